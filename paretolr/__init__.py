@@ -1,0 +1,115 @@
+"""paretolr: the trade-off between calibration (logL) and discrimination (AUC) in logistic regression.
+
+The public interface is the names in `__all__` here, in `paretolr.plot` and in `paretolr.objectives`.
+Each loads on first use, so that importing the package costs nothing.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from paretolr._errors import InputError, ParetoWarning, SeparationError
+from paretolr._version import __version__
+
+if TYPE_CHECKING:
+    from paretolr import objectives, plot
+    from paretolr.data.bundled import DATASETS, load
+    from paretolr.data.dataset import Dataset
+    from paretolr.estimator import ParetoLogisticRegression
+    from paretolr.fronts.front import Front, merge
+    from paretolr.fronts.indicators import (
+        coverage,
+        epsilon,
+        hypervolume,
+        hypervolume_contributions,
+        igd_plus,
+        nondominated,
+        reference_point,
+    )
+    from paretolr.models.model import Model
+    from paretolr.objectives.catalogue import Objective
+    from paretolr.search.explore import explore
+    from paretolr.search.fit import fit
+    from paretolr.search.problem import LogisticProblem
+    from paretolr.search.rmmeda import RMMEDA
+    from paretolr.search.umda import UMDA
+    from paretolr.studies.compare import compare
+    from paretolr.studies.comparison import Comparison
+    from paretolr.studies.evaluate import Evaluation, evaluate
+    from paretolr.studies.validate import validate
+    from paretolr.studies.validation import Validation
+
+_HOMES = {
+    "data.bundled": ["DATASETS", "load"],
+    "data.dataset": ["Dataset"],
+    "estimator": ["ParetoLogisticRegression"],
+    "fronts.front": ["Front", "merge"],
+    "fronts.indicators": [
+        "coverage",
+        "epsilon",
+        "hypervolume",
+        "hypervolume_contributions",
+        "igd_plus",
+        "nondominated",
+        "reference_point",
+    ],
+    "models.model": ["Model"],
+    "objectives.catalogue": ["Objective"],
+    "search.explore": ["explore"],
+    "search.fit": ["fit"],
+    "search.problem": ["LogisticProblem"],
+    "search.rmmeda": ["RMMEDA"],
+    "search.umda": ["UMDA"],
+    "studies.compare": ["compare"],
+    "studies.comparison": ["Comparison"],
+    "studies.evaluate": ["Evaluation", "evaluate"],
+    "studies.validate": ["validate"],
+    "studies.validation": ["Validation"],
+}
+
+__all__ = [
+    "DATASETS",
+    "RMMEDA",
+    "UMDA",
+    "Comparison",
+    "Dataset",
+    "Evaluation",
+    "Front",
+    "InputError",
+    "LogisticProblem",
+    "Model",
+    "Objective",
+    "ParetoLogisticRegression",
+    "ParetoWarning",
+    "SeparationError",
+    "Validation",
+    "__version__",
+    "compare",
+    "coverage",
+    "epsilon",
+    "evaluate",
+    "explore",
+    "fit",
+    "hypervolume",
+    "hypervolume_contributions",
+    "igd_plus",
+    "load",
+    "merge",
+    "nondominated",
+    "objectives",
+    "plot",
+    "reference_point",
+    "validate",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("objectives", "plot"):
+        return importlib.import_module(f"paretolr.{name}")
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"paretolr.{home}"), name)
+    raise AttributeError(f"module 'paretolr' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,3 @@
+from paretolr.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,53 @@
+"""Compilation, threads and progress bars."""
+
+import contextlib
+import functools
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numba
+from threadpoolctl import ThreadpoolController
+
+
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile with numba. Sums may be reordered, which lets them vectorise; infinities keep their meaning."""
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        return numba.njit(**options)(function)
+
+
+@functools.cache
+def _thread_pools() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  SciPy has its own BLAS, which must be loaded to be found
+
+    return ThreadpoolController()
+
+
+_lock = threading.Lock()
+_limits: list[Any] = []
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    """Hold BLAS to one thread, so that results do not depend on how many cores or jobs there are."""
+    # The limit is process-wide. A shared stack restores it only when the last thread leaves.
+    with _lock:
+        _limits.append(_thread_pools().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _lock:
+            _limits.pop().restore_original_limits()
+
+
+def progress_bar(label: str, total: int | None, unit: str, show: bool | None) -> Any:
+    """A bar on standard error. With `show=None` it appears on a terminal or in Jupyter, after two seconds."""
+    if show is False:
+        from tqdm import tqdm
+    else:
+        from tqdm.auto import tqdm
+    hidden = None if show is None else not show
+    return tqdm(desc=label, total=total, unit=unit, disable=hidden, delay=0 if show else 2, leave=False)

@@ -1,0 +1,48 @@
+"""The command line. Results go to standard output; warnings and progress go to standard error."""
+
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from paretolr._errors import InputError
+from paretolr.cli.parser import build_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = build_parser()
+    arguments = vars(parser.parse_args(argv))
+    flags = parser.flags()
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a column's letters
+
+    def tell(kind: str, message: Any) -> None:
+        """Messages are written for Python, so their options are respelt as flags."""
+        text = str(message).replace("header=False", "--no-header").replace("header=True", "--header")
+        text = re.sub(r"(?<![\w'])(\w+)=([\w'])?", lambda m: _as_flag(m, flags), text)
+        print(f"paretolr: {kind}: {text}", file=sys.stderr)
+
+    try:
+        from paretolr.cli import commands  # the numerical libraries load only now
+
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: tell("warning", message)
+            return getattr(commands, arguments.pop("command"))(arguments) or 0
+    except InputError as error:
+        tell("error", error)
+    except MemoryError:
+        tell("error", "There is not enough memory for this table. Use fewer rows or terms.")
+    except KeyboardInterrupt:
+        tell("error", "Interrupted.")
+        return 130
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 2
+
+
+def _as_flag(match: re.Match[str], flags: dict[str, str]) -> str:
+    return f"{flags[match[1]]} {match[2] or ''}".rstrip() if match[1] in flags else match[0]

@@ -1,0 +1,44 @@
+"""The data sets that come with the package. sets/CREDITS.md gives their origin."""
+
+import dataclasses
+import warnings
+from pathlib import Path
+from typing import Any
+
+from paretolr._errors import ParetoWarning, check_choice
+from paretolr.data.dataset import Dataset
+
+_HOSMER = "Hosmer and Lemeshow, Applied Logistic Regression, 2nd ed., © Wiley"
+_SETS: dict[str, tuple[str, dict[str, Any]]] = {
+    "breast": ("W. Wolberg, University of Wisconsin Hospitals; UCI repository", {"target": "diagnosis"}),
+    "diabetes": ("NIDDK; Smith et al. 1988; UCI repository", {"target": "diabetes"}),
+    "icu": (_HOSMER, {"target": "died"}),
+    "prostate": (_HOSMER, {"target": "capsule"}),
+    "uis": (_HOSMER, {"target": "drug_free"}),
+    "adult_r": ("B. Becker and R. Kohavi; UCI repository", {"target": "income"}),
+    "page_blocks": (
+        "D. Malerba; UCI repository; two-class form by KEEL",
+        {"target": "block", "positive": "other"},
+    ),
+    "framingham": ("Cornfield 1962, as tabulated by Agresti", {"target": "cases", "trials": "trials"}),
+    "womenlf": ("Social Change in Canada Project; J. Fox", {"target": "partic"}),
+}
+DATASETS = tuple(_SETS)
+PAPER_SETS = DATASETS[:6]
+
+
+def bundled_path(name: str) -> Path:
+    return Path(__file__).with_name("sets") / f"{check_choice('data set', name, DATASETS)}.csv"
+
+
+def load(name: str, **options: Any) -> Dataset:
+    """A bundled data set: one of `plr.DATASETS`. `options` are those of `Dataset`, such as `formula=`."""
+    path = bundled_path(name)
+    credit, usual = _SETS[name]
+    if str(options.get("target", usual["target"])).casefold() != usual["target"]:
+        usual = {}
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Dropped", ParetoWarning)  # known gaps; the account counts them
+        data = Dataset.read(path, **(usual | options))
+    cases = dataclasses.replace(data._cases, notes=(*data._cases.notes, f"Credit: {credit}."))
+    return Dataset(cases, dataclasses.replace(data._table, source=name))

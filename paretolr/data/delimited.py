@@ -1,0 +1,190 @@
+"""Delimited text: its encoding, separator and decimal mark."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+import warnings
+from collections import Counter
+from collections.abc import Collection, Iterator
+
+import pandas as pd
+
+from paretolr._errors import InputError
+from paretolr.data.cells import Table, clean, decimal_mark, is_number, parse_number
+from paretolr.data.header import Header, Lines, find_header
+from paretolr.data.limits import check_size
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
+_SEPARATORS = "\t;,|"
+_SAMPLE_LINES = 200
+
+
+def read_delimited(
+    raw: bytes,
+    *,
+    sep: str | None,
+    decimal: str | None,
+    encoding: str | None,
+    header: bool | None,
+    skip_rows: int,
+    missing: Collection[str],
+    text: Collection[str],
+) -> Table:
+    raw, notes = _as_utf8(raw, encoding)
+    declared = re.match(rb'"?sep=(.)"?[,;\t]*\n', raw, re.IGNORECASE)
+    if declared:
+        sep, skip_rows = sep or declared[1].decode(), max(skip_rows, 1)
+    sep = _checked_separator(sep) if sep else _guess_separator(raw, skip_rows)
+    sample = _sample(raw, sep, skip_rows)
+    found = find_header(sample, header)
+    check_size(raw.count(b"\n") - found.last_line, 0)
+    decimal = decimal or _guess_decimal([row for row in sample if row[0] > found.last_line], sep)
+    if decimal == ",":
+        notes += ("Read commas as decimal marks.",)
+    frame = _parse(raw, sep, found, decimal, missing, text)
+    return Table(frame, decimal=decimal, missing=missing, notes=notes + found.notes)
+
+
+def _as_utf8(raw: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
+    """The text in UTF-8 with plain line ends, and a note if the encoding had to be guessed."""
+    notes: tuple[str, ...] = ()
+    encoding = encoding or next((name for mark, name in _MARKS.items() if raw.startswith(mark)), None)
+    if encoding is None and raw[:400].count(0) > len(raw[:400]) / 4:
+        encoding = "utf-16-le" if raw[1:400:2].count(0) > raw[:400:2].count(0) else "utf-16-be"
+    if encoding is None and not raw.isascii():
+        try:
+            raw.decode()
+        except UnicodeDecodeError:
+            encoding = _guess_code_page(raw)
+            notes = (f"Read as {encoding}; if names look wrong, set encoding=.",)
+    if encoding:
+        try:
+            raw = raw.decode(encoding).encode()
+        except LookupError:
+            raise InputError(f"Unknown encoding {encoding!r}.") from None
+        except UnicodeError:
+            raise InputError(f"It is truncated, or is not text in {encoding}. Set encoding=.") from None
+    if b"\0" in raw:
+        raise InputError("It is not a text table: it holds NUL bytes.")
+    if b"\r" in raw:
+        raw = raw.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return raw.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), notes
+
+
+def _guess_code_page(raw: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # A few accented letters fit many code pages. Whole words of them are what rules out the Western one.
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", raw[:1_000_000]):
+        return "cp1252"
+    words = b" ".join(re.findall(rb"[^,;\t\n]*[\x80-\xff][^,;\t\n]*", raw[:100_000]))
+    match = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return match.encoding if match else "latin-1"
+
+
+def _checked_separator(sep: str) -> str:
+    sep = {"\\t": "\t", "tab": "\t", "space": " ", r"\s+": " "}.get(sep, sep)
+    if len(sep) != 1 or not sep.isascii() or sep in '"\n\r':
+        raise InputError(f"sep must be one character, 'tab' or 'space'; got {sep!r}.")
+    return sep
+
+
+def _rows(raw: bytes, sep: str, skip: int) -> Iterator[tuple[int, list[str]]]:
+    """Each row after `skip` lines, with the line that it ends on."""
+    lines: Iterator[str] = itertools.islice(io.TextIOWrapper(io.BytesIO(raw), "utf-8"), skip, None)
+    if sep == " ":
+        lines = (line.replace("\t", " ").strip() for line in lines)
+    reader = csv.reader(lines, delimiter=sep, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield skip + reader.line_num, cells
+    except csv.Error:
+        raise InputError(f"A quote that opens before line {skip + reader.line_num} never closes.") from None
+
+
+def _sample(raw: bytes, sep: str, skip: int) -> Lines:
+    rows = itertools.islice(_rows(raw, sep, skip), _SAMPLE_LINES)
+    return [(number, [clean(cell) for cell in cells]) for number, cells in rows]
+
+
+def _guess_separator(raw: bytes, skip: int) -> str:
+    """The separator that cuts most lines into equally many cells. Decimal commas fail at the header."""
+
+    def agreement(sep: str) -> float:
+        try:
+            widths = [len(cells) for _, cells in _sample(raw, sep, skip) if any(cells)]
+        except InputError:
+            return 0
+        width, count = Counter(widths).most_common(1)[0] if widths else (1, 0)
+        return count / len(widths) if width > 1 else 0
+
+    scores = {sep: agreement(sep) for sep in _SEPARATORS + " "}
+    scores[" "] -= 0.001  # spaces also sit inside cells, so they must fit strictly better
+    best = max(scores.values())
+    return next((sep for sep in "\t;" if scores[sep] > 0.9 * best > 0), max(scores, key=lambda s: scores[s]))
+
+
+def _guess_decimal(body: Lines, sep: str) -> str | None:
+    cells = [(number, cell) for number, row in body for cell in row[:200] if "." in cell or "," in cell]
+    mark = decimal_mark(cell for _, cell in cells)
+    if mark is None and sep == ";":
+        for number, cell in cells:
+            if is_number(cell) and parse_number(cell, ".") != parse_number(cell, ","):
+                raise InputError(
+                    f"Line {number}: {cell!r} could have a decimal mark or a thousands separator. "
+                    "Say which mark is decimal with decimal='.' or decimal=','."
+                )
+    return mark
+
+
+def _parse(
+    raw: bytes, sep: str, header: Header, decimal: str | None, missing: Collection[str], text: Collection[str]
+) -> pd.DataFrame:
+    stream = io.BytesIO(raw)
+    for _ in range(header.last_line):
+        stream.readline()
+    folded = {name.casefold() for name in text}
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("error", pd.errors.ParserWarning)  # it warns when it cuts a long row
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            frame = pd.read_csv(
+                stream,
+                sep=r"\s+" if sep == " " else sep,
+                names=header.names,
+                index_col=False,
+                dtype={name: object for name in header.names if name.casefold() in folded},
+                decimal="," if decimal == "," else ".",
+                na_values=list(missing),
+                keep_default_na=False,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+            )
+    except (ValueError, OverflowError, pd.errors.ParserWarning) as error:
+        _check_rows(raw, sep, header)
+        if "EOF inside string" in str(error):
+            last = max(number for number, _ in _rows(raw, sep, 0))
+            raise InputError(f"It ends at line {last} inside a quote, so it may be truncated.") from None
+        raise InputError(f"It cannot be parsed: {str(error).strip()}") from None
+    if frame.iloc[:, -1].isna().any():  # pandas pads a short row without a word
+        _check_rows(raw, sep, header)
+    frame.index = pd.RangeIndex(header.last_line + 1, header.last_line + 1 + len(frame), name="line")
+    return frame
+
+
+def _check_rows(raw: bytes, sep: str, header: Header) -> None:
+    width = len(header.names)
+    for number, cells in _rows(raw, sep, header.last_line):
+        if len(cells) != width and any(map(str.strip, cells)):
+            raise InputError(
+                f"Line {number} has {len(cells)} cells where the header has {width}. The row is ragged or "
+                f"truncated, or {sep!r} is not the separator (sep=), or the header is lower down (skip_rows=)."
+            )

@@ -1,0 +1,131 @@
+"""paretolr as a scikit-learn classifier."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, log_expit, log_softmax, softmax
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils import check_random_state
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from paretolr._errors import InputError, warn
+from paretolr._runtime import one_thread
+from paretolr.data.build import Cases
+from paretolr.data.cells import Table
+from paretolr.data.dataset import Dataset
+from paretolr.data.design import numeric_design
+from paretolr.data.limits import check_size
+from paretolr.data.outcome import Outcome
+from paretolr.data.schema import Schema
+from paretolr.models.maximum import maximize, maximize_or_penalize, sample_of
+from paretolr.models.model import linear_predictors
+from paretolr.search.explore import search
+from paretolr.search.settings import Settings
+
+
+class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
+    """Finds the front on the training data, and predicts with one model of it.
+
+    `select` and `max_loss` choose the model, as in `Front.select`. `method`, `objectives`, `effort` and
+    `max_evals` are those of `plr.explore`. With `l2="auto"` there is no penalty unless the likelihood has
+    no maximum; then l2=1 is used, with a warning. X must be numeric: encode categories in a Pipeline.
+
+    After `fit`: `front_`, `model_`, `coef_`, `intercept_` and `classes_`. With more than two classes
+    `coef_` has a row for each, and the last, the reference, is zero.
+    """
+
+    def __init__(
+        self,
+        select: str | int | None = None,
+        *,
+        max_loss: float | None = None,
+        method: Any = None,
+        objectives: Any = None,
+        l2: float | str = "auto",
+        effort: float = 1.0,
+        max_evals: int | None = None,
+        fit_intercept: bool = True,
+        random_state: Any = 0,
+    ) -> None:
+        self.select = select
+        self.max_loss = max_loss
+        self.method = method
+        self.objectives = objectives
+        self.l2 = l2
+        self.effort = effort
+        self.max_evals = max_evals
+        self.fit_intercept = fit_intercept
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "ParetoLogisticRegression":
+        X, y = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(y)
+        weights = _checked_weights(sample_weight, len(y))
+        self.classes_, codes = np.unique(y[weights > 0], return_inverse=True)
+        if len(self.classes_) < 2:
+            raise InputError("The outcome has only one class; a model needs two.")
+        data = self._dataset(X[weights > 0], codes, weights[weights > 0])
+        options = {name: getattr(self, name) for name in ("objectives", "effort", "max_evals")}
+        settings = Settings.checked(data, self.method, l2=0 if self.l2 == "auto" else self.l2, **options)  # type: ignore[arg-type]
+        state = self.random_state
+        seed = int(state if isinstance(state, int | np.integer) else check_random_state(state).randint(2**31))
+        with one_thread():
+            found = (
+                maximize_or_penalize(data, 0)
+                if self.l2 == "auto"
+                else maximize(data, sample_of(data, settings.l2))
+            )
+            self.front_ = search(data, found, settings, seed)
+        warn(*found.notes)
+        self.model_ = self.front_.select(self.select, max_loss=self.max_loss)
+
+        # The intercept first, and zeros for the reference class and for any redundant column.
+        table = np.zeros((1 if len(self.classes_) == 2 else len(self.classes_), 1 + X.shape[1]))
+        columns = [term.parts[0][0] + 1 if term.parts else 0 for term in data._schema.design.terms]
+        table[: len(self.classes_) - 1, columns] = self.model_._blocks
+        self.intercept_, self.coef_ = table[:, 0], table[:, 1:]
+        return self
+
+    def decision_function(self, X: Any) -> np.ndarray:
+        check_is_fitted(self)
+        X = validate_data(self, X, dtype=np.float64, reset=False)
+        scores = linear_predictors(X, self.coef_).T + self.intercept_
+        return scores[:, 0] if len(self.classes_) == 2 else scores
+
+    def predict(self, X: Any) -> np.ndarray:
+        scores = self.decision_function(X)
+        return self.classes_[(scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)]
+
+    def predict_proba(self, X: Any) -> np.ndarray:
+        scores = self.decision_function(X)
+        return expit(np.column_stack([-scores, scores])) if scores.ndim == 1 else softmax(scores, axis=1)
+
+    def predict_log_proba(self, X: Any) -> np.ndarray:
+        scores = self.decision_function(X)
+        return (
+            log_expit(np.column_stack([-scores, scores])) if scores.ndim == 1 else log_softmax(scores, axis=1)
+        )
+
+    def _dataset(self, X: np.ndarray, codes: np.ndarray, weights: np.ndarray) -> Dataset:
+        """Every column as it is: scikit-learn users expect none of the guesses made about a raw table."""
+        check_size(*X.shape)
+        names = list(getattr(self, "feature_names_in_", [f"x{k + 1}" for k in range(X.shape[1])]))
+        matrix = np.column_stack([np.ones(len(X)), X]) if self.fit_intercept else X
+        schema = Schema(numeric_design(names, self.fit_intercept), Outcome.of(self.classes_.tolist()))
+        cases = Cases(schema, matrix, codes, weights, np.arange(len(X)))
+        return Dataset(cases.without_redundant_terms(), Table(pd.DataFrame()))
+
+
+def _checked_weights(sample_weight: Any, rows: int) -> np.ndarray:
+    weights = np.asarray(1.0 if sample_weight is None else sample_weight, dtype=float)
+    if weights.shape not in ((), (rows,)):
+        raise InputError(
+            f"sample_weight needs one value for each of {rows:,} rows; got shape {weights.shape}."
+        )
+    if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.any()):
+        raise InputError(
+            "Each sample weight must be finite and not negative, and at least one must be above zero."
+        )
+    return np.broadcast_to(weights, rows)

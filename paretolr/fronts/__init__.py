@@ -1,0 +1,1 @@
+"""A set of models: dominance, indicators, selection and storage."""

@@ -1,0 +1,230 @@
+"""Front: the models that no other beats on every objective."""
+
+import dataclasses
+import numbers
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from paretolr._display import Displayed, Summary, formatted
+from paretolr._errors import InputError, check_choice, check_count, check_number, counted
+from paretolr._files import PathLike, csv_text, write_file
+from paretolr._records import load_record, save_record
+from paretolr.data.design import distinct_names
+from paretolr.fronts.indicators import Directions, as_gains, gains_and_corner, nondominated
+from paretolr.fronts.record import FrontRecord
+from paretolr.fronts.thinning import best_subset
+from paretolr.models.model import Model
+from paretolr.models.provenance import Provenance
+from paretolr.models.record import ModelRecord
+
+SCORE_FORMATS = {"logl": ".4f", "penalized_logl": ".4f", "auc": ".6f"}
+
+
+class Front(Displayed):
+    """The result of `plr.explore`. Its models are in order of the first objective, best first."""
+
+    def __init__(self, record: FrontRecord) -> None:
+        self._record = record
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Front":
+        return cls(load_record(path, {"front": FrontRecord}))
+
+    def save(self, path: PathLike) -> Path:
+        """Write versioned JSON that holds all that prediction needs, and no training rows."""
+        return save_record(path, "front", self._record)
+
+    def to_csv(self, path: PathLike) -> Path:
+        """Write `to_frame()` with every digit."""
+        return write_file(path, csv_text(self.to_frame()))
+
+    def __len__(self) -> int:
+        return len(self._record.coef)
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        return self._record.objectives
+
+    @property
+    def maximize(self) -> tuple[bool, ...]:
+        """For each objective, whether larger is better."""
+        return self._record.maximize
+
+    @property
+    def values(self) -> np.ndarray:
+        """Models × objectives."""
+        return np.column_stack([self._record.scores[name] for name in self.objectives])
+
+    @property
+    def logl(self) -> np.ndarray:
+        return self._record.scores["logl"].copy()
+
+    @property
+    def auc(self) -> np.ndarray:
+        return self._record.scores["auc"].copy()
+
+    @property
+    def coef(self) -> pd.DataFrame:
+        """Models × terms, in the table's own units."""
+        return pd.DataFrame(self._record.coef, columns=self._record.mle.schema.index, copy=True)
+
+    @property
+    def mle(self) -> Model:
+        """The maximum-likelihood model (penalised under `l2`) that the search set out from."""
+        return Model(self._record.mle)
+
+    @property
+    def method(self) -> str:
+        return self.provenance.method
+
+    @property
+    def provenance(self) -> Provenance:
+        return self._record.provenance
+
+    @property
+    def n_evals(self) -> int:
+        return self._record.n_evals
+
+    @property
+    def seconds(self) -> float:
+        return self._record.seconds
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether Ctrl-C or `time_limit` stopped the search."""
+        return self._record.stopped_by is not None
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """The front at stages of the search: evals, seconds and the objectives. Empty without `history=True`."""
+        rows = [
+            np.column_stack([np.tile([stage.evals, stage.seconds], (len(stage.values), 1)), stage.values])
+            for stage in self._record.history
+        ]
+        names = distinct_names(["evals", "seconds", *self.objectives])
+        return pd.DataFrame(np.concatenate(rows) if rows else None, columns=names).astype({"evals": int})
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each model: logl, auc, any other objective, then the coefficients.
+
+        A term that shares its name with a score is put in backticks.
+        """
+        scores = self._record.scores
+        names = distinct_names([*scores, *self._record.mle.schema.names])
+        return pd.DataFrame(np.column_stack([*scores.values(), self._record.coef]), columns=names)
+
+    def select(self, rule: str | int | None = None, *, max_loss: float | None = None) -> Model:
+        """One model: "mle", "knee" (the default), the best on a score such as "auc", or a row number.
+
+        `max_loss` admits only models whose logL is within that much of the MLE's; the default is then "auc".
+        """
+        if isinstance(rule, str) and rule == "mle" and max_loss is None:
+            return self.mle
+        index, record = self.locate(rule, max_loss=max_loss), self._record
+        if np.array_equal(record.coef[index], record.mle.coef):
+            return self.mle
+        assert record.mle.training is not None
+        scores = {name: float(record.scores[name][index]) for name in ("logl", "auc")}
+        training = dataclasses.replace(record.mle.training, logl=scores["logl"], auc=scores["auc"])
+        provenance = dataclasses.replace(self.provenance, method=f"row {index} of a {self.method} front")
+        return Model(ModelRecord(record.mle.schema, record.coef[index], provenance, training))
+
+    def locate(self, rule: str | int | None = None, *, max_loss: float | None = None) -> int:
+        """The row number of the model that `select` gives. For "mle", the row of the best logL."""
+        if isinstance(rule, numbers.Integral) and not isinstance(rule, bool):
+            if max_loss is not None or not -len(self) <= int(rule) < len(self):
+                raise InputError(
+                    f"A row number runs from 0 to {len(self) - 1} and takes no max_loss; got {rule}."
+                )
+            return int(rule) % len(self)
+        merits = self._merits()
+        rule = ("knee" if max_loss is None else "auc") if rule is None else rule
+        merit = merits[check_choice("selection rule", rule, merits)]
+        if max_loss is not None:
+            allowed = self.logl >= self.mle.logl - check_number("max_loss", max_loss, closed=True)
+            if not allowed.any():
+                raise InputError(
+                    f"No model is within {max_loss:g} of the MLE's logL; select('mle') gives the MLE."
+                )
+            merit = np.where(allowed, merit, -np.inf)
+        return int(merit.argmax())
+
+    def thin(self, n: int, reference: Any = None, *, keep_ends: bool = False) -> "Front":
+        """The `n` models that keep the most hypervolume; with `keep_ends`, among those that include both ends."""
+        gains, corner = gains_and_corner(self, reference, None)
+        return self._rows(best_subset(gains, check_count("n", n), corner, keep_ends))
+
+    def summary(self) -> Summary:
+        record = self._record
+        cost = f"{record.n_evals:,} evaluations, {record.seconds:.2f} s"
+        facts = {
+            "Outcome": str(record.mle.schema.outcome),
+            "Search": ", ".join(
+                [
+                    self.method,
+                    *([] if self.provenance.seed is None else [f"seed {self.provenance.seed}"]),
+                    cost,
+                ]
+            ),
+            "AUC gain": f"{self.auc.max() - self.mle.auc:+.6f} over the MLE, in-sample; validate says if it survives",
+        }
+        if self.cut_short:
+            facts["Cut short"] = f"by {record.stopped_by}"
+        rules, rows = list(self._landmarks()), list(self._landmarks().values())
+        table = pd.DataFrame({"select": rules, "row": rows} | {k: v[rows] for k, v in record.scores.items()})
+        title = f"Front of {' against '.join(self.objectives)}: {counted(len(self), 'model')}"
+        return Summary(title, facts, {"Landmarks": formatted(table, SCORE_FORMATS, ".6g")}, record.notes)
+
+    def _landmarks(self) -> dict[str, int]:
+        """The rows of the ends and the knee, under the rules that select them."""
+        first, *others = self.objectives
+        starts_at_mle = np.array_equal(self._record.coef[0], self._record.mle.coef)
+        return {rule: self.locate(rule) for rule in ("mle" if starts_at_mle else first, "knee", *others)}
+
+    def _merits(self) -> dict[str, np.ndarray]:
+        (gains,), _ = as_gains([self], None)
+        ranges = np.ptp(gains, axis=0)
+        # With each objective scaled to [0, 1], the largest sum lies farthest beyond the chord between the ends.
+        knee = ((gains - gains.min(axis=0)) / np.where(ranges > 0, ranges, 1)).sum(axis=1)
+        likelihood = self._record.scores.get("penalized_logl", self.logl)
+        scores = {"logl": self.logl, "auc": self.auc} | dict(zip(self.objectives, gains.T, strict=True))
+        return {"mle": likelihood, "knee": knee} | scores
+
+    def _rows(self, rows: np.ndarray) -> "Front":
+        scores = {name: values[rows] for name, values in self._record.scores.items()}
+        return Front(dataclasses.replace(self._record, scores=scores, coef=self._record.coef[rows]))
+
+
+def merge(*fronts: Any, maximize: Directions = None) -> Any:
+    """The non-dominated set of several fronts: a Front if all are Fronts of one Dataset, else an array."""
+    if not fronts:
+        raise InputError("merge needs at least one front.")
+    gains, signs = as_gains(fronts, maximize)
+    pooled = np.concatenate(gains)
+    rows = np.flatnonzero(nondominated(pooled))
+    rows = rows[np.argsort(-pooled[rows, 0], kind="stable")]
+    if not all(isinstance(front, Front) for front in fronts):
+        return pooled[rows] * signs
+    records = [front._record for front in fronts]
+    if len({(record.provenance.fingerprint, record.provenance.options.get("l2")) for record in records}) > 1:
+        raise InputError(
+            "Only fronts of the same data and l2 can be merged. To pool the points, pass .values."
+        )
+    methods = " + ".join(dict.fromkeys(front.method for front in fronts))
+    first = records[0]
+    pool = dataclasses.replace(
+        first,
+        provenance=dataclasses.replace(
+            first.provenance, method=methods, seed=None, options=first.mle.provenance.options
+        ),
+        scores={name: np.concatenate([record.scores[name] for record in records]) for name in first.scores},
+        coef=np.concatenate([record.coef for record in records]),
+        n_evals=sum(record.n_evals for record in records),
+        seconds=sum(record.seconds for record in records),
+        stopped_by=next((record.stopped_by for record in records if record.stopped_by), None),
+        history=(),
+    )
+    return Front(pool)._rows(rows)

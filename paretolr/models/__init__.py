@@ -1,0 +1,1 @@
+"""One model: the Newton solvers, separation, inference and prediction."""

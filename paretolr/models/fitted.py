@@ -1,0 +1,57 @@
+"""A solver's end point as a Model."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from paretolr.data.dataset import Dataset
+from paretolr.models.likelihood import Point
+from paretolr.models.maximum import Maximum
+from paretolr.models.model import Model
+from paretolr.models.provenance import Provenance
+from paretolr.models.record import ModelRecord, Solution, Training, variance_inflation
+
+
+def solved_model(
+    data: Dataset,
+    end: Point,
+    provenance: Provenance,
+    history: dict[str, np.ndarray],
+    *,
+    converged: bool,
+    is_mle: bool,
+    diverging: Sequence[str] = (),
+    notes: Sequence[str] = (),
+) -> Model:
+    sample = end.sample
+    solution = Solution(
+        converged=converged,
+        n_iter=len(history["logl"]) - 1,
+        initial_logl=float(history["logl"][0]),
+        is_mle=is_mle and not sample.l2,
+        diverging=tuple(diverging),
+        history=history,
+        centre=sample.centre,
+        scale=sample.scale,
+        gradient=end.gradient,
+        information=end.information,
+        vif=variance_inflation(sample),
+    )
+    training = Training.of(sample, end.theta)
+    return Model(
+        ModelRecord(data._schema, sample.to_user(end.theta), provenance, training, solution, tuple(notes))
+    )
+
+
+def newton_model(data: Dataset, found: Maximum, provenance: Provenance) -> Model:
+    ascent = found.ascent
+    return solved_model(
+        data,
+        ascent.end,
+        provenance,
+        dict(zip(("logl", "step", "gradient"), np.array(ascent.path).T, strict=True)),
+        converged=ascent.settled and not found.diverging,
+        is_mle=ascent.settled,
+        diverging=found.diverging,
+        notes=found.notes,
+    )

@@ -1,0 +1,240 @@
+"""Inference on a model's coefficients: the Wald table, likelihood tests and the summary."""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, ndtr, ndtri
+
+from paretolr._display import Displayed, Summary, formatted
+from paretolr._errors import InputError, check_number, counted, warn
+from paretolr.models.provenance import Provenance
+from paretolr.models.record import ModelRecord, Solution, Training
+
+NOT_MLE = (
+    "Standard errors, p-values and confidence intervals hold only for the unpenalised maximum-likelihood "
+    "estimate, and this model is not that estimate."
+)
+
+
+class LikelihoodRatioTest(NamedTuple):
+    statistic: float
+    df: int
+    p: float
+
+
+def normal_quantile(level: float) -> float:
+    return float(ndtri(0.5 + check_number("level", level, 0, 1) / 2))
+
+
+class Inference(Displayed):
+    """The part of Model that describes its coefficients."""
+
+    _record: ModelRecord
+
+    @property
+    def coef(self) -> pd.Series:
+        """The coefficients in the table's own units, by term; by (class, term) with more than two classes."""
+        return self._series(self._record.coef, "coef")
+
+    @property
+    def provenance(self) -> Provenance:
+        return self._record.provenance
+
+    @property
+    def logl(self) -> float:
+        """The log-likelihood on the training data, without any penalty or binomial coefficients."""
+        return self._training.logl
+
+    @property
+    def auc(self) -> float:
+        """The AUC on the training data; Hand and Till's with more than two classes."""
+        return self._training.auc
+
+    @property
+    def null_logl(self) -> float:
+        return self._training.null_logl
+
+    @property
+    def n_obs(self) -> float:
+        """The number of cases, which is the sum of the weights."""
+        return float(self._training.class_counts.sum())
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self._record.coef) - 2 * self.logl
+
+    @property
+    def bic(self) -> float:
+        return float(np.log(self.n_obs)) * len(self._record.coef) - 2 * self.logl
+
+    @property
+    def is_mle(self) -> bool:
+        """Whether this is the unpenalised maximum-likelihood estimate, for which Wald inference holds."""
+        return self._record.solution is not None and self._record.solution.is_mle
+
+    @property
+    def converged(self) -> bool:
+        """False if the solver hit its cap, or if terms diverge under quasi-separation."""
+        return self._solution.converged
+
+    @property
+    def n_iter(self) -> int:
+        return self._solution.n_iter
+
+    @property
+    def initial_logl(self) -> float:
+        return self._solution.initial_logl
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """A row for each iteration or generation of the solver."""
+        return pd.DataFrame(self._solution.history).rename_axis("iteration")
+
+    @property
+    def gradient(self) -> pd.Series:
+        """Of logL less any penalty, by the coefficients in the table's units."""
+        return self._series(self._standardizer.T @ self._solution.gradient, "gradient")
+
+    @property
+    def hessian(self) -> pd.DataFrame:
+        return self._square(-self._standardizer.T @ self._solution.information @ self._standardizer)
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        root = self._covariance_root()
+        return self._square(root @ root.T)
+
+    @property
+    def vif(self) -> pd.Series:
+        """Each term's variance inflation factor."""
+        design = self._record.schema.design
+        return pd.Series(self._solution.vif, design.names, name="vif", copy=True).iloc[
+            int(design.has_intercept) :
+        ]
+
+    @property
+    def se(self) -> pd.Series:
+        """Standard errors. Away from the MLE these and all that follows from them are NaN, with a warning."""
+        return self._series(np.linalg.norm(self._covariance_root(), axis=1), "se")
+
+    @property
+    def z(self) -> pd.Series:
+        return (self.coef / self.se).rename("z")
+
+    @property
+    def p_values(self) -> pd.Series:
+        return (2 * ndtr(-self.z.abs())).rename("p")
+
+    def conf_int(self, level: float = 0.95) -> pd.DataFrame:
+        """Wald intervals for the coefficients."""
+        half = normal_quantile(level) * self.se
+        return pd.DataFrame({"lower": self.coef - half, "upper": self.coef + half})
+
+    def odds_ratios(self, level: float = 0.95) -> pd.DataFrame:
+        """exp(coef), and its interval if this is the MLE."""
+        table = self.coef.to_frame("odds_ratio")
+        with np.errstate(over="ignore"):
+            return np.exp(table.join(self.conf_int(level)) if self.is_mle else table)
+
+    @property
+    def lr_test(self) -> LikelihoodRatioTest:
+        """The likelihood-ratio test against the null model."""
+        schema = self._record.schema
+        df = len(self._record.coef) - schema.design.has_intercept * len(schema.outcome.modelled)
+        statistic = 2 * (self.logl - self.null_logl)
+        if not self.is_mle:
+            warn(NOT_MLE)
+        return LikelihoodRatioTest(
+            statistic, df, float(chdtrc(df, max(statistic, 0))) if self.is_mle and df else np.nan
+        )
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """A row for each coefficient. The Wald columns are there only if this is the MLE."""
+        columns = (
+            [self.coef, self.se, self.z, self.p_values, self.conf_int(level)] if self.is_mle else [self.coef]
+        )
+        ratios = self.odds_ratios(level).rename(columns={"lower": "or_lower", "upper": "or_upper"})
+        return pd.concat([*columns, ratios], axis=1)
+
+    def summary(self, level: float = 0.95) -> Summary:
+        record, facts = self._record, {"Method": self.provenance.method}
+        if record.solution:
+            state = (
+                "converged"
+                if self.converged
+                else "terms diverge"
+                if record.solution.diverging
+                else "NOT converged"
+            )
+            facts["Method"] += f", {counted(self.n_iter, 'iteration')}, {state}"
+        if l2 := self.provenance.options.get("l2"):
+            facts["Penalty"] = f"l2 = {l2}"
+        if record.training:
+            facts |= {"Cases": f"{self.n_obs:,.10g}", "logL": f"{self.logl:.4f} (null {self.null_logl:.4f})"}
+            facts["AUC"] = f"{self.auc:.6f}"
+        table, caption = self.to_frame(level), "Coefficients"
+        if self.is_mle:
+            statistic, df, p = self.lr_test
+            facts |= {"LR test": f"χ² = {statistic:.2f} on {df} df, p = {p:.3g}"} if df else {}
+            facts["AIC, BIC"] = f"{self.aic:.2f}, {self.bic:.2f}"
+            table, caption = (
+                table.drop(columns=["lower", "upper"]),
+                f"Coefficients, and odds ratios with {level:.0%} intervals",
+            )
+        formats = {
+            "z": ".2f",
+            "p": ".3g",
+            "se": ".4g",
+            "odds_ratio": ".4g",
+            "or_lower": ".4g",
+            "or_upper": ".4g",
+        }
+        notes = (*record.notes, *([] if self.is_mle else [NOT_MLE]))
+        title = f"Logistic model of {record.schema.outcome}"
+        return Summary(title, facts, {caption: formatted(table.reset_index(), formats)}, notes)
+
+    @property
+    def _training(self) -> Training:
+        if self._record.training is None:
+            raise InputError(
+                "This model was built from coefficients alone. Pass data= to score it on a Dataset."
+            )
+        return self._record.training
+
+    @property
+    def _solution(self) -> Solution:
+        if self._record.solution is None:
+            raise InputError(
+                f"This model came from {self.provenance.method}, not from a solver; see plr.fit."
+            )
+        return self._record.solution
+
+    @property
+    def _standardizer(self) -> np.ndarray:
+        """The matrix that takes the user's coefficients to the solver's."""
+        block = np.diag(self._solution.scale)
+        block[0] += self._solution.centre
+        return np.kron(np.eye(len(self._record.schema.outcome.modelled)), block)
+
+    @functools.cached_property
+    def _standard_root(self) -> np.ndarray:
+        """R with R Rᵀ the covariance of the solver's coefficients. Diverging terms get huge, finite variances."""
+        values, vectors = np.linalg.eigh(self._solution.information)
+        return vectors / np.sqrt(np.maximum(values, 1e-16 * abs(values[-1]) + 1e-300))
+
+    def _covariance_root(self) -> np.ndarray:
+        if not self.is_mle:
+            warn(NOT_MLE)
+            return np.full((len(self._record.coef), 1), np.nan)
+        centre, scale = self._solution.centre, self._solution.scale
+        root = self._standard_root.reshape(-1, len(scale), len(self._record.coef)) / scale[:, None]
+        root[:, 0] -= centre @ root
+        return root.reshape(len(self._record.coef), -1)
+
+    def _series(self, values: np.ndarray, name: str) -> pd.Series:
+        return pd.Series(values, self._record.schema.index, name=name, copy=True)
+
+    def _square(self, matrix: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(matrix, self._record.schema.index, self._record.schema.index)

@@ -1,0 +1,99 @@
+"""The maximum of the likelihood, and what to say when there is none."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from paretolr._errors import SeparationError, check_number, listed
+from paretolr.data.dataset import Dataset, check_dataset
+from paretolr.models.likelihood import Point
+from paretolr.models.newton import Ascent, ascend, newton_step
+from paretolr.objectives.sample import Sample
+
+_REMEDY = "A penalty gives one: pass l2=, for example l2=1."
+
+
+@dataclass(frozen=True)
+class Maximum:
+    """Where a Newton solver stopped, the terms that were still running off, and what to tell the user."""
+
+    ascent: Ascent
+    diverging: list[str]
+    notes: list[str]
+
+    @property
+    def sample(self) -> Sample:
+        return self.ascent.end.sample
+
+    @property
+    def theta(self) -> np.ndarray:
+        return self.ascent.end.theta
+
+
+def sample_of(data: Dataset, l2: float) -> Sample:
+    check_dataset(data)
+    return Sample.of(data, check_number("l2", l2, closed=True))
+
+
+def maximize(
+    data: Dataset,
+    sample: Sample,
+    solver: str = "newton",
+    start: np.ndarray | None = None,
+    tol: float = 1e-8,
+    max_iter: int = 100,
+) -> Maximum:
+    if not sample.l2 and len(data.terms) > len(sample.X):
+        raise SeparationError(
+            f"There are more terms ({len(data.terms):,}) than distinct rows ({len(sample.X):,}), "
+            f"so the maximum of the likelihood does not exist. {_REMEDY}"
+        )
+    ascent = ascend(sample, solver, start, tol, max_iter)
+    if not sample.l2 and (_margins(sample, ascent.end.scores) > 0).all():
+        raise SeparationError(
+            "The predictors separate the classes completely, so the maximum of the likelihood does not "
+            f"exist. {_REMEDY}"
+        )
+    if not ascent.settled:
+        note = f"The {solver} solver did not converge in {max_iter} iterations; its last step was {ascent.path[-1][1]:.2g}."
+        return Maximum(ascent, [], [note])
+    if sample.l2:
+        return Maximum(ascent, [], [])
+    diverging = [name for name, runs in zip(data._schema.names, _diverging(ascent.end), strict=True) if runs]
+    note = (
+        f"Quasi-separation: the likelihood keeps rising as the terms {listed(diverging)} run off to infinity. "
+        "Their values and standard errors are arbitrary; logL, AUC and the other terms hold. l2= keeps them finite."
+    )
+    return Maximum(ascent, diverging, [note] if diverging else [])
+
+
+def maximize_or_penalize(data: Dataset, l2: float) -> Maximum:
+    """As `maximize`, for callers that cannot stop to ask: without a maximum, use l2=1 and say so."""
+    sample = sample_of(data, l2)
+    try:
+        return maximize(data, sample)
+    except SeparationError:
+        found = maximize(data, dataclasses.replace(sample, l2=1.0))
+        note = (
+            "The likelihood has no maximum (complete separation, or more terms than rows), so l2=1 was used."
+        )
+        return dataclasses.replace(found, notes=[*found.notes, note])
+
+
+def _margins(sample: Sample, scores: np.ndarray) -> np.ndarray:
+    """For each case, by how much its own class outscores the best other one."""
+    scores = np.vstack([np.zeros(len(sample.X)), scores])
+    rivals = [np.delete(scores, k, axis=0).max(axis=0) for k in range(len(scores))]
+    return (scores - rivals)[sample.counts > 0]
+
+
+def _diverging(at: Point) -> np.ndarray:
+    """Which coefficients run off. A further step that helps some cases and harms none proves that they do."""
+    sample, step = at.sample, newton_step(at) - at.theta
+    moves = step.reshape(-1, sample.X.shape[1]) @ sample.X.T
+    largest = np.abs(moves).max()
+    if not largest > 0.1 or _margins(sample, moves).min() < -0.01 * largest:
+        return np.zeros(sample.n_coef, dtype=bool)
+    ranges = np.maximum(np.ptp(sample.X, axis=0), 1) * sample.scale
+    return np.abs(sample.to_user(step)) * np.tile(ranges, len(moves)) > 0.02 * largest

@@ -1,0 +1,96 @@
+"""The content of a model, as it is stored."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+
+from paretolr._records import require
+from paretolr.data.schema import Schema
+from paretolr.models.likelihood import gram, null_logl
+from paretolr.models.provenance import Provenance
+from paretolr.objectives.sample import Sample
+from paretolr.objectives.scorer import score_one
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """How a model scored on the data that it was made from."""
+
+    logl: float
+    auc: float
+    null_logl: float
+    class_counts: np.ndarray
+
+    @classmethod
+    def of(cls, sample: Sample, theta: np.ndarray) -> "Training":
+        return cls(
+            *score_one(sample, theta),
+            null_logl(sample),
+            sample.counts.sum(axis=1)[np.argsort(sample.classes)],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """What a solver leaves behind. Derivatives are by the coefficients of (X − centre) / scale, for precision."""
+
+    converged: bool
+    n_iter: int
+    initial_logl: float
+    is_mle: bool
+    diverging: tuple[str, ...]
+    history: dict[str, np.ndarray]
+    centre: np.ndarray
+    scale: np.ndarray
+    gradient: np.ndarray
+    information: np.ndarray
+    vif: np.ndarray
+
+    def __post_init__(self) -> None:
+        size = self.gradient.size
+        require(
+            self.centre.shape == self.scale.shape == self.vif.shape == (self.scale.size,),
+            "the scaling is uneven",
+        )
+        require(
+            self.information.shape == (size, size) and self.gradient.ndim == 1, "the derivatives do not fit"
+        )
+        known = (self.centre, self.scale, self.gradient, self.information)
+        require(
+            all(np.isfinite(array).all() for array in known) and (self.scale > 0).all(),
+            "a derivative is missing",
+        )
+        shapes = {column.shape for column in self.history.values()}
+        require(len(shapes) == 1 and len(shapes.pop()) == 1, "the history is uneven")
+
+
+@dataclass(frozen=True, eq=False)
+class ModelRecord:
+    schema: Schema
+    coef: np.ndarray
+    provenance: Provenance
+    training: Training | None = None
+    solution: Solution | None = None
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        terms, classes = len(self.schema.design.terms), len(self.schema.outcome.classes)
+        size = terms * (classes - 1)
+        require(self.coef.shape == (size,), f"the model needs {size} coefficients, not {self.coef.size}")
+        require(np.isfinite(self.coef).all(), "a coefficient is not a finite number")
+        if self.training:
+            counts = self.training.class_counts
+            require(
+                counts.shape == (classes,) and (counts >= 0).all() and counts.any(),
+                "the class counts do not fit",
+            )
+        if self.solution:
+            fits = (self.solution.scale.size, self.solution.gradient.size) == (terms, size)
+            require(fits and self.training, "the solution does not fit the terms")
+
+
+def variance_inflation(sample: Sample) -> np.ndarray:
+    """1 / (1 − R²) of each term on the others; NaN if they are collinear."""
+    factor, failed = lapack.dpotrf(gram(sample.X, sample.weights / sample.weights.sum()))
+    return np.full(len(factor), np.nan) if failed else np.diag(lapack.dpotri(factor)[0]).copy()

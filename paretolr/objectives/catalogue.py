@@ -1,0 +1,140 @@
+"""Objectives by name, and a user's own."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from paretolr._errors import InputError, check_choice, check_count, check_number, listed
+from paretolr.objectives import measures
+from paretolr.objectives.sample import Sample
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A measure of your own: `function(y, p, weights)` gives a number, and `maximize` its direction.
+
+    `y` holds each case's class (1 for the event), `p` its predicted probability (cases × classes if there
+    are more than two) and `weights` how often it occurs: identical rows arrive merged, so use the weights.
+    With `vectorized=True`, `p` has a leading axis of models and the function gives a number for each.
+    """
+
+    name: str
+    function: Callable[..., Any]
+    _: KW_ONLY
+    maximize: bool
+    vectorized: bool = False
+
+    def __post_init__(self) -> None:
+        if not (isinstance(self.name, str) and callable(self.function)):
+            raise InputError("An Objective takes a name and then a function(y, p, weights).")
+
+    def _values(self, scores: np.ndarray, sample: Sample) -> np.ndarray:
+        y, rows = np.nonzero(sample.counts)
+        if sample.is_binary:
+            p = expit(scores[:, rows])
+        else:
+            p = np.exp(scores[:, np.argsort(sample.classes)][:, :, rows]).transpose(0, 2, 1)
+        y, weights = sample.classes[y], sample.counts[y, rows]
+        values = (
+            self.function(y, p, weights) if self.vectorized else [self.function(y, one, weights) for one in p]
+        )
+        values = np.asarray(values, dtype=float)
+        if values.shape != (len(scores),) or not np.isfinite(values).all():
+            got = "a value that is not finite" if values.shape == (len(scores),) else f"shape {values.shape}"
+            raise InputError(
+                f"The objective {self.name!r} must give one finite number for each model; got {got}."
+            )
+        return values
+
+
+@dataclass(frozen=True)
+class Measure(Objective):
+    """A built-in objective, whose functions take scores and counts as in `measures`."""
+
+    multinomial: Callable[..., Any] | None = None
+
+    def _values(self, scores: np.ndarray, sample: Sample) -> np.ndarray:
+        function = self.function if sample.is_binary else self.multinomial
+        if function is None:
+            raise InputError(f"The objective {self.name!r} needs an outcome with two classes.")
+        return function(scores, sample.counts)
+
+
+LOGL = Measure("logl", measures.logl, maximize=True, multinomial=measures.multinomial_logl)
+PENALIZED_LOGL = Measure(
+    "penalized_logl", measures.logl, maximize=True, multinomial=measures.multinomial_logl
+)
+AUC = Measure("auc", measures.auc, maximize=True, multinomial=measures.hand_till_auc)
+BRIER = Measure("brier", measures.brier, maximize=False, multinomial=measures.multinomial_brier)
+
+
+def partial_auc(max_fpr: float = 0.1) -> Objective:
+    """The area under the ROC curve for false positive rates up to `max_fpr`; at best `max_fpr` itself."""
+    max_fpr = check_number("max_fpr", max_fpr, 0, 1)
+    return Measure(
+        f"partial_auc:{max_fpr:g}", functools.partial(measures.partial_auc, max_fpr=max_fpr), maximize=True
+    )
+
+
+def sensitivity(specificity: float = 0.9) -> Objective:
+    """The best sensitivity of any cutoff that has at least this specificity."""
+    specificity = check_number("specificity", specificity, 0, 1, closed=True)
+    function = functools.partial(measures.sensitivity, specificity=specificity)
+    return Measure(f"sensitivity:{specificity:g}", function, maximize=True)
+
+
+def net_benefit(threshold: float = 0.5) -> Objective:
+    """The net benefit of treating everyone whose risk is at least `threshold`."""
+    threshold = check_number("threshold", threshold, 0, 1)
+    function = functools.partial(measures.net_benefit, threshold=threshold)
+    return Measure(f"net_benefit:{threshold:g}", function, maximize=True)
+
+
+def hosmer_lemeshow(groups: int = 10) -> Objective:
+    """The Hosmer–Lemeshow statistic over equally large groups of risk. Smaller is better."""
+    groups = check_count("groups", groups, 2)
+    function = functools.partial(measures.hosmer_lemeshow, groups=groups)
+    return Measure(f"hosmer_lemeshow:{groups}", function, maximize=False)
+
+
+_PLAIN = {objective.name: objective for objective in (LOGL, AUC, BRIER)}
+_WITH_SETTING: dict[str, Callable[..., Objective]] = {
+    make.__name__: make for make in (hosmer_lemeshow, partial_auc, sensitivity, net_benefit)
+}
+
+
+def resolve_objectives(objectives: Sequence[str | Objective] | None, l2: float) -> tuple[Objective, ...]:
+    """Two or three objectives from names such as "auc" or "partial_auc:0.2". A penalty becomes part of logL."""
+    objectives = ("logl", "auc") if objectives is None else objectives
+    if not isinstance(objectives, list | tuple) or len(objectives) not in (2, 3):
+        raise InputError(f"objectives must list two or three, such as ['logl', 'auc']; got {objectives!r}.")
+    resolved = [_resolve(objective) for objective in objectives]
+    names = [objective.name for objective in resolved]
+    own = {objective.name for objective in resolved if not isinstance(objective, Measure)}
+    if len(set(names)) < len(names) or own & {LOGL.name, AUC.name, PENALIZED_LOGL.name}:
+        raise InputError(
+            f"Objectives need different names, and your own cannot be logl or auc; got {listed(names)}."
+        )
+    return tuple(PENALIZED_LOGL if l2 and objective == LOGL else objective for objective in resolved)
+
+
+def _resolve(objective: Any) -> Objective:
+    if isinstance(objective, Objective):
+        return objective
+    if callable(objective):
+        raise InputError(
+            "Give a function its name and direction: plr.Objective(name, function, maximize=True)."
+        )
+    text, colon, setting = str(objective).partition(":")
+    name = check_choice("objective", text.replace("-", "_"), [*_PLAIN, *_WITH_SETTING])
+    if not colon:
+        return _PLAIN.get(name) or _WITH_SETTING[name]()
+    if name in _PLAIN or not setting.replace(".", "", 1).isdecimal():
+        raise InputError(
+            f"{objective!r} is not valid. {listed(_WITH_SETTING)} take a number, as in 'partial_auc:0.2'."
+        )
+    return _WITH_SETTING[name](float(setting))

@@ -1,0 +1,91 @@
+"""Fronts, and their coefficients."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from paretolr._errors import check_choice
+from paretolr.data.cells import as_list
+from paretolr.fronts.front import Front
+from paretolr.plot.style import (
+    COLOURS,
+    GREY,
+    axes,
+    expect,
+    finish,
+    labelled_fronts,
+    literal,
+    staircase,
+    styles,
+    title_of,
+)
+
+
+def front(fronts: Any, ax: Axes | None = None) -> Axes:
+    """A Front, a list or mapping of them, or a Comparison's median runs, with the MLE marked.
+
+    Two objectives give staircases. Of three, the last is shown by colour.
+    """
+    labelled, ax = labelled_fronts(fronts), axes(ax)
+    first = next(iter(labelled.values()))
+    last = np.concatenate([one.values[:, -1] for one in labelled.values()])
+    for label, style in styles(labelled).items():
+        values = labelled[label].values
+        if len(first.objectives) == 2:
+            staircase(ax, values, first.maximize[0], label, style)
+        else:
+            shade = {"c": values[:, 2], "cmap": "viridis", "vmin": last.min(), "vmax": last.max()}
+            dots = ax.scatter(
+                values[:, 0], values[:, 1], s=18, marker=style["marker"], label=literal(label), **shade
+            )
+    if len(first.objectives) == 3:
+        bar = ax.figure.colorbar(dots, ax=ax, label=literal(title_of(first.objectives[2])))
+        bar.ax.ticklabel_format(useOffset=False, style="plain")
+    return finish_front(ax, first, first.objectives[:2])
+
+
+def finish_front(ax: Axes, front: Front, pair: Sequence[str]) -> Axes:
+    """Mark the MLE, and name the two objectives on the axes."""
+    x, y = (front._record.mle_scores[name] for name in pair)
+    name = "Penalised MLE" if front.provenance.options.get("l2") else "MLE"
+    ax.plot(x, y, "*", color="black", markersize=13, markeredgecolor="white", label=name, zorder=5)
+    return finish(ax, title_of(pair[0]), title_of(pair[1]))
+
+
+def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] | None = None) -> Axes:
+    """How far each coefficient moves from the MLE's along the front, for one standard deviation of its term.
+
+    The eight that move most are named, or else `terms`.
+    """
+    expect(front, Front, "plr.explore")
+    record, ax = front._record, axes(ax)
+    schema, scale = record.mle.schema, front.mle._solution.scale
+    slopes = np.flatnonzero(
+        np.tile([bool(term.parts) for term in schema.design.terms], len(schema.outcome.modelled))
+    )
+    order = np.argsort(front.values[:, 1])
+    moves = (record.coef[order] - record.mle.coef) * np.resize(scale, len(schema.names))
+    if terms is None:
+        named = list(slopes[np.argsort(-np.abs(moves[:, slopes]).max(axis=0))][: len(COLOURS)])
+    else:
+        named = [schema.names.index(check_choice("term", term, schema.names)) for term in as_list(terms)]
+    x, marker = front.values[order, 1], "o" if len(front) < 10 else ""
+    others = [j for j in slopes if j not in named]
+    for k, j in enumerate(named):
+        style = {
+            "color": COLOURS[k % len(COLOURS)],
+            "linestyle": "--" if k // 4 % 2 else "-",
+            "marker": marker,
+        }
+        ax.plot(x, moves[:, j], linewidth=1.3, label=literal(schema.names[j]), **style)  # type: ignore[arg-type]
+    if others:
+        lines = ax.plot(x, moves[:, others], color=GREY, linewidth=0.6, alpha=0.5, marker=marker, zorder=1)
+        lines[0].set_label(f"{len(others)} more")
+    return finish(
+        ax,
+        title_of(front.objectives[1]),
+        "Change from the MLE (log odds per SD)",
+        "outside" if named else None,
+    )

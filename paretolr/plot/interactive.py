@@ -1,0 +1,150 @@
+"""The explorer: one HTML page that needs no network and no Python, and holds no row of the data."""
+
+import base64
+import functools
+import gzip
+import html
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from paretolr._errors import InputError
+from paretolr._files import PathLike, write_file
+from paretolr._records import encode
+from paretolr.data.build import encode_cases
+from paretolr.fronts.front import Front
+from paretolr.fronts.indicators import gains_and_corner
+from paretolr.fronts.thinning import best_subset
+from paretolr.objectives import measures
+from paretolr.plot.style import labelled_fronts, styles, title_of
+from paretolr.studies.comparison import Comparison
+from paretolr.studies.validation import Validation
+
+_MAX_MODELS = 250
+_MAX_CURVE_ROWS = 20_000  # of each class
+_FPR_GRID = np.linspace(0, 1, 101) ** 2  # denser where ROC curves are steep
+_PAGE = Path(__file__).with_name("page")
+
+
+class Explorer:
+    """Shows itself in Jupyter. `save` writes it as a single file."""
+
+    def __init__(self, content: dict[str, Any]) -> None:
+        self._content = content
+
+    def to_html(self) -> str:
+        parts = {
+            "style": (_PAGE / "explorer.css").read_text("utf-8"),
+            "script": (_PAGE / "explorer.js").read_text("utf-8"),
+            "plotly": _packed_plotly(),
+            "content": json.dumps(encode(self._content), separators=(",", ":")).replace("<", r"\u003c"),
+        }
+        return re.sub(r"@(\w+)@", lambda match: parts[match[1]], (_PAGE / "explorer.html").read_text("utf-8"))
+
+    def save(self, path: PathLike) -> Path:
+        return write_file(path, self.to_html())
+
+    def __repr__(self) -> str:
+        return "<Explorer: shown in a running, trusted notebook; .save('front.html') writes it as a file>"
+
+    def _repr_html_(self) -> str:
+        frame = 'title="paretolr explorer" sandbox="allow-scripts" style="width:100%;height:780px;border:0"'
+        return f'<div><iframe {frame} srcdoc="{html.escape(self.to_html())}"></iframe></div>'
+
+
+def explorer(fronts: Any, data: Any = None, *, validation: Validation | None = None) -> Explorer:
+    """Point at a model of a front to see it beside the MLE.
+
+    `fronts` is as for `plot.front`. `data`, a Dataset or table with the outcome, adds ROC and reliability
+    curves; `validation` adds held-out scores. A front of more than 250 models is thinned.
+    """
+    labelled = labelled_fronts(fronts)
+    first = next(iter(labelled.values()))
+    if not isinstance(validation, Validation | None):
+        raise InputError(f"validation must come from plr.validate; got {type(validation).__name__}.")
+    if isinstance(fronts, Front):
+        expressions = ["front"]
+    elif isinstance(fronts, list | tuple):
+        expressions = [f"fronts[{k}]" for k in range(len(labelled))]
+    else:
+        holder = "comparison.median_fronts()" if isinstance(fronts, Comparison) else "fronts"
+        expressions = [f"{holder}[{label!r}]" for label in labelled]
+    series = [
+        _series(labelled[label], data, validation)
+        | {"label": label, "colour": style["color"], "python": expression}
+        for (label, style), expression in zip(styles(labelled).items(), expressions, strict=True)
+    ]
+    return Explorer(
+        {
+            "title": f"{first.provenance.source}: {first._record.mle.schema.outcome}",
+            "objectives": first.objectives,
+            "titles": {name: title_of(name) for name in first._record.scores},
+            "fpr": _FPR_GRID.round(4),
+            "fronts": series,
+            "validation": validation
+            and {"verdict": validation.verdict, "rows": validation.to_frame().to_dict("records")},
+        }
+    )
+
+
+def _series(front: Front, data: Any, validation: Validation | None) -> dict[str, Any]:
+    record, landmarks = front._record, front._landmarks()
+    gains, corner = gains_and_corner(front, None, None)
+    rows = np.union1d(best_subset(gains, _MAX_MODELS, corner), list(landmarks.values()))
+    coef = np.vstack([record.mle.coef, record.coef[rows]])
+    scores = [
+        record.mle_scores,
+        *({name: values[row] for name, values in record.scores.items()} for row in rows),
+    ]
+    curves, sampled = (
+        ([{}] * len(coef), False)
+        if data is None or len(front.mle.classes) > 2
+        else _curves(front, data, coef)
+    )
+    mle, *models = ({"coef": c, "scores": s} | k for c, s, k in zip(coef, scores, curves, strict=True))
+    if validation:
+        validation._check_front(front)
+    return {
+        "terms": record.mle.schema.names,
+        "size": len(front),
+        "sampled": sampled,
+        "knee": int(np.searchsorted(rows, landmarks["knee"])),
+        "mle": mle,
+        "models": [model | {"row": row} for model, row in zip(models, rows, strict=True)],
+    }
+
+
+def _curves(front: Front, data: Any, coef: np.ndarray) -> tuple[list[dict[str, Any]], bool]:
+    """Each model's ROC curve on a fixed grid and its reliability in groups, so that no case can be read off."""
+    schema, rng = front._record.mle.schema, np.random.default_rng(0)
+    cases = encode_cases(schema, schema.table(data))
+    members = [np.flatnonzero(cases.y == k) for k in (0, 1)]
+    if not all(map(len, members)):
+        raise InputError("The curves need a table with both classes.")
+    rows = np.concatenate([rng.permutation(member)[:_MAX_CURVE_ROWS] for member in members])
+    X, counts = cases.X[rows], schema.outcome.counts(cases.y[rows], cases.weights[rows])
+    counts *= (np.bincount(cases.y, cases.weights) / counts.sum(axis=1))[:, None]
+    groups, curves = int(np.clip(max(len(rows), counts.sum()) // 10, 1, 10)), []
+    for one in coef:
+        scores = (X @ one)[None]
+        fpr, tpr = measures.roc(scores, counts)
+        sums = measures.risk_groups(scores, counts, groups)
+        size, observed, expected = (values[sums[0] > 0] for values in sums)
+        curve = {
+            "tpr": np.interp(_FPR_GRID, fpr[0], tpr[0]),
+            "predicted": expected / size,
+            "observed": observed / size,
+        }
+        curves.append({name: values.round(3) for name, values in curve.items()})
+    return curves, len(rows) < len(cases.y)
+
+
+@functools.cache
+def _packed_plotly() -> str:
+    """plotly.js, compressed to a size that passes through e-mail."""
+    from plotly.offline import get_plotlyjs
+
+    return base64.b64encode(gzip.compress(get_plotlyjs().encode(), 6, mtime=0)).decode()

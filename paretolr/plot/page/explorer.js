@@ -1,0 +1,178 @@
+"use strict";
+
+const element = (id) => document.getElementById(id);
+const content = JSON.parse(element("content").textContent);
+const [xName, yName] = content.objectives;
+const config = { displayModeBar: false, responsive: true };
+
+// A place is a front's number and a model's number within it.
+let kept = { front: 0, model: content.fronts[0].knee };
+let shown = kept;
+
+// Plotly reads a subset of HTML in its labels.
+const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const digits = (value, count = 5) => String(Number(value.toPrecision(count)));
+const signed = (text) => (text.startsWith("-") ? text : "+" + text);
+const clamp = (value, count) => Math.max(0, Math.min(count - 1, value));
+
+function layout(xTitle, yTitle, legend) {
+  const axis = (text) => ({
+    title: { text: literal(text), standoff: 6 },
+    automargin: true, exponentformat: "none", zeroline: false, showline: true, linecolor: "#888",
+  });
+  return {
+    xaxis: axis(xTitle), yaxis: axis(yTitle), legend, showlegend: true, hovermode: "closest", hoverdistance: 40,
+    margin: { l: 10, r: 14, t: 8, b: 10 }, font: { family: "system-ui, sans-serif", size: 12 },
+  };
+}
+
+function fill(body, rows) {
+  body.replaceChildren();
+  for (const cells of rows) {
+    const row = body.insertRow();
+    for (const text of cells) row.insertCell().textContent = text;
+  }
+}
+
+function drawFronts() {
+  const isStaircase = content.objectives.length === 2;
+  const traces = content.fronts.map((front) => ({
+    name: literal(front.label),
+    x: front.models.map((model) => model.scores[xName]),
+    y: front.models.map((model) => model.scores[yName]),
+    mode: isStaircase ? "lines+markers" : "markers",
+    line: { shape: "hv", width: 1.3, color: front.colour },
+    marker: { size: 5, color: front.colour },
+    hoverinfo: "none",
+  }));
+  const { scores } = content.fronts[0].mle;
+  const mark = { mode: "markers", hoverinfo: "skip", x: [scores[xName]], y: [scores[yName]] };
+  traces.push({ ...mark, name: "MLE", marker: { symbol: "star", size: 13, color: "#000" } });
+  traces.push({ ...mark, name: "This model", marker: { symbol: "circle-open", size: 15, color: "#D55E00", line: { width: 3 } } });
+  const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom" };
+  return Plotly.newPlot("front", traces, layout(content.titles[xName], content.titles[yName], legend), config);
+}
+
+function drawCurves(front, model) {
+  element("curves").hidden = !model.tpr;
+  if (!model.tpr) return;
+  const draw = (id, xTitle, yTitle, mode, points, top, legend) => {
+    const traces = [
+      { x: [0, top], y: [0, top], mode: "lines", line: { color: "#aaa", width: 1, dash: "dot" }, showlegend: false },
+      { ...points(front.mle), name: "MLE", mode, line: { color: "#000", width: 1.3, dash: "dash" } },
+      { ...points(model), name: "This model", mode, line: { color: "#D55E00", width: 2 } },
+    ];
+    const place = { ...legend, bgcolor: "rgba(255,255,255,0.6)" };
+    Plotly.react(id, traces, layout(xTitle, yTitle, place), { ...config, staticPlot: true });
+  };
+  const top = Math.max(...[model, front.mle].flatMap((m) => [...m.predicted, ...m.observed]));
+  draw("roc", "False positive rate", "Sensitivity", "lines", (m) => ({ x: [0, ...content.fpr], y: [0, ...m.tpr] }), 1,
+    { x: 1, y: 0.02, xanchor: "right", yanchor: "bottom" });
+  draw("reliability", "Predicted risk", "Observed risk", "lines+markers", (m) => ({ x: m.predicted, y: m.observed }), top,
+    { x: 0.02, y: 1 });
+}
+
+function scoreRows(front, model) {
+  const row = (title, base, value, places) =>
+    [title, base.toFixed(places), value.toFixed(places), signed((value - base).toFixed(places))];
+  const rows = Object.entries(content.titles).map(([name, title]) =>
+    row(title, front.mle.scores[name], model.scores[name], name.endsWith("logl") ? 3 : 6));
+  if (content.validation) {
+    // Folds have their own fronts, so a model is matched to the validated position nearest its share of the gain.
+    const gain = (m) => m.scores.auc - front.mle.scores.auc;
+    const share = gain(model) / (gain(front.models.at(-1)) || 1);
+    const positions = content.validation.rows;
+    const near = positions.reduce((a, b) => (Math.abs(b.position - share) < Math.abs(a.position - share) ? b : a));
+    rows.push(row("Held-out logL", positions[0].logl, near.logl, 1), row("Held-out AUC", positions[0].auc, near.auc, 4));
+    element("held-out").textContent =
+      `Held-out scores are for the nearest validated position, ${near.position}; the interval of its AUC gain ` +
+      `is ${signed(near.gain_lower.toFixed(4))} to ${signed(near.gain_upper.toFixed(4))}.`;
+  }
+  return rows;
+}
+
+function show(place) {
+  shown = place;
+  const front = content.fronts[place.front];
+  const model = front.models[place.model];
+  const odds = element("odds").checked;
+  const scale = odds ? Math.exp : (value) => value;
+  element("chosen").textContent = `${front.label}, row ${model.row}`;
+  element("python").textContent =
+    (front.python === "front" ? '# if saved: front = plr.Front.load("front.json")\n' : "") +
+    `model = ${front.python}.select(${model.row})`;
+  element("change").textContent = odds ? "Ratio" : "Change";
+  fill(element("scores"), scoreRows(front, model));
+  fill(element("coefficients"), front.terms.map((term, j) => {
+    const change = model.coef[j] - front.mle.coef[j];
+    return [term, digits(scale(front.mle.coef[j])), digits(scale(model.coef[j])),
+      odds ? digits(Math.exp(change), 4) : signed(digits(change, 3))];
+  }));
+  element("remarks").textContent = [
+    content.validation ? content.validation.verdict : "The front is in-sample: plr.validate says whether a gain survives.",
+    front.models.length < front.size ? `${front.models.length} of the front's ${front.size} models are shown.` : "",
+    front.sampled ? "The curves use a random sample of the rows." : "",
+  ].join(" ");
+  Plotly.restyle("front", { x: [[model.scores[xName]]], y: [[model.scores[yName]]] }, content.fronts.length + 1);
+  drawCurves(front, model);
+}
+
+function keep(place) {
+  kept = place;
+  show(place);
+}
+
+function onKey(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey || event.target.classList.contains("scrolls")) return;
+  const models = content.fronts[kept.front].models;
+  // Rows run from the best first objective, which lies to the right when it is maximised.
+  const rightwards = Math.sign(models.at(-1).scores[xName] - models[0].scores[xName]) * (event.shiftKey ? 10 : 1);
+  const along = (model) => keep({ front: kept.front, model: clamp(model, models.length) });
+  const across = (step) => {
+    const front = (kept.front + step + content.fronts.length) % content.fronts.length;
+    const distances = content.fronts[front].models.map((m) => Math.abs(m.scores[xName] - models[kept.model].scores[xName]));
+    keep({ front, model: distances.indexOf(Math.min(...distances)) });
+  };
+  const action = {
+    arrowleft: () => along(kept.model - rightwards),
+    arrowright: () => along(kept.model + rightwards),
+    arrowup: () => across(-1),
+    arrowdown: () => across(1),
+    home: () => along(0),
+    end: () => along(models.length),
+    o: () => element("odds").click(),
+  }[event.key.toLowerCase()];
+  if (action) {
+    event.preventDefault();
+    action();
+  }
+}
+
+async function loadPlotly() {
+  const packed = Uint8Array.from(atob(element("plotly").textContent), (character) => character.charCodeAt(0));
+  const script = document.createElement("script");
+  script.textContent = await new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+  document.head.append(script);
+}
+
+async function start() {
+  document.title = element("title").textContent = content.title;
+  element("front-keys").hidden = content.fronts.length === 1;
+  await loadPlotly();
+  const plot = await drawFronts();
+  plot.on("plotly_hover", ({ points: [point] }) => {
+    const pointed = { front: point.curveNumber, model: point.pointIndex };
+    if (pointed.front !== shown.front || pointed.model !== shown.model) show(pointed);
+  });
+  plot.on("plotly_click", ({ points: [point] }) => {
+    keep({ front: point.curveNumber, model: point.pointIndex });
+    plot.focus({ preventScroll: true });
+  });
+  plot.addEventListener("mouseleave", (event) => event.buttons || show(kept));
+  element("odds").addEventListener("change", () => show(shown));
+  document.addEventListener("keydown", onKey);
+  show(kept);
+  document.body.dataset.ready = "true";
+}
+
+start();

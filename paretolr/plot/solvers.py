@@ -1,0 +1,29 @@
+"""Figures of a solver's run."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from paretolr.models.model import Model
+from paretolr.plot.style import COLOURS, axes, expect, finish
+
+
+def evolution(model: Model, ax: Axes | None = None) -> Axes:
+    """logL at each iteration. For the UMDA solvers, logL and AUC of each generation's best individual."""
+    expect(model, Model, "plr.fit")
+    history, ax = model.history, axes(ax)
+    lines = ax.plot(
+        history["logl"],
+        color=COLOURS[0],
+        marker="o" if len(history) < 20 else "",
+        label="Log-likelihood (left)",
+    )
+    finish(ax, "Generation" if "auc" in history else "Iteration", "Log-likelihood", None)
+    if "auc" in history:
+        twin = ax.twinx()
+        lines += twin.plot(history["auc"], "--", color=COLOURS[4], label="AUC (right)")
+        twin.set_ylabel("AUC")
+        twin.ticklabel_format(useOffset=False)
+        twin.spines["top"].set_visible(False)
+        twin.legend(handles=lines, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return ax

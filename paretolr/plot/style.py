@@ -1,0 +1,143 @@
+"""The look that all figures share. The user's own matplotlib settings are left alone."""
+
+import io
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+
+from paretolr._errors import InputError
+from paretolr._files import PathLike, write_file
+from paretolr.fronts.front import Front
+from paretolr.search.settings import METHODS
+from paretolr.studies.comparison import Comparison
+
+# Okabe and Ito's palette. Markers differ too, so that no figure depends on colour alone.
+COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000", "#8C6D31"]
+MARKERS = "os^DvPX<"
+GREY = "#8a8a8a"
+SIZE = (7.0, 4.4)
+_TITLES = {
+    "logl": "Log-likelihood",
+    "penalized_logl": "Penalised log-likelihood",
+    "auc": "AUC",
+    "brier": "Brier score",
+    "hosmer_lemeshow": "Hosmer–Lemeshow statistic, {} groups",
+    "partial_auc": "Partial AUC to false positive rate {}",
+    "sensitivity": "Sensitivity at specificity {}",
+    "net_benefit": "Net benefit at threshold {}",
+}
+
+
+def title_of(objective: str) -> str:
+    name, colon, setting = objective.partition(":")
+    title = _TITLES.get(name, objective)
+    return title.format(setting) if name in _TITLES and bool(colon) == ("{}" in title) else objective
+
+
+def literal(text: Any) -> str:
+    """Text that matplotlib shows as it is: no mathematics, and no dropping of a leading underscore."""
+    text = str(text).replace("$", r"\$")
+    return " " + text if text.startswith("_") else text
+
+
+def styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A colour and marker for each label. The built-in methods keep theirs in every figure."""
+    labels = list(labels)
+    free = iter(
+        [k for k in range(len(METHODS) + len(labels)) if k >= len(METHODS) or METHODS[k] not in labels]
+    )
+    places = {label: METHODS.index(label) if label in METHODS else next(free) for label in labels}
+    return {
+        label: {"color": COLOURS[k % 8], "marker": MARKERS[(k + k // 8) % 8]} for label, k in places.items()
+    }
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+
+
+def finish(ax: Axes, xlabel: str, ylabel: str, legend: str | None = "best") -> Axes:
+    """Label the axes, with ticks in full: an offset would hide differences in the fourth decimal."""
+    ax.set(xlabel=literal(xlabel), ylabel=literal(ylabel))
+    for axis in (ax.xaxis, ax.yaxis):
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_useOffset(False)
+            formatter.set_scientific(False)
+            axis.set_major_locator(MaxNLocator(5 if axis is ax.xaxis else 6, steps=[1, 2, 5, 10]))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(alpha=0.25)
+    if legend == "outside":
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    elif legend:
+        ax.legend(loc=legend, framealpha=0.85, edgecolor="none")  # type: ignore[call-overload]
+    return ax
+
+
+def staircase(ax: Axes, points: np.ndarray, maximize_x: bool, label: str, style: dict[str, Any]) -> None:
+    """The edge of what mutually non-dominated points attain."""
+    x, y = points[np.argsort(-points[:, 0] if maximize_x else points[:, 0])].T
+    spacing = None if len(x) < 40 else 0.08
+    ax.plot(
+        x,
+        y,
+        drawstyle="steps-post",
+        linewidth=1.4,
+        markersize=4.5,
+        markevery=spacing,
+        label=literal(label),
+        **style,
+    )
+
+
+def labelled_fronts(fronts: Any) -> dict[str, Front]:
+    """A Front, several in a list or a mapping, or a Comparison's median runs, each under its label."""
+    if isinstance(fronts, Comparison):
+        return fronts.median_fronts()
+    named = isinstance(fronts, Mapping)
+    items = list(fronts.values()) if named else list(fronts) if isinstance(fronts, list | tuple) else [fronts]
+    if (
+        not items
+        or not all(isinstance(item, Front) for item in items)
+        or len({f.objectives for f in items}) > 1
+    ):
+        raise InputError(
+            "Expected a Front, a list or mapping of Fronts with the same objectives, or a Comparison."
+        )
+    labels = [str(label) for label in fronts] if named else [item.method for item in items]
+    if len(set(labels)) < len(labels):
+        labels = [f"{label} [{k}]" for k, label in enumerate(labels)]
+    return dict(zip(labels, items, strict=True))
+
+
+def expect(value: Any, kind: type, source: str) -> None:
+    if not isinstance(value, kind):
+        raise InputError(f"This plot needs a {kind.__name__}, from {source}; got {type(value).__name__}.")
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = SIZE
+) -> tuple[Figure, list[Axes]]:
+    """A figure for a file, which needs no screen and leaves pyplot's state alone."""
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def save_figure(figure: Figure, path: PathLike) -> Path:
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
+    return write_file(path, image.getvalue())
+
+
+def save_plot(path: PathLike, draw: Any, *arguments: Any, **options: Any) -> Path:
+    figure, (ax,) = new_figure()
+    draw(*arguments, ax=ax, **options)
+    return save_figure(figure, path)

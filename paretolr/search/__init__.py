@@ -1,0 +1,1 @@
+"""From a Dataset to a Front: the pymoo Problem, its search space, and one file for each algorithm."""

@@ -1,0 +1,68 @@
+"""The true front for one or two predictors.
+
+The ranking depends on the slopes' angle alone, and AUC changes only where a pair of rows crosses. The
+best logL at an angle falls steadily away from the MLE's angle, because logL is concave. So on each
+side, only an arc whose AUC beats all nearer ones can be on the front, and its best point is its near end.
+"""
+
+import numpy as np
+
+from paretolr._errors import InputError
+from paretolr.models.calibration import recalibrate, reversed_ranking
+from paretolr.models.resistant import typical_values
+from paretolr.objectives.sample import Sample
+from paretolr.search.run import Run
+
+MAX_PAIRS = 20_000_000
+_MARGIN = 1e-9  # radians between a model and the crossing that it sits against
+_BATCH = 2048
+
+
+def check_exact(sample: Sample) -> None:
+    slopes, pairs = sample.n_coef - sample.intercept, (sample.counts > 0).sum(axis=1).prod()
+    if slopes > 2:
+        raise InputError(f"exact handles at most two predictor terms; this model has {slopes}. Use trace.")
+    if slopes == 2 and pairs > MAX_PAIRS:
+        raise InputError(
+            f"exact handles {MAX_PAIRS:,} distinct event–non-event pairs; these data have {pairs:,}. Use trace."
+        )
+
+
+def exact(run: Run) -> None:
+    sample, first = run.sample, int(run.sample.intercept)
+    if sample.n_coef - first < 2:
+        run.evaluate(reversed_ranking(sample, run.anchor))
+        return
+    spreads = typical_values(sample)[1][first:]  # in these units, far-off values do not squeeze the angles
+    x, y = run.anchor[first:] * spreads
+    start, length = np.arctan2(y, x), np.hypot(x, y) or 1e-3
+    crossings, changes = _crossings(sample.X[:, first:] / spreads, sample.counts, start)
+    left = _record_arcs(crossings, changes)
+    right = _record_arcs(2 * np.pi - crossings[::-1], -changes[::-1])
+    angles = start + np.concatenate([left, -right])
+    run.plan(2 * len(angles))
+    for batch in np.array_split(angles, 1 + len(angles) // _BATCH):
+        slopes = length * np.column_stack([np.cos(batch), np.sin(batch)]) / spreads
+        thetas = recalibrate(sample, np.column_stack([np.tile(run.anchor[:first], (len(batch), 1)), slopes]))
+        run.spend(len(batch))
+        run.evaluate(thetas)
+
+
+def _crossings(X: np.ndarray, counts: np.ndarray, start: float) -> tuple[np.ndarray, np.ndarray]:
+    """The angles from `start`, rising through a full turn, at which pairs cross, and the pairs gained at each."""
+    non_events, events = (np.flatnonzero(count) for count in counts)
+    dx, dy = (np.subtract.outer(column[events], column[non_events]).ravel() for column in X.T)
+    weights = np.outer(counts[1, events], counts[0, non_events]).ravel() * ((dx != 0) | (dy != 0))
+    # A pair comes right a quarter turn before the direction of its difference, and goes wrong half a turn later.
+    halves, angles = np.divmod(np.arctan2(dy, dx) - np.pi / 2 - start, np.pi)
+    order = np.argsort(angles)
+    angles, changes = angles[order], np.where(halves % 2, -weights, weights)[order]
+    return np.concatenate([angles, angles + np.pi]), np.concatenate([changes, -changes])
+
+
+def _record_arcs(crossings: np.ndarray, changes: np.ndarray) -> np.ndarray:
+    """An angle just inside each arc that is wide enough to stand in and beats all such arcs before it."""
+    starts, gained = np.append(0, crossings), np.append(0, np.cumsum(changes))
+    wide = np.diff(starts, append=2 * np.pi) > 2 * _MARGIN
+    starts, gained = starts[wide], gained[wide]
+    return starts[gained > np.append(-np.inf, np.maximum.accumulate(gained)[:-1])] + _MARGIN

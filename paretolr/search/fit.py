@@ -1,0 +1,97 @@
+"""fit: one model, by a Newton solver or by UMDA."""
+
+from typing import Any
+
+import numpy as np
+
+from paretolr._errors import InputError, check_choice, check_count, check_number, warn
+from paretolr.data.dataset import Dataset
+from paretolr.models.fitted import newton_model, solved_model
+from paretolr.models.likelihood import Point
+from paretolr.models.maximum import maximize, sample_of
+from paretolr.models.model import Model
+from paretolr.models.newton import STEPS, empirical_logit_start
+from paretolr.models.provenance import Provenance
+from paretolr.objectives.sample import Sample
+from paretolr.search.settings import checked_seed
+
+SOLVERS = (*STEPS, "umda-logl", "umda-auc")
+UMDA_STOPS = {"umda-logl": (1e-4, 1000), "umda-auc": (1e-6, 1000)}  # tol and max_iter
+_NEAR_MAXIMUM = 0.05  # in logL: within this, coefficients are within a third of a standard error of the MLE's
+
+
+def fit(
+    data: Dataset,
+    solver: str = "newton",
+    *,
+    l2: float = 0.0,
+    start: Any = None,
+    tol: float | None = None,
+    max_iter: int | None = None,
+    seed: int | None = 0,
+) -> Model:
+    """Fit one logistic model. A failure to converge gives a warning and `converged=False`.
+
+    solver
+        "newton", "dbn", "cmt", "act" or "lwwz"; or "umda-logl" or "umda-auc", which use `seed`.
+    l2
+        Subtracts l2/2 times the squared slopes of the standardised terms from logL.
+    start
+        Coefficients, by name or in order, or "empirical-logit". By default zeros. UMDA's prior is centred there.
+    tol, max_iter
+        Newton solvers stop on a step shorter than 1e-8 in standardised coefficients, or after 100 iterations.
+        UMDA stops on a change in mean fitness below 1e-4 (logL) or 1e-6 (AUC), or after 1,000 generations.
+    """
+    sample, solver = sample_of(data, l2), check_choice("solver", solver, SOLVERS)
+    usual_tol, usual_max_iter = UMDA_STOPS.get(solver, (1e-8, 100))
+    tol = check_number("tol", usual_tol if tol is None else tol)
+    max_iter = check_count("max_iter", usual_max_iter if max_iter is None else max_iter)
+    theta = _start(data, sample, start)
+    given = start if start is None or isinstance(start, str) else sample.to_user(theta).tolist()
+    options = {"l2": sample.l2, "start": given, "tol": tol, "max_iter": max_iter}
+    if solver in STEPS:
+        model = newton_model(
+            data, maximize(data, sample, solver, theta, tol, max_iter), Provenance.of(data, solver, options)
+        )
+    else:
+        model = _umda_model(data, sample, theta, Provenance.of(data, solver, options, checked_seed(seed)))
+    warn(*model._record.notes)
+    return model
+
+
+def _start(data: Dataset, sample: Sample, start: Any) -> np.ndarray:
+    if start is None:
+        return np.zeros(sample.n_coef)
+    if isinstance(start, str):
+        check_choice("start", start, ["empirical-logit"])
+        return empirical_logit_start(sample)
+    try:
+        return sample.from_user(Model.from_coefficients(start, data)._record.coef)
+    except InputError as error:
+        raise InputError(f"start is not valid: {error}") from None
+
+
+def _umda_model(data: Dataset, sample: Sample, start: np.ndarray, provenance: Provenance) -> Model:
+    from paretolr.search.umda_solver import umda_solve  # pymoo is slow to import
+
+    solver, options = provenance.method, provenance.options
+    # Newton's answer never guides the search. It only shows whether a maximum exists and was reached.
+    found = maximize(data, sample) if solver == "umda-logl" else None
+    run = umda_solve(sample, solver, provenance.seed, start, options["tol"], options["max_iter"])
+    end, notes = Point(sample, run.theta), []
+    shortfall = found.ascent.end.value - end.value if found else np.inf
+    if not run.converged:
+        notes.append(f"{solver} did not converge in {options['max_iter']} generations.")
+    elif found and shortfall > _NEAR_MAXIMUM:
+        notes.append(
+            f"{solver} did not converge to the maximum: its population stalled {shortfall:.3g} below it."
+        )
+    return solved_model(
+        data,
+        end,
+        provenance,
+        run.history,
+        converged=not notes,
+        is_mle=shortfall <= _NEAR_MAXIMUM,
+        notes=notes + (found.notes if found else []),
+    )

@@ -1,0 +1,79 @@
+"""From a finished Run to a Front whose scores anybody can reproduce."""
+
+import numpy as np
+
+from paretolr.data.dataset import Dataset
+from paretolr.fronts.front import Front
+from paretolr.fronts.record import FrontRecord, Snapshot
+from paretolr.models.fitted import newton_model
+from paretolr.models.maximum import Maximum
+from paretolr.models.provenance import Provenance
+from paretolr.objectives.sample import Sample
+from paretolr.objectives.scorer import Scorer, blocks
+from paretolr.search.run import Run
+from paretolr.search.settings import Settings
+
+_ROUNDING = 8 * np.finfo(float).eps
+_AT_THE_LIMIT = (
+    "Some rows differ by no more than rounding error, so an AUC recomputed from the coefficients may "
+    "differ in its last digits. Centre any column that lies far from zero, and round computed ones."
+)
+
+
+def harvest(data: Dataset, found: Maximum, settings: Settings, run: Run) -> Front:
+    sample, notes = run.sample, [*found.notes, *settings.notes]
+    mle = newton_model(data, found, Provenance.of(data, "newton", {"l2": sample.l2}))
+    kept = np.ones(len(run.thetas), dtype=bool)
+    if sample.is_binary:
+        safe = ~fragile(sample, run.thetas) | (run.thetas == run.anchor).all(axis=1)
+        # When most models are fragile the data are the cause, and dropping them would empty the front.
+        if (~safe).sum() > max(10, len(safe) / 2) or not safe.any():
+            notes.append(_AT_THE_LIMIT)
+        else:
+            kept = safe
+    thetas, values = run.thetas[kept], run.gains[kept] * run.scorer.signs
+
+    names = tuple(objective.name for objective in settings.objectives)
+    scores = dict(zip(names, values.T, strict=True))
+    if not {"logl", "auc"} <= set(names):
+        usual = Scorer(sample)(thetas)
+        usual[(thetas == run.anchor).all(axis=1)] = mle.logl, mle.auc
+        scores = {"logl": usual[:, 0], "auc": usual[:, 1]} | scores
+    at_mle = dict(zip(names, (run.anchor_gains * run.scorer.signs).tolist(), strict=True))
+    history = []
+    if run.history is not None:
+        history = [
+            *(s for s in run.history if s.evals < run.n_evals),
+            Snapshot(run.n_evals, run.seconds, values),
+        ]
+    record = FrontRecord(
+        provenance=Provenance.of(data, settings.name, settings.options(), run.seed),
+        objectives=names,
+        maximize=tuple(bool(objective.maximize) for objective in settings.objectives),
+        scores={name: scores[name] for name in ("logl", "auc", *names)},
+        coef=sample.to_user(thetas),
+        mle=mle._record,
+        mle_scores={"logl": mle.logl, "auc": mle.auc} | at_mle,
+        n_evals=run.n_evals,
+        seconds=run.seconds,
+        stopped_by=run.stopped_by,
+        history=tuple(history),
+        notes=tuple(notes),
+    )
+    return Front(record)
+
+
+def fragile(sample: Sample, thetas: np.ndarray) -> np.ndarray:
+    """Which models score an event and a different non-event closer than the rounding error in the user's units."""
+    largest = np.maximum(sample.X.max(axis=0), -sample.X.min(axis=0)) * sample.scale + np.abs(sample.centre)
+    errors = _ROUNDING * (np.abs(sample.to_user(thetas)) @ largest)
+    non_events, events = sample.counts > 0
+    result = np.zeros(len(thetas), dtype=bool)
+    for block in blocks(len(thetas), len(sample.X)):
+        scores = thetas[block] @ sample.X.T
+        close = np.diff(np.sort(scores, axis=1), axis=1) <= errors[block, None]
+        for k in np.flatnonzero(close.any(axis=1)):
+            order = np.argsort(scores[k])
+            low, high = order[:-1][close[k]], order[1:][close[k]]
+            result[block.start + k] = (events[low] & non_events[high] | non_events[low] & events[high]).any()
+    return result

@@ -1,0 +1,69 @@
+"""The search for a front as a pymoo Problem."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pymoo.core.problem import Problem
+
+from paretolr._errors import check_choice, check_number, warn
+from paretolr.data.dataset import Dataset
+from paretolr.models.maximum import maximize, sample_of
+from paretolr.objectives.catalogue import Objective, resolve_objectives
+from paretolr.objectives.scorer import Scorer
+from paretolr.search.space import SPACES, Space
+
+
+class SpaceProblem(Problem):
+    """Maximises `gains` of the models in a Space. pymoo minimises, so F is their negative."""
+
+    def __init__(self, space: Space, n_obj: int, gains: Callable[[np.ndarray], np.ndarray]) -> None:
+        reach = space.radius * space.unit
+        super().__init__(n_var=len(reach), n_obj=n_obj, xl=space.centre - reach, xu=space.centre + reach)
+        self._space, self._gains = space, gains
+
+    def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"] = -self._gains(self._space.thetas(np.asarray(x, dtype=float)))
+
+
+class LogisticProblem(SpaceProblem):
+    """logL against AUC, or other `objectives`, for any pymoo algorithm. F holds (−logL, −AUC).
+
+    In the "whitened" `space`, zero is the MLE and one unit is one standard error; in the "raw" one the
+    variables are the coefficients. The bounds lie `radius` standard errors from the MLE: by default 2,
+    and wider where an outlier-resistant fit shows that the front reaches further.
+    """
+
+    def __init__(
+        self,
+        data: Dataset,
+        *,
+        objectives: Sequence[str | Objective] | None = None,
+        l2: float = 0.0,
+        space: str = "whitened",
+        radius: float | None = None,
+    ) -> None:
+        self._sample = sample_of(data, l2)
+        check_choice("space", space, SPACES)
+        radius = None if radius is None else check_number("radius", radius)
+        self._scorer, self._index = (
+            Scorer(self._sample, resolve_objectives(objectives, l2)),
+            data._schema.index,
+        )
+        found = maximize(data, self._sample)
+        warn(*found.notes)
+        super().__init__(
+            Space.around(self._sample, found.theta, space, radius),
+            len(self._scorer.signs),
+            self._scorer.gains,
+        )
+
+    def coef(self, x: np.ndarray) -> pd.DataFrame:
+        """The coefficients, in the table's units, that rows of variables stand for."""
+        return pd.DataFrame(self._sample.to_user(self._space.thetas(np.atleast_2d(x))), columns=self._index)
+
+    def scores(self, F: np.ndarray) -> pd.DataFrame:
+        """pymoo's objective values under their names and with their usual signs."""
+        names = [objective.name for objective in self._scorer.objectives]
+        return pd.DataFrame(-np.atleast_2d(F) * self._scorer.signs, columns=names)

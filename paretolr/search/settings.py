@@ -1,0 +1,99 @@
+"""A search's options, checked once and then shared by `explore`, the studies and the estimator."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from paretolr._errors import InputError, check_choice, check_count, check_number
+from paretolr.data.cells import as_list
+from paretolr.data.dataset import Dataset, check_dataset
+from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives
+from paretolr.search.space import SPACES
+
+METHODS = ("trace", "umda-sweep", "rm-meda", "nsga2", "exact")
+DEFAULT_EVALS = 20_000
+_FALLBACK = "nsga2"
+
+
+@dataclass(frozen=True)
+class Settings:
+    method: Any  # one of METHODS, or a pymoo algorithm
+    objectives: tuple[Objective, ...]
+    l2: float
+    effort: float
+    max_evals: int | None
+    time_limit: float | None
+    space: str
+    radius: float | None
+    sigmas: tuple[float, ...] | None
+    history: bool
+    notes: tuple[str, ...]
+
+    @classmethod
+    def checked(
+        cls,
+        data: Dataset,
+        method: Any = None,
+        *,
+        objectives: Sequence[str | Objective] | None = None,
+        l2: float = 0.0,
+        effort: float = 1.0,
+        max_evals: int | None = None,
+        time_limit: float | None = None,
+        space: str = "whitened",
+        radius: float | None = None,
+        sigmas: Sequence[float] | None = None,
+        history: bool = False,
+    ) -> "Settings":
+        check_dataset(data)
+        l2 = check_number("l2", l2, closed=True)
+        resolved, notes = resolve_objectives(objectives, l2), []
+        if method is None:
+            method = "trace" if is_traceable(data, resolved) else _FALLBACK
+            notes = (
+                []
+                if method == "trace"
+                else [f"trace is for logL against AUC with two classes, so {method} ran."]
+            )
+        elif isinstance(method, type) or not (hasattr(method, "setup") and hasattr(method, "ask")):
+            check_choice("method", method, METHODS)
+        if method in ("trace", "exact") and not is_traceable(data, resolved):
+            raise InputError(
+                f"{method} is for logL against AUC with two classes. "
+                "Leave the method out, or choose 'nsga2', 'rm-meda' or 'umda-sweep'."
+            )
+        if is_traceable(data, resolved):
+            resolved = resolve_objectives(None, l2)  # logL first, in whichever order the two were named
+        return cls(
+            method,
+            resolved,
+            l2,
+            check_number("effort", effort),
+            None if max_evals is None else check_count("max_evals", max_evals),
+            None if time_limit is None else check_number("time_limit", time_limit),
+            check_choice("space", space, SPACES),
+            None if radius is None else check_number("radius", radius),
+            tuple(check_number("Each of sigmas", sigma) for sigma in as_list(sigmas)) or None,
+            bool(history),
+            tuple(notes),
+        )
+
+    @property
+    def name(self) -> str:
+        return self.method if isinstance(self.method, str) else type(self.method).__name__
+
+    def options(self) -> dict[str, Any]:
+        """The settings as plain data."""
+        plain = ("l2", "effort", "max_evals", "time_limit", "space", "radius")
+        lists = {"objectives": [o.name for o in self.objectives], "sigmas": self.sigmas and list(self.sigmas)}
+        return {name: getattr(self, name) for name in plain} | lists
+
+
+def is_traceable(data: Dataset, objectives: Sequence[Objective]) -> bool:
+    return len(data.classes) == 2 and set(objectives) in ({LOGL, AUC}, {PENALIZED_LOGL, AUC})
+
+
+def checked_seed(seed: int | None) -> int:
+    """The seed; for None a fresh one, which the result records."""
+    return secrets.randbits(32) if seed is None else check_count("seed", seed, 0)

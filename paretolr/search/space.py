@@ -1,0 +1,61 @@
+"""The box in which the general optimisers search."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from paretolr.models.calibration import recalibrate
+from paretolr.models.likelihood import Point
+from paretolr.models.resistant import resistant_fits, typical_values
+from paretolr.objectives.sample import Sample
+from paretolr.objectives.scorer import Scorer
+
+SPACES = ("whitened", "raw")
+_RADIUS = 2.0  # standard errors
+_RIDGE = 0.1  # no axis is longer than about 3 on the logit scale, for a typical change in its column
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """Variables x within `centre ± radius·unit`, which stand for the model `origin + (x − centre) @ axes`.
+
+    Whitened variables are centred on the MLE and uncorrelated, and one unit is one standard error.
+    Raw variables are the user's coefficients.
+    """
+
+    origin: np.ndarray
+    axes: np.ndarray
+    centre: np.ndarray
+    unit: np.ndarray
+    radius: np.ndarray
+
+    @classmethod
+    def around(
+        cls, sample: Sample, anchor: np.ndarray, kind: str = "whitened", radius: float | None = None
+    ) -> "Space":
+        # Without the ridge, a separated term would stretch its axis to infinity.
+        ridge = (
+            _RIDGE * sample.weights.min() * np.tile(typical_values(sample)[1], len(sample.counts) - 1) ** 2
+        )
+        information = Point(sample, anchor).information
+        root = np.linalg.cholesky(information + np.diag(ridge + 1e-12 * np.diag(information)))
+        axes = solve_triangular(root, np.eye(len(anchor)), lower=True)
+        better = _better_rankings(sample, anchor) - anchor if radius is None else np.zeros((0, len(anchor)))
+        if kind == "whitened":
+            centre, unit, offsets = np.zeros(len(anchor)), np.ones(len(anchor)), better @ root
+        else:
+            centre, unit = sample.to_user(anchor), np.linalg.norm(sample.to_user(axes), axis=0)
+            axes, offsets = sample.from_user(np.eye(len(anchor))), sample.to_user(better) / unit
+        return cls(anchor, axes, centre, unit, np.abs(offsets).max(axis=0, initial=radius or _RADIUS))
+
+    def thetas(self, x: np.ndarray) -> np.ndarray:
+        return self.origin + (x - self.centre) @ self.axes
+
+
+def _better_rankings(sample: Sample, anchor: np.ndarray) -> np.ndarray:
+    """Outlier-resistant fits that rank better than the MLE. The front reaches towards them, and so must the box."""
+    fits, _ = resistant_fits(sample)
+    auc = Scorer(sample)(np.vstack([anchor, fits]))[:, 1]
+    fits = fits[auc[1:] > auc[0]]
+    return recalibrate(sample, fits) if sample.is_binary and len(fits) else fits

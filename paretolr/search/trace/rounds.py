@@ -1,0 +1,106 @@
+"""The plan of a trace run: round after round, walkers set out from the front and its gaps are filled."""
+
+import numpy as np
+from scipy.special import chdtri
+
+from paretolr.models.calibration import recalibrate, reversed_ranking
+from paretolr.models.resistant import resistant_fits, typical_values
+from paretolr.objectives.sample import Sample
+from paretolr.search.run import Run
+from paretolr.search.trace.chart import Chart
+from paretolr.search.trace.walkers import Band, Walk
+
+_ROUNDS = 12  # a small budget buys fewer walkers and shorter walks, to keep about this many rounds
+_FILL = 0.1  # the share of a round's work that goes to the gaps
+
+
+def trace_budget(sample: Sample) -> int:
+    """The usual number of evaluations. With many rows AUC is smoother, and fewer are needed."""
+    return int(np.clip(4e8 / len(sample.X), 2000, 60_000))
+
+
+def trace(run: Run) -> None:
+    sample = run.sample
+    if sample.n_coef - sample.intercept < 2:
+        run.evaluate(reversed_ranking(sample, run.anchor))
+        return
+    walk = Walk(run, steps=int(np.clip(run.max_evals / (4 * _ROUNDS), 24, 90)))
+    walkers = int(np.clip(run.max_evals / (walk.cost * _ROUNDS), 4, 32))
+    spreads, starts = typical_values(sample)[1], [run.anchor, *_distant_start(run)]
+    while True:
+        prices = _prices(run, walkers)
+        is_fresh = bool(starts)
+        parents = np.tile(starts.pop(0), (walkers, 1)) if is_fresh else _parents(run, prices)
+        chart = Chart(sample, parents[0], spreads)
+        bandwidths = _bandwidths(run, chart, walkers, share_wide=0.5 if is_fresh else 0.12)
+        kicks, strides = _spread(run, 0.3, 1.5, walkers), _spread(run, 0.07, 0.4, walkers)
+        walk(chart, Band(parents, prices, bandwidths, kicks, strides))
+        _fill(run, spreads, int(_FILL * walkers * walk.cost / 2))
+        if run.n_evals + (1 + _FILL) * walkers * walk.cost + 2 * len(run.thetas) > run.max_evals:
+            break
+    # A walker's intercept and scale lag one step behind its direction.
+    _offer(run, run.thetas[(run.thetas != run.anchor).any(axis=1)])
+
+
+def _offer(run: Run, thetas: np.ndarray) -> np.ndarray:
+    """Recalibrate and score models, at the cost of two evaluations each."""
+    gains = run.evaluate(recalibrate(run.sample, thetas))
+    run.spend(len(thetas))
+    return gains
+
+
+def _distant_start(run: Run) -> np.ndarray:
+    """The best-ranking outlier-resistant fit, if there is one: it may lie on a branch that no walker would reach."""
+    fits, iterations = resistant_fits(run.sample)
+    run.spend(iterations)
+    best = np.argsort(-_offer(run, fits)[:, 1])[:1]
+    return recalibrate(run.sample, fits[best])
+
+
+def _spread(run: Run, low: float, high: float, size: int) -> np.ndarray:
+    """Random values that cover the range evenly on a log scale. No one value suits all data, so walkers differ."""
+    return low * (high / low) ** run.rng.permutation((np.arange(size) + run.rng.random(size)) / size)
+
+
+def _prices(run: Run, walkers: int) -> np.ndarray:
+    """Prices around the front's mean slope. A loss that a likelihood-ratio test would not notice comes cheap."""
+    loss, gain = np.ptp(run.gains, axis=0)
+    return max(gain, 1e-9) / max(chdtri(run.sample.n_coef, 0.05) / 2, loss) * _spread(run, 0.04, 25, walkers)
+
+
+def _parents(run: Run, prices: np.ndarray) -> np.ndarray:
+    """Mostly the best model at each price. Some are random, since no price favours a hollow in the front."""
+    best = (run.gains[:, 1] + prices[:, None] * run.gains[:, 0]).argmax(axis=1)
+    random = run.rng.integers(len(run.gains), size=len(prices))
+    return run.thetas[np.where(run.rng.random(len(prices)) < 0.25, random, best)]
+
+
+def _bandwidths(run: Run, chart: Chart, walkers: int, share_wide: float) -> np.ndarray:
+    """Bandwidths around the larger of the sampling error in the MLE's direction and the front's own extent."""
+    (start, end), lines = chart.locate(run.thetas[[0, -1]])
+    error = 2 * np.sqrt(len(start) / chart.effective_rows) / max(lines[0, 1], 0.3)
+    extent = min(1.0, max(error, np.linalg.norm(end - start) / 2))
+    wide, usual = _spread(run, 0.3 * extent, 1, walkers), extent * _spread(run, 0.03, 1.5, walkers)
+    return np.where(run.rng.random(walkers) < share_wide, wide, usual)
+
+
+def _fill(run: Run, spreads: np.ndarray, size: int) -> None:
+    """Try models on lines through the front's models, most often where its steps are large.
+
+    Half lie between neighbours. The others head to or from a distant model, which extends a branch.
+    """
+    count, rng = len(run.thetas), run.rng
+    if count < 2:
+        return
+    steps = np.sqrt(np.abs(np.diff(run.gains, axis=0).prod(axis=1))) + 1e-300
+    first, is_near = rng.choice(count - 1, size, p=steps / steps.sum()), rng.random(size) < 0.5
+    distant = np.clip(
+        first + rng.choice([-1, 1], size) * _spread(run, 1, count, size).astype(int), 0, count - 1
+    )
+    second = np.where(is_near, first + 1, distant)
+    shares = np.where(is_near, rng.random(size), rng.choice([-1, 1], size) * _spread(run, 0.01, 1, size))
+    # Scales differ greatly along a front, so it is directions that are mixed.
+    sizes = np.linalg.norm((run.thetas * spreads)[:, int(run.sample.intercept) :], axis=1) + 1e-12
+    target = run.thetas[second] * (sizes[first] / sizes[second])[:, None]
+    target[:, : int(run.sample.intercept)] = run.thetas[first, : int(run.sample.intercept)]
+    _offer(run, run.thetas[first] + shares[:, None] * (target - run.thetas[first]))

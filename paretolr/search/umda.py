@@ -1,0 +1,94 @@
+"""The univariate marginal distribution algorithm for continuous variables (Robles et al. 2008, section 5.2)."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.population import Population
+from pymoo.core.termination import Termination
+from pymoo.util.display.single import SingleObjectiveOutput
+
+from paretolr._errors import InputError, check_count, check_number
+from paretolr.search.algorithm import CheckedAlgorithm
+
+
+class UMDA(CheckedAlgorithm):
+    """Sample independent normals, keep the best `n_select`, refit each mean and deviation, and repeat.
+
+    `mean` and `sigma` describe the first generation: by default the middle and a quarter of the bounds'
+    range, or N(0, 1) without bounds. Unless given another termination, it stops when the mean fitness has
+    changed by less than `tol` three times running, or after `max_gen` generations. The answer is the best
+    individual of the last generation. On a problem with several objectives it minimises number `objective`.
+    """
+
+    def __init__(
+        self,
+        pop_size: int = 200,
+        n_select: int | None = None,
+        *,
+        mean: Any = None,
+        sigma: Any = None,
+        tol: float = 1e-6,
+        max_gen: int = 1000,
+        objective: int = 0,
+        **options: Any,
+    ) -> None:
+        stall = Stall(check_number("tol", tol, closed=True), check_count("max_gen", max_gen))
+        super().__init__(**{"termination": stall, "output": SingleObjectiveOutput()} | options)
+        self.pop_size = check_count("pop_size", pop_size, 3)
+        self.n_select = check_count(
+            "n_select", max(2, self.pop_size // 2) if n_select is None else n_select, 2
+        )
+        if self.n_select >= self.pop_size:
+            raise InputError(f"n_select must be less than pop_size ({pop_size}); got {n_select}.")
+        self.mean, self.sigma, self.objective = mean, sigma, check_count("objective", objective, 0)
+        self.mean_fitness = np.nan
+
+    def _setup(self, problem: Any, **kwargs: Any) -> None:
+        low, high = problem.bounds() if problem.has_bounds() else (-2.0, 2.0)
+        mean = (low + high) / 2 if self.mean is None else self.mean
+        sigma = (high - low) / 4 if self.sigma is None else self.sigma
+        if {np.shape(mean), np.shape(sigma)} - {(), (problem.n_var,)} or not np.all(np.asarray(sigma) >= 0):
+            raise InputError(
+                f"mean and sigma need one value, or {problem.n_var}; and sigma cannot be negative."
+            )
+        if self.objective >= problem.n_obj:
+            raise InputError(f"objective must be below the problem's {problem.n_obj}; got {self.objective}.")
+        self.mean, self.sigma = np.asarray(mean, dtype=float), np.asarray(sigma, dtype=float)
+
+    def _infill(self) -> Population:
+        X = self.mean + self.sigma * self.random_state.standard_normal((self.pop_size, self.problem.n_var))
+        return Population.new(X=np.clip(X, *self.problem.bounds()) if self.problem.has_bounds() else X)
+
+    def _advance(self, infills: Any = None, **kwargs: Any) -> None:
+        fitness = np.array([individual.F[self.objective] for individual in infills])
+        violation = infills.get("CV")[:, 0] if self.problem.has_constraints() else np.zeros(len(fitness))
+        self.pop = infills[np.lexsort((fitness, violation))]
+        selected = self.pop[: self.n_select].get("X")
+        self.mean, self.sigma, self.mean_fitness = (
+            selected.mean(axis=0),
+            selected.std(axis=0, ddof=1),
+            fitness.mean(),
+        )
+
+    _initialize_infill, _initialize_advance = _infill, _advance
+
+    def _set_optimum(self) -> None:
+        self.opt = self.pop[:1]
+
+
+class Stall(Termination):
+    """The paper's stopping rule, asked three times so that one chance repeat does not end a run."""
+
+    def __init__(self, tol: float, max_gen: int) -> None:
+        super().__init__()
+        self.tol, self.max_gen = tol, max_gen
+        self._last, self._streak = np.nan, 0
+
+    @property
+    def converged(self) -> bool:
+        return self._streak >= 3
+
+    def _update(self, algorithm: Any) -> float:
+        self._streak = self._streak + 1 if abs(algorithm.mean_fitness - self._last) < self.tol else 0
+        self._last = algorithm.mean_fitness
+        return 1.0 if self.converged else algorithm.n_gen / self.max_gen

@@ -1,0 +1,106 @@
+"""compare: several methods and seeds on one Dataset, at equal budget."""
+
+import functools
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from paretolr._errors import InputError, check_choice, check_count, warn
+from paretolr._files import PathLike
+from paretolr._runtime import one_thread
+from paretolr.data.cells import as_list
+from paretolr.data.dataset import Dataset
+from paretolr.fronts import indicators
+from paretolr.fronts.front import Front
+from paretolr.fronts.record import FrontRecord
+from paretolr.models.maximum import maximize, sample_of
+from paretolr.search.exact import check_exact
+from paretolr.search.explore import search, warm_up
+from paretolr.search.settings import DEFAULT_EVALS, Settings, is_traceable
+from paretolr.studies.comparison import Comparison
+from paretolr.studies.journal import settings_identity
+from paretolr.studies.runner import Runner
+
+
+def compare(
+    data: Dataset,
+    methods: Sequence[Any] | Mapping[str, Any] | None = None,
+    seeds: int | Sequence[int] = 10,
+    *,
+    max_evals: int | None = None,
+    time_limit: float | None = None,
+    reference: Sequence[float] | None = None,
+    n_jobs: int | None = 1,
+    client: Any = None,
+    out: PathLike | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Comparison:
+    """Run each method once for each seed, and measure all fronts from one reference point.
+
+    methods
+        Names or pymoo algorithms, or a mapping from labels to those. By default all but "exact".
+    seeds
+        How many, from 0 on; or the seeds themselves.
+    max_evals, time_limit
+        Each run's budget: 20,000 evaluations by default. With `time_limit` alone, that many seconds instead.
+    reference
+        The hypervolume's reference point; by default 10% of the range beyond the pooled front's nadir.
+    n_jobs, client, out
+        Processes on this machine; or a Dask Client or scheduler address; a folder to keep runs in and resume from.
+    options
+        `objectives`, `l2`, `space`, `radius` and `sigmas`, as for `explore`.
+    """
+    for option in options:
+        check_choice("option", option, ["objectives", "l2", "space", "radius", "sigmas"])
+    budget = max_evals if max_evals is not None else DEFAULT_EVALS if time_limit is None else sys.maxsize
+    checked = functools.partial(
+        Settings.checked, data, max_evals=budget, time_limit=time_limit, history=True, **options
+    )
+    common = checked(None)
+    if methods is None:
+        methods = ["trace"] * is_traceable(data, common.objectives) + ["umda-sweep", "rm-meda", "nsga2"]
+    plans = _labelled(methods, checked)
+    numbers = (
+        range(check_count("seeds", seeds)) if np.ndim(seeds) == 0 and not isinstance(seeds, range) else seeds
+    )
+    seed_list = list(dict.fromkeys(check_count("Each seed", seed, 0) for seed in as_list(numbers)))
+    if not plans or not seed_list:
+        raise InputError("compare needs at least one method and one seed.")
+    if reference is not None:
+        indicators.hypervolume(
+            np.zeros(len(common.objectives)), reference
+        )  # refuse a bad one before the work
+    with one_thread():
+        found = maximize(data, sample_of(data, common.l2))
+    if any(plan.method == "exact" for plan in plans.values()):
+        check_exact(found.sample)
+    warn(*found.notes)
+
+    jobs = {f"{k}-{seed}": (plan, seed) for seed in seed_list for k, plan in enumerate(plans.values())}
+    identity = {
+        "data": data.fingerprint,
+        "methods": list(plans),
+        "settings": [settings_identity(p) for p in plans.values()],
+    }
+    records = Runner(n_jobs, client, out, progress).map(
+        "compare", identity, _run, FrontRecord, data._without_table(), jobs
+    )
+    fronts = {label: [Front(record) for record in records[k :: len(plans)]] for k, label in enumerate(plans)}
+    return Comparison(fronts, reference)
+
+
+def _labelled(methods: Any, checked: Any) -> dict[str, Settings]:
+    if isinstance(methods, Mapping):
+        return {str(label): checked(method) for label, method in methods.items()}
+    plans = [checked(method) for method in as_list(methods)]
+    if len({plan.name for plan in plans}) < len(plans):
+        raise InputError("Two methods have the same name. Label them: methods={'small': ..., 'large': ...}.")
+    return {plan.name: plan for plan in plans}
+
+
+def _run(data: Dataset, settings: Settings, seed: int) -> FrontRecord:
+    warm_up(settings.name)
+    return search(data, maximize(data, sample_of(data, settings.l2)), settings, seed)._record

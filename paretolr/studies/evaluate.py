@@ -1,0 +1,175 @@
+"""evaluate: a whole front, or one model, on a separate test table."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, ndtr
+
+from paretolr._display import Displayed, Summary, formatted
+from paretolr._errors import InputError, check_count, counted
+from paretolr.data.build import encode_cases
+from paretolr.fronts.front import Front
+from paretolr.models.inference import normal_quantile
+from paretolr.models.model import Model, linear_predictors
+from paretolr.models.newton import ascend
+from paretolr.objectives import measures
+from paretolr.objectives.sample import Sample
+from paretolr.studies.folds import held_out_scores
+from paretolr.studies.statistics import delong, placements
+
+
+def evaluate(
+    models: Front | Model, test: Any, *, baseline: Model | None = None, level: float = 0.95
+) -> "Evaluation":
+    """Score every model on `test`: a Dataset, a DataFrame or a file that has the outcome.
+
+    AUC is tested against that of `baseline`, by default the front's MLE. Choosing a model by these
+    scores spends the test table: the winner's score then flatters it.
+    """
+    if not isinstance(models, Front | Model) or not isinstance(baseline, Model | None):
+        raise InputError("evaluate takes a Front or a Model, and a Model as baseline=.")
+    return Evaluation(models, test, baseline, level)
+
+
+class Evaluation(Displayed):
+    """Models' discrimination and calibration on a test table. Rows are numbered as in the front."""
+
+    def __init__(self, models: Front | Model, test: Any, baseline: Model | None, level: float) -> None:
+        self._front = models if isinstance(models, Front) else None
+        first = models.mle if isinstance(models, Front) else models
+        schema, self._quantile = first._record.schema, normal_quantile(level)
+        table = schema.table(test)
+        cases = encode_cases(schema, table)
+        self._X, self._counts = cases.X, schema.outcome.counts(cases.y, cases.weights)
+        if np.count_nonzero(self._counts.sum(axis=1)) < 2:
+            raise InputError("The test table has only one class, so it has no AUC.")
+        self._coef, self._baseline = np.atleast_2d(models._record.coef), None
+        if baseline := baseline or (first if self._front else None):
+            other = (
+                encode_cases(baseline._record.schema, baseline._record.schema.table(test))
+                if baseline is not first
+                else cases
+            )
+            if not (np.array_equal(other.rows, cases.rows) and np.array_equal(other.y, cases.y)):
+                raise InputError(
+                    "The baseline must have the same outcome and be able to score the same rows."
+                )
+            self._baseline = other.X, baseline._record.coef[None]
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each model.
+
+        `auc` has DeLong's interval; `gain` over the baseline has his paired interval, z and p. `slope` and
+        `intercept` are fitted together by regressing the outcome on the linear predictor; `intercept_fixed_slope`
+        holds the slope at 1 (calibration in the large). With more than two classes: logl, auc, brier and gain.
+        """
+        return self._table.copy()
+
+    def roc(self, row: int = 0) -> pd.DataFrame:
+        """One model's ROC curve: `fpr` and `tpr`."""
+        fpr, tpr = measures.roc(self._scores(row)[None], self._counts)
+        return pd.DataFrame({"fpr": fpr[0], "tpr": tpr[0]}).drop_duplicates(ignore_index=True)
+
+    def reliability(self, row: int = 0, groups: int = 10) -> pd.DataFrame:
+        """One model's mean predicted and observed risk in equally large groups, with Wilson's interval."""
+        sums = measures.risk_groups(self._scores(row)[None], self._counts, check_count("groups", groups))
+        cases, events, expected = (values[sums[0] > 0] for values in sums)
+        z2 = self._quantile**2
+        middle = (events + z2 / 2) / (cases + z2)
+        half = np.sqrt(z2 * (np.maximum(events * (1 - events / cases), 0) + z2 / 4)) / (cases + z2)
+        columns = {
+            "predicted": expected / cases,
+            "observed": events / cases,
+            "lower": middle - half,
+            "upper": middle + half,
+        }
+        return pd.DataFrame(columns | {"cases": cases})
+
+    def summary(self) -> Summary:
+        landmarks = self._landmarks()
+        table = pd.DataFrame([self._row(row) for row in landmarks.values()])
+        shown = ["logl", "auc", "auc_lower", "auc_upper", "gain", "p", "brier", "slope", "intercept"]
+        table = table[[name for name in shown if name in table]]
+        table.insert(0, "model", list(landmarks))
+        formats = {"logl": ".2f", "gain": "+.4f", "p": ".3g", "slope": ".3f", "intercept": ".3f"}
+        title = f"{counted(len(self._coef), 'model')} on {counted(self._counts.sum(), 'test case')}"
+        notes = ["The calibration slope and intercept are fitted jointly; 1 and 0 are ideal."] * (
+            "slope" in table
+        )
+        return Summary(title, {}, {"Test scores": formatted(table, formats, ".4f")}, notes)
+
+    def _landmarks(self) -> dict[str, int]:
+        return {"model": 0} if self._front is None else self._front._landmarks()
+
+    @functools.cached_property
+    def _table(self) -> pd.DataFrame:
+        return pd.DataFrame([self._row(row) for row in range(len(self._coef))])
+
+    @functools.cached_property
+    def _baseline_placements(self) -> np.ndarray:
+        assert self._baseline is not None
+        return placements(linear_predictors(*self._baseline)[0], self._counts)
+
+    def _scores(self, row: int) -> np.ndarray:
+        if len(self._counts) > 2:
+            raise InputError("ROC and reliability curves need an outcome with two classes.")
+        if not -len(self._coef) <= row < len(self._coef):
+            raise InputError(f"Rows run from 0 to {len(self._coef) - 1}; got {row}.")
+        return linear_predictors(self._X, self._coef[[row]])[0]
+
+    def _row(self, row: int) -> dict[str, float]:
+        counts = self._counts
+        logl, auc = held_out_scores(self._X, counts, self._coef[[row]])[0]
+        result = {"logl": logl, "auc": auc}
+        if len(counts) > 2:
+            log_p = measures.log_probabilities(
+                linear_predictors(self._X, self._coef[row].reshape(len(counts) - 1, -1))
+            )
+            result["brier"] = measures.multinomial_brier(log_p[None], counts)[0]
+            if self._baseline:
+                result["gain"] = auc - held_out_scores(self._baseline[0], counts, self._baseline[1])[0, 1]
+            return result
+        scores = self._scores(row)
+        places = placements(scores, counts)
+        half = self._quantile * delong(places, counts)[1]
+        result |= {"auc_lower": np.maximum(auc - half, 0), "auc_upper": np.minimum(auc + half, 1)}
+        if self._baseline:
+            gain, se = delong(places - self._baseline_placements, counts)
+            z, half = gain / se if se else 0.0 if gain == 0 else np.nan, self._quantile * se
+            result |= {
+                "gain": gain,
+                "gain_lower": gain - half,
+                "gain_upper": gain + half,
+                "z": z,
+                "p": 2 * ndtr(-abs(z)),
+            }
+        return result | {"brier": measures.brier(scores[None], counts)[0]} | calibration(scores, counts)
+
+
+def calibration(scores: np.ndarray, counts: np.ndarray) -> dict[str, float]:
+    """Cox's slope and intercepts, and Spiegelhalter's z. A slope that does not exist is NaN."""
+    from scipy.optimize import brentq
+
+    weights, events = counts.sum(axis=0), counts[1].sum()
+    non_event, event = (scores[count > 0] for count in counts)
+    slope = intercept = np.nan
+    if non_event.max() > event.min() and event.max() > non_event.min():
+        centre, scale = np.array([0, scores.mean()]), np.array([1, scores.std()])
+        line = Sample(
+            (np.column_stack([np.ones(len(scores)), scores]) - centre) / scale,
+            counts,
+            np.arange(2),
+            centre,
+            scale,
+            True,
+        )
+        intercept, slope = line.to_user(ascend(line).end.theta)
+    shift = brentq(
+        lambda a: weights @ expit(a + scores) - events, -scores.max() - 50, 50 - scores.min(), maxiter=2000
+    )
+    p = expit(scores)
+    variance = weights @ ((1 - 2 * p) ** 2 * p * (1 - p))
+    z = (counts[1] - weights * p) @ (1 - 2 * p) / np.sqrt(variance) if variance else np.nan
+    return {"slope": slope, "intercept": intercept, "intercept_fixed_slope": shift, "spiegelhalter_z": z}

@@ -1,0 +1,123 @@
+"""One runner for the folds, seeds and methods of every study: in this process, in joblib's, or on Dask."""
+
+import contextlib
+import functools
+import pickle
+import tempfile
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from paretolr._errors import InputError
+from paretolr._files import PathLike
+from paretolr._runtime import one_thread, progress_bar
+from paretolr.studies.journal import Journal
+
+T = TypeVar("T")
+Jobs = Mapping[str, tuple[Any, ...]]  # each job's name, and its arguments after the shared data
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Where jobs run, and where their results are kept. Neither changes a result."""
+
+    n_jobs: int | None = 1
+    client: Any = None
+    out: PathLike | None = None
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.n_jobs is not None and (not hasattr(self.n_jobs, "__index__") or self.n_jobs == 0):
+            raise InputError(
+                f"n_jobs must be a whole number: 1 or more, or -1 for every core; got {self.n_jobs!r}."
+            )
+        if not (self.client is None or isinstance(self.client, str) or hasattr(self.client, "submit")):
+            raise InputError(f"client must be a Dask Client or a scheduler's address; got {self.client!r}.")
+
+    def map(
+        self,
+        study: str,
+        identity: dict[str, Any],
+        task: Callable[..., T],
+        kind: type[T],
+        shared: Any,
+        jobs: Jobs,
+    ) -> list[T]:
+        """`task(shared, *arguments)` for each job, in order. `identity` is all that the results depend on."""
+        journal = None if self.out is None else Journal(self.out, study, identity)
+        results = journal.finished(jobs, kind) if journal else {}
+        pending = {name: arguments for name, arguments in jobs.items() if name not in results}
+        with progress_bar(study, len(pending), "run", self.progress) as bar:
+            with contextlib.closing(self._execute(task, shared, pending)) as finished:
+                for name, result in finished:
+                    results[name] = result
+                    if journal:
+                        journal.keep(name, result)
+                    bar.update()
+        return [results[name] for name in jobs]
+
+    def _execute(self, task: Callable[..., Any], shared: Any, jobs: Jobs) -> Any:
+        if jobs and self.client is not None:
+            return _on_dask(self.client, task, shared, jobs)
+        if len(jobs) > 1 and self.n_jobs not in (None, 1):
+            return _on_joblib(self.n_jobs, task, shared, jobs)
+        return (_call(task, shared, name, arguments) for name, arguments in jobs.items())
+
+
+def _call(task: Callable[..., T], shared: Any, name: str, arguments: tuple[Any, ...]) -> tuple[str, T]:
+    with one_thread():
+        return name, task(shared, *arguments)
+
+
+def _on_joblib(
+    n_jobs: int | None, task: Callable[..., T], shared: Any, jobs: Jobs
+) -> Iterator[tuple[str, T]]:
+    from joblib import Parallel, delayed
+
+    # The data pass through a private temporary file, which each worker reads once.
+    with tempfile.TemporaryDirectory(prefix="paretolr-") as folder:
+        parcel = Path(folder, "shared")
+        parcel.write_bytes(pickle.dumps(shared))
+        calls = (
+            delayed(_call_with_parcel)(task, parcel, name, arguments) for name, arguments in jobs.items()
+        )
+        yield from Parallel(n_jobs, return_as="generator_unordered", batch_size=1)(calls)
+
+
+@functools.lru_cache(maxsize=1)
+def _unpack(parcel: Path) -> Any:
+    return pickle.loads(parcel.read_bytes())
+
+
+def _call_with_parcel(
+    task: Callable[..., T], parcel: Path, name: str, arguments: tuple[Any, ...]
+) -> tuple[str, T]:
+    return _call(task, _unpack(parcel), name, arguments)
+
+
+def _on_dask(client: Any, task: Callable[..., T], shared: Any, jobs: Jobs) -> Iterator[tuple[str, T]]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            'Dask needs the cluster extra. In the clone, run: pip install ".[cluster]"'
+        ) from None
+    with contextlib.ExitStack() as stack:
+        if isinstance(client, str):
+            try:
+                client = stack.enter_context(distributed.Client(client, timeout=10, set_as_default=False))
+            except (OSError, ValueError) as error:
+                raise InputError(f"No Dask scheduler answers at {client!r}: {error}") from None
+        # A task, unlike scattered data, can be redone when the worker that holds its result dies.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            data = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
+        futures = [
+            client.submit(functools.partial(_call, task, name=name, arguments=arguments), data, pure=False)
+            for name, arguments in jobs.items()
+        ]
+        stack.callback(client.cancel, futures)
+        for future in distributed.as_completed(futures, loop=client.loop):
+            yield future.result()

@@ -1,0 +1,92 @@
+"""validate: does the front's gain in AUC survive on rows that the search has not seen?"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from paretolr._errors import InputError, check_choice, check_number, warn
+from paretolr._files import PathLike
+from paretolr._runtime import one_thread
+from paretolr.data.dataset import Dataset
+from paretolr.models.maximum import maximize, maximize_or_penalize, sample_of
+from paretolr.search.explore import search
+from paretolr.search.settings import Settings, checked_seed
+from paretolr.studies.folds import Folds, held_out_scores
+from paretolr.studies.journal import settings_identity
+from paretolr.studies.runner import Runner
+from paretolr.studies.validation import FoldRecord, Validation, rows_at
+
+_POSITIONS = (0, 0.25, 0.5, 0.75, 0.9, 1)
+
+
+def validate(
+    data: Dataset,
+    method: Any = None,
+    seed: int | None = 0,
+    *,
+    folds: int = 10,
+    repeats: int = 5,
+    groups: Any = None,
+    cv: Any = None,
+    position: float = 1.0,
+    level: float = 0.95,
+    effort: float = 0.15,
+    n_jobs: int | None = 1,
+    client: Any = None,
+    out: PathLike | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Validation:
+    """Redo the whole search in each training fold, and score points along its front on the test fold.
+
+    folds, repeats, groups, cv
+        Repeated stratified cross-validation. `groups` (a column's name, or values) keeps each group in one
+        fold; `cv` is any scikit-learn splitter to use instead.
+    position, level
+        The point that the verdict is about, as a share of the training gain in AUC: 0 is the MLE and 1 the
+        AUC end. Choose it beforehand. `level` is the interval's confidence.
+    effort
+        Of the search in each fold, as in `explore`.
+    n_jobs, client, out
+        Processes on this machine; or a Dask Client or scheduler address; a folder to keep folds in and resume from.
+    options
+        `l2`, `max_evals`, `time_limit`, `space`, `radius` and `sigmas`, as for `explore`.
+    """
+    for option in options:
+        check_choice("option", option, ["l2", "max_evals", "time_limit", "space", "radius", "sigmas"])
+    settings, seed = Settings.checked(data, method, effort=effort, **options), checked_seed(seed)
+    position, level = (
+        check_number("position", position, 0, 1, closed=True),
+        check_number("level", level, 0, 1),
+    )
+    if position == 0:
+        raise InputError("position 0 is the MLE itself, which cannot gain over the MLE. Choose one above 0.")
+    runner, positions = Runner(n_jobs, client, out, progress), sorted({*map(float, _POSITIONS), position})
+    with one_thread():
+        warn(*maximize(data, sample_of(data, settings.l2)).notes)
+    splits = Folds.of(data, folds, repeats, seed, groups, cv)
+    seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
+    jobs = {str(fold): (fold, settings, int(seeds[fold]), positions) for fold in range(len(splits))}
+    identity = {"data": data.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
+    records = runner.map("validate", identity | settings_identity(settings), _run, FoldRecord, splits, jobs)
+    if penalized := sum(record.l2 != settings.l2 for record in records):
+        warn(
+            f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there."
+        )
+    description = f"{splits.scheme} of {settings.name}"
+    return Validation(records, positions, position, level, data._table.source, description, data.fingerprint)
+
+
+def _run(splits: Folds, fold: int, settings: Settings, seed: int, positions: Sequence[float]) -> FoldRecord:
+    training, X, counts = splits.split(fold)
+    found = maximize_or_penalize(training, settings.l2)
+    front = search(training, found, settings, seed)
+    rows = rows_at(front, positions)
+    return FoldRecord(
+        train=np.column_stack([front.logl[rows], front.auc[rows]]),
+        test=held_out_scores(X, counts, front._record.coef[rows]),
+        train_cases=float(training.weights.sum()),
+        test_cases=float(counts.sum()),
+        l2=found.sample.l2,
+    )
