@@ -18,6 +18,7 @@ from paretolr.data.dataset import FILE_OPTIONS, MODEL_OPTIONS
 from paretolr.data.design import distinct_names
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.record import ModelRecord
+from paretolr.objectives.catalogue import resolve_objectives
 
 Given = dict[str, Any]
 
@@ -27,6 +28,11 @@ def front(given: Given) -> int:
     file_options, choice = _take(given, *FILE_OPTIONS), _choice(given)
     thin = check_count("--thin", given.pop("thin")) if "thin" in given else None
     test = data._schema.table(given.pop("test"), **file_options) if "test" in given else None
+    if isinstance(choice.get("rule"), str):  # a misspelling must not cost a whole search
+        named = [
+            objective.name for objective in resolve_objectives(given.get("objectives"), given.get("l2", 0))
+        ]
+        check_choice("selection rule", choice["rule"], dict.fromkeys(["mle", "knee", "logl", "auc", *named]))
     print(data, end="\n\n", flush=True)
     found = plr.explore(data, **given)
     found = found.thin(thin, keep_ends=True) if thin else found

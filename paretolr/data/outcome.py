@@ -144,15 +144,14 @@ def learn_classes(table: Table, name: str, used: np.ndarray, positive: Any, refe
 
 
 def _default_event(pair: list[Label]) -> Label:
-    first, last = sorted(pair, key=lambda v: (0, v, "") if not isinstance(v, str) else (1, 0, v.casefold()))
-    if isinstance(first, str):
-        word, other = first.casefold(), str(last).casefold()
-        negated = other in _NON_EVENTS or other.startswith(
-            ("no ", "not ", "non", "no_", "not_", "no-", "not.")
-        )
-        if (word in _EVENTS or negated) and other not in _EVENTS and word not in _NON_EVENTS:
-            return first
-    return last
+    numbers = [parse_number(label(value), ".") for value in pair]
+    if numbers[0] is not None and numbers[1] is not None:
+        return pair[numbers[1] > numbers[0]]
+    first, last = sorted(pair, key=_key)
+    word, other = _key(first), _key(last)
+    negated = other in _NON_EVENTS or other.startswith(("no ", "not ", "non", "no_", "not_", "no-", "not."))
+    is_obvious = (word in _EVENTS or negated) and other not in _EVENTS and word not in _NON_EVENTS
+    return first if is_obvious else last
 
 
 def _find_class(wanted: Any, classes: list[Label], name: str, option: str) -> Label:

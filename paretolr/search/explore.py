@@ -3,10 +3,9 @@
 import contextlib
 import dataclasses
 import functools
-import math
 import signal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,11 +15,11 @@ from paretolr._runtime import one_thread, progress_bar
 from paretolr.data.dataset import Dataset
 from paretolr.fronts.front import Front
 from paretolr.models.maximum import Maximum, maximize, sample_of
-from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
+from paretolr.objectives.catalogue import LOGL, PENALIZED_LOGL, Objective
 from paretolr.search.exact import check_exact, exact
 from paretolr.search.harvest import harvest
 from paretolr.search.run import Run, Stop
-from paretolr.search.settings import DEFAULT_EVALS, Settings, checked_seed
+from paretolr.search.settings import DEFAULT_EVALS, Settings, checked_seed, is_traceable
 from paretolr.search.space import Space
 from paretolr.search.trace import trace, trace_budget
 
@@ -86,36 +85,37 @@ def search(
     data: Dataset, found: Maximum, settings: Settings, seed: int, bar: Any = None, interruptible: bool = False
 ) -> Front:
     """The search itself. What the user should know is left in the front's notes."""
-    sample, method = found.sample, settings.method
+    sample = found.sample
     objectives = tuple(PENALIZED_LOGL if o == LOGL and sample.l2 else o for o in settings.objectives)
     settings = dataclasses.replace(settings, objectives=objectives, l2=sample.l2)
-    if method == "exact":
-        check_exact(sample)
-    usual = trace_budget(sample) if method == "trace" else np.inf if method == "exact" else DEFAULT_EVALS
-    budget = settings.max_evals or (
-        usual * settings.effort if usual == np.inf else math.ceil(usual * settings.effort)
-    )
     if settings.time_limit:
         warm_up(settings.name)
+    algorithm, usual = _prepared(found, settings)
+    budget = settings.max_evals or np.ceil(usual * settings.effort)
     run = Run(sample, found.theta, objectives, seed, budget, settings.time_limit, settings.history, bar)
-    with contextlib.suppress(Stop), _catching_interrupts(run) if interruptible else contextlib.nullcontext():
-        _run_method(run, settings)
+    is_whole_front = is_traceable(data, objectives) and run.anchor_gains[1] == 1  # nothing ranks better
+    with (
+        contextlib.suppress(Stop),
+        _catching_interrupts(run) if interruptible else contextlib.nullcontext(),
+    ):
+        if not is_whole_front:
+            algorithm(run)
     return harvest(data, found, settings, run)
 
 
-def _run_method(run: Run, settings: Settings) -> None:
-    if set(run.scorer.objectives) <= {LOGL, PENALIZED_LOGL, AUC} and run.anchor_gains.max() == 1:
-        return  # the anchor ranks perfectly, so it is the whole front
-    if settings.method in ("trace", "exact"):
-        (trace if settings.method == "trace" else exact)(run)
-        return
+def _prepared(found: Maximum, settings: Settings) -> tuple[Callable[[Run], None], float]:
+    """The method as a function of a Run, and its usual budget."""
+    if settings.method == "trace":
+        return trace, trace_budget(found.sample)
+    if settings.method == "exact":
+        check_exact(found.sample)
+        return exact, np.inf
     from paretolr.search import general  # pymoo is slow to import
 
-    space = Space.around(run.sample, run.anchor, settings.space, settings.radius)
+    space = Space.around(found.sample, found.theta, settings.space, settings.radius)
     if settings.method == "umda-sweep":
-        general.sweep(run, space, settings.sigmas)
-    else:
-        general.evolve(run, space, settings.method)
+        return functools.partial(general.sweep, space=space, sigmas=settings.sigmas), DEFAULT_EVALS
+    return functools.partial(general.evolve, space=space, algorithm=settings.method), DEFAULT_EVALS
 
 
 @functools.cache

@@ -32,7 +32,7 @@ class LogisticProblem(SpaceProblem):
 
     In the "whitened" `space`, zero is the MLE and one unit is one standard error; in the "raw" one the
     variables are the coefficients. The bounds lie `radius` standard errors from the MLE: by default 2,
-    and wider where an outlier-resistant fit shows that the front reaches further.
+    and wider where a short pilot search shows that the front reaches further.
     """
 
     def __init__(

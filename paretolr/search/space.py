@@ -1,18 +1,22 @@
 """The box in which the general optimisers search."""
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from paretolr.models.calibration import recalibrate
+from paretolr._runtime import one_thread
 from paretolr.models.likelihood import Point
 from paretolr.models.resistant import resistant_fits, typical_values
+from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.objectives.sample import Sample
-from paretolr.objectives.scorer import Scorer
+from paretolr.search.run import Run, Stop
+from paretolr.search.trace import trace
 
 SPACES = ("whitened", "raw")
 _RADIUS = 2.0  # standard errors
+_PILOT_EVALS = 2000
 _RIDGE = 0.1  # no axis is longer than about 3 on the logit scale, for a typical change in its column
 
 
@@ -54,8 +58,16 @@ class Space:
 
 
 def _better_rankings(sample: Sample, anchor: np.ndarray) -> np.ndarray:
-    """Outlier-resistant fits that rank better than the MLE. The front reaches towards them, and so must the box."""
-    fits, _ = resistant_fits(sample)
-    auc = Scorer(sample)(np.vstack([anchor, fits]))[:, 1]
-    fits = fits[auc[1:] > auc[0]]
-    return recalibrate(sample, fits) if sample.is_binary and len(fits) else fits
+    """Models that rank better than the MLE. The front reaches that far, and so must the box.
+
+    They come from a short pilot run with a fixed seed, so every method and seed gets the same box.
+    """
+    pilot = Run(sample, anchor, resolve_objectives(None, sample.l2), seed=0, max_evals=_PILOT_EVALS)
+    with contextlib.suppress(Stop), one_thread():
+        if sample.is_binary:
+            trace(pilot)
+        else:
+            pilot.evaluate(resistant_fits(sample)[0])
+    # Any front ends in a tail that buys next to nothing, and a box around that would be mostly waste.
+    gains = pilot.gains[:, 1] - pilot.gains[0, 1]
+    return pilot.thetas[: np.searchsorted(gains, 0.95 * gains[-1]) + 1]

@@ -49,13 +49,15 @@ class Runner:
         journal = None if self.out is None else Journal(self.out, study, identity)
         results = journal.finished(jobs, kind) if journal else {}
         pending = {name: arguments for name, arguments in jobs.items() if name not in results}
-        with progress_bar(study, len(pending), "run", self.progress) as bar:
-            with contextlib.closing(self._execute(task, shared, pending)) as finished:
-                for name, result in finished:
-                    results[name] = result
-                    if journal:
-                        journal.keep(name, result)
-                    bar.update()
+        with (
+            progress_bar(study, len(pending), "run", self.progress) as bar,
+            contextlib.closing(self._execute(task, shared, pending)) as finished,
+        ):
+            for name, result in finished:
+                results[name] = result
+                if journal:
+                    journal.keep(name, result)
+                bar.update()
         return [results[name] for name in jobs]
 
     def _execute(self, task: Callable[..., Any], shared: Any, jobs: Jobs) -> Any:

@@ -164,8 +164,10 @@ async function start() {
     const pointed = { front: point.curveNumber, model: point.pointIndex };
     if (pointed.front !== shown.front || pointed.model !== shown.model) show(pointed);
   });
-  plot.on("plotly_click", ({ points: [point] }) => {
-    keep({ front: point.curveNumber, model: point.pointIndex });
+  plot.on("plotly_click", ({ points: [point] }) => keep({ front: point.curveNumber, model: point.pointIndex }));
+  // Moving the marker makes Plotly forget the hovered point, so a mouse's press is taken directly.
+  plot.addEventListener("pointerdown", () => {
+    kept = shown;
     plot.focus({ preventScroll: true });
   });
   plot.addEventListener("mouseleave", (event) => event.buttons || show(kept));

@@ -6,7 +6,6 @@ from scipy.linalg import solve_triangular
 from paretolr.objectives.sample import Sample
 from paretolr.search.trace.forces import single
 
-_RIDGE = 0.8
 _FAR = 4  # scores further than this many median distances from the overlap do not shape the chart
 _BLOCK_ROWS = 4096
 
@@ -18,7 +17,7 @@ class Chart:
     its linear predictor is a + b·(direction · columns).
     """
 
-    def __init__(self, sample: Sample, home: np.ndarray, spreads: np.ndarray) -> None:
+    def __init__(self, sample: Sample, home: np.ndarray, ridge: np.ndarray) -> None:
         self._first = first = int(sample.intercept)
         X = sample.X[:, first:]
         scores = X @ home[first:]
@@ -27,7 +26,7 @@ class Chart:
         blocks = [slice(start, start + _BLOCK_ROWS) for start in range(0, len(X), _BLOCK_ROWS)]
         # The ridge bounds the axis of a rare level that no contested row has.
         self.effective_rows = 1 / (shares @ shares)
-        covariance = np.diag(_RIDGE / self.effective_rows * spreads[first:] ** 2)
+        covariance = np.diag(ridge[first:] / self.effective_rows)
         for block in blocks:
             weighted = (X[block] - centre) * np.sqrt(shares[block, None])
             covariance += weighted.T @ weighted

@@ -31,7 +31,8 @@ def trace(run: Run) -> None:
         prices = _prices(run, walkers)
         is_fresh = bool(starts)
         parents = np.tile(starts.pop(0), (walkers, 1)) if is_fresh else _parents(run, prices)
-        chart = Chart(sample, parents[0], spreads)
+        # Correlated predictors do best with a light ridge and rare levels with a heavy one, so it varies.
+        chart = Chart(sample, parents[0], ridge=_spread(run, 0.03, 1.5, 1) * spreads**2)
         bandwidths = _bandwidths(run, chart, walkers, share_wide=0.5 if is_fresh else 0.12)
         kicks, strides = _spread(run, 0.3, 1.5, walkers), _spread(run, 0.07, 0.4, walkers)
         walk(chart, Band(parents, prices, bandwidths, kicks, strides))

@@ -9,10 +9,10 @@ from paretolr.search.run import Run
 from paretolr.search.trace.chart import Chart
 from paretolr.search.trace.forces import GRID_CELLS, advance, replace_scores_by_forces, single
 
-_MOMENTUM = 0.6
+_MOMENTUM = 0.65
 _FINEST = 0.2  # the last bandwidth holds about this many pairs for each dimension
 _MAX_SHRINK = 300
-_SCORED_EVERY = 6
+_SCORED_EVERY = 5
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Walk:
 
     def __init__(self, run: Run, steps: int) -> None:
         self._run, self._steps = run, steps
-        self._scored = range(steps - 1, steps // 4, -_SCORED_EVERY)
+        self._scored = range(steps - 1, steps // 3, -_SCORED_EVERY)
         self._unit = run.sample.weights.mean()  # keeps products of weights within single precision
         self._counts = (run.sample.counts / self._unit).astype(single)
         self._grid = np.zeros((GRID_CELLS, 2), single)

@@ -1,0 +1,46 @@
+"""Answers computed without paretolr, and data to compute them on."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+from scipy.stats import rankdata
+
+import paretolr as plr
+
+ROOT = Path(__file__).parent.parent
+R = json.loads((ROOT / "tests/reference/r_values.json").read_text())
+PAPER_SETS = ["breast", "diabetes", "icu", "prostate", "uis", "adult_r"]
+
+
+def raw_table(name):
+    return pd.read_csv(
+        Path(plr.__file__).parent / f"data/sets/{name}.csv", keep_default_na=False, na_values=[""]
+    )
+
+
+def plain_scores(X, y, coef):
+    """logL and AUC of each row of coefficients, by the textbook formulas."""
+    eta = sum(np.outer(values, column) for values, column in zip(np.atleast_2d(coef).T, X.T, strict=True))
+    logl = -np.logaddexp(0, np.where(y, -eta, eta)).sum(axis=1)
+    events = y.sum()
+    return logl, (rankdata(eta, axis=1) @ y - events * (events + 1) / 2) / (events * (len(y) - events))
+
+
+def assert_reproducible(front, data):
+    logl, auc = plain_scores(data.X, data.y, front.coef.to_numpy())
+    np.testing.assert_allclose(front.logl, logl, rtol=0, atol=1e-6)
+    np.testing.assert_allclose(front.auc, auc, rtol=0, atol=1e-12)
+
+
+def simulated(seed, rows=300, slopes=(1.0, -0.7, 0.4)):
+    rng = np.random.default_rng(seed)
+    X = rng.normal(size=(rows, len(slopes)))
+    return X, (rng.random(rows) < expit(X @ slopes - 0.3)).astype(int)
+
+
+def scores_of_fit(data):
+    model = plr.fit(data)
+    return model.logl, model.auc

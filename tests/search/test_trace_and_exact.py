@@ -1,0 +1,98 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import minimize
+
+import paretolr as plr
+from tests.helpers import ROOT, assert_reproducible, plain_scores, simulated
+
+BEST = json.loads((ROOT / "benchmarks/data/best_known.json").read_text("utf-8"))["sets"]
+
+
+def brute_force(data):
+    """The best logL just beside every crossing of two rows, by a general optimiser."""
+    X, y = data.X[:, 1:], data.y
+    differences = (X[y == 1][:, None] - X[y == 0]).reshape(-1, 2)
+    crossings = np.unique(np.arctan2(differences[:, 1], differences[:, 0]).round(12)) + np.pi / 2
+    points = []
+    for angle in np.add.outer(crossings, [-1e-7, 1e-7, np.pi - 1e-7, np.pi + 1e-7]).ravel():
+        line = np.c_[np.ones(len(y)), X @ [np.cos(angle), np.sin(angle)]]
+
+        def loss(coef, line=line):
+            return np.logaddexp(0, (1 - 2 * y) * (line @ coef)).sum()
+
+        best = minimize(loss, [0, 1], bounds=[(None, None), (1e-3, None)], tol=1e-12)
+        points.append([-best.fun, plain_scores(line, y, [0, 1])[1][0]])
+    return np.array(points)
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10**6), st.sampled_from([0, 1]))
+def test_exact_against_brute_force(seed, decimals):
+    X, y = simulated(seed, 16, (0.4, -0.3))
+    rows = np.r_[0:16, 0:3]  # some rows twice, in both classes
+    data = plr.Dataset.from_arrays(X.round(decimals)[rows], np.r_[y, 1 - y[:3]])
+    front = plr.explore(data, "exact")
+    assert_reproducible(front, data)
+    truth = np.vstack([brute_force(data), front.values[0]]) * [1, 1e4]
+    assert abs(plr.epsilon(front.values * [1, 1e4], truth)) < 2e-3
+    assert abs(plr.epsilon(truth, front.values * [1, 1e4])) < 2e-3
+
+
+@pytest.mark.parametrize("method", ["exact", "trace"])
+def test_one_predictor_whose_mle_ranks_backwards(method):
+    X, y = simulated(0, 200, (1.5,))
+    X[np.flatnonzero(y == 0)[:6]] = 999
+    data = plr.Dataset.from_arrays(X, y)
+    front = plr.explore(data, method)
+    assert front.auc[0] < 0.5 and front.auc.tolist() == pytest.approx([front.auc[0], 1 - front.auc[0]])
+    assert_reproducible(front, data)
+
+
+def test_exact_refuses_beyond_its_limits(diabetes):
+    with pytest.raises(plr.InputError, match="at most two"):
+        plr.explore(diabetes, "exact")
+    with pytest.raises(plr.InputError, match="pairs"):
+        plr.explore(plr.Dataset.from_arrays(*simulated(0, 10_000, (1, 1))), "exact")
+
+
+@pytest.mark.parametrize(
+    ("name", "formula"),
+    [("diabetes", "glucose + mass"), ("prostate", "psa + volume"), ("uis", "age + beck"), ("icu", "age + systolic"),
+     ("breast", "cell_size + mitoses"), ("adult_r", "age + hours_per_week"), ("diabetes", "0 + insulin + pedigree")],
+)  # fmt: skip
+def test_other_methods_approach_exact_and_never_beat_it(name, formula):
+    data = plr.load(name, formula=formula)
+    exact = plr.explore(data, "exact")
+    reference, volume = plr.reference_point(exact), plr.hypervolume(exact)
+    assert 0.99 <= plr.hypervolume(plr.explore(data), reference) / volume <= 1 + 1e-4
+    assert plr.hypervolume(plr.explore(data, "nsga2", max_evals=1000), reference) / volume <= 1 + 1e-4
+
+
+@pytest.mark.parametrize("name", BEST)
+def test_trace_reaches_the_best_known_fronts(name):
+    volume = plr.hypervolume(plr.explore(plr.load(name)), BEST[name]["reference_point"])
+    assert volume >= 0.95 * BEST[name]["hypervolume"]
+
+
+@pytest.mark.parametrize("code", [99, -99, 9999])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_trace_finds_a_distant_branch(code, seed):
+    slopes = (1.5, -1, 0.5, 0.5, 0)
+    X, y = simulated(seed, 1000, slopes)
+    X[: 20 + 20 * seed, 0] = code
+    data = plr.Dataset.from_arrays(X, y)
+    front = plr.explore(data, effort=0.15)
+    assert front.auc.max() >= plain_scores(X, y, slopes)[1][0] - 0.002
+    assert_reproducible(front, data)
+
+
+def test_trace_treats_weights_as_repeated_rows():
+    (X, y), w = simulated(0), np.arange(300) % 5
+    repeated = plr.explore(plr.Dataset.from_arrays(X.repeat(w, axis=0), y.repeat(w)), effort=0.1)
+    assert plr.explore(plr.Dataset.from_arrays(X, y, w), effort=0.1).to_frame().equals(repeated.to_frame())
+    scaled = plr.explore(plr.Dataset.from_arrays(X, y, w * 1e-3), effort=0.1)
+    assert scaled.auc.max() == pytest.approx(repeated.auc.max(), abs=3e-4)

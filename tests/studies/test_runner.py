@@ -1,0 +1,108 @@
+"""Where a study runs, and whether it was killed on the way, changes nothing in its result."""
+
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+import paretolr as plr
+from paretolr.cli import main
+from tests.helpers import ROOT
+
+STUDY = {"methods": ["trace", "nsga2"], "seeds": 2, "max_evals": 500}
+
+
+def results(comparison):
+    return comparison.to_frame().drop(columns="seconds")
+
+
+def wait_for_runs(out, count):
+    deadline = time.monotonic() + 120
+    while len(list(out.glob("runs/*/run-*.json"))) < count:
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def test_two_jobs(diabetes, check):
+    assert plr.validate(diabetes, n_jobs=2).folds().equals(check.folds())
+    assert results(plr.compare(diabetes, n_jobs=2, **STUDY)).equals(results(plr.compare(diabetes, **STUDY)))
+
+
+def test_dask_with_a_killed_worker(diabetes, check, tmp_path):
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
+    )
+    with cluster, Client(cluster) as client, ThreadPoolExecutor(1) as thread:
+        workers = list(client.run(os.getpid).values())
+        study = thread.submit(plr.validate, diabetes, client=client, out=tmp_path)
+        wait_for_runs(tmp_path, 4)
+        os.kill(workers[0], signal.SIGKILL)
+        assert not study.done()
+        assert study.result(timeout=200).folds().equals(check.folds())
+        flags = ["--methods", "trace", "nsga2", "--seeds", "2", "--max-evals", "500", "--out", str(tmp_path)]
+        assert main(["compare", "diabetes", "--scheduler", cluster.scheduler_address, *flags]) == 0
+    runs = pd.read_csv(tmp_path / "runs.csv", float_precision="round_trip")
+    assert runs["hypervolume"].equals(results(plr.compare(diabetes, **STUDY))["hypervolume"])
+
+
+def test_a_killed_study_resumes(diabetes, check, tmp_path):
+    command = [sys.executable, "-m", "paretolr", "validate", "diabetes", "--out", str(tmp_path)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        wait_for_runs(tmp_path, 3)
+        process.kill()
+    kept = {path: path.stat().st_mtime_ns for path in tmp_path.glob("runs/*/run-*.json")}
+    assert len(kept) < 50
+    assert plr.validate(diabetes, out=tmp_path).folds().equals(check.folds())
+    assert kept == {path: path.stat().st_mtime_ns for path in kept}
+
+
+def test_other_data_or_settings_are_refused(diabetes, tmp_path):
+    def own(power):
+        return ["logl", plr.Objective("own", lambda y, p, w: w @ abs(y - p) ** power, maximize=False)]
+
+    study = {
+        "data": diabetes,
+        "methods": [plr.RMMEDA(10)],
+        "seeds": 1,
+        "max_evals": 30,
+        "objectives": own(1),
+        "out": tmp_path,
+    }
+    plr.compare(**study)
+    assert (
+        len(plr.compare(**study | {"seeds": 2, "methods": [plr.RMMEDA(10)], "objectives": own(1)}).to_frame())
+        == 2
+    )
+    for change in (
+        {"data": plr.load("uis")},
+        {"max_evals": 40},
+        {"methods": [plr.RMMEDA(12)]},
+        {"objectives": own(2)},
+    ):
+        with pytest.raises(plr.InputError, match="another study"):
+            plr.compare(**study | change)
+
+
+def test_version_1_folders_still_resume(tmp_path):
+    out = shutil.copytree(ROOT / "tests/formats/v1/study", tmp_path / "study")
+    before = {path: path.read_bytes() for path in out.rglob("*.json")}
+    data = plr.load("uis", formula="age + beck")
+    assert len(plr.validate(data, folds=2, repeats=1, effort=0.01, out=out).folds()) == 12
+    assert len(plr.compare(data, ["nsga2"], 1, max_evals=200, out=out).to_frame()) == 1
+    assert main(["paper", "--sets", "uis", "--repeats", "1", "--seeds", "1", "--out", str(out)]) == 0
+    assert before == {path: path.read_bytes() for path in before}
+    table = pd.read_csv(out / "table2.csv").set_index("solver")
+    assert (
+        table["logl"]["umda-auc"]
+        < table["logl"]["umda-logl"]
+        == pytest.approx(table["logl"]["newton"], abs=1)
+    )
+    assert pd.read_csv(out / "table1.csv").iloc[0].tolist() == ["uis", 7, 9, 575, 147]
+    assert len(list(out.glob("figure?.png"))) == 4

@@ -1,0 +1,40 @@
+"""The Python blocks and paretolr commands in the README and the manual run as written."""
+
+import re
+import shlex
+
+import pytest
+from matplotlib import pyplot
+
+from paretolr.cli import main
+from paretolr.cli.parser import build_parser
+from tests.helpers import ROOT, raw_table
+
+BLOCK = re.compile(r"```(python|sh)\n(.*?)```", re.DOTALL)
+PAGES = [
+    page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```" in page.read_text("utf-8")
+]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("study.csv", "new.csv"):
+        raw_table("icu").to_csv(name, index=False)
+    namespace = {}
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(compile(code, page.name, "exec"), namespace)
+            continue
+        for line in re.findall(r"(?:^|&& )paretolr (.*)", code, re.MULTILINE):
+            words = shlex.split(line, comments=True)
+            if words[0] == "paper" or "--scheduler" in words:  # minutes long, or needs a cluster
+                assert build_parser().parse_args(words).command == words[0]
+            else:
+                assert main(words) == 0
+    pyplot.close("all")
+
+
+def test_every_flag_is_in_the_reference():
+    reference = (ROOT / "docs/cli.md").read_text("utf-8")
+    assert [flag for flag in build_parser().flags().values() if flag not in reference] == []
