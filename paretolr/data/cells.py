@@ -3,8 +3,9 @@
 import difflib
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,24 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
     return None if lead == 0 else "." if lead > 0 else ","
 
 
+def factorized(cells: Any) -> tuple[np.ndarray, Any]:
+    """Each cell's place (-1 if missing) among the values that occur. Categories keep their order, at little cost."""
+    if not isinstance(cells.dtype, pd.CategoricalDtype):
+        return pd.factorize(cells)
+    categories = pd.Categorical(cells)
+    if not np.bincount(categories.codes + np.intp(1), minlength=len(categories.categories) + 1)[1:].all():
+        categories = categories.remove_unused_categories()
+    return categories.codes, categories.categories
+
+
+def in_order(levels: Collection[str]) -> list[str]:
+    """Levels by value if all are numbers, and otherwise alphabetically whatever their case."""
+    numeric = all(_NUMBER["."].fullmatch(level) for level in levels)
+    return sorted(
+        levels, key=lambda text: (parse_number(text, ".") if numeric else clean(text).casefold(), text)
+    )
+
+
 def find_column(name: Any, columns: Iterable[str], role: str = "column") -> str:
     """The column of this name, or else the only one that differs from it in case or padding."""
     columns, wanted = list(columns), clean(str(name))
@@ -82,6 +101,7 @@ class Table:
     decimal: str | None = None
     missing: Collection[str] = MISSING
     notes: tuple[str, ...] = ()
+    _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False, repr=False)
 
     def where(self, position: int) -> str:
         index = self.frame.index
@@ -91,30 +111,47 @@ class Table:
 
     def labels(self, name: str) -> pd.Categorical:
         """The column as categories: in its own order if it has one, else numeric or alphabetical."""
+        if ("labels", name) not in self._cache:
+            self._cache["labels", name] = self._categories(name)
+        return self._cache["labels", name]
+
+    def distinct_numbers(self, name: str) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's place (-1 if missing) among the column's sorted distinct numbers, and those numbers."""
+        if ("numbers", name) not in self._cache:
+            self._cache["numbers", name] = pd.factorize(self.numbers(name), sort=True)
+        return self._cache["numbers", name]
+
+    def _categories(self, name: str) -> pd.Categorical:
         column = self.frame[name]
         try:
-            codes, values = pd.factorize(column, sort=isinstance(column.dtype, pd.CategoricalDtype))
+            codes, values = factorized(column)
         except TypeError:
             raise InputError(f"Column {name!r} holds lists or other containers, not single values.") from None
         texts = [label(value) for value in values]
         levels = [text for text in dict.fromkeys(texts) if text and text not in self.missing]
         if not isinstance(column.dtype, pd.CategoricalDtype):
-            numeric = all(_NUMBER["."].fullmatch(level) for level in levels)
-            levels.sort(key=lambda text: (parse_number(text, ".") if numeric else text.casefold(), text))
+            levels = in_order(levels)
         place = {level: position for position, level in enumerate(levels)}
         recode = np.array([place.get(text, -1) for text in texts] + [-1])
-        return pd.Categorical.from_codes(recode[codes], pd.Index(levels, dtype=object))
+        return pd.Categorical.from_codes(
+            recode.astype(np.min_scalar_type(-len(recode)))[codes], pd.Index(levels, dtype=object)
+        )
 
     def is_numeric(self, name: str) -> bool:
         """Whether the column is meant as numbers: it is stored so, or most of its cells spell one."""
         column = self.frame[name]
         if pd.api.types.is_numeric_dtype(column) or isinstance(column.dtype, pd.CategoricalDtype):
             return pd.api.types.is_numeric_dtype(column)
-        present = column.dropna()
-        spread = present.iloc[np.linspace(0, len(present) - 1, min(len(present), 1000)).astype(int)]
-        texts = [text for text in map(label, spread) if text and text not in self.missing]
-        spelt = sum(map(is_number, texts))
-        return 2 * spelt > len(texts) - sum(text.lower() in _MISSING_AMONG_NUMBERS for text in texts) > 0
+        counts = Counter(map(label, self.glance(name)))
+        texts = [text for text in counts if text and text not in self.missing]
+        present = sum(counts[text] for text in texts if text.lower() not in _MISSING_AMONG_NUMBERS)
+        return 2 * sum(counts[text] for text in texts if is_number(text)) > present > 0
+
+    def glance(self, name: str, cells: int = 500) -> list[Any]:
+        """Some of the column's cells that are not missing, from all along it."""
+        column = self.frame[name]
+        some = column.iloc[:: max(1, len(column) // cells)].dropna()
+        return (some if len(some) > cells / 10 else column.dropna().iloc[:cells]).tolist()
 
     def numbers(self, name: str) -> np.ndarray:
         """The column as floats, with NaN for missing cells."""

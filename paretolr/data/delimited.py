@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterator
 import pandas as pd
 
 from paretolr._errors import InputError
-from paretolr.data.cells import Table, clean, decimal_mark, is_number, parse_number
+from paretolr.data.cells import Table, clean, decimal_mark, in_order, is_number, parse_number
 from paretolr.data.header import Header, Lines, find_header
 from paretolr.data.limits import check_size
 
@@ -46,10 +46,16 @@ def read_delimited(
     sample = _sample(raw, sep, skip_rows)
     found = find_header(sample, header)
     check_size(raw.count(b"\n") - found.last_line, 0)
-    decimal = decimal or _guess_decimal([row for row in sample if row[0] > found.last_line], sep)
+    body = [row for row in sample if row[0] > found.last_line]
+    decimal = decimal or _guess_decimal(body, sep)
     if decimal == ",":
         notes += ("Read commas as decimal marks.",)
-    frame = _parse(raw, sep, found, decimal, missing, text)
+    folded = {name.casefold() for name in text}
+    dtypes = {name: "object" for name in found.names if name.casefold() in folded}
+    repeating = _repeating_words(found.names, body, missing)
+    frame = _parse(raw, sep, found, decimal, missing, dtypes | dict.fromkeys(repeating, "category"))
+    for name in repeating:
+        frame[name] = frame[name].cat.reorder_categories(in_order(frame[name].cat.categories))
     return Table(frame, decimal=decimal, missing=missing, notes=notes + found.notes)
 
 
@@ -145,13 +151,28 @@ def _guess_decimal(body: Lines, sep: str) -> str | None:
     return mark
 
 
+def _repeating_words(names: list[str], body: Lines, missing: Collection[str]) -> list[str]:
+    """The columns that are plainly categories. Parsing them as such saves making a string for every cell."""
+    rows = [cells for _, cells in body if len(cells) == len(names)]
+    words = ({cell for cell in column if cell not in missing} for column in zip(*rows, strict=True))
+    return [
+        name
+        for name, seen in zip(names, words, strict=False)
+        if 1 < len(seen) < len(rows) / 4 and not any(map(is_number, seen))
+    ]
+
+
 def _parse(
-    raw: bytes, sep: str, header: Header, decimal: str | None, missing: Collection[str], text: Collection[str]
+    raw: bytes,
+    sep: str,
+    header: Header,
+    decimal: str | None,
+    missing: Collection[str],
+    dtypes: dict[str, str],
 ) -> pd.DataFrame:
     stream = io.BytesIO(raw)
     for _ in range(header.last_line):
         stream.readline()
-    folded = {name.casefold() for name in text}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error", pd.errors.ParserWarning)  # it warns when it cuts a long row
@@ -161,11 +182,11 @@ def _parse(
                 sep=r"\s+" if sep == " " else sep,
                 names=header.names,
                 index_col=False,
-                dtype={name: object for name in header.names if name.casefold() in folded},
+                dtype=dtypes,
                 decimal="," if decimal == "," else ".",
                 na_values=list(missing),
                 keep_default_na=False,
-                skipinitialspace=True,
+                skipinitialspace=sep.encode() + b" " in raw[:1_000_000],  # slow, and only quotes need it
                 skip_blank_lines=False,
             )
     except (ValueError, OverflowError, pd.errors.ParserWarning) as error:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr._records import require
-from paretolr.data.cells import Table, find_column, label
+from paretolr.data.cells import Table, factorized, find_column, label
 from paretolr.data.expressions import Categories, Expression
 
 Columns = Mapping[str, Any]  # float arrays and pandas Categoricals, by name
@@ -40,7 +40,7 @@ class Factor:
             if np.ndim(value) not in (1, 2) or len(value) != rows:
                 raise InputError(f"The formula term {self.name!r} does not give one value for each row.")
             return np.asarray(value, dtype=float).reshape(rows, -1)
-        codes, seen = pd.factorize(value.values if isinstance(value, Categories) else value)
+        codes, seen = factorized(value.values if isinstance(value, Categories) else value)
         place = {level: position for position, level in enumerate(self.levels)}
         unseen = [text for text in map(label, seen) if text not in place]
         if unseen:
@@ -48,7 +48,7 @@ class Factor:
                 f"Column {self.name!r} holds {listed(unseen)}, which the model has not seen. "
                 f"Its levels are {listed(self.levels)}."
             )
-        return np.array([place[label(level)] for level in seen], dtype=int)[codes]
+        return np.array([place[label(level)] for level in seen], dtype=np.int32)[codes]
 
 
 @dataclass(frozen=True)

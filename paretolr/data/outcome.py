@@ -172,7 +172,7 @@ def _read_labels(table: Table, name: str) -> tuple[np.ndarray, list[Label]]:
     """Each row's place (-1 if missing) in the list of distinct labels."""
     name = find_column(name, table.frame.columns, "outcome column")
     if pd.api.types.is_numeric_dtype(table.frame[name]):
-        rows, numbers = pd.factorize(table.numbers(name), sort=True)
+        rows, numbers = table.distinct_numbers(name)
         kind = bool if pd.api.types.is_bool_dtype(table.frame[name]) else int
         return rows, [kind(value) if value.is_integer() else value for value in numbers.tolist()]
     levels = table.labels(name)

@@ -28,7 +28,7 @@ def unfit_reason(table: Table, name: str) -> str | None:
         if _IDENTIFIER_NAME.fullmatch(name) and (column.dropna() % 1 == 0).all():
             return "an identifier" if column.nunique() > min(20, len(column) - 1) else None
         return None
-    if column.dtype.kind in "mM" or all(_DATE.fullmatch(label(v)) for v in column.dropna().iloc[:50]):
+    if column.dtype.kind in "mM" or all(_DATE.fullmatch(label(v)) for v in table.glance(name, 50)):
         return "empty" if column.isna().all() else "a date"
     if table.is_numeric(name) and not _IDENTIFIER_NAME.fullmatch(name):
         return None

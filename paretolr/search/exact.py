@@ -35,17 +35,20 @@ def exact(run: Run) -> None:
         return
     spreads = typical_values(sample)[1][first:]  # in these units, far-off values do not squeeze the angles
     x, y = run.anchor[first:] * spreads
-    start, length = np.arctan2(y, x), np.hypot(x, y) or 1e-3
+    start = np.arctan2(y, x)
     crossings, changes = _crossings(sample.X[:, first:] / spreads, sample.counts, start)
     left = _record_arcs(crossings, changes)
     right = _record_arcs(2 * np.pi - crossings[::-1], -changes[::-1])
-    angles = start + np.concatenate([left, -right])
-    run.plan(2 * len(angles))
-    for batch in np.array_split(angles, 1 + len(angles) // _BATCH):
-        slopes = length * np.column_stack([np.cos(batch), np.sin(batch)]) / spreads
-        thetas = recalibrate(sample, np.column_stack([np.tile(run.anchor[:first], (len(batch), 1)), slopes]))
-        run.spend(len(batch))
-        run.evaluate(thetas)
+    run.plan(2 * (len(left) + len(right)))
+    for angles in (start + left, start - right):
+        last = run.anchor  # each batch is recalibrated from where the one before it ended
+        for batch in np.array_split(angles, 1 + len(angles) // _BATCH):
+            length = np.linalg.norm(last[first:] * spreads) or 1e-3
+            slopes = length * np.column_stack([np.cos(batch), np.sin(batch)]) / spreads
+            thetas = recalibrate(sample, np.column_stack([np.tile(last[:first], (len(batch), 1)), slopes]))
+            last = thetas[-1]
+            run.spend(len(batch))
+            run.evaluate(thetas)
 
 
 def _crossings(X: np.ndarray, counts: np.ndarray, start: float) -> tuple[np.ndarray, np.ndarray]:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.population import Population
-from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.util.display.multi import MultiObjectiveOutput
 
 from paretolr._errors import InputError, check_count
 from paretolr.search.algorithm import CheckedAlgorithm
+from paretolr.search.survival import PruningSurvival
 
 _EXTENSION = 0.25
 _MAX_PARTITIONS = 50
@@ -27,7 +27,7 @@ class RMMEDA(CheckedAlgorithm):
             check_count("pop_size", pop_size, 2),
             check_count("n_clusters", n_clusters),
         )
-        self.survival = RankAndCrowding(crowding_func="pcd")
+        self.survival = PruningSurvival()
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         if problem.n_obj < 2 or not problem.has_bounds() or not np.isfinite(problem.bounds()).all():

@@ -60,7 +60,10 @@ def test_the_saved_page_in_a_browser_without_a_network(tmp_path):
         page.keyboard.press("ArrowDown")
         expect(page.locator("#chosen")).to_contain_text(HOSTILE)
         assert HOSTILE in page.locator("#front .legendtext").all_text_contents()
-        assert "Held-out AUC" in page.inner_text("#scores") and page.locator("#roc .js-line").count() == 3
+        assert (
+            "Held-out AUC" in page.inner_text("#scores")
+            and page.locator("#roc .scatterlayer .js-line").count() == 3
+        )
         assert problems == []
 
 

@@ -7,6 +7,7 @@ from pymoo.problems import get_problem
 import paretolr as plr
 from benchmarks.rmmeda import PROBLEMS, igd
 from paretolr.search.rmmeda import Piece
+from paretolr.search.survival import least_crowded
 
 
 def test_rmmeda_reaches_the_published_igd():
@@ -59,3 +60,13 @@ def test_the_sweep_follows_its_schedule(diabetes):
         plr.explore(diabetes, "umda-sweep", sigmas=s, max_evals=600) for s in ([0.001], [0.001, 0.3])
     )
     assert np.ptp(narrow.logl) < 1e-4 < np.ptp(wide.logl)
+
+
+def test_pruning_recomputes_crowding_after_each_drop():
+    x = np.sort(np.random.default_rng(0).random(40))
+    expected = x
+    while len(expected) > 10:
+        expected = np.delete(expected, 1 + np.argmin(expected[2:] - expected[:-2]))
+    assert (x[least_crowded(np.c_[x, 1 - x], 10)] == expected).all()
+    sphere = np.abs(np.random.default_rng(0).normal(size=(400, 3)))
+    assert len(least_crowded(sphere / np.linalg.norm(sphere, axis=1, keepdims=True), 2)) == 2

@@ -110,7 +110,7 @@ def test_no_auc_is_won_from_rounding(method):
         [roc_auc_score(data.y, data.X.sum(1), sample_weight=data.weights)]
     )
     X, y = simulated(0)
-    shifted = plr.Dataset.from_arrays(X + [1e6, 0, 0], y)
+    shifted = plr.Dataset.from_arrays(X + np.array([1e6, 0, 0]), y)
     assert_reproducible(plr.explore(shifted, method, max_evals=3000), shifted)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.linalg import solve_triangular
 
+from paretolr.models.calibration import MIN_SLOPE_NORM
 from paretolr.objectives.sample import Sample
 from paretolr.search.trace.forces import single
 
@@ -47,6 +48,10 @@ class Chart:
         scales = np.linalg.norm(whitened, axis=1)
         intercepts = thetas[:, 0] * self._first + slopes @ self._centre
         return whitened / scales[:, None], np.column_stack([intercepts, scales])
+
+    def floors(self, directions: np.ndarray) -> np.ndarray:
+        """The least scale that each direction may have."""
+        return MIN_SLOPE_NORM / np.linalg.norm(directions @ self.axes, axis=1)
 
     def thetas(self, directions: np.ndarray, lines: np.ndarray) -> np.ndarray:
         slopes = (directions * lines[:, 1:]) @ self.axes

@@ -11,7 +11,7 @@ from paretolr.search.trace.chart import Chart
 from paretolr.search.trace.walkers import Band, Walk
 
 _ROUNDS = 12  # a small budget buys fewer walkers and shorter walks, to keep about this many rounds
-_FILL = 0.1  # the share of a round's work that goes to the gaps
+_FILL = 0.1  # the share of a round's work that goes to models tried without a walk
 
 
 def trace_budget(sample: Sample) -> int:
@@ -36,7 +36,9 @@ def trace(run: Run) -> None:
         bandwidths = _bandwidths(run, chart, walkers, share_wide=0.5 if is_fresh else 0.12)
         kicks, strides = _spread(run, 0.3, 1.5, walkers), _spread(run, 0.07, 0.4, walkers)
         walk(chart, Band(parents, prices, bandwidths, kicks, strides))
-        _fill(run, spreads, int(_FILL * walkers * walk.cost / 2))
+        trials = int(_FILL * walkers * walk.cost / 2)
+        _scatter(run, chart, trials // 4)
+        _fill(run, spreads, trials - trials // 4)
         if run.n_evals + (1 + _FILL) * walkers * walk.cost + 2 * len(run.thetas) > run.max_evals:
             break
     # A walker's intercept and scale lag one step behind its direction.
@@ -83,6 +85,15 @@ def _bandwidths(run: Run, chart: Chart, walkers: int, share_wide: float) -> np.n
     extent = min(1.0, max(error, np.linalg.norm(end - start) / 2))
     wide, usual = _spread(run, 0.3 * extent, 1, walkers), extent * _spread(run, 0.03, 1.5, walkers)
     return np.where(run.rng.random(walkers) < share_wide, wide, usual)
+
+
+def _scatter(run: Run, chart: Chart, size: int) -> None:
+    """Try random turns of the front's models, up to half the sphere. With few terms this finds every branch."""
+    directions, lines = chart.locate(run.thetas[run.rng.integers(len(run.thetas), size=size)])
+    directions += _spread(run, 0.03, 3, size)[:, None] * run.rng.normal(
+        0, len(chart.axes) ** -0.5, directions.shape
+    )
+    _offer(run, chart.thetas(directions / np.linalg.norm(directions, axis=1, keepdims=True), lines))
 
 
 def _fill(run: Run, spreads: np.ndarray, size: int) -> None:

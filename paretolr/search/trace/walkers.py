@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretolr.models.calibration import MIN_SLOPE_NORM
 from paretolr.search.run import Run
 from paretolr.search.trace.chart import Chart
 from paretolr.search.trace.forces import GRID_CELLS, advance, replace_scores_by_forces, single
@@ -54,7 +53,7 @@ class Walk:
             _FINEST * dimensions / chart.pair_density, band.bandwidths / _MAX_SHRINK, band.bandwidths / 4
         )
         schedule = np.geomspace(band.bandwidths, finest, self._steps)
-        floors = MIN_SLOPE_NORM / np.linalg.norm(directions @ chart.axes, axis=1)
+        floors = chart.floors(directions)
         prices = band.prices * sample.counts.sum(axis=1).prod() / self._unit  # in pairs, as the forces are
         velocities, sums, ridge = np.zeros_like(directions), np.empty((5, walkers)), np.zeros(walkers)
         forces, passed = np.empty((walkers, len(sample.X)), single), []
@@ -84,5 +83,7 @@ class Walk:
             )
             self._run.spend(walkers)
             if step in self._scored:
+                floors = chart.floors(directions)
+                lines[:, 1] = np.maximum(lines[:, 1], floors)
                 passed.append(chart.thetas(directions, lines))
         self._run.evaluate(np.concatenate(passed))
