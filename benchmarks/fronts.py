@@ -46,9 +46,7 @@ def measure(data, method, seed, effort=1.0):
         return timed(baseline, data, seed, int(200 * effort))
     seconds, front = timed(plr.explore, data, method, seed, effort=effort, progress=False)
     ends = front.coef.to_numpy()[[0, -1]]
-    np.testing.assert_allclose(
-        front.values[[0, -1]], numpy_objectives(ends, data.X, data.y), rtol=0, atol=1e-6
-    )
+    np.testing.assert_allclose(front.values[[0, -1]], numpy_objectives(ends, data.X, data.y), rtol=0, atol=1e-6)
     return seconds, front.values
 
 
@@ -76,36 +74,25 @@ def draw(curves, path):
     save_figure(figure, path)
 
 
-def main():
+def main(argv=None):
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--figure", help="where to draw hypervolume against time")
-    arguments, rows, curves = parser.parse_args(), [], []
+    arguments, rows, curves = parser.parse_args(argv), [], []
     quiet()
     for name, best in json.loads((DATA / "best_known.json").read_text("utf-8"))["sets"].items():
         data = plr.load(name)
         for method in ["baseline", *METHODS]:
             measure(data, method, 0, effort=0.02)  # compilation and imports
             for effort in [0.02, 0.1, 0.3, 1.0] if arguments.figure else [1.0]:
-                seconds, points = zip(
-                    *(measure(data, method, s, effort) for s in range(arguments.seeds)), strict=True
-                )
+                seconds, points = zip(*(measure(data, method, s, effort) for s in range(arguments.seeds)), strict=True)
                 shares = [plr.hypervolume(p, best["reference_point"]) / best["hypervolume"] for p in points]
                 curves.append(
-                    {
-                        "data": name,
-                        "method": method,
-                        "share": np.median(shares),
-                        "seconds": np.median(seconds),
-                    }
+                    {"data": name, "method": method, "share": np.median(shares), "seconds": np.median(seconds)}
                 )
             rows.append(curves[-1] | {"worst share": min(shares), "peak MB": peak_megabytes(data, method)})
     table = pd.DataFrame(rows)
-    show(
-        table.assign(
-            **{"time / baseline": table["seconds"] / table.groupby("data")["seconds"].transform("first")}
-        )
-    )
+    show(table.assign(**{"time / baseline": table["seconds"] / table.groupby("data")["seconds"].transform("first")}))
     if arguments.figure:
         draw(pd.DataFrame(curves), arguments.figure)
 

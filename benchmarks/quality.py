@@ -13,9 +13,7 @@ def share_of_exact(X, y):
     quiet()
     data = plr.Dataset.from_arrays(X, y)
     exact = plr.explore(data, "exact", progress=False)
-    return plr.hypervolume(plr.explore(data, progress=False), plr.reference_point(exact)) / plr.hypervolume(
-        exact
-    )
+    return plr.hypervolume(plr.explore(data, progress=False), plr.reference_point(exact)) / plr.hypervolume(exact)
 
 
 def two_predictors(name, most=12):
@@ -23,12 +21,7 @@ def two_predictors(name, most=12):
     numeric = [k for k in range(len(data.terms)) if len(np.unique(data.X[:, k])) > 2]
     pairs = np.random.default_rng(0).permutation(list(itertools.combinations(numeric, 2)))[:most]
     shares = Parallel(-1)(delayed(share_of_exact)(data.X[:, pair], data.y) for pair in pairs)
-    return {
-        "data": name,
-        "pairs": len(shares),
-        "median share of exact": np.median(shares),
-        "worst": min(shares),
-    }
+    return {"data": name, "pairs": len(shares), "median share of exact": np.median(shares), "worst": min(shares)}
 
 
 def margin_over_truth(seed, code):

@@ -45,12 +45,7 @@ class Sphere(Problem):
 
 
 # Each bound is the mean that Li et al. (2013) report, plus two standard deviations.
-PROBLEMS = {
-    "F1": Curve(1, 0.5, 0.0064),
-    "F2": Curve(1, 2, 0.0101),
-    "F4": Sphere(),
-    "F5": Curve(2, 0.5, 0.0237),
-}
+PROBLEMS = {"F1": Curve(1, 0.5, 0.0064), "F2": Curve(1, 2, 0.0101), "F4": Sphere(), "F5": Curve(2, 0.5, 0.0237)}
 
 
 def igd(problem, algorithm, seed):
@@ -61,9 +56,7 @@ def igd(problem, algorithm, seed):
 def main(seeds=10):
     rows = []
     for name, problem in PROBLEMS.items():
-        ours, theirs = (
-            Parallel(-1)(delayed(igd)(problem, a, s) for s in range(seeds)) for a in (plr.RMMEDA, NSGA2)
-        )
+        ours, theirs = (Parallel(-1)(delayed(igd)(problem, a, s) for s in range(seeds)) for a in (plr.RMMEDA, NSGA2))
         rows.append(
             {
                 "problem": name,

@@ -14,9 +14,7 @@ from benchmarks.common import best_times, full_adult, logistic_data, quiet, show
 def measure(rows):
     quiet()
     plr.explore(plr.load("diabetes"), effort=0.01)  # compilation
-    data = (
-        plr.Dataset.from_arrays(*logistic_data(0, rows, np.linspace(-0.6, 0.6, 20))) if rows else full_adult()
-    )
+    data = plr.Dataset.from_arrays(*logistic_data(0, rows, np.linspace(-0.6, 0.6, 20))) if rows else full_adult()
     seconds, front = timed(plr.explore, data, progress=False)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
     X = data.X[:, 1:]

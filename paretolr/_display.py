@@ -25,9 +25,7 @@ class Summary:
         lines = [textwrap.fill(self.title, _WIDTH)]
         for label, fact in self.facts.items():
             first = f"  {label:<{pad}}"
-            lines.append(
-                textwrap.fill(fact, _WIDTH, initial_indent=first, subsequent_indent=" " * len(first))
-            )
+            lines.append(textwrap.fill(fact, _WIDTH, initial_indent=first, subsequent_indent=" " * len(first)))
         for caption, table in self.tables.items():
             lines += ["", caption, table.to_string(index=False)]
         if self.notes:
@@ -61,9 +59,7 @@ class Displayed:
         return self.summary()._repr_html_()
 
 
-def formatted(
-    frame: pd.DataFrame, formats: Mapping[str, str] | None = None, default: str = ".5g"
-) -> pd.DataFrame:
+def formatted(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, default: str = ".5g") -> pd.DataFrame:
     """The frame as text, each float column in its own format."""
 
     def text(value: Any, spec: str) -> str:

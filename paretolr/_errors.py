@@ -56,9 +56,7 @@ def check_count(name: str, value: Any, least: int = 1) -> int:
     return int(value)
 
 
-def check_number(
-    name: str, value: Any, low: float = 0, high: float = math.inf, closed: bool = False
-) -> float:
+def check_number(name: str, value: Any, low: float = 0, high: float = math.inf, closed: bool = False) -> float:
     """Return a finite number between `low` and `high`; `closed` admits the ends themselves."""
     if _is_finite(value) and (low <= value <= high if closed else low < value < high):
         return float(value)

@@ -46,9 +46,7 @@ def load_record(path: PathLike, kinds: dict[str, type[T]]) -> T:
     if kind not in kinds:
         raise InputError(f"{str(path)!r} holds a {kind}, not a {wanted}.")
     if type(version) is int and version > VERSION:
-        raise InputError(
-            f"{str(path)!r} has format version {version}, newer than {VERSION}. Upgrade paretolr."
-        )
+        raise InputError(f"{str(path)!r} has format version {version}, newer than {VERSION}. Upgrade paretolr.")
     try:
         require(type(version) is int and version >= 1, "its version is not valid")
         for old in range(version, VERSION):
@@ -98,10 +96,8 @@ def decode(hint: Any, value: Any, place: str) -> Any:
             pass
     if hint is float and type(value) in (int, float) and math.isfinite(value):
         return float(value)
-    require(
-        hint is Any or (type(value) is hint and hint is not float), f"{place} has a value of the wrong kind"
-    )
+    require(hint is Any or (type(value) is hint and hint is not float), f"{place} has a value of the wrong kind")
     return value
 
 
-_hints = functools.cache(typing.get_type_hints)
+_hints: Callable[[Any], dict[str, Any]] = functools.cache(typing.get_type_hints)

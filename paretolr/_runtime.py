@@ -2,7 +2,9 @@
 
 import contextlib
 import functools
+import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -12,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile with numba. Sums may be reordered, which lets them vectorise; infinities keep their meaning."""
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
@@ -45,9 +47,8 @@ def one_thread() -> Iterator[None]:
 
 def progress_bar(label: str, total: int | None, unit: str, show: bool | None) -> Any:
     """A bar on standard error. With `show=None` it appears on a terminal or in Jupyter, after two seconds."""
-    if show is False:
-        from tqdm import tqdm
-    else:
+    shown = sys.stderr.isatty() or "ipykernel" in sys.modules if show is None else show
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress not found")  # without ipywidgets the bar is plain text
         from tqdm.auto import tqdm
-    hidden = None if show is None else not show
-    return tqdm(desc=label, total=total, unit=unit, disable=hidden, delay=0 if show else 2, leave=False)
+    return tqdm(desc=label, total=total, unit=unit, disable=not shown, delay=0 if show else 2, leave=False)

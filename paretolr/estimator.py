@@ -72,11 +72,7 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         state = self.random_state
         seed = int(state if isinstance(state, int | np.integer) else check_random_state(state).randint(2**31))
         with one_thread():
-            found = (
-                maximize_or_penalize(data, 0)
-                if self.l2 == "auto"
-                else maximize(data, sample_of(data, settings.l2))
-            )
+            found = maximize_or_penalize(data, 0) if self.l2 == "auto" else maximize(data, sample_of(data, settings.l2))
             self.front_ = search(data, found, settings, seed)
         warn(*found.notes)
         self.model_ = self.front_.select(self.select, max_loss=self.max_loss)
@@ -104,9 +100,7 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
 
     def predict_log_proba(self, X: Any) -> np.ndarray:
         scores = self.decision_function(X)
-        return (
-            log_expit(np.column_stack([-scores, scores])) if scores.ndim == 1 else log_softmax(scores, axis=1)
-        )
+        return log_expit(np.column_stack([-scores, scores])) if scores.ndim == 1 else log_softmax(scores, axis=1)
 
     def _dataset(self, X: np.ndarray, codes: np.ndarray, weights: np.ndarray) -> Dataset:
         """Every column as it is: scikit-learn users expect none of the guesses made about a raw table."""
@@ -121,11 +115,7 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
 def _checked_weights(sample_weight: Any, rows: int) -> np.ndarray:
     weights = np.asarray(1.0 if sample_weight is None else sample_weight, dtype=float)
     if weights.shape not in ((), (rows,)):
-        raise InputError(
-            f"sample_weight needs one value for each of {rows:,} rows; got shape {weights.shape}."
-        )
+        raise InputError(f"sample_weight needs one value for each of {rows:,} rows; got shape {weights.shape}.")
     if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.any()):
-        raise InputError(
-            "Each sample weight must be finite and not negative, and at least one must be above zero."
-        )
+        raise InputError("Each sample weight must be finite and not negative, and at least one must be above zero.")
     return np.broadcast_to(weights, rows)

@@ -16,9 +16,7 @@ PAPER_SETS = ["breast", "diabetes", "icu", "prostate", "uis", "adult_r"]
 
 
 def raw_table(name):
-    return pd.read_csv(
-        Path(plr.__file__).parent / f"data/sets/{name}.csv", keep_default_na=False, na_values=[""]
-    )
+    return pd.read_csv(Path(plr.__file__).parent / f"data/sets/{name}.csv", keep_default_na=False, na_values=[""])
 
 
 def plain_scores(X, y, coef):

@@ -26,10 +26,7 @@ def run(line):
 
 
 def test_front_then_predict(capsys, diabetes):
-    assert (
-        run("front table.csv --target diabetes --seed 3 --effort 0.1 --select auc --test table.csv --out out")
-        == 0
-    )
+    assert run("front table.csv --target diabetes --seed 3 --effort 0.1 --select auc --test table.csv --out out") == 0
     assert "diabetes = pos (268 of 768)" in capsys.readouterr().out
     assert {"front.csv", "front.json", "front.png", "front.html", "model.json", "test.csv", "roc.png"} < set(
         os.listdir("out")

@@ -11,9 +11,7 @@ from paretolr.cli.parser import build_parser
 from tests.helpers import ROOT, raw_table
 
 BLOCK = re.compile(r"```(python|sh)\n(.*?)```", re.DOTALL)
-PAGES = [
-    page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```" in page.read_text("utf-8")
-]
+PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```" in page.read_text("utf-8")]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -31,8 +31,8 @@ def test_a_grid_search_prefers_the_auc_end_under_outliers():
     X, y = simulated(0, 600, (2, -0.5, 0.4))
     X[::25, 0] = 99
     pipeline = make_pipeline(StandardScaler(), plr.ParetoLogisticRegression(effort=0.03))
-    search = GridSearchCV(
-        pipeline, {"paretologisticregression__select": ["mle", "auc"]}, scoring="roc_auc", cv=3
-    ).fit(X, y)
+    search = GridSearchCV(pipeline, {"paretologisticregression__select": ["mle", "auc"]}, scoring="roc_auc", cv=3).fit(
+        X, y
+    )
     assert list(search.best_params_.values()) == ["auc"]
     assert cross_val_score(search.best_estimator_, X, y, scoring="roc_auc", cv=3).mean() > 0.75

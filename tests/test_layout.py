@@ -14,9 +14,7 @@ def test_imports_run_one_way():
         layer = path.relative_to(ROOT / "paretolr").parts[0].removesuffix(".py")
         if layer != "__init__":
             modules = [
-                node.module
-                for node in ast.walk(ast.parse(path.read_text("utf-8")))
-                if isinstance(node, ast.ImportFrom)
+                node.module for node in ast.walk(ast.parse(path.read_text("utf-8"))) if isinstance(node, ast.ImportFrom)
             ]
             used = {module.split(".")[1] for module in modules if module.startswith("paretolr.")}
             assert not used & set(LAYERS[LAYERS.index(layer) + 1 if layer in LAYERS else 0 :]), path

@@ -29,9 +29,7 @@ def front(given: Given) -> int:
     thin = check_count("--thin", given.pop("thin")) if "thin" in given else None
     test = data._schema.table(given.pop("test"), **file_options) if "test" in given else None
     if isinstance(choice.get("rule"), str):  # a misspelling must not cost a whole search
-        named = [
-            objective.name for objective in resolve_objectives(given.get("objectives"), given.get("l2", 0))
-        ]
+        named = [objective.name for objective in resolve_objectives(given.get("objectives"), given.get("l2", 0))]
         check_choice("selection rule", choice["rule"], dict.fromkeys(["mle", "knee", "logl", "auc", *named]))
     print(data, end="\n\n", flush=True)
     found = plr.explore(data, **given)
@@ -52,11 +50,7 @@ def front(given: Given) -> int:
         print(f"\n{scored}")
         if out:
             _tables(out, test=scored.to_frame())
-            _plots(
-                out,
-                scored,
-                **({"roc": "roc", "reliability": "reliability"} if len(data.classes) == 2 else {}),
-            )
+            _plots(out, scored, **({"roc": "roc", "reliability": "reliability"} if len(data.classes) == 2 else {}))
     _report(out)
     return 130 if found._record.stopped_by == "Ctrl-C" else 0
 
@@ -69,12 +63,7 @@ def compare(given: Given) -> None:
         _tables(out, runs=result.to_frame(), tests=result.tests(), convergence=result.convergence())
         _tables(out, medians=result.medians().reset_index(), coverage=result.coverage().reset_index())
         _plots(
-            out,
-            result,
-            fronts="front",
-            convergence="convergence",
-            hypervolume="hypervolume",
-            attainment="attainment",
+            out, result, fronts="front", convergence="convergence", hypervolume="hypervolume", attainment="attainment"
         )
     print(result)
     _report(out)
@@ -136,10 +125,7 @@ def predict(given: Given) -> None:
 def _predictions(model: "plr.Model", table: Table, rule: Given, given: Given) -> pd.DataFrame:
     suffixes = [""] if len(model.classes) == 2 else [f": {value}" for value in model.classes]
     if model.is_mle:
-        measures, values = (
-            ["probability", "lower", "upper"],
-            model.predict_interval(table, **_take(given, "level")),
-        )
+        measures, values = (["probability", "lower", "upper"], model.predict_interval(table, **_take(given, "level")))
     else:
         measures, values = ["probability"], pd.DataFrame(model.predict_proba(table))
     columns = dict(zip((m + s for s in suffixes for m in measures), values.to_numpy().T, strict=True))
@@ -150,9 +136,7 @@ def _predictions(model: "plr.Model", table: Table, rule: Given, given: Given) ->
         columns |= dict(zip((f"expected{s}" for s in suffixes), np.atleast_2d(counts.T), strict=True))
     kept = [find_column(name, table.frame.columns) for name in given.get("keep", ())]
     names = distinct_names([*columns, *kept])[len(columns) :]
-    return pd.DataFrame(
-        {new: table.frame[old].to_numpy() for new, old in zip(names, kept, strict=True)} | columns
-    )
+    return pd.DataFrame({new: table.frame[old].to_numpy() for new, old in zip(names, kept, strict=True)} | columns)
 
 
 def paper(given: Given) -> None:
@@ -171,9 +155,7 @@ def paper(given: Given) -> None:
         "table3": experiments.table3(diabetes, seed),
     }
     comparisons = {
-        name: plr.compare(
-            plr.load(name), seeds=range(seed, seed + seeds), out=out and out / "runs" / name, **where
-        )
+        name: plr.compare(plr.load(name), seeds=range(seed, seed + seeds), out=out and out / "runs" / name, **where)
         for name in names
     }
     shares = {name: comparison.medians()["share"] for name, comparison in comparisons.items()}
@@ -182,9 +164,7 @@ def paper(given: Given) -> None:
         _tables(out, **tables)
         solvers = experiments.SOLVERS[1:]
         for number, solver in enumerate(solvers, 3):
-            save_figure(
-                figures.evolution_figure(plr.fit(diabetes, solver, seed=seed)), out / f"figure{number}.png"
-            )
+            save_figure(figures.evolution_figure(plr.fit(diabetes, solver, seed=seed)), out / f"figure{number}.png")
         visited = {solver: experiments.solver_run(diabetes, solver, seed).visited for solver in solvers}
         save_figure(figures.visited_figure(visited, plr.fit(diabetes)), out / "figure5.png")
         save_figure(figures.fronts_figure(comparisons), out / "figure6.png")
@@ -194,12 +174,9 @@ def paper(given: Given) -> None:
         "Table 3: five runs of umda-auc on diabetes",
         "Figure 6: median share of the pooled front's hypervolume",
     ]
-    formats = dict.fromkeys(["logl", "logl_sd", "seconds_per_fold"], ".2f") | dict.fromkeys(
-        ["logl_p", "auc_p"], ".3f"
-    )
+    formats = dict.fromkeys(["logl", "logl_sd", "seconds_per_fold"], ".2f") | dict.fromkeys(["logl_p", "auc_p"], ".3f")
     shown = {
-        caption: formatted(table, formats, ".4f")
-        for caption, table in zip(captions, tables.values(), strict=True)
+        caption: formatted(table, formats, ".4f") for caption, table in zip(captions, tables.values(), strict=True)
     }
     print(Summary("The experiments of Robles et al. 2008", {}, shown))
     _report(out)
@@ -217,9 +194,7 @@ def _is_bundled(source: str) -> bool:
     if Path(source).is_file() or source in DATASETS:
         return not Path(source).is_file()
     if source.isidentifier():
-        raise InputError(
-            f"{source!r} is neither a file nor a bundled data set. Those are {listed(DATASETS)}."
-        )
+        raise InputError(f"{source!r} is neither a file nor a bundled data set. Those are {listed(DATASETS)}.")
     return False
 
 

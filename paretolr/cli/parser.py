@@ -23,9 +23,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> Parser:
-    parser = Parser(
-        prog="paretolr", description="The trade-off between log-likelihood and AUC in logistic regression."
-    )
+    parser = Parser(prog="paretolr", description="The trade-off between log-likelihood and AUC in logistic regression.")
     parser.add_argument("--version", action="version", version=f"paretolr {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
@@ -40,19 +38,13 @@ def build_parser() -> Parser:
     front.add_argument("--method", help=f"{_METHODS} (default: trace where it applies, else nsga2)")
     front.add_argument("--effort", type=float, help="a multiple of the usual work (default: 1)")
     front.add_argument("--thin", type=int, metavar="N", help="keep the N models that hold most hypervolume")
-    front.add_argument(
-        "--select", metavar="RULE", help="show and save one model: mle, knee, auc or a row number"
-    )
+    front.add_argument("--select", metavar="RULE", help="show and save one model: mle, knee, auc or a row number")
     front.add_argument("--max-loss", type=float, metavar="X", help="select within this loss of logL")
     front.add_argument("--test", metavar="FILE", help="also score the front on this table")
     _add(front, _seed, _objectives, _search, _data)
 
-    compare = command(
-        "compare", "compare methods at equal budget", "tables, figures and the runs, to resume from"
-    )
-    compare.add_argument(
-        "--methods", nargs="+", metavar="NAME", help=f"of {_METHODS} (default: all but exact)"
-    )
+    compare = command("compare", "compare methods at equal budget", "tables, figures and the runs, to resume from")
+    compare.add_argument("--methods", nargs="+", metavar="NAME", help=f"of {_METHODS} (default: all but exact)")
     compare.add_argument("--seeds", type=int, metavar="N", help="runs of each method (default: 10)")
     compare.add_argument("--reference-point", type=float, nargs="+", metavar="X", help="of the hypervolume")
     _add(compare, _objectives, _search, _runner, _data)
@@ -64,36 +56,24 @@ def build_parser() -> Parser:
     fit.add_argument("--max-iter", type=int, metavar="N", help="the cap on iterations")
     _add(fit, _penalty, _level, _seed, _data)
 
-    validate = command(
-        "validate", "test whether the gain survives on unseen rows", "tables, a figure and the folds"
-    )
+    validate = command("validate", "test whether the gain survives on unseen rows", "tables, a figure and the folds")
     validate.add_argument("--method", help=_METHODS)
     validate.add_argument("--folds", type=int, metavar="N", help="default: 10")
     validate.add_argument("--groups", metavar="COL", help="keep each value of this column in one fold")
-    validate.add_argument(
-        "--position", type=float, help="the point judged, from 0 (MLE) to 1 (AUC end, the default)"
-    )
+    validate.add_argument("--position", type=float, help="the point judged, from 0 (MLE) to 1 (AUC end, the default)")
     validate.add_argument("--effort", type=float, help="of the search in each fold (default: 0.15)")
     _add(validate, _repeats, _level, _seed, _search, _runner, _data)
 
-    predict = command(
-        "predict", "predict with a saved model or front", "predictions.csv (default: standard output)"
-    )
+    predict = command("predict", "predict with a saved model or front", "predictions.csv (default: standard output)")
     predict.add_argument("model", metavar="MODEL", help="a model.json or front.json")
     predict.add_argument("data", metavar="DATA", help="a file or a bundled name")
-    predict.add_argument(
-        "--select", metavar="RULE", help="of a front: mle, knee (default), auc or a row number"
-    )
+    predict.add_argument("--select", metavar="RULE", help="of a front: mle, knee (default), auc or a row number")
     predict.add_argument("--max-loss", type=float, metavar="X", help="select within this loss of logL")
-    predict.add_argument(
-        "--cutoff", type=float, help="the probability from which to predict the event (default: 0.5)"
-    )
+    predict.add_argument("--cutoff", type=float, help="the probability from which to predict the event (default: 0.5)")
     predict.add_argument(
         "--costs", type=float, nargs="+", metavar="X", help="the cost matrix, true class by true class"
     )
-    predict.add_argument(
-        "--priors", type=float, nargs="+", metavar="X", help="class shares; the non-event first"
-    )
+    predict.add_argument("--priors", type=float, nargs="+", metavar="X", help="class shares; the non-event first")
     predict.add_argument("--trials", metavar="COL", help="a column or a number, for expected counts")
     predict.add_argument("--keep", nargs="+", metavar="COL", help="columns to copy to the output")
     _add(predict, _level, _file)
@@ -125,9 +105,7 @@ def _repeats(parser: Parser) -> None:
 
 
 def _penalty(parser: Parser) -> None:
-    parser.add_argument(
-        "--l2", type=float, metavar="X", help="penalty on the standardised slopes (default: 0)"
-    )
+    parser.add_argument("--l2", type=float, metavar="X", help="penalty on the standardised slopes (default: 0)")
 
 
 def _objectives(parser: Parser) -> None:
@@ -152,9 +130,7 @@ def _runner(parser: Parser) -> None:
 
 
 def _data(parser: Parser) -> None:
-    parser.add_argument(
-        "data", metavar="DATA", help="a file, or a bundled name such as diabetes or page_blocks"
-    )
+    parser.add_argument("data", metavar="DATA", help="a file, or a bundled name such as diabetes or page_blocks")
     add = parser.add_argument_group("the model").add_argument
     add("--target", metavar="COL", help="the outcome")
     add("--positive", metavar="LABEL", help="the event")
@@ -177,9 +153,4 @@ def _file(parser: Parser) -> None:
     add("--skip-rows", type=int, metavar="N", help="lines to pass over at the top")
     add("--sheet", help="the name of a workbook's sheet")
     add("--missing", nargs="+", metavar="TEXT", help="more markers of a missing value")
-    add(
-        "--no-default-missing",
-        dest="default_missing",
-        action="store_false",
-        help="read NA, ? and the like as levels",
-    )
+    add("--no-default-missing", dest="default_missing", action="store_false", help="read NA, ? and the like as levels")

@@ -82,13 +82,11 @@ def learn_cases(
     }
 
     outcome = Outcome(target, ("non-event", "event"), trials=trials, weights=weights)
-    predictors = typed_columns(table, kinds)
+    predictors: Columns = typed_columns(table, kinds)
     used, gaps = _usable_rows(table, predictors, outcome)
     predictors = take_rows(predictors, used)
     if not trials:
-        outcome = dataclasses.replace(
-            learn_classes(table, target, used, positive, reference), weights=weights
-        )
+        outcome = dataclasses.replace(learn_classes(table, target, used, positive, reference), weights=weights)
     model = dataclasses.replace(model, intercept=model.intercept and intercept)
     if not (model.intercept or model.products):
         raise InputError("The model has no terms: there is no intercept and no predictor.")
@@ -124,18 +122,14 @@ def _cases(schema: Schema, table: Table, predictors: Columns, used: np.ndarray) 
     rows = np.flatnonzero(used)
     X = schema.design.matrix(predictors, table, rows)
     places, y, weights = schema.outcome.cases(table, rows)
-    return Cases(
-        schema, np.asfortranarray(X[places]) if schema.outcome.trials else X, y, weights, rows[places]
-    )
+    return Cases(schema, np.asfortranarray(X[places]) if schema.outcome.trials else X, y, weights, rows[places])
 
 
 def _target(table: Table, target: Any, named: str | None) -> str:
     columns = table.frame.columns
     given = {find_column(name, columns, "outcome column") for name in (target, named) if name is not None}
     if not given:
-        raise InputError(
-            f"Name the outcome with target= or a formula. The columns are {listed(columns, 30)}."
-        )
+        raise InputError(f"Name the outcome with target= or a formula. The columns are {listed(columns, 30)}.")
     if len(given) > 1:
         raise InputError(f"target= names {target!r}, but the formula's outcome is {named!r}.")
     return given.pop()
@@ -146,9 +140,7 @@ def _with_column(table: Table, value: Any, role: str) -> tuple[Table, str | None
     if value is None or np.ndim(value) == 0:
         return table, None if value is None else find_column(value, table.frame.columns, f"{role} column")
     if np.shape(value) != (len(table.frame),):
-        raise InputError(
-            f"{role} needs one value for each of {len(table.frame):,} rows; got shape {np.shape(value)}."
-        )
+        raise InputError(f"{role} needs one value for each of {len(table.frame):,} rows; got shape {np.shape(value)}.")
     name = distinct_names([*table.frame.columns, role])[-1]
     frame = table.frame.copy(deep=False)
     frame[name] = np.array(value)
@@ -159,9 +151,7 @@ def _choose_predictors(
     table: Table, free: list[str], right: str | None, categorical: list[str]
 ) -> tuple[Formula, dict[str, str]]:
     """The model's products of factors, and the columns that were passed over as unfit."""
-    unfit = {
-        name: reason for name in free if name not in categorical and (reason := unfit_reason(table, name))
-    }
+    unfit = {name: reason for name in free if name not in categorical and (reason := unfit_reason(table, name))}
     default = [name for name in free if name not in unfit]
     if right is None:
         return Formula(True, [[Factor(name)] for name in default]), unfit
@@ -171,9 +161,7 @@ def _choose_predictors(
         if name not in table.frame.columns:
             raise InputError(f"Inside an expression a column must be spelt exactly; {name!r} is not.")
         if name in unfit and not table.is_numeric(name):
-            raise InputError(
-                f"Column {name!r} is {unfit[name]}. To use it as categories, name it in categorical=."
-            )
+            raise InputError(f"Column {name!r} is {unfit[name]}. To use it as categories, name it in categorical=.")
     uses_dot = set(default) <= set(model.columns)
     return model, {name: why for name, why in unfit.items() if uses_dot and name not in model.columns}
 
@@ -183,9 +171,7 @@ def _usable_rows(table: Table, predictors: Columns, outcome: Outcome) -> tuple[n
     columns = outcome.columns_of(table)
     used, gaps = complete_rows({**predictors, **columns}, len(table.frame))
     if not used.any():
-        raise InputError(
-            f"No row is complete. Missing values by column: {gaps}. Leave columns out with drop=."
-        )
+        raise InputError(f"No row is complete. Missing values by column: {gaps}. Leave columns out with drop=.")
     notes = [f"Dropped {counted((~used).sum(), 'row')} of {len(used):,} with missing values ({gaps})."]
     for name in filter(None, (outcome.weights, outcome.trials)):
         used &= columns[name] > 0
@@ -200,11 +186,7 @@ def _doubts(predictors: Columns) -> list[str]:
     for name, column in predictors.items():
         if not isinstance(column, np.ndarray):
             if alike := levels_alike(column.categories):
-                doubts.append(
-                    f"Column {name!r} has levels that differ only in case ({listed(alike)}); all are kept."
-                )
+                doubts.append(f"Column {name!r} has levels that differ only in case ({listed(alike)}); all are kept.")
         elif len(column) > 50 and column[1] == column[0] + 1 and (np.diff(column) == 1).all():
-            doubts.append(
-                f"Column {name!r} counts the rows. If it is an identifier, leave it out with drop=."
-            )
+            doubts.append(f"Column {name!r} counts the rows. If it is an identifier, leave it out with drop=.")
     return doubts

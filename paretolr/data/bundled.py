@@ -16,10 +16,7 @@ _SETS: dict[str, tuple[str, dict[str, Any]]] = {
     "prostate": (_HOSMER, {"target": "capsule"}),
     "uis": (_HOSMER, {"target": "drug_free"}),
     "adult_r": ("B. Becker and R. Kohavi; UCI repository", {"target": "income"}),
-    "page_blocks": (
-        "D. Malerba; UCI repository; two-class form by KEEL",
-        {"target": "block", "positive": "other"},
-    ),
+    "page_blocks": ("D. Malerba; UCI repository; two-class form by KEEL", {"target": "block", "positive": "other"}),
     "framingham": ("Cornfield 1962, as tabulated by Agresti", {"target": "cases", "trials": "trials"}),
     "womenlf": ("Social Change in Canada Project; J. Fox", {"target": "partic"}),
 }

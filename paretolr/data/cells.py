@@ -22,9 +22,7 @@ _UNIT = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[%$€£¥]$")
 
 def _number_pattern(point: str, group: str) -> re.Pattern[str]:
     whole = rf"(?:[1-9]\d{{0,2}}(?:[{group}]\d{{2}})*(?:[{group} '’]\d{{3}})+|\d+)"
-    return re.compile(
-        rf"[+-]?(?:(?:{whole}(?:[{point}]\d*)?|[{point}]\d+)(?:e[+-]?\d+)?|inf(?:inity)?)", re.ASCII
-    )
+    return re.compile(rf"[+-]?(?:(?:{whole}(?:[{point}]\d*)?|[{point}]\d+)(?:e[+-]?\d+)?|inf(?:inity)?)", re.ASCII)
 
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
@@ -74,9 +72,7 @@ def factorized(cells: Any) -> tuple[np.ndarray, Any]:
 def in_order(levels: Collection[str]) -> list[str]:
     """Levels by value if all are numbers, and otherwise alphabetically whatever their case."""
     numeric = all(_NUMBER["."].fullmatch(level) for level in levels)
-    return sorted(
-        levels, key=lambda text: (parse_number(text, ".") if numeric else clean(text).casefold(), text)
-    )
+    return sorted(levels, key=lambda text: (parse_number(text, ".") if numeric else clean(text).casefold(), text))
 
 
 def find_column(name: Any, columns: Iterable[str], role: str = "column") -> str:
@@ -167,9 +163,7 @@ class Table:
             values = self._spelt_numbers(name)
         infinite = np.isinf(values)
         if infinite.any():
-            raise InputError(
-                f"Column {name!r} holds an infinite value in {self.where(int(infinite.argmax()))}."
-            )
+            raise InputError(f"Column {name!r} holds an infinite value in {self.where(int(infinite.argmax()))}.")
         return values
 
     def _spelt_numbers(self, name: str) -> np.ndarray:
@@ -185,17 +179,14 @@ class Table:
             value = parse_number(text, decimal if decimal and isinstance(cell, str) else ".")
             if value is None:
                 problem = (
-                    "is not a number. Correct it, declare it with missing=, "
-                    "or name the column in categorical= or drop="
+                    "is not a number. Correct it, declare it with missing=, or name the column in categorical= or drop="
                 )
             elif decimal is None and "," in text:
                 problem = "could have a decimal comma or a thousands separator. Say which with decimal="
             else:
                 values[k] = value
                 continue
-            raise InputError(
-                f"Column {name!r}, {self.where(int((codes == k).argmax()))}: {text!r} {problem}."
-            )
+            raise InputError(f"Column {name!r}, {self.where(int((codes == k).argmax()))}: {text!r} {problem}.")
         return values[codes]
 
 
@@ -214,9 +205,7 @@ def named_frame(frame: pd.DataFrame) -> pd.DataFrame:
     """The same columns under clean text names, which must be unique."""
     names = pd.Index([label(name) for name in frame.columns], dtype=object)
     if names.has_duplicates:
-        raise InputError(
-            f"Duplicate column names: {listed(names[names.duplicated()].unique())}. Rename them."
-        )
+        raise InputError(f"Duplicate column names: {listed(names[names.duplicated()].unique())}. Rename them.")
     renamed = frame.copy(deep=False)
     renamed.columns = names
     return renamed

@@ -70,16 +70,12 @@ class Dataset(Displayed):
         return cls._from_own_frame(named_frame(frame).copy(), target, options)
 
     @classmethod
-    def from_arrays(
-        cls, X: Any, y: Any, weights: Any = None, *, names: Any = None, **options: Any
-    ) -> "Dataset":
+    def from_arrays(cls, X: Any, y: Any, weights: Any = None, *, names: Any = None, **options: Any) -> "Dataset":
         """Use a matrix of predictors without an intercept column. Its columns are `names`, or x1, x2, ..."""
         frame = predictor_frame(X, names)
         outcome = np.asarray(y)
         if outcome.shape not in ((len(frame),), (len(frame), 1)):
-            raise InputError(
-                f"y needs one value for each of the {len(frame):,} rows of X; got shape {outcome.shape}."
-            )
+            raise InputError(f"y needs one value for each of the {len(frame):,} rows of X; got shape {outcome.shape}.")
         name = getattr(y, "name", None)
         target = distinct_names([*frame.columns, "y" if name is None else label(name)])[-1]
         frame[target] = outcome.flatten()
@@ -145,17 +141,13 @@ class Dataset(Displayed):
         counts = np.bincount(self.y, self.weights, len(self.classes))
         facts = {"Rows": f"{used:,} used, {read - used:,} dropped"}
         if self.event is None:
-            sizes = ", ".join(
-                f"{value} ({count:,.10g})" for value, count in zip(self.classes, counts, strict=True)
-            )
+            sizes = ", ".join(f"{value} ({count:,.10g})" for value, count in zip(self.classes, counts, strict=True))
             facts |= {"Classes": f"{self.target}: {sizes}", "Reference": str(self.classes[outcome.reference])}
         else:
             facts["Event"] = f"{outcome} ({counts[1]:,.10g} of {counts.sum():,.10g})"
         for heading, kind in (("Numbers", "number"), ("Categories", "category")):
             names = [name for name in design.needed if design.kinds[name] == kind]
-            facts[heading] = ", ".join(names[:60]) + (
-                f" and {len(names) - 60} more" if len(names) > 60 else ""
-            )
+            facts[heading] = ", ".join(names[:60]) + (f" and {len(names) - 60} more" if len(names) > 60 else "")
         facts |= {"Weights": outcome.weights or "", "Left out": describe_left_out(self._cases.left_out)}
         title = f"Dataset {self._table.source}: {counted(len(self.terms), 'term')}"
         return Summary(title, {name: fact for name, fact in facts.items() if fact}, notes=self._cases.notes)

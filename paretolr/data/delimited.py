@@ -163,12 +163,7 @@ def _repeating_words(names: list[str], body: Lines, missing: Collection[str]) ->
 
 
 def _parse(
-    raw: bytes,
-    sep: str,
-    header: Header,
-    decimal: str | None,
-    missing: Collection[str],
-    dtypes: dict[str, str],
+    raw: bytes, sep: str, header: Header, decimal: str | None, missing: Collection[str], dtypes: dict[str, str]
 ) -> pd.DataFrame:
     stream = io.BytesIO(raw)
     for _ in range(header.last_line):

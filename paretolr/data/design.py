@@ -69,18 +69,12 @@ class Design:
         require(self.terms and len(set(self.names)) == len(self.terms), "the terms need distinct names")
         require(set(self.kinds.values()) <= {"number", "category"}, "a column is of an unknown kind")
         for factor in self.factors:
-            require(
-                all(name in self.kinds for name in factor.columns),
-                f"{factor.name!r} reads an unlisted column",
-            )
+            require(all(name in self.kinds for name in factor.columns), f"{factor.name!r} reads an unlisted column")
             numeric = factor.is_expression or self.kinds[factor.name] == "number"
             require(numeric or factor.levels, f"the category {factor.name!r} has no levels")
         for k, part in (part for term in self.terms for part in term.parts):
             require(0 <= k < len(self.factors) and part >= 0, "a term names a factor that does not exist")
-            require(
-                part < len(self.factors[k].levels or range(part + 1)),
-                "a term names a level that does not exist",
-            )
+            require(part < len(self.factors[k].levels or range(part + 1)), "a term names a level that does not exist")
 
     @property
     def names(self) -> list[str]:

@@ -139,9 +139,7 @@ def _operand(value: Any) -> np.ndarray:
     return array.astype(float, copy=False)
 
 
-def _learned(
-    name: str, args: list[Any], options: dict[Any, Any], states: dict[str, Any], key: str
-) -> np.ndarray:
+def _learned(name: str, args: list[Any], options: dict[Any, Any], states: dict[str, Any], key: str) -> np.ndarray:
     from formulaic.transforms import TRANSFORMS
 
     settings = [*args[1:], *(options.get(size) for size in ("df", "degree"))]
@@ -153,9 +151,7 @@ def _learned(
         transform(values, *args[1:], **options, _state=state)
         # Training goes through JSON too, so that a loaded model computes the very same bits.
         states[key] = json.dumps(state, default=lambda array: array.tolist())
-    state = json.loads(
-        states[key], object_hook=lambda d: {int(k) if k.isdigit() else k: v for k, v in d.items()}
-    )
+    state = json.loads(states[key], object_hook=lambda d: {int(k) if k.isdigit() else k: v for k, v in d.items()})
     result = transform(values, *args[1:], **options, _state=state)
     result = getattr(result, "__wrapped__", result)
     return np.column_stack(list(result.values())) if isinstance(result, dict) else np.asarray(result)

@@ -20,11 +20,7 @@ from paretolr.data.cells import Table, label, missing_markers, named_frame
 from paretolr.data.delimited import read_delimited
 from paretolr.data.header import find_header, is_unnamed
 
-_COMPRESSED: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 
 
 def open_table(
@@ -72,9 +68,7 @@ def open_table(
     except InputError as error:
         raise InputError(f"Cannot read {str(path)!r}. {error}") from None
     frame = _without_blanks(table.frame)
-    return dataclasses.replace(
-        table, frame=frame, source=file.name, decimal=decimal or table.decimal, missing=markers
-    )
+    return dataclasses.replace(table, frame=frame, source=file.name, decimal=decimal or table.decimal, missing=markers)
 
 
 def read_bytes(file: Path) -> bytes:
@@ -110,13 +104,7 @@ def _with_library(kind: str, module: str, reader: Callable[..., Any], raw: bytes
 
 
 def _read_sheet(raw: bytes, sheet: str | int | None, header: bool | None, skip_rows: int) -> Table:
-    options = {
-        "sheet_name": None,
-        "header": None,
-        "dtype": object,
-        "keep_default_na": False,
-        "na_values": [""],
-    }
+    options = {"sheet_name": None, "header": None, "dtype": object, "keep_default_na": False, "na_values": [""]}
     book = _with_library("Excel", "openpyxl", pd.read_excel, raw, engine="openpyxl", **options)
     names = list(book)
     if sheet is None:

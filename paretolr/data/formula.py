@@ -45,9 +45,7 @@ def parse_formula(right: str, columns: Sequence[str], default: Sequence[str]) ->
     try:
         terms = formulaic.Formula(right, _context={"__formulaic_variables_available__": list(default)})
     except (formulaic.errors.FormulaicError, SyntaxError, ValueError) as error:
-        raise InputError(
-            f"The formula {right.strip()!r} is not valid: {str(error).splitlines()[0]}"
-        ) from None
+        raise InputError(f"The formula {right.strip()!r} is not valid: {str(error).splitlines()[0]}") from None
     if not isinstance(terms, formulaic.formula.SimpleFormula):
         raise InputError(f"The formula {right.strip()!r} has several parts; give one, as in 'y ~ a + b'.")
     products = []
@@ -55,9 +53,7 @@ def parse_formula(right: str, columns: Sequence[str], default: Sequence[str]) ->
         factors = [factor for factor in term.factors if factor.eval_method.value != "literal"]
         products.append(
             [
-                Factor(find_column(f.expr, columns))
-                if f.eval_method.value == "lookup"
-                else Factor(f.expr, True)
+                Factor(find_column(f.expr, columns)) if f.eval_method.value == "lookup" else Factor(f.expr, True)
                 for f in factors
             ]
         )

@@ -62,9 +62,7 @@ def _is_preamble(lines: Lines, k: int, filled: int) -> bool:
         return not (filled == 2 and not cells[0] and later and _is_case(later[0], later[1:]))
     if len(later) < 2 or _is_case(later[0], later[1:]) or _is_case(cells, later):
         return False
-    return (
-        cells[0].startswith(("#", "//")) or count < filled - 1 or len(cells) != len(later[0]) == len(later[1])
-    )
+    return cells[0].startswith(("#", "//")) or count < filled - 1 or len(cells) != len(later[0]) == len(later[1])
 
 
 def _is_case(cells: list[str], body: list[list[str]]) -> bool:

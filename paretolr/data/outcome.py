@@ -30,13 +30,8 @@ class Outcome:
     weights: str | None = None
 
     def __post_init__(self) -> None:
-        require(
-            len(set(self.classes)) == len(self.classes) >= 2, "the outcome needs two or more distinct classes"
-        )
-        require(
-            0 <= self.reference < (len(self.classes) if len(self.classes) > 2 else 1),
-            "the reference is no class",
-        )
+        require(len(set(self.classes)) == len(self.classes) >= 2, "the outcome needs two or more distinct classes")
+        require(0 <= self.reference < (len(self.classes) if len(self.classes) > 2 else 1), "the reference is no class")
 
     @classmethod
     def of(cls, classes: Iterable[Any]) -> "Outcome":
@@ -136,11 +131,7 @@ def learn_classes(table: Table, name: str, used: np.ndarray, positive: Any, refe
         base = classes[-1] if reference is None else _find_class(reference, classes, name, "reference")
         return Outcome(name, tuple(classes), classes.index(base))
     others = tuple(value for value in classes if value != event)
-    return (
-        Outcome(name, (others[0], event))
-        if len(others) == 1
-        else Outcome(name, (f"not {event}", event), 0, others)
-    )
+    return Outcome(name, (others[0], event)) if len(others) == 1 else Outcome(name, (f"not {event}", event), 0, others)
 
 
 def _default_event(pair: list[Label]) -> Label:
@@ -180,9 +171,7 @@ def _read_labels(table: Table, name: str) -> tuple[np.ndarray, list[Label]]:
     for text in levels.categories:
         spelling.setdefault(_key(text), text)
     place = {key: k for k, key in enumerate(spelling)}
-    return np.array([place[_key(text)] for text in levels.categories] + [-1])[levels.codes], list(
-        spelling.values()
-    )
+    return np.array([place[_key(text)] for text in levels.categories] + [-1])[levels.codes], list(spelling.values())
 
 
 def _amounts(table: Table, name: str) -> np.ndarray:

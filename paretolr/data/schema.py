@@ -48,9 +48,7 @@ class Schema:
             return open_table(source, text, missing=usual + extra, default_missing=False, **file_options)
         if hasattr(source, "_cases"):  # a Dataset, of which only the rows in use count
             return source._table_in_use()
-        return (
-            source if isinstance(source, Table) else Table(named_frame(self._frame(source)), missing=markers)
-        )
+        return source if isinstance(source, Table) else Table(named_frame(self._frame(source)), missing=markers)
 
     def predictors(self, table: Table) -> tuple[np.ndarray, np.ndarray, list[str]]:
         """The design matrix of the complete rows, a mask of those rows, and a note if there are others."""

@@ -136,9 +136,7 @@ class Front(Displayed):
         """The row number of the model that `select` gives. For "mle", the row of the best logL."""
         if isinstance(rule, numbers.Integral) and not isinstance(rule, bool):
             if max_loss is not None or not -len(self) <= int(rule) < len(self):
-                raise InputError(
-                    f"A row number runs from 0 to {len(self) - 1} and takes no max_loss; got {rule}."
-                )
+                raise InputError(f"A row number runs from 0 to {len(self) - 1} and takes no max_loss; got {rule}.")
             return int(rule) % len(self)
         merits = self._merits()
         rule = ("knee" if max_loss is None else "auc") if rule is None else rule
@@ -146,9 +144,7 @@ class Front(Displayed):
         if max_loss is not None:
             allowed = self.logl >= self.mle.logl - check_number("max_loss", max_loss, closed=True)
             if not allowed.any():
-                raise InputError(
-                    f"No model is within {max_loss:g} of the MLE's logL; select('mle') gives the MLE."
-                )
+                raise InputError(f"No model is within {max_loss:g} of the MLE's logL; select('mle') gives the MLE.")
             merit = np.where(allowed, merit, -np.inf)
         return int(merit.argmax())
 
@@ -163,11 +159,7 @@ class Front(Displayed):
         facts = {
             "Outcome": str(record.mle.schema.outcome),
             "Search": ", ".join(
-                [
-                    self.method,
-                    *([] if self.provenance.seed is None else [f"seed {self.provenance.seed}"]),
-                    cost,
-                ]
+                [self.method, *([] if self.provenance.seed is None else [f"seed {self.provenance.seed}"]), cost]
             ),
             "AUC gain": f"{self.auc.max() - self.mle.auc:+.6f} over the MLE, in-sample; validate says if it survives",
         }
@@ -210,9 +202,7 @@ def merge(*fronts: Any, maximize: Directions = None) -> Any:
         return pooled[rows] * signs
     records = [front._record for front in fronts]
     if len({(record.provenance.fingerprint, record.provenance.options.get("l2")) for record in records}) > 1:
-        raise InputError(
-            "Only fronts of the same data and l2 can be merged. To pool the points, pass .values."
-        )
+        raise InputError("Only fronts of the same data and l2 can be merged. To pool the points, pass .values.")
     methods = " + ".join(dict.fromkeys(front.method for front in fronts))
     first = records[0]
     pool = dataclasses.replace(

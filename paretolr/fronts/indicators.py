@@ -76,9 +76,7 @@ def hypervolume(front: Any, reference: Any = None, *, maximize: Directions = Non
     return float(moocore.hypervolume(gains, corner, maximise=True)) if len(gains) else 0.0
 
 
-def hypervolume_contributions(
-    front: Any, reference: Any = None, *, maximize: Directions = None
-) -> np.ndarray:
+def hypervolume_contributions(front: Any, reference: Any = None, *, maximize: Directions = None) -> np.ndarray:
     """The volume that each non-dominated point alone adds to the other non-dominated points.
 
     >>> hypervolume_contributions([[1, 3], [2, 1]], reference=[0, 0]).tolist()
@@ -127,17 +125,12 @@ def as_gains(fronts: Sequence[Any], maximize: Directions) -> tuple[list[np.ndarr
     if len({front.objectives for front in named}) > 1:
         raise InputError(f"The fronts have different objectives: {[front.objectives for front in named]}.")
     try:
-        arrays = [
-            np.array(front.values if hasattr(front, "objectives") else front, float, ndmin=2)
-            for front in fronts
-        ]
+        arrays = [np.array(front.values if hasattr(front, "objectives") else front, float, ndmin=2) for front in fronts]
     except (TypeError, ValueError):
         raise InputError("A front must be a Front, or numbers with a row for each point.") from None
     widths = {array.shape[1:] for array in arrays if array.size} or {(2,)}
     if len(widths) > 1 or len(min(widths)) > 1 or min(widths)[0] < 2:
-        raise InputError(
-            f"Points need the same two or more objectives; got shapes {[a.shape for a in arrays]}."
-        )
+        raise InputError(f"Points need the same two or more objectives; got shapes {[a.shape for a in arrays]}.")
     if not all(np.isfinite(array).all() for array in arrays):
         raise InputError("Points must be finite; some are NaN or infinite.")
     (width,) = widths.pop()

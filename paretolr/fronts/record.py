@@ -35,24 +35,11 @@ class FrontRecord:
 
     def __post_init__(self) -> None:
         width = len(self.objectives)
-        require(
-            len(set(self.objectives)) == width == len(self.maximize) in (2, 3), "the objectives are not valid"
-        )
+        require(len(set(self.objectives)) == width == len(self.maximize) in (2, 3), "the objectives are not valid")
         require({"logl", "auc", *self.objectives} <= set(self.scores), "an objective has no scores")
         require(self.mle.solution and set(self.mle_scores) == set(self.scores), "the MLE lacks its scores")
-        require(
-            len(self.coef) and self.coef.shape[1:] == self.mle.coef.shape,
-            "the coefficients do not fit the terms",
-        )
-        require(
-            all(s.shape == (len(self.coef),) for s in self.scores.values()),
-            "the scores do not fit the models",
-        )
-        require(
-            all(snapshot.values.shape[1:] == (width,) for snapshot in self.history), "the history is uneven"
-        )
+        require(len(self.coef) and self.coef.shape[1:] == self.mle.coef.shape, "the coefficients do not fit the terms")
+        require(all(s.shape == (len(self.coef),) for s in self.scores.values()), "the scores do not fit the models")
+        require(all(snapshot.values.shape[1:] == (width,) for snapshot in self.history), "the history is uneven")
         numbers = (self.coef, *self.scores.values(), *(snapshot.values for snapshot in self.history))
-        require(
-            all(np.isfinite(array).all() for array in numbers),
-            "a coefficient or score is not a finite number",
-        )
+        require(all(np.isfinite(array).all() for array in numbers), "a coefficient or score is not a finite number")

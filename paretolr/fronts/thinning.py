@@ -17,14 +17,10 @@ def best_subset(points: np.ndarray, size: int, reference: np.ndarray, keep_ends:
     heights /= np.maximum(heights.max(axis=0), 1e-300)
     if points.shape[1] == 2:
         order = np.argsort(-points[:, 0])
-        return np.sort(
-            order[_best_staircase(heights[order, 0], heights[order, 1], size, keep_ends and size > 1)]
-        )
+        return np.sort(order[_best_staircase(heights[order, 0], heights[order, 1], size, keep_ends and size > 1)])
     kept, ends = np.arange(len(points)), points.argmax(axis=0) if keep_ends else []
     while len(kept) > size:
-        shares = np.where(
-            np.isin(kept, ends), np.inf, moocore.hv_contributions(heights[kept], 0, maximise=True)
-        )
+        shares = np.where(np.isin(kept, ends), np.inf, moocore.hv_contributions(heights[kept], 0, maximise=True))
         kept = np.delete(kept, np.argsort(shares)[: 1 + (len(kept) - size) // 100])
     return kept
 

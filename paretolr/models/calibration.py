@@ -21,9 +21,7 @@ def recalibrate(sample: Sample, thetas: np.ndarray) -> np.ndarray:
     lines = np.column_stack([thetas[:, 0] * first, np.maximum(1, floors)])
     for block in blocks(len(thetas), len(sample.X)):
         scores, ridge = slopes[block] @ sample.X.T, sample.l2 * norms[block] ** 2
-        _fit_lines(
-            scores, sample.weights, sample.counts[1], ridge, floors[block], sample.intercept, lines[block]
-        )
+        _fit_lines(scores, sample.weights, sample.counts[1], ridge, floors[block], sample.intercept, lines[block])
     slopes *= lines[:, 1:]
     slopes[:, 0] += lines[:, 0]
     return slopes

@@ -22,9 +22,7 @@ def decide(
     """Each row's class number: by a cutoff, or else the one of least expected cost."""
     if priors is not None:
         if class_counts is None:
-            raise InputError(
-                "priors= needs the training data's class shares, which this model does not have."
-            )
+            raise InputError("priors= needs the training data's class shares, which this model does not have.")
         if isinstance(priors, Mapping | pd.Series):
             priors = [priors.get(value) for value in classes]
         shifted = probabilities * _amounts("priors", priors, (len(classes),), classes) / class_counts
@@ -49,21 +47,15 @@ def _amounts(name: str, values: Any, shape: tuple[int, ...], classes: Sequence[L
     except (TypeError, ValueError):
         pass
     layout = (
-        "a row for each true class and a column for each predicted class"
-        if len(shape) == 2
-        else "one for each class"
+        "a row for each true class and a column for each predicted class" if len(shape) == 2 else "one for each class"
     )
-    raise InputError(
-        f"{name} must be non-negative numbers, {layout}, in the order {listed(classes)}; got {values!r}."
-    )
+    raise InputError(f"{name} must be non-negative numbers, {layout}, in the order {listed(classes)}; got {values!r}.")
 
 
 class Confusion(Displayed):
     """True classes against predicted ones, counted by weight."""
 
-    def __init__(
-        self, classes: Sequence[Label], y: np.ndarray, predicted: np.ndarray, weights: np.ndarray
-    ) -> None:
+    def __init__(self, classes: Sequence[Label], y: np.ndarray, predicted: np.ndarray, weights: np.ndarray) -> None:
         self._classes, size = list(classes), len(classes)
         self._counts = np.bincount(y * size + predicted, weights, size * size).reshape(size, size)
 
@@ -98,9 +90,7 @@ class Confusion(Displayed):
         table = pd.DataFrame(self._counts, columns=[f"as {value}" for value in self._classes])
         table.insert(0, "true", self._classes)
         table["error"] = self.class_errors.to_numpy()
-        return Summary(
-            "Classification", facts, {"Confusion matrix": formatted(table, {"error": ".4f"}, ",.10g")}
-        )
+        return Summary("Classification", facts, {"Confusion matrix": formatted(table, {"error": ".4f"}, ",.10g")})
 
     def _of_event(self, by_class: pd.Series) -> float | pd.Series:
         return float(by_class.iloc[1]) if len(self._classes) == 2 else by_class.rename(None)

@@ -38,9 +38,7 @@ def solved_model(
         vif=variance_inflation(sample),
     )
     training = Training.of(sample, end.theta)
-    return Model(
-        ModelRecord(data._schema, sample.to_user(end.theta), provenance, training, solution, tuple(notes))
-    )
+    return Model(ModelRecord(data._schema, sample.to_user(end.theta), provenance, training, solution, tuple(notes)))
 
 
 def newton_model(data: Dataset, found: Maximum, provenance: Provenance) -> Model:

@@ -110,9 +110,7 @@ class Inference(Displayed):
     def vif(self) -> pd.Series:
         """Each term's variance inflation factor."""
         design = self._record.schema.design
-        return pd.Series(self._solution.vif, design.names, name="vif", copy=True).iloc[
-            int(design.has_intercept) :
-        ]
+        return pd.Series(self._solution.vif, design.names, name="vif", copy=True).iloc[int(design.has_intercept) :]
 
     @property
     def se(self) -> pd.Series:
@@ -152,22 +150,14 @@ class Inference(Displayed):
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """A row for each coefficient. The Wald columns are there only if this is the MLE."""
-        columns = (
-            [self.coef, self.se, self.z, self.p_values, self.conf_int(level)] if self.is_mle else [self.coef]
-        )
+        columns = [self.coef, self.se, self.z, self.p_values, self.conf_int(level)] if self.is_mle else [self.coef]
         ratios = self.odds_ratios(level).rename(columns={"lower": "or_lower", "upper": "or_upper"})
         return pd.concat([*columns, ratios], axis=1)
 
     def summary(self, level: float = 0.95) -> Summary:
         record, facts = self._record, {"Method": self.provenance.method}
         if record.solution:
-            state = (
-                "converged"
-                if self.converged
-                else "terms diverge"
-                if record.solution.diverging
-                else "NOT converged"
-            )
+            state = "converged" if self.converged else "terms diverge" if record.solution.diverging else "NOT converged"
             facts["Method"] += f", {counted(self.n_iter, 'iteration')}, {state}"
         if l2 := self.provenance.options.get("l2"):
             facts["Penalty"] = f"l2 = {l2}"
@@ -177,20 +167,15 @@ class Inference(Displayed):
         table, caption = self.to_frame(level), "Coefficients"
         if self.is_mle:
             statistic, df, p = self.lr_test
-            facts |= {"LR test": f"χ² = {statistic:.2f} on {df} df, p = {p:.3g}"} if df else {}
+            facts |= (
+                {"LR test": f"χ² = {statistic:.2f} on {df} df, p {f'= {p:.3g}' if p else '< 1e-300'}"} if df else {}
+            )
             facts["AIC, BIC"] = f"{self.aic:.2f}, {self.bic:.2f}"
             table, caption = (
                 table.drop(columns=["lower", "upper"]),
                 f"Coefficients, and odds ratios with {level:.0%} intervals",
             )
-        formats = {
-            "z": ".2f",
-            "p": ".3g",
-            "se": ".4g",
-            "odds_ratio": ".4g",
-            "or_lower": ".4g",
-            "or_upper": ".4g",
-        }
+        formats = {"z": ".2f", "p": ".3g", "se": ".4g", "odds_ratio": ".4g", "or_lower": ".4g", "or_upper": ".4g"}
         notes = (*record.notes, *([] if self.is_mle else [NOT_MLE]))
         title = f"Logistic model of {record.schema.outcome}"
         return Summary(title, facts, {caption: formatted(table.reset_index(), formats)}, notes)
@@ -198,17 +183,13 @@ class Inference(Displayed):
     @property
     def _training(self) -> Training:
         if self._record.training is None:
-            raise InputError(
-                "This model was built from coefficients alone. Pass data= to score it on a Dataset."
-            )
+            raise InputError("This model was built from coefficients alone. Pass data= to score it on a Dataset.")
         return self._record.training
 
     @property
     def _solution(self) -> Solution:
         if self._record.solution is None:
-            raise InputError(
-                f"This model came from {self.provenance.method}, not from a solver; see plr.fit."
-            )
+            raise InputError(f"This model came from {self.provenance.method}, not from a solver; see plr.fit.")
         return self._record.solution
 
     @property

@@ -45,12 +45,9 @@ class Point:
         else:
             pairs = itertools.product(enumerate(self._p), repeat=2)
             blocks = [
-                gram(X, weights * p * (1 - p)) if j == k else -gram(X, weights * p * q)
-                for (j, p), (k, q) in pairs
+                gram(X, weights * p * (1 - p)) if j == k else -gram(X, weights * p * q) for (j, p), (k, q) in pairs
             ]
-            matrix = np.block(
-                [blocks[start : start + len(self._p)] for start in range(0, len(blocks), len(self._p))]
-            )
+            matrix = np.block([blocks[start : start + len(self._p)] for start in range(0, len(blocks), len(self._p))])
         matrix.flat[:: len(matrix) + 1] += self.sample.ridge
         return matrix
 

@@ -56,7 +56,8 @@ def maximize(
             f"exist. {_REMEDY}"
         )
     if not ascent.settled:
-        note = f"The {solver} solver did not converge in {max_iter} iterations; its last step was {ascent.path[-1][1]:.2g}."
+        step = ascent.path[-1][1]
+        note = f"The {solver} solver did not converge in {max_iter} iterations; its last step was {step:.2g}."
         return Maximum(ascent, [], [note])
     if sample.l2:
         return Maximum(ascent, [], [])
@@ -75,9 +76,7 @@ def maximize_or_penalize(data: Dataset, l2: float) -> Maximum:
         return maximize(data, sample)
     except SeparationError:
         found = maximize(data, dataclasses.replace(sample, l2=1.0))
-        note = (
-            "The likelihood has no maximum (complete separation, or more terms than rows), so l2=1 was used."
-        )
+        note = "The likelihood has no maximum (complete separation, or more terms than rows), so l2=1 was used."
         return dataclasses.replace(found, notes=[*found.notes, note])
 
 

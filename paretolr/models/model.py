@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logsumexp
 
-from paretolr._errors import InputError, listed, warn
+from paretolr._errors import InputError, check_choice, listed, warn
 from paretolr._files import PathLike
 from paretolr._records import load_record, save_record
 from paretolr.data.build import encode_cases
 from paretolr.data.cells import find_column, label
-from paretolr.data.dataset import Dataset
+from paretolr.data.dataset import FILE_OPTIONS, Dataset
 from paretolr.data.design import numeric_design
 from paretolr.data.outcome import Label, Outcome
 from paretolr.data.schema import Schema
@@ -38,9 +38,7 @@ class Model(Inference):
         self._record = record
 
     @classmethod
-    def from_coefficients(
-        cls, coef: Any, data: Dataset | None = None, *, classes: Sequence[Label] = (0, 1)
-    ) -> "Model":
+    def from_coefficients(cls, coef: Any, data: Dataset | None = None, *, classes: Sequence[Label] = (0, 1)) -> "Model":
         """A model with given coefficients: by name, or in order with the intercept first.
 
         With `data`, the model takes that Dataset's terms and classes and is scored on it. Without, each name
@@ -81,6 +79,16 @@ class Model(Inference):
         """With two classes, the non-event and then the event."""
         return self._record.schema.outcome.classes
 
+    def read(self, path: PathLike, **options: Any) -> pd.DataFrame:
+        """A file as a table to predict on, with the options of `Dataset.read` that override the reader's guesses."""
+        for option in options:
+            check_choice("option", option, FILE_OPTIONS)
+        table = self._record.schema.table(path, **options)
+        frame = table.frame.reset_index(drop=True)
+        for name, values in self._record.schema.design.columns_of(table).items():
+            frame[find_column(name, frame.columns)] = values
+        return frame
+
     def linear_predictor(self, table: Any) -> np.ndarray:
         """The log odds of the event; with more than two classes, of each against the reference."""
         X, complete = self._design(table)
@@ -108,9 +116,7 @@ class Model(Inference):
         for k in np.argsort(order) if len(order) > 2 else [1]:
             others = np.where(np.arange(len(eta))[:, None] == k, -np.inf, eta)
             rest = logsumexp(others, axis=0)
-            slopes = (np.arange(len(eta)) == k)[:, None] - np.exp(
-                others - rest
-            )  # of the class's logit, by eta
+            slopes = (np.arange(len(eta)) == k)[:, None] - np.exp(others - rest)  # of the class's logit, by eta
             spread = np.linalg.norm(
                 sum((standard * s[:, None]) @ r for s, r in zip(slopes[1:], root, strict=True)), axis=1
             )
@@ -129,14 +135,10 @@ class Model(Inference):
         if isinstance(trials, str):
             trials = cells.numbers(find_column(trials, cells.frame.columns, "trials column"))
         if np.shape(trials) not in ((), (len(probabilities),)) or (np.asarray(trials) < 0).any():
-            raise InputError(
-                f"trials must be one non-negative number, or one for each of {len(probabilities):,} rows."
-            )
+            raise InputError(f"trials must be one non-negative number, or one for each of {len(probabilities):,} rows.")
         return (probabilities.T * np.asarray(trials, dtype=float)).T
 
-    def predict(
-        self, table: Any, cutoff: float | None = None, *, costs: Any = None, priors: Any = None
-    ) -> np.ndarray:
+    def predict(self, table: Any, cutoff: float | None = None, *, costs: Any = None, priors: Any = None) -> np.ndarray:
         """Each row's class: the likeliest, or the event if its probability is at least `cutoff`.
 
         `costs[true][predicted]` picks the class of least expected cost instead. `priors` first moves the
@@ -146,9 +148,7 @@ class Model(Inference):
         labels = pd.Series(self.classes).to_numpy()[self._decide(X, cutoff, costs, priors)]
         return labels if complete.all() else _spread(labels.astype(object), complete)
 
-    def confusion(
-        self, table: Any, cutoff: float | None = None, *, costs: Any = None, priors: Any = None
-    ) -> Confusion:
+    def confusion(self, table: Any, cutoff: float | None = None, *, costs: Any = None, priors: Any = None) -> Confusion:
         """How `predict` fares on a table that has the outcome."""
         cases = encode_cases(self._record.schema, self._record.schema.table(table))
         return Confusion(self.classes, cases.y, self._decide(cases.X, cutoff, costs, priors), cases.weights)
@@ -201,6 +201,5 @@ def _spread(values: np.ndarray, complete: np.ndarray) -> np.ndarray:
 def _numeric_schema(names: list[str] | None, width: int, classes: Sequence[Label]) -> Schema:
     names = ["Intercept", *(f"x{k}" for k in range(1, width))] if names is None else names
     return Schema(
-        numeric_design([name for name in names if name != "Intercept"], "Intercept" in names),
-        Outcome.of(classes),
+        numeric_design([name for name in names if name != "Intercept"], "Intercept" in names), Outcome.of(classes)
     )

@@ -65,11 +65,7 @@ class Ascent:
 
 
 def ascend(
-    sample: Sample,
-    solver: str = "newton",
-    start: np.ndarray | None = None,
-    tol: float = 1e-8,
-    max_iter: int = 100,
+    sample: Sample, solver: str = "newton", start: np.ndarray | None = None, tol: float = 1e-8, max_iter: int = 100
 ) -> Ascent:
     """Iterate until the step is shorter than `tol`, or until logL has stopped rising for good."""
     noise = 1e-12 * abs(null_logl(sample))
@@ -98,9 +94,7 @@ def _safe_step(at: Point, noise: float) -> Point:
     """The best of a halved Newton step, a step that cannot overshoot, and a retreat towards zero."""
     sample = at.sample
     # Böhning's bound on the information holds everywhere, also where probabilities have saturated.
-    bound = np.kron(np.eye(len(sample.counts) - 1), gram(sample.X, sample.weights / 2)) + np.diag(
-        sample.ridge
-    )
+    bound = np.kron(np.eye(len(sample.counts) - 1), gram(sample.X, sample.weights / 2)) + np.diag(sample.ridge)
     options = [at, Point(sample, at.theta + solve(bound, at.gradient)), Point(sample, at.theta / 4)]
     step = newton_step(at) - at.theta
     for halvings in range(40):

@@ -20,16 +20,12 @@ class Provenance:
     fingerprint: str
 
     @classmethod
-    def of(
-        cls, data: Dataset | None, method: str, options: dict[str, Any], seed: int | None = None
-    ) -> "Provenance":
+    def of(cls, data: Dataset | None, method: str, options: dict[str, Any], seed: int | None = None) -> "Provenance":
         source, fingerprint = ("", "") if data is None else (data._table.source, data.fingerprint)
         return cls(method, options, seed, dict(_versions()), source, fingerprint)
 
 
 @functools.cache
 def _versions() -> dict[str, str]:
-    libraries = {
-        name: metadata.version(name) for name in ("numpy", "scipy", "pandas", "numba", "pymoo", "formulaic")
-    }
+    libraries = {name: metadata.version(name) for name in ("numpy", "scipy", "pandas", "numba", "pymoo", "formulaic")}
     return {"paretolr": __version__, "python": platform.python_version(), **libraries}

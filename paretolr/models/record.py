@@ -24,11 +24,7 @@ class Training:
 
     @classmethod
     def of(cls, sample: Sample, theta: np.ndarray) -> "Training":
-        return cls(
-            *score_one(sample, theta),
-            null_logl(sample),
-            sample.counts.sum(axis=1)[np.argsort(sample.classes)],
-        )
+        return cls(*score_one(sample, theta), null_logl(sample), sample.counts.sum(axis=1)[np.argsort(sample.classes)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,18 +45,10 @@ class Solution:
 
     def __post_init__(self) -> None:
         size = self.gradient.size
-        require(
-            self.centre.shape == self.scale.shape == self.vif.shape == (self.scale.size,),
-            "the scaling is uneven",
-        )
-        require(
-            self.information.shape == (size, size) and self.gradient.ndim == 1, "the derivatives do not fit"
-        )
+        require(self.centre.shape == self.scale.shape == self.vif.shape == (self.scale.size,), "the scaling is uneven")
+        require(self.information.shape == (size, size) and self.gradient.ndim == 1, "the derivatives do not fit")
         known = (self.centre, self.scale, self.gradient, self.information)
-        require(
-            all(np.isfinite(array).all() for array in known) and (self.scale > 0).all(),
-            "a derivative is missing",
-        )
+        require(all(np.isfinite(array).all() for array in known) and (self.scale > 0).all(), "a derivative is missing")
         shapes = {column.shape for column in self.history.values()}
         require(len(shapes) == 1 and len(shapes.pop()) == 1, "the history is uneven")
 
@@ -81,10 +69,7 @@ class ModelRecord:
         require(np.isfinite(self.coef).all(), "a coefficient is not a finite number")
         if self.training:
             counts = self.training.class_counts
-            require(
-                counts.shape == (classes,) and (counts >= 0).all() and counts.any(),
-                "the class counts do not fit",
-            )
+            require(counts.shape == (classes,) and (counts >= 0).all() and counts.any(), "the class counts do not fit")
         if self.solution:
             fits = (self.solution.scale.size, self.solution.gradient.size) == (terms, size)
             require(fits and self.training, "the solution does not fit the terms")

@@ -39,15 +39,11 @@ class Objective:
         else:
             p = np.exp(scores[:, np.argsort(sample.classes)][:, :, rows]).transpose(0, 2, 1)
         y, weights = sample.classes[y], sample.counts[y, rows]
-        values = (
-            self.function(y, p, weights) if self.vectorized else [self.function(y, one, weights) for one in p]
-        )
+        values = self.function(y, p, weights) if self.vectorized else [self.function(y, one, weights) for one in p]
         values = np.asarray(values, dtype=float)
         if values.shape != (len(scores),) or not np.isfinite(values).all():
             got = "a value that is not finite" if values.shape == (len(scores),) else f"shape {values.shape}"
-            raise InputError(
-                f"The objective {self.name!r} must give one finite number for each model; got {got}."
-            )
+            raise InputError(f"The objective {self.name!r} must give one finite number for each model; got {got}.")
         return values
 
 
@@ -65,9 +61,7 @@ class Measure(Objective):
 
 
 LOGL = Measure("logl", measures.logl, maximize=True, multinomial=measures.multinomial_logl)
-PENALIZED_LOGL = Measure(
-    "penalized_logl", measures.logl, maximize=True, multinomial=measures.multinomial_logl
-)
+PENALIZED_LOGL = Measure("penalized_logl", measures.logl, maximize=True, multinomial=measures.multinomial_logl)
 AUC = Measure("auc", measures.auc, maximize=True, multinomial=measures.hand_till_auc)
 BRIER = Measure("brier", measures.brier, maximize=False, multinomial=measures.multinomial_brier)
 
@@ -75,9 +69,7 @@ BRIER = Measure("brier", measures.brier, maximize=False, multinomial=measures.mu
 def partial_auc(max_fpr: float = 0.1) -> Objective:
     """The area under the ROC curve for false positive rates up to `max_fpr`; at best `max_fpr` itself."""
     max_fpr = check_number("max_fpr", max_fpr, 0, 1)
-    return Measure(
-        f"partial_auc:{max_fpr:g}", functools.partial(measures.partial_auc, max_fpr=max_fpr), maximize=True
-    )
+    return Measure(f"partial_auc:{max_fpr:g}", functools.partial(measures.partial_auc, max_fpr=max_fpr), maximize=True)
 
 
 def sensitivity(specificity: float = 0.9) -> Objective:
@@ -116,9 +108,7 @@ def resolve_objectives(objectives: Sequence[str | Objective] | None, l2: float) 
     names = [objective.name for objective in resolved]
     own = {objective.name for objective in resolved if not isinstance(objective, Measure)}
     if len(set(names)) < len(names) or own & {LOGL.name, AUC.name, PENALIZED_LOGL.name}:
-        raise InputError(
-            f"Objectives need different names, and your own cannot be logl or auc; got {listed(names)}."
-        )
+        raise InputError(f"Objectives need different names, and your own cannot be logl or auc; got {listed(names)}.")
     return tuple(PENALIZED_LOGL if l2 and objective == LOGL else objective for objective in resolved)
 
 
@@ -126,15 +116,11 @@ def _resolve(objective: Any) -> Objective:
     if isinstance(objective, Objective):
         return objective
     if callable(objective):
-        raise InputError(
-            "Give a function its name and direction: plr.Objective(name, function, maximize=True)."
-        )
+        raise InputError("Give a function its name and direction: plr.Objective(name, function, maximize=True).")
     text, colon, setting = str(objective).partition(":")
     name = check_choice("objective", text.replace("-", "_"), [*_PLAIN, *_WITH_SETTING])
     if not colon:
         return _PLAIN.get(name) or _WITH_SETTING[name]()
     if name in _PLAIN or not setting.replace(".", "", 1).isdecimal():
-        raise InputError(
-            f"{objective!r} is not valid. {listed(_WITH_SETTING)} take a number, as in 'partial_auc:0.2'."
-        )
+        raise InputError(f"{objective!r} is not valid. {listed(_WITH_SETTING)} take a number, as in 'partial_auc:0.2'.")
     return _WITH_SETTING[name](float(setting))

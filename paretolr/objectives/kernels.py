@@ -19,9 +19,7 @@ def exp_minus_abs(x: float) -> float:
     r = x - power * 0.6931471805599453
     c = _TAYLOR
     series = ((((c[0] * r + c[1]) * r + c[2]) * r + c[3]) * r + c[4]) * r + c[5]
-    series = ((((((series * r + c[6]) * r + c[7]) * r + c[8]) * r + c[9]) * r + c[10]) * r + c[11]) * r + c[
-        12
-    ]
+    series = ((((((series * r + c[6]) * r + c[7]) * r + c[8]) * r + c[9]) * r + c[10]) * r + c[11]) * r + c[12]
     return series * np.int64((np.float64(power + _ROUNDER).view(np.int64) + 1023) << 52).view(np.float64)
 
 
@@ -40,11 +38,7 @@ def logl_and_keys(scores: np.ndarray, repeats: np.ndarray, y: np.ndarray, keys: 
             eta[rows + i] = eta[repeats[i]]
         loss = 0.0
         for start in range(0, len(y), _CHUNK):
-            part, event, key = (
-                eta[start : start + _CHUNK],
-                y[start : start + _CHUNK],
-                keys[m, start : start + _CHUNK],
-            )
+            part, event, key = (eta[start : start + _CHUNK], y[start : start + _CHUNK], keys[m, start : start + _CHUNK])
             product, wrong = 1.0, 0.0  # one logarithm serves a whole chunk
             for i in range(len(part)):
                 product *= 1.0 + exp_minus_abs(part[i])

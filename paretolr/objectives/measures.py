@@ -55,9 +55,7 @@ def sensitivity(scores: np.ndarray, counts: np.ndarray, specificity: float) -> n
     return np.where(fpr <= 1 - specificity + 1e-12, tpr, 0).max(axis=1)
 
 
-def risk_groups(
-    scores: np.ndarray, counts: np.ndarray, groups: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def risk_groups(scores: np.ndarray, counts: np.ndarray, groups: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Cases, observed events and expected events in equally large groups of rising risk. Ties stay together."""
     order, ends = _ranking(scores)
     weights = counts.sum(axis=0)[order]
@@ -94,9 +92,7 @@ def log_probabilities(scores: np.ndarray) -> np.ndarray:
     eta = np.concatenate([np.zeros_like(scores[..., :1, :]), scores], axis=-2)
     eta -= eta.max(axis=-2, keepdims=True)
     # Leaving the leading 1 out of the sum keeps probabilities near 1 apart.
-    rest = np.where(eta < 0, np.exp(eta), 0).sum(axis=-2, keepdims=True) + (
-        (eta == 0).sum(axis=-2, keepdims=True) - 1
-    )
+    rest = np.where(eta < 0, np.exp(eta), 0).sum(axis=-2, keepdims=True) + ((eta == 0).sum(axis=-2, keepdims=True) - 1)
     return eta - np.log1p(rest)
 
 
@@ -113,6 +109,4 @@ def hand_till_auc(log_p: np.ndarray, counts: np.ndarray, tolerance: float = 0.0)
 
 def multinomial_brier(log_p: np.ndarray, counts: np.ndarray) -> np.ndarray:
     p = np.exp(log_p)
-    return (
-        1 + ((p**2).sum(axis=1) @ counts.sum(axis=0) - 2 * np.einsum("mki,ki->m", p, counts)) / counts.sum()
-    )
+    return 1 + ((p**2).sum(axis=1) @ counts.sum(axis=0) - 2 * np.einsum("mki,ki->m", p, counts)) / counts.sum()

@@ -80,8 +80,4 @@ def _unit_cases(sample: Sample) -> tuple[np.ndarray, np.ndarray, float] | None:
     further = counts.astype(np.int64) - np.stack([1 - first, first])
     y, rows = np.nonzero(further)
     times = further[y, rows]
-    return (
-        np.repeat(rows, times),
-        np.concatenate([first, np.repeat(y, times)]),
-        float(counts.sum(axis=1).prod()),
-    )
+    return (np.repeat(rows, times), np.concatenate([first, np.repeat(y, times)]), float(counts.sum(axis=1).prod()))

@@ -21,10 +21,7 @@ def convergence(comparison: Comparison, ax: Axes | None = None, *, x: str = "eva
         runs = table[table["method"] == method]
         end = max(runs[x].max(), 1e-6)
         grid = np.geomspace(min(max(runs[x].min(), end / 1000), end), end, 60)
-        shares = [
-            np.append(0, run["share"])[np.searchsorted(run[x], grid, "right")]
-            for _, run in runs.groupby("seed")
-        ]
+        shares = [np.append(0, run["share"])[np.searchsorted(run[x], grid, "right")] for _, run in runs.groupby("seed")]
         low, middle, high = np.quantile(shares, [0.25, 0.5, 0.75], axis=0)
         ax.fill_between(grid, low, high, color=style["color"], alpha=0.2, linewidth=0)
         ax.plot(grid, middle, markevery=(3, 8), markersize=4.5, label=literal(method), **style)
@@ -38,9 +35,7 @@ def hypervolume(comparison: Comparison, ax: Axes | None = None) -> Axes:
     shares, ax = comparison.to_frame().groupby("method")["share"], axes(ax)
     for place, (method, style) in enumerate(styles(comparison.fronts).items()):
         values = shares.get_group(method)
-        ax.plot(
-            place + np.linspace(-0.2, 0.2, len(values) + 2)[1:-1], values, linestyle="", alpha=0.8, **style
-        )
+        ax.plot(place + np.linspace(-0.2, 0.2, len(values) + 2)[1:-1], values, linestyle="", alpha=0.8, **style)
         ax.plot([place - 0.28, place + 0.28], [values.median()] * 2, color="black", linewidth=1.5)
     ax.set_xticks(range(len(comparison.fronts)), [literal(method) for method in comparison.fronts])
     return finish(ax, "", _SHARE, None)

@@ -37,9 +37,7 @@ def front(fronts: Any, ax: Axes | None = None) -> Axes:
             staircase(ax, values, first.maximize[0], label, style)
         else:
             shade = {"c": values[:, 2], "cmap": "viridis", "vmin": last.min(), "vmax": last.max()}
-            dots = ax.scatter(
-                values[:, 0], values[:, 1], s=18, marker=style["marker"], label=literal(label), **shade
-            )
+            dots = ax.scatter(values[:, 0], values[:, 1], s=18, marker=style["marker"], label=literal(label), **shade)
     if len(first.objectives) == 3:
         bar = ax.figure.colorbar(dots, ax=ax, label=literal(title_of(first.objectives[2])))
         bar.ax.ticklabel_format(useOffset=False, style="plain")
@@ -57,35 +55,27 @@ def finish_front(ax: Axes, front: Front, pair: Sequence[str]) -> Axes:
 def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] | None = None) -> Axes:
     """How far each coefficient moves from the MLE's along the front, for one standard deviation of its term.
 
-    The eight that move most are named, or else `terms`.
+    The eight that move most are named, or else `terms`. Terms that diverge are shown only on request.
     """
     expect(front, Front, "plr.explore")
     record, ax = front._record, axes(ax)
     schema, scale = record.mle.schema, front.mle._solution.scale
-    slopes = np.flatnonzero(
-        np.tile([bool(term.parts) for term in schema.design.terms], len(schema.outcome.modelled))
-    )
+    slopes = np.flatnonzero(np.tile([bool(term.parts) for term in schema.design.terms], len(schema.outcome.modelled)))
     order = np.argsort(front.values[:, 1])
     moves = (record.coef[order] - record.mle.coef) * np.resize(scale, len(schema.names))
     if terms is None:
+        slopes = slopes[~np.isin(schema.names, front.mle._solution.diverging)[slopes]]  # their values are arbitrary
         named = list(slopes[np.argsort(-np.abs(moves[:, slopes]).max(axis=0))][: len(COLOURS)])
     else:
         named = [schema.names.index(check_choice("term", term, schema.names)) for term in as_list(terms)]
     x, marker = front.values[order, 1], "o" if len(front) < 10 else ""
     others = [j for j in slopes if j not in named]
     for k, j in enumerate(named):
-        style = {
-            "color": COLOURS[k % len(COLOURS)],
-            "linestyle": "--" if k // 4 % 2 else "-",
-            "marker": marker,
-        }
+        style = {"color": COLOURS[k % len(COLOURS)], "linestyle": "--" if k // 4 % 2 else "-", "marker": marker}
         ax.plot(x, moves[:, j], linewidth=1.3, label=literal(schema.names[j]), **style)  # type: ignore[arg-type]
     if others:
         lines = ax.plot(x, moves[:, others], color=GREY, linewidth=0.6, alpha=0.5, marker=marker, zorder=1)
         lines[0].set_label(f"{len(others)} more")
     return finish(
-        ax,
-        title_of(front.objectives[1]),
-        "Change from the MLE (log odds per SD)",
-        "outside" if named else None,
+        ax, title_of(front.objectives[1]), "Change from the MLE (log odds per SD)", "outside" if named else None
     )

@@ -14,27 +14,18 @@ _NAMES = {"mle": "MLE", "auc": "AUC end", "knee": "Knee", "model": "Model"}
 
 
 def validation(check: Validation, ax: Axes | None = None) -> Axes:
-    """The training front beside the held-out curve, both as changes from the MLE."""
+    """The training front, and the held-out gain in AUC of each position along it."""
     expect(check, Validation, "plr.validate")
     table, ax = check.to_frame(), axes(ax)
     ax.axhline(0, color=GREY, linewidth=0.8)
     loss = table["train_logl"] - table["train_logl"].iloc[0]
     ax.plot(loss, table["train_gain"], "o--", color=COLOURS[1], label="Training front")
     half, label = table["gain_upper"] - table["gain"], f"Held out, with {check.level:.0%} interval"
-    ax.errorbar(
-        table["logl_gain"],
-        table["gain"],
-        half,
-        fmt="s-",
-        color=COLOURS[0],
-        capsize=3,
-        elinewidth=1,
-        label=label,
-    )
+    ax.errorbar(loss, table["gain"], half, fmt="s-", color=COLOURS[0], capsize=3, elinewidth=1, label=label)
     ax.plot(0, 0, "*", color="black", markersize=13, markeredgecolor="white", label="MLE", zorder=5)
     low, high = ax.get_ylim()
     ax.set_ylim(low, high + 0.3 * (high - low))  # room for the legend
-    return finish(ax, "Change in log-likelihood from the MLE", "Change in AUC from the MLE", "upper right")
+    return finish(ax, "Change in training log-likelihood from the MLE", "Change in AUC from the MLE", "upper right")
 
 
 def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] | None = None) -> Axes:

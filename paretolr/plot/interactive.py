@@ -73,8 +73,7 @@ def explorer(fronts: Any, data: Any = None, *, validation: Validation | None = N
         holder = "comparison.median_fronts()" if isinstance(fronts, Comparison) else "fronts"
         expressions = [f"{holder}[{label!r}]" for label in labelled]
     series = [
-        _series(labelled[label], data, validation)
-        | {"label": label, "colour": style["color"], "python": expression}
+        _series(labelled[label], data, validation) | {"label": label, "colour": style["color"], "python": expression}
         for (label, style), expression in zip(styles(labelled).items(), expressions, strict=True)
     ]
     return Explorer(
@@ -95,14 +94,9 @@ def _series(front: Front, data: Any, validation: Validation | None) -> dict[str,
     gains, corner = gains_and_corner(front, None, None)
     rows = np.union1d(best_subset(gains, _MAX_MODELS, corner), list(landmarks.values()))
     coef = np.vstack([record.mle.coef, record.coef[rows]])
-    scores = [
-        record.mle_scores,
-        *({name: values[row] for name, values in record.scores.items()} for row in rows),
-    ]
+    scores = [record.mle_scores, *({name: values[row] for name, values in record.scores.items()} for row in rows)]
     curves, sampled = (
-        ([{}] * len(coef), False)
-        if data is None or len(front.mle.classes) > 2
-        else _curves(front, data, coef)
+        ([{}] * len(coef), False) if data is None or len(front.mle.classes) > 2 else _curves(front, data, coef)
     )
     mle, *models = ({"coef": c, "scores": s} | k for c, s, k in zip(coef, scores, curves, strict=True))
     if validation:
@@ -133,11 +127,7 @@ def _curves(front: Front, data: Any, coef: np.ndarray) -> tuple[list[dict[str, A
         fpr, tpr = measures.roc(scores, counts)
         sums = measures.risk_groups(scores, counts, groups)
         size, observed, expected = (values[sums[0] > 0] for values in sums)
-        curve = {
-            "tpr": np.interp(_FPR_GRID, fpr[0], tpr[0]),
-            "predicted": expected / size,
-            "observed": observed / size,
-        }
+        curve = {"tpr": np.interp(_FPR_GRID, fpr[0], tpr[0]), "predicted": expected / size, "observed": observed / size}
         curves.append({name: values.round(3) for name, values in curve.items()})
     return curves, len(rows) < len(cases.y)
 

@@ -25,15 +25,15 @@ def visited_figure(visited: Mapping[str, np.ndarray], mle: Model) -> Figure:
     figure, (whole, close) = new_figure(1, 2, (10, 4.2))
     for ax in (whole, close):
         for (solver, points), colour in zip(visited.items(), (COLOURS[0], COLOURS[1]), strict=True):
-            ax.scatter(*points.T, s=4, color=colour, alpha=0.4, linewidths=0, label=solver, rasterized=True)
+            ax.scatter(
+                points[:, 0], points[:, 1], s=4, color=colour, alpha=0.4, linewidths=0, label=solver, rasterized=True
+            )
         ax.plot(mle.logl, mle.auc, "*", color="black", markersize=12, markeredgecolor="white", label="MLE")
         finish(ax, "Log-likelihood", "AUC", None)
     everything = np.concatenate(list(visited.values()))
     good = everything[everything[:, 1] > mle.auc - 0.02]
     close.set(
-        xlim=(good[:, 0].min(), 0.9 * mle.logl),
-        ylim=(mle.auc - 0.02, good[:, 1].max() + 0.002),
-        title="Close-up",
+        xlim=(good[:, 0].min(), 0.9 * mle.logl), ylim=(mle.auc - 0.02, good[:, 1].max() + 0.002), title="Close-up"
     )
     whole.set_title(f"All visited models on {mle.provenance.source}")
     for handle in whole.legend(loc="upper left", edgecolor="none").legend_handles[:-1]:

@@ -12,10 +12,7 @@ def evolution(model: Model, ax: Axes | None = None) -> Axes:
     expect(model, Model, "plr.fit")
     history, ax = model.history, axes(ax)
     lines = ax.plot(
-        history["logl"],
-        color=COLOURS[0],
-        marker="o" if len(history) < 20 else "",
-        label="Log-likelihood (left)",
+        history["logl"], color=COLOURS[0], marker="o" if len(history) < 20 else "", label="Log-likelihood (left)"
     )
     finish(ax, "Generation" if "auc" in history else "Iteration", "Log-likelihood", None)
     if "auc" in history:

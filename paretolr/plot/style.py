@@ -48,13 +48,9 @@ def literal(text: Any) -> str:
 def styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A colour and marker for each label. The built-in methods keep theirs in every figure."""
     labels = list(labels)
-    free = iter(
-        [k for k in range(len(METHODS) + len(labels)) if k >= len(METHODS) or METHODS[k] not in labels]
-    )
+    free = iter([k for k in range(len(METHODS) + len(labels)) if k >= len(METHODS) or METHODS[k] not in labels])
     places = {label: METHODS.index(label) if label in METHODS else next(free) for label in labels}
-    return {
-        label: {"color": COLOURS[k % 8], "marker": MARKERS[(k + k // 8) % 8]} for label, k in places.items()
-    }
+    return {label: {"color": COLOURS[k % 8], "marker": MARKERS[(k + k // 8) % 8]} for label, k in places.items()}
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -78,7 +74,7 @@ def finish(ax: Axes, xlabel: str, ylabel: str, legend: str | None = "best") -> A
     if legend == "outside":
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     elif legend:
-        ax.legend(loc=legend, framealpha=0.85, edgecolor="none")  # type: ignore[call-overload]
+        ax.legend(loc=legend, framealpha=0.85, edgecolor="0.8")  # type: ignore[call-overload]
     return ax
 
 
@@ -87,14 +83,7 @@ def staircase(ax: Axes, points: np.ndarray, maximize_x: bool, label: str, style:
     x, y = points[np.argsort(-points[:, 0] if maximize_x else points[:, 0])].T
     spacing = None if len(x) < 40 else 0.08
     ax.plot(
-        x,
-        y,
-        drawstyle="steps-post",
-        linewidth=1.4,
-        markersize=4.5,
-        markevery=spacing,
-        label=literal(label),
-        **style,
+        x, y, drawstyle="steps-post", linewidth=1.4, markersize=4.5, markevery=spacing, label=literal(label), **style
     )
 
 
@@ -104,14 +93,8 @@ def labelled_fronts(fronts: Any) -> dict[str, Front]:
         return fronts.median_fronts()
     named = isinstance(fronts, Mapping)
     items = list(fronts.values()) if named else list(fronts) if isinstance(fronts, list | tuple) else [fronts]
-    if (
-        not items
-        or not all(isinstance(item, Front) for item in items)
-        or len({f.objectives for f in items}) > 1
-    ):
-        raise InputError(
-            "Expected a Front, a list or mapping of Fronts with the same objectives, or a Comparison."
-        )
+    if not items or not all(isinstance(item, Front) for item in items) or len({f.objectives for f in items}) > 1:
+        raise InputError("Expected a Front, a list or mapping of Fronts with the same objectives, or a Comparison.")
     labels = [str(label) for label in fronts] if named else [item.method for item in items]
     if len(set(labels)) < len(labels):
         labels = [f"{label} [{k}]" for k, label in enumerate(labels)]
@@ -123,9 +106,7 @@ def expect(value: Any, kind: type, source: str) -> None:
         raise InputError(f"This plot needs a {kind.__name__}, from {source}; got {type(value).__name__}.")
 
 
-def new_figure(
-    rows: int = 1, columns: int = 1, size: tuple[float, float] = SIZE
-) -> tuple[Figure, list[Axes]]:
+def new_figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = SIZE) -> tuple[Figure, list[Axes]]:
     """A figure for a file, which needs no screen and leaves pyplot's state alone."""
     figure = Figure(figsize=size, layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)

@@ -11,6 +11,8 @@ from paretolr._errors import check_choice
 class CheckedAlgorithm(Algorithm):
     """Refuses a misspelt option, which pymoo would accept and ignore."""
 
+    pop: Any
+
     def __init__(self, **options: Any) -> None:
         known = [name for cls in (type(self), Algorithm) for name in inspect.signature(cls).parameters]
         for option in options:

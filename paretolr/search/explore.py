@@ -74,9 +74,7 @@ def explore(
     )
     seed = checked_seed(seed)
     with one_thread(), progress_bar(settings.name, None, "eval", progress) as bar:
-        front = search(
-            data, maximize(data, sample_of(data, settings.l2)), settings, seed, bar, interruptible=True
-        )
+        front = search(data, maximize(data, sample_of(data, settings.l2)), settings, seed, bar, interruptible=True)
     warn(*(note for note in front._record.notes if note not in settings.notes))
     return front
 
@@ -94,10 +92,7 @@ def search(
     budget = settings.max_evals or np.ceil(usual * settings.effort)
     run = Run(sample, found.theta, objectives, seed, budget, settings.time_limit, settings.history, bar)
     is_whole_front = is_traceable(data, objectives) and run.anchor_gains[1] == 1  # nothing ranks better
-    with (
-        contextlib.suppress(Stop),
-        _catching_interrupts(run) if interruptible else contextlib.nullcontext(),
-    ):
+    with contextlib.suppress(Stop), _catching_interrupts(run) if interruptible else contextlib.nullcontext():
         if not is_whole_front:
             algorithm(run)
     return harvest(data, found, settings, run)

@@ -83,9 +83,7 @@ def _umda_model(data: Dataset, sample: Sample, start: np.ndarray, provenance: Pr
     if not run.converged:
         notes.append(f"{solver} did not converge in {options['max_iter']} generations.")
     elif found and shortfall > _NEAR_MAXIMUM:
-        notes.append(
-            f"{solver} did not converge to the maximum: its population stalled {shortfall:.3g} below it."
-        )
+        notes.append(f"{solver} did not converge to the maximum: its population stalled {shortfall:.3g} below it.")
     return solved_model(
         data,
         end,

@@ -42,10 +42,7 @@ def harvest(data: Dataset, found: Maximum, settings: Settings, run: Run) -> Fron
     at_mle = dict(zip(names, (run.anchor_gains * run.scorer.signs).tolist(), strict=True))
     history = []
     if run.history is not None:
-        history = [
-            *(s for s in run.history if s.evals < run.n_evals),
-            Snapshot(run.n_evals, run.seconds, values),
-        ]
+        history = [*(s for s in run.history if s.evals < run.n_evals), Snapshot(run.n_evals, run.seconds, values)]
     record = FrontRecord(
         provenance=Provenance.of(data, settings.name, settings.options(), run.seed),
         objectives=names,

@@ -47,16 +47,11 @@ class LogisticProblem(SpaceProblem):
         self._sample = sample_of(data, l2)
         check_choice("space", space, SPACES)
         radius = None if radius is None else check_number("radius", radius)
-        self._scorer, self._index = (
-            Scorer(self._sample, resolve_objectives(objectives, l2)),
-            data._schema.index,
-        )
+        self._scorer, self._index = (Scorer(self._sample, resolve_objectives(objectives, l2)), data._schema.index)
         found = maximize(data, self._sample)
         warn(*found.notes)
         super().__init__(
-            Space.around(self._sample, found.theta, space, radius),
-            len(self._scorer.signs),
-            self._scorer.gains,
+            Space.around(self._sample, found.theta, space, radius), len(self._scorer.signs), self._scorer.gains
         )
 
     def coef(self, x: np.ndarray) -> pd.DataFrame:

@@ -23,10 +23,7 @@ class RMMEDA(CheckedAlgorithm):
 
     def __init__(self, pop_size: int = 100, n_clusters: int = 5, **options: Any) -> None:
         super().__init__(**{"output": MultiObjectiveOutput()} | options)
-        self.pop_size, self.n_clusters = (
-            check_count("pop_size", pop_size, 2),
-            check_count("n_clusters", n_clusters),
-        )
+        self.pop_size, self.n_clusters = (check_count("pop_size", pop_size, 2), check_count("n_clusters", n_clusters))
         self.survival = PruningSurvival()
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
@@ -34,9 +31,7 @@ class RMMEDA(CheckedAlgorithm):
             raise InputError("RM-MEDA needs a problem with finite bounds and at least two objectives.")
 
     def _initialize_infill(self) -> Population:
-        return Population.new(
-            X=self.random_state.uniform(*self.problem.bounds(), (self.pop_size, self.problem.n_var))
-        )
+        return Population.new(X=self.random_state.uniform(*self.problem.bounds(), (self.pop_size, self.problem.n_var)))
 
     def _infill(self) -> Population:
         X, rng, (low, high) = self.pop.get("X"), self.random_state, self.problem.bounds()
@@ -45,18 +40,14 @@ class RMMEDA(CheckedAlgorithm):
         sizes = rng.multinomial(
             self.pop_size, volumes / volumes.sum() if volumes.any() else np.full(len(pieces), 1 / len(pieces))
         )
-        offspring = np.concatenate(
-            [piece.sample(size, rng) for piece, size in zip(pieces, sizes, strict=True)]
-        )
+        offspring = np.concatenate([piece.sample(size, rng) for piece, size in zip(pieces, sizes, strict=True)])
         # As in the authors' code, a coordinate out of bounds goes halfway from the bound to a parent.
         parents, inside = X[rng.integers(len(X), size=len(offspring))], np.clip(offspring, low, high)
         return Population.new(X=np.where(offspring == inside, offspring, (inside + parents) / 2))
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         merged = Population.merge(self.pop, infills)
-        self.pop = self.survival.do(
-            self.problem, merged, n_survive=self.pop_size, random_state=self.random_state
-        )
+        self.pop = self.survival.do(self.problem, merged, n_survive=self.pop_size, random_state=self.random_state)
 
 
 @dataclass(frozen=True)

@@ -38,17 +38,12 @@ class Run:
         self.stopped_by: str | None = None
         self.history: list[Snapshot] | None = [] if history else None
         self._started, self._time_limit, self._bar = time.perf_counter(), time_limit, bar
-        self._likelihood = [
-            k for k, objective in enumerate(objectives) if objective in (LOGL, PENALIZED_LOGL)
-        ]
+        self._likelihood = [k for k, objective in enumerate(objectives) if objective in (LOGL, PENALIZED_LOGL)]
         self.anchor_gains = self.scorer.gains(anchor[None])[0]
         logl, auc = score_one(sample, anchor)  # to the last bit what the fitted model reports
         for objective, value in ((LOGL, logl), (AUC, auc)):
             self.anchor_gains[[objective == other for other in objectives]] = value
-        self._best = (
-            anchor[None],
-            self.anchor_gains[None],
-        )  # one attribute, so that Ctrl-C cannot split the pair
+        self._best = (anchor[None], self.anchor_gains[None])  # one attribute, so that Ctrl-C cannot split the pair
         self.plan(max_evals)
 
     @property
@@ -85,9 +80,7 @@ class Run:
         self.n_evals += evals
         if self._bar is not None:
             self._bar.update(evals)
-        if self.history is not None and (
-            not self.history or self.n_evals >= _HISTORY_GROWTH * self.history[-1].evals
-        ):
+        if self.history is not None and (not self.history or self.n_evals >= _HISTORY_GROWTH * self.history[-1].evals):
             self.history.append(Snapshot(self.n_evals, self.seconds, self.gains * self.scorer.signs))
         if self.n_evals < self.max_evals and self.seconds > (self._time_limit or np.inf):
             self.stopped_by = "the time limit"
@@ -95,18 +88,11 @@ class Run:
             raise Stop
 
     def _archive(self, thetas: np.ndarray, gains: np.ndarray) -> None:
-        for (
-            k
-        ) in self._likelihood:  # only rounding can lift a model above the maximum, and it must not oust it
+        for k in self._likelihood:  # only rounding can lift a model above the maximum, and it must not oust it
             top = self.anchor_gains[k]
-            gains[(gains[:, k] >= top) & (gains[:, k] < top + 1e-10 * abs(top)), k] = np.nextafter(
-                top, -np.inf
-            )
+            gains[(gains[:, k] >= top) & (gains[:, k] < top + 1e-10 * abs(top)), k] = np.nextafter(top, -np.inf)
         finite = np.isfinite(gains).all(axis=1)
-        thetas, gains = (
-            np.concatenate([self.thetas, thetas[finite]]),
-            np.concatenate([self.gains, gains[finite]]),
-        )
+        thetas, gains = (np.concatenate([self.thetas, thetas[finite]]), np.concatenate([self.gains, gains[finite]]))
         kept = np.flatnonzero(moocore.is_nondominated(gains, maximise=True))
         kept = kept[np.argsort(-gains[kept, 0], kind="stable")]
         self._best = thetas[kept], gains[kept]

@@ -51,11 +51,7 @@ class Settings:
         resolved, notes = resolve_objectives(objectives, l2), []
         if method is None:
             method = "trace" if is_traceable(data, resolved) else _FALLBACK
-            notes = (
-                []
-                if method == "trace"
-                else [f"trace is for logL against AUC with two classes, so {method} ran."]
-            )
+            notes = [] if method == "trace" else [f"trace is for logL against AUC with two classes, so {method} ran."]
         elif isinstance(method, type) or not (hasattr(method, "setup") and hasattr(method, "ask")):
             check_choice("method", method, METHODS)
         if method in ("trace", "exact") and not is_traceable(data, resolved):

@@ -35,13 +35,9 @@ class Space:
     radius: np.ndarray
 
     @classmethod
-    def around(
-        cls, sample: Sample, anchor: np.ndarray, kind: str = "whitened", radius: float | None = None
-    ) -> "Space":
+    def around(cls, sample: Sample, anchor: np.ndarray, kind: str = "whitened", radius: float | None = None) -> "Space":
         # Without the ridge, a separated term would stretch its axis to infinity.
-        ridge = (
-            _RIDGE * sample.weights.min() * np.tile(typical_values(sample)[1], len(sample.counts) - 1) ** 2
-        )
+        ridge = _RIDGE * sample.weights.min() * np.tile(typical_values(sample)[1], len(sample.counts) - 1) ** 2
         information = Point(sample, anchor).information
         root = np.linalg.cholesky(information + np.diag(ridge + 1e-12 * np.diag(information)))
         axes = solve_triangular(root, np.eye(len(anchor)), lower=True)

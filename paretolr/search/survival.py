@@ -28,10 +28,7 @@ def least_crowded(F: np.ndarray, size: int) -> np.ndarray:
     scaled = (F / np.where(ranges > 0, ranges, 1)).T
     order, kept = np.argsort(scaled, axis=1, kind="stable"), np.ones(len(F), dtype=bool)
     for _ in range(len(F) - size):
-        values, gaps = (
-            np.take_along_axis(scaled, order, axis=1),
-            np.full(order.shape, 1e9),
-        )  # the ends go last
+        values, gaps = (np.take_along_axis(scaled, order, axis=1), np.full(order.shape, 1e9))  # the ends go last
         gaps[:, 1:-1] = values[:, 2:] - values[:, :-2]
         crowding = np.bincount(order.ravel(), gaps.ravel(), len(F))
         dropped = np.where(kept, crowding, np.inf).argmin()

@@ -35,9 +35,7 @@ class UMDA(CheckedAlgorithm):
         stall = Stall(check_number("tol", tol, closed=True), check_count("max_gen", max_gen))
         super().__init__(**{"termination": stall, "output": SingleObjectiveOutput()} | options)
         self.pop_size = check_count("pop_size", pop_size, 3)
-        self.n_select = check_count(
-            "n_select", max(2, self.pop_size // 2) if n_select is None else n_select, 2
-        )
+        self.n_select = check_count("n_select", max(2, self.pop_size // 2) if n_select is None else n_select, 2)
         if self.n_select >= self.pop_size:
             raise InputError(f"n_select must be less than pop_size ({pop_size}); got {n_select}.")
         self.mean, self.sigma, self.objective = mean, sigma, check_count("objective", objective, 0)
@@ -48,9 +46,7 @@ class UMDA(CheckedAlgorithm):
         mean = (low + high) / 2 if self.mean is None else self.mean
         sigma = (high - low) / 4 if self.sigma is None else self.sigma
         if {np.shape(mean), np.shape(sigma)} - {(), (problem.n_var,)} or not np.all(np.asarray(sigma) >= 0):
-            raise InputError(
-                f"mean and sigma need one value, or {problem.n_var}; and sigma cannot be negative."
-            )
+            raise InputError(f"mean and sigma need one value, or {problem.n_var}; and sigma cannot be negative.")
         if self.objective >= problem.n_obj:
             raise InputError(f"objective must be below the problem's {problem.n_obj}; got {self.objective}.")
         self.mean, self.sigma = np.asarray(mean, dtype=float), np.asarray(sigma, dtype=float)
@@ -64,11 +60,7 @@ class UMDA(CheckedAlgorithm):
         violation = infills.get("CV")[:, 0] if self.problem.has_constraints() else np.zeros(len(fitness))
         self.pop = infills[np.lexsort((fitness, violation))]
         selected = self.pop[: self.n_select].get("X")
-        self.mean, self.sigma, self.mean_fitness = (
-            selected.mean(axis=0),
-            selected.std(axis=0, ddof=1),
-            fitness.mean(),
-        )
+        self.mean, self.sigma, self.mean_fitness = (selected.mean(axis=0), selected.std(axis=0, ddof=1), fitness.mean())
 
     _initialize_infill, _initialize_advance = _infill, _advance
 

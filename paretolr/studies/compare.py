@@ -2,7 +2,7 @@
 
 import functools
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -56,23 +56,19 @@ def compare(
     for option in options:
         check_choice("option", option, ["objectives", "l2", "space", "radius", "sigmas"])
     budget = max_evals if max_evals is not None else DEFAULT_EVALS if time_limit is None else sys.maxsize
-    checked = functools.partial(
+    checked: Callable[[Any], Settings] = functools.partial(
         Settings.checked, data, max_evals=budget, time_limit=time_limit, history=True, **options
     )
     common = checked(None)
     if methods is None:
         methods = ["trace"] * is_traceable(data, common.objectives) + ["umda-sweep", "rm-meda", "nsga2"]
     plans = _labelled(methods, checked)
-    numbers = (
-        range(check_count("seeds", seeds)) if np.ndim(seeds) == 0 and not isinstance(seeds, range) else seeds
-    )
+    numbers = range(check_count("seeds", seeds)) if np.ndim(seeds) == 0 and not isinstance(seeds, range) else seeds
     seed_list = list(dict.fromkeys(check_count("Each seed", seed, 0) for seed in as_list(numbers)))
     if not plans or not seed_list:
         raise InputError("compare needs at least one method and one seed.")
     if reference is not None:
-        indicators.hypervolume(
-            np.zeros(len(common.objectives)), reference
-        )  # refuse a bad one before the work
+        indicators.hypervolume(np.zeros(len(common.objectives)), reference)  # refuse a bad one before the work
     with one_thread():
         found = maximize(data, sample_of(data, common.l2))
     if any(plan.method == "exact" for plan in plans.values()):
@@ -92,7 +88,7 @@ def compare(
     return Comparison(fronts, reference)
 
 
-def _labelled(methods: Any, checked: Any) -> dict[str, Settings]:
+def _labelled(methods: Any, checked: Callable[[Any], Settings]) -> dict[str, Settings]:
     if isinstance(methods, Mapping):
         return {str(label): checked(method) for label, method in methods.items()}
     plans = [checked(method) for method in as_list(methods)]

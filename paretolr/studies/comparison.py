@@ -21,17 +21,12 @@ from paretolr.studies.statistics import holm, mann_whitney
 class Comparison(Displayed):
     """The fronts of several methods, and their indicators under one reference point."""
 
-    def __init__(
-        self, fronts: Mapping[str, Sequence[Front]], reference: Sequence[float] | None = None
-    ) -> None:
+    def __init__(self, fronts: Mapping[str, Sequence[Front]], reference: Sequence[float] | None = None) -> None:
         self._fronts = {
-            label: tuple(Front(_relabelled(front._record, label)) for front in runs)
-            for label, runs in fronts.items()
+            label: tuple(Front(_relabelled(front._record, label)) for front in runs) for label, runs in fronts.items()
         }
         self._pooled = merge(*itertools.chain(*self._fronts.values()))
-        self._reference = (
-            indicators.reference_point(self._pooled) if reference is None else np.array(reference, float)
-        )
+        self._reference = indicators.reference_point(self._pooled) if reference is None else np.array(reference, float)
 
     @property
     def fronts(self) -> dict[str, tuple[Front, ...]]:
@@ -67,8 +62,7 @@ class Comparison(Displayed):
         """Each method's run of median hypervolume."""
         volumes = self._runs.groupby("method")["hypervolume"]
         return {
-            m: runs[np.argsort(volumes.get_group(m).to_numpy())[len(runs) // 2]]
-            for m, runs in self._fronts.items()
+            m: runs[np.argsort(volumes.get_group(m).to_numpy())[len(runs) // 2]] for m, runs in self._fronts.items()
         }
 
     def tests(self) -> pd.DataFrame:
@@ -107,7 +101,8 @@ class Comparison(Displayed):
         budgets = [f"{options['max_evals']:,} evaluations"] if options["max_evals"] != sys.maxsize else []
         budgets += [f"{options['time_limit']:g} s"] if options["time_limit"] else []
         facts = {
-            "Runs": f"{counted(len(first), 'seed')} for each method, {' or '.join(budgets)} each, {options['space']} space",
+            "Runs": f"{counted(len(first), 'seed')} for each method, {' or '.join(budgets)} each",
+            "Space": options["space"],
             "Reference": ", ".join(f"{name} = {value:.8g}" for name, value in self.reference.items()),
         }
         formats = dict.fromkeys(["share", "share_q1", "share_q3", "igd_plus", "epsilon"], ".3f")
@@ -118,17 +113,13 @@ class Comparison(Displayed):
             )
         }
         if len(self._fronts) > 1:
-            tables["Mann–Whitney tests on hypervolume"] = formatted(
-                self.tests(), {"superiority": ".2f"}, ".3g"
-            )
+            tables["Mann–Whitney tests on hypervolume"] = formatted(self.tests(), {"superiority": ".2f"}, ".3g")
             coverage = self.coverage().reset_index(allow_duplicates=True)
             tables["Coverage: the share of the column's front that the row's dominates"] = formatted(
                 coverage, {}, ".2f"
             )
         return Summary(
-            f"Comparison on {first[0].provenance.source}: {' against '.join(first[0].objectives)}",
-            facts,
-            tables,
+            f"Comparison on {first[0].provenance.source}: {' against '.join(first[0].objectives)}", facts, tables
         )
 
     @functools.cached_property

@@ -20,9 +20,7 @@ from paretolr.studies.folds import held_out_scores
 from paretolr.studies.statistics import delong, placements
 
 
-def evaluate(
-    models: Front | Model, test: Any, *, baseline: Model | None = None, level: float = 0.95
-) -> "Evaluation":
+def evaluate(models: Front | Model, test: Any, *, baseline: Model | None = None, level: float = 0.95) -> "Evaluation":
     """Score every model on `test`: a Dataset, a DataFrame or a file that has the outcome.
 
     AUC is tested against that of `baseline`, by default the front's MLE. Choosing a model by these
@@ -53,9 +51,7 @@ class Evaluation(Displayed):
                 else cases
             )
             if not (np.array_equal(other.rows, cases.rows) and np.array_equal(other.y, cases.y)):
-                raise InputError(
-                    "The baseline must have the same outcome and be able to score the same rows."
-                )
+                raise InputError("The baseline must have the same outcome and be able to score the same rows.")
             self._baseline = other.X, baseline._record.coef[None]
 
     def to_frame(self) -> pd.DataFrame:
@@ -95,9 +91,7 @@ class Evaluation(Displayed):
         table.insert(0, "model", list(landmarks))
         formats = {"logl": ".2f", "gain": "+.4f", "p": ".3g", "slope": ".3f", "intercept": ".3f"}
         title = f"{counted(len(self._coef), 'model')} on {counted(self._counts.sum(), 'test case')}"
-        notes = ["The calibration slope and intercept are fitted jointly; 1 and 0 are ideal."] * (
-            "slope" in table
-        )
+        notes = ["The calibration slope and intercept are fitted jointly; 1 and 0 are ideal."] * ("slope" in table)
         return Summary(title, {}, {"Test scores": formatted(table, formats, ".4f")}, notes)
 
     def _landmarks(self) -> dict[str, int]:
@@ -124,9 +118,7 @@ class Evaluation(Displayed):
         logl, auc = held_out_scores(self._X, counts, self._coef[[row]])[0]
         result = {"logl": logl, "auc": auc}
         if len(counts) > 2:
-            log_p = measures.log_probabilities(
-                linear_predictors(self._X, self._coef[row].reshape(len(counts) - 1, -1))
-            )
+            log_p = measures.log_probabilities(linear_predictors(self._X, self._coef[row].reshape(len(counts) - 1, -1)))
             result["brier"] = measures.multinomial_brier(log_p[None], counts)[0]
             if self._baseline:
                 result["gain"] = auc - held_out_scores(self._baseline[0], counts, self._baseline[1])[0, 1]
@@ -166,9 +158,7 @@ def calibration(scores: np.ndarray, counts: np.ndarray) -> dict[str, float]:
             True,
         )
         intercept, slope = line.to_user(ascend(line).end.theta)
-    shift = brentq(
-        lambda a: weights @ expit(a + scores) - events, -scores.max() - 50, 50 - scores.min(), maxiter=2000
-    )
+    shift = brentq(lambda a: weights @ expit(a + scores) - events, -scores.max() - 50, 50 - scores.min(), maxiter=2000)
     p = expit(scores)
     variance = weights @ ((1 - 2 * p) ** 2 * p * (1 - p))
     z = (counts[1] - weights * p) @ (1 - 2 * p) / np.sqrt(variance) if variance else np.nan

@@ -27,9 +27,7 @@ class Folds:
     scheme: str
 
     @classmethod
-    def of(
-        cls, data: Dataset, folds: int, repeats: int, seed: int, groups: Any = None, cv: Any = None
-    ) -> "Folds":
+    def of(cls, data: Dataset, folds: int, repeats: int, seed: int, groups: Any = None, cv: Any = None) -> "Folds":
         labels = None if groups is None else _group_labels(data, groups)
         rows, weights = np.arange(len(data)), data.weights
         if cv is not None:
@@ -51,9 +49,7 @@ class Folds:
             else:
                 skipped += 1
         if len(masks) < 2:
-            raise InputError(
-                f"Validation needs two splits with every class on both sides; there are {len(masks)}."
-            )
+            raise InputError(f"Validation needs two splits with every class on both sides; there are {len(masks)}.")
         if skipped:
             warn(f"Skipped {skipped} of {skipped + len(masks)} splits that lack a class on one side.")
         return cls(data._without_table(), rows, weights, masks, scheme)
@@ -128,9 +124,7 @@ def _group_labels(data: Dataset, groups: Any) -> np.ndarray:
     if values.shape == (len(frame),):
         values = values[data._cases.rows]
     elif values.shape != (len(data),):
-        raise InputError(
-            f"groups needs a column's name, or a value for each of the table's {len(frame):,} rows."
-        )
+        raise InputError(f"groups needs a column's name, or a value for each of the table's {len(frame):,} rows.")
     labels, _ = pd.factorize(values)
     if labels.min() < 0:
         raise InputError(f"The group is missing in {data._table.where(data._cases.rows[labels.argmin()])}.")

@@ -29,9 +29,7 @@ class SolversRecord:
 def table1(names: Sequence[str]) -> pd.DataFrame:
     """The size of each data set."""
     sets = {name: load(name) for name in names}
-    rows = [
-        (name, len(d._schema.design.needed), len(d.terms), len(d), int(d.y.sum())) for name, d in sets.items()
-    ]
+    rows = [(name, len(d._schema.design.needed), len(d.terms), len(d), int(d.y.sum())) for name, d in sets.items()]
     return pd.DataFrame(rows, columns=["data", "variables", "terms", "rows", "events"])
 
 
@@ -69,9 +67,7 @@ def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.
 def table3(data: Dataset, seed: int) -> pd.DataFrame:
     """Five runs of UMDA on AUC over all rows: much the same AUC, at very different logL."""
     histories = [solver_run(data, "umda-auc", seed + run).history for run in range(5)]
-    return pd.DataFrame(
-        [{"run": k + 1, "logl": h["logl"][-1], "auc": h["auc"][-1]} for k, h in enumerate(histories)]
-    )
+    return pd.DataFrame([{"run": k + 1, "logl": h["logl"][-1], "auc": h["auc"][-1]} for k, h in enumerate(histories)])
 
 
 def solver_run(data: Dataset, solver: str, seed: int) -> UmdaRun:
@@ -83,9 +79,7 @@ def _run_solvers(splits: Folds, fold: int, seed: int) -> SolversRecord:
     sample, rows = sample_of(training, 0), []
     for solver in SOLVERS:
         started = time.perf_counter()
-        theta = (
-            maximize_or_penalize(training, 0) if solver == "newton" else solver_run(training, solver, seed)
-        ).theta
+        theta = (maximize_or_penalize(training, 0) if solver == "newton" else solver_run(training, solver, seed)).theta
         seconds = time.perf_counter() - started
         rows.append([*held_out_scores(X, counts, sample.to_user(theta[None]))[0], seconds])
     return SolversRecord(np.array(rows))

@@ -30,20 +30,12 @@ class Runner:
 
     def __post_init__(self) -> None:
         if self.n_jobs is not None and (not hasattr(self.n_jobs, "__index__") or self.n_jobs == 0):
-            raise InputError(
-                f"n_jobs must be a whole number: 1 or more, or -1 for every core; got {self.n_jobs!r}."
-            )
+            raise InputError(f"n_jobs must be a whole number: 1 or more, or -1 for every core; got {self.n_jobs!r}.")
         if not (self.client is None or isinstance(self.client, str) or hasattr(self.client, "submit")):
             raise InputError(f"client must be a Dask Client or a scheduler's address; got {self.client!r}.")
 
     def map(
-        self,
-        study: str,
-        identity: dict[str, Any],
-        task: Callable[..., T],
-        kind: type[T],
-        shared: Any,
-        jobs: Jobs,
+        self, study: str, identity: dict[str, Any], task: Callable[..., T], kind: type[T], shared: Any, jobs: Jobs
     ) -> list[T]:
         """`task(shared, *arguments)` for each job, in order. `identity` is all that the results depend on."""
         journal = None if self.out is None else Journal(self.out, study, identity)
@@ -73,18 +65,14 @@ def _call(task: Callable[..., T], shared: Any, name: str, arguments: tuple[Any, 
         return name, task(shared, *arguments)
 
 
-def _on_joblib(
-    n_jobs: int | None, task: Callable[..., T], shared: Any, jobs: Jobs
-) -> Iterator[tuple[str, T]]:
+def _on_joblib(n_jobs: int | None, task: Callable[..., T], shared: Any, jobs: Jobs) -> Iterator[tuple[str, T]]:
     from joblib import Parallel, delayed
 
     # The data pass through a private temporary file, which each worker reads once.
     with tempfile.TemporaryDirectory(prefix="paretolr-") as folder:
         parcel = Path(folder, "shared")
         parcel.write_bytes(pickle.dumps(shared))
-        calls = (
-            delayed(_call_with_parcel)(task, parcel, name, arguments) for name, arguments in jobs.items()
-        )
+        calls = (delayed(_call_with_parcel)(task, parcel, name, arguments) for name, arguments in jobs.items())
         yield from Parallel(n_jobs, return_as="generator_unordered", batch_size=1)(calls)
 
 
@@ -93,9 +81,7 @@ def _unpack(parcel: Path) -> Any:
     return pickle.loads(parcel.read_bytes())
 
 
-def _call_with_parcel(
-    task: Callable[..., T], parcel: Path, name: str, arguments: tuple[Any, ...]
-) -> tuple[str, T]:
+def _call_with_parcel(task: Callable[..., T], parcel: Path, name: str, arguments: tuple[Any, ...]) -> tuple[str, T]:
     return _call(task, _unpack(parcel), name, arguments)
 
 
@@ -103,9 +89,7 @@ def _on_dask(client: Any, task: Callable[..., T], shared: Any, jobs: Jobs) -> It
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            'Dask needs the cluster extra. In the clone, run: pip install ".[cluster]"'
-        ) from None
+        raise InputError('Dask needs the cluster extra. In the clone, run: pip install ".[cluster]"') from None
     with contextlib.ExitStack() as stack:
         if isinstance(client, str):
             try:

@@ -28,9 +28,7 @@ def corrected_half_width(differences: np.ndarray, test_to_train: float, level: f
     Training sets overlap, so more repeats do not shrink it to nothing as they would a plain t interval.
     """
     folds = len(differences)
-    return stdtrit(folds - 1, 0.5 + level / 2) * np.sqrt(
-        (1 / folds + test_to_train) * differences.var(axis=0, ddof=1)
-    )
+    return stdtrit(folds - 1, 0.5 + level / 2) * np.sqrt((1 / folds + test_to_train) * differences.var(axis=0, ddof=1))
 
 
 def placements(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:

@@ -56,10 +56,7 @@ def validate(
     for option in options:
         check_choice("option", option, ["l2", "max_evals", "time_limit", "space", "radius", "sigmas"])
     settings, seed = Settings.checked(data, method, effort=effort, **options), checked_seed(seed)
-    position, level = (
-        check_number("position", position, 0, 1, closed=True),
-        check_number("level", level, 0, 1),
-    )
+    position, level = (check_number("position", position, 0, 1, closed=True), check_number("level", level, 0, 1))
     if position == 0:
         raise InputError("position 0 is the MLE itself, which cannot gain over the MLE. Choose one above 0.")
     runner, positions = Runner(n_jobs, client, out, progress), sorted({*map(float, _POSITIONS), position})
@@ -71,9 +68,7 @@ def validate(
     identity = {"data": data.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
     records = runner.map("validate", identity | settings_identity(settings), _run, FoldRecord, splits, jobs)
     if penalized := sum(record.l2 != settings.l2 for record in records):
-        warn(
-            f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there."
-        )
+        warn(f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there.")
     description = f"{splits.scheme} of {settings.name}"
     return Validation(records, positions, position, level, data._table.source, description, data.fingerprint)
 

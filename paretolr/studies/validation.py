@@ -51,12 +51,7 @@ class Validation(Displayed):
         description: str,
         fingerprint: str,
     ) -> None:
-        self._records, self._positions, self._position, self._level = (
-            tuple(records),
-            list(positions),
-            position,
-            level,
-        )
+        self._records, self._positions, self._position, self._level = (tuple(records), list(positions), position, level)
         self._source, self._description, self._fingerprint = source, description, fingerprint
 
     @property
@@ -84,17 +79,13 @@ class Validation(Displayed):
     @property
     def verdict(self) -> str:
         low, high = self.interval
-        where = (
-            "the AUC end of the front" if self.position == 1 else f"the model at position {self.position:g}"
-        )
+        where = "the AUC end of the front" if self.position == 1 else f"the model at position {self.position:g}"
         measured = (
             f"on held-out rows {where} changes AUC by {self.gain:+.4f} ({self.level:.0%} interval {low:+.4f} to "
             f"{high:+.4f}), against {self._judged['train_gain']:+.4f} in training"
         )
         if self.improves:
-            return (
-                f"The gain survives: {measured}. Held-out logL changes by {self._judged['logl_gain']:+.1f}."
-            )
+            return f"The gain survives: {measured}. Held-out logL changes by {self._judged['logl_gain']:+.1f}."
         return f"The gain {'does not survive' if high <= 0 else 'is not shown to survive'}: {measured}. Keep the MLE."
 
     def select(self, front: Front) -> Model:
@@ -123,24 +114,18 @@ class Validation(Displayed):
         """A row for each fold and position."""
         cases = max(record.train_cases + record.test_cases for record in self._records)
         scores = [
-            np.hstack(
-                [record.train * [cases / record.train_cases, 1], record.test * [cases / record.test_cases, 1]]
-            )
+            np.hstack([record.train * [cases / record.train_cases, 1], record.test * [cases / record.test_cases, 1]])
             for record in self._records
         ]
         index = pd.MultiIndex.from_product([range(len(scores)), self._positions], names=["fold", "position"])
-        return pd.DataFrame(
-            np.concatenate(scores), index, ["train_logl", "train_auc", "logl", "auc"]
-        ).reset_index()
+        return pd.DataFrame(np.concatenate(scores), index, ["train_logl", "train_auc", "logl", "auc"]).reset_index()
 
     def summary(self) -> Summary:
         shown = ["position", "train_gain", "auc", "gain", "gain_lower", "gain_upper", "logl", "logl_gain"]
         formats = {"position": "g", "auc": ".4f", "logl": ".1f", "logl_gain": "+.1f"}
         caption = "Held-out scores from the MLE (position 0) to the AUC end (1); gains are over the MLE"
         table = formatted(self.to_frame()[shown], formats, "+.4f")
-        return Summary(
-            f"Validation on {self._source}", {"Scheme": self._description}, {caption: table}, [self.verdict]
-        )
+        return Summary(f"Validation on {self._source}", {"Scheme": self._description}, {caption: table}, [self.verdict])
 
     @property
     def _judged(self) -> pd.Series:

@@ -68,9 +68,7 @@ def test_bad_input_is_named(change, options, message):
 def test_unusable_columns_are_left_out_by_name():
     extra = {"k": 0.1, "twin": X[:, 0] - 2 * X[:, 1], "same": "x", "note": [f"text {k}" for k in range(300)]}
     frame = FRAME.assign(**extra, day=pd.Timestamp("2020-01-01"), blank=np.nan)
-    with pytest.warns(
-        plr.ParetoWarning, match="'note'.*'day'.*'blank'.*'k', 'same' .constant.*'twin' .collinear"
-    ):
+    with pytest.warns(plr.ParetoWarning, match="'note'.*'day'.*'blank'.*'k', 'same' .constant.*'twin' .collinear"):
         data = plr.Dataset.from_frame(frame, "y")
     assert data.terms == ["Intercept", "a", "b", "c"]
     assert "twin" in str(data)
@@ -151,10 +149,7 @@ def test_weights_and_trials_are_repeated_rows(seed):
 def test_callers_data_are_neither_changed_nor_shared():
     frame, array, weights = FRAME.rename(columns={"a": " a "}), X.copy(), np.ones(300)
     before = frame.copy()
-    for data in (
-        plr.Dataset.from_frame(frame, "y", weights=weights),
-        plr.Dataset.from_arrays(array, Y, weights),
-    ):
+    for data in (plr.Dataset.from_frame(frame, "y", weights=weights), plr.Dataset.from_arrays(array, Y, weights)):
         front = plr.explore(data, effort=0.02)
         front.mle.predict_proba(array)
         plr.validate(data, folds=2, repeats=1, effort=0.01)

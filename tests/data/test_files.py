@@ -48,9 +48,7 @@ FORMS = {
     "quoted decimal commas": TABLE.to_csv(index=False, decimal=","),
     "sep line": "sep=;\n" + TABLE.to_csv(index=False, sep=";"),
     "thousands": with_psa("{:,.1f}".format),
-    "thousands, european": with_psa(
-        lambda v: f"{v:,.1f}".translate(str.maketrans(",.", ".,")), sep=";", decimal=","
-    ),
+    "thousands, european": with_psa(lambda v: f"{v:,.1f}".translate(str.maketrans(",.", ".,")), sep=";", decimal=","),
     "thousands, spaces": with_psa(lambda v: f"{v:,.1f}".replace(",", "\xa0")),
     "percent": with_psa("{}%".format),
     "title": "Prostate study\nExported on Monday, by the lab\n\n" + CLEAN,
@@ -62,9 +60,7 @@ FORMS = {
     "padding": CLEAN.replace(",", " ,  "),
     "pandas index": TABLE.to_csv(),
     "R row names": TABLE.to_csv(index_label=False, sep=" ", na_rep="NA", quoting=csv.QUOTE_NONNUMERIC),
-    "identifier": TABLE.assign(patient_id=range(len(TABLE)), code=[f"P{k}" for k in TABLE.index]).to_csv(
-        index=False
-    ),
+    "identifier": TABLE.assign(patient_id=range(len(TABLE)), code=[f"P{k}" for k in TABLE.index]).to_csv(index=False),
     "dates": TABLE.assign(seen="03/04/2020", born=["1950-01-02", "1960-11-12"] * 190).to_csv(index=False),
     "capital target": CLEAN.replace("capsule", " Capsule"),
 }
@@ -153,16 +149,9 @@ def test_fault_is_named(tmp_path, capsys, content, message):
 
 def test_overrides(tmp_path):
     assert scores_of_fit(read(tmp_path, "\n".join(LINES[1:]), "x8", header=False)) == EXPECTED
-    assert (
-        scores_of_fit(read(tmp_path, LINES[1] + "\n" + CLEAN.replace(",", ":"), sep=":", skip_rows=1))
-        == EXPECTED
-    )
+    assert scores_of_fit(read(tmp_path, LINES[1] + "\n" + CLEAN.replace(",", ":"), sep=":", skip_rows=1)) == EXPECTED
     assert scores_of_fit(read(tmp_path, CLEAN + "-99,white,left,no,1,0,6,0", missing=-99)) == EXPECTED
-    assert read(tmp_path, "x;y\n1.234;0\n987;1\n2.500;1", "y", decimal=",").X[:, 1].tolist() == [
-        1234,
-        987,
-        2500,
-    ]
+    assert read(tmp_path, "x;y\n1.234;0\n987;1\n2.500;1", "y", decimal=",").X[:, 1].tolist() == [1234, 987, 2500]
     assert "żółć" in read(tmp_path, CLEAN.replace("age", "żółć").encode("cp1250"), encoding="cp1250").terms
     assert "race[T.NA]" in read(tmp_path, CLEAN.replace("white", "NA"), default_missing=False).terms
     assert "gleason[T.7]" in read(tmp_path, CLEAN, categorical="gleason").terms

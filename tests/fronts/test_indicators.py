@@ -35,9 +35,7 @@ def test_indicators_against_brute_force(pair):
     assert plr.hypervolume(a, origin) == plr.hypervolume(-a, origin, maximize=False) == cells_covered(a)
     alone = [cells_covered(best) - cells_covered(np.delete(best, k, axis=0)) for k in range(len(best))]
     assert plr.hypervolume_contributions(best, origin).tolist() == alone
-    assert plr.igd_plus(a, b) == pytest.approx(
-        np.mean([np.linalg.norm(np.maximum(p - a, 0), axis=1).min() for p in b])
-    )
+    assert plr.igd_plus(a, b) == pytest.approx(np.mean([np.linalg.norm(np.maximum(p - a, 0), axis=1).min() for p in b]))
     assert plr.epsilon(a, b) == max((p - a).max(axis=1).min() for p in b)
     assert (a == before).all()
 

@@ -29,8 +29,7 @@ def test_a_new_process_predicts_the_same_bits(tmp_path):
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
     assert (
-        np.load(tmp_path / "p.npy")
-        == [front.select(rule).predict_proba(TABLE)[:9] for rule in ("auc", "mle")]
+        np.load(tmp_path / "p.npy") == [front.select(rule).predict_proba(TABLE)[:9] for rule in ("auc", "mle")]
     ).all()
     loaded = plr.Front.load(tmp_path / "front.json")
     assert loaded.to_frame().equals(front.to_frame()) and loaded.history.equals(front.history)
@@ -40,9 +39,7 @@ def test_a_new_process_predicts_the_same_bits(tmp_path):
 def test_csv_round_trip_keeps_the_auc(tmp_path):
     data = plr.load("page_blocks")
     table = pd.read_csv(plr.explore(data, effort=0.05).to_csv(tmp_path / "front.csv"))
-    np.testing.assert_allclose(
-        table["auc"], plain_scores(data.X, data.y, table.iloc[:, 2:])[1], rtol=0, atol=1e-14
-    )
+    np.testing.assert_allclose(table["auc"], plain_scores(data.X, data.y, table.iloc[:, 2:])[1], rtol=0, atol=1e-14)
 
 
 def test_csv_names_cannot_run_in_a_spreadsheet(tmp_path):
@@ -52,10 +49,7 @@ def test_csv_names_cannot_run_in_a_spreadsheet(tmp_path):
 
 def test_size_does_not_depend_on_the_rows(tmp_path):
     sizes = [
-        plr.fit(plr.Dataset.from_frame(pd.concat([TABLE] * copies), "capsule"))
-        .save(tmp_path / "m.json")
-        .stat()
-        .st_size
+        plr.fit(plr.Dataset.from_frame(pd.concat([TABLE] * copies), "capsule")).save(tmp_path / "m.json").stat().st_size
         for copies in (1, 50)
     ]
     assert sizes[1] < 1.05 * sizes[0]
@@ -88,10 +82,7 @@ def test_bad_files_are_refused(tmp_path, monkeypatch, edit, message):
 
 
 @settings(max_examples=300)
-@given(
-    st.randoms(use_true_random=True),
-    st.sampled_from([None, -1, 0, 7, 1.5, 1e300, "", "x", [], [[]], {}, True]),
-)
+@given(st.randoms(use_true_random=True), st.sampled_from([None, -1, 0, 7, 1.5, 1e300, "", "x", [], [[]], {}, True]))
 def test_mutated_file_gives_a_result_or_a_message(tmp_path_factory, random, replacement):
     holder = document = json.loads((SAMPLES / "front.json").read_text())
     while True:

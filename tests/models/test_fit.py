@@ -17,11 +17,7 @@ NEWTON = ["newton", "dbn", "cmt", "act", "lwwz"]
 def test_matches_r(name, solver):
     data, expected = plr.load(name), R[name]
     model = plr.fit(data, solver)
-    assert (len(data), data.y.sum(), str(data.event)) == (
-        expected["rows"],
-        expected["events"],
-        expected["positive"],
-    )
+    assert (len(data), data.y.sum(), str(data.event)) == (expected["rows"], expected["events"], expected["positive"])
     assert (model.logl, model.null_logl) == pytest.approx((expected["logl"], expected["null_logl"]), abs=1e-7)
     assert model.auc == pytest.approx(expected["auc"], abs=1e-12)
     assert model.converged != expected["quasi_separated"]
@@ -69,9 +65,7 @@ def test_failure_to_converge_is_reported(diabetes):
     np.testing.assert_allclose(model.gradient, sm.Logit(diabetes.y, diabetes.X).score(model.coef), rtol=1e-8)
 
 
-@pytest.mark.parametrize(
-    ("solver", "counts"), list(zip(NEWTON, [(4, 5), (3, 4), (2, 3), (3, 3), (2, 3)], strict=True))
-)
+@pytest.mark.parametrize(("solver", "counts"), list(zip(NEWTON, [(4, 5), (3, 4), (2, 3), (3, 3), (2, 3)], strict=True)))
 def test_framingham(solver, counts):
     data, expected = plr.load("framingham"), R["framingham"]
     for tol, count in zip((1e-6, 1e-10), counts, strict=True):
@@ -82,9 +76,7 @@ def test_framingham(solver, counts):
     assert model.lr_test.statistic == pytest.approx(expected["lr_statistic"])
     interval = model.predict_interval({"blood_pressure": 150}).iloc[0]
     np.testing.assert_allclose(interval, expected["probability_at_150_with_95_interval"], rtol=1e-6)
-    assert model.initial_logl == pytest.approx(
-        plr.Model.from_coefficients([-6.48965982, 0.02672595], data).logl
-    )
+    assert model.initial_logl == pytest.approx(plr.Model.from_coefficients([-6.48965982, 0.02672595], data).logl)
 
 
 def test_each_step_follows_its_formula():
@@ -131,9 +123,7 @@ def test_a_penalty_gives_a_maximum_where_there_is_none(shape):
     for function in (plr.fit, plr.explore):
         with pytest.raises(plr.SeparationError, match=r"does not exist.*l2="):
             function(data)
-    theirs = LogisticRegression(C=1 / 2, tol=1e-12, solver="newton-cg").fit(
-        (X - X.mean(0)) / X.std(0), data.y
-    )
+    theirs = LogisticRegression(C=1 / 2, tol=1e-12, solver="newton-cg").fit((X - X.mean(0)) / X.std(0), data.y)
     np.testing.assert_allclose(plr.fit(data, l2=2).coef.iloc[1:], theirs.coef_[0] / X.std(0), atol=1e-7)
     assert plr.explore(data, l2=2, effort=0.1).auc.max() == 1
 
@@ -164,9 +154,7 @@ def test_multinomial_reference_prediction_and_hand_till(womenlf):
     p = model.predict_proba(data)
     np.testing.assert_allclose(p, theirs.predict(), atol=1e-9)
     assert model.auc == pytest.approx(roc_auc_score(data.y, p, multi_class="ovo"), abs=1e-12)
-    np.testing.assert_allclose(
-        model.predict_interval(data), plr.fit(womenlf).predict_interval(data), atol=1e-9
-    )
+    np.testing.assert_allclose(model.predict_interval(data), plr.fit(womenlf).predict_interval(data), atol=1e-9)
 
     def logit_of_middle(coef):
         eta = np.append(0, coef.reshape(2, 3) @ data.X[0])

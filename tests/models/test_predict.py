@@ -36,6 +36,12 @@ def test_columns_are_matched_by_name(model, tmp_path):
     assert len(model.predict_proba(TABLE[:0])) == 0
 
 
+def test_reading_with_overrides(model, tmp_path):
+    TABLE.assign(age=[-99, *TABLE["age"][1:]]).to_csv(tmp_path / "new.txt", sep=":")
+    p = model.predict_proba(model.read(tmp_path / "new.txt", sep=":", missing=-99))
+    assert np.isnan(p[0]) and (p[1:] == model.predict_proba(TABLE)[1:]).all()
+
+
 def test_missing_column_level_and_value(model):
     with pytest.raises(plr.InputError, match="no column 'beck'"):
         model.predict_proba(TABLE.drop(columns="beck"))
@@ -61,9 +67,7 @@ def test_confusion(model, womenlf):
     (tn, fp), (fn, tp) = expected = confusion_matrix(TABLE["drug_free"], model.predict(TABLE, 0.3))
     assert (result.to_frame() == expected).all(axis=None)
     rates = [result.accuracy, result.sensitivity, result.specificity, *result.class_errors]
-    assert rates == pytest.approx(
-        [(tn + tp) / 575, tp / (tp + fn), tn / (tn + fp), fp / (tn + fp), fn / (tp + fn)]
-    )
+    assert rates == pytest.approx([(tn + tp) / 575, tp / (tp + fn), tn / (tn + fp), fp / (tn + fp), fn / (tp + fn)])
     several = plr.fit(womenlf)
     expected = confusion_matrix(womenlf.to_frame()["partic"], several.predict(womenlf))
     assert (several.confusion(womenlf).to_frame() == expected).all(axis=None)

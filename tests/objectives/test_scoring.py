@@ -79,9 +79,7 @@ def test_hosmer_lemeshow_over_deciles():
     assert score(data, coef, ["hosmer_lemeshow", "auc"])[0, 0] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(
-    "names", [["brier", "hosmer_lemeshow", "partial_auc"], ["sensitivity", "net_benefit"]]
-)
+@pytest.mark.parametrize("names", [["brier", "hosmer_lemeshow", "partial_auc"], ["sensitivity", "net_benefit"]])
 def test_weights_are_repeated_rows_in_every_measure(names):
     (X, y), w, coef = simulated(4, 100), np.arange(100) % 4 + 1, np.array([0.1, 0.9, -0.5, 0.2])
     repeated = plr.Dataset.from_arrays(X.repeat(w, axis=0), y.repeat(w))
@@ -92,16 +90,11 @@ def test_own_objective_gets_classes_probabilities_and_weights(womenlf):
     def brier(y, p, w):
         return ((p - y) ** 2) @ w / w.sum()
 
-    own = [
-        plr.Objective("one", brier, maximize=False),
-        plr.Objective("all", brier, maximize=False, vectorized=True),
-    ]
+    own = [plr.Objective("one", brier, maximize=False), plr.Objective("all", brier, maximize=False, vectorized=True)]
     data = plr.load("breast")
     assert score(data, plr.fit(data).coef.to_numpy(), own)[0] == pytest.approx([R["breast"]["brier"]] * 2)
     logl = plr.Objective("own", lambda y, p, w: w @ np.log(p[np.arange(len(y)), y]), maximize=True)
-    assert score(womenlf, plr.fit(womenlf).coef.to_numpy(), [logl, "auc"])[0, 0] == pytest.approx(
-        R["womenlf"]["logl"]
-    )
+    assert score(womenlf, plr.fit(womenlf).coef.to_numpy(), [logl, "auc"])[0, 0] == pytest.approx(R["womenlf"]["logl"])
 
 
 def test_memory_does_not_grow_with_population_times_rows():

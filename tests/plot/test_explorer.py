@@ -12,7 +12,8 @@ HOSTILE = "<script>alert(1)</script>"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 PIXEL_OF = """([x, y]) => {
-    const plot = document.getElementById("front"), box = plot.getBoundingClientRect(), {xaxis, yaxis} = plot._fullLayout;
+    const plot = document.getElementById("front"), box = plot.getBoundingClientRect();
+    const {xaxis, yaxis} = plot._fullLayout;
     return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + yaxis.l2p(y)];
 }"""
 
@@ -24,15 +25,9 @@ def test_the_saved_page_in_a_browser_without_a_network(tmp_path):
     data = plr.Dataset.from_frame(raw_table("diabetes").rename(columns={"age": HOSTILE}), "diabetes")
     front, other = plr.explore(data, effort=0.1).thin(6), plr.explore(data, "nsga2", max_evals=300)
     check = plr.validate(data, folds=3, repeats=1, effort=0.02)
-    path = plr.plot.explorer({"trace": front, HOSTILE: other}, data, validation=check).save(
-        tmp_path / "front.html"
-    )
+    path = plr.plot.explorer({"trace": front, HOSTILE: other}, data, validation=check).save(tmp_path / "front.html")
     with sync_playwright() as playwright:
-        page = (
-            playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-            .new_context(offline=True)
-            .new_page()
-        )
+        page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_context(offline=True).new_page()
         problems = []
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
         page.on("request", lambda request: request.url.startswith("http") and problems.append(request.url))
@@ -60,10 +55,7 @@ def test_the_saved_page_in_a_browser_without_a_network(tmp_path):
         page.keyboard.press("ArrowDown")
         expect(page.locator("#chosen")).to_contain_text(HOSTILE)
         assert HOSTILE in page.locator("#front .legendtext").all_text_contents()
-        assert (
-            "Held-out AUC" in page.inner_text("#scores")
-            and page.locator("#roc .scatterlayer .js-line").count() == 3
-        )
+        assert "Held-out AUC" in page.inner_text("#scores") and page.locator("#roc .scatterlayer .js-line").count() == 3
         assert problems == []
 
 

@@ -14,9 +14,7 @@ def drawn(plot, *arguments, **options):
     figure.draw_without_rendering()
     assert not ax.xaxis.get_offset_text().get_text() and not ax.yaxis.get_offset_text().get_text()
     box = figure.get_tightbbox()
-    assert (
-        box.x0 >= 0 and box.y0 >= 0 and box.x1 <= figure.get_figwidth() and box.y1 <= figure.get_figheight()
-    )
+    assert box.x0 >= 0 and box.y0 >= 0 and box.x1 <= figure.get_figwidth() and box.y1 <= figure.get_figheight()
     return ax
 
 
@@ -33,13 +31,9 @@ def test_front_is_a_staircase_with_the_mle_marked(front):
 def test_comparison_figures(comparison):
     assert len(drawn(plr.plot.front, comparison).lines) == 5
     medians = comparison.medians()["share"]
-    assert labelled(drawn(plr.plot.convergence, comparison), "nsga2")[-1, 1] == pytest.approx(
-        medians["nsga2"]
-    )
+    assert labelled(drawn(plr.plot.convergence, comparison), "nsga2")[-1, 1] == pytest.approx(medians["nsga2"])
     assert drawn(plr.plot.convergence, comparison, x="seconds").get_xlabel() == "Seconds"
-    assert [
-        line.get_ydata()[0] for line in drawn(plr.plot.hypervolume, comparison).lines[1::2]
-    ] == medians.tolist()
+    assert [line.get_ydata()[0] for line in drawn(plr.plot.hypervolume, comparison).lines[1::2]] == medians.tolist()
     for point in labelled(drawn(plr.plot.attainment, comparison), "trace"):
         assert sum((run.values >= point).all(axis=1).any() for run in comparison.fronts["trace"]) >= 2
 
@@ -62,9 +56,7 @@ def test_coefficients_and_literal_names():
     front = plr.explore(data, effort=0.05)
     ax = drawn(plr.plot.coefficients, front)
     assert len(ax.get_legend().get_texts()) == 3
-    np.testing.assert_allclose(
-        labelled(ax, "c")[:, 1], (front.coef["c"] - front.coef["c"][0]) * data.X[:, 3].std()
-    )
+    np.testing.assert_allclose(labelled(ax, "c")[:, 1], (front.coef["c"] - front.coef["c"][0]) * data.X[:, 3].std())
 
 
 def test_three_objectives(diabetes):

@@ -56,9 +56,7 @@ def test_misuse_is_refused():
 
 
 def test_the_sweep_follows_its_schedule(diabetes):
-    narrow, wide = (
-        plr.explore(diabetes, "umda-sweep", sigmas=s, max_evals=600) for s in ([0.001], [0.001, 0.3])
-    )
+    narrow, wide = (plr.explore(diabetes, "umda-sweep", sigmas=s, max_evals=600) for s in ([0.001], [0.001, 0.3]))
     assert np.ptp(narrow.logl) < 1e-4 < np.ptp(wide.logl)
 
 

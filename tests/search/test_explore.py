@@ -24,9 +24,7 @@ def test_every_model_is_reproducible(name, method):
 
 @pytest.mark.parametrize("method", [*METHODS, SMSEMOA(pop_size=20), plr.UMDA()])
 def test_the_seed_fixes_the_front(diabetes, method):
-    first, again, other = (
-        plr.explore(diabetes, method, seed, max_evals=1000).to_frame() for seed in (1, 1, 2)
-    )
+    first, again, other = (plr.explore(diabetes, method, seed, max_evals=1000).to_frame() for seed in (1, 1, 2))
     assert first.equals(again) and not first.equals(other)
 
 

@@ -22,10 +22,7 @@ def test_runs_share_a_budget_and_a_reference(comparison, diabetes):
 
 def test_tests_and_coverage(comparison):
     volumes, tests = comparison.to_frame().groupby("method")["hypervolume"], comparison.tests()
-    p = [
-        mannwhitneyu(volumes.get_group(row.method), volumes.get_group(row.other)).pvalue
-        for row in tests.itertuples()
-    ]
+    p = [mannwhitneyu(volumes.get_group(row.method), volumes.get_group(row.other)).pvalue for row in tests.itertuples()]
     np.testing.assert_allclose(tests["p_holm"], multipletests(p, method="holm")[1])
     coverage = comparison.coverage()
     assert not np.diag(coverage).any() and coverage.loc["trace", "nsga2"] > coverage.loc["nsga2", "trace"]
@@ -33,16 +30,9 @@ def test_tests_and_coverage(comparison):
 
 def test_own_labels_seeds_reference_and_objectives(diabetes):
     methods = {"small": plr.RMMEDA(10), "large": plr.RMMEDA(30)}
-    result = plr.compare(
-        diabetes, methods, [5, 9], max_evals=300, reference=[0.2, 0.8], objectives=["brier", "auc"]
-    )
+    result = plr.compare(diabetes, methods, [5, 9], max_evals=300, reference=[0.2, 0.8], objectives=["brier", "auc"])
     runs = result.to_frame()
-    assert runs[["method", "seed"]].to_numpy().tolist() == [
-        ["small", 5],
-        ["small", 9],
-        ["large", 5],
-        ["large", 9],
-    ]
+    assert runs[["method", "seed"]].to_numpy().tolist() == [["small", 5], ["small", 9], ["large", 5], ["large", 9]]
     np.testing.assert_allclose(runs["hypervolume"], (0.2 - 0.1527) * 0.04, rtol=0.05)
 
 

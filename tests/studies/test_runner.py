@@ -36,9 +36,7 @@ def test_two_jobs(diabetes, check):
 
 
 def test_dask_with_a_killed_worker(diabetes, check, tmp_path):
-    cluster = LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
-    )
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50)
     with cluster, Client(cluster) as client, ThreadPoolExecutor(1) as thread:
         workers = list(client.run(os.getpid).values())
         study = thread.submit(plr.validate, diabetes, client=client, out=tmp_path)
@@ -76,16 +74,8 @@ def test_other_data_or_settings_are_refused(diabetes, tmp_path):
         "out": tmp_path,
     }
     plr.compare(**study)
-    assert (
-        len(plr.compare(**study | {"seeds": 2, "methods": [plr.RMMEDA(10)], "objectives": own(1)}).to_frame())
-        == 2
-    )
-    for change in (
-        {"data": plr.load("uis")},
-        {"max_evals": 40},
-        {"methods": [plr.RMMEDA(12)]},
-        {"objectives": own(2)},
-    ):
+    assert len(plr.compare(**study | {"seeds": 2, "methods": [plr.RMMEDA(10)], "objectives": own(1)}).to_frame()) == 2
+    for change in ({"data": plr.load("uis")}, {"max_evals": 40}, {"methods": [plr.RMMEDA(12)]}, {"objectives": own(2)}):
         with pytest.raises(plr.InputError, match="another study"):
             plr.compare(**study | change)
 
@@ -99,10 +89,6 @@ def test_version_1_folders_still_resume(tmp_path):
     assert main(["paper", "--sets", "uis", "--repeats", "1", "--seeds", "1", "--out", str(out)]) == 0
     assert before == {path: path.read_bytes() for path in before}
     table = pd.read_csv(out / "table2.csv").set_index("solver")
-    assert (
-        table["logl"]["umda-auc"]
-        < table["logl"]["umda-logl"]
-        == pytest.approx(table["logl"]["newton"], abs=1)
-    )
+    assert table["logl"]["umda-auc"] < table["logl"]["umda-logl"] == pytest.approx(table["logl"]["newton"], abs=1)
     assert pd.read_csv(out / "table1.csv").iloc[0].tolist() == ["uis", 7, 9, 575, 147]
     assert len(list(out.glob("figure?.png"))) == 4

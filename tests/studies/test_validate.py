@@ -13,10 +13,7 @@ QUICK = {"folds": 3, "repeats": 1, "effort": 0.02}
 
 
 def test_the_gain_vanishes_on_diabetes(check, front):
-    assert (
-        check.improves is False
-        and check.interval[0] < check.gain < 0.001 < check.to_frame()["train_gain"].max()
-    )
+    assert check.improves is False and check.interval[0] < check.gain < 0.001 < check.to_frame()["train_gain"].max()
     assert "not shown to survive" in str(check) and check.select(front).is_mle
 
 
@@ -65,9 +62,7 @@ def test_groups_stay_together():
 def test_weights_are_repeated_rows_in_folds():
     (X, y), w = simulated(0, 100), np.arange(100) % 4
     weighted = plr.validate(plr.Dataset.from_arrays(X, y, w), **QUICK).to_frame()
-    repeated = plr.validate(
-        plr.Dataset.from_arrays(X.repeat(w, axis=0)[::-1], y.repeat(w)[::-1]), **QUICK
-    ).to_frame()
+    repeated = plr.validate(plr.Dataset.from_arrays(X.repeat(w, axis=0)[::-1], y.repeat(w)[::-1]), **QUICK).to_frame()
     np.testing.assert_allclose(weighted, repeated, atol=1e-9)
 
 
@@ -76,19 +71,14 @@ def test_rare_levels_and_rare_events():
     frame = pd.DataFrame({"x": X[:, 0], "level": ["a rare one", *["b", "c"] * 29, "rare"], "y": y})
     assert np.isfinite(plr.validate(plr.Dataset.from_frame(frame, "y"), **QUICK).folds()).all(axis=None)
     with pytest.warns(plr.ParetoWarning, match="4 folds are used in place of 10"):
-        assert (
-            len(plr.validate(plr.Dataset.from_arrays(X, np.arange(60) < 4), repeats=1, effort=0.02).folds())
-            == 4 * 6
-        )
+        assert len(plr.validate(plr.Dataset.from_arrays(X, np.arange(60) < 4), repeats=1, effort=0.02).folds()) == 4 * 6
     with pytest.raises(plr.InputError, match="only 1 case"):
         plr.validate(plr.Dataset.from_arrays(X, np.arange(60) < 1), l2=1)
 
 
 def test_several_classes(womenlf):
     assert 0.6 < plr.validate(womenlf, **QUICK).to_frame()["auc"][0] < 0.8
-    assert plr.evaluate(plr.fit(womenlf), womenlf).to_frame()["logl"][0] == pytest.approx(
-        R["womenlf"]["logl"]
-    )
+    assert plr.evaluate(plr.fit(womenlf), womenlf).to_frame()["logl"][0] == pytest.approx(R["womenlf"]["logl"])
 
 
 def test_a_test_table_matches_r():
@@ -100,12 +90,8 @@ def test_a_test_table_matches_r():
     names = {"auc": "auc", "z": "delong_z", "p": "delong_p", "slope": "calibration_slope", "brier": "brier"}
     names |= {"intercept": "calibration_intercept_joint", "spiegelhalter_z": "spiegelhalter_z"}
     names |= {"intercept_fixed_slope": "calibration_intercept_slope_fixed"}
-    assert scores.loc[0, list(names)].tolist() == pytest.approx(
-        [expected[name] for name in names.values()], rel=1e-6
-    )
-    assert scores["auc"][0] - scores["gain"][0] == pytest.approx(expected["auc_small"]) and len(
-        scores
-    ) == len(front)
+    assert scores.loc[0, list(names)].tolist() == pytest.approx([expected[name] for name in names.values()], rel=1e-6)
+    assert scores["auc"][0] - scores["gain"][0] == pytest.approx(expected["auc_small"]) and len(scores) == len(front)
     assert plr.evaluate(front, test).to_frame().loc[0, ["gain", "p"]].tolist() == [0, 1]
 
 
@@ -113,6 +99,4 @@ def test_a_test_table_matches_r():
 def test_delong_intervals_match_r(name):
     data = plr.load(name)
     scores = plr.evaluate(plr.fit(data), data).to_frame()
-    assert scores.loc[0, ["auc_lower", "auc_upper"]].tolist() == pytest.approx(
-        R[name]["auc_delong_95"], abs=1e-9
-    )
+    assert scores.loc[0, ["auc_lower", "auc_upper"]].tolist() == pytest.approx(R[name]["auc_delong_95"], abs=1e-9)

@@ -63,7 +63,7 @@ def _contested(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
     order = np.argsort(scores)
     reached = np.cumsum(counts[:, order], axis=1) / counts.sum(axis=1, keepdims=True)
     # The classes overlap most where as many non-events lie above as events lie below.
-    middle = scores[order[min(np.searchsorted(reached.sum(axis=0), 1), len(order) - 1)]]
+    middle = scores[order[np.argmax(reached.sum(axis=0) >= 1)]]
     distances = np.abs(scores - middle)
     spread = np.median(distances[distances > 0]) if distances.any() else 1.0
     cells = np.clip(np.floor((scores - middle) / (0.5 * spread) + 0.5), -30, 30).astype(np.intp) + 30

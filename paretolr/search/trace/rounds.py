@@ -90,9 +90,7 @@ def _bandwidths(run: Run, chart: Chart, walkers: int, share_wide: float) -> np.n
 def _scatter(run: Run, chart: Chart, size: int) -> None:
     """Try random turns of the front's models, up to half the sphere. With few terms this finds every branch."""
     directions, lines = chart.locate(run.thetas[run.rng.integers(len(run.thetas), size=size)])
-    directions += _spread(run, 0.03, 3, size)[:, None] * run.rng.normal(
-        0, len(chart.axes) ** -0.5, directions.shape
-    )
+    directions += _spread(run, 0.03, 3, size)[:, None] * run.rng.normal(0, len(chart.axes) ** -0.5, directions.shape)
     _offer(run, chart.thetas(directions / np.linalg.norm(directions, axis=1, keepdims=True), lines))
 
 
@@ -106,9 +104,7 @@ def _fill(run: Run, spreads: np.ndarray, size: int) -> None:
         return
     steps = np.sqrt(np.abs(np.diff(run.gains, axis=0).prod(axis=1))) + 1e-300
     first, is_near = rng.choice(count - 1, size, p=steps / steps.sum()), rng.random(size) < 0.5
-    distant = np.clip(
-        first + rng.choice([-1, 1], size) * _spread(run, 1, count, size).astype(int), 0, count - 1
-    )
+    distant = np.clip(first + rng.choice([-1, 1], size) * _spread(run, 1, count, size).astype(int), 0, count - 1)
     second = np.where(is_near, first + 1, distant)
     shares = np.where(is_near, rng.random(size), rng.choice([-1, 1], size) * _spread(run, 0.01, 1, size))
     # Scales differ greatly along a front, so it is directions that are mixed.

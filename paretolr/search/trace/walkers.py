@@ -45,13 +45,9 @@ class Walk:
         sample, rng = self._run.sample, self._run.rng
         directions, lines = chart.locate(band.parents)
         walkers, dimensions = directions.shape
-        directions += (band.kicks * band.bandwidths)[:, None] * rng.normal(
-            0, dimensions**-0.5, directions.shape
-        )
+        directions += (band.kicks * band.bandwidths)[:, None] * rng.normal(0, dimensions**-0.5, directions.shape)
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-        finest = np.clip(
-            _FINEST * dimensions / chart.pair_density, band.bandwidths / _MAX_SHRINK, band.bandwidths / 4
-        )
+        finest = np.clip(_FINEST * dimensions / chart.pair_density, band.bandwidths / _MAX_SHRINK, band.bandwidths / 4)
         schedule = np.geomspace(band.bandwidths, finest, self._steps)
         floors = chart.floors(directions)
         prices = band.prices * sample.counts.sum(axis=1).prod() / self._unit  # in pairs, as the forces are
@@ -60,27 +56,14 @@ class Walk:
         for step, (bandwidths, offsets) in enumerate(zip(schedule, rng.random(schedule.shape), strict=True)):
             weights = prices * lines[:, 1] * bandwidths
             np.matmul(directions.astype(single), chart.columns, out=forces)
-            replace_scores_by_forces(
-                forces, self._counts, bandwidths, offsets, lines, weights, self._grid, sums
-            )
+            replace_scores_by_forces(forces, self._counts, bandwidths, offsets, lines, weights, self._grid, sums)
             pulls = (forces @ chart.columns.T).astype(float)
             if sample.l2:
                 slopes, l2 = directions @ chart.axes, sample.l2 / self._unit
                 ridge = l2 * (slopes**2).sum(axis=1)
                 pulls -= (l2 * weights * lines[:, 1])[:, None] * (slopes @ chart.axes.T)
             strides = band.strides * bandwidths
-            advance(
-                directions,
-                velocities,
-                pulls,
-                strides,
-                _MOMENTUM,
-                lines,
-                sums,
-                ridge,
-                floors,
-                sample.intercept,
-            )
+            advance(directions, velocities, pulls, strides, _MOMENTUM, lines, sums, ridge, floors, sample.intercept)
             self._run.spend(walkers)
             if step in self._scored:
                 floors = chart.floors(directions)
