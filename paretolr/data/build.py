@@ -186,7 +186,7 @@ def _doubts(predictors: Columns) -> list[str]:
     for name, column in predictors.items():
         if not isinstance(column, np.ndarray):
             if alike := levels_alike(column.categories):
-                doubts.append(f"Column {name!r} has levels that differ only in case ({listed(alike)}); all are kept.")
+                doubts.append(f"Column {name!r} may spell one level several ways ({listed(alike)}); they stay apart.")
         elif len(column) > 50 and column[1] == column[0] + 1 and (np.diff(column) == 1).all():
             doubts.append(f"Column {name!r} counts the rows. If it is an identifier, leave it out with drop=.")
     return doubts

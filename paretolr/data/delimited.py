@@ -68,7 +68,13 @@ def _as_utf8(raw: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
     if encoding is None and not raw.isascii():
         try:
             raw.decode()
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            others = Counter(re.sub(r"[\x00-\x7f]+", "", raw[:1_000_000].decode(errors="replace")))
+            if others.total() > 4 * others["\ufffd"]:
+                line = raw.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"It is UTF-8, but for a stray byte in line {line}. Mend it, or set encoding=."
+                ) from None
             encoding = _guess_code_page(raw)
             notes = (f"Read as {encoding}; if names look wrong, set encoding=.",)
     if encoding:

@@ -1,6 +1,7 @@
 """Columns and terms that must not enter a model, each with the reason."""
 
 import re
+import unicodedata
 from collections import Counter
 
 import numpy as np
@@ -40,9 +41,10 @@ def unfit_reason(table: Table, name: str) -> str | None:
 
 
 def levels_alike(levels: pd.Index) -> list[str]:
-    """The levels that differ from another in case alone."""
-    counts = Counter(level.casefold() for level in levels)
-    return [level for level in levels if counts[level.casefold()] > 1]
+    """The levels that look like spellings of one: they differ in case, width, spacing or a closing full stop."""
+    keys = {level: re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", level).casefold()) for level in levels}
+    counts = Counter(keys.values())
+    return [level for level, key in keys.items() if counts[key] > 1]
 
 
 def redundant_terms(X: np.ndarray, intercept: bool, cases: float) -> dict[int, str]:

@@ -65,6 +65,12 @@ def test_bad_input_is_named(change, options, message):
         plr.Dataset.from_frame(FRAME.assign(**change), "y", **options)
 
 
+@pytest.mark.parametrize("twin", ["Left", "left.", "ｌｅｆｔ"])
+def test_levels_spelt_two_ways_get_a_warning(twin):
+    with pytest.warns(plr.ParetoWarning, match="'side' may spell one level several ways"):
+        plr.Dataset.from_frame(FRAME.assign(side=["left", "right", twin] * 100), "y")
+
+
 def test_unusable_columns_are_left_out_by_name():
     extra = {"k": 0.1, "twin": X[:, 0] - 2 * X[:, 1], "same": "x", "note": [f"text {k}" for k in range(300)]}
     frame = FRAME.assign(**extra, day=pd.Timestamp("2020-01-01"), blank=np.nan)

@@ -136,6 +136,7 @@ def test_none_is_a_level():
         (CLEAN.replace("capsule", "capsules"), "nearest names are 'capsules'"),
         ("x;capsule\n1.234;0\n987;1\n2.500;1", "'1.234' could have.*decimal="),
         ('x,capsule\n"1,234",0\n987,1\n"2,500",1', "'1,234' could have.*decimal="),
+        (ACCENTED.encode() + b"65,white,l\xe9ft,no,1,0,6,0", "stray byte in line 382"),
         (bytes(range(256)), "not a text table"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "bytes",
