@@ -49,19 +49,23 @@ def write_file(path: PathLike, content: str | bytes) -> Path:
     return Path(path)
 
 
-def csv_text(frame: "pd.DataFrame") -> str:
-    """The frame as CSV, with numbers that read back exactly and text that no spreadsheet runs."""
+def csv_text(frame: "pd.DataFrame", exponents: bool = False) -> str:
+    """The frame as CSV, with every digit and with text that no spreadsheet runs.
+
+    pandas reads 17 digits and counts leading zeros among them. `exponents` spares small numbers that loss.
+    """
     safe = frame.copy()
     for name in frame.select_dtypes(exclude=["number", "bool"]):
-        safe[name] = frame[name].map(_inert)
+        safe[name] = frame[name].astype(object).map(lambda cell: _inert(str(cell)), na_action="ignore")
     header = [_inert(name) for name in frame.columns]
-    return safe.to_csv(index=False, header=header, float_format=_exact, lineterminator="\n")
+    return safe.to_csv(
+        index=False, header=header, float_format=_with_exponent if exponents else None, lineterminator="\n"
+    )
 
 
 def _inert(cell: Any) -> Any:
     return "'" + cell if isinstance(cell, str) and re.match(r"[=@\t\r]|[+-](?![\d.]*$)", cell) else cell
 
 
-def _exact(value: float) -> str:
-    # pandas reads 17 digits and counts leading zeros among them, so small numbers take an exponent.
+def _with_exponent(value: float) -> str:
     return f"{value:.16e}" if 0 < abs(value) < 0.1 else repr(float(value))

@@ -13,12 +13,12 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from paretolr._errors import InputError, warn
 from paretolr._runtime import one_thread
 from paretolr.data.build import Cases
-from paretolr.data.cells import Table
 from paretolr.data.dataset import Dataset
 from paretolr.data.design import numeric_design
 from paretolr.data.limits import check_size
 from paretolr.data.outcome import Outcome
 from paretolr.data.schema import Schema
+from paretolr.data.table import Table
 from paretolr.models.maximum import maximize, maximize_or_penalize, sample_of
 from paretolr.models.model import linear_predictors
 from paretolr.search.explore import search

@@ -51,6 +51,13 @@ def test_fit_then_predict_counts_and_classes():
     np.testing.assert_allclose(pd.read_csv("out/predictions.csv").filter(like="probability").sum(axis=1), 1)
 
 
+def test_repeated_flags_add_up_and_classes_stay_whole(capsys):
+    assert run("fit uis --drop age --drop site --missing 9 --missing 34 --out out") == 0
+    assert "'age', 'site' (on request)" in capsys.readouterr().out
+    assert run("predict out/model.json uis") == 0
+    assert {line.rpartition(",")[2] for line in capsys.readouterr().out.splitlines()[1:]} == {"", "0"}
+
+
 def test_compare_and_validate(capsys):
     assert run("compare diabetes --seeds 2 --max-evals 400 --out out") == 0
     assert len(pd.read_csv("out/runs.csv")) == 8 and os.path.getsize("out/fronts.png")

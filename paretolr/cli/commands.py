@@ -13,9 +13,10 @@ from paretolr._errors import InputError, check_choice, check_count, listed, warn
 from paretolr._files import csv_text, prepare_folder, write_file
 from paretolr._records import load_record
 from paretolr.data.bundled import DATASETS, PAPER_SETS, bundled_path
-from paretolr.data.cells import Table, find_column, parse_number
+from paretolr.data.cells import parse_number
 from paretolr.data.dataset import FILE_OPTIONS, MODEL_OPTIONS
 from paretolr.data.design import distinct_names
+from paretolr.data.table import Table, find_column
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import resolve_objectives
@@ -51,6 +52,9 @@ def front(given: Given) -> int:
         if out:
             _tables(out, test=scored.to_frame())
             _plots(out, scored, **({"roc": "roc", "reliability": "reliability"} if len(data.classes) == 2 else {}))
+    unwritten = ["model.json"] * (not choice) + ["test.csv", "roc.png", "reliability.png"] * (not test)
+    if out and (stale := [name for name in unwritten if (out / name).exists()]):
+        warn(f"The folder also holds {listed(stale)} from an earlier run.")
     _report(out)
     return 130 if found._record.stopped_by == "Ctrl-C" else 0
 
@@ -109,12 +113,13 @@ def predict(given: Given) -> None:
         rule["costs"] = np.reshape(rule["costs"], (len(model.classes), -1))
     predictions = _predictions(model, table, rule, given)
     account = sys.stdout if out else sys.stderr  # without a folder, standard output is the table alone
-    print(f"Predicting {model._record.schema.outcome} with: {model.provenance.method}", file=account)
+    chosen = "" if choice or isinstance(record, ModelRecord) else ", its knee; --select picks another"
+    print(f"Predicting {model._record.schema.outcome}. Model: {model.provenance.method}{chosen}.", file=account)
     if out:
         _tables(out, predictions=predictions)
     else:
         print(csv_text(predictions), end="")
-    if model._record.schema.outcome.name.casefold() in (name.casefold() for name in table.frame.columns):
+    if table.has(model._record.schema.outcome.name):
         try:
             print(model.confusion(table, **rule), file=account)
         except InputError as error:
@@ -187,7 +192,12 @@ def _take(given: Given, *names: str) -> Given:
 
 
 def _folder(given: Given) -> Path | None:
-    return prepare_folder(given.pop("out")) if "out" in given else None
+    if "out" not in given:
+        return None
+    out = Path(given.pop("out"))
+    if out.suffix in (".csv", ".json", ".png", ".html") and not out.is_dir():
+        raise InputError(f"--out takes a folder, but {str(out)!r} looks like a file.")
+    return prepare_folder(out)
 
 
 def _is_bundled(source: str) -> bool:

@@ -44,7 +44,9 @@ def build_parser() -> Parser:
     _add(front, _seed, _objectives, _search, _data)
 
     compare = command("compare", "compare methods at equal budget", "tables, figures and the runs, to resume from")
-    compare.add_argument("--methods", nargs="+", metavar="NAME", help=f"of {_METHODS} (default: all but exact)")
+    compare.add_argument(
+        "--methods", nargs="+", action="extend", metavar="NAME", help=f"of {_METHODS} (default: all but exact)"
+    )
     compare.add_argument("--seeds", type=int, metavar="N", help="runs of each method (default: 10)")
     compare.add_argument("--reference-point", type=float, nargs="+", metavar="X", help="of the hypervolume")
     _add(compare, _objectives, _search, _runner, _data)
@@ -75,13 +77,13 @@ def build_parser() -> Parser:
     )
     predict.add_argument("--priors", type=float, nargs="+", metavar="X", help="class shares; the non-event first")
     predict.add_argument("--trials", metavar="COL", help="a column or a number, for expected counts")
-    predict.add_argument("--keep", nargs="+", metavar="COL", help="columns to copy to the output")
+    predict.add_argument("--keep", nargs="+", action="extend", metavar="COL", help="columns to copy to the output")
     _add(predict, _level, _file)
 
     paper = command(
         "paper", "redo the experiments of Robles et al. 2008", "tables, figures and the runs, to resume from"
     )
-    paper.add_argument("--sets", nargs="+", metavar="NAME", help="default: the paper's six")
+    paper.add_argument("--sets", nargs="+", action="extend", metavar="NAME", help="default: the paper's six")
     paper.add_argument("--seeds", type=int, metavar="N", help="runs of each method for Figure 6 (default: 5)")
     _add(paper, _repeats, _seed, _runner)
     return parser
@@ -110,7 +112,7 @@ def _penalty(parser: Parser) -> None:
 
 def _objectives(parser: Parser) -> None:
     names = "logl, auc, brier, hosmer_lemeshow, partial_auc:0.1, sensitivity:0.9, net_benefit:0.5"
-    parser.add_argument("--objectives", nargs="+", metavar="NAME", help=f"two or three of {names}")
+    parser.add_argument("--objectives", nargs="+", action="extend", metavar="NAME", help=f"two or three of {names}")
 
 
 def _search(parser: Parser) -> None:
@@ -138,8 +140,8 @@ def _data(parser: Parser) -> None:
     add("--formula", help="such as 'died ~ age + I(age**2) + sex:coma'")
     add("--weights", metavar="COL", help="how many cases each row stands for")
     add("--trials", metavar="COL", help="for grouped data, in which the outcome counts events")
-    add("--drop", nargs="+", metavar="COL", help="columns to leave out")
-    add("--categorical", nargs="+", metavar="COL", help="columns to read as categories")
+    add("--drop", nargs="+", action="extend", metavar="COL", help="columns to leave out")
+    add("--categorical", nargs="+", action="extend", metavar="COL", help="columns to read as categories")
     add("--no-intercept", dest="intercept", action="store_false", help="fit without an intercept")
     _file(parser)
 
@@ -151,6 +153,7 @@ def _file(parser: Parser) -> None:
     add("--encoding", help="such as cp1250")
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row holds names")
     add("--skip-rows", type=int, metavar="N", help="lines to pass over at the top")
+    add("--skip-footer", type=int, metavar="N", help="lines to pass over at the end")
     add("--sheet", help="the name of a workbook's sheet")
-    add("--missing", nargs="+", metavar="TEXT", help="more markers of a missing value")
+    add("--missing", nargs="+", action="extend", metavar="TEXT", help="more markers of a missing value")
     add("--no-default-missing", dest="default_missing", action="store_false", help="read NA, ? and the like as levels")

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from paretolr._errors import InputError, counted, listed, warn
-from paretolr.data.cells import Table, as_list, find_column
+from paretolr.data.cells import MISSING, as_list
 from paretolr.data.design import Columns, Factor, complete_rows, distinct_names, take_rows, typed_columns
 from paretolr.data.formula import Formula, learn_design, parse_formula, split_formula
 from paretolr.data.limits import check_size
 from paretolr.data.outcome import Outcome, learn_classes
 from paretolr.data.schema import Schema
-from paretolr.data.screening import levels_alike, redundant_terms, unfit_reason
+from paretolr.data.screening import check_no_total, levels_alike, redundant_terms, unfit_reason
+from paretolr.data.table import Table, find_column
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Cases:
             raise InputError("The model has no terms: there is no intercept and every predictor is zero.")
         return dataclasses.replace(
             self,
-            schema=Schema(design.keeping(kept), self.schema.outcome),
+            schema=dataclasses.replace(self.schema, design=design.keeping(kept)),
             X=self.X[:, kept],
             left_out=self.left_out | {design.names[j]: reason for j, reason in redundant.items()},
         )
@@ -61,6 +62,7 @@ def learn_cases(
     if not len(table.frame):
         raise InputError("The table has no rows.")
     check_size(len(table.frame), 0)
+    check_no_total(table)
     named, right = (None, None) if formula is None else split_formula(formula)
     target = _target(table, target, named)
     table, weights = _with_column(table, weights, "weights")
@@ -90,7 +92,9 @@ def learn_cases(
     model = dataclasses.replace(model, intercept=model.intercept and intercept)
     if not (model.intercept or model.products):
         raise InputError("The model has no terms: there is no intercept and no predictor.")
-    schema = Schema(learn_design(model, kinds, predictors, int(used.sum())), outcome)
+    read = [*kinds, *filter(None, (target, weights, trials))]
+    codes = {name: own for name in read if (own := tuple(m for m in table.markers(name) if m not in MISSING))}
+    schema = Schema(learn_design(model, kinds, predictors, int(used.sum())), outcome, codes)
     cases = _cases(schema, table, predictors, used).without_redundant_terms()
     if cases.y.min() == cases.y.max():
         raise InputError(f"The outcome {target!r} has only one class: no trial is an event, or all are.")
@@ -127,7 +131,14 @@ def _cases(schema: Schema, table: Table, predictors: Columns, used: np.ndarray) 
 
 def _target(table: Table, target: Any, named: str | None) -> str:
     columns = table.frame.columns
-    given = {find_column(name, columns, "outcome column") for name in (target, named) if name is not None}
+    if "~" in str(target) and not table.has(str(target)):
+        raise InputError(f"target= takes a column's name. Pass {target!r} as formula=.")
+    if str(named).startswith("cbind("):
+        raise InputError("For grouped data, make the count of events the outcome and name the totals with trials=.")
+    try:
+        given = {find_column(name, columns, "outcome column") for name in (target, named) if name is not None}
+    except InputError as error:  # how the file was read, such as which sheet, may be the cause
+        raise InputError(" ".join([str(error), *table.notes])) from None
     if not given:
         raise InputError(f"Name the outcome with target= or a formula. The columns are {listed(columns, 30)}.")
     if len(given) > 1:
@@ -161,9 +172,8 @@ def _choose_predictors(
         if name not in table.frame.columns:
             raise InputError(f"Inside an expression a column must be spelt exactly; {name!r} is not.")
         if name in unfit and not table.is_numeric(name):
-            raise InputError(f"Column {name!r} is {unfit[name]}. To use it as categories, name it in categorical=.")
-    uses_dot = set(default) <= set(model.columns)
-    return model, {name: why for name, why in unfit.items() if uses_dot and name not in model.columns}
+            raise InputError(f"Column {name!r} is {unfit[name]}. Convert it to a number, or name it in categorical=.")
+    return model, {name: why for name, why in unfit.items() if model.has_dot and name not in model.columns}
 
 
 def _usable_rows(table: Table, predictors: Columns, outcome: Outcome) -> tuple[np.ndarray, list[str]]:
@@ -171,7 +181,9 @@ def _usable_rows(table: Table, predictors: Columns, outcome: Outcome) -> tuple[n
     columns = outcome.columns_of(table)
     used, gaps = complete_rows({**predictors, **columns}, len(table.frame))
     if not used.any():
-        raise InputError(f"No row is complete. Missing values by column: {gaps}. Leave columns out with drop=.")
+        raise InputError(
+            f"No row is complete. Missing values by column: {gaps}. A column that is mostly gaps is best left out."
+        )
     notes = [f"Dropped {counted((~used).sum(), 'row')} of {len(used):,} with missing values ({gaps})."]
     for name in filter(None, (outcome.weights, outcome.trials)):
         used &= columns[name] > 0

@@ -13,12 +13,13 @@ from paretolr._display import Displayed, Summary
 from paretolr._errors import InputError, check_choice, counted
 from paretolr._files import PathLike
 from paretolr.data.build import Cases, describe_left_out, learn_cases
-from paretolr.data.cells import Table, as_list, label, missing_markers, named_frame
+from paretolr.data.cells import as_list, label
 from paretolr.data.design import distinct_names
 from paretolr.data.files import open_table
 from paretolr.data.limits import check_size
 from paretolr.data.outcome import Label
 from paretolr.data.schema import Schema
+from paretolr.data.table import Table, missing_markers, named_frame
 
 MODEL_OPTIONS = list(inspect.signature(learn_cases).parameters)[2:]
 FILE_OPTIONS = list(inspect.signature(open_table).parameters)[2:]
@@ -43,7 +44,7 @@ class Dataset(Displayed):
     intercept
         False for a model without one.
     missing, default_missing, decimal
-        More markers of a missing value; False to ignore the usual ones (NA, ?, ...); "." or ",".
+        More markers of a missing value, in a list or by column; False to ignore the usual ones; "." or ",".
     """
 
     def __init__(self, cases: Cases, table: Table) -> None:
@@ -55,7 +56,7 @@ class Dataset(Displayed):
     def read(cls, path: PathLike, target: str | None = None, **options: Any) -> "Dataset":
         """Read delimited text (also compressed), xlsx, Parquet or Stata.
 
-        `sep`, `decimal`, `encoding`, `header`, `skip_rows` and `sheet` override the reader's guesses.
+        `sep`, `decimal`, `encoding`, `header`, `skip_rows`, `skip_footer` and `sheet` override the reader's guesses.
         """
         file_options = _split_off(options, FILE_OPTIONS)
         text = [label(name) for name in as_list(options.get("categorical"))]
@@ -86,7 +87,11 @@ class Dataset(Displayed):
         cells = _split_off(options, _CELL_OPTIONS)
         markers = missing_markers(cells.get("missing"), cells.get("default_missing", True))
         decimal = cells.get("decimal") and check_choice("decimal mark", cells["decimal"], ".,")
-        return cls(*learn_cases(Table(frame, decimal=decimal, missing=markers), target, **options))
+        return cls(
+            *learn_cases(
+                Table(frame, decimal=decimal, missing=markers).with_codes(cells.get("missing")), target, **options
+            )
+        )
 
     @property
     def X(self) -> np.ndarray:
@@ -145,6 +150,7 @@ class Dataset(Displayed):
             facts |= {"Classes": f"{self.target}: {sizes}", "Reference": str(self.classes[outcome.reference])}
         else:
             facts["Event"] = f"{outcome} ({counts[1]:,.10g} of {counts.sum():,.10g})"
+            facts["Event"] += "" if outcome.trials else f", against {self.classes[0]}"
         for heading, kind in (("Numbers", "number"), ("Categories", "category")):
             names = [name for name in design.needed if design.kinds[name] == kind]
             facts[heading] = ", ".join(names[:60]) + (f" and {len(names) - 60} more" if len(names) > 60 else "")

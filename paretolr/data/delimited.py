@@ -11,10 +11,11 @@ from collections.abc import Collection, Iterator
 
 import pandas as pd
 
-from paretolr._errors import InputError
-from paretolr.data.cells import Table, clean, decimal_mark, in_order, is_number, parse_number
+from paretolr._errors import InputError, counted
+from paretolr.data.cells import clean, decimal_mark, in_order, is_number, parse_number
 from paretolr.data.header import Header, Lines, find_header
 from paretolr.data.limits import check_size
+from paretolr.data.table import Table
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,10 +36,13 @@ def read_delimited(
     encoding: str | None,
     header: bool | None,
     skip_rows: int,
+    skip_footer: int,
     missing: Collection[str],
     text: Collection[str],
 ) -> Table:
     raw, notes = _as_utf8(raw, encoding)
+    if skip_footer:
+        raw = raw.rstrip(b"\n").rsplit(b"\n", skip_footer)[0]
     declared = re.match(rb'"?sep=(.)"?[,;\t]*\n', raw, re.IGNORECASE)
     if declared:
         sep, skip_rows = sep or declared[1].decode(), max(skip_rows, 1)
@@ -207,6 +211,6 @@ def _check_rows(raw: bytes, sep: str, header: Header) -> None:
     for number, cells in _rows(raw, sep, header.last_line):
         if len(cells) != width and any(map(str.strip, cells)):
             raise InputError(
-                f"Line {number} has {len(cells)} cells where the header has {width}. The row is ragged or "
-                f"truncated, or {sep!r} is not the separator (sep=), or the header is lower down (skip_rows=)."
+                f"Line {number} has {counted(len(cells), 'cell')} where the header has {width}. The row is ragged or "
+                f"truncated, or is a title or footer (skip_rows=, skip_footer=), or the separator is not {sep!r}."
             )

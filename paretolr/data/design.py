@@ -10,8 +10,9 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr._records import require
-from paretolr.data.cells import Table, factorized, find_column, label
+from paretolr.data.cells import factorized, label
 from paretolr.data.expressions import Categories, Expression
+from paretolr.data.table import Table, find_column
 
 Columns = Mapping[str, Any]  # float arrays and pandas Categoricals, by name
 

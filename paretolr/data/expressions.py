@@ -87,6 +87,7 @@ class Expression:
                 raise InputError(
                     f"The formula term {self.source!r} uses {ast.unparse(node)!r}, which is not supported. "
                     f"Terms may use arithmetic, comparisons and {listed(['I', 'C', *_ARITY, *_LEARNED], 40)}. "
+                    "Write ** for a power, C(x) for a factor, and backticks around a name such as `b.m.i`. "
                     "Compute anything else as a column of the table."
                 )
         return [name for child in children for name in self._checked_columns(child)]

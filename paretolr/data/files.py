@@ -6,6 +6,7 @@ import gzip
 import importlib.util
 import io
 import lzma
+import re
 import zlib
 from collections.abc import Callable, Collection
 from pathlib import Path
@@ -16,9 +17,10 @@ import pandas as pd
 from paretolr._errors import InputError, check_choice, check_count, listed
 from paretolr._files import PathLike
 from paretolr.data import limits
-from paretolr.data.cells import Table, label, missing_markers, named_frame
+from paretolr.data.cells import label
 from paretolr.data.delimited import read_delimited
 from paretolr.data.header import find_header, is_unnamed
+from paretolr.data.table import Table, missing_markers, named_frame
 
 _COMPRESSED: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
 
@@ -32,13 +34,14 @@ def open_table(
     encoding: str | None = None,
     header: bool | None = None,
     skip_rows: int = 0,
+    skip_footer: int = 0,
     sheet: str | int | None = None,
     missing: Any = None,
     default_missing: bool = True,
 ) -> Table:
     """Read a file's cells. Columns named in `text` keep their spelling even if it looks like a number."""
     markers = missing_markers(missing, default_missing)
-    skip_rows = check_count("skip_rows", skip_rows, 0)
+    skip_rows, skip_footer = check_count("skip_rows", skip_rows, 0), check_count("skip_footer", skip_footer, 0)
     if decimal is not None:
         check_choice("decimal mark", decimal, ".,")
     if not (header is None or isinstance(header, bool)):
@@ -49,11 +52,11 @@ def open_table(
         if raw.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("It is an old .xls workbook, or is encrypted. Save it as .xlsx or CSV.")
         if raw.startswith(b"PK\x03\x04"):
-            table = _read_sheet(raw, sheet, header, skip_rows)
+            table = _read_sheet(raw, sheet, header, skip_rows, skip_footer)
         elif raw.startswith(b"PAR1"):
             table = Table(named_frame(_with_library("Parquet", "pyarrow", pd.read_parquet, raw)))
         elif raw.startswith(b"<stata_dta>") or ".dta" in file.name.lower():
-            table = Table(named_frame(_with_library("Stata", "pandas", pd.read_stata, raw)))
+            table = _read_stata(raw)
         else:
             table = read_delimited(
                 raw,
@@ -62,13 +65,15 @@ def open_table(
                 encoding=encoding,
                 header=header,
                 skip_rows=skip_rows,
+                skip_footer=skip_footer,
                 missing=markers,
                 text=text,
             )
     except InputError as error:
         raise InputError(f"Cannot read {str(path)!r}. {error}") from None
     frame = _without_blanks(table.frame)
-    return dataclasses.replace(table, frame=frame, source=file.name, decimal=decimal or table.decimal, missing=markers)
+    table = dataclasses.replace(table, frame=frame, source=file.name, decimal=decimal or table.decimal, missing=markers)
+    return _without_remarks(table).with_codes(missing)
 
 
 def read_bytes(file: Path) -> bytes:
@@ -103,7 +108,7 @@ def _with_library(kind: str, module: str, reader: Callable[..., Any], raw: bytes
         raise InputError(f"It is truncated, damaged or not in {kind} format ({error}).") from None
 
 
-def _read_sheet(raw: bytes, sheet: str | int | None, header: bool | None, skip_rows: int) -> Table:
+def _read_sheet(raw: bytes, sheet: str | int | None, header: bool | None, skip_rows: int, skip_footer: int) -> Table:
     options = {"sheet_name": None, "header": None, "dtype": object, "keep_default_na": False, "na_values": [""]}
     book = _with_library("Excel", "openpyxl", pd.read_excel, raw, engine="openpyxl", **options)
     names = list(book)
@@ -115,9 +120,30 @@ def _read_sheet(raw: bytes, sheet: str | int | None, header: bool | None, skip_r
     cells.index = pd.RangeIndex(1, len(cells) + 1, name="line")
     top = cells.iloc[skip_rows : skip_rows + 200].itertuples()
     found = find_header([(row[0], ["" if pd.isna(v) else label(v) for v in row[1:]]) for row in top], header)
-    frame = cells.iloc[found.last_line :].set_axis(found.names, axis=1).infer_objects()
+    frame = cells.iloc[found.last_line : max(len(cells) - skip_footer, 0)].set_axis(found.names, axis=1).infer_objects()
     notes = (f"Read the sheet {sheet!r} of {listed(names)}; sheet= picks another.",) if len(names) > 1 else ()
     return Table(frame, notes=notes + found.notes)
+
+
+def _read_stata(raw: bytes) -> Table:
+    frame = named_frame(_with_library("Stata", "pandas", pd.read_stata, raw))
+    # A label on a few values, such as 99 = "unknown", does not make a measurement into a category.
+    labelled = frame.select_dtypes("category")
+    partly = [name for name in labelled if not all(isinstance(level, str) for level in frame[name].cat.categories)]
+    return Table(frame.astype(dict.fromkeys(partly, object)))
+
+
+def _without_remarks(table: Table) -> Table:
+    """Drop closing rows that hold words in the first column and nothing else, such as a source."""
+    frame, end = table.frame, len(table.frame)
+    while frame.shape[1] > 2 and end > max(len(frame) - 20, 0) and frame.iloc[end - 1, 1:].isna().all():
+        if not re.search(r"\w:|\w \w", str(frame.iloc[end - 1, 0])):
+            break
+        end -= 1
+    if end == len(frame):
+        return table
+    note = f"Skipped the text from {table.where(end)} on."
+    return dataclasses.replace(table, frame=frame.iloc[:end], notes=(*table.notes, note))
 
 
 def _without_blanks(frame: pd.DataFrame) -> pd.DataFrame:

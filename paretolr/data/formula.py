@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, listed
-from paretolr.data.cells import Table, find_column, label
+from paretolr.data.cells import label
 from paretolr.data.design import Columns, Design, Factor, Term, distinct_names
 from paretolr.data.expressions import Categories
 from paretolr.data.limits import check_size
+from paretolr.data.table import Table, find_column
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Formula:
 
     intercept: bool
     products: list[list[Factor]]
+    has_dot: bool = False
 
     @property
     def columns(self) -> list[str]:
@@ -41,23 +43,27 @@ def split_formula(formula: str) -> tuple[str | None, str]:
 def parse_formula(right: str, columns: Sequence[str], default: Sequence[str]) -> Formula:
     """Parse a right-hand side in which "." stands for the `default` columns."""
     import formulaic
+    from formulaic.parser.algos import tokenize
 
     try:
+        tokens = list(tokenize(right))
+        for token in reversed(tokens):  # every name is checked, since subtracting a misspelt one does nothing
+            if token.kind and token.kind.value == "name" and token.token not in columns:
+                head, tail = right[: token.source_start], right[token.source_start :]
+                name = find_column(token.token, columns)
+                right = head + tail.replace(token.token, name if tail.startswith("`") else f"`{name}`", 1)
         terms = formulaic.Formula(right, _context={"__formulaic_variables_available__": list(default)})
+    except InputError:
+        raise
     except (formulaic.errors.FormulaicError, SyntaxError, ValueError) as error:
         raise InputError(f"The formula {right.strip()!r} is not valid: {str(error).splitlines()[0]}") from None
     if not isinstance(terms, formulaic.formula.SimpleFormula):
         raise InputError(f"The formula {right.strip()!r} has several parts; give one, as in 'y ~ a + b'.")
-    products = []
-    for term in terms:
-        factors = [factor for factor in term.factors if factor.eval_method.value != "literal"]
-        products.append(
-            [
-                Factor(find_column(f.expr, columns)) if f.eval_method.value == "lookup" else Factor(f.expr, True)
-                for f in factors
-            ]
-        )
-    return Formula([] in products, [product for product in products if product])
+    products = [
+        [Factor(f.expr, f.eval_method.value != "lookup") for f in term.factors if f.eval_method.value != "literal"]
+        for term in terms
+    ]
+    return Formula([] in products, list(filter(None, products)), any(token.token == "." for token in tokens))
 
 
 def learn_design(formula: Formula, kinds: dict[str, str], columns: Columns, rows: int) -> Design:

@@ -9,13 +9,16 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr._records import require
-from paretolr.data.cells import Table, find_column, label, parse_number
+from paretolr.data.cells import label, parse_number
 from paretolr.data.limits import MAX_CLASSES
+from paretolr.data.table import Table, find_column
 
 Label = str | int | float | bool
 
 _EVENTS = {"1", "true", "t", "yes", "y", "pos", "positive", "+", "case", "event", "present", "dead", "died"}
+_EVENTS |= {"death", "deceased", "disease", "diseased", "ill", "sick", "abnormal", "relapse", "detected", "ja"}
 _NON_EVENTS = {"false", "no", "neg", "negative", "control", "absent", "none", "alive", "survived"}
+_NON_EVENTS |= {"living", "survival", "healthy", "well", "normal", "remission"}
 
 
 @dataclass(frozen=True)
@@ -119,7 +122,7 @@ def learn_classes(table: Table, name: str, used: np.ndarray, positive: Any, refe
     elif len(classes) == 2 and reference is not None:
         event = classes[1 - classes.index(_find_class(reference, classes, name, "reference"))]
     elif len(classes) == 2:
-        event = _default_event(classes)
+        event = _default_event(classes, is_ordered=getattr(table.frame[name].dtype, "ordered", False))
     else:
         if (counts == 1).any():
             lone = int((counts == 1).argmax())
@@ -134,11 +137,11 @@ def learn_classes(table: Table, name: str, used: np.ndarray, positive: Any, refe
     return Outcome(name, (others[0], event)) if len(others) == 1 else Outcome(name, (f"not {event}", event), 0, others)
 
 
-def _default_event(pair: list[Label]) -> Label:
+def _default_event(pair: list[Label], is_ordered: bool) -> Label:
     numbers = [parse_number(label(value), ".") for value in pair]
     if numbers[0] is not None and numbers[1] is not None:
         return pair[numbers[1] > numbers[0]]
-    first, last = sorted(pair, key=_key)
+    first, last = pair if is_ordered else sorted(pair, key=_key)
     word, other = _key(first), _key(last)
     negated = other in _NON_EVENTS or other.startswith(("no ", "not ", "non", "no_", "not_", "no-", "not."))
     is_obvious = (word in _EVENTS or negated) and other not in _EVENTS and word not in _NON_EVENTS

@@ -3,24 +3,26 @@
 import dataclasses
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, counted, listed
-from paretolr.data.cells import MISSING, Table, as_list, named_frame
+from paretolr.data.cells import MISSING
 from paretolr.data.design import Design, complete_rows, take_rows
 from paretolr.data.files import open_table
 from paretolr.data.limits import check_size
 from paretolr.data.outcome import Outcome
+from paretolr.data.table import Table, missing_markers, named_frame
 
 
 @dataclass(frozen=True)
 class Schema:
     design: Design
     outcome: Outcome
+    missing: dict[str, tuple[str, ...]] = field(default_factory=dict)  # each column's declared codes, such as −99
 
     @property
     def index(self) -> pd.Index:
@@ -38,17 +40,8 @@ class Schema:
 
     def table(self, source: Any, text: Iterable[str] = (), **file_options: Any) -> Table:
         """A file, frame, Dataset, mapping, row or array as a Table. A file's `text` columns keep their spelling."""
-        levels = {level for factor in self.design.factors for level in factor.levels or ()}
-        known = levels | set(self.outcome.classes)
-        markers = [marker for marker in MISSING if marker not in known]
-        if isinstance(source, str | os.PathLike):
-            text = [*text, *(name for name, kind in self.design.kinds.items() if kind == "category")]
-            extra = as_list(file_options.pop("missing", None))
-            usual = markers if file_options.pop("default_missing", True) else []
-            return open_table(source, text, missing=usual + extra, default_missing=False, **file_options)
-        if hasattr(source, "_cases"):  # a Dataset, of which only the rows in use count
-            return source._table_in_use()
-        return source if isinstance(source, Table) else Table(named_frame(self._frame(source)), missing=markers)
+        table = self._raw_table(source, text, file_options)
+        return table.with_codes({name: codes for name, codes in self.missing.items() if table.has(name)})
 
     def predictors(self, table: Table) -> tuple[np.ndarray, np.ndarray, list[str]]:
         """The design matrix of the complete rows, a mask of those rows, and a note if there are others."""
@@ -64,6 +57,21 @@ class Schema:
         if self.outcome.weights in (None, *table.frame.columns):
             return self
         return dataclasses.replace(self, outcome=dataclasses.replace(self.outcome, weights=None))
+
+    def _raw_table(self, source: Any, text: Iterable[str], options: dict[str, Any]) -> Table:
+        if isinstance(source, Table):
+            return source
+        if hasattr(source, "_cases"):  # a Dataset, of which only the rows in use count
+            return source._table_in_use()
+        known = {level for factor in self.design.factors for level in factor.levels or ()} | set(self.outcome.classes)
+        markers = [marker for marker in MISSING if marker not in known and options.get("default_missing", True)]
+        if not isinstance(source, str | os.PathLike):
+            return Table(named_frame(self._frame(source)), missing=markers)
+        text = [*text, *(name for name, kind in self.design.kinds.items() if kind == "category")]
+        given = options.get("missing")
+        markers += missing_markers(given, default_missing=False)
+        options = options | {"missing": markers, "default_missing": False}
+        return open_table(source, text, **options).with_codes(given)
 
     def _frame(self, source: Any) -> pd.DataFrame:
         if isinstance(source, pd.DataFrame):

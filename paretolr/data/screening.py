@@ -7,14 +7,19 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from paretolr.data.cells import Table, label
+from paretolr._errors import InputError
+from paretolr.data.cells import label
 from paretolr.data.header import is_unnamed
+from paretolr.data.table import Table
 
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}"
     r"|\d\d[a-z]{3}\d{4}|[A-Za-z]{3,9}\.? \d\d?,? \d{4})([ T]\d\d?:\d\d.*)?|\d\d?:\d\d(:\d\d)?"
 )
 _IDENTIFIER_NAME = re.compile(r"(?i:(.*[ _.-])?id|id[ _.-].*|index|rownames?|row|mrn|#)|.*[a-z](ID|Id)")
+_SERIAL_NAME = re.compile(r".*(id|[ _.-](no|nr|number))", re.IGNORECASE)
+_MEASUREMENT = re.compile(r"-?\d+([.,]\d+)? ?[^\W\d][^\d\s]*")
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average):?", re.IGNORECASE)
 _MAX_LEVELS = 200
 
 
@@ -26,18 +31,40 @@ def unfit_reason(table: Table, name: str) -> str | None:
     if pd.api.types.is_numeric_dtype(column):
         if len(column) and pd.isna(column.iloc[0]) and column.isna().all():
             return "empty"
-        if _IDENTIFIER_NAME.fullmatch(name) and (column.dropna() % 1 == 0).all():
-            return "an identifier" if column.nunique() > min(20, len(column) - 1) else None
-        return None
-    if column.dtype.kind in "mM" or all(_DATE.fullmatch(label(v)) for v in table.glance(name, 50)):
+        return "an identifier" if _is_numeric_identifier(name, column) else None
+    if column.dtype.kind == "m":
+        return "a duration"
+    if column.dtype.kind == "M" or all(_DATE.fullmatch(label(v)) for v in table.glance(name, 50)):
         return "empty" if column.isna().all() else "a date"
     if table.is_numeric(name) and not _IDENTIFIER_NAME.fullmatch(name):
         return None
     levels = table.labels(name)
     distinct, present = len(levels.categories), int((levels.codes >= 0).sum())
+    if distinct > 20 and all(_MEASUREMENT.fullmatch(level) for level in levels.categories[:20]):
+        return "numbers with a unit, as text"
     if distinct > _MAX_LEVELS or distinct > max(10, present / 2) or distinct == present > 4:
         return f"an identifier or free text, with {distinct:,} distinct values"
     return None if distinct else "empty"
+
+
+def _is_numeric_identifier(name: str, column: pd.Series) -> bool:
+    """Whole numbers under a name like "id"; or, if they never repeat, under one like "record_no"."""
+    if not (_IDENTIFIER_NAME.fullmatch(name) or _SERIAL_NAME.fullmatch(name)) or (column.dropna() % 1 != 0).any():
+        return False
+    return column.nunique() > (
+        min(20, len(column) - 1) if _IDENTIFIER_NAME.fullmatch(name) else max(50, len(column) - 1)
+    )
+
+
+def check_no_total(table: Table) -> None:
+    """A closing row of totals would be fitted as one more case."""
+    last = len(table.frame) - 1
+    for name, cell in table.frame.iloc[last].items():
+        if isinstance(cell, str) and _TOTAL.fullmatch(label(cell)) and (table.frame[name] == cell).sum() == 1:
+            raise InputError(
+                f"The last row, {table.where(last)}, is labelled {cell!r} and seems to summarise the others. "
+                "Leave it out, with skip_footer=1 for a file; or relabel it if it is a case."
+            )
 
 
 def levels_alike(levels: pd.Index) -> list[str]:

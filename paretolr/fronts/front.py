@@ -39,7 +39,7 @@ class Front(Displayed):
 
     def to_csv(self, path: PathLike) -> Path:
         """Write `to_frame()` with every digit."""
-        return write_file(path, csv_text(self.to_frame()))
+        return write_file(path, csv_text(self.to_frame(), exponents=True))
 
     def __len__(self) -> int:
         return len(self._record.coef)

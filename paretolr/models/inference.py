@@ -24,8 +24,13 @@ class LikelihoodRatioTest(NamedTuple):
     p: float
 
 
+def checked_level(level: float) -> float:
+    """A confidence level. A small one is surely an alpha given by habit."""
+    return check_number("level, the confidence such as 0.95,", level, 0.5, 1)
+
+
 def normal_quantile(level: float) -> float:
-    return float(ndtri(0.5 + check_number("level", level, 0, 1) / 2))
+    return float(ndtri(0.5 + checked_level(level) / 2))
 
 
 class Inference(Displayed):

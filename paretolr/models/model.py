@@ -13,11 +13,12 @@ from paretolr._errors import InputError, check_choice, listed, warn
 from paretolr._files import PathLike
 from paretolr._records import load_record, save_record
 from paretolr.data.build import encode_cases
-from paretolr.data.cells import find_column, label
+from paretolr.data.cells import label
 from paretolr.data.dataset import FILE_OPTIONS, Dataset
 from paretolr.data.design import numeric_design
 from paretolr.data.outcome import Label, Outcome
 from paretolr.data.schema import Schema
+from paretolr.data.table import find_column
 from paretolr.models.decisions import Confusion, decide
 from paretolr.models.inference import NOT_MLE, Inference, normal_quantile
 from paretolr.models.maximum import sample_of
@@ -49,6 +50,9 @@ class Model(Inference):
             coef = coef.unstack(sort=False)
         table = pd.DataFrame([dict(coef)]) if isinstance(coef, Mapping | pd.Series) else coef
         names = [label(name) for name in table.columns] if isinstance(table, pd.DataFrame) else None
+        names = names and ["Intercept" if name in ("(Intercept)", "const") else name for name in names]
+        if data is None and any("[T." in name for name in names or ()):
+            raise InputError("Terms such as 'sex[T.M]' need their Dataset's coding. Pass it as data=.")
         try:
             values = np.array(table, dtype=float, ndmin=2)
         except (TypeError, ValueError):

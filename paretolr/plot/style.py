@@ -103,7 +103,7 @@ def labelled_fronts(fronts: Any) -> dict[str, Front]:
 
 def expect(value: Any, kind: type, source: str) -> None:
     if not isinstance(value, kind):
-        raise InputError(f"This plot needs a {kind.__name__}, from {source}; got {type(value).__name__}.")
+        raise InputError(f"This plot needs the {kind.__name__} that {source} gives; got {type(value).__name__}.")
 
 
 def new_figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = SIZE) -> tuple[Figure, list[Axes]]:

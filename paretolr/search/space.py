@@ -16,7 +16,6 @@ from paretolr.search.trace import trace
 
 SPACES = ("whitened", "raw")
 _RADIUS = 2.0  # standard errors
-_PILOT_EVALS = 2000
 _RIDGE = 0.1  # no axis is longer than about 3 on the logit scale, for a typical change in its column
 
 
@@ -58,7 +57,8 @@ def _better_rankings(sample: Sample, anchor: np.ndarray) -> np.ndarray:
 
     They come from a short pilot run with a fixed seed, so every method and seed gets the same box.
     """
-    pilot = Run(sample, anchor, resolve_objectives(None, sample.l2), seed=0, max_evals=_PILOT_EVALS)
+    budget = int(np.clip(4e7 / len(sample.X), 300, 2000))
+    pilot = Run(sample, anchor, resolve_objectives(None, sample.l2), seed=0, max_evals=budget)
     with contextlib.suppress(Stop), one_thread():
         if sample.is_binary:
             trace(pilot)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from paretolr._errors import InputError, check_count, warn
-from paretolr.data.cells import find_column
+from paretolr._errors import InputError, check_count, counted, warn
 from paretolr.data.dataset import Dataset
 from paretolr.data.limits import MAX_ROWS
+from paretolr.data.table import find_column
 from paretolr.models.model import linear_predictors
 from paretolr.objectives import measures
 from paretolr.objectives.sample import distinct_rows
@@ -88,7 +88,7 @@ def _cases(data: Dataset) -> tuple[np.ndarray, np.ndarray]:
 def _feasible(y: np.ndarray, groups: np.ndarray | None, folds: int) -> int:
     units = np.arange(len(y)) if groups is None else groups
     rarest = min(len(np.unique(units[y == k])) for k in np.unique(y))
-    what = f"The rarest class has only {rarest} {'case' if groups is None else 'group'}{'s' * (rarest > 1)}"
+    what = f"One class occurs in only {counted(rarest, 'case' if groups is None else 'group')}"
     if rarest < 2:
         raise InputError(f"{what}, so it cannot be both trained on and tested on.")
     if rarest < folds:

@@ -9,6 +9,7 @@ from paretolr._errors import InputError, check_choice, check_number, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset
+from paretolr.models.inference import checked_level
 from paretolr.models.maximum import maximize, maximize_or_penalize, sample_of
 from paretolr.search.explore import search
 from paretolr.search.settings import Settings, checked_seed
@@ -56,7 +57,7 @@ def validate(
     for option in options:
         check_choice("option", option, ["l2", "max_evals", "time_limit", "space", "radius", "sigmas"])
     settings, seed = Settings.checked(data, method, effort=effort, **options), checked_seed(seed)
-    position, level = (check_number("position", position, 0, 1, closed=True), check_number("level", level, 0, 1))
+    position, level = (check_number("position", position, 0, 1, closed=True), checked_level(level))
     if position == 0:
         raise InputError("position 0 is the MLE itself, which cannot gain over the MLE. Choose one above 0.")
     runner, positions = Runner(n_jobs, client, out, progress), sorted({*map(float, _POSITIONS), position})
@@ -69,8 +70,10 @@ def validate(
     records = runner.map("validate", identity | settings_identity(settings), _run, FoldRecord, splits, jobs)
     if penalized := sum(record.l2 != settings.l2 for record in records):
         warn(f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there.")
-    description = f"{splits.scheme} of {settings.name}"
-    return Validation(records, positions, position, level, data._table.source, description, data.fingerprint)
+    description = f"{settings.name} under {splits.scheme}"
+    return Validation(
+        records, positions, position, level, data._table.source, description, (data.fingerprint, settings.l2)
+    )
 
 
 def _run(splits: Folds, fold: int, settings: Settings, seed: int, positions: Sequence[float]) -> FoldRecord:

@@ -49,10 +49,10 @@ class Validation(Displayed):
         level: float,
         source: str,
         description: str,
-        fingerprint: str,
+        problem: tuple[str, float],  # the data's fingerprint, and l2
     ) -> None:
         self._records, self._positions, self._position, self._level = (tuple(records), list(positions), position, level)
-        self._source, self._description, self._fingerprint = source, description, fingerprint
+        self._source, self._description, self._problem = source, description, problem
 
     @property
     def position(self) -> float:
@@ -133,5 +133,7 @@ class Validation(Displayed):
 
     def _check_front(self, front: Front) -> None:
         usual = front.objectives in (("logl", "auc"), ("penalized_logl", "auc"))
-        if front.provenance.fingerprint != self._fingerprint or not usual:
-            raise InputError("A validation applies only to a front of logL against AUC on the same data.")
+        if (front.provenance.fingerprint, front.provenance.options.get("l2")) != self._problem or not usual:
+            raise InputError(
+                "A validation applies only to a front of logL against AUC on the same data, with the same l2."
+            )

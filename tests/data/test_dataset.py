@@ -52,6 +52,8 @@ def test_positive_overrides_and_pools():
         ({}, {"postive": 1}, "Did you mean 'positive'"),
         ({}, {"weights": [1, 2]}, "one value for each"),
         ({}, {"formula": "y ~ log(a)"}, r"'log\(a\)' is nan in row"),
+        ({}, {"formula": "y ~ . - aa"}, "no column 'aa'"),
+        ({}, {"missing": {"aa": 99}}, "no column 'aa'"),
         ({}, {"formula": "y ~ a + y"}, "cannot also be a predictor"),
         ({}, {"formula": "y ~ a +* b"}, "not valid"),
         ({}, {"formula": "y ~ I(a.__class__)"}, "not supported"),
@@ -69,6 +71,19 @@ def test_bad_input_is_named(change, options, message):
 def test_levels_spelt_two_ways_get_a_warning(twin):
     with pytest.warns(plr.ParetoWarning, match="'side' may spell one level several ways"):
         plr.Dataset.from_frame(FRAME.assign(side=["left", "right", twin] * 100), "y")
+
+
+def test_names_in_a_formula_match_as_they_do_elsewhere():
+    assert plr.Dataset.from_frame(FRAME, formula="Y ~ . - B - `C`").terms == ["Intercept", "a"]
+
+
+@pytest.mark.parametrize(
+    "column",
+    [{"record_no": np.arange(300) * 7}, {"crp": [f"{k % 40}.5 mg/L" for k in range(300)]}, {"stay": pd.Timedelta(1)}],
+)
+def test_lookalikes_of_predictors_are_named(column):
+    with pytest.warns(plr.ParetoWarning, match=f"Left out '{next(iter(column))}'"):
+        assert len(plr.Dataset.from_frame(FRAME.assign(**column), "y").terms) == 4
 
 
 def test_unusable_columns_are_left_out_by_name():

@@ -54,6 +54,7 @@ FORMS = {
     "title": "Prostate study\nExported on Monday, by the lab\n\n" + CLEAN,
     "padded title": "Prostate study,,,,,,,\n,,,,,,,\n" + CLEAN,
     "comments": "# a, b, c, d, e, f, g, h\n# second\n" + CLEAN,
+    "remarks below": CLEAN + ",,,,,,,\nSource: registry,,,,,,,\n",
     "empty rows": CLEAN.replace("\n6", "\n\n,,,,,,,\n6") + "\n\n",
     "empty columns": "\n".join(f",{line},," for line in LINES),
     "trailing separator": "\n".join([LINES[0], *(line + "," for line in LINES[1:])]),
@@ -129,6 +130,8 @@ def test_none_is_a_level():
         (with_line(2, "65,white,left"), "Line 2 has 3 cells"),
         (with_line(250, "65,white,left,no,1,0,6,0,9"), "Line 250 has 9 cells"),
         (with_line(250, "65,white,left,no,1,6,0"), "Line 250 has 7 cells"),
+        (CLEAN + "25100,Total,,,5800,6000,2400,153", "labelled 'Total'.*skip_footer=1"),
+        (CLEAN + "(380 rows affected)", "Line 382 has 1 cell .*skip_footer="),
         (CLEAN[:-6], "Line 381 has"),
         (CLEAN + '65,"whi', "Line 382 has"),
         (CLEAN.replace("psa", "age"), "Line 1 has duplicate column names: 'age'"),
@@ -156,6 +159,19 @@ def test_overrides(tmp_path):
     assert "żółć" in read(tmp_path, CLEAN.replace("age", "żółć").encode("cp1250"), encoding="cp1250").terms
     assert "race[T.NA]" in read(tmp_path, CLEAN.replace("white", "NA"), default_missing=False).terms
     assert "gleason[T.7]" in read(tmp_path, CLEAN, categorical="gleason").terms
+
+
+def test_footers_are_skipped_on_request(tmp_path):
+    assert scores_of_fit(read(tmp_path, CLEAN + "1,Total,,,5,6,2,153\n(380 rows)\n", skip_footer=2)) == EXPECTED
+
+
+def test_stata_labels(tmp_path):
+    table = TABLE[["age", "psa", "capsule"]].assign(age=[99, *TABLE["age"][1:]])
+    table.to_stata(tmp_path / "t.dta", value_labels={"age": {99: "unknown"}, "capsule": {0: "whole", 1: "breached"}})
+    with pytest.raises(plr.InputError, match="'unknown' is not a number"):
+        plr.Dataset.read(tmp_path / "t.dta", "capsule")
+    data = plr.Dataset.read(tmp_path / "t.dta", "capsule", missing="unknown")
+    assert (data.terms, data.event, len(data)) == (["Intercept", "age", "psa"], "breached", 379)
 
 
 def test_sheet_is_chosen_and_stated(tmp_path):

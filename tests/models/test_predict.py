@@ -42,6 +42,15 @@ def test_reading_with_overrides(model, tmp_path):
     assert np.isnan(p[0]) and (p[1:] == model.predict_proba(TABLE)[1:]).all()
 
 
+@pytest.mark.parametrize(("missing", "gaps"), [(1, {"beck", "prior_treatments"}), ({"beck": [1]}, {"beck"})])
+def test_a_saved_model_remembers_missing_codes(tmp_path, missing, gaps):
+    table = TABLE.replace({"drug_free": {0: "no", 1: "yes"}})
+    table.to_csv(tmp_path / "t.csv", index=False)
+    path = plr.fit(plr.Dataset.read(tmp_path / "t.csv", "drug_free", missing=missing)).save(tmp_path / "m.json")
+    for new in (table, tmp_path / "t.csv"):
+        assert (np.isnan(plr.Model.load(path).predict_proba(new)) == (TABLE[list(gaps)] == 1).any(axis=1)).all()
+
+
 def test_missing_column_level_and_value(model):
     with pytest.raises(plr.InputError, match="no column 'beck'"):
         model.predict_proba(TABLE.drop(columns="beck"))

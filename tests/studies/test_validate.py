@@ -17,6 +17,11 @@ def test_the_gain_vanishes_on_diabetes(check, front):
     assert "not shown to survive" in str(check) and check.select(front).is_mle
 
 
+def test_a_validation_speaks_only_for_its_own_problem(check, diabetes):
+    with pytest.raises(plr.InputError, match="same l2"):
+        check.select(plr.explore(diabetes, l2=5, effort=0.01))
+
+
 def test_the_gain_survives_on_page_blocks():
     data = plr.load("page_blocks")
     check = plr.validate(data, repeats=2, effort=0.03)

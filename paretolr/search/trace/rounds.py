@@ -16,7 +16,7 @@ _FILL = 0.1  # the share of a round's work that goes to models tried without a w
 
 def trace_budget(sample: Sample) -> int:
     """The usual number of evaluations. With many rows AUC is smoother, and fewer are needed."""
-    return int(np.clip(4e8 / len(sample.X), 2000, 60_000))
+    return int(np.clip(60_000 * (3000 / len(sample.X)) ** 0.75, 2000, 60_000))
 
 
 def trace(run: Run) -> None:

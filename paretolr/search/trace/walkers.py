@@ -52,7 +52,7 @@ class Walk:
         floors = chart.floors(directions)
         prices = band.prices * sample.counts.sum(axis=1).prod() / self._unit  # in pairs, as the forces are
         velocities, sums, ridge = np.zeros_like(directions), np.empty((5, walkers)), np.zeros(walkers)
-        forces, passed = np.empty((walkers, len(sample.X)), single), []
+        forces = np.empty((walkers, len(sample.X)), single)
         for step, (bandwidths, offsets) in enumerate(zip(schedule, rng.random(schedule.shape), strict=True)):
             weights = prices * lines[:, 1] * bandwidths
             np.matmul(directions.astype(single), chart.columns, out=forces)
@@ -68,5 +68,4 @@ class Walk:
             if step in self._scored:
                 floors = chart.floors(directions)
                 lines[:, 1] = np.maximum(lines[:, 1], floors)
-                passed.append(chart.thetas(directions, lines))
-        self._run.evaluate(np.concatenate(passed))
+                self._run.evaluate(chart.thetas(directions, lines))
