@@ -8,6 +8,7 @@ from paretolr.models.resistant import resistant_fits, typical_values
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run
 from paretolr.search.trace.chart import Chart
+from paretolr.search.trace.outposts import Outposts
 from paretolr.search.trace.walkers import Band, Walk
 
 _ROUNDS = 12  # a small budget buys fewer walkers and shorter walks, to keep about this many rounds
@@ -16,7 +17,7 @@ _FILL = 0.1  # the share of a round's work that goes to models tried without a w
 
 def trace_budget(sample: Sample) -> int:
     """The usual number of evaluations. With many rows AUC is smoother, and fewer are needed."""
-    return int(np.clip(60_000 * (3000 / len(sample.X)) ** 0.75, 2000, 60_000))
+    return int(np.clip(60_000 * (3000 / len(sample.X)) ** 0.75, 2000, 80_000))
 
 
 def trace(run: Run) -> None:
@@ -27,15 +28,17 @@ def trace(run: Run) -> None:
     walk = Walk(run, steps=int(np.clip(run.max_evals / (4 * _ROUNDS), 24, 90)))
     walkers = int(np.clip(run.max_evals / (walk.cost * _ROUNDS), 4, 32))
     spreads, starts = typical_values(sample)[1], [run.anchor, *_distant_start(run)]
+    outposts = Outposts(run)
     while True:
-        prices = _prices(run, walkers)
         is_fresh = bool(starts)
-        parents = np.tile(starts.pop(0), (walkers, 1)) if is_fresh else _parents(run, prices)
+        parents, prices = _departures(run, outposts, walkers)
+        if is_fresh:
+            parents[:] = starts.pop(0)
         # Correlated predictors do best with a light ridge and rare levels with a heavy one, so it varies.
-        chart = Chart(sample, parents[0], ridge=_spread(run, 0.03, 1.5, 1) * spreads**2)
+        chart = Chart(sample, parents[0], ridge=_spread(run, 0.02, 1.5, 1) * spreads**2)
         bandwidths = _bandwidths(run, chart, walkers, share_wide=0.5 if is_fresh else 0.12)
-        kicks, strides = _spread(run, 0.3, 1.5, walkers), _spread(run, 0.07, 0.4, walkers)
-        walk(chart, Band(parents, prices, bandwidths, kicks, strides))
+        kicks, strides = _spread(run, 0.1, 1, walkers), _spread(run, 0.08, 0.5, walkers)
+        outposts.update(*walk(chart, Band(parents, prices, bandwidths, kicks, strides)))
         trials = int(_FILL * walkers * walk.cost / 2)
         _scatter(run, chart, trials // 4)
         _fill(run, spreads, trials - trials // 4)
@@ -65,17 +68,20 @@ def _spread(run: Run, low: float, high: float, size: int) -> np.ndarray:
     return low * (high / low) ** run.rng.permutation((np.arange(size) + run.rng.random(size)) / size)
 
 
-def _prices(run: Run, walkers: int) -> np.ndarray:
-    """Prices around the front's mean slope. A loss that a likelihood-ratio test would not notice comes cheap."""
-    loss, gain = np.ptp(run.gains, axis=0)
-    return max(gain, 1e-9) / max(chdtri(run.sample.n_coef, 0.05) / 2, loss) * _spread(run, 0.04, 25, walkers)
-
-
-def _parents(run: Run, prices: np.ndarray) -> np.ndarray:
-    """Mostly the best model at each price. Some are random, since no price favours a hollow in the front."""
+def _departures(run: Run, outposts: Outposts, walkers: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each walker's model to start from, and its price of logL."""
+    rng, (loss, gain) = run.rng, np.ptp(run.gains, axis=0)
+    # Prices lie around the front's mean slope. A loss that a likelihood-ratio test would not notice comes cheap.
+    slope = max(gain, 1e-9) / max(chdtri(run.sample.n_coef, 0.05) / 2, loss)
+    prices = slope * _spread(run, 0.04, 25, walkers)
+    # Mostly the best model at each price. Some are random, since no price favours a hollow in the front.
     best = (run.gains[:, 1] + prices[:, None] * run.gains[:, 0]).argmax(axis=1)
-    random = run.rng.integers(len(run.gains), size=len(prices))
-    return run.thetas[np.where(run.rng.random(len(prices)) < 0.25, random, best)]
+    parents = run.thetas[np.where(rng.random(walkers) < 0.25, rng.integers(len(run.gains), size=walkers), best)]
+    if len(outposts.thetas):
+        sent = rng.random(walkers) < 0.45
+        parents[sent] = rng.choice(outposts.thetas, sent.sum())
+        prices[sent] = np.minimum(prices[sent], slope * rng.random(sent.sum()))
+    return parents, prices
 
 
 def _bandwidths(run: Run, chart: Chart, walkers: int, share_wide: float) -> np.ndarray:
@@ -83,7 +89,7 @@ def _bandwidths(run: Run, chart: Chart, walkers: int, share_wide: float) -> np.n
     (start, end), lines = chart.locate(run.thetas[[0, -1]])
     error = 2 * np.sqrt(len(start) / chart.effective_rows) / max(lines[0, 1], 0.3)
     extent = min(1.0, max(error, np.linalg.norm(end - start) / 2))
-    wide, usual = _spread(run, 0.3 * extent, 1, walkers), extent * _spread(run, 0.03, 1.5, walkers)
+    wide, usual = _spread(run, 0.3 * extent, 1, walkers), extent * _spread(run, 0.05, 2, walkers)
     return np.where(run.rng.random(walkers) < share_wide, wide, usual)
 
 

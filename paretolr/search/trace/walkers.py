@@ -40,8 +40,8 @@ class Walk:
         """Evaluations for each walker."""
         return self._steps + len(self._scored)
 
-    def __call__(self, chart: Chart, band: Band) -> None:
-        """Walk, and offer the archive the models passed on the way."""
+    def __call__(self, chart: Chart, band: Band) -> tuple[np.ndarray, np.ndarray]:
+        """Walk, and offer the archive the models passed on the way. Returns where they ended, and its gains."""
         sample, rng = self._run.sample, self._run.rng
         directions, lines = chart.locate(band.parents)
         walkers, dimensions = directions.shape
@@ -68,4 +68,6 @@ class Walk:
             if step in self._scored:
                 floors = chart.floors(directions)
                 lines[:, 1] = np.maximum(lines[:, 1], floors)
-                self._run.evaluate(chart.thetas(directions, lines))
+                thetas = chart.thetas(directions, lines)
+                gains = self._run.evaluate(thetas)
+        return thetas, gains
