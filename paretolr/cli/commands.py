@@ -20,6 +20,7 @@ from paretolr.data.table import Table, find_column
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import resolve_objectives
+from paretolr.search.interrupts import INTERRUPT
 
 Given = dict[str, Any]
 
@@ -56,7 +57,7 @@ def front(given: Given) -> int:
     if out and (stale := [name for name in unwritten if (out / name).exists()]):
         warn(f"The folder also holds {listed(stale)} from an earlier run.")
     _report(out)
-    return 130 if found._record.stopped_by == "Ctrl-C" else 0
+    return 130 if found._record.stopped_by == INTERRUPT else 0
 
 
 def compare(given: Given) -> None:

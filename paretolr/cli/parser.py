@@ -63,7 +63,7 @@ def build_parser() -> Parser:
     validate.add_argument("--folds", type=int, metavar="N", help="default: 10")
     validate.add_argument("--groups", metavar="COL", help="keep each value of this column in one fold")
     validate.add_argument("--position", type=float, help="the point judged, from 0 (MLE) to 1 (AUC end, the default)")
-    validate.add_argument("--effort", type=float, help="of the search in each fold (default: 0.15)")
+    validate.add_argument("--effort", type=float, help="of the search in each fold (default: 3,000 evaluations)")
     _add(validate, _repeats, _level, _seed, _search, _runner, _data)
 
     predict = command("predict", "predict with a saved model or front", "predictions.csv (default: standard output)")

@@ -105,9 +105,9 @@ def learn_cases(
     return dataclasses.replace(cases, left_out=dropped | left_out, notes=(*table.notes, *doubts)), table
 
 
-def encode_cases(schema: Schema, table: Table) -> Cases:
+def encode_cases(schema: Schema, source: Any) -> Cases:
     """The cases of a test table, read as the training table was."""
-    schema = schema.for_testing(table)
+    schema, table = schema.for_testing(source)
     check_size(len(table.frame), len(schema.design.terms))
     predictors = schema.design.columns_of(table)
     used, gaps = _usable_rows(table, predictors, schema.outcome)

@@ -52,11 +52,14 @@ class Schema:
         lacking = counted((~complete).sum(), "row")
         return X, complete, [f"No prediction for {lacking} with missing values ({gaps})."] if gaps else []
 
-    def for_testing(self, table: Table) -> "Schema":
-        """The schema for a test table, which need not have the training table's weights."""
-        if self.outcome.weights in (None, *table.frame.columns):
-            return self
-        return dataclasses.replace(self, outcome=dataclasses.replace(self.outcome, weights=None))
+    def for_testing(self, source: Any) -> tuple["Schema", Table]:
+        """A test table and its schema. A Dataset brings its own weights; another table may lack the column."""
+        table, weights = self.table(source), self.outcome.weights
+        if hasattr(source, "_cases"):
+            weights = source._schema.outcome.weights
+        elif weights and not table.has(weights):
+            weights = None
+        return dataclasses.replace(self, outcome=dataclasses.replace(self.outcome, weights=weights)), table
 
     def _raw_table(self, source: Any, text: Iterable[str], options: dict[str, Any]) -> Table:
         if isinstance(source, Table):

@@ -59,7 +59,7 @@ def maximize(
         step = ascent.path[-1][1]
         note = f"The {solver} solver did not converge in {max_iter} iterations; its last step was {step:.2g}."
         return Maximum(ascent, [], [note])
-    if sample.l2:
+    if sample.l2 or 0 < ascent.path[-1][1] < 1e-8:  # diverging terms never take so short a step
         return Maximum(ascent, [], [])
     diverging = [name for name, runs in zip(data._schema.names, _diverging(ascent.end), strict=True) if runs]
     note = (
@@ -82,6 +82,8 @@ def maximize_or_penalize(data: Dataset, l2: float) -> Maximum:
 
 def _margins(sample: Sample, scores: np.ndarray) -> np.ndarray:
     """For each case, by how much its own class outscores the best other one."""
+    if sample.is_binary:
+        return np.concatenate([-scores[0, sample.counts[0] > 0], scores[0, sample.counts[1] > 0]])
     scores = np.vstack([np.zeros(len(sample.X)), scores])
     rivals = [np.delete(scores, k, axis=0).max(axis=0) for k in range(len(scores))]
     return (scores - rivals)[sample.counts > 0]

@@ -154,7 +154,7 @@ class Model(Inference):
 
     def confusion(self, table: Any, cutoff: float | None = None, *, costs: Any = None, priors: Any = None) -> Confusion:
         """How `predict` fares on a table that has the outcome."""
-        cases = encode_cases(self._record.schema, self._record.schema.table(table))
+        cases = encode_cases(self._record.schema, table)
         return Confusion(self.classes, cases.y, self._decide(cases.X, cutoff, costs, priors), cases.weights)
 
     def risk_ratio(self, pattern: Any, baseline: Any) -> Any:

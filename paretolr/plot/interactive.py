@@ -114,7 +114,7 @@ def _series(front: Front, data: Any, validation: Validation | None) -> dict[str,
 def _curves(front: Front, data: Any, coef: np.ndarray) -> tuple[list[dict[str, Any]], bool]:
     """Each model's ROC curve on a fixed grid and its reliability in groups, so that no case can be read off."""
     schema, rng = front._record.mle.schema, np.random.default_rng(0)
-    cases = encode_cases(schema, schema.table(data))
+    cases = encode_cases(schema, data)
     members = [np.flatnonzero(cases.y == k) for k in (0, 1)]
     if not all(map(len, members)):
         raise InputError("The curves need a table with both classes.")

@@ -3,9 +3,7 @@
 import contextlib
 import dataclasses
 import functools
-import signal
-import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,12 +16,11 @@ from paretolr.models.maximum import Maximum, maximize, sample_of
 from paretolr.objectives.catalogue import LOGL, PENALIZED_LOGL, Objective
 from paretolr.search.exact import check_exact, exact
 from paretolr.search.harvest import harvest
+from paretolr.search.interrupts import catching_interrupts
 from paretolr.search.run import Run, Stop
 from paretolr.search.settings import DEFAULT_EVALS, Settings, checked_seed, is_traceable
 from paretolr.search.space import Space
 from paretolr.search.trace import trace, trace_budget
-
-INTERRUPT = "Ctrl-C"
 
 
 def explore(
@@ -89,17 +86,17 @@ def search(
     if settings.time_limit:
         warm_up(settings.name)
     algorithm, usual = _prepared(found, settings)
-    budget = settings.max_evals or np.ceil(usual * settings.effort)
+    budget = usual if usual == np.inf else settings.max_evals or np.ceil(usual * settings.effort)
     run = Run(sample, found.theta, objectives, seed, budget, settings.time_limit, settings.history, bar)
     is_whole_front = is_traceable(data, objectives) and run.anchor_gains[1] == 1  # nothing ranks better
-    with contextlib.suppress(Stop), _catching_interrupts(run) if interruptible else contextlib.nullcontext():
+    with contextlib.suppress(Stop), catching_interrupts(run) if interruptible else contextlib.nullcontext():
         if not is_whole_front:
             algorithm(run)
     return harvest(data, found, settings, run)
 
 
 def _prepared(found: Maximum, settings: Settings) -> tuple[Callable[[Run], None], float]:
-    """The method as a function of a Run, and its usual budget."""
+    """The method as a function of a Run, and its usual budget. exact has none: cut off, it would not be exact."""
     if settings.method == "trace":
         return trace, trace_budget(found.sample)
     if settings.method == "exact":
@@ -120,25 +117,3 @@ def warm_up(method: str) -> None:
     toy = Dataset.from_arrays(np.column_stack([np.sin(x), np.exp(x % 7)]), x % 3 == 0)
     settings = Settings.checked(toy, method if method in ("trace", "exact") else "nsga2", max_evals=600)
     search(toy, maximize(toy, sample_of(toy, 0)), settings, 0)
-
-
-@contextlib.contextmanager
-def _catching_interrupts(run: Run) -> Iterator[None]:
-    """The first Ctrl-C asks the run to stop, since compiled code cannot unwind cleanly. A second one forces it."""
-
-    def ask_to_stop(*_: Any) -> None:
-        if run.stopped_by:
-            raise KeyboardInterrupt
-        run.stopped_by = INTERRUPT
-
-    ours = threading.current_thread() is threading.main_thread()
-    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours:
-        signal.signal(signal.SIGINT, ask_to_stop)
-    try:
-        yield
-    except KeyboardInterrupt:
-        run.stopped_by = INTERRUPT
-    finally:
-        if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)

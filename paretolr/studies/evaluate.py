@@ -38,18 +38,13 @@ class Evaluation(Displayed):
         self._front = models if isinstance(models, Front) else None
         first = models.mle if isinstance(models, Front) else models
         schema, self._quantile = first._record.schema, normal_quantile(level)
-        table = schema.table(test)
-        cases = encode_cases(schema, table)
+        cases = encode_cases(schema, test)
         self._X, self._counts = cases.X, schema.outcome.counts(cases.y, cases.weights)
         if np.count_nonzero(self._counts.sum(axis=1)) < 2:
             raise InputError("The test table has only one class, so it has no AUC.")
         self._coef, self._baseline = np.atleast_2d(models._record.coef), None
         if baseline := baseline or (first if self._front else None):
-            other = (
-                encode_cases(baseline._record.schema, baseline._record.schema.table(test))
-                if baseline is not first
-                else cases
-            )
+            other = cases if baseline is first else encode_cases(baseline._record.schema, test)
             if not (np.array_equal(other.rows, cases.rows) and np.array_equal(other.y, cases.y)):
                 raise InputError("The baseline must have the same outcome and be able to score the same rows.")
             self._baseline = other.X, baseline._record.coef[None]

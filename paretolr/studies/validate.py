@@ -18,6 +18,7 @@ from paretolr.studies.journal import settings_identity
 from paretolr.studies.runner import Runner
 from paretolr.studies.validation import FoldRecord, Validation, rows_at
 
+_FOLD_EVALS = 3000
 _POSITIONS = (0, 0.25, 0.5, 0.75, 0.9, 1)
 
 
@@ -32,7 +33,7 @@ def validate(
     cv: Any = None,
     position: float = 1.0,
     level: float = 0.95,
-    effort: float = 0.15,
+    effort: float | None = None,
     n_jobs: int | None = 1,
     client: Any = None,
     out: PathLike | None = None,
@@ -48,7 +49,7 @@ def validate(
         The point that the verdict is about, as a share of the training gain in AUC: 0 is the MLE and 1 the
         AUC end. Choose it beforehand. `level` is the interval's confidence.
     effort
-        Of the search in each fold, as in `explore`.
+        Of the search in each fold, as in `explore`. By default each gets 3,000 evaluations.
     n_jobs, client, out
         Processes on this machine; or a Dask Client or scheduler address; a folder to keep folds in and resume from.
     options
@@ -56,7 +57,8 @@ def validate(
     """
     for option in options:
         check_choice("option", option, ["l2", "max_evals", "time_limit", "space", "radius", "sigmas"])
-    settings, seed = Settings.checked(data, method, effort=effort, **options), checked_seed(seed)
+    budget: dict[str, Any] = {"max_evals": _FOLD_EVALS} if effort is None else {"effort": effort}
+    settings, seed = Settings.checked(data, method, **budget | options), checked_seed(seed)
     position, level = (check_number("position", position, 0, 1, closed=True), checked_level(level))
     if position == 0:
         raise InputError("position 0 is the MLE itself, which cannot gain over the MLE. Choose one above 0.")

@@ -66,7 +66,7 @@ def test_exact_refuses_beyond_its_limits(diabetes):
 )  # fmt: skip
 def test_other_methods_approach_exact_and_never_beat_it(name, formula):
     data = plr.load(name, formula=formula)
-    exact = plr.explore(data, "exact")
+    exact = plr.explore(data, "exact", max_evals=10)  # a budget must not cut it off
     reference, volume = plr.reference_point(exact), plr.hypervolume(exact)
     assert 0.99 <= plr.hypervolume(plr.explore(data), reference) / volume <= 1 + 1e-4
     assert plr.hypervolume(plr.explore(data, "nsga2", max_evals=1000), reference) / volume <= 1 + 1e-4

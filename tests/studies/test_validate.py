@@ -81,6 +81,13 @@ def test_rare_levels_and_rare_events():
         plr.validate(plr.Dataset.from_arrays(X, np.arange(60) < 1), l2=1)
 
 
+def test_a_test_dataset_brings_its_own_weights():
+    (X, y), w = simulated(0), np.arange(300) % 3 + 1
+    model = plr.fit(plr.Dataset.from_arrays(X, y))
+    weighted, repeated = plr.Dataset.from_arrays(X, y, w), plr.Dataset.from_arrays(X.repeat(w, axis=0), y.repeat(w))
+    np.testing.assert_allclose(plr.evaluate(model, weighted).to_frame(), plr.evaluate(model, repeated).to_frame())
+
+
 def test_several_classes(womenlf):
     assert 0.6 < plr.validate(womenlf, **QUICK).to_frame()["auc"][0] < 0.8
     assert plr.evaluate(plr.fit(womenlf), womenlf).to_frame()["logl"][0] == pytest.approx(R["womenlf"]["logl"])
