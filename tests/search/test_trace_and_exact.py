@@ -61,7 +61,8 @@ def test_exact_refuses_beyond_its_limits(diabetes):
 
 @pytest.mark.parametrize(
     ("name", "formula"),
-    [("diabetes", "glucose + mass"), ("prostate", "psa + volume"), ("uis", "age + beck"), ("icu", "age + systolic"),
+    [("diabetes", "glucose + mass"), ("diabetes", "pregnant + triceps"),
+     ("prostate", "psa + volume"), ("uis", "age + beck"), ("icu", "age + systolic"),
      ("breast", "cell_size + mitoses"), ("adult_r", "age + hours_per_week"), ("diabetes", "0 + insulin + pedigree")],
 )  # fmt: skip
 def test_other_methods_approach_exact_and_never_beat_it(name, formula):

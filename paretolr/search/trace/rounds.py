@@ -12,6 +12,7 @@ from paretolr.search.trace.outposts import Outposts
 from paretolr.search.trace.walkers import Band, Walk
 
 _ROUNDS = 12  # a small budget buys fewer walkers and shorter walks, to keep about this many rounds
+_FEW = 12
 _FILL = 0.1  # the share of a round's work that goes to models tried without a walk
 
 
@@ -46,6 +47,8 @@ def trace(run: Run) -> None:
             break
     # A walker's intercept and scale lag one step behind its direction.
     _offer(run, run.thetas[(run.thetas != run.anchor).any(axis=1)])
+    if len(run.thetas) <= _FEW:
+        _tighten(run)
 
 
 def _offer(run: Run, thetas: np.ndarray) -> np.ndarray:
@@ -91,6 +94,13 @@ def _bandwidths(run: Run, chart: Chart, walkers: int, share_wide: float) -> np.n
     extent = min(1.0, max(error, np.linalg.norm(end - start) / 2))
     wide, usual = _spread(run, 0.3 * extent, 1, walkers), extent * _spread(run, 0.05, 2, walkers)
     return np.where(run.rng.random(walkers) < share_wide, wide, usual)
+
+
+def _tighten(run: Run) -> None:
+    """Draw each model back towards its better-fitting neighbour. On a front of few steps, each corner counts."""
+    for _ in range(3):
+        steps = np.geomspace(1e-5, 0.5, 16)[:, None, None] * np.diff(run.thetas, axis=0)
+        _offer(run, (run.thetas[1:] - steps).reshape(-1, run.sample.n_coef))
 
 
 def _scatter(run: Run, chart: Chart, size: int) -> None:
