@@ -49,11 +49,13 @@ def unfit_reason(table: Table, name: str) -> str | None:
 
 def _is_numeric_identifier(name: str, column: pd.Series) -> bool:
     """Whole numbers under a name like "id"; or, if they never repeat, under one like "record_no"."""
-    if not (_IDENTIFIER_NAME.fullmatch(name) or _SERIAL_NAME.fullmatch(name)) or (column.dropna() % 1 != 0).any():
+    if _IDENTIFIER_NAME.fullmatch(name):
+        most = min(20, len(column) - 1)
+    elif _SERIAL_NAME.fullmatch(name):
+        most = max(50, len(column) - 1)
+    else:
         return False
-    return column.nunique() > (
-        min(20, len(column) - 1) if _IDENTIFIER_NAME.fullmatch(name) else max(50, len(column) - 1)
-    )
+    return bool((column.dropna() % 1 == 0).all()) and column.nunique() > most
 
 
 def check_no_total(table: Table) -> None:

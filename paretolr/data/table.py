@@ -43,17 +43,17 @@ class Table:
 
     def with_codes(self, codes: Any) -> "Table":
         """With more markers of missing values, if `codes` maps columns to them."""
-        if not isinstance(codes, Mapping) or not codes:
+        if not isinstance(codes, Mapping):
             return self
         merged = dict(self.codes)
         for name, markers in codes.items():
             column = find_column(name, self.frame.columns)
-            merged[column] = (*merged.get(column, ()), *map(label, as_list(markers)))
-        return dataclasses.replace(self, codes=merged)
+            merged[column] = tuple(dict.fromkeys([*merged.get(column, ()), *map(label, as_list(markers))]))
+        return self if merged == self.codes else dataclasses.replace(self, codes=merged)
 
     def has(self, name: str) -> bool:
-        names = [column for column in self.frame.columns if column.casefold() == name.casefold()]
-        return name in names or len(names) == 1
+        """Whether `find_column` would find this name."""
+        return len(_matches(name, self.frame.columns)) == 1
 
     def where(self, position: int) -> str:
         index = self.frame.index
@@ -79,8 +79,8 @@ class Table:
             codes, values = factorized(column)
         except TypeError:
             raise InputError(f"Column {name!r} holds lists or other containers, not single values.") from None
-        texts = [label(value) for value in values]
-        levels = [text for text in dict.fromkeys(texts) if text and text not in self.markers(name)]
+        texts, markers = [label(value) for value in values], self.markers(name)
+        levels = [text for text in dict.fromkeys(texts) if text and text not in markers]
         if not isinstance(column.dtype, pd.CategoricalDtype):
             levels = in_order(levels)
         place = {level: position for position, level in enumerate(levels)}
@@ -94,8 +94,8 @@ class Table:
         column = self.frame[name]
         if pd.api.types.is_numeric_dtype(column) or isinstance(column.dtype, pd.CategoricalDtype):
             return pd.api.types.is_numeric_dtype(column)
-        counts = Counter(map(label, self.glance(name)))
-        texts = [text for text in counts if text and text not in self.markers(name)]
+        counts, markers = Counter(map(label, self.glance(name))), self.markers(name)
+        texts = [text for text in counts if text and text not in markers]
         present = sum(counts[text] for text in texts if text.lower() not in MISSING_AMONG_NUMBERS)
         return 2 * sum(counts[text] for text in texts if is_number(text)) > present > 0
 
@@ -125,12 +125,12 @@ class Table:
     def _spelt_numbers(self, name: str) -> np.ndarray:
         column = self.frame[name]
         codes, cells = pd.factorize(column)
-        texts = [label(cell) for cell in cells]
+        texts, markers = [label(cell) for cell in cells], self.markers(name)
         written = [text for text, cell in zip(texts, cells, strict=True) if isinstance(cell, str)]
         decimal = decimal_mark(written) or self.decimal
         values = np.full(len(texts) + 1, np.nan)
         for k, (text, cell) in enumerate(zip(texts, cells, strict=True)):
-            if not text or text in self.markers(name) or text.lower() in MISSING_AMONG_NUMBERS:
+            if not text or text in markers or text.lower() in MISSING_AMONG_NUMBERS:
                 continue
             value = parse_number(text, decimal if decimal and isinstance(cell, str) else ".")
             if value is None:
@@ -149,14 +149,16 @@ class Table:
 def find_column(name: Any, columns: Iterable[str], role: str = "column") -> str:
     """The column of this name, or else the only one that differs from it in case or padding."""
     columns, wanted = list(columns), clean(str(name))
-    if wanted in columns:
-        return wanted
-    alike = [column for column in columns if column.casefold() == wanted.casefold()]
+    alike = _matches(wanted, columns)
     if len(alike) == 1:
         return alike[0]
     near = alike or difflib.get_close_matches(wanted, columns)
     hint = f"The nearest names are {listed(near)}" if near else f"The columns are {listed(columns, 30)}"
     raise InputError(f"The table has no {role} {wanted!r}. {hint}.")
+
+
+def _matches(name: str, columns: Collection[str]) -> list[str]:
+    return [name] if name in columns else [column for column in columns if column.casefold() == name.casefold()]
 
 
 def missing_markers(missing: Any, default_missing: bool) -> tuple[str, ...]:

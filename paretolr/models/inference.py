@@ -172,9 +172,9 @@ class Inference(Displayed):
         table, caption = self.to_frame(level), "Coefficients"
         if self.is_mle:
             statistic, df, p = self.lr_test
-            facts |= (
-                {"LR test": f"χ² = {statistic:.2f} on {df} df, p {f'= {p:.3g}' if p else '< 1e-300'}"} if df else {}
-            )
+            if df:
+                p_text = f"= {p:.3g}" if p else "< 1e-300"
+                facts["LR test"] = f"χ² = {statistic:.2f} on {df} df, p {p_text}"
             facts["AIC, BIC"] = f"{self.aic:.2f}, {self.bic:.2f}"
             table, caption = (
                 table.drop(columns=["lower", "upper"]),

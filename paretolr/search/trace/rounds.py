@@ -12,7 +12,7 @@ from paretolr.search.trace.outposts import Outposts
 from paretolr.search.trace.walkers import Band, Walk
 
 _ROUNDS = 12  # a small budget buys fewer walkers and shorter walks, to keep about this many rounds
-_FEW = 12
+_FEW = 12  # a front of at most this many models has each one tightened at the end
 _FILL = 0.1  # the share of a round's work that goes to models tried without a walk
 
 
