@@ -12,15 +12,16 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from paretolr._errors import InputError, warn
 from paretolr._runtime import one_thread
-from paretolr.data.build import Cases
-from paretolr.data.dataset import Dataset
+from paretolr.data.cases import Cases
 from paretolr.data.design import numeric_design
 from paretolr.data.limits import check_size
 from paretolr.data.outcome import Outcome
 from paretolr.data.schema import Schema
 from paretolr.data.table import Table
-from paretolr.models.maximum import maximize, maximize_or_penalize, sample_of
-from paretolr.models.model import linear_predictors
+from paretolr.fronts.front import Front
+from paretolr.models.maximum import maximize_or_penalize, maximum_of
+from paretolr.models.model import model_record
+from paretolr.models.prediction import linear_predictors
 from paretolr.search.explore import search
 from paretolr.search.settings import Settings
 
@@ -66,21 +67,21 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         self.classes_, codes = np.unique(y[weights > 0], return_inverse=True)
         if len(self.classes_) < 2:
             raise InputError("The outcome has only one class; a model needs two.")
-        data = self._dataset(X[weights > 0], codes, weights[weights > 0])
+        cases = self._cases(X[weights > 0], codes, weights[weights > 0])
         options = {name: getattr(self, name) for name in ("objectives", "effort", "max_evals")}
-        settings = Settings.checked(data, self.method, l2=0 if self.l2 == "auto" else self.l2, **options)  # type: ignore[arg-type]
+        settings = Settings.checked(cases, self.method, l2=0 if self.l2 == "auto" else self.l2, **options)  # type: ignore[arg-type]
         state = self.random_state
         seed = int(state if isinstance(state, int | np.integer) else check_random_state(state).randint(2**31))
         with one_thread():
-            found = maximize_or_penalize(data, 0) if self.l2 == "auto" else maximize(data, sample_of(data, settings.l2))
-            self.front_ = search(data, found, settings, seed)
+            found = maximize_or_penalize(cases, 0) if self.l2 == "auto" else maximum_of(cases, settings.l2)
+            self.front_ = Front(search(found, settings, seed))
         warn(*found.notes)
         self.model_ = self.front_.select(self.select, max_loss=self.max_loss)
 
         # The intercept first, and zeros for the reference class and for any redundant column.
         table = np.zeros((1 if len(self.classes_) == 2 else len(self.classes_), 1 + X.shape[1]))
-        columns = [term.parts[0][0] + 1 if term.parts else 0 for term in data._schema.design.terms]
-        table[: len(self.classes_) - 1, columns] = self.model_._blocks
+        columns = [term.parts[0][0] + 1 if term.parts else 0 for term in cases.schema.design.terms]
+        table[: len(self.classes_) - 1, columns] = model_record(self.model_).blocks
         self.intercept_, self.coef_ = table[:, 0], table[:, 1:]
         return self
 
@@ -102,14 +103,13 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         scores = self.decision_function(X)
         return log_expit(np.column_stack([-scores, scores])) if scores.ndim == 1 else log_softmax(scores, axis=1)
 
-    def _dataset(self, X: np.ndarray, codes: np.ndarray, weights: np.ndarray) -> Dataset:
+    def _cases(self, X: np.ndarray, codes: np.ndarray, weights: np.ndarray) -> Cases:
         """Every column as it is: scikit-learn users expect none of the guesses made about a raw table."""
         check_size(*X.shape)
         names = list(getattr(self, "feature_names_in_", [f"x{k + 1}" for k in range(X.shape[1])]))
         matrix = np.column_stack([np.ones(len(X)), X]) if self.fit_intercept else X
         schema = Schema(numeric_design(names, self.fit_intercept), Outcome.of(self.classes_.tolist()))
-        cases = Cases(schema, matrix, codes, weights, np.arange(len(X)))
-        return Dataset(cases.without_redundant_terms(), Table(pd.DataFrame()))
+        return Cases(schema, matrix, codes, weights, np.arange(len(X)), Table(pd.DataFrame())).without_redundant_terms()
 
 
 def _checked_weights(sample_weight: Any, rows: int) -> np.ndarray:

@@ -14,10 +14,13 @@ from paretolr._files import csv_text, prepare_folder, write_file
 from paretolr._records import load_record
 from paretolr.data.bundled import DATASETS, PAPER_SETS, bundled_path
 from paretolr.data.cells import parse_number
-from paretolr.data.dataset import FILE_OPTIONS, MODEL_OPTIONS
+from paretolr.data.dataset import FILE_OPTIONS, MODEL_OPTIONS, cases_of
 from paretolr.data.design import distinct_names
+from paretolr.data.sources import table_for
 from paretolr.data.table import Table, find_column
+from paretolr.fronts.front import front_record
 from paretolr.fronts.record import FrontRecord
+from paretolr.models.model import model_record
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.search.interrupts import INTERRUPT
@@ -29,7 +32,7 @@ def front(given: Given) -> int:
     out, data = _folder(given), _dataset(given, keep_file_options=True)
     file_options, choice = _take(given, *FILE_OPTIONS), _choice(given)
     thin = check_count("--thin", given.pop("thin")) if "thin" in given else None
-    test = data._schema.table(given.pop("test"), **file_options) if "test" in given else None
+    test = table_for(cases_of(data).schema, given.pop("test"), **file_options) if "test" in given else None
     if isinstance(choice.get("rule"), str):  # a misspelling must not cost a whole search
         named = [objective.name for objective in resolve_objectives(given.get("objectives"), given.get("l2", 0))]
         check_choice("selection rule", choice["rule"], dict.fromkeys(["mle", "knee", "logl", "auc", *named]))
@@ -57,7 +60,7 @@ def front(given: Given) -> int:
     if out and (stale := [name for name in unwritten if (out / name).exists()]):
         warn(f"The folder also holds {listed(stale)} from an earlier run.")
     _report(out)
-    return 130 if found._record.stopped_by == INTERRUPT else 0
+    return 130 if front_record(found).stopped_by == INTERRUPT else 0
 
 
 def compare(given: Given) -> None:
@@ -108,19 +111,20 @@ def predict(given: Given) -> None:
         raise InputError("--select and --max-loss choose from a front, but this file holds one model.")
     model = plr.Model(record) if isinstance(record, ModelRecord) else plr.Front(record).select(**choice)
     path = bundled_path(source) if _is_bundled(source) else source
-    table = model._record.schema.table(path, given.get("keep", ()), **_take(given, *FILE_OPTIONS))
+    schema = model_record(model).schema
+    table = table_for(schema, path, given.get("keep", ()), **_take(given, *FILE_OPTIONS))
     rule = _take(given, "cutoff", "costs", "priors")
     if len(rule.get("costs", ())) == len(model.classes) ** 2:
         rule["costs"] = np.reshape(rule["costs"], (len(model.classes), -1))
     predictions = _predictions(model, table, rule, given)
     account = sys.stdout if out else sys.stderr  # without a folder, standard output is the table alone
     chosen = "" if choice or isinstance(record, ModelRecord) else ", its knee; --select picks another"
-    print(f"Predicting {model._record.schema.outcome}. Model: {model.provenance.method}{chosen}.", file=account)
+    print(f"Predicting {schema.outcome}. Model: {model.provenance.method}{chosen}.", file=account)
     if out:
         _tables(out, predictions=predictions)
     else:
         print(csv_text(predictions), end="")
-    if table.has(model._record.schema.outcome.name):
+    if table.has(schema.outcome.name):
         try:
             print(model.confusion(table, **rule), file=account)
         except InputError as error:
@@ -158,7 +162,7 @@ def paper(given: Given) -> None:
     tables = {
         "table1": experiments.table1(names),
         "table2": experiments.table2(names, given.get("repeats", 5), seed, Runner(out=out, **where)),
-        "table3": experiments.table3(diabetes, seed),
+        "table3": experiments.table3(cases_of(diabetes), seed),
     }
     comparisons = {
         name: plr.compare(plr.load(name), seeds=range(seed, seed + seeds), out=out and out / "runs" / name, **where)
@@ -171,7 +175,7 @@ def paper(given: Given) -> None:
         solvers = experiments.SOLVERS[1:]
         for number, solver in enumerate(solvers, 3):
             save_figure(figures.evolution_figure(plr.fit(diabetes, solver, seed=seed)), out / f"figure{number}.png")
-        visited = {solver: experiments.solver_run(diabetes, solver, seed).visited for solver in solvers}
+        visited = {solver: experiments.solver_run(cases_of(diabetes), solver, seed).visited for solver in solvers}
         save_figure(figures.visited_figure(visited, plr.fit(diabetes)), out / "figure5.png")
         save_figure(figures.fronts_figure(comparisons), out / "figure6.png")
     captions = [

@@ -1,48 +1,20 @@
 """From a Table and the user's options to cases: the steps that every way of making a Dataset shares."""
 
 import dataclasses
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from paretolr._errors import InputError, counted, listed, warn
+from paretolr.data.cases import Cases
 from paretolr.data.cells import MISSING, as_list
 from paretolr.data.design import Columns, Factor, complete_rows, distinct_names, take_rows, typed_columns
 from paretolr.data.formula import Formula, learn_design, parse_formula, split_formula
 from paretolr.data.limits import check_size
 from paretolr.data.outcome import Outcome, learn_classes
 from paretolr.data.schema import Schema
-from paretolr.data.screening import check_no_total, levels_alike, redundant_terms, unfit_reason
+from paretolr.data.screening import check_no_total, levels_alike, unfit_reason
 from paretolr.data.table import Table, find_column
-
-
-@dataclass(frozen=True)
-class Cases:
-    """A design matrix with each row's class, weight and place in the table it came from."""
-
-    schema: Schema
-    X: np.ndarray
-    y: np.ndarray
-    weights: np.ndarray
-    rows: np.ndarray
-    left_out: dict[str, str] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-
-    def without_redundant_terms(self) -> "Cases":
-        design = self.schema.design
-        redundant = redundant_terms(self.X, design.has_intercept, max(len(self.X), self.weights.sum()))
-        if not redundant:
-            return self
-        kept = [j for j in range(len(design.terms)) if j not in redundant]
-        if not kept:
-            raise InputError("The model has no terms: there is no intercept and every predictor is zero.")
-        return dataclasses.replace(
-            self,
-            schema=dataclasses.replace(self.schema, design=design.keeping(kept)),
-            X=self.X[:, kept],
-            left_out=self.left_out | {design.names[j]: reason for j, reason in redundant.items()},
-        )
 
 
 def learn_cases(
@@ -57,7 +29,7 @@ def learn_cases(
     drop: Any = None,
     categorical: Any = None,
     intercept: bool = True,
-) -> tuple[Cases, Table]:
+) -> Cases:
     """Choose and type the columns, drop incomplete rows, and learn the classes and the design."""
     if not len(table.frame):
         raise InputError("The table has no rows.")
@@ -102,12 +74,11 @@ def learn_cases(
     left_out = unfit | cases.left_out
     doubts = gaps + _doubts(predictors)
     warn(*([f"Left out {describe_left_out(left_out)}."] if left_out else []), *doubts)
-    return dataclasses.replace(cases, left_out=dropped | left_out, notes=(*table.notes, *doubts)), table
+    return dataclasses.replace(cases, left_out=dropped | left_out, notes=(*table.notes, *doubts))
 
 
-def encode_cases(schema: Schema, source: Any) -> Cases:
+def encode_cases(schema: Schema, table: Table) -> Cases:
     """The cases of a test table, read as the training table was."""
-    schema, table = schema.for_testing(source)
     check_size(len(table.frame), len(schema.design.terms))
     predictors = schema.design.columns_of(table)
     used, gaps = _usable_rows(table, predictors, schema.outcome)
@@ -126,7 +97,7 @@ def _cases(schema: Schema, table: Table, predictors: Columns, used: np.ndarray) 
     rows = np.flatnonzero(used)
     X = schema.design.matrix(predictors, table, rows)
     places, y, weights = schema.outcome.cases(table, rows)
-    return Cases(schema, np.asfortranarray(X[places]) if schema.outcome.trials else X, y, weights, rows[places])
+    return Cases(schema, np.asfortranarray(X[places]) if schema.outcome.trials else X, y, weights, rows[places], table)
 
 
 def _target(table: Table, target: Any, named: str | None) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from paretolr._errors import ParetoWarning, check_choice
-from paretolr.data.dataset import Dataset
+from paretolr.data.dataset import Dataset, cases_of
 
 _HOSMER = "Hosmer and Lemeshow, Applied Logistic Regression, 2nd ed., © Wiley"
 _SETS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -36,6 +36,6 @@ def load(name: str, **options: Any) -> Dataset:
         usual = {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Dropped", ParetoWarning)  # known gaps; the account counts them
-        data = Dataset.read(path, **(usual | options))
-    cases = dataclasses.replace(data._cases, notes=(*data._cases.notes, f"Credit: {credit}."))
-    return Dataset(cases, dataclasses.replace(data._table, source=name))
+        cases = cases_of(Dataset.read(path, **(usual | options)))
+    table = dataclasses.replace(cases.table, source=name)
+    return Dataset(dataclasses.replace(cases, table=table, notes=(*cases.notes, f"Credit: {credit}.")))

@@ -1,8 +1,5 @@
 """Dataset: a table made ready for modelling, with an account of how."""
 
-import dataclasses
-import functools
-import hashlib
 import inspect
 from typing import Any
 
@@ -12,13 +9,13 @@ import pandas as pd
 from paretolr._display import Displayed, Summary
 from paretolr._errors import InputError, check_choice, counted
 from paretolr._files import PathLike
-from paretolr.data.build import Cases, describe_left_out, learn_cases
+from paretolr.data.build import describe_left_out, learn_cases
+from paretolr.data.cases import Cases
 from paretolr.data.cells import as_list, label
 from paretolr.data.design import distinct_names
 from paretolr.data.files import open_table
 from paretolr.data.limits import check_size
 from paretolr.data.outcome import Label
-from paretolr.data.schema import Schema
 from paretolr.data.table import Table, missing_markers, named_frame
 
 MODEL_OPTIONS = list(inspect.signature(learn_cases).parameters)[2:]
@@ -47,8 +44,8 @@ class Dataset(Displayed):
         More markers of a missing value, in a list or by column; False to ignore the usual ones; "." or ",".
     """
 
-    def __init__(self, cases: Cases, table: Table) -> None:
-        self._cases, self._table = cases, table
+    def __init__(self, cases: Cases) -> None:
+        self._cases = cases
         for array in (cases.X, cases.y, cases.weights):
             array.flags.writeable = False
 
@@ -60,7 +57,7 @@ class Dataset(Displayed):
         """
         file_options = _split_off(options, FILE_OPTIONS)
         text = [label(name) for name in as_list(options.get("categorical"))]
-        return cls(*learn_cases(open_table(path, text, **file_options), target, **options))
+        return cls(learn_cases(open_table(path, text, **file_options), target, **options))
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, target: str | None = None, **options: Any) -> "Dataset":
@@ -88,7 +85,7 @@ class Dataset(Displayed):
         markers = missing_markers(cells.get("missing"), cells.get("default_missing", True))
         decimal = cells.get("decimal") and check_choice("decimal mark", cells["decimal"], ".,")
         return cls(
-            *learn_cases(
+            learn_cases(
                 Table(frame, decimal=decimal, missing=markers).with_codes(cells.get("missing")), target, **options
             )
         )
@@ -109,40 +106,37 @@ class Dataset(Displayed):
 
     @property
     def terms(self) -> list[str]:
-        return self._schema.design.names
+        return self._cases.schema.design.names
 
     @property
     def target(self) -> str:
-        return self._schema.outcome.name
+        return self._cases.schema.outcome.name
 
     @property
     def classes(self) -> tuple[Label, ...]:
-        return self._schema.outcome.classes
+        return self._cases.schema.outcome.classes
 
     @property
     def event(self) -> Label | None:
         """The label whose probability is modelled, or None with more than two classes."""
         return self.classes[1] if len(self.classes) == 2 else None
 
-    @functools.cached_property
+    @property
     def fingerprint(self) -> str:
         """A SHA-256 digest of the terms, classes, design matrix, outcome and weights."""
-        digest = hashlib.sha256(repr((self.terms, self.classes, self._schema.outcome.reference)).encode())
-        for column in (*self.X.T, self.y, self.weights):
-            digest.update(np.ascontiguousarray(column, dtype="<f8").data)
-        return digest.hexdigest()
+        return self._cases.fingerprint
 
     def __len__(self) -> int:
         return len(self.y)
 
     def to_frame(self) -> pd.DataFrame:
         """The rows in use, as they were in the table."""
-        return self._table_in_use().frame.reset_index(drop=True)
+        return self._cases.table_in_use().frame.reset_index(drop=True)
 
     def summary(self) -> Summary:
         """An account of what was read."""
-        design, outcome = self._schema.design, self._schema.outcome
-        used, read = len(np.unique(self._cases.rows)), len(self._table.frame)
+        design, outcome = self._cases.schema.design, self._cases.schema.outcome
+        used, read = len(np.unique(self._cases.rows)), len(self._cases.table.frame)
         counts = np.bincount(self.y, self.weights, len(self.classes))
         facts = {"Rows": f"{used:,} used, {read - used:,} dropped"}
         if self.event is None:
@@ -155,33 +149,18 @@ class Dataset(Displayed):
             names = [name for name in design.needed if design.kinds[name] == kind]
             facts[heading] = ", ".join(names[:60]) + (f" and {len(names) - 60} more" if len(names) > 60 else "")
         facts |= {"Weights": outcome.weights or "", "Left out": describe_left_out(self._cases.left_out)}
-        title = f"Dataset {self._table.source}: {counted(len(self.terms), 'term')}"
+        title = f"Dataset {self._cases.table.source}: {counted(len(self.terms), 'term')}"
         return Summary(title, {name: fact for name, fact in facts.items() if fact}, notes=self._cases.notes)
 
-    @property
-    def _schema(self) -> Schema:
-        return self._cases.schema
 
-    def _table_in_use(self) -> Table:
-        return dataclasses.replace(self._table, frame=self._table.frame.iloc[np.unique(self._cases.rows)])
-
-    def _reweighted(self, weights: np.ndarray) -> "Dataset":
-        """The rows that have weight, without the terms that they leave redundant."""
-        kept = weights > 0
-        cases = Cases(self._schema, self.X[kept], self.y[kept], weights[kept], self._cases.rows[kept])
-        return Dataset(cases.without_redundant_terms(), self._table)
-
-    def _without_table(self) -> "Dataset":
-        """A lighter copy to send to workers."""
-        return Dataset(self._cases, dataclasses.replace(self._table, frame=pd.DataFrame()))
-
-
-def check_dataset(data: Any) -> None:
+def cases_of(data: Dataset) -> Cases:
+    """What a Dataset holds. Public functions unwrap once, and pass that to the inner layers."""
     if not isinstance(data, Dataset):
         raise InputError(
             f"Expected a Dataset; got {type(data).__name__}. "
             "Make one with plr.load, Dataset.read, Dataset.from_frame or Dataset.from_arrays."
         )
+    return data._cases
 
 
 def predictor_frame(X: Any, names: Any = None) -> pd.DataFrame:

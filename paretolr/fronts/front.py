@@ -1,7 +1,6 @@
 """Front: the models that no other beats on every objective."""
 
 import dataclasses
-import numbers
 from pathlib import Path
 from typing import Any
 
@@ -9,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import InputError, check_choice, check_count, check_number, counted
+from paretolr._errors import InputError, check_count, counted
 from paretolr._files import PathLike, csv_text, write_file
 from paretolr._records import load_record, save_record
 from paretolr.data.design import distinct_names
 from paretolr.fronts.indicators import Directions, as_gains, gains_and_corner, nondominated
 from paretolr.fronts.record import FrontRecord
+from paretolr.fronts.selection import landmarks, locate
 from paretolr.fronts.thinning import best_subset
 from paretolr.models.model import Model
 from paretolr.models.provenance import Provenance
-from paretolr.models.record import ModelRecord
 
 SCORE_FORMATS = {"logl": ".4f", "penalized_logl": ".4f", "auc": ".6f"}
 
@@ -56,7 +55,7 @@ class Front(Displayed):
     @property
     def values(self) -> np.ndarray:
         """Models × objectives."""
-        return np.column_stack([self._record.scores[name] for name in self.objectives])
+        return self._record.values
 
     @property
     def logl(self) -> np.ndarray:
@@ -123,35 +122,16 @@ class Front(Displayed):
         """
         if isinstance(rule, str) and rule == "mle" and max_loss is None:
             return self.mle
-        index, record = self.locate(rule, max_loss=max_loss), self._record
-        if np.array_equal(record.coef[index], record.mle.coef):
-            return self.mle
-        assert record.mle.training is not None
-        scores = {name: float(record.scores[name][index]) for name in ("logl", "auc")}
-        training = dataclasses.replace(record.mle.training, logl=scores["logl"], auc=scores["auc"])
-        provenance = dataclasses.replace(self.provenance, method=f"row {index} of a {self.method} front")
-        return Model(ModelRecord(record.mle.schema, record.coef[index], provenance, training))
+        return Model(self._record.model(locate(self._record, rule, max_loss)))
 
     def locate(self, rule: str | int | None = None, *, max_loss: float | None = None) -> int:
         """The row number of the model that `select` gives. For "mle", the row of the best logL."""
-        if isinstance(rule, numbers.Integral) and not isinstance(rule, bool):
-            if max_loss is not None or not -len(self) <= int(rule) < len(self):
-                raise InputError(f"A row number runs from 0 to {len(self) - 1} and takes no max_loss; got {rule}.")
-            return int(rule) % len(self)
-        merits = self._merits()
-        rule = ("knee" if max_loss is None else "auc") if rule is None else rule
-        merit = merits[check_choice("selection rule", rule, merits)]
-        if max_loss is not None:
-            allowed = self.logl >= self.mle.logl - check_number("max_loss", max_loss, closed=True)
-            if not allowed.any():
-                raise InputError(f"No model is within {max_loss:g} of the MLE's logL; select('mle') gives the MLE.")
-            merit = np.where(allowed, merit, -np.inf)
-        return int(merit.argmax())
+        return locate(self._record, rule, max_loss)
 
     def thin(self, n: int, reference: Any = None, *, keep_ends: bool = False) -> "Front":
         """The `n` models that keep the most hypervolume; with `keep_ends`, among those that include both ends."""
         gains, corner = gains_and_corner(self, reference, None)
-        return self._rows(best_subset(gains, check_count("n", n), corner, keep_ends))
+        return Front(self._record.taking(best_subset(gains, check_count("n", n), corner, keep_ends)))
 
     def summary(self) -> Summary:
         record = self._record
@@ -165,29 +145,16 @@ class Front(Displayed):
         }
         if self.cut_short:
             facts["Cut short"] = f"by {record.stopped_by}"
-        rules, rows = list(self._landmarks()), list(self._landmarks().values())
-        table = pd.DataFrame({"select": rules, "row": rows} | {k: v[rows] for k, v in record.scores.items()})
+        marks = landmarks(record)
+        rows = list(marks.values())
+        table = pd.DataFrame({"select": list(marks), "row": rows} | {k: v[rows] for k, v in record.scores.items()})
         title = f"Front of {' against '.join(self.objectives)}: {counted(len(self), 'model')}"
         return Summary(title, facts, {"Landmarks": formatted(table, SCORE_FORMATS, ".6g")}, record.notes)
 
-    def _landmarks(self) -> dict[str, int]:
-        """The rows of the ends and the knee, under the rules that select them."""
-        first, *others = self.objectives
-        starts_at_mle = np.array_equal(self._record.coef[0], self._record.mle.coef)
-        return {rule: self.locate(rule) for rule in ("mle" if starts_at_mle else first, "knee", *others)}
 
-    def _merits(self) -> dict[str, np.ndarray]:
-        (gains,), _ = as_gains([self], None)
-        ranges = np.ptp(gains, axis=0)
-        # With each objective scaled to [0, 1], the largest sum lies farthest beyond the chord between the ends.
-        knee = ((gains - gains.min(axis=0)) / np.where(ranges > 0, ranges, 1)).sum(axis=1)
-        likelihood = self._record.scores.get("penalized_logl", self.logl)
-        scores = {"logl": self.logl, "auc": self.auc} | dict(zip(self.objectives, gains.T, strict=True))
-        return {"mle": likelihood, "knee": knee} | scores
-
-    def _rows(self, rows: np.ndarray) -> "Front":
-        scores = {name: values[rows] for name, values in self._record.scores.items()}
-        return Front(dataclasses.replace(self._record, scores=scores, coef=self._record.coef[rows]))
+def front_record(front: Front) -> FrontRecord:
+    """What a Front holds, for the inner layers."""
+    return front._record
 
 
 def merge(*fronts: Any, maximize: Directions = None) -> Any:
@@ -217,4 +184,4 @@ def merge(*fronts: Any, maximize: Directions = None) -> Any:
         stopped_by=next((record.stopped_by for record in records if record.stopped_by), None),
         history=(),
     )
-    return Front(pool)._rows(rows)
+    return Front(pool.taking(rows))

@@ -1,5 +1,6 @@
 """The content of a front, as it is stored."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,3 +44,24 @@ class FrontRecord:
         require(all(snapshot.values.shape[1:] == (width,) for snapshot in self.history), "the history is uneven")
         numbers = (self.coef, *self.scores.values(), *(snapshot.values for snapshot in self.history))
         require(all(np.isfinite(array).all() for array in numbers), "a coefficient or score is not a finite number")
+
+    def __len__(self) -> int:
+        return len(self.coef)
+
+    @property
+    def values(self) -> np.ndarray:
+        """Models × objectives."""
+        return np.column_stack([self.scores[name] for name in self.objectives])
+
+    def taking(self, rows: np.ndarray) -> "FrontRecord":
+        scores = {name: values[rows] for name, values in self.scores.items()}
+        return dataclasses.replace(self, scores=scores, coef=self.coef[rows])
+
+    def model(self, row: int) -> ModelRecord:
+        if np.array_equal(self.coef[row], self.mle.coef):
+            return self.mle
+        assert self.mle.training is not None
+        logl, auc = (float(self.scores[name][row]) for name in ("logl", "auc"))
+        training = dataclasses.replace(self.mle.training, logl=logl, auc=auc)
+        provenance = dataclasses.replace(self.provenance, method=f"row {row} of a {self.provenance.method} front")
+        return ModelRecord(self.mle.schema, self.coef[row], provenance, training)

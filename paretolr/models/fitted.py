@@ -1,19 +1,18 @@
-"""A solver's end point as a Model."""
+"""A solver's end point as a model's record."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from paretolr.data.dataset import Dataset
+from paretolr.data.cases import Cases
 from paretolr.models.likelihood import Point
 from paretolr.models.maximum import Maximum
-from paretolr.models.model import Model
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Solution, Training, variance_inflation
 
 
-def solved_model(
-    data: Dataset,
+def solved_record(
+    cases: Cases,
     end: Point,
     provenance: Provenance,
     history: dict[str, np.ndarray],
@@ -22,7 +21,7 @@ def solved_model(
     is_mle: bool,
     diverging: Sequence[str] = (),
     notes: Sequence[str] = (),
-) -> Model:
+) -> ModelRecord:
     sample = end.sample
     solution = Solution(
         converged=converged,
@@ -38,13 +37,13 @@ def solved_model(
         vif=variance_inflation(sample),
     )
     training = Training.of(sample, end.theta)
-    return Model(ModelRecord(data._schema, sample.to_user(end.theta), provenance, training, solution, tuple(notes)))
+    return ModelRecord(cases.schema, sample.to_user(end.theta), provenance, training, solution, tuple(notes))
 
 
-def newton_model(data: Dataset, found: Maximum, provenance: Provenance) -> Model:
+def newton_record(found: Maximum, provenance: Provenance) -> ModelRecord:
     ascent = found.ascent
-    return solved_model(
-        data,
+    return solved_record(
+        found.cases,
         ascent.end,
         provenance,
         dict(zip(("logl", "step", "gradient"), np.array(ascent.path).T, strict=True)),

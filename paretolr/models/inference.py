@@ -1,6 +1,5 @@
 """Inference on a model's coefficients: the Wald table, likelihood tests and the summary."""
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -204,19 +203,13 @@ class Inference(Displayed):
         block[0] += self._solution.centre
         return np.kron(np.eye(len(self._record.schema.outcome.modelled)), block)
 
-    @functools.cached_property
-    def _standard_root(self) -> np.ndarray:
-        """R with R Rᵀ the covariance of the solver's coefficients. Diverging terms get huge, finite variances."""
-        values, vectors = np.linalg.eigh(self._solution.information)
-        return vectors / np.sqrt(np.maximum(values, 1e-16 * abs(values[-1]) + 1e-300))
-
     def _covariance_root(self) -> np.ndarray:
         if not self.is_mle:
             warn(NOT_MLE)
             return np.full((len(self._record.coef), 1), np.nan)
-        centre, scale = self._solution.centre, self._solution.scale
-        root = self._standard_root.reshape(-1, len(scale), len(self._record.coef)) / scale[:, None]
-        root[:, 0] -= centre @ root
+        scale = self._solution.scale
+        root = self._solution.covariance_root.reshape(-1, len(scale), len(self._record.coef)) / scale[:, None]
+        root[:, 0] -= self._solution.centre @ root
         return root.reshape(len(self._record.coef), -1)
 
     def _series(self, values: np.ndarray, name: str) -> pd.Series:

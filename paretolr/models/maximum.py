@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretolr._errors import SeparationError, check_number, listed
-from paretolr.data.dataset import Dataset, check_dataset
+from paretolr._errors import SeparationError, listed
+from paretolr.data.cases import Cases
 from paretolr.models.likelihood import Point
 from paretolr.models.newton import Ascent, ascend, newton_step
 from paretolr.objectives.sample import Sample
@@ -18,6 +18,7 @@ _REMEDY = "A penalty gives one: pass l2=, for example l2=1."
 class Maximum:
     """Where a Newton solver stopped, the terms that were still running off, and what to tell the user."""
 
+    cases: Cases
     ascent: Ascent
     diverging: list[str]
     notes: list[str]
@@ -31,22 +32,22 @@ class Maximum:
         return self.ascent.end.theta
 
 
-def sample_of(data: Dataset, l2: float) -> Sample:
-    check_dataset(data)
-    return Sample.of(data, check_number("l2", l2, closed=True))
+def maximum_of(cases: Cases, l2: float) -> Maximum:
+    """The maximum by Newton's method, from which every search sets out."""
+    return maximize(cases, Sample.of(cases, l2))
 
 
 def maximize(
-    data: Dataset,
+    cases: Cases,
     sample: Sample,
     solver: str = "newton",
     start: np.ndarray | None = None,
     tol: float = 1e-8,
     max_iter: int = 100,
 ) -> Maximum:
-    if not sample.l2 and len(data.terms) > len(sample.X):
+    if not sample.l2 and len(cases.terms) > len(sample.X):
         raise SeparationError(
-            f"There are more terms ({len(data.terms):,}) than distinct rows ({len(sample.X):,}), "
+            f"There are more terms ({len(cases.terms):,}) than distinct rows ({len(sample.X):,}), "
             f"so the maximum of the likelihood does not exist. {_REMEDY}"
         )
     ascent = ascend(sample, solver, start, tol, max_iter)
@@ -58,24 +59,24 @@ def maximize(
     if not ascent.settled:
         step = ascent.path[-1][1]
         note = f"The {solver} solver did not converge in {max_iter} iterations; its last step was {step:.2g}."
-        return Maximum(ascent, [], [note])
+        return Maximum(cases, ascent, [], [note])
     if sample.l2 or 0 < ascent.path[-1][1] < 1e-8:  # diverging terms never take so short a step
-        return Maximum(ascent, [], [])
-    diverging = [name for name, runs in zip(data._schema.names, _diverging(ascent.end), strict=True) if runs]
+        return Maximum(cases, ascent, [], [])
+    diverging = [name for name, runs in zip(cases.schema.names, _diverging(ascent.end), strict=True) if runs]
     note = (
         f"Quasi-separation: the likelihood keeps rising as the terms {listed(diverging)} run off to infinity. "
         "Their values and standard errors are arbitrary; logL, AUC and the other terms hold. l2= keeps them finite."
     )
-    return Maximum(ascent, diverging, [note] if diverging else [])
+    return Maximum(cases, ascent, diverging, [note] if diverging else [])
 
 
-def maximize_or_penalize(data: Dataset, l2: float) -> Maximum:
+def maximize_or_penalize(cases: Cases, l2: float) -> Maximum:
     """As `maximize`, for callers that cannot stop to ask: without a maximum, use l2=1 and say so."""
-    sample = sample_of(data, l2)
+    sample = Sample.of(cases, l2)
     try:
-        return maximize(data, sample)
+        return maximize(cases, sample)
     except SeparationError:
-        found = maximize(data, dataclasses.replace(sample, l2=1.0))
+        found = maximize(cases, dataclasses.replace(sample, l2=1.0))
         note = "The likelihood has no maximum (complete separation, or more terms than rows), so l2=1 was used."
         return dataclasses.replace(found, notes=[*found.notes, note])
 

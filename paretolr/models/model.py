@@ -1,30 +1,24 @@
 """Model: one set of coefficients, ready to predict on a raw table."""
 
-import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logsumexp
 
-from paretolr._errors import InputError, check_choice, listed, warn
+from paretolr._errors import InputError, check_choice, warn
 from paretolr._files import PathLike
 from paretolr._records import load_record, save_record
-from paretolr.data.build import encode_cases
-from paretolr.data.cells import label
-from paretolr.data.dataset import FILE_OPTIONS, Dataset
-from paretolr.data.design import numeric_design
-from paretolr.data.outcome import Label, Outcome
-from paretolr.data.schema import Schema
+from paretolr.data.dataset import FILE_OPTIONS, Dataset, cases_of
+from paretolr.data.outcome import Label
+from paretolr.data.sources import cases_for, table_for
 from paretolr.data.table import find_column
 from paretolr.models.decisions import Confusion, decide
+from paretolr.models.given import given_record
 from paretolr.models.inference import NOT_MLE, Inference, normal_quantile
-from paretolr.models.maximum import sample_of
-from paretolr.models.provenance import Provenance
-from paretolr.models.record import ModelRecord, Training
-from paretolr.objectives.measures import log_probabilities
+from paretolr.models.prediction import log_odds, probabilities, wald_bounds, with_gaps
+from paretolr.models.record import ModelRecord
 
 
 class Model(Inference):
@@ -46,29 +40,7 @@ class Model(Inference):
         is a numeric column (x1, x2, ... if there are no names). For more than two `classes`, give a row of
         coefficients for each but the last.
         """
-        if isinstance(coef, pd.Series) and coef.index.nlevels == 2:
-            coef = coef.unstack(sort=False)
-        table = pd.DataFrame([dict(coef)]) if isinstance(coef, Mapping | pd.Series) else coef
-        names = [label(name) for name in table.columns] if isinstance(table, pd.DataFrame) else None
-        names = names and ["Intercept" if name in ("(Intercept)", "const") else name for name in names]
-        if data is None and any("[T." in name for name in names or ()):
-            raise InputError("Terms such as 'sex[T.M]' need their Dataset's coding. Pass it as data=.")
-        try:
-            values = np.array(table, dtype=float, ndmin=2)
-        except (TypeError, ValueError):
-            raise InputError(f"Coefficients must be numbers; got {coef!r}.") from None
-        sample = None if data is None else sample_of(data, 0)
-        schema = _numeric_schema(names, values.shape[1], classes) if data is None else data._schema
-        if names is not None:
-            if sorted(names) != sorted(schema.design.names):
-                raise InputError(
-                    f"The coefficients must be named {listed(schema.design.names, 30)}; got {listed(names)}."
-                )
-            values = values[:, [names.index(name) for name in schema.design.names]]
-        record = ModelRecord(schema, values.ravel(), Provenance.of(data, "given coefficients", {}))
-        if sample is None:
-            return cls(record)
-        return cls(dataclasses.replace(record, training=Training.of(sample, sample.from_user(record.coef))))
+        return cls(given_record(coef, None if data is None else cases_of(data), classes))
 
     @classmethod
     def load(cls, path: PathLike) -> "Model":
@@ -87,7 +59,7 @@ class Model(Inference):
         """A file as a table to predict on, with the options of `Dataset.read` that override the reader's guesses."""
         for option in options:
             check_choice("option", option, FILE_OPTIONS)
-        table = self._record.schema.table(path, **options)
+        table = table_for(self._record.schema, path, **options)
         frame = table.frame.reset_index(drop=True)
         for name, values in self._record.schema.design.columns_of(table).items():
             frame[find_column(name, frame.columns)] = values
@@ -96,14 +68,14 @@ class Model(Inference):
     def linear_predictor(self, table: Any) -> np.ndarray:
         """The log odds of the event; with more than two classes, of each against the reference."""
         X, complete = self._design(table)
-        eta = _spread(linear_predictors(X, self._blocks).T, complete)
+        eta = with_gaps(log_odds(self._record, X).T, complete)
         return eta[:, 0] if len(self.classes) == 2 else eta
 
     def predict_proba(self, table: Any) -> np.ndarray:
         """The event's probability for each row; with more than two classes, a column for each of `classes`."""
         X, complete = self._design(table)
-        probabilities = _spread(self._probabilities(X), complete)
-        return probabilities[:, 1] if len(self.classes) == 2 else probabilities
+        risks = with_gaps(probabilities(self._record, X), complete)
+        return risks[:, 1] if len(self.classes) == 2 else risks
 
     def predict_interval(self, table: Any, level: float = 0.95) -> pd.DataFrame:
         """Probabilities with Wald intervals, formed on the logit scale. Only for the MLE.
@@ -112,35 +84,25 @@ class Model(Inference):
         """
         if not self.is_mle:
             raise InputError(NOT_MLE)
-        quantile, (X, complete) = normal_quantile(level), self._design(table)
-        eta = np.vstack([np.zeros(len(X)), linear_predictors(X, self._blocks)])
-        standard = (X - self._solution.centre) / self._solution.scale
-        root, columns = self._standard_root.reshape(*self._blocks.shape, -1), {}
-        probabilities, order = self._probabilities(X), self._record.schema.outcome.order
-        for k in np.argsort(order) if len(order) > 2 else [1]:
-            others = np.where(np.arange(len(eta))[:, None] == k, -np.inf, eta)
-            rest = logsumexp(others, axis=0)
-            slopes = (np.arange(len(eta)) == k)[:, None] - np.exp(others - rest)  # of the class's logit, by eta
-            spread = np.linalg.norm(
-                sum((standard * s[:, None]) @ r for s, r in zip(slopes[1:], root, strict=True)), axis=1
-            )
-            bounds = [
-                probabilities[:, order[k]],
-                *(expit(eta[k] - rest + side * quantile * spread) for side in (-1, 1)),
-            ]
-            frame = _spread(np.column_stack(bounds), complete)
-            columns[self.classes[order[k]]] = pd.DataFrame(frame, columns=["probability", "lower", "upper"])
-        return pd.concat(columns, axis=1) if len(order) > 2 else columns[self.classes[1]]
+        quantile = normal_quantile(level)
+        X, complete = self._design(table)
+        frames = {}
+        for place, column in enumerate(probabilities(self._record, X).T):
+            if place or len(self.classes) > 2:
+                values = np.column_stack([column, wald_bounds(self._record, X, place, quantile)])
+                frame = pd.DataFrame(with_gaps(values, complete), columns=["probability", "lower", "upper"])
+                frames[self.classes[place]] = frame
+        return pd.concat(frames, axis=1) if len(self.classes) > 2 else frames[self.classes[1]]
 
     def expected_counts(self, table: Any, trials: Any) -> np.ndarray:
         """The expected number of events, or of each class, in `trials`: a number, values or a column's name."""
-        cells = self._record.schema.table(table)
-        probabilities = self.predict_proba(cells)
+        cells = table_for(self._record.schema, table)
+        risks = self.predict_proba(cells)
         if isinstance(trials, str):
             trials = cells.numbers(find_column(trials, cells.frame.columns, "trials column"))
-        if np.shape(trials) not in ((), (len(probabilities),)) or (np.asarray(trials) < 0).any():
-            raise InputError(f"trials must be one non-negative number, or one for each of {len(probabilities):,} rows.")
-        return (probabilities.T * np.asarray(trials, dtype=float)).T
+        if np.shape(trials) not in ((), (len(risks),)) or (np.asarray(trials) < 0).any():
+            raise InputError(f"trials must be one non-negative number, or one for each of {len(risks):,} rows.")
+        return (risks.T * np.asarray(trials, dtype=float)).T
 
     def predict(self, table: Any, cutoff: float | None = None, *, costs: Any = None, priors: Any = None) -> np.ndarray:
         """Each row's class: the likeliest, or the event if its probability is at least `cutoff`.
@@ -150,11 +112,11 @@ class Model(Inference):
         """
         X, complete = self._design(table)
         labels = pd.Series(self.classes).to_numpy()[self._decide(X, cutoff, costs, priors)]
-        return labels if complete.all() else _spread(labels.astype(object), complete)
+        return labels if complete.all() else with_gaps(labels.astype(object), complete)
 
     def confusion(self, table: Any, cutoff: float | None = None, *, costs: Any = None, priors: Any = None) -> Confusion:
         """How `predict` fares on a table that has the outcome."""
-        cases = encode_cases(self._record.schema, table)
+        cases = cases_for(self._record.schema, table)
         return Confusion(self.classes, cases.y, self._decide(cases.X, cutoff, costs, priors), cases.weights)
 
     def risk_ratio(self, pattern: Any, baseline: Any) -> Any:
@@ -164,46 +126,16 @@ class Model(Inference):
             return ratio
         return float(ratio[0]) if len(self.classes) == 2 else pd.Series(ratio[0], list(self.classes))
 
-    @property
-    def _blocks(self) -> np.ndarray:
-        return self._record.coef.reshape(len(self.classes) - 1, -1)
-
     def _design(self, table: Any) -> tuple[np.ndarray, np.ndarray]:
-        X, complete, notes = self._record.schema.predictors(self._record.schema.table(table))
+        X, complete, notes = self._record.schema.predictors(table_for(self._record.schema, table))
         warn(*notes)
         return X, complete
 
-    def _probabilities(self, X: np.ndarray) -> np.ndarray:
-        eta = linear_predictors(X, self._blocks)
-        if len(eta) == 1:
-            return np.column_stack([expit(-eta[0]), expit(eta[0])])
-        return np.exp(log_probabilities(eta))[np.argsort(self._record.schema.outcome.order)].T
-
     def _decide(self, X: np.ndarray, cutoff: float | None, costs: Any, priors: Any) -> np.ndarray:
         counts = self._record.training.class_counts if self._record.training else None
-        return decide(self._probabilities(X), self.classes, counts, cutoff, costs, priors)
+        return decide(probabilities(self._record, X), self.classes, counts, cutoff, costs, priors)
 
 
-def linear_predictors(X: np.ndarray, coef: np.ndarray) -> np.ndarray:
-    """coef @ Xᵀ, summed term by term: a row gets the same bits wherever it stands, which BLAS does not promise."""
-    eta = np.zeros((len(coef), len(X)))
-    with np.errstate(over="ignore", invalid="ignore"):
-        for column, values in zip(X.T, coef.T, strict=True):
-            eta += values[:, None] * column
-    if not np.isfinite(eta).all():
-        raise InputError("A linear predictor overflows: a coefficient or a value is absurdly large.")
-    return eta
-
-
-def _spread(values: np.ndarray, complete: np.ndarray) -> np.ndarray:
-    """Values of the complete rows, with NaN for the others."""
-    result = np.full((len(complete), *values.shape[1:]), np.nan, dtype=values.dtype)
-    result[complete] = values
-    return result
-
-
-def _numeric_schema(names: list[str] | None, width: int, classes: Sequence[Label]) -> Schema:
-    names = ["Intercept", *(f"x{k}" for k in range(1, width))] if names is None else names
-    return Schema(
-        numeric_design([name for name in names if name != "Intercept"], "Intercept" in names), Outcome.of(classes)
-    )
+def model_record(model: Model) -> ModelRecord:
+    """What a Model holds, for the inner layers."""
+    return model._record

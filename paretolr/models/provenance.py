@@ -7,7 +7,7 @@ from importlib import metadata
 from typing import Any
 
 from paretolr._version import __version__
-from paretolr.data.dataset import Dataset
+from paretolr.data.cases import Cases
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,9 @@ class Provenance:
     fingerprint: str
 
     @classmethod
-    def of(cls, data: Dataset | None, method: str, options: dict[str, Any], seed: int | None = None) -> "Provenance":
-        source, fingerprint = ("", "") if data is None else (data._table.source, data.fingerprint)
-        return cls(method, options, seed, dict(_versions()), source, fingerprint)
+    def of(cls, cases: Cases | None, method: str, options: dict[str, Any], seed: int | None = None) -> "Provenance":
+        origin = ("", "") if cases is None else (cases.table.source, cases.fingerprint)
+        return cls(method, options, seed, dict(_versions()), *origin)
 
 
 @functools.cache

@@ -1,5 +1,6 @@
 """The content of a model, as it is stored."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +53,12 @@ class Solution:
         shapes = {column.shape for column in self.history.values()}
         require(len(shapes) == 1 and len(shapes.pop()) == 1, "the history is uneven")
 
+    @functools.cached_property
+    def covariance_root(self) -> np.ndarray:
+        """R with R Rᵀ the covariance of the solver's coefficients. Diverging terms get huge, finite variances."""
+        values, vectors = np.linalg.eigh(self.information)
+        return vectors / np.sqrt(np.maximum(values, 1e-16 * abs(values[-1]) + 1e-300))
+
 
 @dataclass(frozen=True, eq=False)
 class ModelRecord:
@@ -73,6 +80,11 @@ class ModelRecord:
         if self.solution:
             fits = (self.solution.scale.size, self.solution.gradient.size) == (terms, size)
             require(fits and self.training, "the solution does not fit the terms")
+
+    @property
+    def blocks(self) -> np.ndarray:
+        """The coefficients as modelled classes × terms."""
+        return self.coef.reshape(len(self.schema.outcome.classes) - 1, -1)
 
 
 def variance_inflation(sample: Sample) -> np.ndarray:

@@ -32,20 +32,6 @@ class Objective:
         if not (isinstance(self.name, str) and callable(self.function)):
             raise InputError("An Objective takes a name and then a function(y, p, weights).")
 
-    def _values(self, scores: np.ndarray, sample: Sample) -> np.ndarray:
-        y, rows = np.nonzero(sample.counts)
-        if sample.is_binary:
-            p = expit(scores[:, rows])
-        else:
-            p = np.exp(scores[:, np.argsort(sample.classes)][:, :, rows]).transpose(0, 2, 1)
-        y, weights = sample.classes[y], sample.counts[y, rows]
-        values = self.function(y, p, weights) if self.vectorized else [self.function(y, one, weights) for one in p]
-        values = np.asarray(values, dtype=float)
-        if values.shape != (len(scores),) or not np.isfinite(values).all():
-            got = "a value that is not finite" if values.shape == (len(scores),) else f"shape {values.shape}"
-            raise InputError(f"The objective {self.name!r} must give one finite number for each model; got {got}.")
-        return values
-
 
 @dataclass(frozen=True)
 class Measure(Objective):
@@ -53,11 +39,33 @@ class Measure(Objective):
 
     multinomial: Callable[..., Any] | None = None
 
-    def _values(self, scores: np.ndarray, sample: Sample) -> np.ndarray:
-        function = self.function if sample.is_binary else self.multinomial
-        if function is None:
-            raise InputError(f"The objective {self.name!r} needs an outcome with two classes.")
-        return function(scores, sample.counts)
+
+def values_of(objective: Objective, scores: np.ndarray, sample: Sample) -> np.ndarray:
+    """The objective's value for each model, from what `scores_of` gives."""
+    if not isinstance(objective, Measure):
+        return _own_values(objective, scores, sample)
+    function = objective.function if sample.is_binary else objective.multinomial
+    if function is None:
+        raise InputError(f"The objective {objective.name!r} needs an outcome with two classes.")
+    return function(scores, sample.counts)
+
+
+def _own_values(objective: Objective, scores: np.ndarray, sample: Sample) -> np.ndarray:
+    places, rows = np.nonzero(sample.counts)
+    if sample.is_binary:
+        p = expit(scores[:, rows])
+    else:
+        p = np.exp(scores[:, np.argsort(sample.classes)][:, :, rows]).transpose(0, 2, 1)
+    y = sample.classes[places]
+    weights = sample.counts[places, rows]
+    function = objective.function
+    values = np.asarray(
+        function(y, p, weights) if objective.vectorized else [function(y, one, weights) for one in p], float
+    )
+    if values.shape != (len(scores),) or not np.isfinite(values).all():
+        got = "a value that is not finite" if values.shape == (len(scores),) else f"shape {values.shape}"
+        raise InputError(f"The objective {objective.name!r} must give one finite number for each model; got {got}.")
+    return values
 
 
 LOGL = Measure("logl", measures.logl, maximize=True, multinomial=measures.multinomial_logl)

@@ -1,4 +1,4 @@
-"""Sample: a Dataset in the form that every fit and search computes on."""
+"""Sample: cases in the form that every fit and search computes on."""
 
 import functools
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr._runtime import compiled
-from paretolr.data.dataset import Dataset
+from paretolr.data.cases import Cases
 from paretolr.data.limits import check_size
 
 
@@ -28,13 +28,14 @@ class Sample:
     l2: float = 0.0
 
     @classmethod
-    def of(cls, data: Dataset, l2: float = 0.0) -> "Sample":
-        classes, intercept = data._schema.outcome.order, data._schema.design.has_intercept
-        check_size(0, len(data.terms) * (len(classes) - 1))
-        first, group = distinct_rows(data.X)
-        cells = np.argsort(classes)[data.y] * len(first) + group
-        counts = np.bincount(cells, data.weights, len(classes) * len(first)).reshape(len(classes), -1)
-        X = np.take(data.X.T, first, axis=1)
+    def of(cls, cases: Cases, l2: float = 0.0) -> "Sample":
+        classes = cases.schema.outcome.order
+        intercept = cases.schema.design.has_intercept
+        check_size(0, len(cases.terms) * (len(classes) - 1))
+        first, group = distinct_rows(cases.X)
+        cells = np.argsort(classes)[cases.y] * len(first) + group
+        counts = np.bincount(cells, cases.weights, len(classes) * len(first)).reshape(len(classes), -1)
+        X = np.take(cases.X.T, first, axis=1)
         share = counts.sum(axis=0) / counts.sum()
         centre = np.einsum("ji,i->j", X, share) if intercept else np.zeros(len(X))
         centre[0] = 0

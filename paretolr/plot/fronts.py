@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from paretolr._errors import check_choice
 from paretolr.data.cells import as_list
-from paretolr.fronts.front import Front
+from paretolr.fronts.front import Front, front_record
 from paretolr.plot.style import (
     COLOURS,
     GREY,
@@ -46,7 +46,7 @@ def front(fronts: Any, ax: Axes | None = None) -> Axes:
 
 def finish_front(ax: Axes, front: Front, pair: Sequence[str]) -> Axes:
     """Mark the MLE, and name the two objectives on the axes."""
-    x, y = (front._record.mle_scores[name] for name in pair)
+    x, y = (front_record(front).mle_scores[name] for name in pair)
     name = "Penalised MLE" if front.provenance.options.get("l2") else "MLE"
     ax.plot(x, y, "*", color="black", markersize=13, markeredgecolor="white", label=name, zorder=5)
     return finish(ax, title_of(pair[0]), title_of(pair[1]))
@@ -58,13 +58,16 @@ def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] |
     The eight that move most are named, or else `terms`. Terms that diverge are shown only on request.
     """
     expect(front, Front, "plr.explore")
-    record, ax = front._record, axes(ax)
-    schema, scale = record.mle.schema, front.mle._solution.scale
+    ax = axes(ax)
+    record = front_record(front)
+    schema = record.mle.schema
+    solution = record.mle.solution
+    assert solution is not None
     slopes = np.flatnonzero(np.tile([bool(term.parts) for term in schema.design.terms], len(schema.outcome.modelled)))
     order = np.argsort(front.values[:, 1])
-    moves = (record.coef[order] - record.mle.coef) * np.resize(scale, len(schema.names))
+    moves = (record.coef[order] - record.mle.coef) * np.resize(solution.scale, len(schema.names))
     if terms is None:
-        slopes = slopes[~np.isin(schema.names, front.mle._solution.diverging)[slopes]]  # their values are arbitrary
+        slopes = slopes[~np.isin(schema.names, solution.diverging)[slopes]]  # their values are arbitrary
         named = list(slopes[np.argsort(-np.abs(moves[:, slopes]).max(axis=0))][: len(COLOURS)])
     else:
         named = [schema.names.index(check_choice("term", term, schema.names)) for term in as_list(terms)]

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from paretolr.data.cells import as_list
 from paretolr.plot.style import COLOURS, GREY, axes, expect, finish, literal, styles
-from paretolr.studies.evaluate import Evaluation
+from paretolr.studies.evaluate import Evaluation, landmarks_of
 from paretolr.studies.validation import Validation
 
 _NAMES = {"mle": "MLE", "auc": "AUC end", "knee": "Knee", "model": "Model"}
@@ -33,7 +34,8 @@ def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] |
     chosen, ax = _chosen(evaluation, rows), axes(ax)
     ax.plot([0, 1], [0, 1], ":", color=GREY)
     for k, (label, row, style) in enumerate(chosen):
-        curve, auc = evaluation.roc(row), evaluation._row(row)["auc"]
+        curve = evaluation.roc(row)
+        auc = np.trapezoid(curve["tpr"], curve["fpr"])
         dashes = ["-", "--", "-."][k % 3]
         ax.plot(curve["fpr"], curve["tpr"], dashes, color=style["color"], label=f"{label}: AUC {auc:.4f}")
     return finish(ax, "False positive rate", "Sensitivity", "lower right")
@@ -55,6 +57,6 @@ def reliability(
 
 def _chosen(evaluation: Evaluation, rows: Sequence[int] | None) -> list[tuple[str, int, dict[str, Any]]]:
     expect(evaluation, Evaluation, "plr.evaluate")
-    named = {_NAMES.get(rule, rule): row for rule, row in evaluation._landmarks().items()}
+    named = {_NAMES.get(rule, rule): row for rule, row in landmarks_of(evaluation).items()}
     named = named if rows is None else {f"Row {row}": row for row in as_list(rows)}
     return [(literal(label), named[label], style) for label, style in styles(named).items()]

@@ -14,14 +14,15 @@ import numpy as np
 from paretolr._errors import InputError
 from paretolr._files import PathLike, write_file
 from paretolr._records import encode
-from paretolr.data.build import encode_cases
-from paretolr.fronts.front import Front
+from paretolr.data.sources import cases_for
+from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import gains_and_corner
+from paretolr.fronts.selection import landmarks
 from paretolr.fronts.thinning import best_subset
 from paretolr.objectives import measures
 from paretolr.plot.style import labelled_fronts, styles, title_of
 from paretolr.studies.comparison import Comparison
-from paretolr.studies.validation import Validation
+from paretolr.studies.validation import Validation, check_front
 
 _MAX_MODELS = 250
 _MAX_CURVE_ROWS = 20_000  # of each class
@@ -78,9 +79,9 @@ def explorer(fronts: Any, data: Any = None, *, validation: Validation | None = N
     ]
     return Explorer(
         {
-            "title": f"{first.provenance.source}: {first._record.mle.schema.outcome}",
+            "title": f"{first.provenance.source}: {front_record(first).mle.schema.outcome}",
             "objectives": first.objectives,
-            "titles": {name: title_of(name) for name in first._record.scores},
+            "titles": {name: title_of(name) for name in front_record(first).scores},
             "fpr": _FPR_GRID.round(4),
             "fronts": series,
             "validation": validation
@@ -90,9 +91,10 @@ def explorer(fronts: Any, data: Any = None, *, validation: Validation | None = N
 
 
 def _series(front: Front, data: Any, validation: Validation | None) -> dict[str, Any]:
-    record, landmarks = front._record, front._landmarks()
+    record = front_record(front)
+    marks = landmarks(record)
     gains, corner = gains_and_corner(front, None, None)
-    rows = np.union1d(best_subset(gains, _MAX_MODELS, corner), list(landmarks.values()))
+    rows = np.union1d(best_subset(gains, _MAX_MODELS, corner), list(marks.values()))
     coef = np.vstack([record.mle.coef, record.coef[rows]])
     scores = [record.mle_scores, *({name: values[row] for name, values in record.scores.items()} for row in rows)]
     curves, sampled = (
@@ -100,12 +102,12 @@ def _series(front: Front, data: Any, validation: Validation | None) -> dict[str,
     )
     mle, *models = ({"coef": c, "scores": s} | k for c, s, k in zip(coef, scores, curves, strict=True))
     if validation:
-        validation._check_front(front)
+        check_front(validation, front)
     return {
         "terms": record.mle.schema.names,
         "size": len(front),
         "sampled": sampled,
-        "knee": int(np.searchsorted(rows, landmarks["knee"])),
+        "knee": int(np.searchsorted(rows, marks["knee"])),
         "mle": mle,
         "models": [model | {"row": row} for model, row in zip(models, rows, strict=True)],
     }
@@ -113,8 +115,8 @@ def _series(front: Front, data: Any, validation: Validation | None) -> dict[str,
 
 def _curves(front: Front, data: Any, coef: np.ndarray) -> tuple[list[dict[str, Any]], bool]:
     """Each model's ROC curve on a fixed grid and its reliability in groups, so that no case can be read off."""
-    schema, rng = front._record.mle.schema, np.random.default_rng(0)
-    cases = encode_cases(schema, data)
+    schema, rng = front_record(front).mle.schema, np.random.default_rng(0)
+    cases = cases_for(schema, data)
     members = [np.flatnonzero(cases.y == k) for k in (0, 1)]
     if not all(map(len, members)):
         raise InputError("The curves need a table with both classes.")

@@ -10,9 +10,10 @@ import numpy as np
 
 from paretolr._errors import warn
 from paretolr._runtime import one_thread, progress_bar
-from paretolr.data.dataset import Dataset
+from paretolr.data.dataset import Dataset, cases_of
 from paretolr.fronts.front import Front
-from paretolr.models.maximum import Maximum, maximize, sample_of
+from paretolr.fronts.record import FrontRecord
+from paretolr.models.maximum import Maximum, maximum_of
 from paretolr.objectives.catalogue import LOGL, PENALIZED_LOGL, Objective
 from paretolr.search.exact import check_exact, exact
 from paretolr.search.harvest import harvest
@@ -56,8 +57,9 @@ def explore(
     history, progress
         Keep the front at stages of the search; force the progress bar on or off.
     """
+    cases = cases_of(data)
     settings = Settings.checked(
-        data,
+        cases,
         method,
         objectives=objectives,
         l2=l2,
@@ -71,14 +73,12 @@ def explore(
     )
     seed = checked_seed(seed)
     with one_thread(), progress_bar(settings.name, None, "eval", progress) as bar:
-        front = search(data, maximize(data, sample_of(data, settings.l2)), settings, seed, bar, interruptible=True)
-    warn(*(note for note in front._record.notes if note not in settings.notes))
-    return front
+        front = search(maximum_of(cases, settings.l2), settings, seed, bar, interruptible=True)
+    warn(*(note for note in front.notes if note not in settings.notes))
+    return Front(front)
 
 
-def search(
-    data: Dataset, found: Maximum, settings: Settings, seed: int, bar: Any = None, interruptible: bool = False
-) -> Front:
+def search(found: Maximum, settings: Settings, seed: int, bar: Any = None, interruptible: bool = False) -> FrontRecord:
     """The search itself. What the user should know is left in the front's notes."""
     sample = found.sample
     objectives = tuple(PENALIZED_LOGL if o == LOGL and sample.l2 else o for o in settings.objectives)
@@ -88,11 +88,11 @@ def search(
     algorithm, usual = _prepared(found, settings)
     budget = usual if usual == np.inf else settings.max_evals or np.ceil(usual * settings.effort)
     run = Run(sample, found.theta, objectives, seed, budget, settings.time_limit, settings.history, bar)
-    is_whole_front = is_traceable(data, objectives) and run.anchor_gains[1] == 1  # nothing ranks better
+    is_whole_front = is_traceable(found.cases, objectives) and run.anchor_gains[1] == 1  # nothing ranks better
     with contextlib.suppress(Stop), catching_interrupts(run) if interruptible else contextlib.nullcontext():
         if not is_whole_front:
             algorithm(run)
-    return harvest(data, found, settings, run)
+    return harvest(found, settings, run)
 
 
 def _prepared(found: Maximum, settings: Settings) -> tuple[Callable[[Run], None], float]:
@@ -114,6 +114,6 @@ def _prepared(found: Maximum, settings: Settings) -> tuple[Callable[[Run], None]
 def warm_up(method: str) -> None:
     """Import and compile on a toy problem, so that a timed search does not pay for it."""
     x = np.arange(40.0)
-    toy = Dataset.from_arrays(np.column_stack([np.sin(x), np.exp(x % 7)]), x % 3 == 0)
+    toy = cases_of(Dataset.from_arrays(np.column_stack([np.sin(x), np.exp(x % 7)]), x % 3 == 0))
     settings = Settings.checked(toy, method if method in ("trace", "exact") else "nsga2", max_evals=600)
-    search(toy, maximize(toy, sample_of(toy, 0)), settings, 0)
+    search(maximum_of(toy, 0), settings, 0)

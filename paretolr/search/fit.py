@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 
 from paretolr._errors import InputError, check_choice, check_count, check_number, warn
-from paretolr.data.dataset import Dataset
-from paretolr.models.fitted import newton_model, solved_model
+from paretolr.data.cases import Cases
+from paretolr.data.dataset import Dataset, cases_of
+from paretolr.models.fitted import newton_record, solved_record
+from paretolr.models.given import given_record
 from paretolr.models.likelihood import Point
-from paretolr.models.maximum import maximize, sample_of
+from paretolr.models.maximum import maximize
 from paretolr.models.model import Model
 from paretolr.models.newton import STEPS, empirical_logit_start
 from paretolr.models.provenance import Provenance
+from paretolr.models.record import ModelRecord
 from paretolr.objectives.sample import Sample
 from paretolr.search.settings import checked_seed
 
@@ -42,41 +45,43 @@ def fit(
         Newton solvers stop on a step shorter than 1e-8 in standardised coefficients, or after 100 iterations.
         UMDA stops on a change in mean fitness below 1e-4 (logL) or 1e-6 (AUC), or after 1,000 generations.
     """
-    sample, solver = sample_of(data, l2), check_choice("solver", solver, SOLVERS)
+    cases = cases_of(data)
+    sample = Sample.of(cases, check_number("l2", l2, closed=True))
+    check_choice("solver", solver, SOLVERS)
     usual_tol, usual_max_iter = UMDA_STOPS.get(solver, (1e-8, 100))
     tol = check_number("tol", usual_tol if tol is None else tol)
     max_iter = check_count("max_iter", usual_max_iter if max_iter is None else max_iter)
-    theta = _start(data, sample, start)
+    theta = _start(cases, sample, start)
     given = start if start is None or isinstance(start, str) else sample.to_user(theta).tolist()
     options = {"l2": sample.l2, "start": given, "tol": tol, "max_iter": max_iter}
     if solver in STEPS:
-        model = newton_model(
-            data, maximize(data, sample, solver, theta, tol, max_iter), Provenance.of(data, solver, options)
+        record = newton_record(
+            maximize(cases, sample, solver, theta, tol, max_iter), Provenance.of(cases, solver, options)
         )
     else:
-        model = _umda_model(data, sample, theta, Provenance.of(data, solver, options, checked_seed(seed)))
-    warn(*model._record.notes)
-    return model
+        record = _umda_record(cases, sample, theta, Provenance.of(cases, solver, options, checked_seed(seed)))
+    warn(*record.notes)
+    return Model(record)
 
 
-def _start(data: Dataset, sample: Sample, start: Any) -> np.ndarray:
+def _start(cases: Cases, sample: Sample, start: Any) -> np.ndarray:
     if start is None:
         return np.zeros(sample.n_coef)
     if isinstance(start, str):
         check_choice("start", start, ["empirical-logit"])
         return empirical_logit_start(sample)
     try:
-        return sample.from_user(Model.from_coefficients(start, data)._record.coef)
+        return sample.from_user(given_record(start, cases).coef)
     except InputError as error:
         raise InputError(f"start is not valid: {error}") from None
 
 
-def _umda_model(data: Dataset, sample: Sample, start: np.ndarray, provenance: Provenance) -> Model:
+def _umda_record(cases: Cases, sample: Sample, start: np.ndarray, provenance: Provenance) -> ModelRecord:
     from paretolr.search.umda_solver import umda_solve  # pymoo is slow to import
 
     solver, options = provenance.method, provenance.options
     # Newton's answer never guides the search. It only shows whether a maximum exists and was reached.
-    found = maximize(data, sample) if solver == "umda-logl" else None
+    found = maximize(cases, sample) if solver == "umda-logl" else None
     run = umda_solve(sample, solver, provenance.seed, start, options["tol"], options["max_iter"])
     end, notes = Point(sample, run.theta), []
     shortfall = found.ascent.end.value - end.value if found else np.inf
@@ -84,8 +89,8 @@ def _umda_model(data: Dataset, sample: Sample, start: np.ndarray, provenance: Pr
         notes.append(f"{solver} did not converge in {options['max_iter']} generations.")
     elif found and shortfall > _NEAR_MAXIMUM:
         notes.append(f"{solver} did not converge to the maximum: its population stalled {shortfall:.3g} below it.")
-    return solved_model(
-        data,
+    return solved_record(
+        cases,
         end,
         provenance,
         run.history,

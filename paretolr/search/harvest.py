@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from paretolr.data.dataset import Dataset
-from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord, Snapshot
-from paretolr.models.fitted import newton_model
+from paretolr.models.fitted import newton_record
 from paretolr.models.maximum import Maximum
 from paretolr.models.provenance import Provenance
 from paretolr.objectives.sample import Sample
@@ -20,9 +18,10 @@ _AT_THE_LIMIT = (
 )
 
 
-def harvest(data: Dataset, found: Maximum, settings: Settings, run: Run) -> Front:
+def harvest(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
     sample, notes = run.sample, [*found.notes, *settings.notes]
-    mle = newton_model(data, found, Provenance.of(data, "newton", {"l2": sample.l2}))
+    mle = newton_record(found, Provenance.of(found.cases, "newton", {"l2": sample.l2}))
+    assert mle.training is not None
     kept = np.ones(len(run.thetas), dtype=bool)
     if sample.is_binary:
         safe = ~fragile(sample, run.thetas) | (run.thetas == run.anchor).all(axis=1)
@@ -37,27 +36,26 @@ def harvest(data: Dataset, found: Maximum, settings: Settings, run: Run) -> Fron
     scores = dict(zip(names, values.T, strict=True))
     if not {"logl", "auc"} <= set(names):
         usual = Scorer(sample)(thetas)
-        usual[(thetas == run.anchor).all(axis=1)] = mle.logl, mle.auc
+        usual[(thetas == run.anchor).all(axis=1)] = mle.training.logl, mle.training.auc
         scores = {"logl": usual[:, 0], "auc": usual[:, 1]} | scores
     at_mle = dict(zip(names, (run.anchor_gains * run.scorer.signs).tolist(), strict=True))
     history = []
     if run.history is not None:
         history = [*(s for s in run.history if s.evals < run.n_evals), Snapshot(run.n_evals, run.seconds, values)]
-    record = FrontRecord(
-        provenance=Provenance.of(data, settings.name, settings.options(), run.seed),
+    return FrontRecord(
+        provenance=Provenance.of(found.cases, settings.name, settings.options(), run.seed),
         objectives=names,
         maximize=tuple(bool(objective.maximize) for objective in settings.objectives),
         scores={name: scores[name] for name in ("logl", "auc", *names)},
         coef=sample.to_user(thetas),
-        mle=mle._record,
-        mle_scores={"logl": mle.logl, "auc": mle.auc} | at_mle,
+        mle=mle,
+        mle_scores={"logl": mle.training.logl, "auc": mle.training.auc} | at_mle,
         n_evals=run.n_evals,
         seconds=run.seconds,
         stopped_by=run.stopped_by,
         history=tuple(history),
         notes=tuple(notes),
     )
-    return Front(record)
 
 
 def fragile(sample: Sample, thetas: np.ndarray) -> np.ndarray:

@@ -8,9 +8,10 @@ import pandas as pd
 from pymoo.core.problem import Problem
 
 from paretolr._errors import check_choice, check_number, warn
-from paretolr.data.dataset import Dataset
-from paretolr.models.maximum import maximize, sample_of
+from paretolr.data.dataset import Dataset, cases_of
+from paretolr.models.maximum import maximize
 from paretolr.objectives.catalogue import Objective, resolve_objectives
+from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import Scorer
 from paretolr.search.space import SPACES, Space
 
@@ -44,11 +45,13 @@ class LogisticProblem(SpaceProblem):
         space: str = "whitened",
         radius: float | None = None,
     ) -> None:
-        self._sample = sample_of(data, l2)
+        cases = cases_of(data)
+        self._sample = Sample.of(cases, check_number("l2", l2, closed=True))
         check_choice("space", space, SPACES)
         radius = None if radius is None else check_number("radius", radius)
-        self._scorer, self._index = (Scorer(self._sample, resolve_objectives(objectives, l2)), data._schema.index)
-        found = maximize(data, self._sample)
+        self._scorer = Scorer(self._sample, resolve_objectives(objectives, l2))
+        self._index = cases.schema.index
+        found = maximize(cases, self._sample)
         warn(*found.notes)
         super().__init__(
             Space.around(self._sample, found.theta, space, radius), len(self._scorer.signs), self._scorer.gains

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from paretolr._errors import InputError, check_choice, check_count, check_number
+from paretolr.data.cases import Cases
 from paretolr.data.cells import as_list
-from paretolr.data.dataset import Dataset, check_dataset
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives
 from paretolr.search.space import SPACES
 
@@ -33,7 +33,7 @@ class Settings:
     @classmethod
     def checked(
         cls,
-        data: Dataset,
+        cases: Cases,
         method: Any = None,
         *,
         objectives: Sequence[str | Objective] | None = None,
@@ -46,20 +46,19 @@ class Settings:
         sigmas: Sequence[float] | None = None,
         history: bool = False,
     ) -> "Settings":
-        check_dataset(data)
         l2 = check_number("l2", l2, closed=True)
         resolved, notes = resolve_objectives(objectives, l2), []
         if method is None:
-            method = "trace" if is_traceable(data, resolved) else _FALLBACK
+            method = "trace" if is_traceable(cases, resolved) else _FALLBACK
             notes = [] if method == "trace" else [f"trace is for logL against AUC with two classes, so {method} ran."]
         elif isinstance(method, type) or not (hasattr(method, "setup") and hasattr(method, "ask")):
             check_choice("method", method, METHODS)
-        if method in ("trace", "exact") and not is_traceable(data, resolved):
+        if method in ("trace", "exact") and not is_traceable(cases, resolved):
             raise InputError(
                 f"{method} is for logL against AUC with two classes. "
                 "Leave the method out, or choose 'nsga2', 'rm-meda' or 'umda-sweep'."
             )
-        if is_traceable(data, resolved):
+        if is_traceable(cases, resolved):
             resolved = resolve_objectives(None, l2)  # logL first, in whichever order the two were named
         return cls(
             method,
@@ -86,8 +85,8 @@ class Settings:
         return {name: getattr(self, name) for name in plain} | lists
 
 
-def is_traceable(data: Dataset, objectives: Sequence[Objective]) -> bool:
-    return len(data.classes) == 2 and set(objectives) in ({LOGL, AUC}, {PENALIZED_LOGL, AUC})
+def is_traceable(cases: Cases, objectives: Sequence[Objective]) -> bool:
+    return cases.is_binary and set(objectives) in ({LOGL, AUC}, {PENALIZED_LOGL, AUC})
 
 
 def checked_seed(seed: int | None) -> int:

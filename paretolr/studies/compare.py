@@ -10,12 +10,13 @@ import numpy as np
 from paretolr._errors import InputError, check_choice, check_count, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
+from paretolr.data.cases import Cases
 from paretolr.data.cells import as_list
-from paretolr.data.dataset import Dataset
+from paretolr.data.dataset import Dataset, cases_of
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord
-from paretolr.models.maximum import maximize, sample_of
+from paretolr.models.maximum import maximum_of
 from paretolr.search.exact import check_exact
 from paretolr.search.explore import search, warm_up
 from paretolr.search.settings import DEFAULT_EVALS, Settings, is_traceable
@@ -55,13 +56,14 @@ def compare(
     """
     for option in options:
         check_choice("option", option, ["objectives", "l2", "space", "radius", "sigmas"])
+    cases = cases_of(data)
     budget = max_evals if max_evals is not None else DEFAULT_EVALS if time_limit is None else sys.maxsize
     checked: Callable[[Any], Settings] = functools.partial(
-        Settings.checked, data, max_evals=budget, time_limit=time_limit, history=True, **options
+        Settings.checked, cases, max_evals=budget, time_limit=time_limit, history=True, **options
     )
     common = checked(None)
     if methods is None:
-        methods = ["trace"] * is_traceable(data, common.objectives) + ["umda-sweep", "rm-meda", "nsga2"]
+        methods = ["trace"] * is_traceable(cases, common.objectives) + ["umda-sweep", "rm-meda", "nsga2"]
     plans = _labelled(methods, checked)
     numbers = range(check_count("seeds", seeds)) if np.ndim(seeds) == 0 and not isinstance(seeds, range) else seeds
     seed_list = list(dict.fromkeys(check_count("Each seed", seed, 0) for seed in as_list(numbers)))
@@ -70,7 +72,7 @@ def compare(
     if reference is not None:
         indicators.hypervolume(np.zeros(len(common.objectives)), reference)  # refuse a bad one before the work
     with one_thread():
-        found = maximize(data, sample_of(data, common.l2))
+        found = maximum_of(cases, common.l2)
     if any(plan.method == "exact" for plan in plans.values()):
         check_exact(found.sample)
     warn(*found.notes)
@@ -82,7 +84,7 @@ def compare(
         "settings": [settings_identity(p) for p in plans.values()],
     }
     records = Runner(n_jobs, client, out, progress).map(
-        "compare", identity, _run, FrontRecord, data._without_table(), jobs
+        "compare", identity, _run, FrontRecord, cases.for_workers(), jobs
     )
     fronts = {label: [Front(record) for record in records[k :: len(plans)]] for k, label in enumerate(plans)}
     return Comparison(fronts, reference)
@@ -97,6 +99,6 @@ def _labelled(methods: Any, checked: Callable[[Any], Settings]) -> dict[str, Set
     return {plan.name: plan for plan in plans}
 
 
-def _run(data: Dataset, settings: Settings, seed: int) -> FrontRecord:
+def _run(cases: Cases, settings: Settings, seed: int) -> FrontRecord:
     warm_up(settings.name)
-    return search(data, maximize(data, sample_of(data, settings.l2)), settings, seed)._record
+    return search(maximum_of(cases, settings.l2), settings, seed)

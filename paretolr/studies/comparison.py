@@ -13,7 +13,7 @@ import pandas as pd
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import counted
 from paretolr.fronts import indicators
-from paretolr.fronts.front import Front, merge
+from paretolr.fronts.front import Front, front_record, merge
 from paretolr.fronts.record import FrontRecord
 from paretolr.studies.statistics import holm, mann_whitney
 
@@ -23,7 +23,8 @@ class Comparison(Displayed):
 
     def __init__(self, fronts: Mapping[str, Sequence[Front]], reference: Sequence[float] | None = None) -> None:
         self._fronts = {
-            label: tuple(Front(_relabelled(front._record, label)) for front in runs) for label, runs in fronts.items()
+            label: tuple(Front(_relabelled(front_record(front), label)) for front in runs)
+            for label, runs in fronts.items()
         }
         self._pooled = merge(*itertools.chain(*self._fronts.values()))
         self._reference = indicators.reference_point(self._pooled) if reference is None else np.array(reference, float)
@@ -90,7 +91,7 @@ class Comparison(Displayed):
             (label, front.provenance.seed, stage.evals, stage.seconds, self._volume(stage.values))
             for label, runs in self._fronts.items()
             for front in runs
-            for stage in front._record.history
+            for stage in front_record(front).history
         ]
         table = pd.DataFrame(rows, columns=["method", "seed", "evals", "seconds", "hypervolume"])
         return table.assign(share=self._share(table["hypervolume"]))

@@ -9,11 +9,13 @@ from scipy.special import expit, ndtr
 
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_count, counted
-from paretolr.data.build import encode_cases
-from paretolr.fronts.front import Front
+from paretolr.data.sources import cases_for
+from paretolr.fronts.front import Front, front_record
+from paretolr.fronts.selection import landmarks
 from paretolr.models.inference import normal_quantile
-from paretolr.models.model import Model, linear_predictors
+from paretolr.models.model import Model, model_record
 from paretolr.models.newton import ascend
+from paretolr.models.prediction import linear_predictors
 from paretolr.objectives import measures
 from paretolr.objectives.sample import Sample
 from paretolr.studies.folds import held_out_scores
@@ -35,19 +37,24 @@ class Evaluation(Displayed):
     """Models' discrimination and calibration on a test table. Rows are numbered as in the front."""
 
     def __init__(self, models: Front | Model, test: Any, baseline: Model | None, level: float) -> None:
-        self._front = models if isinstance(models, Front) else None
-        first = models.mle if isinstance(models, Front) else models
-        schema, self._quantile = first._record.schema, normal_quantile(level)
-        cases = encode_cases(schema, test)
-        self._X, self._counts = cases.X, schema.outcome.counts(cases.y, cases.weights)
+        self._quantile = normal_quantile(level)
+        if isinstance(models, Front):
+            front = front_record(models)
+            first, self._coef, self._landmarks = front.mle, front.coef, landmarks(front)
+        else:
+            first = model_record(models)
+            self._coef, self._landmarks = first.coef[None], {"model": 0}
+        self._test = cases_for(first.schema, test)
+        self._counts = self._test.counts
         if np.count_nonzero(self._counts.sum(axis=1)) < 2:
             raise InputError("The test table has only one class, so it has no AUC.")
-        self._coef, self._baseline = np.atleast_2d(models._record.coef), None
-        if baseline := baseline or (first if self._front else None):
-            other = cases if baseline is first else encode_cases(baseline._record.schema, test)
-            if not (np.array_equal(other.rows, cases.rows) and np.array_equal(other.y, cases.y)):
+        self._baseline = (self._test, first.coef[None]) if isinstance(models, Front) else None
+        if baseline:
+            record = model_record(baseline)
+            other = cases_for(record.schema, test)
+            if not (np.array_equal(other.rows, self._test.rows) and np.array_equal(other.y, self._test.y)):
                 raise InputError("The baseline must have the same outcome and be able to score the same rows.")
-            self._baseline = other.X, baseline._record.coef[None]
+            self._baseline = other, record.coef[None]
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each model.
@@ -79,18 +86,14 @@ class Evaluation(Displayed):
         return pd.DataFrame(columns | {"cases": cases})
 
     def summary(self) -> Summary:
-        landmarks = self._landmarks()
-        table = pd.DataFrame([self._row(row) for row in landmarks.values()])
+        table = pd.DataFrame([self._row(row) for row in self._landmarks.values()])
         shown = ["logl", "auc", "auc_lower", "auc_upper", "gain", "p", "brier", "slope", "intercept"]
         table = table[[name for name in shown if name in table]]
-        table.insert(0, "model", list(landmarks))
+        table.insert(0, "model", list(self._landmarks))
         formats = {"logl": ".2f", "gain": "+.4f", "p": ".3g", "slope": ".3f", "intercept": ".3f"}
         title = f"{counted(len(self._coef), 'model')} on {counted(self._counts.sum(), 'test case')}"
         notes = ["The calibration slope and intercept are fitted jointly; 1 and 0 are ideal."] * ("slope" in table)
         return Summary(title, {}, {"Test scores": formatted(table, formats, ".4f")}, notes)
-
-    def _landmarks(self) -> dict[str, int]:
-        return {"model": 0} if self._front is None else self._front._landmarks()
 
     @functools.cached_property
     def _table(self) -> pd.DataFrame:
@@ -99,24 +102,26 @@ class Evaluation(Displayed):
     @functools.cached_property
     def _baseline_placements(self) -> np.ndarray:
         assert self._baseline is not None
-        return placements(linear_predictors(*self._baseline)[0], self._counts)
+        return placements(linear_predictors(self._baseline[0].X, self._baseline[1])[0], self._counts)
 
     def _scores(self, row: int) -> np.ndarray:
         if len(self._counts) > 2:
             raise InputError("ROC and reliability curves need an outcome with two classes.")
         if not -len(self._coef) <= row < len(self._coef):
             raise InputError(f"Rows run from 0 to {len(self._coef) - 1}; got {row}.")
-        return linear_predictors(self._X, self._coef[[row]])[0]
+        return linear_predictors(self._test.X, self._coef[[row]])[0]
 
     def _row(self, row: int) -> dict[str, float]:
         counts = self._counts
-        logl, auc = held_out_scores(self._X, counts, self._coef[[row]])[0]
+        logl, auc = held_out_scores(self._test, self._coef[[row]])[0]
         result = {"logl": logl, "auc": auc}
         if len(counts) > 2:
-            log_p = measures.log_probabilities(linear_predictors(self._X, self._coef[row].reshape(len(counts) - 1, -1)))
+            log_p = measures.log_probabilities(
+                linear_predictors(self._test.X, self._coef[row].reshape(len(counts) - 1, -1))
+            )
             result["brier"] = measures.multinomial_brier(log_p[None], counts)[0]
             if self._baseline:
-                result["gain"] = auc - held_out_scores(self._baseline[0], counts, self._baseline[1])[0, 1]
+                result["gain"] = auc - held_out_scores(*self._baseline)[0, 1]
             return result
         scores = self._scores(row)
         places = placements(scores, counts)
@@ -133,6 +138,11 @@ class Evaluation(Displayed):
                 "p": 2 * ndtr(-abs(z)),
             }
         return result | {"brier": measures.brier(scores[None], counts)[0]} | calibration(scores, counts)
+
+
+def landmarks_of(evaluation: Evaluation) -> dict[str, int]:
+    """The rows that stand for the whole: a front's ends and knee, or the one model."""
+    return evaluation._landmarks
 
 
 def calibration(scores: np.ndarray, counts: np.ndarray) -> dict[str, float]:

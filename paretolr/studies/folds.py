@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, check_count, counted, warn
-from paretolr.data.dataset import Dataset
+from paretolr.data.cases import Cases
 from paretolr.data.limits import MAX_ROWS
 from paretolr.data.table import find_column
-from paretolr.models.model import linear_predictors
+from paretolr.models.prediction import linear_predictors
 from paretolr.objectives import measures
 from paretolr.objectives.sample import distinct_rows
 
@@ -20,30 +20,30 @@ from paretolr.objectives.sample import distinct_rows
 class Folds:
     """Splits of units, where a unit is a row of the Dataset or one case of a weighted row."""
 
-    data: Dataset
+    cases: Cases
     rows: np.ndarray  # each unit's row
     weights: np.ndarray  # each unit's weight
     masks: list[tuple[np.ndarray, np.ndarray]]  # the training and the test units of each fold, as packed bits
     scheme: str
 
     @classmethod
-    def of(cls, data: Dataset, folds: int, repeats: int, seed: int, groups: Any = None, cv: Any = None) -> "Folds":
-        labels = None if groups is None else _group_labels(data, groups)
-        rows, weights = np.arange(len(data)), data.weights
+    def of(cls, cases: Cases, folds: int, repeats: int, seed: int, groups: Any = None, cv: Any = None) -> "Folds":
+        labels = None if groups is None else _group_labels(cases, groups)
+        rows, weights = np.arange(len(cases)), cases.weights
         if cv is not None:
-            splits, scheme = _user_splits(data, cv, labels), f"splits by {type(cv).__name__}"
+            splits, scheme = _user_splits(cases, cv, labels), f"splits by {type(cv).__name__}"
         else:
             if labels is None:
-                rows, weights = _cases(data)
+                rows, weights = _units(cases)
             folds, repeats = (
-                _feasible(data.y[rows], labels, check_count("folds", folds, 2)),
+                _feasible(cases.y[rows], labels, check_count("folds", folds, 2)),
                 check_count("repeats", repeats),
             )
-            splits = _stratified(data.y[rows], labels, folds, repeats, seed)
+            splits = _stratified(cases.y[rows], labels, folds, repeats, seed)
             scheme = f"{repeats} × {folds}-fold stratified cross-validation{'' if labels is None else ', by group'}"
         masks, skipped = [], 0
         for split in splits:
-            if all(len(np.unique(data.y[rows[side]])) == len(data.classes) for side in split):
+            if all(len(np.unique(cases.y[rows[side]])) == len(cases.schema.outcome.classes) for side in split):
                 train, test = (np.packbits(np.bincount(side, minlength=len(rows)) > 0) for side in split)
                 masks.append((train, test))
             else:
@@ -52,7 +52,7 @@ class Folds:
             raise InputError(f"Validation needs two splits with every class on both sides; there are {len(masks)}.")
         if skipped:
             warn(f"Skipped {skipped} of {skipped + len(masks)} splits that lack a class on one side.")
-        return cls(data._without_table(), rows, weights, masks, scheme)
+        return cls(cases.for_workers(), rows, weights, masks, scheme)
 
     def __len__(self) -> int:
         return len(self.masks)
@@ -61,27 +61,22 @@ class Folds:
     def digest(self) -> str:
         return hashlib.sha256(np.concatenate(self.masks).tobytes()).hexdigest()
 
-    def split(self, fold: int) -> tuple[Dataset, np.ndarray, np.ndarray]:
-        """The training data; and the test rows' design matrix and counts, classes × rows with the reference first.
-
-        A term that the training rows leave constant, such as a rare level, is left out of both.
-        """
-        data = self.data
+    def split(self, fold: int) -> tuple[Cases, Cases]:
+        """The training and the test cases. A term that training leaves constant is in neither."""
         train, test = (
-            np.bincount(self.rows, self.weights * np.unpackbits(mask, count=len(self.rows)), len(data))
+            np.bincount(self.rows, self.weights * np.unpackbits(mask, count=len(self.rows)), len(self.cases))
             for mask in self.masks[fold]
         )
-        training, held = data._reweighted(train), test > 0
-        columns = np.isin(data.terms, training.terms)
-        return training, data.X[held][:, columns], data._schema.outcome.counts(data.y[held], test[held])
+        training = self.cases.reweighted(train).without_redundant_terms()
+        return training, self.cases.reweighted(test).keeping_terms(set(training.terms))
 
 
-def _cases(data: Dataset) -> tuple[np.ndarray, np.ndarray]:
+def _units(cases: Cases) -> tuple[np.ndarray, np.ndarray]:
     """Units in an order fixed by content. Whole weights are dealt out case by case, as repeated rows would be."""
-    order = np.lexsort((data.weights, data.y, distinct_rows(data.X)[1]))
-    if (data.weights % 1).any() or data.weights.sum() > MAX_ROWS:
-        return order, data.weights[order]
-    rows = np.repeat(order, data.weights[order].astype(int))
+    order = np.lexsort((cases.weights, cases.y, distinct_rows(cases.X)[1]))
+    if (cases.weights % 1).any() or cases.weights.sum() > MAX_ROWS:
+        return order, cases.weights[order]
+    rows = np.repeat(order, cases.weights[order].astype(int))
     return rows, np.ones(len(rows))
 
 
@@ -107,34 +102,35 @@ def _stratified(y: np.ndarray, groups: np.ndarray | None, folds: int, repeats: i
             yield from StratifiedGroupKFold(folds).split(y, y, renumbered)
 
 
-def _user_splits(data: Dataset, cv: Any, groups: np.ndarray | None) -> Any:
+def _user_splits(cases: Cases, cv: Any, groups: np.ndarray | None) -> Any:
     if isinstance(cv, str) or not hasattr(cv, "split"):
         raise InputError(f"cv must be a scikit-learn splitter; got {cv!r}. For a number of folds use folds=.")
     try:
-        yield from cv.split(data.X, data.y, groups)
+        yield from cv.split(cases.X, cases.y, groups)
     except ValueError as error:
         raise InputError(f"{type(cv).__name__} cannot split these data: {error}") from None
 
 
-def _group_labels(data: Dataset, groups: Any) -> np.ndarray:
-    frame = data._table.frame
+def _group_labels(cases: Cases, groups: Any) -> np.ndarray:
+    frame = cases.table.frame
     if isinstance(groups, str):
-        groups = data._table.labels(find_column(groups, frame.columns, "groups column"))
+        groups = cases.table.labels(find_column(groups, frame.columns, "groups column"))
     values = np.asarray(groups)
     if values.shape == (len(frame),):
-        values = values[data._cases.rows]
-    elif values.shape != (len(data),):
+        values = values[cases.rows]
+    elif values.shape != (len(cases),):
         raise InputError(f"groups needs a column's name, or a value for each of the table's {len(frame):,} rows.")
     labels, _ = pd.factorize(values)
     if labels.min() < 0:
-        raise InputError(f"The group is missing in {data._table.where(data._cases.rows[labels.argmin()])}.")
+        raise InputError(f"The group is missing in {cases.table.where(cases.rows[labels.argmin()])}.")
     return labels
 
 
-def held_out_scores(X: np.ndarray, counts: np.ndarray, coef: np.ndarray) -> np.ndarray:
-    """logL and AUC of each row of coefficients on test rows."""
-    eta = linear_predictors(X, coef.reshape(-1, X.shape[1]))
-    if len(counts) == 2:
+def held_out_scores(test: Cases, coef: np.ndarray) -> np.ndarray:
+    """logL and AUC of each row of coefficients."""
+    eta = linear_predictors(test.X, coef.reshape(-1, test.X.shape[1]))
+    counts = test.counts
+    if test.is_binary:
         return np.column_stack([measures.logl(eta, counts), measures.auc(eta, counts)])
-    log_p = measures.log_probabilities(eta.reshape(len(coef), -1, len(X)))
+    log_p = measures.log_probabilities(eta.reshape(len(coef), -1, len(test)))
     return np.column_stack([measures.multinomial_logl(log_p, counts), measures.hand_till_auc(log_p, counts)])

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from paretolr.data.bundled import load
-from paretolr.data.dataset import Dataset
-from paretolr.models.maximum import maximize_or_penalize, sample_of
+from paretolr.data.cases import Cases
+from paretolr.data.dataset import cases_of
+from paretolr.models.maximum import maximize_or_penalize
+from paretolr.objectives.sample import Sample
 from paretolr.search.fit import UMDA_STOPS
 from paretolr.search.umda_solver import UmdaRun, umda_solve
 from paretolr.studies.folds import Folds, held_out_scores
@@ -28,8 +30,8 @@ class SolversRecord:
 
 def table1(names: Sequence[str]) -> pd.DataFrame:
     """The size of each data set."""
-    sets = {name: load(name) for name in names}
-    rows = [(name, len(d._schema.design.needed), len(d.terms), len(d), int(d.y.sum())) for name, d in sets.items()]
+    sets = {name: cases_of(load(name)) for name in names}
+    rows = [(name, len(d.schema.design.needed), len(d.terms), len(d), int(d.y.sum())) for name, d in sets.items()]
     return pd.DataFrame(rows, columns=["data", "variables", "terms", "rows", "events"])
 
 
@@ -41,10 +43,10 @@ def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.
     """
     rows = []
     for name in names:
-        data = load(name)
-        splits = Folds.of(data, 10, repeats, seed)
+        cases = cases_of(load(name))
+        splits = Folds.of(cases, 10, repeats, seed)
         jobs = {str(fold): (fold, seed * len(splits) + fold) for fold in range(len(splits))}
-        identity = {"data": data.fingerprint, "folds": splits.digest, "seed": seed}
+        identity = {"data": cases.fingerprint, "folds": splits.digest, "seed": seed}
         records = runner.map(f"table2-{name}", identity, _run_solvers, SolversRecord, splits, jobs)
         scores = np.array([record.scores for record in records]).reshape(repeats, 10, len(SOLVERS), 3)
         by_repeat = {"logl": scores[..., 0].sum(axis=1), "auc": scores[..., 1].mean(axis=1)}
@@ -64,22 +66,22 @@ def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.
     return pd.DataFrame(rows)
 
 
-def table3(data: Dataset, seed: int) -> pd.DataFrame:
+def table3(cases: Cases, seed: int) -> pd.DataFrame:
     """Five runs of UMDA on AUC over all rows: much the same AUC, at very different logL."""
-    histories = [solver_run(data, "umda-auc", seed + run).history for run in range(5)]
+    histories = [solver_run(cases, "umda-auc", seed + run).history for run in range(5)]
     return pd.DataFrame([{"run": k + 1, "logl": h["logl"][-1], "auc": h["auc"][-1]} for k, h in enumerate(histories)])
 
 
-def solver_run(data: Dataset, solver: str, seed: int) -> UmdaRun:
-    return umda_solve(sample_of(data, 0), solver, seed, 0.0, *UMDA_STOPS[solver])
+def solver_run(cases: Cases, solver: str, seed: int) -> UmdaRun:
+    return umda_solve(Sample.of(cases), solver, seed, 0.0, *UMDA_STOPS[solver])
 
 
 def _run_solvers(splits: Folds, fold: int, seed: int) -> SolversRecord:
-    training, X, counts = splits.split(fold)
-    sample, rows = sample_of(training, 0), []
+    training, test = splits.split(fold)
+    sample, rows = Sample.of(training), []
     for solver in SOLVERS:
         started = time.perf_counter()
         theta = (maximize_or_penalize(training, 0) if solver == "newton" else solver_run(training, solver, seed)).theta
         seconds = time.perf_counter() - started
-        rows.append([*held_out_scores(X, counts, sample.to_user(theta[None]))[0], seconds])
+        rows.append([*held_out_scores(test, sample.to_user(theta[None]))[0], seconds])
     return SolversRecord(np.array(rows))

@@ -8,15 +8,16 @@ import numpy as np
 from paretolr._errors import InputError, check_choice, check_number, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
-from paretolr.data.dataset import Dataset
+from paretolr.data.dataset import Dataset, cases_of
+from paretolr.fronts.selection import rows_at
 from paretolr.models.inference import checked_level
-from paretolr.models.maximum import maximize, maximize_or_penalize, sample_of
+from paretolr.models.maximum import maximize_or_penalize, maximum_of
 from paretolr.search.explore import search
 from paretolr.search.settings import Settings, checked_seed
 from paretolr.studies.folds import Folds, held_out_scores
 from paretolr.studies.journal import settings_identity
 from paretolr.studies.runner import Runner
-from paretolr.studies.validation import FoldRecord, Validation, rows_at
+from paretolr.studies.validation import FoldRecord, Validation
 
 _FOLD_EVALS = 3000
 _POSITIONS = (0, 0.25, 0.5, 0.75, 0.9, 1)
@@ -58,14 +59,16 @@ def validate(
     for option in options:
         check_choice("option", option, ["l2", "max_evals", "time_limit", "space", "radius", "sigmas"])
     budget: dict[str, Any] = {"max_evals": _FOLD_EVALS} if effort is None else {"effort": effort}
-    settings, seed = Settings.checked(data, method, **budget | options), checked_seed(seed)
+    cases = cases_of(data)
+    settings = Settings.checked(cases, method, **budget | options)
+    seed = checked_seed(seed)
     position, level = (check_number("position", position, 0, 1, closed=True), checked_level(level))
     if position == 0:
         raise InputError("position 0 is the MLE itself, which cannot gain over the MLE. Choose one above 0.")
     runner, positions = Runner(n_jobs, client, out, progress), sorted({*map(float, _POSITIONS), position})
     with one_thread():
-        warn(*maximize(data, sample_of(data, settings.l2)).notes)
-    splits = Folds.of(data, folds, repeats, seed, groups, cv)
+        warn(*maximum_of(cases, settings.l2).notes)
+    splits = Folds.of(cases, folds, repeats, seed, groups, cv)
     seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
     jobs = {str(fold): (fold, settings, int(seeds[fold]), positions) for fold in range(len(splits))}
     identity = {"data": data.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
@@ -74,19 +77,19 @@ def validate(
         warn(f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there.")
     description = f"{settings.name} under {splits.scheme}"
     return Validation(
-        records, positions, position, level, data._table.source, description, (data.fingerprint, settings.l2)
+        records, positions, position, level, cases.table.source, description, (data.fingerprint, settings.l2)
     )
 
 
 def _run(splits: Folds, fold: int, settings: Settings, seed: int, positions: Sequence[float]) -> FoldRecord:
-    training, X, counts = splits.split(fold)
+    training, test = splits.split(fold)
     found = maximize_or_penalize(training, settings.l2)
-    front = search(training, found, settings, seed)
+    front = search(found, settings, seed)
     rows = rows_at(front, positions)
     return FoldRecord(
-        train=np.column_stack([front.logl[rows], front.auc[rows]]),
-        test=held_out_scores(X, counts, front._record.coef[rows]),
+        train=np.column_stack([front.scores[name][rows] for name in ("logl", "auc")]),
+        test=held_out_scores(test, front.coef[rows]),
         train_cases=float(training.weights.sum()),
-        test_cases=float(counts.sum()),
+        test_cases=float(test.weights.sum()),
         l2=found.sample.l2,
     )

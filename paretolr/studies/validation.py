@@ -9,7 +9,8 @@ import pandas as pd
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError
 from paretolr._records import require
-from paretolr.fronts.front import Front
+from paretolr.fronts.front import Front, front_record
+from paretolr.fronts.selection import rows_at
 from paretolr.models.model import Model
 from paretolr.studies.statistics import corrected_half_width
 
@@ -30,12 +31,6 @@ class FoldRecord:
             np.isfinite([self.train, self.test]).all() and min(self.train_cases, self.test_cases) > 0,
             "a score is missing",
         )
-
-
-def rows_at(front: Front, positions: Sequence[float]) -> np.ndarray:
-    """For each position, the first model of the front that has at least that share of its gain in AUC."""
-    gains = front.auc - front.mle.auc
-    return np.searchsorted(gains, np.multiply(positions, gains[-1]))
 
 
 class Validation(Displayed):
@@ -90,8 +85,8 @@ class Validation(Displayed):
 
     def select(self, front: Front) -> Model:
         """The model of `front` at the validated position if the gain survives, and otherwise its MLE."""
-        self._check_front(front)
-        return front.select(int(rows_at(front, [self.position])[0])) if self.improves else front.mle
+        check_front(self, front)
+        return front.select(int(rows_at(front_record(front), [self.position])[0])) if self.improves else front.mle
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each position, with means over the folds.
@@ -131,9 +126,9 @@ class Validation(Displayed):
     def _judged(self) -> pd.Series:
         return self.to_frame().iloc[self._positions.index(self.position)]
 
-    def _check_front(self, front: Front) -> None:
-        usual = front.objectives in (("logl", "auc"), ("penalized_logl", "auc"))
-        if (front.provenance.fingerprint, front.provenance.options.get("l2")) != self._problem or not usual:
-            raise InputError(
-                "A validation applies only to a front of logL against AUC on the same data, with the same l2."
-            )
+
+def check_front(validation: Validation, front: Front) -> None:
+    """Refuse a front that the validation does not speak for."""
+    usual = front.objectives in (("logl", "auc"), ("penalized_logl", "auc"))
+    if (front.provenance.fingerprint, front.provenance.options.get("l2")) != validation._problem or not usual:
+        raise InputError("A validation applies only to a front of logL against AUC on the same data, with the same l2.")

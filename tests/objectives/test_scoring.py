@@ -9,6 +9,7 @@ from scipy.special import expit
 from sklearn import metrics
 
 import paretolr as plr
+from paretolr.data.dataset import cases_of
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.objectives.kernels import exp_minus_abs
 from paretolr.objectives.sample import Sample
@@ -17,7 +18,7 @@ from tests.helpers import PAPER_SETS, R, plain_scores, simulated
 
 
 def score(data, coef, objectives=None):
-    sample = Sample.of(data)
+    sample = Sample.of(cases_of(data))
     return Scorer(sample, resolve_objectives(objectives, 0))(sample.from_user(np.atleast_2d(coef)))
 
 

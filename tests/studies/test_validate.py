@@ -6,6 +6,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import KFold, TimeSeriesSplit, cross_val_score
 
 import paretolr as plr
+from paretolr.data.dataset import cases_of
 from paretolr.studies.folds import Folds
 from tests.helpers import PAPER_SETS, R, raw_table, simulated
 
@@ -58,10 +59,10 @@ def test_any_splitter_scores_as_scikit_learn_does(cv):
 def test_groups_stay_together():
     X, y = simulated(0)
     frame = pd.DataFrame({"x": X[:, 0], "z": X[:, 1], "site": np.arange(300) % 12, "y": y})
-    splits = Folds.of(plr.Dataset.from_frame(frame, "y"), 4, 2, 0, groups="site")
+    splits = Folds.of(cases_of(plr.Dataset.from_frame(frame, "y")), 4, 2, 0, groups="site")
     for fold in range(8):
-        training, test, _ = splits.split(fold)
-        assert len(training) + len(test) == 300 and not set(training.X[:, 3]) & set(test[:, 3])
+        training, test = splits.split(fold)
+        assert len(training) + len(test) == 300 and not set(training.X[:, 3]) & set(test.X[:, 3])
 
 
 def test_weights_are_repeated_rows_in_folds():
