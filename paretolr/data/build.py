@@ -74,7 +74,8 @@ def learn_cases(
     left_out = unfit | cases.left_out
     doubts = gaps + _doubts(predictors)
     warn(*([f"Left out {describe_left_out(left_out)}."] if left_out else []), *doubts)
-    return dataclasses.replace(cases, left_out=dropped | left_out, notes=(*table.notes, *doubts))
+    model = model.with_levels_of(schema.design)
+    return dataclasses.replace(cases, formula=model, left_out=dropped | left_out, notes=(*table.notes, *doubts))
 
 
 def encode_cases(schema: Schema, table: Table) -> Cases:

@@ -3,21 +3,28 @@
 import dataclasses
 import functools
 import hashlib
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError
+from paretolr.data.design import Columns, Design, typed_columns
+from paretolr.data.formula import Formula, learn_design
 from paretolr.data.schema import Schema
 from paretolr.data.screening import redundant_terms
 from paretolr.data.table import Table
 
+Step = Callable[["Cases"], "Cases"]  # learns from the cases, and gives them back under a new design
+
 
 @dataclass(frozen=True, eq=False)
 class Cases:
-    """A design matrix with each row's class, weight and place in the table that it came from."""
+    """A design matrix with each row's class, weight and place in the table that it came from.
+
+    `formula` and `steps` say how the design was made, so that it can be made again from some of the rows.
+    """
 
     schema: Schema
     X: np.ndarray
@@ -25,6 +32,8 @@ class Cases:
     weights: np.ndarray
     rows: np.ndarray
     table: Table
+    formula: Formula | None = None
+    steps: tuple[Step, ...] = ()
     left_out: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
@@ -43,6 +52,11 @@ class Cases:
     def counts(self) -> np.ndarray:
         """The weights as classes × rows, the reference class first."""
         return self.schema.outcome.counts(self.y, self.weights)
+
+    @property
+    def learns(self) -> bool:
+        """Whether other rows would give another design, apart from the terms that they leave redundant."""
+        return bool(self.steps) or any(factor.states for factor in self.schema.design.factors)
 
     @functools.cached_property
     def fingerprint(self) -> str:
@@ -75,6 +89,38 @@ class Cases:
         kept = self.keeping_terms(set(self.terms) - set(reasons))
         return dataclasses.replace(kept, left_out=self.left_out | reasons)
 
+    def under(self, design: Design) -> "Cases":
+        """The same rows of the table, with the terms of this design. Splines extend beyond their range."""
+        X = design.matrix(self.columns(design.needed), self.table, self.rows, extrapolate=True)
+        return dataclasses.replace(self, schema=dataclasses.replace(self.schema, design=design), X=X)
+
+    def columns(self, names: Iterable[str]) -> Columns:
+        """These predictors as the table has them, with a value for each case."""
+        kinds = {name: self.schema.design.kinds[name] for name in names}
+        return {name: column[self.rows] for name, column in typed_columns(self.table, kinds).items()}
+
+    def then(self, step: Step) -> "Cases":
+        """Apply a step, and remember it for `remade`."""
+        return dataclasses.replace(step(self), steps=(*self.steps, step))
+
+    def remade(self, weights: np.ndarray) -> "Cases":
+        """The cases that the rows with these weights give alone: all that was learned is learned again."""
+        cases = dataclasses.replace(self.reweighted(weights), steps=())
+        if self.learns:
+            assert self.formula is not None
+            kinds = self.schema.design.kinds
+            cases = cases.under(learn_design(self.formula, kinds, cases.columns(kinds), len(cases)))
+        return functools.reduce(Cases.then, self.steps, cases.without_redundant_terms())
+
+    def split(self, train: np.ndarray, test: np.ndarray) -> tuple["Cases", "Cases"]:
+        """Training and test cases from each row's weight on either side. Only the training side is learned from."""
+        training = self.remade(train)
+        held_out = self.reweighted(test)
+        if self.learns:
+            return training, held_out.under(training.schema.design)
+        return training, held_out.keeping_terms(set(training.terms))
+
     def for_workers(self) -> "Cases":
-        """A lighter copy, without the table's cells."""
-        return dataclasses.replace(self, table=dataclasses.replace(self.table, frame=pd.DataFrame()))
+        """A lighter copy, with only those cells of the table that `remade` will read."""
+        frame = self.table.frame[list(self.schema.design.kinds)] if self.learns else pd.DataFrame()
+        return dataclasses.replace(self, table=dataclasses.replace(self.table, frame=frame))

@@ -30,10 +30,12 @@ class Factor:
     def columns(self) -> list[str]:
         return Expression(self.name).columns if self.is_expression else [self.name]
 
-    def value(self, columns: Columns) -> Any:
+    def value(self, columns: Columns, extrapolate: bool = False) -> Any:
         if not self.is_expression:
             return columns[self.name]
-        return Expression(self.name).evaluate({c: np.asarray(columns[c]) for c in self.columns}, self.states)
+        return Expression(self.name).evaluate(
+            {c: np.asarray(columns[c]) for c in self.columns}, self.states, extrapolate
+        )
 
     def encode(self, value: Any, rows: int) -> np.ndarray:
         """The value as level numbers, or as a matrix of floats."""
@@ -97,13 +99,13 @@ class Design:
     def columns_of(self, table: Table) -> dict[str, Any]:
         return typed_columns(table, {name: self.kinds[name] for name in self.needed})
 
-    def matrix(self, columns: Columns, table: Table, rows: np.ndarray) -> np.ndarray:
+    def matrix(self, columns: Columns, table: Table, rows: np.ndarray, extrapolate: bool = False) -> np.ndarray:
         """The design matrix of complete `columns`, which hold these `rows` of the table."""
         X = np.ones((len(rows), len(self.terms)), order="F")
         if not len(rows):
             return X
         factors = {k: self.factors[k] for k in self._used_factors()}
-        encoded = {k: factor.encode(factor.value(columns), len(rows)) for k, factor in factors.items()}
+        encoded = {k: factor.encode(factor.value(columns, extrapolate), len(rows)) for k, factor in factors.items()}
         for column, term in zip(X.T, self.terms, strict=True):
             for k, part in term.parts:
                 if factors[k].levels is None and part >= encoded[k].shape[1]:

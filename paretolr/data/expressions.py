@@ -92,8 +92,11 @@ class Expression:
                 )
         return [name for child in children for name in self._checked_columns(child)]
 
-    def evaluate(self, columns: Mapping[str, np.ndarray], states: dict[str, Any]) -> Any:
-        """The value on these columns. Transforms learn into `states`, or reuse what it holds."""
+    def evaluate(self, columns: Mapping[str, np.ndarray], states: dict[str, Any], extrapolate: bool = False) -> Any:
+        """The value on these columns. Transforms learn into `states`, or reuse what it holds.
+
+        With `extrapolate`, `bs` extends its end pieces where by default it would refuse a value.
+        """
 
         def value(node: Any) -> Any:
             match node:
@@ -111,6 +114,8 @@ class Expression:
                     return _OPERATORS[type(node.ops[0])](value(node.left), value(node.comparators[0]))
             name, args = _function(node), [value(arg) for arg in node.args]
             options = {keyword.arg: value(keyword.value) for keyword in node.keywords}
+            if name == "bs" and extrapolate:
+                options.setdefault("extrapolation", "extend")
             if name in _LEARNED:
                 return _learned(name, args, options, states, ast.unparse(node))
             if name == "C":

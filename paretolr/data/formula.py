@@ -31,6 +31,11 @@ class Formula:
     def columns(self) -> list[str]:
         return list(dict.fromkeys(name for product in self.products for f in product for name in f.columns))
 
+    def with_levels_of(self, design: Design) -> "Formula":
+        """With each category's levels fixed, so that a design learned from fewer rows can still read them all."""
+        known = {factor.name: dataclasses.replace(factor, states={}) for factor in design.factors}
+        return dataclasses.replace(self, products=[[known[f.name] for f in product] for product in self.products])
+
 
 def split_formula(formula: str) -> tuple[str | None, str]:
     """The outcome's name, if the formula has one, and the right-hand side."""
@@ -93,7 +98,10 @@ def learn_design(formula: Formula, kinds: dict[str, str], columns: Columns, rows
 
 def _learn_factor(factor: Factor, columns: Columns, rows: int) -> tuple[Factor, int]:
     """The factor with its levels and states, and its number of columns."""
+    factor = dataclasses.replace(factor, states={})
     value = factor.value(columns)
+    if factor.levels is not None:
+        return factor, len(factor.levels)
     if not isinstance(value, Categories):
         if not isinstance(value, pd.Categorical) and np.asarray(value).dtype.kind in "biuf":
             return factor, factor.encode(value, rows).shape[1]

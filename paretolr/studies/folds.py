@@ -62,13 +62,12 @@ class Folds:
         return hashlib.sha256(np.concatenate(self.masks).tobytes()).hexdigest()
 
     def split(self, fold: int) -> tuple[Cases, Cases]:
-        """The training and the test cases. A term that training leaves constant is in neither."""
+        """The training and the test cases."""
         train, test = (
             np.bincount(self.rows, self.weights * np.unpackbits(mask, count=len(self.rows)), len(self.cases))
             for mask in self.masks[fold]
         )
-        training = self.cases.reweighted(train).without_redundant_terms()
-        return training, self.cases.reweighted(test).keeping_terms(set(training.terms))
+        return self.cases.split(train, test)
 
 
 def _units(cases: Cases) -> tuple[np.ndarray, np.ndarray]:
