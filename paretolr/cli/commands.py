@@ -34,7 +34,7 @@ def front(given: Given) -> int:
     thin = check_count("--thin", given.pop("thin")) if "thin" in given else None
     test = table_for(cases_of(data).schema, given.pop("test"), **file_options) if "test" in given else None
     if isinstance(choice.get("rule"), str):  # a misspelling must not cost a whole search
-        named = [objective.name for objective in resolve_objectives(given.get("objectives"), given.get("l2", 0))]
+        named = [objective.name for objective in resolve_objectives(given.get("objectives"), bool(given.get("l2")))]
         check_choice("selection rule", choice["rule"], dict.fromkeys(["mle", "knee", "logl", "auc", *named]))
     print(data, end="\n\n", flush=True)
     found = plr.explore(data, **given)

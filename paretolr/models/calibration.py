@@ -20,7 +20,8 @@ def recalibrate(sample: Sample, thetas: np.ndarray) -> np.ndarray:
     floors = MIN_SLOPE_NORM / np.where(norms > 0, norms, 1)
     lines = np.column_stack([thetas[:, 0] * first, np.maximum(1, floors)])
     for block in blocks(len(thetas), len(sample.X)):
-        scores, ridge = slopes[block] @ sample.X.T, sample.l2 * norms[block] ** 2
+        scores = slopes[block] @ sample.X.T
+        ridge = sample.penalty.curvature(slopes[block])
         _fit_lines(scores, sample.weights, sample.counts[1], ridge, floors[block], sample.intercept, lines[block])
     slopes *= lines[:, 1:]
     slopes[:, 0] += lines[:, 0]

@@ -33,9 +33,8 @@ class Point:
             self.logl = float((log_p * sample.counts).sum())
             self._p = np.exp(log_p[1:])
             residual = sample.counts[1:] - sample.weights * self._p
-        shrinkage = sample.ridge * theta
-        self.value = self.logl - 0.5 * float(shrinkage @ theta)
-        self.gradient = (residual @ sample.X).ravel() - shrinkage
+        self.value = self.logl - float(sample.penalty.value(theta))
+        self.gradient = (residual @ sample.X).ravel() - sample.penalty.gradient(theta)
 
     @functools.cached_property
     def information(self) -> np.ndarray:
@@ -48,8 +47,7 @@ class Point:
                 gram(X, weights * p * (1 - p)) if j == k else -gram(X, weights * p * q) for (j, p), (k, q) in pairs
             ]
             matrix = np.block([blocks[start : start + len(self._p)] for start in range(0, len(blocks), len(self._p))])
-        matrix.flat[:: len(matrix) + 1] += self.sample.ridge
-        return matrix
+        return matrix + self.sample.penalty.information
 
 
 def gram(X: np.ndarray, weights: np.ndarray) -> np.ndarray:

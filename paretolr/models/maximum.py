@@ -45,13 +45,13 @@ def maximize(
     tol: float = 1e-8,
     max_iter: int = 100,
 ) -> Maximum:
-    if not sample.l2 and len(cases.terms) > len(sample.X):
+    if not sample.penalty and len(cases.terms) > len(sample.X):
         raise SeparationError(
             f"There are more terms ({len(cases.terms):,}) than distinct rows ({len(sample.X):,}), "
             f"so the maximum of the likelihood does not exist. {_REMEDY}"
         )
     ascent = ascend(sample, solver, start, tol, max_iter)
-    if not sample.l2 and (_margins(sample, ascent.end.scores) > 0).all():
+    if not sample.penalty and (_margins(sample, ascent.end.scores) > 0).all():
         raise SeparationError(
             "The predictors separate the classes completely, so the maximum of the likelihood does not "
             f"exist. {_REMEDY}"
@@ -60,7 +60,7 @@ def maximize(
         step = ascent.path[-1][1]
         note = f"The {solver} solver did not converge in {max_iter} iterations; its last step was {step:.2g}."
         return Maximum(cases, ascent, [], [note])
-    if sample.l2 or 0 < ascent.path[-1][1] < 1e-8:  # diverging terms never take so short a step
+    if sample.penalty or 0 < ascent.path[-1][1] < 1e-8:  # diverging terms never take so short a step
         return Maximum(cases, ascent, [], [])
     diverging = [name for name, runs in zip(cases.schema.names, _diverging(ascent.end), strict=True) if runs]
     note = (
@@ -76,7 +76,7 @@ def maximize_or_penalize(cases: Cases, l2: float) -> Maximum:
     try:
         return maximize(cases, sample)
     except SeparationError:
-        found = maximize(cases, dataclasses.replace(sample, l2=1.0))
+        found = maximize(cases, sample.with_ridge(1.0))
         note = "The likelihood has no maximum (complete separation, or more terms than rows), so l2=1 was used."
         return dataclasses.replace(found, notes=[*found.notes, note])
 

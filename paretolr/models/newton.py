@@ -94,7 +94,7 @@ def _safe_step(at: Point, noise: float) -> Point:
     """The best of a halved Newton step, a step that cannot overshoot, and a retreat towards zero."""
     sample = at.sample
     # Böhning's bound on the information holds everywhere, also where probabilities have saturated.
-    bound = np.kron(np.eye(len(sample.counts) - 1), gram(sample.X, sample.weights / 2)) + np.diag(sample.ridge)
+    bound = np.kron(np.eye(len(sample.counts) - 1), gram(sample.X, sample.weights / 2)) + sample.penalty.information
     options = [at, Point(sample, at.theta + solve(bound, at.gradient)), Point(sample, at.theta / 4)]
     step = newton_step(at) - at.theta
     for halvings in range(40):

@@ -36,7 +36,7 @@ def resistant_fits(sample: Sample) -> tuple[np.ndarray, int]:
     thetas, iterations = np.empty((len(variants), sample.n_coef)), 0
     for theta, (rows, weights) in zip(thetas, variants, strict=True):
         # A slight penalty, since fewer rows may be separable.
-        trimmed = dataclasses.replace(sample, X=rows, counts=weights, l2=sample.l2 + 0.05 * sample.weights.mean())
+        trimmed = dataclasses.replace(sample, X=rows, counts=weights).with_ridge(0.05 * sample.weights.mean())
         ascent = ascend(trimmed, tol=1e-2, max_iter=12)
         blocks = ascent.end.theta.reshape(-1, len(spreads)) / spreads
         blocks[:, 0] -= blocks @ medians

@@ -107,7 +107,7 @@ _WITH_SETTING: dict[str, Callable[..., Objective]] = {
 }
 
 
-def resolve_objectives(objectives: Sequence[str | Objective] | None, l2: float) -> tuple[Objective, ...]:
+def resolve_objectives(objectives: Sequence[str | Objective] | None, penalized: bool = False) -> tuple[Objective, ...]:
     """Two or three objectives from names such as "auc" or "partial_auc:0.2". A penalty becomes part of logL."""
     objectives = ("logl", "auc") if objectives is None else objectives
     if not isinstance(objectives, list | tuple) or len(objectives) not in (2, 3):
@@ -117,7 +117,7 @@ def resolve_objectives(objectives: Sequence[str | Objective] | None, l2: float) 
     own = {objective.name for objective in resolved if not isinstance(objective, Measure)}
     if len(set(names)) < len(names) or own & {LOGL.name, AUC.name, PENALIZED_LOGL.name}:
         raise InputError(f"Objectives need different names, and your own cannot be logl or auc; got {listed(names)}.")
-    return tuple(PENALIZED_LOGL if l2 and objective == LOGL else objective for objective in resolved)
+    return tuple(PENALIZED_LOGL if penalized and objective == LOGL else objective for objective in resolved)
 
 
 def _resolve(objective: Any) -> Objective:

@@ -1,5 +1,6 @@
 """Sample: cases in the form that every fit and search computes on."""
 
+import dataclasses
 import functools
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import numpy as np
 from paretolr._runtime import compiled
 from paretolr.data.cases import Cases
 from paretolr.data.limits import check_size
+from paretolr.objectives.penalty import Penalty
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,7 @@ class Sample:
     centre: np.ndarray
     scale: np.ndarray
     intercept: bool
-    l2: float = 0.0
+    penalty: Penalty
 
     @classmethod
     def of(cls, cases: Cases, l2: float = 0.0) -> "Sample":
@@ -44,7 +46,8 @@ class Sample:
         scale[: int(intercept)] = 1
         scale[scale == 0] = 1
         X /= scale[:, None]
-        return cls(X.T, counts, classes, centre, scale, intercept, l2)
+        free = Penalty(np.zeros(len(X) * (len(classes) - 1)))
+        return cls(X.T, counts, classes, centre, scale, intercept, free).with_ridge(l2)
 
     @property
     def is_binary(self) -> bool:
@@ -58,15 +61,10 @@ class Sample:
     def weights(self) -> np.ndarray:
         return self.counts.sum(axis=0)
 
-    @functools.cached_property
-    def ridge(self) -> np.ndarray:
-        """The penalty's weight on each coefficient. Intercepts go free."""
-        ridge = np.full(self.X.shape[1], self.l2)
-        ridge[: int(self.intercept)] = 0
-        return np.tile(ridge, len(self.counts) - 1)
-
-    def penalty(self, theta: np.ndarray) -> np.ndarray:
-        return 0.5 * (theta**2 @ self.ridge)
+    def with_ridge(self, l2: float) -> "Sample":
+        """With this much more penalty on every slope. Intercepts go free."""
+        is_slope = np.tile(np.arange(self.X.shape[1]) >= self.intercept, len(self.counts) - 1)
+        return dataclasses.replace(self, penalty=self.penalty + Penalty(l2 * is_slope, l2))
 
     def to_user(self, theta: np.ndarray) -> np.ndarray:
         beta = self._blocks(theta) / self.scale

@@ -33,7 +33,7 @@ class Scorer:
                 name = LOGL.name if objective == PENALIZED_LOGL else objective.name
                 values[block, k] = known[name] if name in known else values_of(objective, scores, self.sample)
         if PENALIZED_LOGL in self.objectives:
-            values[:, self.objectives.index(PENALIZED_LOGL)] -= self.sample.penalty(thetas)
+            values[:, self.objectives.index(PENALIZED_LOGL)] -= self.sample.penalty.value(thetas)
         return values
 
     def _logl_and_auc(self, scores: np.ndarray) -> dict[str, np.ndarray]:

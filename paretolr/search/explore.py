@@ -81,8 +81,8 @@ def explore(
 def search(found: Maximum, settings: Settings, seed: int, bar: Any = None, interruptible: bool = False) -> FrontRecord:
     """The search itself. What the user should know is left in the front's notes."""
     sample = found.sample
-    objectives = tuple(PENALIZED_LOGL if o == LOGL and sample.l2 else o for o in settings.objectives)
-    settings = dataclasses.replace(settings, objectives=objectives, l2=sample.l2)
+    objectives = tuple(PENALIZED_LOGL if o == LOGL and sample.penalty else o for o in settings.objectives)
+    settings = dataclasses.replace(settings, objectives=objectives, l2=sample.penalty.l2)
     if settings.time_limit:
         warm_up(settings.name)
     algorithm, usual = _prepared(found, settings)

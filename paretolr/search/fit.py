@@ -53,7 +53,7 @@ def fit(
     max_iter = check_count("max_iter", usual_max_iter if max_iter is None else max_iter)
     theta = _start(cases, sample, start)
     given = start if start is None or isinstance(start, str) else sample.to_user(theta).tolist()
-    options = {"l2": sample.l2, "start": given, "tol": tol, "max_iter": max_iter}
+    options = {"l2": sample.penalty.l2, "start": given, "tol": tol, "max_iter": max_iter}
     if solver in STEPS:
         record = newton_record(
             maximize(cases, sample, solver, theta, tol, max_iter), Provenance.of(cases, solver, options)

@@ -20,7 +20,7 @@ _AT_THE_LIMIT = (
 
 def harvest(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
     sample, notes = run.sample, [*found.notes, *settings.notes]
-    mle = newton_record(found, Provenance.of(found.cases, "newton", {"l2": sample.l2}))
+    mle = newton_record(found, Provenance.of(found.cases, "newton", {"l2": sample.penalty.l2}))
     assert mle.training is not None
     kept = np.ones(len(run.thetas), dtype=bool)
     if sample.is_binary:

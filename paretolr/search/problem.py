@@ -49,7 +49,7 @@ class LogisticProblem(SpaceProblem):
         self._sample = Sample.of(cases, check_number("l2", l2, closed=True))
         check_choice("space", space, SPACES)
         radius = None if radius is None else check_number("radius", radius)
-        self._scorer = Scorer(self._sample, resolve_objectives(objectives, l2))
+        self._scorer = Scorer(self._sample, resolve_objectives(objectives, bool(self._sample.penalty)))
         self._index = cases.schema.index
         found = maximize(cases, self._sample)
         warn(*found.notes)

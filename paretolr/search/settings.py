@@ -47,7 +47,8 @@ class Settings:
         history: bool = False,
     ) -> "Settings":
         l2 = check_number("l2", l2, closed=True)
-        resolved, notes = resolve_objectives(objectives, l2), []
+        resolved = resolve_objectives(objectives, bool(l2))
+        notes = []
         if method is None:
             method = "trace" if is_traceable(cases, resolved) else _FALLBACK
             notes = [] if method == "trace" else [f"trace is for logL against AUC with two classes, so {method} ran."]
@@ -59,7 +60,7 @@ class Settings:
                 "Leave the method out, or choose 'nsga2', 'rm-meda' or 'umda-sweep'."
             )
         if is_traceable(cases, resolved):
-            resolved = resolve_objectives(None, l2)  # logL first, in whichever order the two were named
+            resolved = resolve_objectives(None, bool(l2))  # logL first, in whichever order the two were named
         return cls(
             method,
             resolved,

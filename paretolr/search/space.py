@@ -58,7 +58,7 @@ def _better_rankings(sample: Sample, anchor: np.ndarray) -> np.ndarray:
     They come from a short pilot run with a fixed seed, so every method and seed gets the same box.
     """
     budget = int(np.clip(4e7 / len(sample.X), 300, 2000))
-    pilot = Run(sample, anchor, resolve_objectives(None, sample.l2), seed=0, max_evals=budget)
+    pilot = Run(sample, anchor, resolve_objectives(None, bool(sample.penalty)), seed=0, max_evals=budget)
     with contextlib.suppress(Stop), one_thread():
         if sample.is_binary:
             trace(pilot)

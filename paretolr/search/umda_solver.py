@@ -30,7 +30,7 @@ class _Fitness(Problem):
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         scores = self._scorer(x)
-        out["F"] = -scores[:, 1] if self._by_auc else self._scorer.sample.penalty(x) - scores[:, 0]
+        out["F"] = -scores[:, 1] if self._by_auc else self._scorer.sample.penalty.value(x) - scores[:, 0]
         self.generations.append(scores[np.argsort(out["F"], kind="stable")])
 
 

@@ -17,6 +17,7 @@ from paretolr.models.model import Model, model_record
 from paretolr.models.newton import ascend
 from paretolr.models.prediction import linear_predictors
 from paretolr.objectives import measures
+from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample
 from paretolr.studies.folds import held_out_scores
 from paretolr.studies.statistics import delong, placements
@@ -161,6 +162,7 @@ def calibration(scores: np.ndarray, counts: np.ndarray) -> dict[str, float]:
             centre,
             scale,
             True,
+            Penalty(np.zeros(2)),
         )
         intercept, slope = line.to_user(ascend(line).end.theta)
     shift = brentq(lambda a: weights @ expit(a + scores) - events, -scores.max() - 50, 50 - scores.min(), maxiter=2000)

@@ -91,5 +91,5 @@ def _run(splits: Folds, fold: int, settings: Settings, seed: int, positions: Seq
         test=held_out_scores(test, front.coef[rows]),
         train_cases=float(training.weights.sum()),
         test_cases=float(test.weights.sum()),
-        l2=found.sample.l2,
+        l2=found.sample.penalty.l2,
     )

@@ -58,10 +58,10 @@ class Walk:
             np.matmul(directions.astype(single), chart.columns, out=forces)
             replace_scores_by_forces(forces, self._counts, bandwidths, offsets, lines, weights, self._grid, sums)
             pulls = (forces @ chart.columns.T).astype(float)
-            if sample.l2:
-                slopes, l2 = directions @ chart.axes, sample.l2 / self._unit
-                ridge = l2 * (slopes**2).sum(axis=1)
-                pulls -= (l2 * weights * lines[:, 1])[:, None] * (slopes @ chart.axes.T)
+            if sample.penalty:
+                slopes, penalty = directions @ chart.axes, sample.penalty[int(sample.intercept) :]
+                ridge = penalty.curvature(slopes) / self._unit
+                pulls -= (weights * lines[:, 1] / self._unit)[:, None] * (penalty.gradient(slopes) @ chart.axes.T)
             strides = band.strides * bandwidths
             advance(directions, velocities, pulls, strides, _MOMENTUM, lines, sums, ridge, floors, sample.intercept)
             self._run.spend(walkers)
