@@ -85,11 +85,11 @@ def redundant_terms(X: np.ndarray, intercept: bool, cases: float) -> dict[int, s
     varying = np.flatnonzero(~flat)
     if len(varying) + intercept > cases:
         return redundant  # with more terms than cases all are collinear, and a penalty shares among them
-    centre, spread = (X.mean(axis=0), high - low) if intercept else (0, size)
-    spread = np.where(flat, 1, spread)
+    centre, width = (X.mean(axis=0), high - low) if intercept else (0, size)
+    width = np.where(flat, 1, width)
     gram = np.zeros((X.shape[1], X.shape[1]))
     for start in range(0, len(X), 8192):
-        block = (X[start : start + 8192] - centre) / spread
+        block = (X[start : start + 8192] - centre) / width
         gram += block.T @ block
     # Cholesky in the columns' order leaves on the diagonal what the earlier columns do not explain.
     factor = np.zeros_like(gram)

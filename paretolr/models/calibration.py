@@ -56,12 +56,12 @@ def _fit_lines(
                 odds = exp_minus_abs(eta)
                 likely = 1 / (1 + odds)
                 residual = events[i] - weights[i] * (likely if eta > 0 else odds * likely)
-                spread = weights[i] * odds * likely * likely
+                variance = weights[i] * odds * likely * likely
                 ga += residual
                 gb += residual * s[i]
-                haa += spread
-                hab += spread * s[i]
-                hbb += spread * s[i] * s[i]
+                haa += variance
+                hab += variance * s[i]
+                hbb += variance * s[i] * s[i]
             gb, hbb, haa = gb - ridge[m] * b, hbb + ridge[m], haa + 1e-300
             if ga * da + gb * db < -0.5 * promised:
                 da, db = da / 2, db / 2

@@ -27,7 +27,7 @@ class Point:
             self.logl = float(-(np.log1p(odds) @ sample.weights + np.abs(eta) @ missed))
             excess = sample.weights * unlikely - missed
             residual = np.where(rising, excess, -excess)
-            self._spread = unlikely * likely
+            self._variance = unlikely * likely
         else:
             log_p = measures.log_probabilities(self.scores)
             self.logl = float((log_p * sample.counts).sum())
@@ -40,7 +40,7 @@ class Point:
     def information(self) -> np.ndarray:
         X, weights = self.sample.X, self.sample.weights
         if self.sample.is_binary:
-            matrix = gram(X, weights * self._spread)
+            matrix = gram(X, weights * self._variance)
         else:
             pairs = itertools.product(enumerate(self._p), repeat=2)
             blocks = [

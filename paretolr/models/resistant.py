@@ -17,16 +17,16 @@ def typical_values(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
     medians = np.sort(X, axis=0)[len(X) // 2] if sample.intercept else np.zeros(X.shape[1])
     distances = np.sort(np.abs(X - medians), axis=0)
     middle = np.minimum((len(X) + (distances == 0).sum(axis=0)) // 2, len(X) - 1)
-    spreads = distances[middle, np.arange(X.shape[1])]
-    return medians, np.where(spreads > 0, spreads, 1)
+    units = distances[middle, np.arange(X.shape[1])]
+    return medians, np.where(units > 0, units, 1)
 
 
 def resistant_fits(sample: Sample) -> tuple[np.ndarray, int]:
     """Thetas fitted with far-off values clipped, and without their rows; and the iterations that they took."""
-    medians, spreads = typical_values(sample)
+    medians, units = typical_values(sample)
     first = int(sample.intercept)
     medians[:first] = 0
-    X, counts = (sample.X[:_MAX_ROWS] - medians) / spreads, sample.counts[:, :_MAX_ROWS]
+    X, counts = (sample.X[:_MAX_ROWS] - medians) / units, sample.counts[:, :_MAX_ROWS]
     reach = np.abs(X).max(axis=1)
     variants = [(np.clip(X, -_FAR, _FAR), counts)] if reach.max() > _FAR else []
     for limit in (_FAR, _VERY_FAR):
@@ -38,7 +38,7 @@ def resistant_fits(sample: Sample) -> tuple[np.ndarray, int]:
         # A slight penalty, since fewer rows may be separable.
         trimmed = dataclasses.replace(sample, X=rows, counts=weights).with_ridge(0.05 * sample.weights.mean())
         ascent = ascend(trimmed, tol=1e-2, max_iter=12)
-        blocks = ascent.end.theta.reshape(-1, len(spreads)) / spreads
+        blocks = ascent.end.theta.reshape(-1, len(units)) / units
         blocks[:, 0] -= blocks @ medians
         theta[:], iterations = blocks.ravel(), iterations + len(ascent.path)
     return thetas, iterations

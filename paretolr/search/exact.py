@@ -33,18 +33,18 @@ def exact(run: Run) -> None:
     if sample.n_coef - first < 2:
         run.evaluate(reversed_ranking(sample, run.anchor))
         return
-    spreads = typical_values(sample)[1][first:]  # in these units, far-off values do not squeeze the angles
-    x, y = run.anchor[first:] * spreads
+    units = typical_values(sample)[1][first:]  # in these, far-off values do not squeeze the angles
+    x, y = run.anchor[first:] * units
     start = np.arctan2(y, x)
-    crossings, changes = _crossings(sample.X[:, first:] / spreads, sample.counts, start)
+    crossings, changes = _crossings(sample.X[:, first:] / units, sample.counts, start)
     left = _record_arcs(crossings, changes)
     right = _record_arcs(2 * np.pi - crossings[::-1], -changes[::-1])
     run.plan(2 * (len(left) + len(right)))
     for angles in (start + left, start - right):
         last = run.anchor  # each batch is recalibrated from where the one before it ended
         for batch in np.array_split(angles, 1 + len(angles) // _BATCH):
-            length = np.linalg.norm(last[first:] * spreads) or 1e-3
-            slopes = length * np.column_stack([np.cos(batch), np.sin(batch)]) / spreads
+            length = np.linalg.norm(last[first:] * units) or 1e-3
+            slopes = length * np.column_stack([np.cos(batch), np.sin(batch)]) / units
             thetas = recalibrate(sample, np.column_stack([np.tile(last[:first], (len(batch), 1)), slopes]))
             last = thetas[-1]
             run.spend(len(batch))

@@ -16,8 +16,8 @@ from paretolr.fronts.record import FrontRecord
 from paretolr.models.maximum import Maximum, maximum_of
 from paretolr.objectives.catalogue import LOGL, PENALIZED_LOGL, Objective
 from paretolr.search.exact import check_exact, exact
-from paretolr.search.harvest import harvest
 from paretolr.search.interrupts import catching_interrupts
+from paretolr.search.result import front_of
 from paretolr.search.run import Run, Stop
 from paretolr.search.settings import DEFAULT_EVALS, Settings, checked_seed, is_traceable
 from paretolr.search.space import Space
@@ -92,7 +92,7 @@ def search(found: Maximum, settings: Settings, seed: int, bar: Any = None, inter
     with contextlib.suppress(Stop), catching_interrupts(run) if interruptible else contextlib.nullcontext():
         if not is_whole_front:
             algorithm(run)
-    return harvest(found, settings, run)
+    return front_of(found, settings, run)
 
 
 def _prepared(found: Maximum, settings: Settings) -> tuple[Callable[[Run], None], float]:

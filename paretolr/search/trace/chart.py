@@ -5,10 +5,11 @@ from scipy.linalg import solve_triangular
 
 from paretolr.models.calibration import MIN_SLOPE_NORM
 from paretolr.objectives.sample import Sample
-from paretolr.search.trace.forces import single
+from paretolr.search.trace import tuning
 
-_FAR = 4  # scores further than this many median distances from the overlap do not shape the chart
+single = np.float32  # gradients only steer; every model that is reported is scored in double precision
 _BLOCK_ROWS = 4096
+_OUTERMOST_CELL = 200
 
 
 class Chart:
@@ -25,8 +26,8 @@ class Chart:
         shares = _contested(scores, sample.counts)
         self._centre = centre = shares @ X * first
         blocks = [slice(start, start + _BLOCK_ROWS) for start in range(0, len(X), _BLOCK_ROWS)]
-        # The ridge bounds the axis of a rare level that no contested row has.
         self.effective_rows = 1 / (shares @ shares)
+        # The ridge bounds the axis of a rare level that no contested row has.
         covariance = np.diag(ridge[first:] / self.effective_rows)
         for block in blocks:
             weighted = (X[block] - centre) * np.sqrt(shares[block, None])
@@ -58,6 +59,12 @@ class Chart:
         return np.column_stack([lines[:, 0] - slopes @ self._centre, slopes]) if self._first else slopes
 
 
+def turned(directions: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Each direction after a random move of about this size."""
+    moved = directions + sizes[:, None] * rng.normal(0, directions.shape[1] ** -0.5, directions.shape)
+    return moved / np.linalg.norm(moved, axis=1, keepdims=True)
+
+
 def _contested(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Each row's share of the event–non-event pairs that score close together. Far-off scores get none."""
     order = np.argsort(scores)
@@ -65,19 +72,21 @@ def _contested(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
     # The classes overlap most where as many non-events lie above as events lie below.
     middle = scores[order[np.argmax(reached.sum(axis=0) >= 1)]]
     distances = np.abs(scores - middle)
-    spread = np.median(distances[distances > 0]) if distances.any() else 1.0
-    cells = np.clip(np.floor((scores - middle) / (0.5 * spread) + 0.5), -30, 30).astype(np.intp) + 30
-    non_events, events = (np.bincount(cells, count, 61) for count in counts)
+    typical = np.median(distances[distances > 0]) if distances.any() else 1.0
+    cells, (non_events, events) = _histograms((scores - middle) / (tuning.CONTEST_WIDTH * typical) + 0.5, counts)
     pairs = counts[1] * non_events[cells] + counts[0] * events[cells]
-    # A little weight on every row keeps the chart defined when the classes hardly overlap.
-    weights = pairs + 1e-3 * counts.sum(axis=0) * np.sqrt(counts.sum(axis=1).prod())
-    weights[distances > _FAR * spread] = 0
+    weights = pairs + tuning.CONTEST_FLOOR * counts.sum(axis=0) * np.sqrt(counts.sum(axis=1).prod())
+    weights[distances > tuning.CONTEST_REACH * typical] = 0
     return weights / weights.sum()
 
 
 def _pair_density(scores: np.ndarray, present: np.ndarray) -> float:
     """How many distinct pairs change order, for each unit by which their scores' difference moves."""
-    width = 0.25
-    cells = np.clip(np.floor((scores - np.median(scores)) / width), -200, 200).astype(np.intp) + 200
-    non_events, events = (np.bincount(cells, mask, 401) for mask in present)
-    return max(float(non_events @ events), 1.0) / width
+    _, (non_events, events) = _histograms((scores - np.median(scores)) / tuning.PAIR_WIDTH, present)
+    return max(float(non_events @ events), 1.0) / tuning.PAIR_WIDTH
+
+
+def _histograms(positions: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Each row's cell of unit width, and each class's count in the cells."""
+    cells = np.clip(np.floor(positions), -_OUTERMOST_CELL, _OUTERMOST_CELL).astype(np.intp) + _OUTERMOST_CELL
+    return cells, [np.bincount(cells, count, 2 * _OUTERMOST_CELL + 1) for count in counts]

@@ -18,7 +18,7 @@ _AT_THE_LIMIT = (
 )
 
 
-def harvest(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
+def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
     sample, notes = run.sample, [*found.notes, *settings.notes]
     mle = newton_record(found, Provenance.of(found.cases, "newton", {"l2": sample.penalty.l2}))
     assert mle.training is not None

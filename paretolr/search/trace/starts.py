@@ -1,0 +1,68 @@
+"""Where a round's walkers start, and with which settings."""
+
+import numpy as np
+from scipy.special import chdtri
+
+from paretolr.models.calibration import recalibrate
+from paretolr.models.resistant import resistant_fits
+from paretolr.search.run import Run
+from paretolr.search.trace import tuning
+from paretolr.search.trace.chart import Chart
+from paretolr.search.trace.trials import offer
+from paretolr.search.trace.tuning import Range
+
+
+class RunnersUp:
+    """The best-ranking models that walkers reached well beyond the AUC end.
+
+    The archive drops them as dominated. Yet a first visit to a better basin often ends a few pairs
+    short, so it is worth setting out from there again.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self.thetas = run.thetas[:0]
+        self._gains = run.gains[:0]
+
+    def update(self, thetas: np.ndarray, gains: np.ndarray) -> None:
+        thetas = np.concatenate([self.thetas, thetas])
+        gains = np.concatenate([self._gains, gains])
+        best, end = self._run.gains[[0, -1], 0]
+        beyond = np.flatnonzero(best - gains[:, 0] > tuning.RUNNER_UP_LOSS * (best - end))
+        kept = beyond[np.argsort(-gains[beyond, 1], kind="stable")[: tuning.RUNNERS_UP]]
+        self.thetas = thetas[kept]
+        self._gains = gains[kept]
+
+
+def resistant_start(run: Run) -> np.ndarray:
+    """The best-ranking outlier-resistant fit, if there is one: it may lie on a branch that no walker would reach."""
+    fits, iterations = resistant_fits(run.sample)
+    run.spend(iterations)
+    best = np.argsort(-offer(run, fits)[:, 1])[:1]
+    return recalibrate(run.sample, fits[best])
+
+
+def starts_and_prices(run: Run, runners_up: RunnersUp, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """Prices around the front's mean slope, and for each mostly the model that is best at that price."""
+    rng = run.rng
+    loss, gain = np.ptp(run.gains, axis=0)
+    slope = max(gain, 1e-9) / max(chdtri(run.sample.n_coef, tuning.UNNOTICED_LOSS_P) / 2, loss)
+    prices = slope * tuning.PRICES.draw(rng, size)
+    best = (run.gains[:, 1] + prices[:, None] * run.gains[:, 0]).argmax(axis=1)
+    is_random = rng.random(size) < tuning.RANDOM_START_SHARE
+    starts = run.thetas[np.where(is_random, rng.integers(len(run.gains), size=size), best)]
+    if len(runners_up.thetas):
+        sent = rng.random(size) < tuning.RUNNER_UP_SHARE
+        starts[sent] = rng.choice(runners_up.thetas, sent.sum())
+        prices[sent] = np.minimum(prices[sent], slope * rng.random(sent.sum()))
+    return starts, prices
+
+
+def first_bandwidths(run: Run, chart: Chart, size: int, wide_share: float) -> np.ndarray:
+    """Bandwidths around the larger of the sampling error in the MLE's direction and the front's own extent."""
+    (start, end), lines = chart.locate(run.thetas[[0, -1]])
+    error = tuning.STANDARD_ERRORS * np.sqrt(len(start) / chart.effective_rows) / max(lines[0, 1], tuning.LEAST_SCALE)
+    extent = min(1.0, max(error, np.linalg.norm(end - start) / 2))
+    wide = Range(tuning.WIDE_FROM * extent, 1).draw(run.rng, size)
+    usual = extent * tuning.BANDWIDTHS.draw(run.rng, size)
+    return np.where(run.rng.random(size) < wide_share, wide, usual)

@@ -1,0 +1,74 @@
+"""Every number that steers trace, with its reason. None changes a score, only which models get scored.
+
+No one value suits all data, so most settings are ranges, and the walkers of a round cover them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Range(NamedTuple):
+    low: float
+    high: float
+
+    def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
+        """Random values that cover the range evenly on a log scale."""
+        return self.low * (self.high / self.low) ** rng.permutation((np.arange(size) + rng.random(size)) / size)
+
+    def clip(self, value: float) -> int:
+        return int(np.clip(value, self.low, self.high))
+
+
+# The budget. With more rows AUC is smoother, so fewer evaluations find as much.
+EVALS = Range(2000, 80_000)
+TYPICAL_ROWS = 3000
+TYPICAL_EVALS = 60_000
+EVALS_DECAY = 0.75  # the power of the rows by which the budget falls
+
+# Its division. Each round builds on the last, so a small budget buys fewer and shorter walks, not fewer rounds.
+ROUNDS = 12
+WALKERS = Range(4, 32)  # enough to cover the prices; more only share one matrix product
+STEPS = Range(24, 90)  # enough to shrink the bandwidth gradually
+TRIAL_SHARE = 0.1  # of a round's work, for models tried without a walk
+TURN_SHARE = 0.25  # of those trials, for random turns; the rest lie on lines
+
+# The chart.
+CHART_RIDGE = Range(0.02, 1.5)  # correlated predictors do best with a light ridge, and rare levels with a heavy one
+CONTEST_WIDTH = 0.5  # two scores compete within this many median distances from where the classes overlap most
+CONTEST_REACH = 4  # scores further off than this many are outliers, which must not shape the chart
+CONTEST_FLOOR = 1e-3  # a little weight on every row keeps the chart defined when the classes hardly overlap
+PAIR_WIDTH = 0.25  # in standard deviations of the score: the cells in which close pairs are counted
+
+# Where a walker starts, and what logL is worth to it.
+PRICES = Range(0.04, 25)  # times the front's mean slope: from its flat AUC end to its steep start
+UNNOTICED_LOSS_P = 0.05  # a loss that a likelihood-ratio test would not notice always comes cheap
+RANDOM_START_SHARE = 0.25  # no price favours a hollow in the front, so some start from any of its models
+RUNNER_UP_SHARE = 0.45  # start from a runner-up, since the AUC end is the hardest part to find
+RUNNERS_UP = 10  # how many are remembered
+RUNNER_UP_LOSS = 1.5  # times the AUC end's loss of logL: nearer ones lie in the basin that is already known
+
+# How it moves. Lengths are in bandwidths, which are angles on the chart's sphere.
+FIRST_JUMPS = Range(0.1, 1)  # a random first move, so that walkers from one model part ways
+STEP_LENGTHS = Range(0.08, 0.5)  # a step must stay inside the width over which the gradient was averaged
+MOMENTUM = 0.65  # averages the grid's noise over about three steps
+SCORED_EVERY = 5  # steps; neighbouring steps give much the same model
+UNSCORED_PART = 3  # the first third of a walk is too coarse to be worth scoring
+
+# How coarsely it sees. The extent is the larger of the sampling error in direction and half the front's angle.
+STANDARD_ERRORS = 2  # that make up the sampling error
+LEAST_SCALE = 0.3  # a model of almost no slope would otherwise have an endless error
+BANDWIDTHS = Range(0.05, 2)  # times the extent
+WIDE_FROM = 0.3  # times the extent, up to the whole sphere: a wide bandwidth sees distant basins
+WIDE_SHARE = 0.12  # of the walkers
+WIDE_SHARE_AT_FIRST = 0.5  # from a new starting point, where no basin is known yet
+FINAL_PAIRS = 0.2  # for each dimension, within the last bandwidth: by then single pairs decide
+SHRINKAGE = Range(4, 300)  # from the first bandwidth to the last: always some, and never faster than a walk can follow
+
+# Trials.
+TURNS = Range(0.03, 3)  # from a slight turn to half the sphere, which with few terms finds every branch
+NEIGHBOUR_SHARE = 0.5  # of the lines join neighbours; the others join distant models, and extend a branch
+SHORTEST_MOVE = 0.01  # along a line to a distant model
+FEW_MODELS = 12  # on a front of so few steps each corner counts, so each is tightened
+TIGHTENINGS = 3  # passes, since moving a corner moves its neighbour's target
+TIGHTENING_MOVES = np.geomspace(1e-5, 0.5, 16)  # shares of the way to the neighbour
