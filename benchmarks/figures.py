@@ -7,7 +7,7 @@ from pathlib import Path
 import paretolr as plr
 from benchmarks import fronts
 from paretolr import cli
-from paretolr.plot.style import new_figure, save_figure
+from paretolr.plot.saving import new_figure, save_figure
 
 FIGURES = Path(__file__).parent.parent / "figures"
 

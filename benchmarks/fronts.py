@@ -16,7 +16,8 @@ from pymoo.optimize import minimize
 
 import paretolr as plr
 from benchmarks.common import DATA, numpy_objectives, quiet, show, timed
-from paretolr.plot.style import GREY, finish, new_figure, save_figure, styles
+from paretolr.plot.saving import new_figure, save_figure
+from paretolr.plot.style import GREY, finish, styles
 
 METHODS = ["trace", "umda-sweep", "rm-meda", "nsga2"]
 

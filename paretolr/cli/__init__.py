@@ -1,5 +1,6 @@
 """The command line. Results go to standard output; warnings and progress go to standard error."""
 
+import importlib
 import os
 import re
 import sys
@@ -26,11 +27,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"paretolr: {kind}: {text}", file=sys.stderr)
 
     try:
-        from paretolr.cli import commands  # the numerical libraries load only now
-
+        name = arguments.pop("command")
+        home = name if name in ("paper", "predict") else "commands"
+        command = getattr(importlib.import_module(f"paretolr.cli.{home}"), name)  # numerical libraries load only now
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: tell("warning", message)
-            return getattr(commands, arguments.pop("command"))(arguments) or 0
+            return command(arguments) or 0
     except InputError as error:
         tell("error", error)
     except MemoryError:

@@ -9,18 +9,8 @@ from matplotlib.axes import Axes
 from paretolr._errors import check_choice
 from paretolr.data.cells import as_list
 from paretolr.fronts.front import Front, front_record
-from paretolr.plot.style import (
-    COLOURS,
-    GREY,
-    axes,
-    expect,
-    finish,
-    labelled_fronts,
-    literal,
-    staircase,
-    styles,
-    title_of,
-)
+from paretolr.plot.inputs import expect, labelled_fronts
+from paretolr.plot.style import COLOURS, GREY, axes, finish, literal, staircase, styles, title_of
 
 
 def front(fronts: Any, ax: Axes | None = None) -> Axes:

@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from paretolr.data.cells import as_list
-from paretolr.plot.style import COLOURS, GREY, axes, expect, finish, literal, styles
+from paretolr.plot.inputs import expect
+from paretolr.plot.style import COLOURS, GREY, axes, finish, literal, styles
 from paretolr.studies.evaluate import Evaluation, landmarks_of
 from paretolr.studies.validation import Validation
 

@@ -20,7 +20,8 @@ from paretolr.fronts.indicators import gains_and_corner
 from paretolr.fronts.selection import landmarks
 from paretolr.fronts.thinning import best_subset
 from paretolr.objectives import measures
-from paretolr.plot.style import labelled_fronts, styles, title_of
+from paretolr.plot.inputs import labelled_fronts
+from paretolr.plot.style import styles, title_of
 from paretolr.studies.comparison import Comparison
 from paretolr.studies.validation import Validation, check_front
 

@@ -6,11 +6,29 @@ from collections.abc import Mapping
 import numpy as np
 from matplotlib.figure import Figure
 
+from paretolr.data.bundled import load
+from paretolr.data.dataset import cases_of
 from paretolr.models.model import Model
 from paretolr.plot.fronts import front
+from paretolr.plot.saving import new_figure
 from paretolr.plot.solvers import evolution
-from paretolr.plot.style import COLOURS, finish, new_figure
+from paretolr.plot.style import COLOURS, finish
+from paretolr.search.fit import Solver, fit
 from paretolr.studies.comparison import Comparison
+from paretolr.studies.paper import Results, solver_run
+
+
+def all_figures(results: Results) -> dict[str, Figure]:
+    diabetes = load("diabetes")
+    solvers: tuple[Solver, ...] = ("umda-logl", "umda-auc")
+    by_logl, by_auc = (evolution_figure(fit(diabetes, solver, seed=results.seed)) for solver in solvers)
+    visited = {str(solver): solver_run(cases_of(diabetes), solver, results.seed).visited for solver in solvers}
+    return {
+        "figure3": by_logl,
+        "figure4": by_auc,
+        "figure5": visited_figure(visited, fit(diabetes)),
+        "figure6": fronts_figure(results.comparisons),
+    }
 
 
 def evolution_figure(model: Model) -> Figure:

@@ -4,7 +4,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from paretolr.models.model import Model
-from paretolr.plot.style import COLOURS, axes, expect, finish
+from paretolr.plot.inputs import expect
+from paretolr.plot.style import COLOURS, axes, finish
 
 
 def evolution(model: Model, ax: Axes | None = None) -> Axes:

@@ -1,20 +1,13 @@
 """The look that all figures share. The user's own matplotlib settings are left alone."""
 
-import io
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
-from paretolr._errors import InputError
-from paretolr._files import PathLike, write_file
-from paretolr.fronts.front import Front
 from paretolr.search.settings import METHODS
-from paretolr.studies.comparison import Comparison
 
 # Okabe and Ito's palette. Markers differ too, so that no figure depends on colour alone.
 COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000", "#8C6D31"]
@@ -85,40 +78,3 @@ def staircase(ax: Axes, points: np.ndarray, maximize_x: bool, label: str, style:
     ax.plot(
         x, y, drawstyle="steps-post", linewidth=1.4, markersize=4.5, markevery=spacing, label=literal(label), **style
     )
-
-
-def labelled_fronts(fronts: Any) -> dict[str, Front]:
-    """A Front, several in a list or a mapping, or a Comparison's median runs, each under its label."""
-    if isinstance(fronts, Comparison):
-        return fronts.median_fronts()
-    named = isinstance(fronts, Mapping)
-    items = list(fronts.values()) if named else list(fronts) if isinstance(fronts, list | tuple) else [fronts]
-    if not items or not all(isinstance(item, Front) for item in items) or len({f.objectives for f in items}) > 1:
-        raise InputError("Expected a Front, a list or mapping of Fronts with the same objectives, or a Comparison.")
-    labels = [str(label) for label in fronts] if named else [item.method for item in items]
-    if len(set(labels)) < len(labels):
-        labels = [f"{label} [{k}]" for k, label in enumerate(labels)]
-    return dict(zip(labels, items, strict=True))
-
-
-def expect(value: Any, kind: type, source: str) -> None:
-    if not isinstance(value, kind):
-        raise InputError(f"This plot needs the {kind.__name__} that {source} gives; got {type(value).__name__}.")
-
-
-def new_figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = SIZE) -> tuple[Figure, list[Axes]]:
-    """A figure for a file, which needs no screen and leaves pyplot's state alone."""
-    figure = Figure(figsize=size, layout="constrained")
-    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
-
-
-def save_figure(figure: Figure, path: PathLike) -> Path:
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=130, metadata={"Software": None})
-    return write_file(path, image.getvalue())
-
-
-def save_plot(path: PathLike, draw: Any, *arguments: Any, **options: Any) -> Path:
-    figure, (ax,) = new_figure()
-    draw(*arguments, ax=ax, **options)
-    return save_figure(figure, path)

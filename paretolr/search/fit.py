@@ -1,6 +1,6 @@
 """fit: one model, by a Newton solver or by UMDA."""
 
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from paretolr.models.record import ModelRecord
 from paretolr.objectives.sample import Sample
 from paretolr.search.settings import checked_seed
 
-SOLVERS = (*STEPS, "umda-logl", "umda-auc")
+Solver = Literal["newton", "dbn", "cmt", "act", "lwwz", "umda-logl", "umda-auc"]
 UMDA_STOPS = {"umda-logl": (1e-4, 1000), "umda-auc": (1e-6, 1000)}  # tol and max_iter
 _NEAR_MAXIMUM = 0.05  # in logL: within this, coefficients are within a third of a standard error of the MLE's
 
@@ -47,7 +47,7 @@ def fit(
     """
     cases = cases_of(data)
     sample = Sample.of(cases, check_number("l2", l2, closed=True))
-    check_choice("solver", solver, SOLVERS)
+    check_choice("solver", solver, get_args(Solver))
     usual_tol, usual_max_iter = UMDA_STOPS.get(solver, (1e-8, 100))
     tol = check_number("tol", usual_tol if tol is None else tol)
     max_iter = check_count("max_iter", usual_max_iter if max_iter is None else max_iter)

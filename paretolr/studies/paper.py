@@ -3,22 +3,28 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from paretolr.data.bundled import load
+from paretolr._errors import check_choice, check_count
+from paretolr.data.bundled import DATASETS, PAPER_SETS, load
 from paretolr.data.cases import Cases
 from paretolr.data.dataset import cases_of
 from paretolr.models.maximum import maximize_or_penalize
 from paretolr.objectives.sample import Sample
 from paretolr.search.fit import UMDA_STOPS
 from paretolr.search.umda_solver import UmdaRun, umda_solve
+from paretolr.studies.compare import compare
+from paretolr.studies.comparison import Comparison
 from paretolr.studies.folds import Folds, held_out_scores
 from paretolr.studies.runner import Runner
 from paretolr.studies.statistics import mann_whitney
 
 SOLVERS = ("newton", "umda-logl", "umda-auc")
+_FOLDS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +32,29 @@ class SolversRecord:
     """One fold of Table 2: held-out logL, AUC and seconds, with a row for each solver."""
 
     scores: np.ndarray
+
+
+@dataclass(frozen=True)
+class Results:
+    """The tables by name, and what the figures are drawn from."""
+
+    tables: dict[str, pd.DataFrame]
+    comparisons: dict[str, Comparison]
+    seed: int
+
+
+def redo(runner: Runner, sets: Sequence[str] = PAPER_SETS, repeats: int = 5, seeds: int = 5, seed: int = 0) -> Results:
+    names = [check_choice("data set", name, DATASETS[:7]) for name in sets]
+    first = check_count("seed", seed, 0)
+    runs = range(first, first + check_count("seeds", seeds))
+    tables = {"table1": table1(names), "table2": table2(names, repeats, seed, runner), "table3": table3(seed)}
+    comparisons = {}
+    for name in names:
+        out = None if runner.out is None else Path(runner.out, "runs", name)
+        comparisons[name] = compare(load(name), seeds=runs, n_jobs=runner.n_jobs, client=runner.client, out=out)
+    shares = {name: comparison.medians()["share"] for name, comparison in comparisons.items()}
+    tables["figure6"] = pd.DataFrame(shares).T.rename_axis(index="data", columns=None).reset_index()
+    return Results(tables, comparisons, seed)
 
 
 def table1(names: Sequence[str]) -> pd.DataFrame:
@@ -36,38 +65,42 @@ def table1(names: Sequence[str]) -> pd.DataFrame:
 
 
 def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.DataFrame:
-    """Each solver under repeated 10-fold cross-validation: logL summed and AUC averaged over a repeat's folds.
+    """Each solver under repeated 10-fold cross-validation."""
+    rows = []
+    for name in names:
+        cases = cases_of(load(name))
+        splits = Folds.of(cases, _FOLDS, repeats, seed)
+        jobs = {str(fold): (fold, seed * len(splits) + fold) for fold in range(len(splits))}
+        identity = {"data": cases.fingerprint, "folds": splits.digest, "seed": seed}
+        records = runner.map(f"table2-{name}", identity, run_solvers, SolversRecord, splits, jobs)
+        scores = np.array([record.scores for record in records]).reshape(repeats, _FOLDS, len(SOLVERS), 3)
+        rows += [{"data": name} | row for row in solver_rows(scores)]
+    return pd.DataFrame(rows)
+
+
+def solver_rows(scores: np.ndarray) -> list[dict[str, Any]]:
+    """From repeats × folds × solvers × (logL, AUC, seconds): logL summed and AUC averaged over a repeat's folds.
 
     A mark says that the Mann–Whitney test over repeats finds the solver better (△) or worse (▽) than Newton's
     method at p < 0.05. It is filled for the measure that the solver optimises.
     """
+    by_repeat = {"logl": scores[..., 0].sum(axis=1), "auc": scores[..., 1].mean(axis=1)}
     rows = []
-    for name in names:
-        cases = cases_of(load(name))
-        splits = Folds.of(cases, 10, repeats, seed)
-        jobs = {str(fold): (fold, seed * len(splits) + fold) for fold in range(len(splits))}
-        identity = {"data": cases.fingerprint, "folds": splits.digest, "seed": seed}
-        records = runner.map(f"table2-{name}", identity, _run_solvers, SolversRecord, splits, jobs)
-        scores = np.array([record.scores for record in records]).reshape(repeats, 10, len(SOLVERS), 3)
-        by_repeat = {"logl": scores[..., 0].sum(axis=1), "auc": scores[..., 1].mean(axis=1)}
-        for k, solver in enumerate(SOLVERS):
-            row = {"data": name, "solver": solver}
-            for measure, values in by_repeat.items():
-                chance, p = mann_whitney(values[:, k], values[:, 0])
-                mark = ("▲▼" if solver.endswith(measure) else "△▽")[chance < 0.5] if p < 0.05 else ""
-                columns = {
-                    "": values[:, k].mean(),
-                    "_sd": pd.Series(values[:, k]).std(),
-                    "_p": p if k else np.nan,
-                    "_mark": mark,
-                }
-                row |= {measure + suffix: value for suffix, value in columns.items()}
-            rows.append(row | {"seconds_per_fold": scores[:, :, k, 2].mean()})
-    return pd.DataFrame(rows)
+    for k, solver in enumerate(SOLVERS):
+        row: dict[str, Any] = {"solver": solver}
+        for measure, values in by_repeat.items():
+            chance, p = mann_whitney(values[:, k], values[:, 0])
+            row[measure] = values[:, k].mean()
+            row[f"{measure}_sd"] = pd.Series(values[:, k]).std()
+            row[f"{measure}_p"] = p if k else np.nan
+            row[f"{measure}_mark"] = ("▲▼" if solver.endswith(measure) else "△▽")[chance < 0.5] if p < 0.05 else ""
+        rows.append(row | {"seconds_per_fold": scores[:, :, k, 2].mean()})
+    return rows
 
 
-def table3(cases: Cases, seed: int) -> pd.DataFrame:
-    """Five runs of UMDA on AUC over all rows: much the same AUC, at very different logL."""
+def table3(seed: int) -> pd.DataFrame:
+    """Five runs of UMDA on AUC over all of diabetes: much the same AUC, at very different logL."""
+    cases = cases_of(load("diabetes"))
     histories = [solver_run(cases, "umda-auc", seed + run).history for run in range(5)]
     return pd.DataFrame([{"run": k + 1, "logl": h["logl"][-1], "auc": h["auc"][-1]} for k, h in enumerate(histories)])
 
@@ -76,7 +109,7 @@ def solver_run(cases: Cases, solver: str, seed: int) -> UmdaRun:
     return umda_solve(Sample.of(cases), solver, seed, 0.0, *UMDA_STOPS[solver])
 
 
-def _run_solvers(splits: Folds, fold: int, seed: int) -> SolversRecord:
+def run_solvers(splits: Folds, fold: int, seed: int) -> SolversRecord:
     training, test = splits.split(fold)
     sample, rows = Sample.of(training), []
     for solver in SOLVERS:

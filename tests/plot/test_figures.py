@@ -3,7 +3,7 @@ import pytest
 from matplotlib import rcParams
 
 import paretolr as plr
-from paretolr.plot.style import new_figure
+from paretolr.plot.saving import new_figure
 from tests.helpers import simulated
 
 

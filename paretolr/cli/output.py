@@ -1,0 +1,27 @@
+"""What commands write into the output folder."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import paretolr as plr
+from paretolr._files import csv_text, write_file
+
+
+def write_tables(out: Path, **tables: pd.DataFrame) -> None:
+    for name, table in tables.items():
+        write_file(out / f"{name}.csv", csv_text(table))
+
+
+def write_plots(out: Path, result: Any, **plots: str) -> None:
+    from paretolr.plot.saving import save_plot
+
+    for name, plot in plots.items():
+        save_plot(out / f"{name}.png", getattr(plr.plot, plot), result)
+
+
+def say_where(out: Path | None) -> None:
+    if out:
+        print(f"\nResults are in {out}", file=sys.stderr)

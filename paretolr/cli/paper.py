@@ -1,0 +1,30 @@
+"""The paper command."""
+
+from paretolr._display import Summary, formatted
+from paretolr.cli.given import Given, take, take_folder
+from paretolr.cli.output import say_where, write_tables
+from paretolr.plot import paper as figures
+from paretolr.plot.saving import save_figure
+from paretolr.studies import paper as experiments
+from paretolr.studies.runner import Runner
+
+_CAPTIONS = {
+    "table1": "Table 1: the data sets",
+    "table2": "Table 2: held-out scores (△ better, ▽ worse than newton at p < 0.05; filled for the optimised measure)",
+    "table3": "Table 3: five runs of umda-auc on diabetes",
+    "figure6": "Figure 6: median share of the pooled front's hypervolume",
+}
+_FORMATS = dict.fromkeys(["logl", "logl_sd", "seconds_per_fold"], ".2f") | dict.fromkeys(["logl_p", "auc_p"], ".3f")
+
+
+def paper(given: Given) -> None:
+    out = take_folder(given)
+    runner = Runner(out=out, **take(given, "n_jobs", "client"))
+    results = experiments.redo(runner, **given)
+    if out:
+        write_tables(out, **results.tables)
+        for name, figure in figures.all_figures(results).items():
+            save_figure(figure, out / f"{name}.png")
+    shown = {_CAPTIONS[name]: formatted(table, _FORMATS, ".4f") for name, table in results.tables.items()}
+    print(Summary("The experiments of Robles et al. 2008", {}, shown))
+    say_where(out)

@@ -1,0 +1,68 @@
+"""The predict command."""
+
+import sys
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import paretolr as plr
+from paretolr._errors import InputError, warn
+from paretolr._files import csv_text
+from paretolr._records import load_record
+from paretolr.cli.given import Given, is_bundled, take, take_choice, take_folder
+from paretolr.cli.output import say_where, write_tables
+from paretolr.data.bundled import bundled_path
+from paretolr.data.cells import parse_number
+from paretolr.data.dataset import FILE_OPTIONS
+from paretolr.data.design import distinct_names
+from paretolr.data.sources import table_for
+from paretolr.data.table import Table, find_column
+from paretolr.fronts.record import FrontRecord
+from paretolr.models.model import model_record
+from paretolr.models.record import ModelRecord
+
+
+def predict(given: Given) -> None:
+    out, choice, source = take_folder(given), take_choice(given), given.pop("data")
+    record: Any = load_record(given.pop("model"), {"model": ModelRecord, "front": FrontRecord})
+    if choice and isinstance(record, ModelRecord):
+        raise InputError("--select and --max-loss choose from a front, but this file holds one model.")
+    model = plr.Model(record) if isinstance(record, ModelRecord) else plr.Front(record).select(**choice)
+    path = bundled_path(source) if is_bundled(source) else source
+    schema = model_record(model).schema
+    table = table_for(schema, path, given.get("keep", ()), **take(given, *FILE_OPTIONS))
+    rule = take(given, "cutoff", "costs", "priors")
+    if len(rule.get("costs", ())) == len(model.classes) ** 2:
+        rule["costs"] = np.reshape(rule["costs"], (len(model.classes), -1))
+    predictions = _predictions(model, table, rule, given)
+    account = sys.stdout if out else sys.stderr  # without a folder, standard output is the table alone
+    chosen = "" if choice or isinstance(record, ModelRecord) else ", its knee; --select picks another"
+    print(f"Predicting {schema.outcome}. Model: {model.provenance.method}{chosen}.", file=account)
+    if out:
+        write_tables(out, predictions=predictions)
+    else:
+        print(csv_text(predictions), end="")
+    if table.has(schema.outcome.name):
+        try:
+            print(model.confusion(table, **rule), file=account)
+        except InputError as error:
+            warn(f"No confusion matrix: {error}")
+    say_where(out)
+
+
+def _predictions(model: "plr.Model", table: Table, rule: Given, given: Given) -> pd.DataFrame:
+    suffixes = [""] if len(model.classes) == 2 else [f": {value}" for value in model.classes]
+    if model.is_mle:
+        measures, values = (["probability", "lower", "upper"], model.predict_interval(table, **take(given, "level")))
+    else:
+        measures, values = ["probability"], pd.DataFrame(model.predict_proba(table))
+    columns = dict(zip((m + s for s in suffixes for m in measures), values.to_numpy().T, strict=True))
+    columns["class"] = model.predict(table, **rule)
+    if "trials" in given:
+        number = parse_number(given["trials"], ".")
+        counts = model.expected_counts(table, given["trials"] if number is None else number)
+        columns |= dict(zip((f"expected{s}" for s in suffixes), np.atleast_2d(counts.T), strict=True))
+    kept = [find_column(name, table.frame.columns) for name in given.get("keep", ())]
+    names = distinct_names([*columns, *kept])[len(columns) :]
+    return pd.DataFrame({new: table.frame[old].to_numpy() for new, old in zip(names, kept, strict=True)} | columns)
