@@ -24,9 +24,11 @@ class ParetoWarning(UserWarning):
 
 def warn(*messages: str) -> None:
     """Issue each message as a warning that points at the user's own line."""
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     for message in messages:
         warnings.warn(message, ParetoWarning, stacklevel=level)
 

@@ -42,7 +42,8 @@ def load_record(path: PathLike, kinds: dict[str, type[T]]) -> T:
     found = document.get("format") if isinstance(document, dict) else None
     if not (isinstance(found, str) and found.startswith("paretolr-")):
         raise InputError(f"{str(path)!r} is not a {wanted} saved by paretolr.")
-    kind, version = found.removeprefix("paretolr-"), document.get("version")
+    kind = found.removeprefix("paretolr-")
+    version = document.get("version")
     if kind not in kinds:
         raise InputError(f"{str(path)!r} holds a {kind}, not a {wanted}.")
     if type(version) is int and version > VERSION:

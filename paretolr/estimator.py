@@ -82,7 +82,8 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         table = np.zeros((1 if len(self.classes_) == 2 else len(self.classes_), 1 + X.shape[1]))
         columns = [term.parts[0][0] + 1 if term.parts else 0 for term in cases.schema.design.terms]
         table[: len(self.classes_) - 1, columns] = model_record(self.model_).blocks
-        self.intercept_, self.coef_ = table[:, 0], table[:, 1:]
+        self.intercept_ = table[:, 0]
+        self.coef_ = table[:, 1:]
         return self
 
     def decision_function(self, X: Any) -> np.ndarray:

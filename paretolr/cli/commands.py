@@ -50,7 +50,8 @@ def front(given: Given) -> int:
 
 
 def compare(given: Given) -> None:
-    out, data = take_folder(given), take_dataset(given)
+    out = take_folder(given)
+    data = take_dataset(given)
     print(data, end="\n\n", flush=True)
     result = plr.compare(data, reference=given.pop("reference_point", None), out=out, **given)
     if out:
@@ -64,7 +65,9 @@ def compare(given: Given) -> None:
 
 
 def fit(given: Given) -> None:
-    out, data, level = take_folder(given), take_dataset(given), take(given, "level")
+    out = take_folder(given)
+    data = take_dataset(given)
+    level = take(given, "level")
     if "start" in given:
         numbers = [parse_number(text, ".") for text in given["start"]]
         given["start"] = " ".join(given["start"]) if None in numbers else numbers
@@ -80,7 +83,8 @@ def fit(given: Given) -> None:
 def validate(given: Given) -> None:
     if "groups" in given:
         given["drop"] = [*given.get("drop", []), given["groups"]]
-    out, data = take_folder(given), take_dataset(given)
+    out = take_folder(given)
+    data = take_dataset(given)
     print(data, end="\n\n", flush=True)
     check = plr.validate(data, out=out, **given)
     if out:

@@ -34,7 +34,8 @@ def is_bundled(source: str) -> bool:
 
 
 def take_dataset(given: Given, keep_file_options: bool = False) -> "plr.Dataset":
-    source, file_options = given.pop("data"), take(given, *FILE_OPTIONS)
+    source = given.pop("data")
+    file_options = take(given, *FILE_OPTIONS)
     options = take(given, "target", *MODEL_OPTIONS) | file_options
     given |= file_options if keep_file_options else {}
     return plr.load(source, **options) if is_bundled(source) else plr.Dataset.read(source, **options)
@@ -42,7 +43,8 @@ def take_dataset(given: Given, keep_file_options: bool = False) -> "plr.Dataset"
 
 def take_choice(given: Given) -> Given:
     """The arguments of Front.select."""
-    choice, rule = take(given, "max_loss"), given.pop("select", None)
+    choice = take(given, "max_loss")
+    rule = given.pop("select", None)
     if rule is not None:
         choice["rule"] = int(rule) if rule.removeprefix("-").isdecimal() else rule
     return choice

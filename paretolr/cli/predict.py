@@ -24,7 +24,9 @@ from paretolr.models.record import ModelRecord
 
 
 def predict(given: Given) -> None:
-    out, choice, source = take_folder(given), take_choice(given), given.pop("data")
+    out = take_folder(given)
+    choice = take_choice(given)
+    source = given.pop("data")
     record: Any = load_record(given.pop("model"), {"model": ModelRecord, "front": FrontRecord})
     if choice and isinstance(record, ModelRecord):
         raise InputError("--select and --max-loss choose from a front, but this file holds one model.")
@@ -54,9 +56,11 @@ def predict(given: Given) -> None:
 def _predictions(model: "plr.Model", table: Table, rule: Given, given: Given) -> pd.DataFrame:
     suffixes = [""] if len(model.classes) == 2 else [f": {value}" for value in model.classes]
     if model.is_mle:
-        measures, values = (["probability", "lower", "upper"], model.predict_interval(table, **take(given, "level")))
+        measures = ["probability", "lower", "upper"]
+        values = model.predict_interval(table, **take(given, "level"))
     else:
-        measures, values = ["probability"], pd.DataFrame(model.predict_proba(table))
+        measures = ["probability"]
+        values = pd.DataFrame(model.predict_proba(table))
     columns = dict(zip((m + s for s in suffixes for m in measures), values.to_numpy().T, strict=True))
     columns["class"] = model.predict(table, **rule)
     if "trials" in given:

@@ -135,8 +135,10 @@ class Dataset(Displayed):
 
     def summary(self) -> Summary:
         """An account of what was read."""
-        design, outcome = self._cases.schema.design, self._cases.schema.outcome
-        used, read = len(np.unique(self._cases.rows)), len(self._cases.table.frame)
+        design = self._cases.schema.design
+        outcome = self._cases.schema.outcome
+        used = len(np.unique(self._cases.rows))
+        read = len(self._cases.table.frame)
         counts = np.bincount(self.y, self.weights, len(self.classes))
         facts = {"Rows": f"{used:,} used, {read - used:,} dropped"}
         if self.event is None:

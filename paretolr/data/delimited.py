@@ -45,7 +45,8 @@ def read_delimited(
         raw = raw.rstrip(b"\n").rsplit(b"\n", skip_footer)[0]
     declared = re.match(rb'"?sep=(.)"?[,;\t]*\n', raw, re.IGNORECASE)
     if declared:
-        sep, skip_rows = sep or declared[1].decode(), max(skip_rows, 1)
+        sep = sep or declared[1].decode()
+        skip_rows = max(skip_rows, 1)
     sep = _checked_separator(sep) if sep else _guess_separator(raw, skip_rows)
     sample = _sample(raw, sep, skip_rows)
     found = find_header(sample, header)

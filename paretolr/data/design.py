@@ -145,7 +145,8 @@ def typed_columns(table: Table, kinds: Mapping[str, str]) -> dict[str, Any]:
 
 def complete_rows(columns: Columns, rows: int) -> tuple[np.ndarray, str]:
     """Which rows lack nothing, and the count of gaps in each column, as text."""
-    complete, gaps = np.ones(rows, dtype=bool), []
+    complete = np.ones(rows, dtype=bool)
+    gaps = []
     for name, column in columns.items():
         absent = pd.isna(column)
         if absent.any():

@@ -41,7 +41,8 @@ _ARITY = dict.fromkeys([*_UNARY, "sin", "cos", "tanh"], 1) | dict.fromkeys(["min
 _ARITY |= {"clip": 3, "where": 3}
 _LEARNED = ["center", "scale", "standardize", "poly", "bs", "cr"]  # formulaic's, with a state to store
 _SPECIAL = ["I", "Q", "C", "Treatment", "contr.treatment"]
-_MAX_LENGTH, _MAX_DEGREE = 500, 50
+_MAX_LENGTH = 500
+_MAX_DEGREE = 50
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,8 @@ class Expression:
                     return _OPERATORS[type(node.op)](_operand(value(node.left)), _operand(value(node.right)))
                 case ast.Compare():
                     return _OPERATORS[type(node.ops[0])](value(node.left), value(node.comparators[0]))
-            name, args = _function(node), [value(arg) for arg in node.args]
+            name = _function(node)
+            args = [value(arg) for arg in node.args]
             options = {keyword.arg: value(keyword.value) for keyword in node.keywords}
             if name == "bs" and extrapolate:
                 options.setdefault("extrapolation", "extend")
@@ -151,7 +153,8 @@ def _learned(name: str, args: list[Any], options: dict[Any, Any], states: dict[s
     settings = [*args[1:], *(options.get(size) for size in ("df", "degree"))]
     if any(np.isscalar(size) and not isinstance(size, str) and size > _MAX_DEGREE for size in settings):  # type: ignore[operator]
         raise ValueError(f"a degree or df above {_MAX_DEGREE} is not supported")
-    transform, values = TRANSFORMS[name], _operand(args[0])
+    transform = TRANSFORMS[name]
+    values = _operand(args[0])
     if key not in states:
         state: dict[str, Any] = {}
         transform(values, *args[1:], **options, _state=state)

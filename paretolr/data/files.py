@@ -41,7 +41,8 @@ def open_table(
 ) -> Table:
     """Read a file's cells. Columns named in `text` keep their spelling even if it looks like a number."""
     markers = missing_markers(missing, default_missing)
-    skip_rows, skip_footer = check_count("skip_rows", skip_rows, 0), check_count("skip_footer", skip_footer, 0)
+    skip_rows = check_count("skip_rows", skip_rows, 0)
+    skip_footer = check_count("skip_footer", skip_footer, 0)
     if decimal is not None:
         check_choice("decimal mark", decimal, ".,")
     if not (header is None or isinstance(header, bool)):
@@ -135,7 +136,8 @@ def _read_stata(raw: bytes) -> Table:
 
 def _without_remarks(table: Table) -> Table:
     """Drop closing rows that hold words in the first column and nothing else, such as a source."""
-    frame, end = table.frame, len(table.frame)
+    frame = table.frame
+    end = len(table.frame)
     while frame.shape[1] > 2 and end > max(len(frame) - 20, 0) and frame.iloc[end - 1, 1:].isna().all():
         if not re.search(r"\w:|\w \w", str(frame.iloc[end - 1, 0])):
             break

@@ -32,7 +32,8 @@ def find_header(lines: Lines, header: bool | None) -> Header:
     width = Counter(len(cells) for _, cells in lines).most_common(1)[0][0]
     filled = Counter(sum(map(bool, cells)) for _, cells in lines).most_common(1)[0][0]
     start = next((k for k in range(len(lines)) if not _is_preamble(lines, k, filled)), 0)
-    (number, cells), body = lines[start], [cells for _, cells in lines[start + 1 :]]
+    number, cells = lines[start]
+    body = [cells for _, cells in lines[start + 1 :]]
     notes = (f"Skipped the text above line {number}.",) if start else ()
     if header is False:
         return Header([f"x{k + 1}" for k in range(len(cells))], number - 1, notes)

@@ -39,7 +39,8 @@ def unfit_reason(table: Table, name: str) -> str | None:
     if table.is_numeric(name) and not _IDENTIFIER_NAME.fullmatch(name):
         return None
     levels = table.labels(name)
-    distinct, present = len(levels.categories), int((levels.codes >= 0).sum())
+    distinct = len(levels.categories)
+    present = int((levels.codes >= 0).sum())
     if distinct > 20 and all(_MEASUREMENT.fullmatch(level) for level in levels.categories[:20]):
         return "numbers with a unit, as text"
     if distinct > _MAX_LEVELS or distinct > max(10, present / 2) or distinct == present > 4:

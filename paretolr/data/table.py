@@ -79,7 +79,8 @@ class Table:
             codes, values = factorized(column)
         except TypeError:
             raise InputError(f"Column {name!r} holds lists or other containers, not single values.") from None
-        texts, markers = [label(value) for value in values], self.markers(name)
+        texts = [label(value) for value in values]
+        markers = self.markers(name)
         levels = [text for text in dict.fromkeys(texts) if text and text not in markers]
         if not isinstance(column.dtype, pd.CategoricalDtype):
             levels = in_order(levels)
@@ -94,7 +95,8 @@ class Table:
         column = self.frame[name]
         if pd.api.types.is_numeric_dtype(column) or isinstance(column.dtype, pd.CategoricalDtype):
             return pd.api.types.is_numeric_dtype(column)
-        counts, markers = Counter(map(label, self.glance(name))), self.markers(name)
+        counts = Counter(map(label, self.glance(name)))
+        markers = self.markers(name)
         texts = [text for text in counts if text and text not in markers]
         present = sum(counts[text] for text in texts if text.lower() not in MISSING_AMONG_NUMBERS)
         return 2 * sum(counts[text] for text in texts if is_number(text)) > present > 0
@@ -125,7 +127,8 @@ class Table:
     def _spelt_numbers(self, name: str) -> np.ndarray:
         column = self.frame[name]
         codes, cells = pd.factorize(column)
-        texts, markers = [label(cell) for cell in cells], self.markers(name)
+        texts = [label(cell) for cell in cells]
+        markers = self.markers(name)
         written = [text for text, cell in zip(texts, cells, strict=True) if isinstance(cell, str)]
         decimal = decimal_mark(written) or self.decimal
         values = np.full(len(texts) + 1, np.nan)
@@ -148,7 +151,8 @@ class Table:
 
 def find_column(name: Any, columns: Iterable[str], role: str = "column") -> str:
     """The column of this name, or else the only one that differs from it in case or padding."""
-    columns, wanted = list(columns), clean(str(name))
+    columns = list(columns)
+    wanted = clean(str(name))
     alike = _matches(wanted, columns)
     if len(alike) == 1:
         return alike[0]

@@ -18,7 +18,8 @@ def best_subset(points: np.ndarray, size: int, reference: np.ndarray, keep_ends:
     if points.shape[1] == 2:
         order = np.argsort(-points[:, 0])
         return np.sort(order[_best_staircase(heights[order, 0], heights[order, 1], size, keep_ends and size > 1)])
-    kept, ends = np.arange(len(points)), points.argmax(axis=0) if keep_ends else []
+    kept = np.arange(len(points))
+    ends = points.argmax(axis=0) if keep_ends else []
     while len(kept) > size:
         shares = np.where(np.isin(kept, ends), np.inf, moocore.hv_contributions(heights[kept], 0, maximise=True))
         kept = np.delete(kept, np.argsort(shares)[: 1 + (len(kept) - size) // 100])
@@ -33,9 +34,13 @@ def _best_staircase(x: np.ndarray, y: np.ndarray, size: int, keep_ends: bool) ->
     so the best j lies on the upper envelope of those lines, which `hull` holds.
     """
     n = len(x)
-    area, before, hull = x * y, np.zeros((size, n), np.int32), np.zeros(n, np.int64)
+    area = x * y
+    before = np.zeros((size, n), np.int32)
+    hull = np.zeros(n, np.int64)
     for step in range(1, size):
-        extended, low, high = np.zeros(n), 0, 0
+        extended = np.zeros(n)
+        low = 0
+        high = 0
         for i in range(step, n):
             if not (keep_ends and step == 1 and i > 1):
                 while high - low > 1:

@@ -47,7 +47,9 @@ def _fit_lines(
 ) -> None:
     """Newton's method on (a, b) in a + b·score, in place. A step that passes the top is cut back."""
     for m in range(len(scores)):
-        s, a, b = scores[m], lines[m, 0], lines[m, 1]
+        s = scores[m]
+        a = lines[m, 0]
+        b = lines[m, 1]
         da = db = promised = 0.0
         for _ in range(100):
             ga = gb = haa = hab = hbb = 0.0
@@ -62,7 +64,9 @@ def _fit_lines(
                 haa += variance
                 hab += variance * s[i]
                 hbb += variance * s[i] * s[i]
-            gb, hbb, haa = gb - ridge[m] * b, hbb + ridge[m], haa + 1e-300
+            gb = gb - ridge[m] * b
+            hbb = hbb + ridge[m]
+            haa = haa + 1e-300
             if ga * da + gb * db < -0.5 * promised:
                 da, db = da / 2, db / 2
                 a, b = a - da, b - db

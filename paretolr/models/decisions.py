@@ -56,12 +56,14 @@ class Confusion(Displayed):
     """True classes against predicted ones, counted by weight."""
 
     def __init__(self, classes: Sequence[Label], y: np.ndarray, predicted: np.ndarray, weights: np.ndarray) -> None:
-        self._classes, size = list(classes), len(classes)
+        self._classes = list(classes)
+        size = len(classes)
         self._counts = np.bincount(y * size + predicted, weights, size * size).reshape(size, size)
 
     def to_frame(self) -> pd.DataFrame:
         """The confusion matrix: a row for each true class."""
-        index, columns = pd.Index(self._classes, name="true"), pd.Index(self._classes, name="predicted")
+        index = pd.Index(self._classes, name="true")
+        columns = pd.Index(self._classes, name="predicted")
         return pd.DataFrame(self._counts, index, columns, copy=True)
 
     @property

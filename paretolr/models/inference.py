@@ -159,7 +159,8 @@ class Inference(Displayed):
         return pd.concat([*columns, ratios], axis=1)
 
     def summary(self, level: float = 0.95) -> Summary:
-        record, facts = self._record, {"Method": self.provenance.method}
+        record = self._record
+        facts = {"Method": self.provenance.method}
         if record.solution:
             state = "converged" if self.converged else "terms diverge" if record.solution.diverging else "NOT converged"
             facts["Method"] += f", {counted(self.n_iter, 'iteration')}, {state}"
@@ -168,17 +169,16 @@ class Inference(Displayed):
         if record.training:
             facts |= {"Cases": f"{self.n_obs:,.10g}", "logL": f"{self.logl:.4f} (null {self.null_logl:.4f})"}
             facts["AUC"] = f"{self.auc:.6f}"
-        table, caption = self.to_frame(level), "Coefficients"
+        table = self.to_frame(level)
+        caption = "Coefficients"
         if self.is_mle:
             statistic, df, p = self.lr_test
             if df:
                 p_text = f"= {p:.3g}" if p else "< 1e-300"
                 facts["LR test"] = f"χ² = {statistic:.2f} on {df} df, p {p_text}"
             facts["AIC, BIC"] = f"{self.aic:.2f}, {self.bic:.2f}"
-            table, caption = (
-                table.drop(columns=["lower", "upper"]),
-                f"Coefficients, and odds ratios with {level:.0%} intervals",
-            )
+            table = table.drop(columns=["lower", "upper"])
+            caption = f"Coefficients, and odds ratios with {level:.0%} intervals"
         formats = {"z": ".2f", "p": ".3g", "se": ".4g", "odds_ratio": ".4g", "or_lower": ".4g", "or_upper": ".4g"}
         notes = (*record.notes, *([] if self.is_mle else [NOT_MLE]))
         title = f"Logistic model of {record.schema.outcome}"

@@ -17,13 +17,17 @@ class Point:
     """The likelihood at one theta. The information matrix, −H, is computed only when asked for."""
 
     def __init__(self, sample: Sample, theta: np.ndarray) -> None:
-        self.sample, self.theta = sample, theta
+        self.sample = sample
+        self.theta = theta
         self.scores = theta.reshape(-1, sample.X.shape[1]) @ sample.X.T
         if sample.is_binary:
-            eta, (non_events, events) = self.scores[0], sample.counts
+            eta = self.scores[0]
+            non_events, events = sample.counts
             odds = np.exp(-np.abs(eta))  # of the less likely class, so nothing overflows or cancels
-            likely, rising = 1 / (1 + odds), eta > 0
-            missed, unlikely = np.where(rising, non_events, events), odds * likely
+            likely = 1 / (1 + odds)
+            rising = eta > 0
+            missed = np.where(rising, non_events, events)
+            unlikely = odds * likely
             self.logl = float(-(np.log1p(odds) @ sample.weights + np.abs(eta) @ missed))
             excess = sample.weights * unlikely - missed
             residual = np.where(rising, excess, -excess)
@@ -38,7 +42,8 @@ class Point:
 
     @functools.cached_property
     def information(self) -> np.ndarray:
-        X, weights = self.sample.X, self.sample.weights
+        X = self.sample.X
+        weights = self.sample.weights
         if self.sample.is_binary:
             matrix = gram(X, weights * self._variance)
         else:
@@ -52,7 +57,8 @@ class Point:
 
 def gram(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Xᵀ diag(weights) X, in blocks of rows so that no copy of X is made."""
-    total, root = np.zeros((X.shape[1], X.shape[1])), np.sqrt(weights)
+    total = np.zeros((X.shape[1], X.shape[1]))
+    root = np.sqrt(weights)
     for start in range(0, len(X), _GRAM_ROWS):
         block = X.T[:, start : start + _GRAM_ROWS] * root[start : start + _GRAM_ROWS]
         total += block @ block.T

@@ -92,7 +92,8 @@ def _margins(sample: Sample, scores: np.ndarray) -> np.ndarray:
 
 def _diverging(at: Point) -> np.ndarray:
     """Which coefficients run off. A further step that helps some cases and harms none proves that they do."""
-    sample, step = at.sample, newton_step(at) - at.theta
+    sample = at.sample
+    step = newton_step(at) - at.theta
     moves = step.reshape(-1, sample.X.shape[1]) @ sample.X.T
     largest = np.abs(moves).max()
     if not largest > 0.1 or _margins(sample, moves).min() < -0.01 * largest:

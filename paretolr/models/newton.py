@@ -76,7 +76,9 @@ def ascend(
             new = Point(sample, STEPS[solver](at))
             if not new.value > at.value + noise and not _is_flat(at, new, noise):
                 new = _safe_step(at, noise)
-            step, gain, at = _length(new.theta - at.theta), new.value - at.value, new
+            step = _length(new.theta - at.theta)
+            gain = new.value - at.value
+            at = new
             # Near a maximum steps shrink fast. Under separation, or at the limit of precision, they do not.
             stalled = gain <= noise and step > 0.5 * path[-1][1]
             path.append((at.logl, step, _length(at.gradient)))

@@ -70,7 +70,8 @@ class ModelRecord:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        terms, classes = len(self.schema.design.terms), len(self.schema.outcome.classes)
+        terms = len(self.schema.design.terms)
+        classes = len(self.schema.outcome.classes)
         size = terms * (classes - 1)
         require(self.coef.shape == (size,), f"the model needs {size} coefficients, not {self.coef.size}")
         require(np.isfinite(self.coef).all(), "a coefficient is not a finite number")

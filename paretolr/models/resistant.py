@@ -26,19 +26,22 @@ def resistant_fits(sample: Sample) -> tuple[np.ndarray, int]:
     medians, units = typical_values(sample)
     first = int(sample.intercept)
     medians[:first] = 0
-    X, counts = (sample.X[:_MAX_ROWS] - medians) / units, sample.counts[:, :_MAX_ROWS]
+    X = (sample.X[:_MAX_ROWS] - medians) / units
+    counts = sample.counts[:, :_MAX_ROWS]
     reach = np.abs(X).max(axis=1)
     variants = [(np.clip(X, -_FAR, _FAR), counts)] if reach.max() > _FAR else []
     for limit in (_FAR, _VERY_FAR):
         near = reach <= limit
         if not near.all() and counts[:, near].sum(axis=1).min() > 0:
             variants.append((X[near], counts[:, near]))
-    thetas, iterations = np.empty((len(variants), sample.n_coef)), 0
+    thetas = np.empty((len(variants), sample.n_coef))
+    iterations = 0
     for theta, (rows, weights) in zip(thetas, variants, strict=True):
         # A slight penalty, since fewer rows may be separable.
         trimmed = dataclasses.replace(sample, X=rows, counts=weights).with_ridge(0.05 * sample.weights.mean())
         ascent = ascend(trimmed, tol=1e-2, max_iter=12)
         blocks = ascent.end.theta.reshape(-1, len(units)) / units
         blocks[:, 0] -= blocks @ medians
-        theta[:], iterations = blocks.ravel(), iterations + len(ascent.path)
+        theta[:] = blocks.ravel()
+        iterations = iterations + len(ascent.path)
     return thetas, iterations

@@ -30,7 +30,8 @@ def logl_and_keys(scores: np.ndarray, repeats: np.ndarray, y: np.ndarray, keys: 
     Fills `keys` with integers that sort as the scores do and carry the class in their last bit.
     """
     logl = np.empty(len(scores))
-    rows, eta = scores.shape[1], np.empty(len(y))
+    rows = scores.shape[1]
+    eta = np.empty(len(y))
     for m in range(len(scores)):
         for i in range(rows):
             eta[i] = scores[m, i]
@@ -38,8 +39,11 @@ def logl_and_keys(scores: np.ndarray, repeats: np.ndarray, y: np.ndarray, keys: 
             eta[rows + i] = eta[repeats[i]]
         loss = 0.0
         for start in range(0, len(y), _CHUNK):
-            part, event, key = (eta[start : start + _CHUNK], y[start : start + _CHUNK], keys[m, start : start + _CHUNK])
-            product, wrong = 1.0, 0.0  # one logarithm serves a whole chunk
+            part = eta[start : start + _CHUNK]
+            event = y[start : start + _CHUNK]
+            key = keys[m, start : start + _CHUNK]
+            product = 1.0
+            wrong = 0.0  # one logarithm serves a whole chunk
             for i in range(len(part)):
                 product *= 1.0 + exp_minus_abs(part[i])
                 wrong += max(-part[i] if event[i] else part[i], 0.0)
@@ -56,12 +60,15 @@ def concordant_pairs(keys: np.ndarray) -> np.ndarray:
     pairs = np.empty(len(keys))
     for m in range(len(keys)):
         key = keys[m]
-        rank_sum, events, ties = 0, key[0] & 1, 0
+        rank_sum = 0
+        events = key[0] & 1
+        ties = 0
         for i in range(1, len(key)):
             rank_sum += i * (key[i] & 1)
             events += key[i] & 1
             ties += (key[i] ^ key[i - 1]) == 1
-        tied, i = 0, 0
+        tied = 0
+        i = 0
         while ties:  # a run of non-events directly below events of the same score
             i += 1
             if key[i] ^ key[i - 1] == 1:

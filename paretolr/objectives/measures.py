@@ -18,7 +18,8 @@ def logl(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
 
 
 def auc(scores: np.ndarray, counts: np.ndarray, tolerance: float = 0.0) -> np.ndarray:
-    scores, counts = np.ascontiguousarray(scores), np.ascontiguousarray(counts)
+    scores = np.ascontiguousarray(scores)
+    counts = np.ascontiguousarray(counts)
     pairs = weighted_concordant_pairs(scores, np.argsort(scores, axis=1), counts[0], counts[1], tolerance)
     return pairs / (counts[0].sum() * counts[1].sum())
 
@@ -44,7 +45,8 @@ def roc(scores: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 def partial_auc(scores: np.ndarray, counts: np.ndarray, max_fpr: float) -> np.ndarray:
     """The area under the ROC curve up to `max_fpr`, not rescaled."""
     fpr, tpr = roc(scores, counts)
-    width, inside = np.diff(fpr), np.diff(np.minimum(fpr, max_fpr))
+    width = np.diff(fpr)
+    inside = np.diff(np.minimum(fpr, max_fpr))
     share = np.divide(inside, width, out=np.zeros_like(width), where=width > 0)
     return (inside * (tpr[:, :-1] + 0.5 * share * np.diff(tpr))).sum(axis=1)
 

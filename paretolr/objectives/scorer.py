@@ -15,7 +15,8 @@ _MAX_REPEATS = 3  # beyond this many cases for each distinct row, carrying weigh
 
 class Scorer:
     def __init__(self, sample: Sample, objectives: Sequence[Objective] = (LOGL, AUC)) -> None:
-        self.sample, self.objectives = sample, tuple(objectives)
+        self.sample = sample
+        self.objectives = tuple(objectives)
         self.signs = np.array([1 if objective.maximize else -1 for objective in objectives])
         self._cases = _unit_cases(sample)
 

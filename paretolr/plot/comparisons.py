@@ -17,7 +17,9 @@ _SHARE = "Share of the pooled front's hypervolume"
 def convergence(comparison: Comparison, ax: Axes | None = None, *, x: str = "evals") -> Axes:
     """Hypervolume against "evals" or "seconds": each method's median, with a band between its quartiles."""
     expect(comparison, Comparison, "plr.compare")
-    x, table, ax = check_choice("x axis", x, ["evals", "seconds"]), comparison.convergence(), axes(ax)
+    x = check_choice("x axis", x, ["evals", "seconds"])
+    table = comparison.convergence()
+    ax = axes(ax)
     for method, style in styles(comparison.fronts).items():
         runs = table[table["method"] == method]
         end = max(runs[x].max(), 1e-6)
@@ -33,7 +35,8 @@ def convergence(comparison: Comparison, ax: Axes | None = None, *, x: str = "eva
 def hypervolume(comparison: Comparison, ax: Axes | None = None) -> Axes:
     """Each run's hypervolume by method, with a bar at the median."""
     expect(comparison, Comparison, "plr.compare")
-    shares, ax = comparison.to_frame().groupby("method")["share"], axes(ax)
+    shares = comparison.to_frame().groupby("method")["share"]
+    ax = axes(ax)
     for place, (method, style) in enumerate(styles(comparison.fronts).items()):
         values = shares.get_group(method)
         ax.plot(place + np.linspace(-0.2, 0.2, len(values) + 2)[1:-1], values, linestyle="", alpha=0.8, **style)
@@ -47,7 +50,8 @@ def attainment(comparison: Comparison, ax: Axes | None = None, *, percentile: fl
     expect(comparison, Comparison, "plr.compare")
     if not 0 < percentile <= 100:
         raise InputError(f"percentile must be above 0 and at most 100; got {percentile!r}.")
-    pooled, ax = comparison.pooled, axes(ax)
+    pooled = comparison.pooled
+    ax = axes(ax)
     signs = np.where(pooled.maximize[:2], -1, 1)  # moocore minimises
     for method, style in styles(comparison.fronts).items():
         costs = [run.values[:, :2] * signs for run in comparison.fronts[method]]

@@ -18,7 +18,8 @@ def front(fronts: Any, ax: Axes | None = None) -> Axes:
 
     Two objectives give staircases. Of three, the last is shown by colour.
     """
-    labelled, ax = labelled_fronts(fronts), axes(ax)
+    labelled = labelled_fronts(fronts)
+    ax = axes(ax)
     first = next(iter(labelled.values()))
     last = np.concatenate([one.values[:, -1] for one in labelled.values()])
     for label, style in styles(labelled).items():
@@ -61,7 +62,8 @@ def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] |
         named = list(slopes[np.argsort(-np.abs(moves[:, slopes]).max(axis=0))][: len(COLOURS)])
     else:
         named = [schema.names.index(check_choice("term", term, schema.names)) for term in as_list(terms)]
-    x, marker = front.values[order, 1], "o" if len(front) < 10 else ""
+    x = front.values[order, 1]
+    marker = "o" if len(front) < 10 else ""
     others = [j for j in slopes if j not in named]
     for k, j in enumerate(named):
         style = {"color": COLOURS[k % len(COLOURS)], "linestyle": "--" if k // 4 % 2 else "-", "marker": marker}

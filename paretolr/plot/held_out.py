@@ -18,11 +18,13 @@ _NAMES = {"mle": "MLE", "auc": "AUC end", "knee": "Knee", "model": "Model"}
 def validation(check: Validation, ax: Axes | None = None) -> Axes:
     """The training front, and the held-out gain in AUC of each position along it."""
     expect(check, Validation, "plr.validate")
-    table, ax = check.to_frame(), axes(ax)
+    table = check.to_frame()
+    ax = axes(ax)
     ax.axhline(0, color=GREY, linewidth=0.8)
     loss = table["train_logl"] - table["train_logl"].iloc[0]
     ax.plot(loss, table["train_gain"], "o--", color=COLOURS[1], label="Training front")
-    half, label = table["gain_upper"] - table["gain"], f"Held out, with {check.level:.0%} interval"
+    half = table["gain_upper"] - table["gain"]
+    label = f"Held out, with {check.level:.0%} interval"
     ax.errorbar(loss, table["gain"], half, fmt="s-", color=COLOURS[0], capsize=3, elinewidth=1, label=label)
     ax.plot(0, 0, "*", color="black", markersize=13, markeredgecolor="white", label="MLE", zorder=5)
     low, high = ax.get_ylim()
@@ -32,7 +34,8 @@ def validation(check: Validation, ax: Axes | None = None) -> Axes:
 
 def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] | None = None) -> Axes:
     """ROC curves on the test table: of the front's ends and knee, or of these `rows`."""
-    chosen, ax = _chosen(evaluation, rows), axes(ax)
+    chosen = _chosen(evaluation, rows)
+    ax = axes(ax)
     ax.plot([0, 1], [0, 1], ":", color=GREY)
     for k, (label, row, style) in enumerate(chosen):
         curve = evaluation.roc(row)
@@ -46,7 +49,8 @@ def reliability(
     evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] | None = None, groups: int = 10
 ) -> Axes:
     """Observed against predicted risk on the test table, in equally large groups."""
-    chosen, ax = _chosen(evaluation, rows), axes(ax)
+    chosen = _chosen(evaluation, rows)
+    ax = axes(ax)
     for label, row, style in chosen:
         curve = evaluation.reliability(row, groups)
         ax.plot(curve["predicted"], curve["observed"], markersize=4.5, linewidth=1.2, label=label, **style)

@@ -116,15 +116,18 @@ def _series(front: Front, data: Any, validation: Validation | None) -> dict[str,
 
 def _curves(front: Front, data: Any, coef: np.ndarray) -> tuple[list[dict[str, Any]], bool]:
     """Each model's ROC curve on a fixed grid and its reliability in groups, so that no case can be read off."""
-    schema, rng = front_record(front).mle.schema, np.random.default_rng(0)
+    schema = front_record(front).mle.schema
+    rng = np.random.default_rng(0)
     cases = cases_for(schema, data)
     members = [np.flatnonzero(cases.y == k) for k in (0, 1)]
     if not all(map(len, members)):
         raise InputError("The curves need a table with both classes.")
     rows = np.concatenate([rng.permutation(member)[:_MAX_CURVE_ROWS] for member in members])
-    X, counts = cases.X[rows], schema.outcome.counts(cases.y[rows], cases.weights[rows])
+    X = cases.X[rows]
+    counts = schema.outcome.counts(cases.y[rows], cases.weights[rows])
     counts *= (np.bincount(cases.y, cases.weights) / counts.sum(axis=1))[:, None]
-    groups, curves = int(np.clip(max(len(rows), counts.sum()) // 10, 1, 10)), []
+    groups = int(np.clip(max(len(rows), counts.sum()) // 10, 1, 10))
+    curves = []
     for one in coef:
         scores = (X @ one)[None]
         fpr, tpr = measures.roc(scores, counts)

@@ -11,7 +11,8 @@ from paretolr.plot.style import COLOURS, axes, finish
 def evolution(model: Model, ax: Axes | None = None) -> Axes:
     """logL at each iteration. For the UMDA solvers, logL and AUC of each generation's best individual."""
     expect(model, Model, "plr.fit")
-    history, ax = model.history, axes(ax)
+    history = model.history
+    ax = axes(ax)
     lines = ax.plot(
         history["logl"], color=COLOURS[0], marker="o" if len(history) < 20 else "", label="Log-likelihood (left)"
     )

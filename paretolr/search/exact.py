@@ -19,7 +19,8 @@ _BATCH = 2048
 
 
 def check_exact(sample: Sample) -> None:
-    slopes, pairs = sample.n_coef - sample.intercept, (sample.counts > 0).sum(axis=1).prod()
+    slopes = sample.n_coef - sample.intercept
+    pairs = (sample.counts > 0).sum(axis=1).prod()
     if slopes > 2:
         raise InputError(f"exact handles at most two predictor terms; this model has {slopes}. Use trace.")
     if slopes == 2 and pairs > MAX_PAIRS:
@@ -29,7 +30,8 @@ def check_exact(sample: Sample) -> None:
 
 
 def exact(run: Run) -> None:
-    sample, first = run.sample, int(run.sample.intercept)
+    sample = run.sample
+    first = int(run.sample.intercept)
     if sample.n_coef - first < 2:
         run.evaluate(reversed_ranking(sample, run.anchor))
         return
@@ -59,13 +61,16 @@ def _crossings(X: np.ndarray, counts: np.ndarray, start: float) -> tuple[np.ndar
     # A pair comes right a quarter turn before the direction of its difference, and goes wrong half a turn later.
     halves, angles = np.divmod(np.arctan2(dy, dx) - np.pi / 2 - start, np.pi)
     order = np.argsort(angles)
-    angles, changes = angles[order], np.where(halves % 2, -weights, weights)[order]
+    angles = angles[order]
+    changes = np.where(halves % 2, -weights, weights)[order]
     return np.concatenate([angles, angles + np.pi]), np.concatenate([changes, -changes])
 
 
 def _record_arcs(crossings: np.ndarray, changes: np.ndarray) -> np.ndarray:
     """An angle just inside each arc that is wide enough to stand in and beats all such arcs before it."""
-    starts, gained = np.append(0, crossings), np.append(0, np.cumsum(changes))
+    starts = np.append(0, crossings)
+    gained = np.append(0, np.cumsum(changes))
     wide = np.diff(starts, append=2 * np.pi) > 2 * _MARGIN
-    starts, gained = starts[wide], gained[wide]
+    starts = starts[wide]
+    gained = gained[wide]
     return starts[gained > np.append(-np.inf, np.maximum.accumulate(gained)[:-1])] + _MARGIN

@@ -79,11 +79,13 @@ def _start(cases: Cases, sample: Sample, start: Any) -> np.ndarray:
 def _umda_record(cases: Cases, sample: Sample, start: np.ndarray, provenance: Provenance) -> ModelRecord:
     from paretolr.search.umda_solver import umda_solve  # pymoo is slow to import
 
-    solver, options = provenance.method, provenance.options
+    solver = provenance.method
+    options = provenance.options
     # Newton's answer never guides the search. It only shows whether a maximum exists and was reached.
     found = maximize(cases, sample) if solver == "umda-logl" else None
     run = umda_solve(sample, solver, provenance.seed, start, options["tol"], options["max_iter"])
-    end, notes = Point(sample, run.theta), []
+    end = Point(sample, run.theta)
+    notes = []
     shortfall = found.ascent.end.value - end.value if found else np.inf
     if not run.converged:
         notes.append(f"{solver} did not converge in {options['max_iter']} generations.")

@@ -22,7 +22,8 @@ class SpaceProblem(Problem):
     def __init__(self, space: Space, n_obj: int, gains: Callable[[np.ndarray], np.ndarray]) -> None:
         reach = space.radius * space.unit
         super().__init__(n_var=len(reach), n_obj=n_obj, xl=space.centre - reach, xu=space.centre + reach)
-        self._space, self._gains = space, gains
+        self._space = space
+        self._gains = gains
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         out["F"] = -self._gains(self._space.thetas(np.asarray(x, dtype=float)))

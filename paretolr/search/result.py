@@ -19,7 +19,8 @@ _AT_THE_LIMIT = (
 
 
 def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
-    sample, notes = run.sample, [*found.notes, *settings.notes]
+    sample = run.sample
+    notes = [*found.notes, *settings.notes]
     mle = newton_record(found, Provenance.of(found.cases, "newton", {"l2": sample.penalty.l2}))
     assert mle.training is not None
     kept = np.ones(len(run.thetas), dtype=bool)
@@ -30,7 +31,8 @@ def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
             notes.append(_AT_THE_LIMIT)
         else:
             kept = safe
-    thetas, values = run.thetas[kept], run.gains[kept] * run.scorer.signs
+    thetas = run.thetas[kept]
+    values = run.gains[kept] * run.scorer.signs
 
     names = tuple(objective.name for objective in settings.objectives)
     scores = dict(zip(names, values.T, strict=True))

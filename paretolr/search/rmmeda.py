@@ -23,7 +23,8 @@ class RMMEDA(CheckedAlgorithm):
 
     def __init__(self, pop_size: int = 100, n_clusters: int = 5, **options: Any) -> None:
         super().__init__(**{"output": MultiObjectiveOutput()} | options)
-        self.pop_size, self.n_clusters = (check_count("pop_size", pop_size, 2), check_count("n_clusters", n_clusters))
+        self.pop_size = check_count("pop_size", pop_size, 2)
+        self.n_clusters = check_count("n_clusters", n_clusters)
         self.survival = PruningSurvival()
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
@@ -34,7 +35,9 @@ class RMMEDA(CheckedAlgorithm):
         return Population.new(X=self.random_state.uniform(*self.problem.bounds(), (self.pop_size, self.problem.n_var)))
 
     def _infill(self) -> Population:
-        X, rng, (low, high) = self.pop.get("X"), self.random_state, self.problem.bounds()
+        X = self.pop.get("X")
+        rng = self.random_state
+        low, high = self.problem.bounds()
         pieces = local_pca(X, self.n_clusters, min(self.problem.n_obj - 1, self.problem.n_var), rng)
         volumes = np.array([np.prod(piece.high - piece.low) for piece in pieces])
         sizes = rng.multinomial(
@@ -42,7 +45,8 @@ class RMMEDA(CheckedAlgorithm):
         )
         offspring = np.concatenate([piece.sample(size, rng) for piece, size in zip(pieces, sizes, strict=True)])
         # As in the authors' code, a coordinate out of bounds goes halfway from the bound to a parent.
-        parents, inside = X[rng.integers(len(X), size=len(offspring))], np.clip(offspring, low, high)
+        parents = X[rng.integers(len(X), size=len(offspring))]
+        inside = np.clip(offspring, low, high)
         return Population.new(X=np.where(offspring == inside, offspring, (inside + parents) / 2))
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
@@ -82,7 +86,8 @@ class Piece:
 def local_pca(X: np.ndarray, n_clusters: int, dimension: int, rng: np.random.Generator) -> list[Piece]:
     """Assign points to the nearest subspace and refit, until the partition holds. Empty clusters are dropped."""
     seeds = rng.choice(len(X), min(n_clusters, len(X)), replace=False)
-    pieces, partition = [Piece.fit(X[[seed]], dimension) for seed in seeds], None
+    pieces = [Piece.fit(X[[seed]], dimension) for seed in seeds]
+    partition = None
     for _ in range(_MAX_PARTITIONS):
         nearest = np.argmin([piece.squared_distance(X) for piece in pieces], axis=0)
         if np.array_equal(nearest, partition):  # type: ignore[arg-type]

@@ -33,11 +33,18 @@ class Run:
         history: bool = False,
         bar: Any = None,
     ) -> None:
-        self.sample, self.anchor, self.seed, self.rng = sample, anchor, seed, np.random.default_rng(seed)
-        self.scorer, self.max_evals, self.n_evals = Scorer(sample, objectives), max_evals, 0
+        self.sample = sample
+        self.anchor = anchor
+        self.seed = seed
+        self.rng = np.random.default_rng(seed)
+        self.scorer = Scorer(sample, objectives)
+        self.max_evals = max_evals
+        self.n_evals = 0
         self.stopped_by: str | None = None
         self.history: list[Snapshot] | None = [] if history else None
-        self._started, self._time_limit, self._bar = time.perf_counter(), time_limit, bar
+        self._started = time.perf_counter()
+        self._time_limit = time_limit
+        self._bar = bar
         self._likelihood = [k for k, objective in enumerate(objectives) if objective in (LOGL, PENALIZED_LOGL)]
         self.anchor_gains = self.scorer.gains(anchor[None])[0]
         logl, auc = score_one(sample, anchor)  # to the last bit what the fitted model reports
@@ -66,7 +73,8 @@ class Run:
 
     def evaluate(self, thetas: np.ndarray) -> np.ndarray:
         """Score models and archive those that nothing dominates."""
-        gains, done = np.empty((len(thetas), len(self.anchor_gains))), 0
+        gains = np.empty((len(thetas), len(self.anchor_gains)))
+        done = 0
         size = max(4, 8_000_000 // len(self.sample.X))  # few enough to look at the clock often
         while done < len(thetas):
             part = slice(done, min(done + int(min(size, self.max_evals - self.n_evals)), len(thetas)))
@@ -92,7 +100,8 @@ class Run:
             top = self.anchor_gains[k]
             gains[(gains[:, k] >= top) & (gains[:, k] < top + 1e-10 * abs(top)), k] = np.nextafter(top, -np.inf)
         finite = np.isfinite(gains).all(axis=1)
-        thetas, gains = (np.concatenate([self.thetas, thetas[finite]]), np.concatenate([self.gains, gains[finite]]))
+        thetas = np.concatenate([self.thetas, thetas[finite]])
+        gains = np.concatenate([self.gains, gains[finite]])
         kept = np.flatnonzero(moocore.is_nondominated(gains, maximise=True))
         kept = kept[np.argsort(-gains[kept, 0], kind="stable")]
         self._best = thetas[kept], gains[kept]

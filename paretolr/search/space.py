@@ -42,10 +42,14 @@ class Space:
         axes = solve_triangular(root, np.eye(len(anchor)), lower=True)
         better = _better_rankings(sample, anchor) - anchor if radius is None else np.zeros((0, len(anchor)))
         if kind == "whitened":
-            centre, unit, offsets = np.zeros(len(anchor)), np.ones(len(anchor)), better @ root
+            centre = np.zeros(len(anchor))
+            unit = np.ones(len(anchor))
+            offsets = better @ root
         else:
-            centre, unit = sample.to_user(anchor), np.linalg.norm(sample.to_user(axes), axis=0)
-            axes, offsets = sample.from_user(np.eye(len(anchor))), sample.to_user(better) / unit
+            centre = sample.to_user(anchor)
+            unit = np.linalg.norm(sample.to_user(axes), axis=0)
+            axes = sample.from_user(np.eye(len(anchor)))
+            offsets = sample.to_user(better) / unit
         return cls(anchor, axes, centre, unit, np.abs(offsets).max(axis=0, initial=radius or _RADIUS))
 
     def thetas(self, x: np.ndarray) -> np.ndarray:

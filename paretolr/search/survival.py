@@ -16,7 +16,8 @@ class PruningSurvival(Survival):
     """Sort by dominance, and drop the most crowded point of the last front, one at a time."""
 
     def _do(self, problem: Any, pop: Population, *args: Any, n_survive: int, **kwargs: Any) -> Population:
-        F, survivors = pop.get("F"), np.zeros(0, dtype=int)
+        F = pop.get("F")
+        survivors = np.zeros(0, dtype=int)
         for front in NonDominatedSorting().do(F, n_stop_if_ranked=n_survive):
             survivors = np.append(survivors, front[least_crowded(F[front], n_survive - len(survivors))])
         return pop[survivors]
@@ -26,11 +27,14 @@ def least_crowded(F: np.ndarray, size: int) -> np.ndarray:
     """The places of the `size` points that remain."""
     ranges = np.ptp(F, axis=0)
     scaled = (F / np.where(ranges > 0, ranges, 1)).T
-    order, kept = np.argsort(scaled, axis=1, kind="stable"), np.ones(len(F), dtype=bool)
+    order = np.argsort(scaled, axis=1, kind="stable")
+    kept = np.ones(len(F), dtype=bool)
     for _ in range(len(F) - size):
-        values, gaps = (np.take_along_axis(scaled, order, axis=1), np.full(order.shape, 1e9))  # the ends go last
+        values = np.take_along_axis(scaled, order, axis=1)
+        gaps = np.full(order.shape, 1e9)  # the ends go last
         gaps[:, 1:-1] = values[:, 2:] - values[:, :-2]
         crowding = np.bincount(order.ravel(), gaps.ravel(), len(F))
         dropped = np.where(kept, crowding, np.inf).argmin()
-        kept[dropped], order = False, order[order != dropped].reshape(len(order), -1)
+        kept[dropped] = False
+        order = order[order != dropped].reshape(len(order), -1)
     return np.flatnonzero(kept)

@@ -38,7 +38,9 @@ class UMDA(CheckedAlgorithm):
         self.n_select = check_count("n_select", max(2, self.pop_size // 2) if n_select is None else n_select, 2)
         if self.n_select >= self.pop_size:
             raise InputError(f"n_select must be less than pop_size ({pop_size}); got {n_select}.")
-        self.mean, self.sigma, self.objective = mean, sigma, check_count("objective", objective, 0)
+        self.mean = mean
+        self.sigma = sigma
+        self.objective = check_count("objective", objective, 0)
         self.mean_fitness = np.nan
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
@@ -49,7 +51,8 @@ class UMDA(CheckedAlgorithm):
             raise InputError(f"mean and sigma need one value, or {problem.n_var}; and sigma cannot be negative.")
         if self.objective >= problem.n_obj:
             raise InputError(f"objective must be below the problem's {problem.n_obj}; got {self.objective}.")
-        self.mean, self.sigma = np.asarray(mean, dtype=float), np.asarray(sigma, dtype=float)
+        self.mean = np.asarray(mean, dtype=float)
+        self.sigma = np.asarray(sigma, dtype=float)
 
     def _infill(self) -> Population:
         X = self.mean + self.sigma * self.random_state.standard_normal((self.pop_size, self.problem.n_var))
@@ -60,7 +63,9 @@ class UMDA(CheckedAlgorithm):
         violation = infills.get("CV")[:, 0] if self.problem.has_constraints() else np.zeros(len(fitness))
         self.pop = infills[np.lexsort((fitness, violation))]
         selected = self.pop[: self.n_select].get("X")
-        self.mean, self.sigma, self.mean_fitness = (selected.mean(axis=0), selected.std(axis=0, ddof=1), fitness.mean())
+        self.mean = selected.mean(axis=0)
+        self.sigma = selected.std(axis=0, ddof=1)
+        self.mean_fitness = fitness.mean()
 
     _initialize_infill, _initialize_advance = _infill, _advance
 
@@ -73,8 +78,10 @@ class Stall(Termination):
 
     def __init__(self, tol: float, max_gen: int) -> None:
         super().__init__()
-        self.tol, self.max_gen = tol, max_gen
-        self._last, self._streak = np.nan, 0
+        self.tol = tol
+        self.max_gen = max_gen
+        self._last = np.nan
+        self._streak = 0
 
     @property
     def converged(self) -> bool:

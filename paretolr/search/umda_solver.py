@@ -25,7 +25,8 @@ class _Fitness(Problem):
 
     def __init__(self, sample: Sample, by_auc: bool) -> None:
         super().__init__(n_var=sample.n_coef, n_obj=1)
-        self._scorer, self._by_auc = Scorer(sample), by_auc
+        self._scorer = Scorer(sample)
+        self._by_auc = by_auc
         self.generations: list[np.ndarray] = []
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
@@ -43,6 +44,7 @@ def umda_solve(
     with one_thread():
         theta = algorithm.run().X
     scores = np.array(problem.generations)
-    best, mean = scores[:, 0].T, scores.mean(axis=1).T
+    best = scores[:, 0].T
+    mean = scores.mean(axis=1).T
     history = {"logl": best[0], "auc": best[1], "mean_logl": mean[0], "mean_auc": mean[1]}
     return UmdaRun(theta, algorithm.termination.converged, history, scores.reshape(-1, 2))

@@ -41,10 +41,13 @@ class Evaluation(Displayed):
         self._quantile = normal_quantile(level)
         if isinstance(models, Front):
             front = front_record(models)
-            first, self._coef, self._landmarks = front.mle, front.coef, landmarks(front)
+            first = front.mle
+            self._coef = front.coef
+            self._landmarks = landmarks(front)
         else:
             first = model_record(models)
-            self._coef, self._landmarks = first.coef[None], {"model": 0}
+            self._coef = first.coef[None]
+            self._landmarks = {"model": 0}
         self._test = cases_for(first.schema, test)
         self._counts = self._test.counts
         if np.count_nonzero(self._counts.sum(axis=1)) < 2:
@@ -130,7 +133,8 @@ class Evaluation(Displayed):
         result |= {"auc_lower": np.maximum(auc - half, 0), "auc_upper": np.minimum(auc + half, 1)}
         if self._baseline:
             gain, se = delong(places - self._baseline_placements, counts)
-            z, half = gain / se if se else 0.0 if gain == 0 else np.nan, self._quantile * se
+            z = gain / se if se else 0.0 if gain == 0 else np.nan
+            half = self._quantile * se
             result |= {
                 "gain": gain,
                 "gain_lower": gain - half,
@@ -150,11 +154,13 @@ def calibration(scores: np.ndarray, counts: np.ndarray) -> dict[str, float]:
     """Cox's slope and intercepts, and Spiegelhalter's z. A slope that does not exist is NaN."""
     from scipy.optimize import brentq
 
-    weights, events = counts.sum(axis=0), counts[1].sum()
+    weights = counts.sum(axis=0)
+    events = counts[1].sum()
     non_event, event = (scores[count > 0] for count in counts)
     slope = intercept = np.nan
     if non_event.max() > event.min() and event.max() > non_event.min():
-        centre, scale = np.array([0, scores.mean()]), np.array([1, scores.std()])
+        centre = np.array([0, scores.mean()])
+        scale = np.array([1, scores.std()])
         line = Sample(
             (np.column_stack([np.ones(len(scores)), scores]) - centre) / scale,
             counts,

@@ -29,19 +29,20 @@ class Folds:
     @classmethod
     def of(cls, cases: Cases, folds: int, repeats: int, seed: int, groups: Any = None, cv: Any = None) -> "Folds":
         labels = None if groups is None else _group_labels(cases, groups)
-        rows, weights = np.arange(len(cases)), cases.weights
+        rows = np.arange(len(cases))
+        weights = cases.weights
         if cv is not None:
-            splits, scheme = _user_splits(cases, cv, labels), f"splits by {type(cv).__name__}"
+            splits = _user_splits(cases, cv, labels)
+            scheme = f"splits by {type(cv).__name__}"
         else:
             if labels is None:
                 rows, weights = _units(cases)
-            folds, repeats = (
-                _feasible(cases.y[rows], labels, check_count("folds", folds, 2)),
-                check_count("repeats", repeats),
-            )
+            folds = _feasible(cases.y[rows], labels, check_count("folds", folds, 2))
+            repeats = check_count("repeats", repeats)
             splits = _stratified(cases.y[rows], labels, folds, repeats, seed)
             scheme = f"{repeats} × {folds}-fold stratified cross-validation{'' if labels is None else ', by group'}"
-        masks, skipped = [], 0
+        masks = []
+        skipped = 0
         for split in splits:
             if all(len(np.unique(cases.y[rows[side]])) == len(cases.schema.outcome.classes) for side in split):
                 train, test = (np.packbits(np.bincount(side, minlength=len(rows)) > 0) for side in split)

@@ -27,7 +27,8 @@ class Journal:
 
     def __init__(self, out: PathLike, study: str, identity: dict[str, Any]) -> None:
         self._folder = prepare_folder(prepare_folder(out) / "runs" / study)
-        header, identity = self._folder / "study.json", json.loads(json.dumps(encode(identity)))
+        header = self._folder / "study.json"
+        identity = json.loads(json.dumps(encode(identity)))
         if not any(self._folder.glob("run-*.json")):
             save_record(header, "study", Study(identity))
         earlier = load_record(header, {"study": Study}).identity

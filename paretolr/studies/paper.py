@@ -111,7 +111,8 @@ def solver_run(cases: Cases, solver: str, seed: int) -> UmdaRun:
 
 def run_solvers(splits: Folds, fold: int, seed: int) -> SolversRecord:
     training, test = splits.split(fold)
-    sample, rows = Sample.of(training), []
+    sample = Sample.of(training)
+    rows = []
     for solver in SOLVERS:
         started = time.perf_counter()
         theta = (maximize_or_penalize(training, 0) if solver == "newton" else solver_run(training, solver, seed)).theta

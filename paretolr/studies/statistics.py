@@ -17,7 +17,8 @@ def mann_whitney(first: Any, second: Any) -> tuple[float, float]:
 
 
 def holm(p: np.ndarray) -> np.ndarray:
-    order, adjusted = np.argsort(p), np.empty(len(p))
+    order = np.argsort(p)
+    adjusted = np.empty(len(p))
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
     return np.minimum(adjusted, 1)
 

@@ -62,10 +62,12 @@ def validate(
     cases = cases_of(data)
     settings = Settings.checked(cases, method, **budget | options)
     seed = checked_seed(seed)
-    position, level = (check_number("position", position, 0, 1, closed=True), checked_level(level))
+    position = check_number("position", position, 0, 1, closed=True)
+    level = checked_level(level)
     if position == 0:
         raise InputError("position 0 is the MLE itself, which cannot gain over the MLE. Choose one above 0.")
-    runner, positions = Runner(n_jobs, client, out, progress), sorted({*map(float, _POSITIONS), position})
+    runner = Runner(n_jobs, client, out, progress)
+    positions = sorted({*map(float, _POSITIONS), position})
     with one_thread():
         warn(*maximum_of(cases, settings.l2).notes)
     splits = Folds.of(cases, folds, repeats, seed, groups, cv)

@@ -46,8 +46,13 @@ class Validation(Displayed):
         description: str,
         problem: tuple[str, float],  # the data's fingerprint, and l2
     ) -> None:
-        self._records, self._positions, self._position, self._level = (tuple(records), list(positions), position, level)
-        self._source, self._description, self._problem = source, description, problem
+        self._records = tuple(records)
+        self._positions = list(positions)
+        self._position = position
+        self._level = level
+        self._source = source
+        self._description = description
+        self._problem = problem
 
     @property
     def position(self) -> float:
@@ -101,8 +106,11 @@ class Validation(Displayed):
         for name, column in (("gain", "auc"), ("logl_gain", "logl")):
             values = scores[column].to_numpy().reshape(len(self._records), -1)
             differences = values - values[:, :1]
-            mean, half = differences.mean(axis=0), corrected_half_width(differences, ratio, self.level)
-            table[name], table[f"{name}_lower"], table[f"{name}_upper"] = mean, mean - half, mean + half
+            mean = differences.mean(axis=0)
+            half = corrected_half_width(differences, ratio, self.level)
+            table[name] = mean
+            table[f"{name}_lower"] = mean - half
+            table[f"{name}_upper"] = mean + half
         return table.reset_index()
 
     def folds(self) -> pd.DataFrame:
