@@ -1,13 +1,18 @@
 """The error and the warning that users meet, and the checks on options that raise them."""
 
 import difflib
+import functools
+import inspect
 import math
 import numbers
 import os
 import sys
 import warnings
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class InputError(ValueError):
@@ -50,6 +55,19 @@ def check_choice(what: str, value: Any, choices: Iterable[str]) -> str:
     near = difflib.get_close_matches(str(value).lower(), choices, n=1)
     hint = f" Did you mean {near[0]!r}?" if near else ""
     raise InputError(f"Unknown {what} {value!r}. Choose from {listed(choices, 30)}.{hint}")
+
+
+def checks_options(function: Callable[P, T]) -> Callable[P, T]:
+    """Answer a misspelt keyword with the valid choices, where Python would raise a bare TypeError."""
+    known = [name for name in inspect.signature(function).parameters if name not in ("self", "cls")]
+
+    @functools.wraps(function)
+    def checked(*arguments: P.args, **options: P.kwargs) -> T:
+        for option in options:
+            check_choice("option", option, known)
+        return function(*arguments, **options)
+
+    return checked
 
 
 def check_count(name: str, value: Any, least: int = 1) -> int:

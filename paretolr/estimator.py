@@ -1,9 +1,11 @@
 """paretolr as a scikit-learn classifier."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy.special import expit, log_expit, log_softmax, softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils import check_random_state
@@ -22,19 +24,42 @@ from paretolr.fronts.front import Front
 from paretolr.models.maximum import maximize_or_penalize, maximum_of
 from paretolr.models.model import model_record
 from paretolr.models.prediction import linear_predictors
+from paretolr.objectives.catalogue import Objective
 from paretolr.search.explore import search
-from paretolr.search.settings import Settings
+from paretolr.search.settings import Method, Settings
 
 
 class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
-    """Finds the front on the training data, and predicts with one model of it.
+    """A scikit-learn classifier that finds the front on the training data, and predicts with one model of it.
 
-    `select` and `max_loss` choose the model, as in `Front.select`. `method`, `objectives`, `effort` and
-    `max_evals` are those of `plr.explore`. With `l2="auto"` there is no penalty unless the likelihood has
-    no maximum; then l2=1 is used, with a warning. X must be numeric: encode categories in a Pipeline.
+    Parameters
+    ----------
+    select, max_loss
+        Which model, as `rule` and `max_loss` in `Front.select`. By default the knee.
+    method, objectives, effort, max_evals
+        The search, as in `plr.explore`.
+    l2 : float or "auto", default "auto"
+        As in `plr.explore`. With "auto" there is no penalty unless the likelihood has no maximum; then l2=1
+        is used, with a warning.
+    fit_intercept : bool, default True
+        Whether the model has one.
+    random_state : int, RandomState or None, default 0
+        The search's seed.
 
-    After `fit`: `front_`, `model_`, `coef_`, `intercept_` and `classes_`. With more than two classes
-    `coef_` has a row for each, and the last, the reference, is zero.
+    Attributes
+    ----------
+    front_ : Front
+    model_ : Model
+    classes_ : ndarray
+    coef_, intercept_ : ndarray
+        With more than two classes, a row for each; the last, the reference, is zero.
+
+    Examples
+    --------
+    >>> data = plr.load("diabetes")
+    >>> X = data.X[:, 1:]
+    >>> round(plr.ParetoLogisticRegression("mle", effort=0.05).fit(X, data.y).score(X, data.y), 2)
+    0.78
     """
 
     def __init__(
@@ -42,13 +67,13 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         select: str | int | None = None,
         *,
         max_loss: float | None = None,
-        method: Any = None,
-        objectives: Any = None,
-        l2: float | str = "auto",
+        method: Method | None = None,
+        objectives: Sequence[str | Objective] | None = None,
+        l2: float | Literal["auto"] = "auto",
         effort: float = 1.0,
         max_evals: int | None = None,
         fit_intercept: bool = True,
-        random_state: Any = 0,
+        random_state: int | np.random.RandomState | None = 0,
     ) -> None:
         self.select = select
         self.max_loss = max_loss
@@ -60,16 +85,31 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         self.fit_intercept = fit_intercept
         self.random_state = random_state
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "ParetoLogisticRegression":
-        X, y = validate_data(self, X, y, dtype=np.float64)
-        check_classification_targets(y)
-        weights = _checked_weights(sample_weight, len(y))
-        self.classes_, codes = np.unique(y[weights > 0], return_inverse=True)
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> "ParetoLogisticRegression":
+        """Find the front and choose its model.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, columns)
+            Numbers: encode categories in a Pipeline.
+        y : array-like of shape (rows,)
+            The classes, paired with X by position.
+        sample_weight : array-like of shape (rows,), optional
+            How many cases each row stands for.
+
+        Returns
+        -------
+        self
+        """
+        matrix, labels = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(labels)
+        weights = _checked_weights(sample_weight, len(labels))
+        self.classes_, codes = np.unique(labels[weights > 0], return_inverse=True)
         if len(self.classes_) < 2:
             raise InputError("The outcome has only one class; a model needs two.")
-        cases = self._cases(X[weights > 0], codes, weights[weights > 0])
+        cases = self._cases(matrix[weights > 0], codes, weights[weights > 0])
         options = {name: getattr(self, name) for name in ("objectives", "effort", "max_evals")}
-        settings = Settings.checked(cases, self.method, l2=0 if self.l2 == "auto" else self.l2, **options)  # type: ignore[arg-type]
+        settings = Settings.checked(cases, self.method, l2=0 if self.l2 == "auto" else self.l2, **options)
         state = self.random_state
         seed = int(state if isinstance(state, int | np.integer) else check_random_state(state).randint(2**31))
         with one_thread():
@@ -79,28 +119,76 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         self.model_ = self.front_.select(self.select, max_loss=self.max_loss)
 
         # The intercept first, and zeros for the reference class and for any redundant column.
-        table = np.zeros((1 if len(self.classes_) == 2 else len(self.classes_), 1 + X.shape[1]))
+        table = np.zeros((1 if len(self.classes_) == 2 else len(self.classes_), 1 + matrix.shape[1]))
         columns = [term.parts[0][0] + 1 if term.parts else 0 for term in cases.schema.design.terms]
         table[: len(self.classes_) - 1, columns] = model_record(self.model_).blocks
         self.intercept_ = table[:, 0]
         self.coef_ = table[:, 1:]
         return self
 
-    def decision_function(self, X: Any) -> np.ndarray:
+    def decision_function(self, X: ArrayLike) -> np.ndarray:
+        """The linear predictors.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, columns)
+            With the training columns.
+
+        Returns
+        -------
+        ndarray
+            For each row; with more than two classes, rows × classes.
+        """
         check_is_fitted(self)
-        X = validate_data(self, X, dtype=np.float64, reset=False)
-        scores = linear_predictors(X, self.coef_).T + self.intercept_
+        matrix = validate_data(self, X, dtype=np.float64, reset=False)
+        scores = linear_predictors(matrix, self.coef_).T + self.intercept_
         return scores[:, 0] if len(self.classes_) == 2 else scores
 
-    def predict(self, X: Any) -> np.ndarray:
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        """The likeliest class.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, columns)
+            With the training columns.
+
+        Returns
+        -------
+        ndarray
+            A label for each row.
+        """
         scores = self.decision_function(X)
         return self.classes_[(scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)]
 
-    def predict_proba(self, X: Any) -> np.ndarray:
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Each class's probability.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, columns)
+            With the training columns.
+
+        Returns
+        -------
+        ndarray
+            Rows × classes.
+        """
         scores = self.decision_function(X)
         return expit(np.column_stack([-scores, scores])) if scores.ndim == 1 else softmax(scores, axis=1)
 
-    def predict_log_proba(self, X: Any) -> np.ndarray:
+    def predict_log_proba(self, X: ArrayLike) -> np.ndarray:
+        """The logarithm of each class's probability.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, columns)
+            With the training columns.
+
+        Returns
+        -------
+        ndarray
+            Rows × classes.
+        """
         scores = self.decision_function(X)
         return log_expit(np.column_stack([-scores, scores])) if scores.ndim == 1 else log_softmax(scores, axis=1)
 

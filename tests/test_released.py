@@ -1,11 +1,12 @@
 """What a release offered stays on offer. The files in tests/released/ are never edited."""
 
 import json
+import typing
 
 import pytest
 
 from tests.helpers import ROOT
-from tests.surface import surface
+from tests.surface import public_objects, surface
 
 RELEASES = {path.stem: json.loads(path.read_text("utf-8")) for path in (ROOT / "tests/released").glob("*.json")}
 TODAY = surface()
@@ -26,6 +27,16 @@ def test_names_and_arguments(release):
     released, today = RELEASES[release]["python"], TODAY["python"]
     assert set(released) <= set(today)
     assert {name: found for name in released if (found := breaks(released[name], today[name]))} == {}
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_options_that_were_taken_as_keywords(release):
+    for name, options in RELEASES[release].get("options", {}).items():
+        taken = {argument for argument, _, _ in TODAY["python"][name]}
+        if "options" in taken:
+            (keywords,) = typing.get_args(public_objects()[name].__annotations__["options"])
+            taken |= set(keywords.__annotations__)
+        assert set(options) <= taken, name
 
 
 @pytest.mark.parametrize("release", RELEASES)

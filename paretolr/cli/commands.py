@@ -5,7 +5,8 @@ from paretolr._errors import check_choice, check_count, listed, warn
 from paretolr.cli.given import Given, take, take_choice, take_dataset, take_folder
 from paretolr.cli.output import say_where, write_plots, write_tables
 from paretolr.data.cells import parse_number
-from paretolr.data.dataset import FILE_OPTIONS, cases_of
+from paretolr.data.dataset import cases_of
+from paretolr.data.options import FILE_OPTIONS
 from paretolr.data.sources import table_for
 from paretolr.fronts.front import front_record
 from paretolr.objectives.catalogue import resolve_objectives

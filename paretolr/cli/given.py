@@ -7,7 +7,7 @@ import paretolr as plr
 from paretolr._errors import InputError, listed
 from paretolr._files import prepare_folder
 from paretolr.data.bundled import DATASETS
-from paretolr.data.dataset import FILE_OPTIONS, MODEL_OPTIONS
+from paretolr.data.options import FILE_OPTIONS, MODEL_OPTIONS
 
 Given = dict[str, Any]
 
@@ -36,7 +36,7 @@ def is_bundled(source: str) -> bool:
 def take_dataset(given: Given, keep_file_options: bool = False) -> "plr.Dataset":
     source = given.pop("data")
     file_options = take(given, *FILE_OPTIONS)
-    options = take(given, "target", *MODEL_OPTIONS) | file_options
+    options = take(given, *MODEL_OPTIONS) | file_options
     given |= file_options if keep_file_options else {}
     return plr.load(source, **options) if is_bundled(source) else plr.Dataset.read(source, **options)
 

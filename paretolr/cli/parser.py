@@ -17,9 +17,11 @@ class Parser(argparse.ArgumentParser):
         self.exit(2, f"paretolr: error: {message}. See {self.prog} --help.\n")
 
     def flags(self) -> dict[str, str]:
-        """The flag that sets each Python option, in any command."""
-        actions = [action for command in self.commands.values() for action in command._actions]
-        return {action.dest: action.option_strings[0] for action in actions if action.option_strings}
+        """The flag that sets each Python option, here or in any command."""
+        flags = {action.dest: action.option_strings[0] for action in self._actions if action.option_strings}
+        for command in self.commands.values():
+            flags |= command.flags()
+        return flags
 
 
 def build_parser() -> Parser:

@@ -14,8 +14,8 @@ from paretolr.cli.given import Given, is_bundled, take, take_choice, take_folder
 from paretolr.cli.output import say_where, write_tables
 from paretolr.data.bundled import bundled_path
 from paretolr.data.cells import parse_number
-from paretolr.data.dataset import FILE_OPTIONS
 from paretolr.data.design import distinct_names
+from paretolr.data.options import FILE_OPTIONS
 from paretolr.data.sources import table_for
 from paretolr.data.table import Table, find_column
 from paretolr.fronts.record import FrontRecord

@@ -3,13 +3,14 @@
 import dataclasses
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from paretolr._errors import ParetoWarning, check_choice
 from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.options import ReadOptions
 
 _HOSMER = "Hosmer and Lemeshow, Applied Logistic Regression, 2nd ed., © Wiley"
-_SETS: dict[str, tuple[str, dict[str, Any]]] = {
+_SETS: dict[str, tuple[str, ReadOptions]] = {
     "breast": ("W. Wolberg, University of Wisconsin Hospitals; UCI repository", {"target": "diagnosis"}),
     "diabetes": ("NIDDK; Smith et al. 1988; UCI repository", {"target": "diabetes"}),
     "icu": (_HOSMER, {"target": "died"}),
@@ -28,8 +29,27 @@ def bundled_path(name: str) -> Path:
     return Path(__file__).with_name("sets") / f"{check_choice('data set', name, DATASETS)}.csv"
 
 
-def load(name: str, **options: Any) -> Dataset:
-    """A bundled data set: one of `plr.DATASETS`. `options` are those of `Dataset`, such as `formula=`."""
+def load(name: str, **options: Unpack[ReadOptions]) -> Dataset:
+    """A bundled data set.
+
+    Parameters
+    ----------
+    name : str
+        One of `plr.DATASETS`.
+    **options
+        Any option of `Dataset.read`, such as `formula=`.
+
+    Returns
+    -------
+    Dataset
+        Its summary gives the credit.
+
+    Examples
+    --------
+    >>> data = plr.load("diabetes", formula="glucose + mass")
+    >>> len(data), data.event
+    (768, 'pos')
+    """
     path = bundled_path(name)
     credit, usual = _SETS[name]
     if str(options.get("target", usual["target"])).casefold() != usual["target"]:

@@ -1,13 +1,13 @@
 """Dataset: a table made ready for modelling, with an account of how."""
 
-import inspect
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary
-from paretolr._errors import InputError, check_choice, counted
+from paretolr._errors import InputError, check_choice, checks_options, counted
 from paretolr._files import PathLike
 from paretolr.data.build import describe_left_out, learn_cases
 from paretolr.data.cases import Cases
@@ -15,33 +15,19 @@ from paretolr.data.cells import as_list, label
 from paretolr.data.design import distinct_names
 from paretolr.data.files import open_table
 from paretolr.data.limits import check_size
-from paretolr.data.outcome import Label
+from paretolr.data.options import FILE_OPTIONS, MODEL_OPTIONS, DecimalMark, Label, Markers, Names, among
 from paretolr.data.table import Table, missing_markers, named_frame
-
-MODEL_OPTIONS = list(inspect.signature(learn_cases).parameters)[2:]
-FILE_OPTIONS = list(inspect.signature(open_table).parameters)[2:]
-_CELL_OPTIONS = ["decimal", "missing", "default_missing"]
 
 
 class Dataset(Displayed):
-    """Predictors, an outcome and weights. Make one with `read`, `from_frame`, `from_arrays` or `plr.load`.
+    """Predictors, an outcome and weights, with an account of how they were read.
 
-    Every constructor takes these options:
+    Make one with `Dataset.read`, `Dataset.from_frame`, `Dataset.from_arrays` or `plr.load`.
 
-    positive
-        The label of the event. With more than two labels, the others are pooled.
-    reference
-        The class that the others are compared with; by default the last of three or more.
-    formula
-        Such as "died ~ age + I(age**2) + sex:coma". By default every other column enters once.
-    weights, trials
-        A column's name, or values. Weights count cases; with trials, the outcome counts events.
-    drop, categorical
-        Columns to leave out, and columns to read as categories whatever they hold.
-    intercept
-        False for a model without one.
-    missing, default_missing, decimal
-        More markers of a missing value, in a list or by column; False to ignore the usual ones; "." or ",".
+    Parameters
+    ----------
+    cases
+        Private: the constructor is not for direct use.
     """
 
     def __init__(self, cases: Cases) -> None:
@@ -50,26 +36,183 @@ class Dataset(Displayed):
             array.flags.writeable = False
 
     @classmethod
-    def read(cls, path: PathLike, target: str | None = None, **options: Any) -> "Dataset":
-        """Read delimited text (also compressed), xlsx, Parquet or Stata.
+    @checks_options
+    def read(
+        cls,
+        path: PathLike,
+        target: str | None = None,
+        *,
+        positive: Label | None = None,
+        reference: Label | None = None,
+        formula: str | None = None,
+        weights: str | ArrayLike | None = None,
+        trials: str | ArrayLike | None = None,
+        drop: Names | None = None,
+        categorical: Names | None = None,
+        intercept: bool = True,
+        missing: Markers | None = None,
+        default_missing: bool = True,
+        decimal: DecimalMark | None = None,
+        sep: str | None = None,
+        encoding: str | None = None,
+        header: bool | None = None,
+        skip_rows: int = 0,
+        skip_footer: int = 0,
+        sheet: str | int | None = None,
+    ) -> "Dataset":
+        """Read a file.
 
-        `sep`, `decimal`, `encoding`, `header`, `skip_rows`, `skip_footer` and `sheet` override the reader's guesses.
+        Parameters
+        ----------
+        path : str or path
+            Delimited text (also compressed), xlsx, Parquet or Stata.
+        target : str, optional
+            The outcome's column. A formula can name it instead.
+        positive : label, optional
+            The event. With more than two labels, the others are pooled.
+        reference : label, optional
+            The class that the others are compared with; by default the last of three or more.
+        formula : str, optional
+            Such as "died ~ age + I(age**2) + sex:coma". By default every other column enters once.
+        weights : str or array-like, optional
+            How many cases each row stands for: a column's name, or values.
+        trials : str or array-like, optional
+            For grouped data, in which the outcome counts events out of these.
+        drop : str or list of str, optional
+            Columns to leave out.
+        categorical : str or list of str, optional
+            Columns to read as categories, whatever they hold.
+        intercept : bool, default True
+            Whether the model has one.
+        missing : value, list or mapping, optional
+            More markers of a missing value, for every column or by column. Models remember them.
+        default_missing : bool, default True
+            False reads NA, ? and the like as levels.
+        decimal : {".", ","}, optional
+            The decimal mark; by default the one that the cells prove.
+        sep : str, optional
+            One character, "tab" or "space"; by default the one that fits the lines.
+        encoding : str, optional
+            Such as "cp1250"; by default Unicode, or else the likeliest Windows code page.
+        header : bool, optional
+            Whether the table's first row holds names. By default a first row of values is an error.
+        skip_rows, skip_footer : int, default 0
+            Lines to pass over at the top and at the end.
+        sheet : str or int, optional
+            A workbook's sheet; by default the first that is not empty.
+
+        Returns
+        -------
+        Dataset
+
+        Raises
+        ------
+        InputError
+            If the file cannot be used. The message names the cause, and the option that settles it.
+
+        Examples
+        --------
+        >>> plr.load("uis").to_frame().to_csv("study.csv", index=False)
+        >>> plr.Dataset.read("study.csv", formula="drug_free ~ age + site").terms
+        ['Intercept', 'age', 'site[T.B]']
         """
-        file_options = _split_off(options, FILE_OPTIONS)
-        text = [label(name) for name in as_list(options.get("categorical"))]
-        return cls(learn_cases(open_table(path, text, **file_options), target, **options))
+        arguments = locals()
+        table = open_table(path, [label(name) for name in as_list(categorical)], **among(arguments, FILE_OPTIONS))
+        return cls(learn_cases(table, **among(arguments, MODEL_OPTIONS)))
 
     @classmethod
-    def from_frame(cls, frame: pd.DataFrame, target: str | None = None, **options: Any) -> "Dataset":
-        """Use a DataFrame. Text and categorical columns become categories."""
+    @checks_options
+    def from_frame(
+        cls,
+        frame: pd.DataFrame,
+        target: str | None = None,
+        *,
+        positive: Label | None = None,
+        reference: Label | None = None,
+        formula: str | None = None,
+        weights: str | ArrayLike | None = None,
+        trials: str | ArrayLike | None = None,
+        drop: Names | None = None,
+        categorical: Names | None = None,
+        intercept: bool = True,
+        missing: Markers | None = None,
+        default_missing: bool = True,
+        decimal: DecimalMark | None = None,
+    ) -> "Dataset":
+        """Use a table that is in memory.
+
+        Parameters
+        ----------
+        frame : DataFrame
+            Text and categorical columns become categories. It is copied, and never changed.
+        target, positive, reference, formula, weights, trials, drop, categorical, intercept
+            The model, as in `Dataset.read`.
+        missing, default_missing, decimal
+            How cells are read, as in `Dataset.read`.
+
+        Returns
+        -------
+        Dataset
+
+        Examples
+        --------
+        >>> table = pd.DataFrame({"dose": [1, 2, 3, 4], "died": ["no", "yes", "no", "yes"]})
+        >>> plr.Dataset.from_frame(table, "died").event
+        'yes'
+        """
+        options = among(locals(), MODEL_OPTIONS)
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"from_frame needs a pandas DataFrame; got {type(frame).__name__}.")
         check_size(*frame.shape)
-        return cls._from_own_frame(named_frame(frame).copy(), target, options)
+        return cls(learn_cases(_table(named_frame(frame).copy(), missing, default_missing, decimal), **options))
 
     @classmethod
-    def from_arrays(cls, X: Any, y: Any, weights: Any = None, *, names: Any = None, **options: Any) -> "Dataset":
-        """Use a matrix of predictors without an intercept column. Its columns are `names`, or x1, x2, ..."""
+    @checks_options
+    def from_arrays(
+        cls,
+        X: ArrayLike,
+        y: ArrayLike,
+        weights: str | ArrayLike | None = None,
+        *,
+        names: Names | None = None,
+        positive: Label | None = None,
+        reference: Label | None = None,
+        formula: str | None = None,
+        trials: str | ArrayLike | None = None,
+        drop: Names | None = None,
+        categorical: Names | None = None,
+        intercept: bool = True,
+        missing: Markers | None = None,
+        default_missing: bool = True,
+        decimal: DecimalMark | None = None,
+    ) -> "Dataset":
+        """Use a matrix of predictors and a vector of outcomes.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, columns)
+            The predictors, without a column for the intercept.
+        y : array-like of shape (rows,)
+            The outcome.
+        weights : array-like of shape (rows,), optional
+            How many cases each row stands for.
+        names : list of str, optional
+            The columns' names; by default a table's own, or x1, x2, ...
+        positive, reference, formula, trials, drop, categorical, intercept
+            The model, as in `Dataset.read`.
+        missing, default_missing, decimal
+            How cells are read, as in `Dataset.read`.
+
+        Returns
+        -------
+        Dataset
+
+        Examples
+        --------
+        >>> plr.Dataset.from_arrays([[1, 5], [2, 3], [3, 8], [4, 1]], [0, 1, 0, 1]).terms
+        ['Intercept', 'x1', 'x2']
+        """
+        options = among(locals(), MODEL_OPTIONS)
         frame = predictor_frame(X, names)
         outcome = np.asarray(y)
         if outcome.shape not in ((len(frame),), (len(frame), 1)):
@@ -77,18 +220,7 @@ class Dataset(Displayed):
         name = getattr(y, "name", None)
         target = distinct_names([*frame.columns, "y" if name is None else label(name)])[-1]
         frame[target] = outcome.flatten()
-        return cls._from_own_frame(frame, target, options | {"weights": weights})
-
-    @classmethod
-    def _from_own_frame(cls, frame: pd.DataFrame, target: str | None, options: dict[str, Any]) -> "Dataset":
-        cells = _split_off(options, _CELL_OPTIONS)
-        markers = missing_markers(cells.get("missing"), cells.get("default_missing", True))
-        decimal = cells.get("decimal") and check_choice("decimal mark", cells["decimal"], ".,")
-        return cls(
-            learn_cases(
-                Table(frame, decimal=decimal, missing=markers).with_codes(cells.get("missing")), target, **options
-            )
-        )
+        return cls(learn_cases(_table(frame, missing, default_missing, decimal), target, **options))
 
     @property
     def X(self) -> np.ndarray:
@@ -102,18 +234,22 @@ class Dataset(Displayed):
 
     @property
     def weights(self) -> np.ndarray:
+        """How many cases each row stands for."""
         return self._cases.weights
 
     @property
     def terms(self) -> list[str]:
+        """The names of the design matrix's columns."""
         return self._cases.schema.design.names
 
     @property
     def target(self) -> str:
+        """The outcome's column."""
         return self._cases.schema.outcome.name
 
     @property
     def classes(self) -> tuple[Label, ...]:
+        """The outcome's labels. With two, the non-event and then the event."""
         return self._cases.schema.outcome.classes
 
     @property
@@ -130,11 +266,22 @@ class Dataset(Displayed):
         return len(self.y)
 
     def to_frame(self) -> pd.DataFrame:
-        """The rows in use, as they were in the table."""
+        """The rows in use, as they were in the table.
+
+        Returns
+        -------
+        DataFrame
+        """
         return self._cases.table_in_use().frame.reset_index(drop=True)
 
     def summary(self) -> Summary:
-        """An account of what was read."""
+        """An account of what was read: rows, event, columns, and what was left out.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and shows as a table in Jupyter.
+        """
         design = self._cases.schema.design
         outcome = self._cases.schema.outcome
         used = len(np.unique(self._cases.rows))
@@ -184,8 +331,6 @@ def predictor_frame(X: Any, names: Any = None) -> pd.DataFrame:
     return named_frame(X).copy()
 
 
-def _split_off(options: dict[str, Any], names: list[str]) -> dict[str, Any]:
-    """Remove and return the options in `names`. What remains must describe the model."""
-    for option in options:
-        check_choice("option", option, MODEL_OPTIONS + names)
-    return {name: options.pop(name) for name in names if name in options}
+def _table(frame: pd.DataFrame, missing: Markers | None, default_missing: bool, decimal: DecimalMark | None) -> Table:
+    mark = decimal and check_choice("decimal mark", decimal, ".,")
+    return Table(frame, decimal=mark, missing=missing_markers(missing, default_missing)).with_codes(missing)

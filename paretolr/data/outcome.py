@@ -11,9 +11,8 @@ from paretolr._errors import InputError, listed
 from paretolr._records import require
 from paretolr.data.cells import label, parse_number
 from paretolr.data.limits import MAX_CLASSES
+from paretolr.data.options import Label
 from paretolr.data.table import Table, find_column
-
-Label = str | int | float | bool
 
 _EVENTS = {"1", "true", "t", "yes", "y", "pos", "positive", "+", "case", "event", "present", "dead", "died"}
 _EVENTS |= {"death", "deceased", "disease", "diseased", "ill", "sick", "abnormal", "relapse", "detected", "ja"}

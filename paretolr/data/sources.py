@@ -19,16 +19,16 @@ from paretolr.data.files import open_table
 from paretolr.data.schema import Schema
 from paretolr.data.table import Table, missing_markers, named_frame
 
-TableLike: TypeAlias = pd.DataFrame | Dataset | PathLike | Mapping[str, ArrayLike] | ArrayLike
+TableLike: TypeAlias = pd.DataFrame | Dataset | Table | PathLike | Mapping[str, ArrayLike] | ArrayLike
 
 
-def table_for(schema: Schema, source: TableLike | Table, text: Iterable[str] = (), **file_options: Any) -> Table:
+def table_for(schema: Schema, source: TableLike, text: Iterable[str] = (), **file_options: Any) -> Table:
     """A file, frame, Dataset, mapping, row or array as a Table. A file's `text` columns keep their spelling."""
     table = _raw_table(schema, source, text, file_options)
     return table.with_codes({name: codes for name, codes in schema.missing.items() if table.has(name)})
 
 
-def cases_for(schema: Schema, source: TableLike | Table) -> Cases:
+def cases_for(schema: Schema, source: TableLike) -> Cases:
     """The cases of a test table. A Dataset brings its own weights; another table may lack their column."""
     table = table_for(schema, source)
     weights = schema.outcome.weights

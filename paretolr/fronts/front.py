@@ -2,17 +2,18 @@
 
 import dataclasses
 from pathlib import Path
-from typing import Any
+from typing import overload
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_count, counted
 from paretolr._files import PathLike, csv_text, write_file
 from paretolr._records import load_record, save_record
 from paretolr.data.design import distinct_names
-from paretolr.fronts.indicators import Directions, as_gains, gains_and_corner, nondominated
+from paretolr.fronts.indicators import Directions, Points, as_gains, gains_and_corner, nondominated
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import landmarks, locate
 from paretolr.fronts.thinning import best_subset
@@ -23,21 +24,60 @@ SCORE_FORMATS = {"logl": ".4f", "penalized_logl": ".4f", "auc": ".6f"}
 
 
 class Front(Displayed):
-    """The result of `plr.explore`. Its models are in order of the first objective, best first."""
+    """The models that no other beats on every objective, from `plr.explore`.
+
+    They are in order of the first objective, best first.
+
+    Parameters
+    ----------
+    record
+        Private: the constructor is not for direct use.
+    """
 
     def __init__(self, record: FrontRecord) -> None:
         self._record = record
 
     @classmethod
     def load(cls, path: PathLike) -> "Front":
+        """Open a front that `save` wrote, in this release or an earlier one.
+
+        Parameters
+        ----------
+        path : str or path
+            The JSON file. Loading it runs no code.
+
+        Returns
+        -------
+        Front
+        """
         return cls(load_record(path, {"front": FrontRecord}))
 
     def save(self, path: PathLike) -> Path:
-        """Write versioned JSON that holds all that prediction needs, and no training rows."""
+        """Write versioned JSON that holds all that prediction needs, and no training rows.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. An earlier one is replaced only once the new one is whole.
+
+        Returns
+        -------
+        Path
+        """
         return save_record(path, "front", self._record)
 
     def to_csv(self, path: PathLike) -> Path:
-        """Write `to_frame()` with every digit."""
+        """Write `to_frame()` with every digit.
+
+        Parameters
+        ----------
+        path : str or path
+            The file.
+
+        Returns
+        -------
+        Path
+        """
         return write_file(path, csv_text(self.to_frame(), exponents=True))
 
     def __len__(self) -> int:
@@ -45,6 +85,7 @@ class Front(Displayed):
 
     @property
     def objectives(self) -> tuple[str, ...]:
+        """The names of the scores that are traded."""
         return self._record.objectives
 
     @property
@@ -59,10 +100,12 @@ class Front(Displayed):
 
     @property
     def logl(self) -> np.ndarray:
+        """Each model's training log-likelihood, without any penalty."""
         return self._record.scores["logl"].copy()
 
     @property
     def auc(self) -> np.ndarray:
+        """Each model's training AUC."""
         return self._record.scores["auc"].copy()
 
     @property
@@ -77,18 +120,22 @@ class Front(Displayed):
 
     @property
     def method(self) -> str:
+        """The search that found the front."""
         return self.provenance.method
 
     @property
     def provenance(self) -> Provenance:
+        """How the front was made: method, options, seed, versions and the data's fingerprint."""
         return self._record.provenance
 
     @property
     def n_evals(self) -> int:
+        """The evaluations that the search spent."""
         return self._record.n_evals
 
     @property
     def seconds(self) -> float:
+        """The search's wall time."""
         return self._record.seconds
 
     @property
@@ -107,33 +154,84 @@ class Front(Displayed):
         return pd.DataFrame(np.concatenate(rows) if rows else None, columns=names).astype({"evals": int})
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each model: logl, auc, any other objective, then the coefficients.
+        """A row for each model.
 
-        A term that shares its name with a score is put in backticks.
+        Returns
+        -------
+        DataFrame
+            logl, auc, any other objective, then the coefficients. A term named like a score is put in backticks.
         """
         scores = self._record.scores
         names = distinct_names([*scores, *self._record.mle.schema.names])
         return pd.DataFrame(np.column_stack([*scores.values(), self._record.coef]), columns=names)
 
     def select(self, rule: str | int | None = None, *, max_loss: float | None = None) -> Model:
-        """One model: "mle", "knee" (the default), the best on a score such as "auc", or a row number.
+        """One model of the front.
 
-        `max_loss` admits only models whose logL is within that much of the MLE's; the default is then "auc".
+        Parameters
+        ----------
+        rule : str or int, optional
+            "mle", "knee" (the default), the best on a score such as "auc", or a row number.
+        max_loss : float, optional
+            Admit only models whose logL is within this much of the MLE's. The default rule is then "auc".
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> front = plr.explore(plr.load("uis"), effort=0.1)
+        >>> model = front.select(max_loss=1)
+        >>> model.auc > front.mle.auc and model.logl >= front.mle.logl - 1
+        True
         """
         if isinstance(rule, str) and rule == "mle" and max_loss is None:
             return self.mle
         return Model(self._record.model(locate(self._record, rule, max_loss)))
 
     def locate(self, rule: str | int | None = None, *, max_loss: float | None = None) -> int:
-        """The row number of the model that `select` gives. For "mle", the row of the best logL."""
+        """The row number of the model that `select` gives.
+
+        Parameters
+        ----------
+        rule, max_loss
+            As in `select`.
+
+        Returns
+        -------
+        int
+            For "mle", the row of the best logL.
+        """
         return locate(self._record, rule, max_loss)
 
-    def thin(self, n: int, reference: Any = None, *, keep_ends: bool = False) -> "Front":
-        """The `n` models that keep the most hypervolume; with `keep_ends`, among those that include both ends."""
+    def thin(self, n: int, reference: ArrayLike | None = None, *, keep_ends: bool = False) -> "Front":
+        """The few models that keep the most hypervolume.
+
+        Parameters
+        ----------
+        n : int
+            How many.
+        reference : array-like, optional
+            The hypervolume's reference point; by default `plr.reference_point`.
+        keep_ends : bool, default False
+            Whether the best model on each objective must be among them.
+
+        Returns
+        -------
+        Front
+        """
         gains, corner = gains_and_corner(self, reference, None)
         return Front(self._record.taking(best_subset(gains, check_count("n", n), corner, keep_ends)))
 
     def summary(self) -> Summary:
+        """The search, the gain, and the front's ends and knee.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and shows as a table in Jupyter.
+        """
         record = self._record
         cost = f"{record.n_evals:,} evaluations, {record.seconds:.2f} s"
         facts = {
@@ -157,20 +255,42 @@ def front_record(front: Front) -> FrontRecord:
     return front._record
 
 
-def merge(*fronts: Any, maximize: Directions = None) -> Any:
-    """The non-dominated set of several fronts: a Front if all are Fronts of one Dataset, else an array."""
+@overload
+def merge(*fronts: Front, maximize: Directions = None) -> Front: ...
+@overload
+def merge(*fronts: Points, maximize: Directions = None) -> Front | np.ndarray: ...
+def merge(*fronts: Points, maximize: Directions = None) -> Front | np.ndarray:
+    """The non-dominated set of several fronts.
+
+    Parameters
+    ----------
+    *fronts : Front or array-like
+        Fronts of one Dataset, or points × objectives.
+    maximize : bool or sequence of bool, optional
+        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
+
+    Returns
+    -------
+    Front or ndarray
+        A Front if all are Fronts.
+
+    Examples
+    --------
+    >>> plr.merge([[1, 2]], [[2, 1], [1, 1]]).tolist()
+    [[2.0, 1.0], [1.0, 2.0]]
+    """
     if not fronts:
         raise InputError("merge needs at least one front.")
     gains, signs = as_gains(fronts, maximize)
     pooled = np.concatenate(gains)
     rows = np.flatnonzero(nondominated(pooled))
     rows = rows[np.argsort(-pooled[rows, 0], kind="stable")]
-    if not all(isinstance(front, Front) for front in fronts):
+    records = [front._record for front in fronts if isinstance(front, Front)]
+    if len(records) < len(fronts):
         return pooled[rows] * signs
-    records = [front._record for front in fronts]
     if len({(record.provenance.fingerprint, record.provenance.options.get("l2")) for record in records}) > 1:
         raise InputError("Only fronts of the same data and l2 can be merged. To pool the points, pass .values.")
-    methods = " + ".join(dict.fromkeys(front.method for front in fronts))
+    methods = " + ".join(dict.fromkeys(record.provenance.method for record in records))
     first = records[0]
     pool = dataclasses.replace(
         first,

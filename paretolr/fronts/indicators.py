@@ -1,24 +1,51 @@
 """Dominance and quality indicators, for Fronts and for plain arrays of points × objectives.
 
-A Front knows its objectives' directions. For an array, `maximize` gives them: True (the default), False
-(as for pymoo's F), or one flag for each objective. No comparison uses a tolerance.
+A Front knows its objectives' directions. No comparison uses a tolerance.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 import moocore
 import numpy as np
+from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError
 
 Directions = bool | Sequence[bool] | None
 
 
-def nondominated(points: Any, *, maximize: Directions = None) -> np.ndarray:
+class Scored(Protocol):
+    """What the indicators need of a Front."""
+
+    @property
+    def objectives(self) -> tuple[str, ...]: ...
+    @property
+    def maximize(self) -> tuple[bool, ...]: ...
+    @property
+    def values(self) -> np.ndarray: ...
+
+
+Points: TypeAlias = Scored | ArrayLike
+
+
+def nondominated(points: Points, *, maximize: Directions = None) -> np.ndarray:
     """A mask of the points that no other dominates. Of equal points, the first counts.
 
-    >>> nondominated([[1, 2], [2, 1], [1, 1]]).tolist()
+    Parameters
+    ----------
+    points : Front or array-like
+        Points × objectives.
+    maximize : bool or sequence of bool, optional
+        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
+
+    Returns
+    -------
+    ndarray of bool
+
+    Examples
+    --------
+    >>> plr.nondominated([[1, 2], [2, 1], [1, 1]]).tolist()
     [True, True, False]
     """
     (gains,), _ = as_gains([points], maximize)
@@ -29,10 +56,23 @@ def nondominated(points: Any, *, maximize: Directions = None) -> np.ndarray:
     return mask
 
 
-def coverage(front: Any, other: Any, *, maximize: Directions = None) -> float:
+def coverage(front: Points, other: Points, *, maximize: Directions = None) -> float:
     """The share of `other`'s points that some point of `front` dominates. An equal point does not.
 
-    >>> coverage([[2, 2]], [[1, 1], [2, 2], [3, 0], [2, 1]])
+    Parameters
+    ----------
+    front, other : Front or array-like
+        Points × objectives.
+    maximize : bool or sequence of bool, optional
+        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> plr.coverage([[2, 2]], [[1, 1], [2, 2], [3, 0], [2, 1]])
     0.5
     """
     (ours, theirs), _ = as_gains([front, other], maximize)
@@ -50,10 +90,25 @@ def coverage(front: Any, other: Any, *, maximize: Directions = None) -> float:
     return float(beaten.mean())
 
 
-def reference_point(*fronts: Any, maximize: Directions = None, margin: float = 0.1) -> np.ndarray:
+def reference_point(*fronts: Points, maximize: Directions = None, margin: float = 0.1) -> np.ndarray:
     """A point `margin` of the range beyond the nadir of the pooled non-dominated set, so that the ends count.
 
-    >>> reference_point([[0, 10], [10, 0]]).tolist()
+    Parameters
+    ----------
+    *fronts : Front or array-like
+        Points × objectives.
+    maximize : bool or sequence of bool, optional
+        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
+    margin : float, default 0.1
+        As a share of each objective's range.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> plr.reference_point([[0, 10], [10, 0]]).tolist()
     [-1.0, -1.0]
     """
     gains, signs = as_gains(fronts, maximize)
@@ -64,54 +119,110 @@ def reference_point(*fronts: Any, maximize: Directions = None, margin: float = 0
     return (pooled.min(axis=0) - margin * np.where(ranges > 0, ranges, 1)) * signs
 
 
-def hypervolume(front: Any, reference: Any = None, *, maximize: Directions = None) -> float:
+def hypervolume(front: Points, reference: ArrayLike | None = None, *, maximize: Directions = None) -> float:
     """The volume between the front and `reference`, in the objectives' own units.
 
-    Without `reference` the front's own `reference_point` is used; to compare fronts, give them the same one.
+    Parameters
+    ----------
+    front : Front or array-like
+        Points × objectives.
+    reference : array-like, optional
+        By default the front's own `reference_point`. To compare fronts, give them the same one.
+    maximize : bool or sequence of bool, optional
+        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
 
-    >>> hypervolume([[1, 2], [2, 1]], reference=[0, 0])
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> plr.hypervolume([[1, 2], [2, 1]], reference=[0, 0])
     3.0
     """
     gains, corner = gains_and_corner(front, reference, maximize)
     return float(moocore.hypervolume(gains, corner, maximise=True)) if len(gains) else 0.0
 
 
-def hypervolume_contributions(front: Any, reference: Any = None, *, maximize: Directions = None) -> np.ndarray:
+def hypervolume_contributions(
+    front: Points, reference: ArrayLike | None = None, *, maximize: Directions = None
+) -> np.ndarray:
     """The volume that each non-dominated point alone adds to the other non-dominated points.
 
-    >>> hypervolume_contributions([[1, 3], [2, 1]], reference=[0, 0]).tolist()
+    Parameters
+    ----------
+    front : Front or array-like
+        Points × objectives.
+    reference : array-like, optional
+        By default the front's own `reference_point`. To compare fronts, give them the same one.
+    maximize : bool or sequence of bool, optional
+        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
+
+    Returns
+    -------
+    ndarray
+
+    Examples
+    --------
+    >>> plr.hypervolume_contributions([[1, 3], [2, 1]], reference=[0, 0]).tolist()
     [2.0, 1.0]
     """
     gains, corner = gains_and_corner(front, reference, maximize)
     return moocore.hv_contributions(gains, corner, maximise=True) if len(gains) else np.zeros(0)
 
 
-def igd_plus(front: Any, target: Any, *, maximize: Directions = None) -> float:
+def igd_plus(front: Points, target: Points, *, maximize: Directions = None) -> float:
     """The mean distance by which `front` falls short of `target`'s points. Infinite for an empty front.
 
-    >>> igd_plus([[0, 0]], [[3, 4]])
+    Parameters
+    ----------
+    front, target : Front or array-like
+        Points × objectives.
+    maximize : bool or sequence of bool, optional
+        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> plr.igd_plus([[0, 0]], [[3, 4]])
     5.0
     """
     return _shortfall(moocore.igd_plus, front, target, maximize)
 
 
-def epsilon(front: Any, target: Any, *, maximize: Directions = None) -> float:
+def epsilon(front: Points, target: Points, *, maximize: Directions = None) -> float:
     """The least amount to add to every objective of `front` for it to match or beat all of `target`.
 
-    >>> epsilon([[0, 0]], [[3, 4]])
+    Parameters
+    ----------
+    front, target : Front or array-like
+        Points × objectives.
+    maximize : bool or sequence of bool, optional
+        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> plr.epsilon([[0, 0]], [[3, 4]])
     4.0
     """
     return _shortfall(moocore.epsilon_additive, front, target, maximize)
 
 
-def _shortfall(indicator: Any, front: Any, target: Any, maximize: Directions) -> float:
+def _shortfall(indicator: Any, front: Points, target: Points, maximize: Directions) -> float:
     (ours, theirs), _ = as_gains([front, target], maximize)
     if not len(theirs):
         raise InputError("The target front is empty.")
     return float(indicator(-ours, -theirs)) if len(ours) else np.inf
 
 
-def gains_and_corner(front: Any, reference: Any, maximize: Directions) -> tuple[np.ndarray, np.ndarray]:
+def gains_and_corner(front: Points, reference: Any, maximize: Directions) -> tuple[np.ndarray, np.ndarray]:
     if reference is None:
         (gains,), _ = as_gains([front], maximize)
         return gains, reference_point(gains) if len(gains) else np.zeros(0)

@@ -1,14 +1,17 @@
 """From probabilities to classes, and how often those are right."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_number, listed
-from paretolr.data.outcome import Label
+from paretolr.data.options import Label
+
+Priors: TypeAlias = ArrayLike | Mapping[Label, float]
 
 
 def decide(
@@ -68,6 +71,7 @@ class Confusion(Displayed):
 
     @property
     def accuracy(self) -> float:
+        """The share of cases that are classified rightly."""
         return float(np.trace(self._counts) / self._counts.sum())
 
     @property
@@ -82,10 +86,12 @@ class Confusion(Displayed):
 
     @property
     def specificity(self) -> float | pd.Series:
+        """Of the event; with more than two classes, of each against the rest."""
         others = self._counts.sum() - self.to_frame().sum(axis=1)
         return self._of_event(1 - (self._counts.sum(axis=0) - np.diag(self._counts)) / others)
 
     def summary(self) -> Summary:
+        """The matrix, with its rates."""
         facts = {"Accuracy": f"{self.accuracy:.4f}"}
         if len(self._classes) == 2:
             facts |= {"Sensitivity": f"{self.sensitivity:.4f}", "Specificity": f"{self.specificity:.4f}"}

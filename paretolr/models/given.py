@@ -12,7 +12,8 @@ from paretolr._errors import InputError, listed
 from paretolr.data.cases import Cases
 from paretolr.data.cells import label
 from paretolr.data.design import numeric_design
-from paretolr.data.outcome import Label, Outcome
+from paretolr.data.options import Label
+from paretolr.data.outcome import Outcome
 from paretolr.data.schema import Schema
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Training

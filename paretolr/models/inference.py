@@ -44,6 +44,7 @@ class Inference(Displayed):
 
     @property
     def provenance(self) -> Provenance:
+        """How the model was made: method, options, seed, versions and the data's fingerprint."""
         return self._record.provenance
 
     @property
@@ -58,6 +59,7 @@ class Inference(Displayed):
 
     @property
     def null_logl(self) -> float:
+        """The training logL of the intercept alone."""
         return self._training.null_logl
 
     @property
@@ -67,10 +69,12 @@ class Inference(Displayed):
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion."""
         return 2 * len(self._record.coef) - 2 * self.logl
 
     @property
     def bic(self) -> float:
+        """Schwarz's Bayesian information criterion."""
         return float(np.log(self.n_obs)) * len(self._record.coef) - 2 * self.logl
 
     @property
@@ -85,10 +89,12 @@ class Inference(Displayed):
 
     @property
     def n_iter(self) -> int:
+        """The solver's iterations or generations."""
         return self._solution.n_iter
 
     @property
     def initial_logl(self) -> float:
+        """logL at the solver's start."""
         return self._solution.initial_logl
 
     @property
@@ -103,10 +109,12 @@ class Inference(Displayed):
 
     @property
     def hessian(self) -> pd.DataFrame:
+        """The second derivatives of logL less any penalty, in the table's units."""
         return self._square(-self._standardizer.T @ self._solution.information @ self._standardizer)
 
     @property
     def covariance(self) -> pd.DataFrame:
+        """Of the coefficients, from the inverse Hessian. Only for the MLE."""
         root = self._covariance_root()
         return self._square(root @ root.T)
 
@@ -123,19 +131,42 @@ class Inference(Displayed):
 
     @property
     def z(self) -> pd.Series:
+        """Wald's statistics: each coefficient over its standard error."""
         return (self.coef / self.se).rename("z")
 
     @property
     def p_values(self) -> pd.Series:
+        """Two-sided, from Wald's statistics."""
         return (2 * ndtr(-self.z.abs())).rename("p")
 
     def conf_int(self, level: float = 0.95) -> pd.DataFrame:
-        """Wald intervals for the coefficients."""
+        """Wald intervals for the coefficients.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The intervals' confidence.
+
+        Returns
+        -------
+        DataFrame
+            `lower` and `upper`, by term.
+        """
         half = normal_quantile(level) * self.se
         return pd.DataFrame({"lower": self.coef - half, "upper": self.coef + half})
 
     def odds_ratios(self, level: float = 0.95) -> pd.DataFrame:
-        """exp(coef), and its interval if this is the MLE."""
+        """exp(coef), with its interval if this is the MLE.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The intervals' confidence.
+
+        Returns
+        -------
+        DataFrame
+        """
         table = self.coef.to_frame("odds_ratio")
         with np.errstate(over="ignore"):
             return np.exp(table.join(self.conf_int(level)) if self.is_mle else table)
@@ -153,12 +184,35 @@ class Inference(Displayed):
         )
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
-        """A row for each coefficient. The Wald columns are there only if this is the MLE."""
+        """A row for each coefficient.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The intervals' confidence.
+
+        Returns
+        -------
+        DataFrame
+            The Wald columns are there only if this is the MLE.
+        """
         columns = [self.coef, self.se, self.z, self.p_values, self.conf_int(level)] if self.is_mle else [self.coef]
         ratios = self.odds_ratios(level).rename(columns={"lower": "or_lower", "upper": "or_upper"})
         return pd.concat([*columns, ratios], axis=1)
 
     def summary(self, level: float = 0.95) -> Summary:
+        """The fit, its scores and its coefficients.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The intervals' confidence.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and shows as a table in Jupyter.
+        """
         record = self._record
         facts = {"Method": self.provenance.method}
         if record.solution:

@@ -2,20 +2,20 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from paretolr._errors import InputError, check_choice, warn
+from paretolr._errors import InputError, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._records import load_record, save_record
-from paretolr.data.dataset import FILE_OPTIONS, Dataset, cases_of
-from paretolr.data.outcome import Label
-from paretolr.data.sources import cases_for, table_for
+from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.options import FILE_OPTIONS, DecimalMark, Label, Markers, among
+from paretolr.data.sources import TableLike, cases_for, table_for
 from paretolr.data.table import find_column
-from paretolr.models.decisions import Confusion, decide
-from paretolr.models.given import given_record
+from paretolr.models.decisions import Confusion, Priors, decide
+from paretolr.models.given import Coefficients, given_record
 from paretolr.models.inference import NOT_MLE, Inference, normal_quantile
 from paretolr.models.prediction import log_odds, probabilities, wald_bounds, with_gaps
 from paretolr.models.record import ModelRecord
@@ -24,30 +24,73 @@ from paretolr.models.record import ModelRecord
 class Model(Inference):
     """A logistic model, from `plr.fit`, `Front.select`, `Model.from_coefficients` or `Model.load`.
 
-    A `table` to predict on is a DataFrame, a Dataset, a file's path, a mapping for one row or several, or
+    A table to predict on is a DataFrame, a Dataset, a file's path, a mapping for one row or several, or
     an array with the training columns in order. Columns are matched by name. A row with a missing value
     gets NaN, with a warning.
+
+    Parameters
+    ----------
+    record
+        Private: the constructor is not for direct use.
     """
 
     def __init__(self, record: ModelRecord) -> None:
         self._record = record
 
     @classmethod
-    def from_coefficients(cls, coef: Any, data: Dataset | None = None, *, classes: Sequence[Label] = (0, 1)) -> "Model":
-        """A model with given coefficients: by name, or in order with the intercept first.
+    def from_coefficients(
+        cls, coef: Coefficients, data: Dataset | None = None, *, classes: Sequence[Label] = (0, 1)
+    ) -> "Model":
+        """A model with given coefficients.
 
-        With `data`, the model takes that Dataset's terms and classes and is scored on it. Without, each name
-        is a numeric column (x1, x2, ... if there are no names). For more than two `classes`, give a row of
-        coefficients for each but the last.
+        Parameters
+        ----------
+        coef : mapping, Series, DataFrame or array-like
+            By name, or in order with the intercept first. For more than two classes, a row for each but the last.
+        data : Dataset, optional
+            The model takes its terms and classes, and is scored on it. Without, each name is a numeric column:
+            x1, x2, ... if there are no names.
+        classes : sequence of labels, default (0, 1)
+            Used without `data`.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> plr.Model.from_coefficients({"Intercept": -2, "age": 0.04}).predict_proba({"age": 50})
+        array([0.5])
         """
         return cls(given_record(coef, None if data is None else cases_of(data), classes))
 
     @classmethod
     def load(cls, path: PathLike) -> "Model":
+        """Open a model that `save` wrote, in this release or an earlier one.
+
+        Parameters
+        ----------
+        path : str or path
+            The JSON file. Loading it runs no code.
+
+        Returns
+        -------
+        Model
+        """
         return cls(load_record(path, {"model": ModelRecord}))
 
     def save(self, path: PathLike) -> Path:
-        """Write versioned JSON that holds all that prediction needs, and no training rows."""
+        """Write versioned JSON that holds all that prediction needs, and no training rows.
+
+        Parameters
+        ----------
+        path : str or path
+            The file. An earlier one is replaced only once the new one is whole.
+
+        Returns
+        -------
+        Path
+        """
         return save_record(path, "model", self._record)
 
     @property
@@ -55,32 +98,95 @@ class Model(Inference):
         """With two classes, the non-event and then the event."""
         return self._record.schema.outcome.classes
 
-    def read(self, path: PathLike, **options: Any) -> pd.DataFrame:
-        """A file as a table to predict on, with the options of `Dataset.read` that override the reader's guesses."""
-        for option in options:
-            check_choice("option", option, FILE_OPTIONS)
-        table = table_for(self._record.schema, path, **options)
+    @checks_options
+    def read(
+        self,
+        path: PathLike,
+        *,
+        missing: Markers | None = None,
+        default_missing: bool = True,
+        decimal: DecimalMark | None = None,
+        sep: str | None = None,
+        encoding: str | None = None,
+        header: bool | None = None,
+        skip_rows: int = 0,
+        skip_footer: int = 0,
+        sheet: str | int | None = None,
+    ) -> pd.DataFrame:
+        """Read a file to predict on, where the reader's guesses need overriding.
+
+        Parameters
+        ----------
+        path : str or path
+            The file.
+        missing, default_missing, decimal, sep, encoding, header, skip_rows, skip_footer, sheet
+            As in `Dataset.read`.
+
+        Returns
+        -------
+        DataFrame
+            With the model's columns typed as in training.
+        """
+        table = table_for(self._record.schema, path, **among(locals(), FILE_OPTIONS))
         frame = table.frame.reset_index(drop=True)
         for name, values in self._record.schema.design.columns_of(table).items():
             frame[find_column(name, frame.columns)] = values
         return frame
 
-    def linear_predictor(self, table: Any) -> np.ndarray:
-        """The log odds of the event; with more than two classes, of each against the reference."""
+    def linear_predictor(self, table: TableLike) -> np.ndarray:
+        """The log odds of the event.
+
+        Parameters
+        ----------
+        table : table
+            The rows to predict for; see `Model`.
+
+        Returns
+        -------
+        ndarray
+            With more than two classes, a column for each against the reference.
+        """
         X, complete = self._design(table)
         eta = with_gaps(log_odds(self._record, X).T, complete)
         return eta[:, 0] if len(self.classes) == 2 else eta
 
-    def predict_proba(self, table: Any) -> np.ndarray:
-        """The event's probability for each row; with more than two classes, a column for each of `classes`."""
+    def predict_proba(self, table: TableLike) -> np.ndarray:
+        """The event's probability for each row.
+
+        Parameters
+        ----------
+        table : table
+            The rows to predict for; see `Model`.
+
+        Returns
+        -------
+        ndarray
+            With more than two classes, a column for each of `classes`.
+
+        Examples
+        --------
+        >>> model = plr.fit(plr.load("diabetes", formula="glucose + mass"))
+        >>> model.predict_proba({"glucose": [90, 180], "mass": [25, 40]}).round(2)
+        array([0.08, 0.87])
+        """
         X, complete = self._design(table)
         risks = with_gaps(probabilities(self._record, X), complete)
         return risks[:, 1] if len(self.classes) == 2 else risks
 
-    def predict_interval(self, table: Any, level: float = 0.95) -> pd.DataFrame:
+    def predict_interval(self, table: TableLike, level: float = 0.95) -> pd.DataFrame:
         """Probabilities with Wald intervals, formed on the logit scale. Only for the MLE.
 
-        The columns are probability, lower and upper; with more than two classes, those for each class.
+        Parameters
+        ----------
+        table : table
+            The rows to predict for; see `Model`.
+        level : float, default 0.95
+            The intervals' confidence.
+
+        Returns
+        -------
+        DataFrame
+            The columns are probability, lower and upper; with more than two classes, those for each class.
         """
         if not self.is_mle:
             raise InputError(NOT_MLE)
@@ -94,8 +200,21 @@ class Model(Inference):
                 frames[self.classes[place]] = frame
         return pd.concat(frames, axis=1) if len(self.classes) > 2 else frames[self.classes[1]]
 
-    def expected_counts(self, table: Any, trials: Any) -> np.ndarray:
-        """The expected number of events, or of each class, in `trials`: a number, values or a column's name."""
+    def expected_counts(self, table: TableLike, trials: str | ArrayLike) -> np.ndarray:
+        """The expected number of events in so many trials.
+
+        Parameters
+        ----------
+        table : table
+            The rows to predict for; see `Model`.
+        trials : number, array-like or str
+            For every row, for each row, or a column's name.
+
+        Returns
+        -------
+        ndarray
+            With more than two classes, a column for each.
+        """
         cells = table_for(self._record.schema, table)
         risks = self.predict_proba(cells)
         if isinstance(trials, str):
@@ -104,34 +223,87 @@ class Model(Inference):
             raise InputError(f"trials must be one non-negative number, or one for each of {len(risks):,} rows.")
         return (risks.T * np.asarray(trials, dtype=float)).T
 
-    def predict(self, table: Any, cutoff: float | None = None, *, costs: Any = None, priors: Any = None) -> np.ndarray:
-        """Each row's class: the likeliest, or the event if its probability is at least `cutoff`.
+    def predict(
+        self,
+        table: TableLike,
+        cutoff: float | None = None,
+        *,
+        costs: ArrayLike | None = None,
+        priors: Priors | None = None,
+    ) -> np.ndarray:
+        """Each row's class: by default the likeliest.
 
-        `costs[true][predicted]` picks the class of least expected cost instead. `priors` first moves the
-        probabilities from the training data's class shares to these. Both follow the order of `classes`.
+        Parameters
+        ----------
+        table : table
+            The rows to predict for; see `Model`.
+        cutoff : float, optional
+            The probability from which the event is predicted.
+        costs : array-like of shape (classes, classes), optional
+            `costs[true][predicted]`, in the order of `classes`. The class of least expected cost is predicted.
+        priors : array-like or mapping, optional
+            Class shares to which the probabilities are first moved from those in training.
+
+        Returns
+        -------
+        ndarray
+            Labels.
         """
         X, complete = self._design(table)
         labels = pd.Series(self.classes).to_numpy()[self._decide(X, cutoff, costs, priors)]
         return labels if complete.all() else with_gaps(labels.astype(object), complete)
 
-    def confusion(self, table: Any, cutoff: float | None = None, *, costs: Any = None, priors: Any = None) -> Confusion:
-        """How `predict` fares on a table that has the outcome."""
+    def confusion(
+        self,
+        table: TableLike,
+        cutoff: float | None = None,
+        *,
+        costs: ArrayLike | None = None,
+        priors: Priors | None = None,
+    ) -> Confusion:
+        """How `predict` fares on a table that has the outcome.
+
+        Parameters
+        ----------
+        table : table
+            The rows to classify; see `Model`.
+        cutoff, costs, priors
+            As in `predict`.
+
+        Returns
+        -------
+        Confusion
+            With `accuracy`, `sensitivity`, `specificity` and `class_errors`. `to_frame()` is the matrix.
+        """
         cases = cases_for(self._record.schema, table)
         return Confusion(self.classes, cases.y, self._decide(cases.X, cutoff, costs, priors), cases.weights)
 
-    def risk_ratio(self, pattern: Any, baseline: Any) -> Any:
-        """The probability under one covariate pattern divided by that under another; a float for one row each."""
+    def risk_ratio(self, pattern: TableLike, baseline: TableLike) -> float | pd.Series | np.ndarray:
+        """The probability under one covariate pattern divided by that under another.
+
+        Parameters
+        ----------
+        pattern, baseline : table
+            The numerator's rows and the denominator's.
+
+        Returns
+        -------
+        float, Series or ndarray
+            For one row each, a number, or one for each of more than two classes. Otherwise a row for each.
+        """
         ratio = self.predict_proba(pattern) / self.predict_proba(baseline)
         if len(ratio) > 1:
             return ratio
         return float(ratio[0]) if len(self.classes) == 2 else pd.Series(ratio[0], list(self.classes))
 
-    def _design(self, table: Any) -> tuple[np.ndarray, np.ndarray]:
+    def _design(self, table: TableLike) -> tuple[np.ndarray, np.ndarray]:
         X, complete, notes = self._record.schema.predictors(table_for(self._record.schema, table))
         warn(*notes)
         return X, complete
 
-    def _decide(self, X: np.ndarray, cutoff: float | None, costs: Any, priors: Any) -> np.ndarray:
+    def _decide(
+        self, X: np.ndarray, cutoff: float | None, costs: ArrayLike | None, priors: Priors | None
+    ) -> np.ndarray:
         counts = self._record.training.class_counts if self._record.training else None
         return decide(probabilities(self._record, X), self.classes, counts, cutoff, costs, priors)
 

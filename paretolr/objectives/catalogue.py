@@ -15,11 +15,26 @@ from paretolr.objectives.sample import Sample
 
 @dataclass(frozen=True)
 class Objective:
-    """A measure of your own: `function(y, p, weights)` gives a number, and `maximize` its direction.
+    """A measure of your own, to pass in `objectives=`.
 
-    `y` holds each case's class (1 for the event), `p` its predicted probability (cases × classes if there
-    are more than two) and `weights` how often it occurs: identical rows arrive merged, so use the weights.
-    With `vectorized=True`, `p` has a leading axis of models and the function gives a number for each.
+    Parameters
+    ----------
+    name : str
+        The score's name in tables and figures.
+    function : callable
+        `function(y, p, weights)` gives a number. `y` holds each case's class (1 for the event), `p` its
+        predicted probability (cases × classes if there are more than two) and `weights` how often it occurs.
+        Identical rows arrive merged, so use the weights.
+    maximize : bool
+        Whether larger is better.
+    vectorized : bool, default False
+        If True, `p` has a leading axis of models, and the function gives a number for each.
+
+    Examples
+    --------
+    >>> error = plr.Objective("error", lambda y, p, w: abs(y - p) @ w / w.sum(), maximize=False)
+    >>> plr.explore(plr.load("uis"), objectives=["logl", error], max_evals=300).objectives
+    ('logl', 'error')
     """
 
     name: str
@@ -75,27 +90,67 @@ BRIER = Measure("brier", measures.brier, maximize=False, multinomial=measures.mu
 
 
 def partial_auc(max_fpr: float = 0.1) -> Objective:
-    """The area under the ROC curve for false positive rates up to `max_fpr`; at best `max_fpr` itself."""
+    """The area under the first part of the ROC curve, not rescaled.
+
+    Parameters
+    ----------
+    max_fpr : float, default 0.1
+        The false positive rate at which it ends. That is also the best possible area.
+
+    Returns
+    -------
+    Objective
+    """
     max_fpr = check_number("max_fpr", max_fpr, 0, 1)
     return Measure(f"partial_auc:{max_fpr:g}", functools.partial(measures.partial_auc, max_fpr=max_fpr), maximize=True)
 
 
 def sensitivity(specificity: float = 0.9) -> Objective:
-    """The best sensitivity of any cutoff that has at least this specificity."""
+    """The best sensitivity of any cutoff that is specific enough.
+
+    Parameters
+    ----------
+    specificity : float, default 0.9
+        The least that the cutoff must have.
+
+    Returns
+    -------
+    Objective
+    """
     specificity = check_number("specificity", specificity, 0, 1, closed=True)
     function = functools.partial(measures.sensitivity, specificity=specificity)
     return Measure(f"sensitivity:{specificity:g}", function, maximize=True)
 
 
 def net_benefit(threshold: float = 0.5) -> Objective:
-    """The net benefit of treating everyone whose risk is at least `threshold`."""
+    """True positives less false positives at the threshold's odds, for each case.
+
+    Parameters
+    ----------
+    threshold : float, default 0.5
+        The risk from which a case is treated.
+
+    Returns
+    -------
+    Objective
+    """
     threshold = check_number("threshold", threshold, 0, 1)
     function = functools.partial(measures.net_benefit, threshold=threshold)
     return Measure(f"net_benefit:{threshold:g}", function, maximize=True)
 
 
 def hosmer_lemeshow(groups: int = 10) -> Objective:
-    """The Hosmer–Lemeshow statistic over equally large groups of risk. Smaller is better."""
+    """The Hosmer–Lemeshow statistic. Smaller is better.
+
+    Parameters
+    ----------
+    groups : int, default 10
+        The number of equally large groups of risk.
+
+    Returns
+    -------
+    Objective
+    """
     groups = check_count("groups", groups, 2)
     function = functools.partial(measures.hosmer_lemeshow, groups=groups)
     return Measure(f"hosmer_lemeshow:{groups}", function, maximize=False)

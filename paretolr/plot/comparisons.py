@@ -1,5 +1,7 @@
 """Figures of a Comparison."""
 
+from typing import Literal
+
 import moocore
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,10 +16,24 @@ from paretolr.studies.comparison import Comparison
 _SHARE = "Share of the pooled front's hypervolume"
 
 
-def convergence(comparison: Comparison, ax: Axes | None = None, *, x: str = "evals") -> Axes:
-    """Hypervolume against "evals" or "seconds": each method's median, with a band between its quartiles."""
+def convergence(comparison: Comparison, ax: Axes | None = None, *, x: Literal["evals", "seconds"] = "evals") -> Axes:
+    """Hypervolume as each search goes on: the median, with a band between the quartiles.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `plr.compare`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+    x : {"evals", "seconds"}, default "evals"
+        The cost on the horizontal axis.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     expect(comparison, Comparison, "plr.compare")
-    x = check_choice("x axis", x, ["evals", "seconds"])
+    check_choice("x axis", x, ["evals", "seconds"])
     table = comparison.convergence()
     ax = axes(ax)
     for method, style in styles(comparison.fronts).items():
@@ -33,7 +49,19 @@ def convergence(comparison: Comparison, ax: Axes | None = None, *, x: str = "eva
 
 
 def hypervolume(comparison: Comparison, ax: Axes | None = None) -> Axes:
-    """Each run's hypervolume by method, with a bar at the median."""
+    """Each run's hypervolume by method, with a bar at the median.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `plr.compare`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     expect(comparison, Comparison, "plr.compare")
     shares = comparison.to_frame().groupby("method")["share"]
     ax = axes(ax)
@@ -46,7 +74,21 @@ def hypervolume(comparison: Comparison, ax: Axes | None = None) -> Axes:
 
 
 def attainment(comparison: Comparison, ax: Axes | None = None, *, percentile: float = 50) -> Axes:
-    """For each method, the edge of what half of its runs attain. Of three objectives, the first two are shown."""
+    """For each method, the edge of what its runs attain. Of three objectives, the first two are shown.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `plr.compare`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+    percentile : float, default 50
+        The share of the runs that must attain a point.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     expect(comparison, Comparison, "plr.compare")
     if not 0 < percentile <= 100:
         raise InputError(f"percentile must be above 0 and at most 100; got {percentile!r}.")

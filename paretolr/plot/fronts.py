@@ -1,7 +1,6 @@
 """Fronts, and their coefficients."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,14 +8,23 @@ from matplotlib.axes import Axes
 from paretolr._errors import check_choice
 from paretolr.data.cells import as_list
 from paretolr.fronts.front import Front, front_record
-from paretolr.plot.inputs import expect, labelled_fronts
+from paretolr.plot.inputs import Fronts, expect, labelled_fronts
 from paretolr.plot.style import COLOURS, GREY, axes, finish, literal, staircase, styles, title_of
 
 
-def front(fronts: Any, ax: Axes | None = None) -> Axes:
-    """A Front, a list or mapping of them, or a Comparison's median runs, with the MLE marked.
+def front(fronts: Fronts, ax: Axes | None = None) -> Axes:
+    """Fronts with the MLE marked. Two objectives give staircases; of three, the last is shown by colour.
 
-    Two objectives give staircases. Of three, the last is shown by colour.
+    Parameters
+    ----------
+    fronts : Front, list or mapping of Fronts, or Comparison
+        Of a Comparison, each method's median run is shown.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
     """
     labelled = labelled_fronts(fronts)
     ax = axes(ax)
@@ -46,7 +54,18 @@ def finish_front(ax: Axes, front: Front, pair: Sequence[str]) -> Axes:
 def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] | None = None) -> Axes:
     """How far each coefficient moves from the MLE's along the front, for one standard deviation of its term.
 
-    The eight that move most are named, or else `terms`. Terms that diverge are shown only on request.
+    Parameters
+    ----------
+    front : Front
+        From `plr.explore`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+    terms : list of str, optional
+        Those to name; by default the eight that move most. Terms that diverge are shown only on request.
+
+    Returns
+    -------
+    matplotlib Axes
     """
     expect(front, Front, "plr.explore")
     ax = axes(ax)

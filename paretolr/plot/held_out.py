@@ -16,7 +16,19 @@ _NAMES = {"mle": "MLE", "auc": "AUC end", "knee": "Knee", "model": "Model"}
 
 
 def validation(check: Validation, ax: Axes | None = None) -> Axes:
-    """The training front, and the held-out gain in AUC of each position along it."""
+    """The training front, and the held-out gain of each position along it.
+
+    Parameters
+    ----------
+    check : Validation
+        From `plr.validate`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     expect(check, Validation, "plr.validate")
     table = check.to_frame()
     ax = axes(ax)
@@ -33,7 +45,21 @@ def validation(check: Validation, ax: Axes | None = None) -> Axes:
 
 
 def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] | None = None) -> Axes:
-    """ROC curves on the test table: of the front's ends and knee, or of these `rows`."""
+    """ROC curves on the test table.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        From `plr.evaluate`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+    rows : list of int, optional
+        The models to show; by default the front's ends and knee.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     chosen = _chosen(evaluation, rows)
     ax = axes(ax)
     ax.plot([0, 1], [0, 1], ":", color=GREY)
@@ -48,7 +74,23 @@ def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] |
 def reliability(
     evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] | None = None, groups: int = 10
 ) -> Axes:
-    """Observed against predicted risk on the test table, in equally large groups."""
+    """Observed against predicted risk on the test table, in groups.
+
+    Parameters
+    ----------
+    evaluation : Evaluation
+        From `plr.evaluate`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+    rows : list of int, optional
+        The models to show; by default the front's ends and knee.
+    groups : int, default 10
+        The number of equally large groups of risk.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     chosen = _chosen(evaluation, rows)
     ax = axes(ax)
     for label, row, style in chosen:

@@ -14,13 +14,13 @@ import numpy as np
 from paretolr._errors import InputError
 from paretolr._files import PathLike, write_file
 from paretolr._records import encode
-from paretolr.data.sources import cases_for
+from paretolr.data.sources import TableLike, cases_for
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import gains_and_corner
 from paretolr.fronts.selection import landmarks
 from paretolr.fronts.thinning import best_subset
 from paretolr.objectives import measures
-from paretolr.plot.inputs import labelled_fronts
+from paretolr.plot.inputs import Fronts, labelled_fronts
 from paretolr.plot.style import styles, title_of
 from paretolr.studies.comparison import Comparison
 from paretolr.studies.validation import Validation, check_front
@@ -32,12 +32,24 @@ _PAGE = Path(__file__).with_name("page")
 
 
 class Explorer:
-    """Shows itself in Jupyter. `save` writes it as a single file."""
+    """The page from `plr.plot.explorer`. It shows itself in Jupyter.
+
+    Parameters
+    ----------
+    content
+        Private: the constructor is not for direct use.
+    """
 
     def __init__(self, content: dict[str, Any]) -> None:
         self._content = content
 
     def to_html(self) -> str:
+        """The whole page, which needs no network.
+
+        Returns
+        -------
+        str
+        """
         parts = {
             "style": (_PAGE / "explorer.css").read_text("utf-8"),
             "script": (_PAGE / "explorer.js").read_text("utf-8"),
@@ -47,6 +59,17 @@ class Explorer:
         return re.sub(r"@(\w+)@", lambda match: parts[match[1]], (_PAGE / "explorer.html").read_text("utf-8"))
 
     def save(self, path: PathLike) -> Path:
+        """Write the page as a single file.
+
+        Parameters
+        ----------
+        path : str or path
+            The HTML file.
+
+        Returns
+        -------
+        Path
+        """
         return write_file(path, self.to_html())
 
     def __repr__(self) -> str:
@@ -57,11 +80,21 @@ class Explorer:
         return f'<div><iframe {frame} srcdoc="{html.escape(self.to_html())}"></iframe></div>'
 
 
-def explorer(fronts: Any, data: Any = None, *, validation: Validation | None = None) -> Explorer:
-    """Point at a model of a front to see it beside the MLE.
+def explorer(fronts: Fronts, data: TableLike | None = None, *, validation: Validation | None = None) -> Explorer:
+    """A page on which to point at a model of a front, and see it beside the MLE.
 
-    `fronts` is as for `plot.front`. `data`, a Dataset or table with the outcome, adds ROC and reliability
-    curves; `validation` adds held-out scores. A front of more than 250 models is thinned.
+    Parameters
+    ----------
+    fronts : Front, list or mapping of Fronts, or Comparison
+        Of a Comparison, each method's median run is shown. A front is thinned to 250 models.
+    data : Dataset or table, optional
+        Rows with the outcome, for ROC and reliability curves. The page holds none of them.
+    validation : Validation, optional
+        Adds held-out scores.
+
+    Returns
+    -------
+    Explorer
     """
     labelled = labelled_fronts(fronts)
     first = next(iter(labelled.values()))

@@ -9,7 +9,19 @@ from paretolr.plot.style import COLOURS, axes, finish
 
 
 def evolution(model: Model, ax: Axes | None = None) -> Axes:
-    """logL at each iteration. For the UMDA solvers, logL and AUC of each generation's best individual."""
+    """logL at each iteration; for the UMDA solvers, logL and AUC of each generation's best individual.
+
+    Parameters
+    ----------
+    model : Model
+        From `plr.fit`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
     expect(model, Model, "plr.fit")
     history = model.history
     ax = axes(ax)

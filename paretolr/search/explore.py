@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from paretolr._errors import warn
+from paretolr._errors import checks_options, warn
 from paretolr._runtime import one_thread, progress_bar
 from paretolr.data.dataset import Dataset, cases_of
 from paretolr.fronts.front import Front
@@ -19,14 +19,15 @@ from paretolr.search.exact import check_exact, exact
 from paretolr.search.interrupts import catching_interrupts
 from paretolr.search.result import front_of
 from paretolr.search.run import Run, Stop
-from paretolr.search.settings import DEFAULT_EVALS, Settings, checked_seed, is_traceable
-from paretolr.search.space import Space
+from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, checked_seed, is_traceable
+from paretolr.search.space import Space, SpaceName
 from paretolr.search.trace import trace, trace_budget
 
 
+@checks_options
 def explore(
     data: Dataset,
-    method: Any = None,
+    method: Method | None = None,
     seed: int | None = 0,
     *,
     objectives: Sequence[str | Objective] | None = None,
@@ -34,28 +35,55 @@ def explore(
     effort: float = 1.0,
     max_evals: int | None = None,
     time_limit: float | None = None,
-    space: str = "whitened",
+    space: SpaceName = "whitened",
     radius: float | None = None,
     sigmas: Sequence[float] | None = None,
     history: bool = False,
     progress: bool | None = None,
 ) -> Front:
-    """Find the models that no other beats on both logL and AUC. Ctrl-C returns the front so far.
+    """Find the models that no other beats on both logL and AUC.
 
-    method
-        "trace", "umda-sweep", "rm-meda", "nsga2", "exact" or a pymoo algorithm.
+    Ctrl-C returns the front so far.
+
+    Parameters
+    ----------
+    data : Dataset
+        The training data.
+    method : {"trace", "umda-sweep", "rm-meda", "nsga2", "exact"} or pymoo algorithm, optional
         By default "trace", or "nsga2" for other objectives or more than two classes.
-    objectives
-        Two or three of "logl", "auc", "brier", "hosmer_lemeshow", "partial_auc:0.1",
-        "sensitivity:0.9", "net_benefit:0.5" and `plr.Objective`s.
-    l2
+    seed : int or None, default 0
+        Fixes the result. None draws a new one, which the result records.
+    objectives : list of str or Objective, optional
+        Two or three of "logl", "auc", "brier", "hosmer_lemeshow:10", "partial_auc:0.1", "sensitivity:0.9",
+        "net_benefit:0.5" and your own. By default logL and AUC.
+    l2 : float, default 0
         Subtracts l2/2 times the squared slopes of the standardised terms from logL.
-    effort, max_evals, time_limit
-        A multiple of the method's usual work; the work itself; seconds after which to stop early.
-    space, radius, sigmas
-        The pymoo methods' box, as in `LogisticProblem`, and the sweep's σ schedule in standard errors.
-    history, progress
-        Keep the front at stages of the search; force the progress bar on or off.
+    effort : float, default 1
+        A multiple of the method's usual number of evaluations.
+    max_evals : int, optional
+        That number itself.
+    time_limit : float, optional
+        Seconds after which the search stops early.
+    space : {"whitened", "raw"}, default "whitened"
+        The pymoo methods' variables: uncorrelated and in standard errors from the MLE, or the coefficients.
+    radius : float, optional
+        Of their box, in standard errors. By default 2, and wider where a pilot search finds better rankings.
+    sigmas : list of float, optional
+        The σ schedule of "umda-sweep", in standard errors.
+    history : bool, default False
+        Keep the front at stages of the search.
+    progress : bool, optional
+        Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
+
+    Returns
+    -------
+    Front
+
+    Examples
+    --------
+    >>> front = plr.explore(plr.load("diabetes"), effort=0.2)
+    >>> round(front.mle.auc, 3), round(front.select("auc").auc, 3)
+    (0.839, 0.841)
     """
     cases = cases_of(data)
     settings = Settings.checked(

@@ -4,11 +4,11 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from paretolr._errors import InputError, check_choice, check_count, check_number, warn
+from paretolr._errors import InputError, check_choice, check_count, check_number, checks_options, warn
 from paretolr.data.cases import Cases
 from paretolr.data.dataset import Dataset, cases_of
 from paretolr.models.fitted import newton_record, solved_record
-from paretolr.models.given import given_record
+from paretolr.models.given import Coefficients, given_record
 from paretolr.models.likelihood import Point
 from paretolr.models.maximum import maximize
 from paretolr.models.model import Model
@@ -23,27 +23,51 @@ UMDA_STOPS = {"umda-logl": (1e-4, 1000), "umda-auc": (1e-6, 1000)}  # tol and ma
 _NEAR_MAXIMUM = 0.05  # in logL: within this, coefficients are within a third of a standard error of the MLE's
 
 
+@checks_options
 def fit(
     data: Dataset,
-    solver: str = "newton",
+    solver: Solver = "newton",
     *,
     l2: float = 0.0,
-    start: Any = None,
+    start: Coefficients | Literal["empirical-logit"] | None = None,
     tol: float | None = None,
     max_iter: int | None = None,
     seed: int | None = 0,
 ) -> Model:
-    """Fit one logistic model. A failure to converge gives a warning and `converged=False`.
+    """Fit one logistic model.
 
-    solver
-        "newton", "dbn", "cmt", "act" or "lwwz"; or "umda-logl" or "umda-auc", which use `seed`.
-    l2
+    Parameters
+    ----------
+    data : Dataset
+        The training data.
+    solver : {"newton", "dbn", "cmt", "act", "lwwz", "umda-logl", "umda-auc"}, default "newton"
+        Newton–Raphson, one of its modifications, or UMDA on that measure.
+    l2 : float, default 0
         Subtracts l2/2 times the squared slopes of the standardised terms from logL.
-    start
-        Coefficients, by name or in order, or "empirical-logit". By default zeros. UMDA's prior is centred there.
-    tol, max_iter
-        Newton solvers stop on a step shorter than 1e-8 in standardised coefficients, or after 100 iterations.
-        UMDA stops on a change in mean fitness below 1e-4 (logL) or 1e-6 (AUC), or after 1,000 generations.
+    start : mapping, array-like or "empirical-logit", optional
+        Coefficients, by name or in order; by default zeros. UMDA's prior is centred there.
+    tol : float, optional
+        Newton solvers stop on a shorter step in standardised coefficients: by default 1e-8. UMDA stops on a
+        smaller change in mean fitness: by default 1e-4 in logL or 1e-6 in AUC.
+    max_iter : int, optional
+        By default 100 iterations, or 1,000 generations.
+    seed : int or None, default 0
+        For the UMDA solvers.
+
+    Returns
+    -------
+    Model
+        A failure to converge gives a warning and `converged=False`.
+
+    Raises
+    ------
+    SeparationError
+        If the likelihood has no maximum.
+
+    Examples
+    --------
+    >>> plr.fit(plr.load("framingham")).coef.round(4).to_dict()
+    {'Intercept': -6.082, 'blood_pressure': 0.0243}
     """
     cases = cases_of(data)
     sample = Sample.of(cases, check_number("l2", l2, closed=True))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from paretolr._errors import check_choice, check_number, warn
@@ -13,7 +14,7 @@ from paretolr.models.maximum import maximize
 from paretolr.objectives.catalogue import Objective, resolve_objectives
 from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import Scorer
-from paretolr.search.space import SPACES, Space
+from paretolr.search.space import SPACES, Space, SpaceName
 
 
 class SpaceProblem(Problem):
@@ -30,11 +31,24 @@ class SpaceProblem(Problem):
 
 
 class LogisticProblem(SpaceProblem):
-    """logL against AUC, or other `objectives`, for any pymoo algorithm. F holds (−logL, −AUC).
+    """The search for a front as a Problem for any pymoo algorithm. F holds (−logL, −AUC).
 
-    In the "whitened" `space`, zero is the MLE and one unit is one standard error; in the "raw" one the
-    variables are the coefficients. The bounds lie `radius` standard errors from the MLE: by default 2,
-    and wider where a short pilot search shows that the front reaches further.
+    Parameters
+    ----------
+    data : Dataset
+        The training data.
+    objectives, l2
+        As in `plr.explore`.
+    space : {"whitened", "raw"}, default "whitened"
+        The pymoo methods' variables: uncorrelated and in standard errors from the MLE, or the coefficients.
+    radius : float, optional
+        Of their box, in standard errors. By default 2, and wider where a pilot search finds better rankings.
+
+    Examples
+    --------
+    >>> problem = plr.LogisticProblem(plr.load("diabetes"))
+    >>> problem.evaluate(np.zeros(problem.n_var)).round(2).tolist()  # the MLE
+    [361.72, -0.84]
     """
 
     def __init__(
@@ -43,7 +57,7 @@ class LogisticProblem(SpaceProblem):
         *,
         objectives: Sequence[str | Objective] | None = None,
         l2: float = 0.0,
-        space: str = "whitened",
+        space: SpaceName = "whitened",
         radius: float | None = None,
     ) -> None:
         cases = cases_of(data)
@@ -58,11 +72,31 @@ class LogisticProblem(SpaceProblem):
             Space.around(self._sample, found.theta, space, radius), len(self._scorer.signs), self._scorer.gains
         )
 
-    def coef(self, x: np.ndarray) -> pd.DataFrame:
-        """The coefficients, in the table's units, that rows of variables stand for."""
+    def coef(self, x: ArrayLike) -> pd.DataFrame:
+        """The coefficients, in the table's units, that variables stand for.
+
+        Parameters
+        ----------
+        x : array-like
+            A row of variables for each model, as in pymoo's `result.X`.
+
+        Returns
+        -------
+        DataFrame
+        """
         return pd.DataFrame(self._sample.to_user(self._space.thetas(np.atleast_2d(x))), columns=self._index)
 
-    def scores(self, F: np.ndarray) -> pd.DataFrame:
-        """pymoo's objective values under their names and with their usual signs."""
+    def scores(self, F: ArrayLike) -> pd.DataFrame:
+        """pymoo's objective values under their names and with their usual signs.
+
+        Parameters
+        ----------
+        F : array-like
+            A row for each model, as in pymoo's `result.F`.
+
+        Returns
+        -------
+        DataFrame
+        """
         names = [objective.name for objective in self._scorer.objectives]
         return pd.DataFrame(-np.atleast_2d(F) * self._scorer.signs, columns=names)

@@ -16,9 +16,18 @@ _MAX_PARTITIONS = 50
 
 
 class RMMEDA(CheckedAlgorithm):
-    """Models the Pareto set of m objectives as `n_clusters` flat pieces of dimension m − 1, plus noise.
+    """RM-MEDA, a pymoo algorithm for continuous, bounded problems with two objectives or more.
 
-    The problem must be continuous and bounded, with two objectives or more.
+    It models the Pareto set of m objectives as flat pieces of dimension m − 1, plus noise.
+
+    Parameters
+    ----------
+    pop_size : int, default 100
+        Individuals in each generation.
+    n_clusters : int, default 5
+        The number of pieces.
+    **options
+        Those of pymoo's `Algorithm`, such as `termination` and `callback`.
     """
 
     def __init__(self, pop_size: int = 100, n_clusters: int = 5, **options: Any) -> None:

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union, get_args
 
 from paretolr._errors import InputError, check_choice, check_count, check_number
 from paretolr.data.cases import Cases
@@ -11,14 +11,19 @@ from paretolr.data.cells import as_list
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives
 from paretolr.search.space import SPACES
 
-METHODS = ("trace", "umda-sweep", "rm-meda", "nsga2", "exact")
+if TYPE_CHECKING:
+    from pymoo.core.algorithm import Algorithm
+
+MethodName = Literal["trace", "umda-sweep", "rm-meda", "nsga2", "exact"]
+Method: TypeAlias = Union[MethodName, "Algorithm"]
+METHODS = get_args(MethodName)
 DEFAULT_EVALS = 20_000
 _FALLBACK = "nsga2"
 
 
 @dataclass(frozen=True)
 class Settings:
-    method: Any  # one of METHODS, or a pymoo algorithm
+    method: Method
     objectives: tuple[Objective, ...]
     l2: float
     effort: float

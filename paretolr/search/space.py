@@ -2,6 +2,7 @@
 
 import contextlib
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 from scipy.linalg import solve_triangular
@@ -14,7 +15,8 @@ from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run, Stop
 from paretolr.search.trace import trace
 
-SPACES = ("whitened", "raw")
+SpaceName = Literal["whitened", "raw"]
+SPACES = get_args(SpaceName)
 _RADIUS = 2.0  # standard errors
 _RIDGE = 0.1  # no axis is longer than about 3 on the logit scale, for a typical change in its column
 

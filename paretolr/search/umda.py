@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.core.population import Population
 from pymoo.core.termination import Termination
 from pymoo.util.display.single import SingleObjectiveOutput
@@ -12,12 +13,26 @@ from paretolr.search.algorithm import CheckedAlgorithm
 
 
 class UMDA(CheckedAlgorithm):
-    """Sample independent normals, keep the best `n_select`, refit each mean and deviation, and repeat.
+    """UMDA, a pymoo algorithm: sample independent normals, keep the best, refit, and repeat.
 
-    `mean` and `sigma` describe the first generation: by default the middle and a quarter of the bounds'
-    range, or N(0, 1) without bounds. Unless given another termination, it stops when the mean fitness has
-    changed by less than `tol` three times running, or after `max_gen` generations. The answer is the best
-    individual of the last generation. On a problem with several objectives it minimises number `objective`.
+    The answer is the best individual of the last generation.
+
+    Parameters
+    ----------
+    pop_size : int, default 200
+        Individuals in each generation.
+    n_select : int, optional
+        How many are kept; by default half.
+    mean, sigma : float or array-like, optional
+        Of the first generation: by default the middle and a quarter of the bounds' range, or 0 and 1 without.
+    tol : float, default 1e-6
+        It stops when the mean fitness has changed by less three times running, unless given a termination.
+    max_gen : int, default 1000
+        Or after this many generations.
+    objective : int, default 0
+        Which to minimise, on a problem with several.
+    **options
+        Those of pymoo's `Algorithm`, such as `termination` and `callback`.
     """
 
     def __init__(
@@ -25,8 +40,8 @@ class UMDA(CheckedAlgorithm):
         pop_size: int = 200,
         n_select: int | None = None,
         *,
-        mean: Any = None,
-        sigma: Any = None,
+        mean: ArrayLike | None = None,
+        sigma: ArrayLike | None = None,
         tol: float = 1e-6,
         max_gen: int = 1000,
         objective: int = 0,
@@ -38,8 +53,8 @@ class UMDA(CheckedAlgorithm):
         self.n_select = check_count("n_select", max(2, self.pop_size // 2) if n_select is None else n_select, 2)
         if self.n_select >= self.pop_size:
             raise InputError(f"n_select must be less than pop_size ({pop_size}); got {n_select}.")
-        self.mean = mean
-        self.sigma = sigma
+        self.mean: Any = mean
+        self.sigma: Any = sigma
         self.objective = check_count("objective", objective, 0)
         self.mean_fitness = np.nan
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from paretolr._errors import InputError, check_choice, check_count, warn
+from paretolr._errors import InputError, check_count, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
 from paretolr.data.cases import Cases
@@ -17,49 +17,85 @@ from paretolr.fronts import indicators
 from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.maximum import maximum_of
+from paretolr.objectives.catalogue import Objective
 from paretolr.search.exact import check_exact
 from paretolr.search.explore import search, warm_up
-from paretolr.search.settings import DEFAULT_EVALS, Settings, is_traceable
+from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, is_traceable
+from paretolr.search.space import SpaceName
 from paretolr.studies.comparison import Comparison
 from paretolr.studies.journal import settings_identity
-from paretolr.studies.runner import Runner
+from paretolr.studies.runner import Client, Runner
 
 
+@checks_options
 def compare(
     data: Dataset,
-    methods: Sequence[Any] | Mapping[str, Any] | None = None,
+    methods: Sequence[Method] | Mapping[str, Method] | None = None,
     seeds: int | Sequence[int] = 10,
     *,
     max_evals: int | None = None,
     time_limit: float | None = None,
     reference: Sequence[float] | None = None,
     n_jobs: int | None = 1,
-    client: Any = None,
+    client: Client | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,
-    **options: Any,
+    objectives: Sequence[str | Objective] | None = None,
+    l2: float = 0.0,
+    space: SpaceName = "whitened",
+    radius: float | None = None,
+    sigmas: Sequence[float] | None = None,
 ) -> Comparison:
     """Run each method once for each seed, and measure all fronts from one reference point.
 
-    methods
+    Parameters
+    ----------
+    data : Dataset
+        The training data.
+    methods : list or mapping, optional
         Names or pymoo algorithms, or a mapping from labels to those. By default all but "exact".
-    seeds
+    seeds : int or list of int, default 10
         How many, from 0 on; or the seeds themselves.
-    max_evals, time_limit
-        Each run's budget: 20,000 evaluations by default. With `time_limit` alone, that many seconds instead.
-    reference
+    max_evals : int, optional
+        Each run's budget: 20,000 evaluations by default.
+    time_limit : float, optional
+        Seconds for each run. Without `max_evals`, this alone is the budget.
+    reference : list of float, optional
         The hypervolume's reference point; by default 10% of the range beyond the pooled front's nadir.
-    n_jobs, client, out
-        Processes on this machine; or a Dask Client or scheduler address; a folder to keep runs in and resume from.
-    options
-        `objectives`, `l2`, `space`, `radius` and `sigmas`, as for `explore`.
+    n_jobs : int, default 1
+        Processes on this machine; -1 for every core. The result does not depend on it.
+    client : dask.distributed.Client or str, optional
+        A Dask cluster to run on, or its scheduler's address.
+    out : str or path, optional
+        A folder that keeps each finished run, so that the same call resumes.
+    progress : bool, optional
+        Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
+    objectives, l2, space, radius, sigmas
+        As in `explore`.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> result = plr.compare(plr.load("uis"), ["trace", "umda-sweep"], seeds=2, max_evals=2000)
+    >>> result.medians()["share"].idxmax()
+    'trace'
     """
-    for option in options:
-        check_choice("option", option, ["objectives", "l2", "space", "radius", "sigmas"])
     cases = cases_of(data)
     budget = max_evals if max_evals is not None else DEFAULT_EVALS if time_limit is None else sys.maxsize
     checked: Callable[[Any], Settings] = functools.partial(
-        Settings.checked, cases, max_evals=budget, time_limit=time_limit, history=True, **options
+        Settings.checked,
+        cases,
+        max_evals=budget,
+        time_limit=time_limit,
+        history=True,
+        objectives=objectives,
+        l2=l2,
+        space=space,
+        radius=radius,
+        sigmas=sigmas,
     )
     common = checked(None)
     if methods is None:

@@ -19,7 +19,13 @@ from paretolr.studies.statistics import holm, mann_whitney
 
 
 class Comparison(Displayed):
-    """The fronts of several methods, and their indicators under one reference point."""
+    """The fronts of several methods, and their indicators under one reference point, from `plr.compare`.
+
+    Parameters
+    ----------
+    fronts, reference
+        Private: the constructor is not for direct use.
+    """
 
     def __init__(self, fronts: Mapping[str, Sequence[Front]], reference: Sequence[float] | None = None) -> None:
         self._fronts = {
@@ -41,18 +47,27 @@ class Comparison(Displayed):
 
     @property
     def reference(self) -> pd.Series:
+        """The hypervolume's reference point."""
         return pd.Series(self._reference, list(self._pooled.objectives), name="reference", copy=True)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each run.
 
-        `hypervolume` is in the objectives' units, and `share` is its ratio to the pooled front's. `igd_plus`
-        and `epsilon` are measured from the pooled front, with each objective scaled from reference to ideal.
+        Returns
+        -------
+        DataFrame
+            `hypervolume` is in the objectives' units, and `share` is its ratio to the pooled front's. `igd_plus` and
+            `epsilon` are measured from the pooled front, with each objective scaled from reference to ideal.
         """
         return self._runs.copy()
 
     def medians(self) -> pd.DataFrame:
-        """A row for each method: medians over the seeds, and the quartiles of `share`."""
+        """A row for each method: medians over the seeds, and the quartiles of `share`.
+
+        Returns
+        -------
+        DataFrame
+        """
         groups = self._runs.drop(columns="seed").groupby("method", sort=False)
         table = groups.median()
         table.insert(2, "share_q1", groups["share"].quantile(0.25))
@@ -60,7 +75,12 @@ class Comparison(Displayed):
         return table
 
     def median_fronts(self) -> dict[str, Front]:
-        """Each method's run of median hypervolume."""
+        """Each method's run of median hypervolume.
+
+        Returns
+        -------
+        dict of Front
+        """
         volumes = self._runs.groupby("method")["hypervolume"]
         return {
             m: runs[np.argsort(volumes.get_group(m).to_numpy())[len(runs) // 2]] for m, runs in self._fronts.items()
@@ -69,7 +89,10 @@ class Comparison(Displayed):
     def tests(self) -> pd.DataFrame:
         """Two-sided Mann–Whitney tests on hypervolume for each pair of methods, with Holm's correction.
 
-        `superiority` is the chance that a run of `method` beats a run of `other`.
+        Returns
+        -------
+        DataFrame
+            `superiority` is the chance that a run of `method` beats a run of `other`.
         """
         volumes = self._runs.groupby("method")["hypervolume"]
         pairs = itertools.combinations(self._fronts, 2)
@@ -78,7 +101,12 @@ class Comparison(Displayed):
         return table.assign(p_holm=holm(table["p"].to_numpy(float)))
 
     def coverage(self) -> pd.DataFrame:
-        """The share of the column's front that the row's front dominates, averaged over the seeds."""
+        """The share of the column's front that the row's front dominates, averaged over the seeds.
+
+        Returns
+        -------
+        DataFrame
+        """
         shares = [
             [np.mean(list(map(indicators.coverage, ours, theirs))) for theirs in self._fronts.values()]
             for ours in self._fronts.values()
@@ -86,7 +114,12 @@ class Comparison(Displayed):
         return pd.DataFrame(shares, pd.Index(list(self._fronts), name="method"), list(self._fronts))
 
     def convergence(self) -> pd.DataFrame:
-        """Hypervolume against evaluations and seconds: a row for each stage of each run."""
+        """Hypervolume against evaluations and seconds: a row for each stage of each run.
+
+        Returns
+        -------
+        DataFrame
+        """
         rows = [
             (label, front.provenance.seed, stage.evals, stage.seconds, self._volume(stage.values))
             for label, runs in self._fronts.items()
@@ -97,6 +130,13 @@ class Comparison(Displayed):
         return table.assign(share=self._share(table["hypervolume"]))
 
     def summary(self) -> Summary:
+        """The medians, the tests and the coverage.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and shows as a table in Jupyter.
+        """
         first = next(iter(self._fronts.values()))
         options = first[0].provenance.options
         budgets = [f"{options['max_evals']:,} evaluations"] if options["max_evals"] != sys.maxsize else []

@@ -1,7 +1,6 @@
 """evaluate: a whole front, or one model, on a separate test table."""
 
 import functools
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,7 @@ from scipy.special import expit, ndtr
 
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_count, counted
-from paretolr.data.sources import cases_for
+from paretolr.data.sources import TableLike, cases_for
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.selection import landmarks
 from paretolr.models.inference import normal_quantile
@@ -23,11 +22,34 @@ from paretolr.studies.folds import held_out_scores
 from paretolr.studies.statistics import delong, placements
 
 
-def evaluate(models: Front | Model, test: Any, *, baseline: Model | None = None, level: float = 0.95) -> "Evaluation":
-    """Score every model on `test`: a Dataset, a DataFrame or a file that has the outcome.
+def evaluate(
+    models: Front | Model, test: TableLike, *, baseline: Model | None = None, level: float = 0.95
+) -> "Evaluation":
+    """Score a model, or every model of a front, on a separate test table.
 
-    AUC is tested against that of `baseline`, by default the front's MLE. Choosing a model by these
-    scores spends the test table: the winner's score then flatters it.
+    Choosing a model by these scores spends the test table: the winner's score then flatters it.
+
+    Parameters
+    ----------
+    models : Front or Model
+        What to score.
+    test : Dataset, DataFrame or path
+        Rows that have the outcome.
+    baseline : Model, optional
+        AUC is tested against this model's; by default the front's MLE.
+    level : float, default 0.95
+        The intervals' confidence.
+
+    Returns
+    -------
+    Evaluation
+
+    Examples
+    --------
+    >>> table = plr.load("diabetes").to_frame()
+    >>> model = plr.fit(plr.Dataset.from_frame(table[:384], "diabetes"))
+    >>> plr.evaluate(model, table[384:]).to_frame()["auc"].round(2).tolist()
+    [0.86]
     """
     if not isinstance(models, Front | Model) or not isinstance(baseline, Model | None):
         raise InputError("evaluate takes a Front or a Model, and a Model as baseline=.")
@@ -35,9 +57,15 @@ def evaluate(models: Front | Model, test: Any, *, baseline: Model | None = None,
 
 
 class Evaluation(Displayed):
-    """Models' discrimination and calibration on a test table. Rows are numbered as in the front."""
+    """Discrimination and calibration on a test table, from `plr.evaluate`. Rows are numbered as in the front.
 
-    def __init__(self, models: Front | Model, test: Any, baseline: Model | None, level: float) -> None:
+    Parameters
+    ----------
+    models, test, baseline, level
+        Private: the constructor is not for direct use.
+    """
+
+    def __init__(self, models: Front | Model, test: TableLike, baseline: Model | None, level: float) -> None:
         self._quantile = normal_quantile(level)
         if isinstance(models, Front):
             front = front_record(models)
@@ -63,19 +91,46 @@ class Evaluation(Displayed):
     def to_frame(self) -> pd.DataFrame:
         """A row for each model.
 
-        `auc` has DeLong's interval; `gain` over the baseline has his paired interval, z and p. `slope` and
-        `intercept` are fitted together by regressing the outcome on the linear predictor; `intercept_fixed_slope`
-        holds the slope at 1 (calibration in the large). With more than two classes: logl, auc, brier and gain.
+        Returns
+        -------
+        DataFrame
+            `auc` has DeLong's interval; `gain` over the baseline has his paired interval, z and p. `slope` and
+            `intercept` are fitted together by regressing the outcome on the linear predictor; `intercept_fixed_slope`
+            holds the slope at 1 (calibration in the large). With more than two classes: logl, auc, brier and gain.
         """
         return self._table.copy()
 
     def roc(self, row: int = 0) -> pd.DataFrame:
-        """One model's ROC curve: `fpr` and `tpr`."""
+        """One model's ROC curve.
+
+        Parameters
+        ----------
+        row : int, default 0
+            The model.
+
+        Returns
+        -------
+        DataFrame
+            `fpr` and `tpr`.
+        """
         fpr, tpr = measures.roc(self._scores(row)[None], self._counts)
         return pd.DataFrame({"fpr": fpr[0], "tpr": tpr[0]}).drop_duplicates(ignore_index=True)
 
     def reliability(self, row: int = 0, groups: int = 10) -> pd.DataFrame:
-        """One model's mean predicted and observed risk in equally large groups, with Wilson's interval."""
+        """One model's mean predicted and observed risk in groups.
+
+        Parameters
+        ----------
+        row : int, default 0
+            The model.
+        groups : int, default 10
+            The number of equally large groups of risk.
+
+        Returns
+        -------
+        DataFrame
+            `predicted`, `observed`, Wilson's `lower` and `upper`, and `cases`.
+        """
         sums = measures.risk_groups(self._scores(row)[None], self._counts, check_count("groups", groups))
         cases, events, expected = (values[sums[0] > 0] for values in sums)
         z2 = self._quantile**2
@@ -90,6 +145,13 @@ class Evaluation(Displayed):
         return pd.DataFrame(columns | {"cases": cases})
 
     def summary(self) -> Summary:
+        """The main scores of the model, or of the front's ends and knee.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and shows as a table in Jupyter.
+        """
         table = pd.DataFrame([self._row(row) for row in self._landmarks.values()])
         shown = ["logl", "auc", "auc_lower", "auc_upper", "gain", "p", "brier", "slope", "intercept"]
         table = table[[name for name in shown if name in table]]

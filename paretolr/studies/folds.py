@@ -1,8 +1,9 @@
 """Splitting a Dataset's cases into training and test folds."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,12 @@ from paretolr.data.table import find_column
 from paretolr.models.prediction import linear_predictors
 from paretolr.objectives import measures
 from paretolr.objectives.sample import distinct_rows
+
+
+class Splitter(Protocol):
+    """A scikit-learn splitter, such as `KFold`."""
+
+    def split(self, X: Any, y: Any, groups: Any) -> Iterable[tuple[np.ndarray, np.ndarray]]: ...
 
 
 @dataclass(frozen=True, eq=False)

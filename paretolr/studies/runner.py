@@ -8,14 +8,18 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 
 from paretolr._errors import InputError
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread, progress_bar
 from paretolr.studies.journal import Journal
 
+if TYPE_CHECKING:
+    import distributed
+
 T = TypeVar("T")
+Client: TypeAlias = Union["distributed.Client", str]
 Jobs = Mapping[str, tuple[Any, ...]]  # each job's name, and its arguments after the shared data
 
 
@@ -24,7 +28,7 @@ class Runner:
     """Where jobs run, and where their results are kept. Neither changes a result."""
 
     n_jobs: int | None = 1
-    client: Any = None
+    client: Client | None = None
     out: PathLike | None = None
     progress: bool | None = None
 

@@ -1,11 +1,11 @@
 """validate: does the front's gain in AUC survive on rows that the search has not seen?"""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from paretolr._errors import InputError, check_choice, check_number, warn
+from paretolr._errors import InputError, check_number, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset, cases_of
@@ -13,54 +13,98 @@ from paretolr.fronts.selection import rows_at
 from paretolr.models.inference import checked_level
 from paretolr.models.maximum import maximize_or_penalize, maximum_of
 from paretolr.search.explore import search
-from paretolr.search.settings import Settings, checked_seed
-from paretolr.studies.folds import Folds, held_out_scores
+from paretolr.search.settings import Method, Settings, checked_seed
+from paretolr.search.space import SpaceName
+from paretolr.studies.folds import Folds, Splitter, held_out_scores
 from paretolr.studies.journal import settings_identity
-from paretolr.studies.runner import Runner
+from paretolr.studies.runner import Client, Runner
 from paretolr.studies.validation import FoldRecord, Validation
 
 _FOLD_EVALS = 3000
 _POSITIONS = (0, 0.25, 0.5, 0.75, 0.9, 1)
 
 
+@checks_options
 def validate(
     data: Dataset,
-    method: Any = None,
+    method: Method | None = None,
     seed: int | None = 0,
     *,
     folds: int = 10,
     repeats: int = 5,
-    groups: Any = None,
-    cv: Any = None,
+    groups: str | ArrayLike | None = None,
+    cv: Splitter | None = None,
     position: float = 1.0,
     level: float = 0.95,
     effort: float | None = None,
     n_jobs: int | None = 1,
-    client: Any = None,
+    client: Client | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,
-    **options: Any,
+    l2: float = 0.0,
+    max_evals: int | None = None,
+    time_limit: float | None = None,
+    space: SpaceName = "whitened",
+    radius: float | None = None,
+    sigmas: Sequence[float] | None = None,
 ) -> Validation:
     """Redo the whole search in each training fold, and score points along its front on the test fold.
 
-    folds, repeats, groups, cv
-        Repeated stratified cross-validation. `groups` (a column's name, or values) keeps each group in one
-        fold; `cv` is any scikit-learn splitter to use instead.
-    position, level
-        The point that the verdict is about, as a share of the training gain in AUC: 0 is the MLE and 1 the
-        AUC end. Choose it beforehand. `level` is the interval's confidence.
-    effort
+    Parameters
+    ----------
+    data : Dataset
+        All the rows.
+    method : str or pymoo algorithm, optional
+        As in `explore`.
+    seed : int or None, default 0
+        Fixes the result. None draws a new one, which the result records.
+    folds : int, default 10
+        Of the stratified cross-validation.
+    repeats : int, default 5
+        How often it is done, each time with new folds.
+    groups : str or array-like, optional
+        A column's name, or values. Each group stays in one fold.
+    cv : scikit-learn splitter, optional
+        To use in place of `folds` and `repeats`.
+    position : float, default 1
+        The point that the verdict is about, as a share of the training gain: 0 is the MLE and 1 the far end.
+        Choose it beforehand.
+    level : float, default 0.95
+        The intervals' confidence.
+    effort : float, optional
         Of the search in each fold, as in `explore`. By default each gets 3,000 evaluations.
-    n_jobs, client, out
-        Processes on this machine; or a Dask Client or scheduler address; a folder to keep folds in and resume from.
-    options
-        `l2`, `max_evals`, `time_limit`, `space`, `radius` and `sigmas`, as for `explore`.
+    n_jobs : int, default 1
+        Processes on this machine; -1 for every core. The result does not depend on it.
+    client : dask.distributed.Client or str, optional
+        A Dask cluster to run on, or its scheduler's address.
+    out : str or path, optional
+        A folder that keeps each finished run, so that the same call resumes.
+    progress : bool, optional
+        Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
+    l2, max_evals, time_limit, space, radius, sigmas
+        As in `explore`.
+
+    Returns
+    -------
+    Validation
+
+    Examples
+    --------
+    >>> plr.validate(plr.load("diabetes"), repeats=1).improves
+    False
     """
-    for option in options:
-        check_choice("option", option, ["l2", "max_evals", "time_limit", "space", "radius", "sigmas"])
-    budget: dict[str, Any] = {"max_evals": _FOLD_EVALS} if effort is None else {"effort": effort}
     cases = cases_of(data)
-    settings = Settings.checked(cases, method, **budget | options)
+    settings = Settings.checked(
+        cases,
+        method,
+        l2=l2,
+        effort=1.0 if effort is None else effort,
+        max_evals=_FOLD_EVALS if effort is None and max_evals is None else max_evals,
+        time_limit=time_limit,
+        space=space,
+        radius=radius,
+        sigmas=sigmas,
+    )
     seed = checked_seed(seed)
     position = check_number("position", position, 0, 1, closed=True)
     level = checked_level(level)

@@ -34,7 +34,13 @@ class FoldRecord:
 
 
 class Validation(Displayed):
-    """Held-out scores along the front, and the verdict at one position."""
+    """Held-out scores along the front, and the verdict at one position, from `plr.validate`.
+
+    Parameters
+    ----------
+    records, positions, position, level, source, description, problem
+        Private: the constructor is not for direct use.
+    """
 
     def __init__(
         self,
@@ -56,10 +62,12 @@ class Validation(Displayed):
 
     @property
     def position(self) -> float:
+        """The point of the front that the verdict is about."""
         return self._position
 
     @property
     def level(self) -> float:
+        """The intervals' confidence."""
         return self._level
 
     @property
@@ -69,6 +77,7 @@ class Validation(Displayed):
 
     @property
     def interval(self) -> tuple[float, float]:
+        """Of `gain`."""
         return float(self._judged["gain_lower"]), float(self._judged["gain_upper"])
 
     @property
@@ -78,6 +87,7 @@ class Validation(Displayed):
 
     @property
     def verdict(self) -> str:
+        """What the validation shows, in a few sentences."""
         low, high = self.interval
         where = "the AUC end of the front" if self.position == 1 else f"the model at position {self.position:g}"
         measured = (
@@ -89,15 +99,28 @@ class Validation(Displayed):
         return f"The gain {'does not survive' if high <= 0 else 'is not shown to survive'}: {measured}. Keep the MLE."
 
     def select(self, front: Front) -> Model:
-        """The model of `front` at the validated position if the gain survives, and otherwise its MLE."""
+        """The model at the validated position if the gain survives, and otherwise the MLE.
+
+        Parameters
+        ----------
+        front : Front
+            From `explore` on the same data.
+
+        Returns
+        -------
+        Model
+        """
         check_front(self, front)
         return front.select(int(rows_at(front_record(front), [self.position])[0])) if self.improves else front.mle
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each position, with means over the folds.
 
-        `logl` and `auc` are held out, and logL is scaled to the whole Dataset's size. `gain` and `logl_gain`
-        are the paired changes from the MLE, each with its interval.
+        Returns
+        -------
+        DataFrame
+            `logl` and `auc` are held out, and logL is scaled to the whole Dataset's size. `gain` and `logl_gain` are
+            the paired changes from the MLE, each with its interval.
         """
         scores = self.folds()
         table = scores.drop(columns="fold").groupby("position").mean()
@@ -114,7 +137,12 @@ class Validation(Displayed):
         return table.reset_index()
 
     def folds(self) -> pd.DataFrame:
-        """A row for each fold and position."""
+        """A row for each fold and position.
+
+        Returns
+        -------
+        DataFrame
+        """
         cases = max(record.train_cases + record.test_cases for record in self._records)
         scores = [
             np.hstack([record.train * [cases / record.train_cases, 1], record.test * [cases / record.test_cases, 1]])
@@ -124,6 +152,13 @@ class Validation(Displayed):
         return pd.DataFrame(np.concatenate(scores), index, ["train_logl", "train_auc", "logl", "auc"]).reset_index()
 
     def summary(self) -> Summary:
+        """The held-out scores and the verdict.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and shows as a table in Jupyter.
+        """
         shown = ["position", "train_gain", "auc", "gain", "gain_lower", "gain_upper", "logl", "logl_gain"]
         formats = {"position": "g", "auc": ".4f", "logl": ".1f", "logl_gain": "+.1f"}
         caption = "Held-out scores from the MLE (position 0) to the AUC end (1); gains are over the MLE"

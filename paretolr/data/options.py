@@ -1,0 +1,48 @@
+"""The options that make a Dataset. `Dataset.read` describes each."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeAlias, TypedDict
+
+from numpy.typing import ArrayLike
+
+Label = str | int | float | bool
+Names: TypeAlias = str | Sequence[str]
+Markers: TypeAlias = Label | Sequence[Label] | Mapping[str, Label | Sequence[Label]]
+DecimalMark = Literal[".", ","]
+
+
+class ModelOptions(TypedDict, total=False):
+    target: str | None
+    positive: Label | None
+    reference: Label | None
+    formula: str | None
+    weights: str | ArrayLike | None
+    trials: str | ArrayLike | None
+    drop: Names | None
+    categorical: Names | None
+    intercept: bool
+
+
+class FileOptions(TypedDict, total=False):
+    sep: str | None
+    decimal: DecimalMark | None
+    encoding: str | None
+    header: bool | None
+    skip_rows: int
+    skip_footer: int
+    sheet: str | int | None
+    missing: Markers | None
+    default_missing: bool
+
+
+class ReadOptions(ModelOptions, FileOptions, total=False):
+    pass
+
+
+MODEL_OPTIONS = tuple(ModelOptions.__annotations__)
+FILE_OPTIONS = tuple(FileOptions.__annotations__)
+
+
+def among(arguments: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
+    """Those of a call's arguments that have these names."""
+    return {name: arguments[name] for name in names if name in arguments}
