@@ -9,6 +9,7 @@ from matplotlib import pyplot
 from paretolr.cli import main
 from paretolr.cli.parser import build_parser
 from tests.helpers import ROOT, raw_table
+from tests.surface import public_objects, surface
 
 BLOCK = re.compile(r"```(python|sh)\n(.*?)```", re.DOTALL)
 PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```" in page.read_text("utf-8")]
@@ -33,6 +34,17 @@ def test_examples(page, tmp_path, monkeypatch):
     pyplot.close("all")
 
 
-def test_every_flag_is_in_the_reference():
-    reference = (ROOT / "docs/cli.md").read_text("utf-8")
-    assert [flag for flag in build_parser().flags().values() if flag not in reference] == []
+def words_in_code(page):
+    """Whole names and flags, so that --seeds does not pass for --seed."""
+    spans = re.findall(r"`([^`\n]+)`", BLOCK.sub("", (ROOT / page).read_text("utf-8")))
+    return set(re.findall(r"[\w-]+", " ".join(spans)))
+
+
+def test_the_reference_has_every_flag_and_no_other():
+    flags = {flag for command in surface()["commands"].values() for flag in command if flag.startswith("--")}
+    assert {word for word in words_in_code("docs/cli.md") if word.startswith("--")} | {"--help"} == flags
+
+
+def test_the_reference_has_every_public_name():
+    names = {name.rpartition(".")[2] for name in public_objects() if not name.startswith("ParetoLogisticRegression.")}
+    assert names - words_in_code("docs/api.md") == set()
