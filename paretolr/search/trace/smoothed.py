@@ -30,6 +30,7 @@ class SmoothedObjective:
         self._counts = (sample.counts / self._unit).astype(single)
         self._pairs = sample.counts.sum(axis=1).prod()
         self._penalty = sample.penalty[int(sample.intercept) :]
+        self._is_penalized = bool(self._penalty)
         self._grid = np.zeros((_GRID_CELLS, 2), single)
 
     def gradient(
@@ -48,7 +49,7 @@ class SmoothedObjective:
         by_line = np.empty((len(directions), 5))
         _replace_scores_by_slopes(by_row, self._counts, lines, logl_weights, bandwidths, offsets, self._grid, by_line)
         by_direction = (by_row @ chart.columns.T).astype(float)
-        if self._penalty:
+        if self._is_penalized:
             slopes = directions @ chart.axes
             shrinkage = self._penalty.gradient(slopes) @ chart.axes.T
             by_direction -= (logl_weights * scales / self._unit)[:, None] * shrinkage
