@@ -5,7 +5,7 @@ import re
 import secrets
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from paretolr._errors import InputError
 
@@ -13,6 +13,36 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PathLike = str | os.PathLike[str]
+File = PathLike | IO[str] | IO[bytes]
+
+_SIGNED_NUMBER = re.compile(r"[+-]([$€£¥]?\s*[\d.,'’\s]*(e[+-]?\d+)?\s*[%$€£¥]?|inf(inity)?)", re.IGNORECASE)
+
+
+def is_file(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) or hasattr(source, "read")
+
+
+def shown_name(file: File) -> str:
+    name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
+    return str(name) if isinstance(name, str | os.PathLike) else "open file"
+
+
+def read_file(file: File) -> bytes | str:
+    """The content. An open file is left where it stood, if it can be, so that it can be read again."""
+    if isinstance(file, str | os.PathLike):
+        return Path(file).expanduser().read_bytes()
+    if not hasattr(file, "read"):
+        raise InputError(f"Expected a path or an open file; got {type(file).__name__}.")
+    try:
+        start = file.tell() if getattr(file, "seekable", bool)() else None
+        content = file.read()
+    except UnicodeError:
+        raise InputError("The file was opened as text in another encoding than its own. Open it with 'rb'.") from None
+    except ValueError as error:
+        raise InputError(f"The file is not open for reading: {error}") from None
+    if start is not None:
+        file.seek(start)
+    return content
 
 
 def prepare_folder(path: PathLike) -> Path:
@@ -28,8 +58,11 @@ def prepare_folder(path: PathLike) -> Path:
     return folder
 
 
-def write_file(path: PathLike, content: str | bytes) -> Path:
-    """Write to a temporary name beside `path`, then rename."""
+def write_file(path: File, content: str | bytes) -> Path:
+    """Write to a temporary name beside `path`, then rename. An open file is written as it is."""
+    if not isinstance(path, str | os.PathLike):
+        _write_open_file(path, content)
+        return Path(shown_name(path))
     target = Path(os.path.realpath(Path(path).expanduser()))
     if target.exists() and not target.is_file():
         raise InputError(f"Cannot write {str(path)!r}: it exists and is not an ordinary file.")
@@ -49,6 +82,17 @@ def write_file(path: PathLike, content: str | bytes) -> Path:
     return Path(path)
 
 
+def _write_open_file(file: Any, content: str | bytes) -> None:
+    try:
+        try:
+            file.write(content)
+        except TypeError:  # a binary file
+            file.write(content.encode() if isinstance(content, str) else content)
+        file.flush()
+    except (OSError, ValueError, AttributeError) as error:
+        raise InputError(f"Cannot write {shown_name(file)!r}: {error}.") from None
+
+
 def csv_text(frame: "pd.DataFrame", exponents: bool = False) -> str:
     """The frame as CSV, with every digit and with text that no spreadsheet runs.
 
@@ -64,7 +108,8 @@ def csv_text(frame: "pd.DataFrame", exponents: bool = False) -> str:
 
 
 def _inert(cell: Any) -> Any:
-    return "'" + cell if isinstance(cell, str) and re.match(r"[=@\t\r]|[+-](?![\d.]*$)", cell) else cell
+    could_run = isinstance(cell, str) and cell.startswith(tuple("=@+-\t\r")) and not _SIGNED_NUMBER.fullmatch(cell)
+    return "'" + cell if could_run else cell
 
 
 def _with_exponent(value: float) -> str:

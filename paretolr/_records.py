@@ -1,7 +1,7 @@
 """Versioned JSON files of frozen dataclasses. Reading checks every value against its annotation.
 
 The fields of a stored dataclass are therefore part of a file format: changing one needs a new version
-and an entry in `_MIGRATIONS`.
+and an entry in `_migrations.py`.
 """
 
 import dataclasses
@@ -17,44 +17,54 @@ from typing import Any, TypeVar
 import numpy as np
 
 from paretolr._errors import InputError
-from paretolr._files import PathLike, write_file
+from paretolr._files import File, read_file, shown_name, write_file
+from paretolr._migrations import MIGRATIONS
 
 T = TypeVar("T")
 
-VERSION = 1
-_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}  # from each old version to the next
+VERSION = 2
 
 
-def save_record(path: PathLike, kind: str, record: Any) -> Path:
-    document = {"format": f"paretolr-{kind}", "version": VERSION, **encode(record)}
+def save_record(path: File, kind: str, record: Any, **stamps: str) -> Path:
+    document = {"format": f"paretolr-{kind}", "version": VERSION, **stamps, **encode(record)}
     return write_file(path, json.dumps(document, allow_nan=False) + "\n")
 
 
-def load_record(path: PathLike, kinds: dict[str, type[T]]) -> T:
+def load_record(path: File, kinds: dict[str, type[T]]) -> T:
     """Read a file of one of these kinds."""
     wanted = " or ".join(kinds)
+    name = shown_name(path)
     try:
-        document = json.loads(Path(path).expanduser().read_bytes())
+        document = json.loads(read_file(path))
     except OSError as error:
-        raise InputError(f"Cannot read {str(path)!r}: {error.strerror}.") from None
+        raise InputError(f"Cannot read {name!r}: {error.strerror or error}.") from None
+    except InputError:
+        raise
     except (ValueError, RecursionError):
-        raise InputError(f"{str(path)!r} is not a saved {wanted}: it is truncated, or is not JSON.") from None
+        raise InputError(f"{name!r} is not a saved {wanted}: it is truncated, or is not JSON.") from None
     found = document.get("format") if isinstance(document, dict) else None
     if not (isinstance(found, str) and found.startswith("paretolr-")):
-        raise InputError(f"{str(path)!r} is not a {wanted} saved by paretolr.")
+        raise InputError(f"{name!r} is not a {wanted} saved by paretolr.")
     kind = found.removeprefix("paretolr-")
     version = document.get("version")
     if kind not in kinds:
-        raise InputError(f"{str(path)!r} holds a {kind}, not a {wanted}.")
+        raise InputError(f"{name!r} holds a {kind}, not a {wanted}.")
     if type(version) is int and version > VERSION:
-        raise InputError(f"{str(path)!r} has format version {version}, newer than {VERSION}. Upgrade paretolr.")
+        raise InputError(f"{name!r} has format version {version}, newer than {VERSION}. Upgrade paretolr.")
     try:
         require(type(version) is int and version >= 1, "its version is not valid")
         for old in range(version, VERSION):
-            document = _MIGRATIONS[old](document)
+            _migrate(old, kind, document)
         return decode(kinds[kind], document, kind)
     except (ValueError, OverflowError, RecursionError) as error:
-        raise InputError(f"{str(path)!r} is damaged: {error}") from None
+        raise InputError(f"{name!r} is damaged: {error}") from None
+
+
+def _migrate(version: int, kind: str, document: dict[str, Any]) -> None:
+    try:
+        MIGRATIONS[version](kind, document)
+    except (LookupError, TypeError, AttributeError):
+        raise InputError(f"it lacks part of what a {kind} of version {version} holds.") from None
 
 
 def require(condition: Any, problem: str) -> None:

@@ -1,6 +1,7 @@
 """Answers computed without paretolr, and data to compute them on."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -42,3 +43,11 @@ def simulated(seed, rows=300, slopes=(1.0, -0.7, 0.4)):
 def scores_of_fit(data):
     model = plr.fit(data)
     return model.logl, model.auc
+
+
+def warnings_of(function, *arguments, **options):
+    """The result, and the text of each of our warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", plr.ParetoWarning)
+        result = function(*arguments, **options)
+    return result, [str(warning.message) for warning in caught if warning.category is plr.ParetoWarning]

@@ -36,8 +36,9 @@ def foreign_private_names(source):
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     own = {node.attr for node in attributes if isinstance(node.ctx, ast.Store)}
     own |= {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
-    names = {node.attr for node in attributes if ast.unparse(node.value) not in ("self", "sys")} - own
+    names = {node.attr for node in attributes if ast.unparse(node.value) not in ("self", "sys", "os")} - own
     names |= {name.rpartition(".")[2] for name in imports(source)}
+    names -= {"_lbllist"}  # pandas' own, for want of a public way
     return sorted(name for name in names if name.startswith("_") and not name.endswith("_"))
 
 

@@ -8,15 +8,17 @@ from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary
 from paretolr._errors import InputError, check_choice, checks_options, counted
-from paretolr._files import PathLike
+from paretolr._files import File
 from paretolr.data.build import describe_left_out, learn_cases
 from paretolr.data.cases import Cases
 from paretolr.data.cells import as_list, label
 from paretolr.data.design import distinct_names
-from paretolr.data.files import open_table
+from paretolr.data.frames import Frame, as_array, as_frame, in_row_order, plain_frame
+from paretolr.data.gaps import describe_fills
 from paretolr.data.limits import check_size
 from paretolr.data.options import FILE_OPTIONS, MODEL_OPTIONS, DecimalMark, Label, Markers, Names, among
-from paretolr.data.table import Table, missing_markers, named_frame
+from paretolr.data.readers.files import open_table
+from paretolr.data.table import POSITION, Table, missing_markers
 
 
 class Dataset(Displayed):
@@ -39,7 +41,7 @@ class Dataset(Displayed):
     @checks_options
     def read(
         cls,
-        path: PathLike,
+        path: File,
         target: str | None = None,
         *,
         positive: Label | None = None,
@@ -50,6 +52,7 @@ class Dataset(Displayed):
         drop: Names | None = None,
         categorical: Names | None = None,
         intercept: bool = True,
+        impute: bool = False,
         missing: Markers | None = None,
         default_missing: bool = True,
         decimal: DecimalMark | None = None,
@@ -64,8 +67,8 @@ class Dataset(Displayed):
 
         Parameters
         ----------
-        path : str or path
-            Delimited text (also compressed), xlsx, Parquet or Stata.
+        path : str, path or open file
+            Delimited text (also compressed or zipped), xlsx, xls, ods, Parquet, Feather, Stata, SPSS or SAS.
         target : str, optional
             The outcome's column. A formula can name it instead.
         positive : label, optional
@@ -84,6 +87,10 @@ class Dataset(Displayed):
             Columns to read as categories, whatever they hold.
         intercept : bool, default True
             Whether the model has one.
+        impute : bool, default False
+            Keep rows that lack a predictor, which are otherwise dropped. A gap gets the column's median or
+            commonest level, and a term `missing(column)` marks it where the gaps are many or telling. Models
+            do the same at prediction.
         missing : value, list or mapping, optional
             More markers of a missing value, for every column or by column. Models remember them.
         default_missing : bool, default True
@@ -124,7 +131,7 @@ class Dataset(Displayed):
     @checks_options
     def from_frame(
         cls,
-        frame: pd.DataFrame,
+        frame: Frame,
         target: str | None = None,
         *,
         positive: Label | None = None,
@@ -135,6 +142,7 @@ class Dataset(Displayed):
         drop: Names | None = None,
         categorical: Names | None = None,
         intercept: bool = True,
+        impute: bool = False,
         missing: Markers | None = None,
         default_missing: bool = True,
         decimal: DecimalMark | None = None,
@@ -143,9 +151,9 @@ class Dataset(Displayed):
 
         Parameters
         ----------
-        frame : DataFrame
+        frame : pandas, polars or Arrow table
             Text and categorical columns become categories. It is copied, and never changed.
-        target, positive, reference, formula, weights, trials, drop, categorical, intercept
+        target, positive, reference, formula, weights, trials, drop, categorical, intercept, impute
             The model, as in `Dataset.read`.
         missing, default_missing, decimal
             How cells are read, as in `Dataset.read`.
@@ -161,10 +169,9 @@ class Dataset(Displayed):
         'yes'
         """
         options = among(locals(), MODEL_OPTIONS)
-        if not isinstance(frame, pd.DataFrame):
-            raise InputError(f"from_frame needs a pandas DataFrame; got {type(frame).__name__}.")
-        check_size(*frame.shape)
-        return cls(learn_cases(_table(named_frame(frame).copy(), missing, default_missing, decimal), **options))
+        if (named := as_frame(frame)) is None:
+            raise InputError(f"from_frame needs a pandas, polars or Arrow table; got {type(frame).__name__}.")
+        return cls(learn_cases(_table(_own_copy(frame, named), missing, default_missing, decimal), **options))
 
     @classmethod
     @checks_options
@@ -182,6 +189,7 @@ class Dataset(Displayed):
         drop: Names | None = None,
         categorical: Names | None = None,
         intercept: bool = True,
+        impute: bool = False,
         missing: Markers | None = None,
         default_missing: bool = True,
         decimal: DecimalMark | None = None,
@@ -193,12 +201,12 @@ class Dataset(Displayed):
         X : array-like of shape (rows, columns)
             The predictors, without a column for the intercept.
         y : array-like of shape (rows,)
-            The outcome.
+            The outcome. Like the weights, a Series is matched to the rows of a DataFrame by its index.
         weights : array-like of shape (rows,), optional
             How many cases each row stands for.
         names : list of str, optional
             The columns' names; by default a table's own, or x1, x2, ...
-        positive, reference, formula, trials, drop, categorical, intercept
+        positive, reference, formula, trials, drop, categorical, intercept, impute
             The model, as in `Dataset.read`.
         missing, default_missing, decimal
             How cells are read, as in `Dataset.read`.
@@ -213,13 +221,13 @@ class Dataset(Displayed):
         ['Intercept', 'x1', 'x2']
         """
         options = among(locals(), MODEL_OPTIONS)
-        frame = predictor_frame(X, names)
-        outcome = np.asarray(y)
-        if outcome.shape not in ((len(frame),), (len(frame), 1)):
-            raise InputError(f"y needs one value for each of the {len(frame):,} rows of X; got shape {outcome.shape}.")
+        frame = _predictor_frame(X, names)
+        if frame.index.name == POSITION and isinstance(y, pd.Series) and len(y) == len(frame):
+            frame.index = y.index  # so that weights are matched to it
         name = getattr(y, "name", None)
-        target = distinct_names([*frame.columns, "y" if name is None else label(name)])[-1]
-        frame[target] = outcome.flatten()
+        target = distinct_names([*frame.columns, "y" if name in (None, "") else label(name)])[-1]
+        frame[target] = in_row_order(y, frame, "y")
+        frame = plain_frame(frame)
         return cls(learn_cases(_table(frame, missing, default_missing, decimal), target, **options))
 
     @property
@@ -272,7 +280,10 @@ class Dataset(Displayed):
         -------
         DataFrame
         """
-        return self._cases.table_in_use().frame.reset_index(drop=True)
+        cases = self._cases
+        categories = [name for name, kind in cases.schema.design.kinds.items() if kind == "category"]
+        categories += [] if cases.schema.outcome.trials else [self.target]
+        return cases.table_in_use().labelled(categories).reset_index(drop=True)
 
     def summary(self) -> Summary:
         """An account of what was read: rows, event, columns, and what was left out.
@@ -297,6 +308,7 @@ class Dataset(Displayed):
         for heading, kind in (("Numbers", "number"), ("Categories", "category")):
             names = [name for name in design.needed if design.kinds[name] == kind]
             facts[heading] = ", ".join(names[:60]) + (f" and {len(names) - 60} more" if len(names) > 60 else "")
+        facts |= {"Imputed": describe_fills(design)}
         facts |= {"Weights": outcome.weights or "", "Left out": describe_left_out(self._cases.left_out)}
         title = f"Dataset {self._cases.table.source}: {counted(len(self.terms), 'term')}"
         return Summary(title, {name: fact for name, fact in facts.items() if fact}, notes=self._cases.notes)
@@ -312,23 +324,26 @@ def cases_of(data: Dataset) -> Cases:
     return data._cases
 
 
-def predictor_frame(X: Any, names: Any = None) -> pd.DataFrame:
-    """A copy of the predictors as a frame with text names."""
-    if not isinstance(X, pd.DataFrame):
-        try:
-            X = np.asarray(X.toarray() if hasattr(X, "toarray") else X)
-        except ValueError:
-            raise InputError("The rows of X have different lengths.") from None
-        if X.ndim not in (1, 2):
-            raise InputError(f"X must have rows and columns; got shape {X.shape}.")
-        X = X[:, None] if X.ndim == 1 else X
-        check_size(*X.shape)
-        X = pd.DataFrame(X, columns=[f"x{k + 1}" for k in range(X.shape[1])], copy=False)
+def _predictor_frame(X: Any, names: Names | None) -> pd.DataFrame:
+    frame = X.to_frame("x1") if isinstance(X, pd.Series) else as_frame(X)
+    if frame is None:
+        array = as_array(X, "X")
+        if array.ndim not in (1, 2):
+            raise InputError(f"X must have rows and columns; got shape {array.shape}.")
+        array = array[:, None] if array.ndim == 1 else array
+        check_size(*array.shape)
+        frame = pd.DataFrame(array, columns=[f"x{k + 1}" for k in range(array.shape[1])], copy=False)
     if names is not None:
-        if len(as_list(names)) != X.shape[1]:
-            raise InputError(f"names has {len(as_list(names))} entries, but X has {X.shape[1]} columns.")
-        X = X.set_axis(as_list(names), axis=1)
-    return named_frame(X).copy()
+        if len(as_list(names)) != frame.shape[1]:
+            raise InputError(f"names has {len(as_list(names))} entries, but X has {frame.shape[1]} columns.")
+        frame = frame.set_axis(as_list(names), axis=1)
+    return _own_copy(X, frame)
+
+
+def _own_copy(source: Any, frame: pd.DataFrame) -> pd.DataFrame:
+    check_size(*frame.shape)
+    copy = plain_frame(frame).copy()
+    return copy if isinstance(source, pd.DataFrame | pd.Series) else copy.rename_axis(POSITION)
 
 
 def _table(frame: pd.DataFrame, missing: Markers | None, default_missing: bool, decimal: DecimalMark | None) -> Table:

@@ -10,14 +10,18 @@ MAX_CLASSES = 20
 
 
 def check_size(rows: int, terms: int) -> None:
-    if rows > MAX_ROWS:
-        raise InputError(f"The table has {rows:,} rows; the limit is {MAX_ROWS:,}. Use a sample or weights.")
     if terms > MAX_TERMS:
         raise InputError(f"The model has {terms:,} terms; the limit is {MAX_TERMS:,}. Use drop= or a formula.")
-    if rows * terms > MAX_CELLS:
+    check_cells(rows, terms)
+
+
+def check_cells(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(f"The table has {rows:,} rows; the limit is {MAX_ROWS:,}. Use a sample or weights.")
+    if rows * columns > MAX_CELLS:
         raise InputError(
-            f"{rows:,} rows by {terms:,} terms need {rows * terms * 8 / 1e9:.1f} GB for one copy; "
-            f"the limit is {MAX_CELLS * 8 / 1e9:.0f} GB. Use fewer rows or terms."
+            f"{rows:,} rows by {columns:,} columns need {rows * columns * 8 / 1e9:.1f} GB for one copy; "
+            f"the limit is {MAX_CELLS * 8 / 1e9:.0f} GB. Use fewer rows or columns."
         )
 
 

@@ -21,6 +21,7 @@ class ModelOptions(TypedDict, total=False):
     drop: Names | None
     categorical: Names | None
     intercept: bool
+    impute: bool
 
 
 class FileOptions(TypedDict, total=False):

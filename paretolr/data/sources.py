@@ -1,7 +1,7 @@
 """Tables for a model that already exists: to predict on, or to be tested on."""
 
 import dataclasses
-import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -10,22 +10,25 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, listed
-from paretolr._files import PathLike
+from paretolr._files import File, is_file
 from paretolr.data.build import encode_cases
 from paretolr.data.cases import Cases
 from paretolr.data.cells import MISSING
 from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.files import open_table
+from paretolr.data.frames import Frame, as_array, as_frame, plain_frame
+from paretolr.data.readers.files import open_table
 from paretolr.data.schema import Schema
-from paretolr.data.table import Table, missing_markers, named_frame
+from paretolr.data.table import Table, find_column, missing_markers
 
-TableLike: TypeAlias = pd.DataFrame | Dataset | Table | PathLike | Mapping[str, ArrayLike] | ArrayLike
+TableLike: TypeAlias = Frame | Dataset | Table | File | Mapping[str, ArrayLike] | ArrayLike
 
 
 def table_for(schema: Schema, source: TableLike, text: Iterable[str] = (), **file_options: Any) -> Table:
     """A file, frame, Dataset, mapping, row or array as a Table. A file's `text` columns keep their spelling."""
     table = _raw_table(schema, source, text, file_options)
-    return table.with_codes({name: codes for name, codes in schema.missing.items() if table.has(name)})
+    table = table.with_codes({name: codes for name, codes in schema.missing.items() if table.has(name)})
+    percent = {find_column(name, table.frame.columns): unit for name, unit in schema.percent.items() if table.has(name)}
+    return dataclasses.replace(table, percent=percent) if percent else table
 
 
 def cases_for(schema: Schema, source: TableLike) -> Cases:
@@ -48,8 +51,10 @@ def _raw_table(schema: Schema, source: Any, text: Iterable[str], options: dict[s
     design = schema.design
     known = {level for factor in design.factors for level in factor.levels or ()} | set(schema.outcome.classes)
     markers = [marker for marker in MISSING if marker not in known and options.get("default_missing", True)]
-    if not isinstance(source, str | os.PathLike):
-        return Table(named_frame(_frame(source, list(design.kinds))), missing=markers)
+    if not is_file(source):
+        # A model of format version 1 may know the bytes b'F' under that very spelling.
+        decode = not any(re.fullmatch(r"b'.*'", str(level)) for level in known)
+        return Table(plain_frame(_frame(source, list(design.kinds)), decode), missing=markers)
     text = [*text, *(name for name, kind in design.kinds.items() if kind == "category")]
     given = options.get("missing")
     markers += missing_markers(given, default_missing=False)
@@ -58,16 +63,16 @@ def _raw_table(schema: Schema, source: Any, text: Iterable[str], options: dict[s
 
 
 def _frame(source: Any, names: list[str]) -> pd.DataFrame:
-    if isinstance(source, pd.DataFrame):
-        return source
+    if (frame := as_frame(source)) is not None:
+        return frame
     if isinstance(source, Mapping | pd.Series) and not any(np.ndim(v) for _, v in source.items()):
         return pd.DataFrame([dict(source)])
-    try:
-        if isinstance(source, Mapping) or (isinstance(source, list) and isinstance(source[0], Mapping)):
+    if isinstance(source, Mapping):
+        try:
             return pd.DataFrame(source)
-        array = np.asarray(source, dtype=None if isinstance(source, np.ndarray) else object)
-    except (ValueError, IndexError) as error:
-        raise InputError(f"The input is not a table: {error}") from None
+        except ValueError as error:
+            raise InputError(f"The input is not a table: {error}") from None
+    array = as_array(source, "the table")
     if array.ndim == 1:
         array = array[:, None] if len(names) == 1 else array[None, :]
     if array.ndim != 2 or array.shape[1] != len(names):

@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import itertools
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -21,8 +22,13 @@ from paretolr.data.cells import (
     in_order,
     is_number,
     label,
+    numbers_among,
     parse_number,
 )
+
+# The names of indexes that the user never saw: a file's line numbers, and the places of rows that had no index.
+LINE = "line"
+POSITION = "position of the row"
 
 
 @dataclass(frozen=True)
@@ -35,11 +41,22 @@ class Table:
     missing: Collection[str] = MISSING
     notes: tuple[str, ...] = ()
     codes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # more markers, for single columns
+    value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)  # for columns that hold codes
+    fractions: frozenset[str] = frozenset()  # columns of a sheet's percent cells, which hold 0.26 for 26%
+    percent: dict[str, float] = field(default_factory=dict)  # the number to give for 100%, where a model has one
+    doubts: tuple[str, ...] = ()  # guesses of the reader that deserve a warning
     _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False, repr=False)
 
     def markers(self, name: str) -> tuple[str, ...]:
-        """The texts that mean a missing value in this column."""
-        return (*self.missing, *self.codes.get(name, ()))
+        """The texts that mean a missing value in this column. A code and its label go together."""
+        markers = (*self.missing, *self.codes.get(name, ()))
+        numbers = numbers_among(markers)
+        pairs = [
+            (label(code), text)
+            for code, text in self.value_labels.get(name, {}).items()
+            if code in numbers or text in markers
+        ]
+        return tuple(dict.fromkeys(itertools.chain(markers, *pairs)))
 
     def with_codes(self, codes: Any) -> "Table":
         """With more markers of missing values, if `codes` maps columns to them."""
@@ -57,7 +74,7 @@ class Table:
 
     def where(self, position: int) -> str:
         index = self.frame.index
-        if index.name == "line":
+        if index.name == LINE:
             return f"row {position + 1} (line {index[position]})"
         return f"row {position + 1} (index {label(index[position])})"
 
@@ -76,13 +93,16 @@ class Table:
     def _categories(self, name: str) -> pd.Categorical:
         column = self.frame[name]
         try:
-            codes, values = factorized(column)
+            if name in self.value_labels:
+                codes, values = pd.factorize(column, sort=True)
+            else:
+                codes, values = factorized(column)
         except TypeError:
             raise InputError(f"Column {name!r} holds lists or other containers, not single values.") from None
-        texts = [label(value) for value in values]
-        markers = self.markers(name)
-        levels = [text for text in dict.fromkeys(texts) if text and text not in markers]
-        if not isinstance(column.dtype, pd.CategoricalDtype):
+        names = self.value_labels.get(name, {})
+        texts = [names.get(value) or label(value) for value in values]
+        levels = self._without_markers(name, dict.fromkeys(texts))
+        if not (names or isinstance(column.dtype, pd.CategoricalDtype)):
             levels = in_order(levels)
         place = {level: position for position, level in enumerate(levels)}
         recode = np.array([place.get(text, -1) for text in texts] + [-1])
@@ -90,16 +110,44 @@ class Table:
             recode.astype(np.min_scalar_type(-len(recode)))[codes], pd.Index(levels, dtype=object)
         )
 
+    def _without_markers(self, name: str, texts: Iterable[str]) -> list[str]:
+        """A marker that is a number matches however the number is spelt."""
+        markers = self.markers(name)
+        spellings = {"", *markers}
+        kept = [text for text in texts if text not in spellings]
+        if numbers := numbers_among(markers):
+            return [text for text in kept if parse_number(text, self.decimal or ".") not in numbers]
+        return kept
+
     def is_numeric(self, name: str) -> bool:
-        """Whether the column is meant as numbers: it is stored so, or most of its cells spell one."""
+        """Whether the column is meant as numbers: it is stored so, or most of its cells spell one.
+
+        Codes that all have labels are a category. Labels on only some, such as a scale's ends, leave a number.
+        """
         column = self.frame[name]
+        if name in self.value_labels:
+            return not set(self.labels(name).categories) <= set(self.value_labels[name].values())
         if pd.api.types.is_numeric_dtype(column) or isinstance(column.dtype, pd.CategoricalDtype):
             return pd.api.types.is_numeric_dtype(column)
         counts = Counter(map(label, self.glance(name)))
-        markers = self.markers(name)
-        texts = [text for text in counts if text and text not in markers]
+        texts = self._without_markers(name, counts)
         present = sum(counts[text] for text in texts if text.lower() not in MISSING_AMONG_NUMBERS)
         return 2 * sum(counts[text] for text in texts if is_number(text)) > present > 0
+
+    def labelled(self, categories: Collection[str] = ()) -> pd.DataFrame:
+        """The frame with labels in place of codes, in every column that is a category or is named here."""
+        frame = self.frame.copy(deep=False)
+        for name in self.value_labels:
+            if name in categories or not self.is_numeric(name):
+                frame[name] = self.labels(name).as_ordered()
+        return frame
+
+    def hundred_percent(self, name: str) -> float | None:
+        """The number that the column's own cells give for 100%, if they are percentages."""
+        if name in self.fractions:
+            return 1.0
+        is_text = not pd.api.types.is_numeric_dtype(self.frame[name])
+        return 100.0 if is_text and any(label(cell).endswith("%") for cell in self.glance(name)) else None
 
     def glance(self, name: str, cells: int = 500) -> list[Any]:
         """Some of the column's cells that are not missing, from all along it."""
@@ -114,11 +162,13 @@ class Table:
             raise InputError(f"Column {name!r} holds complex numbers.")
         if pd.api.types.is_numeric_dtype(column):
             values = column.to_numpy(float, na_value=np.nan)
-            codes = [parse_number(marker, ".") for marker in self.markers(name)]
-            if any(code is not None for code in codes):
-                values = np.where(np.isin(values, [c for c in codes if c is not None]), np.nan, values)
         else:
             values = self._spelt_numbers(name)
+        if codes := list(numbers_among(self.markers(name))):
+            stored = np.array(codes, np.float32 if column.dtype == np.float32 else float)
+            values = np.where(np.isin(values, stored), np.nan, values)
+        if name in self.percent and (own := self.hundred_percent(name)) and own != self.percent[name]:
+            values = values * self.percent[name] / own
         infinite = np.isinf(values)
         if infinite.any():
             raise InputError(f"Column {name!r} holds an infinite value in {self.where(int(infinite.argmax()))}.")
@@ -126,9 +176,12 @@ class Table:
 
     def _spelt_numbers(self, name: str) -> np.ndarray:
         column = self.frame[name]
-        codes, cells = pd.factorize(column)
+        try:
+            codes, cells = pd.factorize(column)
+        except TypeError:
+            raise InputError(f"Column {name!r} holds lists or other containers, not single values.") from None
         texts = [label(cell) for cell in cells]
-        markers = self.markers(name)
+        markers = set(self.markers(name))
         written = [text for text, cell in zip(texts, cells, strict=True) if isinstance(cell, str)]
         decimal = decimal_mark(written) or self.decimal
         values = np.full(len(texts) + 1, np.nan)
@@ -169,13 +222,3 @@ def missing_markers(missing: Any, default_missing: bool) -> tuple[str, ...]:
     """The markers for every column. Those for single columns go through `Table.with_codes`."""
     extra = [] if isinstance(missing, Mapping) else as_list(missing)
     return (*(MISSING if default_missing else ("",)), *map(label, extra))
-
-
-def named_frame(frame: pd.DataFrame) -> pd.DataFrame:
-    """The same columns under clean text names, which must be unique."""
-    names = pd.Index([label(name) for name in frame.columns], dtype=object)
-    if names.has_duplicates:
-        raise InputError(f"Duplicate column names: {listed(names[names.duplicated()].unique())}. Rename them.")
-    renamed = frame.copy(deep=False)
-    renamed.columns = names
-    return renamed

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_count, counted
-from paretolr._files import PathLike, csv_text, write_file
+from paretolr._files import File, csv_text, write_file
 from paretolr._records import load_record, save_record
 from paretolr.data.design import distinct_names
 from paretolr.fronts.indicators import Directions, Points, as_gains, gains_and_corner, nondominated
@@ -38,12 +38,12 @@ class Front(Displayed):
         self._record = record
 
     @classmethod
-    def load(cls, path: PathLike) -> "Front":
+    def load(cls, path: File) -> "Front":
         """Open a front that `save` wrote, in this release or an earlier one.
 
         Parameters
         ----------
-        path : str or path
+        path : str, path or open file
             The JSON file. Loading it runs no code.
 
         Returns
@@ -52,12 +52,12 @@ class Front(Displayed):
         """
         return cls(load_record(path, {"front": FrontRecord}))
 
-    def save(self, path: PathLike) -> Path:
+    def save(self, path: File) -> Path:
         """Write versioned JSON that holds all that prediction needs, and no training rows.
 
         Parameters
         ----------
-        path : str or path
+        path : str, path or open file
             The file. An earlier one is replaced only once the new one is whole.
 
         Returns
@@ -66,12 +66,12 @@ class Front(Displayed):
         """
         return save_record(path, "front", self._record)
 
-    def to_csv(self, path: PathLike) -> Path:
+    def to_csv(self, path: File) -> Path:
         """Write `to_frame()` with every digit.
 
         Parameters
         ----------
-        path : str or path
+        path : str, path or open file
             The file.
 
         Returns

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from paretolr._errors import InputError
-from paretolr._files import PathLike, write_file
+from paretolr._files import File, write_file
 from paretolr._records import encode
 from paretolr.data.sources import TableLike, cases_for
 from paretolr.fronts.front import Front, front_record
@@ -58,12 +58,12 @@ class Explorer:
         }
         return re.sub(r"@(\w+)@", lambda match: parts[match[1]], (_PAGE / "explorer.html").read_text("utf-8"))
 
-    def save(self, path: PathLike) -> Path:
+    def save(self, path: File) -> Path:
         """Write the page as a single file.
 
         Parameters
         ----------
-        path : str or path
+        path : str, path or open file
             The HTML file.
 
         Returns

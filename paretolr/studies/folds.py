@@ -10,6 +10,7 @@ import pandas as pd
 
 from paretolr._errors import InputError, check_count, counted, warn
 from paretolr.data.cases import Cases
+from paretolr.data.frames import in_row_order
 from paretolr.data.limits import MAX_ROWS
 from paretolr.data.table import find_column
 from paretolr.models.prediction import linear_predictors
@@ -124,7 +125,7 @@ def _group_labels(cases: Cases, groups: Any) -> np.ndarray:
         groups = cases.table.labels(find_column(groups, frame.columns, "groups column"))
     values = np.asarray(groups)
     if values.shape == (len(frame),):
-        values = values[cases.rows]
+        values = in_row_order(groups, frame, "groups")[cases.rows]
     elif values.shape != (len(cases),):
         raise InputError(f"groups needs a column's name, or a value for each of the table's {len(frame):,} rows.")
     labels, _ = pd.factorize(values)

@@ -68,7 +68,7 @@ def test_version_1_still_opens():
     [
         (lambda text: text[:200], "truncated"),
         (lambda text: '{"a": 1}', "not a front saved by paretolr"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "version 2, newer"),
+        (lambda text: text.replace('"version": 1', '"version": 99'), "version 99, newer"),
         (lambda text: text.replace("paretolr-front", "paretolr-model"), "holds a model"),
         (lambda text: text.replace('"scale(volume)"', "\"__import__('os').mkdir('ran')\""), "not supported"),
     ],

@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import functools
 import io
 import itertools
 import re
@@ -9,13 +10,14 @@ import warnings
 from collections import Counter
 from collections.abc import Collection, Iterator
 
+import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, counted
-from paretolr.data.cells import clean, decimal_mark, in_order, is_number, parse_number
-from paretolr.data.header import Header, Lines, find_header
+from paretolr.data.cells import are_lists, clean, decimal_mark, in_order, is_number, parse_number
 from paretolr.data.limits import check_size
-from paretolr.data.table import Table
+from paretolr.data.readers.header import Header, Lines, find_header
+from paretolr.data.table import LINE, Table
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -26,6 +28,7 @@ _MARKS = {
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp932", "gbk", "cp949"]
 _SEPARATORS = "\t;,|"
 _SAMPLE_LINES = 200
+_BLOCK = 1 << 18
 
 
 def read_delimited(
@@ -50,18 +53,27 @@ def read_delimited(
     sep = _checked_separator(sep) if sep else _guess_separator(raw, skip_rows)
     sample = _sample(raw, sep, skip_rows)
     found = find_header(sample, header)
-    check_size(raw.count(b"\n") - found.last_line, 0)
+    check_size(_count_lines(raw) - found.last_line, 0)
     body = [row for row in sample if row[0] > found.last_line]
-    decimal = decimal or _guess_decimal(body, sep)
+    lists = [] if decimal else _columns_of_lists(found.names, body)
+    decimal = decimal or _guess_decimal(_without_columns(body, [found.names.index(name) for name in lists]), sep)
     if decimal == ",":
         notes += ("Read commas as decimal marks.",)
     folded = {name.casefold() for name in text}
-    dtypes = {name: "object" for name in found.names if name.casefold() in folded}
+    spelt = [name for name in found.names if name.casefold() in folded]
     repeating = _repeating_words(found.names, body, missing)
-    frame = _parse(raw, sep, found, decimal, missing, dtypes | dict.fromkeys(repeating, "category"))
+    dtypes = dict.fromkeys(spelt, "object") | dict.fromkeys(repeating, "category")
+    # A column that keeps its spelling keeps its markers too, and Table knows them.
+    markers = {name: [""] if name in spelt else list(missing) for name in found.names}
+    frame = _parse(raw, sep, found, decimal, markers, dtypes)
     for name in repeating:
         frame[name] = frame[name].cat.reorder_categories(in_order(frame[name].cat.categories))
-    return Table(frame, decimal=decimal, missing=missing, notes=notes + found.notes)
+    doubts = tuple(
+        f"Column {name!r} was read as decimals. If its cells list codes, such as 1,3, name it in categorical=."
+        for name in lists
+        if decimal == "," and name not in spelt
+    )
+    return Table(frame, decimal=decimal, missing=missing, notes=notes + found.notes, doubts=doubts)
 
 
 def _as_utf8(raw: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:
@@ -107,6 +119,12 @@ def _guess_code_page(raw: bytes) -> str:
     return match.encoding if match else "latin-1"
 
 
+def _count_lines(raw: bytes) -> int:
+    """Several times faster than bytes.count."""
+    codes = np.frombuffer(raw, np.uint8)
+    return sum(int(np.count_nonzero(codes[start : start + _BLOCK] == 10)) for start in range(0, len(raw), _BLOCK))
+
+
 def _checked_separator(sep: str) -> str:
     sep = {"\\t": "\t", "tab": "\t", "space": " ", r"\s+": " "}.get(sep, sep)
     if len(sep) != 1 or not sep.isascii() or sep in '"\n\r':
@@ -136,6 +154,8 @@ def _guess_separator(raw: bytes, skip: int) -> str:
     """The separator that cuts most lines into equally many cells. Decimal commas fail at the header."""
 
     def agreement(sep: str) -> float:
+        if sep.encode() not in raw[:1_000_000] and sep != " " and not skip:
+            return 0
         try:
             widths = [len(cells) for _, cells in _sample(raw, sep, skip) if any(cells)]
         except InputError:
@@ -147,6 +167,30 @@ def _guess_separator(raw: bytes, skip: int) -> str:
     scores[" "] -= 0.001  # spaces also sit inside cells, so they must fit strictly better
     best = max(scores.values())
     return next((sep for sep in "\t;" if scores[sep] > 0.9 * best > 0), max(scores, key=lambda s: scores[s]))
+
+
+def _columns(names: list[str], body: Lines) -> dict[str, tuple[str, ...]]:
+    rows = [cells for _, cells in body if len(cells) == len(names)]
+    return dict(zip(names, zip(*rows, strict=True), strict=False))
+
+
+def _columns_of_lists(names: list[str], body: Lines) -> list[str]:
+    """Cells such as "1,3" may be ticked boxes, and so prove nothing about the decimal mark."""
+    return [name for name, cells in _columns(names, body).items() if "," in "".join(cells) and are_lists(cells)]
+
+
+def _without_columns(body: Lines, places: list[int]) -> Lines:
+    return [(number, [cell for k, cell in enumerate(cells) if k not in places]) for number, cells in body]
+
+
+def _precision(raw: bytes) -> dict[str, str]:
+    """Older pandas reads 17 digits and counts leading zeros among them. Its exact parser is several times slower."""
+    return {"float_precision": "round_trip"} if _pandas_counts_zeros() and b"000000" in raw else {}
+
+
+@functools.cache
+def _pandas_counts_zeros() -> bool:
+    return pd.read_csv(io.StringIO("x\n000000000000000001.5"))["x"][0] != 1.5
 
 
 def _guess_decimal(body: Lines, sep: str) -> str | None:
@@ -164,17 +208,15 @@ def _guess_decimal(body: Lines, sep: str) -> str | None:
 
 def _repeating_words(names: list[str], body: Lines, missing: Collection[str]) -> list[str]:
     """The columns that are plainly categories. Parsing them as such saves making a string for every cell."""
-    rows = [cells for _, cells in body if len(cells) == len(names)]
-    words = ({cell for cell in column if cell not in missing} for column in zip(*rows, strict=True))
+    columns = _columns(names, body)
+    words = {name: set(cells).difference(missing) for name, cells in columns.items()}
     return [
-        name
-        for name, seen in zip(names, words, strict=False)
-        if 1 < len(seen) < len(rows) / 4 and not any(map(is_number, seen))
+        name for name, seen in words.items() if 1 < len(seen) < len(columns[name]) / 4 and not any(map(is_number, seen))
     ]
 
 
 def _parse(
-    raw: bytes, sep: str, header: Header, decimal: str | None, missing: Collection[str], dtypes: dict[str, str]
+    raw: bytes, sep: str, header: Header, decimal: str | None, markers: dict[str, list[str]], dtypes: dict[str, str]
 ) -> pd.DataFrame:
     stream = io.BytesIO(raw)
     for _ in range(header.last_line):
@@ -190,10 +232,11 @@ def _parse(
                 index_col=False,
                 dtype=dtypes,
                 decimal="," if decimal == "," else ".",
-                na_values=list(missing),
+                na_values=markers,
                 keep_default_na=False,
                 skipinitialspace=sep.encode() + b" " in raw[:1_000_000],  # slow, and only quotes need it
                 skip_blank_lines=False,
+                **_precision(raw),
             )
     except (ValueError, OverflowError, pd.errors.ParserWarning) as error:
         _check_rows(raw, sep, header)
@@ -203,7 +246,7 @@ def _parse(
         raise InputError(f"It cannot be parsed: {str(error).strip()}") from None
     if frame.iloc[:, -1].isna().any():  # pandas pads a short row without a word
         _check_rows(raw, sep, header)
-    frame.index = pd.RangeIndex(header.last_line + 1, header.last_line + 1 + len(frame), name="line")
+    frame.index = pd.RangeIndex(header.last_line + 1, header.last_line + 1 + len(frame), name=LINE)
     return frame
 
 

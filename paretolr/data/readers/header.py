@@ -8,6 +8,7 @@ from paretolr._errors import InputError, listed
 from paretolr.data.cells import MISSING, is_number
 
 Lines = list[tuple[int, list[str]]]  # each row's line number, from 1, and its cells
+_GAPS = frozenset(MISSING)
 
 
 @dataclass(frozen=True)
@@ -71,11 +72,11 @@ def _is_case(cells: list[str], body: list[list[str]]) -> bool:
     rows = [row for row in body[:100] if len(row) == len(cells)]
     if not rows:
         return False
-    columns = [[text for text in column if text not in MISSING] for column in zip(*rows, strict=True)]
+    columns = [[text for text in column if text not in _GAPS] for column in zip(*rows, strict=True)]
     above_numbers = [
         cell
         for cell, column in zip(cells, columns, strict=True)
-        if cell not in MISSING and 2 * sum(map(is_number, column[:20])) > len(column[:20])
+        if cell not in _GAPS and 2 * sum(map(is_number, column[:20])) > len(column[:20])
     ]
     if above_numbers:
         return all(map(is_number, above_numbers))
