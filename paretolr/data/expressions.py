@@ -5,7 +5,6 @@ file are as safe as its numbers.
 """
 
 import ast
-import json
 import operator
 import re
 from collections.abc import Callable, Mapping
@@ -13,8 +12,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from paretolr._errors import InputError, listed
+from paretolr.data.cells import label, parse_number
+from paretolr.data.transforms import TRANSFORMS, learn_state, transformed
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,
@@ -39,10 +41,8 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 _UNARY = ["log", "log2", "log10", "log1p", "exp", "sqrt", "cbrt", "square", "abs", "sign", "floor", "ceil"]
 _ARITY = dict.fromkeys([*_UNARY, "sin", "cos", "tanh"], 1) | dict.fromkeys(["minimum", "maximum", "power"], 2)
 _ARITY |= {"clip": 3, "where": 3}
-_LEARNED = ["center", "scale", "standardize", "poly", "bs", "cr"]  # formulaic's, with a state to store
 _SPECIAL = ["I", "Q", "C", "Treatment", "contr.treatment"]
 _MAX_LENGTH = 500
-_MAX_DEGREE = 50
 
 
 @dataclass(frozen=True)
@@ -54,17 +54,27 @@ class Categories:
     levels: list[Any] | None = None
 
 
+def swap_backticks(text: str, swap: Callable[[str], str]) -> str:
+    """Replace each `name`. A backtick inside quotes, or a quote inside backticks, is only a character."""
+    return re.sub(
+        r"""`([^`]*)`|"[^"]*"|'[^']*'""", lambda match: match[0] if match[1] is None else swap(match[1]), text
+    )
+
+
 class Expression:
     def __init__(self, source: str) -> None:
         self.source = source
         if len(source) > _MAX_LENGTH:
             raise InputError(f"A formula term may have {_MAX_LENGTH} characters; one has {len(source)}.")
         try:
-            quoted = re.sub(r"`([^`]*)`", lambda match: f"Q({match[1]!r})", source)
+            quoted = swap_backticks(source, lambda name: f"Q({name!r})")
             self._tree = ast.parse(quoted, mode="eval").body
         except (SyntaxError, ValueError, MemoryError, RecursionError):
             raise InputError(f"The formula term {source!r} is not a valid expression.") from None
-        self.columns = list(dict.fromkeys(self._checked_columns(self._tree)))
+        try:
+            self.columns = list(dict.fromkeys(self._checked_columns(self._tree)))
+        except RecursionError:
+            raise InputError(f"The formula term {source[:30]!r}... is nested too deeply.") from None
 
     def _checked_columns(self, node: ast.AST) -> list[str]:
         """The columns that a node reads. Anything outside the closed list is refused here."""
@@ -82,19 +92,25 @@ class Expression:
                 children = [node.left, node.right]
             case ast.Compare(ops=[comparison]) if type(comparison) in _OPERATORS:
                 children = [node.left, *node.comparators]
-            case ast.Call() if _function(node) in (*_ARITY, *_LEARNED, *_SPECIAL):
+            case ast.Call() if _function(node) in (*_ARITY, *TRANSFORMS, *_SPECIAL):
                 children = [*node.args, *(keyword.value for keyword in node.keywords)]
             case _:
                 raise InputError(
                     f"The formula term {self.source!r} uses {ast.unparse(node)!r}, which is not supported. "
-                    f"Terms may use arithmetic, comparisons and {listed(['I', 'C', *_ARITY, *_LEARNED], 40)}. "
+                    f"Terms may use arithmetic, comparisons and {listed(['I', 'C', *_ARITY, *TRANSFORMS], 40)}. "
                     "Write ** for a power, C(x) for a factor, and backticks around a name such as `b.m.i`. "
                     "Compute anything else as a column of the table."
                 )
         return [name for child in children for name in self._checked_columns(child)]
 
-    def evaluate(self, columns: Mapping[str, np.ndarray], states: dict[str, Any], extrapolate: bool = False) -> Any:
-        """The value on these columns. Transforms learn into `states`, or reuse what it holds.
+    def evaluate(
+        self,
+        columns: Mapping[str, np.ndarray],
+        states: dict[str, Any],
+        extrapolate: bool = False,
+        weights: np.ndarray | None = None,
+    ) -> Any:
+        """The value on these columns. With the rows' `weights`, transforms learn into `states`; else they read it.
 
         With `extrapolate`, `bs` extends its end pieces where by default it would refuse a value.
         """
@@ -112,16 +128,22 @@ class Expression:
                 case ast.BinOp():
                     return _OPERATORS[type(node.op)](_operand(value(node.left)), _operand(value(node.right)))
                 case ast.Compare():
-                    return _OPERATORS[type(node.ops[0])](value(node.left), value(node.comparators[0]))
+                    sides = _comparable(value(node.left), value(node.comparators[0]), weights is not None)
+                    return _OPERATORS[type(node.ops[0])](*sides)
             name = _function(node)
             args = [value(arg) for arg in node.args]
             options = {keyword.arg: value(keyword.value) for keyword in node.keywords}
             if name == "bs" and extrapolate:
                 options.setdefault("extrapolation", "extend")
-            if name in _LEARNED:
-                return _learned(name, args, options, states, ast.unparse(node))
+            if name in TRANSFORMS:
+                key = ast.unparse(node)
+                if weights is not None:
+                    states[key] = learn_state(name, _operand(args[0]), args[1:], options, weights)
+                return transformed(name, _operand(args[0]), args[1:], options, states[key])
             if name == "C":
                 return Categories(*args, **options)
+            if name == "clip":
+                return _clip(*args, **options)
             args += options.values()
             if len(args) != _ARITY.get(name, 1):
                 raise TypeError(f"{name} takes {_ARITY.get(name, 1)} argument(s)")
@@ -147,20 +169,23 @@ def _operand(value: Any) -> np.ndarray:
     return array.astype(float, copy=False)
 
 
-def _learned(name: str, args: list[Any], options: dict[Any, Any], states: dict[str, Any], key: str) -> np.ndarray:
-    from formulaic.transforms import TRANSFORMS
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> np.ndarray:
+    """With either of NumPy's spellings of the bounds."""
+    bounds = (min if a_min is None else a_min, max if a_max is None else a_max)
+    low, high = (None if bound is None else _operand(bound) for bound in bounds)
+    return np.clip(_operand(a), low, high)
 
-    settings = [*args[1:], *(options.get(size) for size in ("df", "degree"))]
-    if any(np.isscalar(size) and not isinstance(size, str) and size > _MAX_DEGREE for size in settings):  # type: ignore[operator]
-        raise ValueError(f"a degree or df above {_MAX_DEGREE} is not supported")
-    transform = TRANSFORMS[name]
-    values = _operand(args[0])
-    if key not in states:
-        state: dict[str, Any] = {}
-        transform(values, *args[1:], **options, _state=state)
-        # Training goes through JSON too, so that a loaded model computes the very same bits.
-        states[key] = json.dumps(state, default=lambda array: array.tolist())
-    state = json.loads(states[key], object_hook=lambda d: {int(k) if k.isdigit() else k: v for k, v in d.items()})
-    result = transform(values, *args[1:], **options, _state=state)
-    result = getattr(result, "__wrapped__", result)
-    return np.column_stack(list(result.values())) if isinstance(result, dict) else np.asarray(result)
+
+def _comparable(left: Any, right: Any, is_learning: bool) -> tuple[Any, Any]:
+    """Beside a number, text counts as the number that it spells: the level "2" of a category equals 2."""
+    sides = [np.asarray(left), np.asarray(right)]
+    is_text = [side.dtype.kind not in "biuf" for side in sides]
+    if is_text[0] == is_text[1]:
+        return left, right
+    texts = sides[is_text[1]]
+    places, distinct = pd.factorize(texts.ravel())
+    numbers = np.array([parse_number(label(text), ".") for text in distinct], dtype=float)
+    if is_learning and np.isnan(numbers).all():
+        raise TypeError(f"it compares a number with text, such as {distinct[0]!r}")
+    sides[is_text[1]] = numbers[places].reshape(texts.shape)
+    return sides[0], sides[1]

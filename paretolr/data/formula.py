@@ -3,8 +3,6 @@
 import dataclasses
 import itertools
 import math
-import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +11,12 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr.data.cells import label
-from paretolr.data.design import Columns, Design, Factor, Term, distinct_names
+from paretolr.data.design import Columns, Design, Factor, Term, distinct_names, filled
 from paretolr.data.expressions import Categories
+from paretolr.data.gaps import learn_fills, with_indicators
 from paretolr.data.limits import check_size
-from paretolr.data.table import Table, find_column
+from paretolr.data.ranges import learn_ranges
+from paretolr.data.table import Table
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,7 @@ class Formula:
     intercept: bool
     products: list[list[Factor]]
     has_dot: bool = False
+    impute: bool = False
 
     @property
     def columns(self) -> list[str]:
@@ -33,53 +34,34 @@ class Formula:
 
     def with_levels_of(self, design: Design) -> "Formula":
         """With each category's levels fixed, so that a design learned from fewer rows can still read them all."""
-        known = {factor.name: dataclasses.replace(factor, states={}) for factor in design.factors}
-        return dataclasses.replace(self, products=[[known[f.name] for f in product] for product in self.products])
+        known = {_key(factor): dataclasses.replace(factor, states={}) for factor in design.factors}
+        return dataclasses.replace(self, products=[[known[_key(f)] for f in product] for product in self.products])
 
 
-def split_formula(formula: str) -> tuple[str | None, str]:
-    """The outcome's name, if the formula has one, and the right-hand side."""
-    if not isinstance(formula, str):
-        raise InputError(f"formula must be text such as 'y ~ a + b'; got {formula!r}.")
-    found = re.fullmatch(r"\s*(?:`([^`]*)`\s*|([^~`]*))~(.*)", formula, re.DOTALL)
-    return (found[1] or found[2].strip() or None, found[3]) if found else (None, formula)
+def learn_design(
+    formula: Formula, kinds: dict[str, str], columns: Columns, y: np.ndarray, weights: np.ndarray
+) -> Design:
+    """All that is learned from the cases' columns: fills, levels, transforms' states, and ranges."""
+    fills = learn_fills(columns, weights) if formula.impute else {}
+    whole = filled(columns, fills)
+    design = Design(kinds, *_expanded(formula, whole, weights), fills, learn_ranges(whole))
+    return with_indicators(design, columns, y, weights) if fills else design
 
 
-def parse_formula(right: str, columns: Sequence[str], default: Sequence[str]) -> Formula:
-    """Parse a right-hand side in which "." stands for the `default` columns."""
-    import formulaic
-    from formulaic.parser.algos import tokenize
-
-    try:
-        tokens = list(tokenize(right))
-        for token in reversed(tokens):  # every name is checked, since subtracting a misspelt one does nothing
-            if token.kind and token.kind.value == "name" and token.token not in columns:
-                head, tail = right[: token.source_start], right[token.source_start :]
-                name = find_column(token.token, columns)
-                right = head + tail.replace(token.token, name if tail.startswith("`") else f"`{name}`", 1)
-        terms = formulaic.Formula(right, _context={"__formulaic_variables_available__": list(default)})
-    except InputError:
-        raise
-    except (formulaic.errors.FormulaicError, SyntaxError, ValueError) as error:
-        raise InputError(f"The formula {right.strip()!r} is not valid: {str(error).splitlines()[0]}") from None
-    if not isinstance(terms, formulaic.formula.SimpleFormula):
-        raise InputError(f"The formula {right.strip()!r} has several parts; give one, as in 'y ~ a + b'.")
-    products = [
-        [Factor(f.expr, f.eval_method.value != "lookup") for f in term.factors if f.eval_method.value != "literal"]
-        for term in terms
-    ]
-    return Formula([] in products, list(filter(None, products)), any(token.token == "." for token in tokens))
+def _key(factor: Factor) -> tuple[str, bool, bool]:
+    """A column may be called log(a)."""
+    return factor.name, factor.is_expression, factor.marks_gaps
 
 
-def learn_design(formula: Formula, kinds: dict[str, str], columns: Columns, rows: int) -> Design:
-    """Learn each factor's levels or state from complete columns, and expand products into terms."""
-    unique = {factor.name: factor for product in formula.products for factor in product}
-    learned = [_learn_factor(factor, columns, rows) for factor in unique.values()]
+def _expanded(formula: Formula, columns: Columns, weights: np.ndarray) -> tuple[tuple[Factor, ...], tuple[Term, ...]]:
+    """The learned factors, and their products as terms."""
+    unique = {_key(factor): factor for product in formula.products for factor in product}
+    learned = [_learn_factor(factor, columns, weights) for factor in unique.values()]
     place = {name: k for k, name in enumerate(unique)}
     spanned: set[frozenset[int]] = {frozenset()} if formula.intercept else set()
     terms = [Term("Intercept")] if formula.intercept else []
     for product in formula.products:
-        members = [place[factor.name] for factor in product]
+        members = [place[_key(factor)] for factor in product]
         choices = []
         for k in members:
             # As in R: a category loses its first level when the model already holds the product without it.
@@ -88,18 +70,19 @@ def learn_design(formula: Formula, kinds: dict[str, str], columns: Columns, rows
             if learned[k][0].levels is not None:
                 spanned.add(rest)
         spanned.add(frozenset(members))
-        check_size(rows, len(terms) + math.prod(map(len, choices)))
+        check_size(len(weights), len(terms) + math.prod(map(len, choices)))
         for parts in itertools.product(*choices):
             terms.append(Term(":".join(name for name, _ in parts), tuple(part for _, part in parts)))
     names = distinct_names([term.name for term in terms])
     terms = [dataclasses.replace(term, name=name) for term, name in zip(terms, names, strict=True)]
-    return Design(kinds, tuple(factor for factor, _ in learned), tuple(terms))
+    return tuple(factor for factor, _ in learned), tuple(terms)
 
 
-def _learn_factor(factor: Factor, columns: Columns, rows: int) -> tuple[Factor, int]:
+def _learn_factor(factor: Factor, columns: Columns, weights: np.ndarray) -> tuple[Factor, int]:
     """The factor with its levels and states, and its number of columns."""
     factor = dataclasses.replace(factor, states={})
-    value = factor.value(columns)
+    rows = len(weights)
+    value = factor.value(columns, weights=weights)
     if factor.levels is not None:
         return factor, len(factor.levels)
     if not isinstance(value, Categories):
