@@ -1,5 +1,6 @@
 """paretolr as a scikit-learn classifier."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -18,6 +19,7 @@ from paretolr.data.cases import Cases
 from paretolr.data.design import numeric_design
 from paretolr.data.limits import check_size
 from paretolr.data.outcome import Outcome
+from paretolr.data.ranges import far_values, learn_ranges
 from paretolr.data.schema import Schema
 from paretolr.data.table import Table
 from paretolr.fronts.front import Front
@@ -141,6 +143,8 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         """
         check_is_fitted(self)
         matrix = validate_data(self, X, dtype=np.float64, reset=False)
+        design = model_record(self.model_).schema.design
+        warn(*far_values(design, dict(zip(design.kinds, matrix.T, strict=True)), lambda row: f"row {row + 1}"))
         scores = linear_predictors(matrix, self.coef_).T + self.intercept_
         return scores[:, 0] if len(self.classes_) == 2 else scores
 
@@ -197,7 +201,9 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         check_size(*X.shape)
         names = list(getattr(self, "feature_names_in_", [f"x{k + 1}" for k in range(X.shape[1])]))
         matrix = np.column_stack([np.ones(len(X)), X]) if self.fit_intercept else X
-        schema = Schema(numeric_design(names, self.fit_intercept), Outcome.of(self.classes_.tolist()))
+        ranges = learn_ranges(dict(zip(names, X.T, strict=True)))
+        design = dataclasses.replace(numeric_design(names, self.fit_intercept), ranges=ranges)
+        schema = Schema(design, Outcome.of(self.classes_.tolist()))
         return Cases(schema, matrix, codes, weights, np.arange(len(X)), Table(pd.DataFrame())).without_redundant_terms()
 
 

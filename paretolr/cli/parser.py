@@ -145,6 +145,7 @@ def _data(parser: Parser) -> None:
     add("--drop", nargs="+", action="extend", metavar="COL", help="columns to leave out")
     add("--categorical", nargs="+", action="extend", metavar="COL", help="columns to read as categories")
     add("--no-intercept", dest="intercept", action="store_false", help="fit without an intercept")
+    add("--impute", action="store_true", help="keep rows that lack a predictor, and fill in the gaps")
     _file(parser)
 
 

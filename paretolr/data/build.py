@@ -5,16 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from paretolr._errors import InputError, counted, listed, warn
+from paretolr._errors import InputError, listed, warn
 from paretolr.data.cases import Cases
 from paretolr.data.cells import MISSING, as_list
-from paretolr.data.design import Columns, Factor, complete_rows, distinct_names, take_rows, typed_columns
-from paretolr.data.formula import Formula, learn_design, parse_formula, split_formula
+from paretolr.data.design import Columns, Factor, distinct_names, typed_columns
+from paretolr.data.doubts import doubts_about
+from paretolr.data.events import learn_classes
+from paretolr.data.formula import Formula, learn_design
+from paretolr.data.frames import in_row_order
 from paretolr.data.limits import check_size
-from paretolr.data.outcome import Outcome, learn_classes
+from paretolr.data.outcome import Outcome
+from paretolr.data.parsing import parse_formula, split_formula
 from paretolr.data.schema import Schema
-from paretolr.data.screening import check_no_total, levels_alike, unfit_reason
+from paretolr.data.screening import check_no_total, check_numbers, unfit_reason
 from paretolr.data.table import Table, find_column
+from paretolr.data.usable import Usable
 
 
 def learn_cases(
@@ -29,6 +34,7 @@ def learn_cases(
     drop: Any = None,
     categorical: Any = None,
     intercept: bool = True,
+    impute: bool = False,
 ) -> Cases:
     """Choose and type the columns, drop incomplete rows, and learn the classes and the design."""
     if not len(table.frame):
@@ -55,36 +61,59 @@ def learn_cases(
         for name in sorted(model.columns, key={name: k for k, name in enumerate(names)}.__getitem__)
     }
 
-    outcome = Outcome(target, ("non-event", "event"), trials=trials, weights=weights)
-    predictors: Columns = typed_columns(table, kinds)
-    used, gaps = _usable_rows(table, predictors, outcome)
-    predictors = take_rows(predictors, used)
-    if not trials:
-        outcome = dataclasses.replace(learn_classes(table, target, used, positive, reference), weights=weights)
-    model = dataclasses.replace(model, intercept=model.intercept and intercept)
+    model = dataclasses.replace(model, intercept=model.intercept and intercept, impute=bool(impute))
     if not (model.intercept or model.products):
         raise InputError("The model has no terms: there is no intercept and no predictor.")
+    numbers = [name for name, kind in kinds.items() if kind == "number"]
+    for name in numbers:
+        check_numbers(table, name)
+
+    predictors = typed_columns(table, kinds)
+    outcome = Outcome(target, ("non-event", "event"), trials=trials, weights=weights)
+    usable = Usable.of(table, {} if impute else predictors, outcome)
+    doubts = usable.classes_lost(outcome)
+    if not trials:
+        outcome, guesses = learn_classes(table, target, usable.mask, positive, reference)
+        outcome = dataclasses.replace(outcome, weights=weights)
+        doubts += guesses
+    rows, y, amounts = usable.cases(outcome)
+    if y.min() == y.max():
+        raise InputError(f"The outcome {target!r} has only one class: no trial is an event, or all are.")
+    columns = _at_rows(predictors, rows, len(table.frame))
+    design = learn_design(model, kinds, columns, y, amounts)
     read = [*kinds, *filter(None, (target, weights, trials))]
     codes = {name: own for name in read if (own := tuple(m for m in table.markers(name) if m not in MISSING))}
-    schema = Schema(learn_design(model, kinds, predictors, int(used.sum())), outcome, codes)
-    cases = _cases(schema, table, predictors, used).without_redundant_terms()
-    if cases.y.min() == cases.y.max():
-        raise InputError(f"The outcome {target!r} has only one class: no trial is an event, or all are.")
+    percent = {name: unit for name in numbers if (unit := table.hundred_percent(name))}
+    schema = Schema(design, outcome, codes, percent)
+    X = design.matrix(columns, table, rows)
+    cases = Cases(schema, X, y, amounts, rows, table, model.with_levels_of(design)).without_redundant_terms()
 
     left_out = unfit | cases.left_out
-    doubts = gaps + _doubts(predictors)
+    by_default = (right is None or model.has_dot) and not (weights or trials)
+    doubts = [
+        *usable.notes(outcome, in_training=True),
+        *doubts,
+        *table.doubts,
+        *doubts_about(table, columns, y, by_default),
+    ]
     warn(*([f"Left out {describe_left_out(left_out)}."] if left_out else []), *doubts)
-    model = model.with_levels_of(schema.design)
-    return dataclasses.replace(cases, formula=model, left_out=dropped | left_out, notes=(*table.notes, *doubts))
+    return dataclasses.replace(cases, left_out=dropped | left_out, notes=(*table.notes, *doubts))
 
 
 def encode_cases(schema: Schema, table: Table) -> Cases:
     """The cases of a test table, read as the training table was."""
     check_size(len(table.frame), len(schema.design.terms))
     predictors = schema.design.columns_of(table)
-    used, gaps = _usable_rows(table, predictors, schema.outcome)
-    warn(*gaps)
-    return _cases(schema, table, take_rows(predictors, used), used)
+    usable = Usable.of(table, {} if schema.design.fills else predictors, schema.outcome)
+    rows, y, weights = usable.cases(schema.outcome)
+    X = schema.design.matrix(_at_rows(predictors, rows, len(table.frame)), table, rows)
+    warn(*usable.notes(schema.outcome, in_training=False), *schema.surprises(predictors, table))
+    return Cases(schema, X, y, weights, rows, table)
+
+
+def _at_rows(columns: Columns, rows: np.ndarray, size: int) -> Columns:
+    is_all = len(rows) == size and (rows[1:] > rows[:-1]).all()
+    return columns if is_all else {name: column[rows] for name, column in columns.items()}
 
 
 def describe_left_out(left_out: dict[str, str]) -> str:
@@ -92,13 +121,6 @@ def describe_left_out(left_out: dict[str, str]) -> str:
     for name, reason in left_out.items():
         reasons.setdefault(reason, []).append(name)
     return "; ".join(f"{listed(names, 30)} ({reason})" for reason, names in reasons.items())
-
-
-def _cases(schema: Schema, table: Table, predictors: Columns, used: np.ndarray) -> Cases:
-    rows = np.flatnonzero(used)
-    X = schema.design.matrix(predictors, table, rows)
-    places, y, weights = schema.outcome.cases(table, rows)
-    return Cases(schema, np.asfortranarray(X[places]) if schema.outcome.trials else X, y, weights, rows[places], table)
 
 
 def _target(table: Table, target: Any, named: str | None) -> str:
@@ -122,11 +144,9 @@ def _with_column(table: Table, value: Any, role: str) -> tuple[Table, str | None
     """The name of the column that an option means. Values given directly are added as a column."""
     if value is None or np.ndim(value) == 0:
         return table, None if value is None else find_column(value, table.frame.columns, f"{role} column")
-    if np.shape(value) != (len(table.frame),):
-        raise InputError(f"{role} needs one value for each of {len(table.frame):,} rows; got shape {np.shape(value)}.")
     name = distinct_names([*table.frame.columns, role])[-1]
     frame = table.frame.copy(deep=False)
-    frame[name] = np.array(value)
+    frame[name] = in_row_order(value, table.frame, role)
     return dataclasses.replace(table, frame=frame), name
 
 
@@ -146,31 +166,3 @@ def _choose_predictors(
         if name in unfit and not table.is_numeric(name):
             raise InputError(f"Column {name!r} is {unfit[name]}. Convert it to a number, or name it in categorical=.")
     return model, {name: why for name, why in unfit.items() if model.has_dot and name not in model.columns}
-
-
-def _usable_rows(table: Table, predictors: Columns, outcome: Outcome) -> tuple[np.ndarray, list[str]]:
-    """The complete rows that have weight, and a note if incomplete ones were dropped."""
-    columns = outcome.columns_of(table)
-    used, gaps = complete_rows({**predictors, **columns}, len(table.frame))
-    if not used.any():
-        raise InputError(
-            f"No row is complete. Missing values by column: {gaps}. A column that is mostly gaps is best left out."
-        )
-    notes = [f"Dropped {counted((~used).sum(), 'row')} of {len(used):,} with missing values ({gaps})."]
-    for name in filter(None, (outcome.weights, outcome.trials)):
-        used &= columns[name] > 0
-        if not used.any():
-            raise InputError(f"All values of {name!r} are zero, so no case is left.")
-    return used, notes if gaps else []
-
-
-def _doubts(predictors: Columns) -> list[str]:
-    """What is read as it stands, though it may well be a mistake."""
-    doubts = []
-    for name, column in predictors.items():
-        if not isinstance(column, np.ndarray):
-            if alike := levels_alike(column.categories):
-                doubts.append(f"Column {name!r} may spell one level several ways ({listed(alike)}); they stay apart.")
-        elif len(column) > 50 and column[1] == column[0] + 1 and (np.diff(column) == 1).all():
-            doubts.append(f"Column {name!r} counts the rows. If it is an identifier, leave it out with drop=.")
-    return doubts

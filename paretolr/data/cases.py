@@ -12,8 +12,8 @@ import pandas as pd
 from paretolr._errors import InputError
 from paretolr.data.design import Columns, Design, typed_columns
 from paretolr.data.formula import Formula, learn_design
+from paretolr.data.redundancy import redundant_terms
 from paretolr.data.schema import Schema
-from paretolr.data.screening import redundant_terms
 from paretolr.data.table import Table
 
 Step = Callable[["Cases"], "Cases"]  # learns from the cases, and gives them back under a new design
@@ -56,7 +56,9 @@ class Cases:
     @property
     def learns(self) -> bool:
         """Whether other rows would give another design, apart from the terms that they leave redundant."""
-        return bool(self.steps) or any(factor.states for factor in self.schema.design.factors)
+        return bool(self.steps or self.schema.design.fills) or any(
+            factor.states for factor in self.schema.design.factors
+        )
 
     @functools.cached_property
     def fingerprint(self) -> str:
@@ -109,7 +111,7 @@ class Cases:
         if self.learns:
             assert self.formula is not None
             kinds = self.schema.design.kinds
-            cases = cases.under(learn_design(self.formula, kinds, cases.columns(kinds), len(cases)))
+            cases = cases.under(learn_design(self.formula, kinds, cases.columns(kinds), cases.y, cases.weights))
         return functools.reduce(Cases.then, self.steps, cases.without_redundant_terms())
 
     def split(self, train: np.ndarray, test: np.ndarray) -> tuple["Cases", "Cases"]:

@@ -1,6 +1,7 @@
 """The recipe that turns a raw table into a design matrix. It is plain data, so it can be stored."""
 
 import dataclasses
+import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,16 +26,18 @@ class Factor:
     is_expression: bool = False
     levels: tuple[str, ...] | None = None
     states: dict[str, str] = field(default_factory=dict)  # what each transform learned, as JSON
+    marks_gaps: bool = False  # if so, it is 1 where the column lacks a value, and 0 elsewhere
 
     @property
     def columns(self) -> list[str]:
         return Expression(self.name).columns if self.is_expression else [self.name]
 
-    def value(self, columns: Columns, extrapolate: bool = False) -> Any:
+    def value(self, columns: Columns, extrapolate: bool = False, weights: np.ndarray | None = None) -> Any:
+        """Its value on complete columns. With the rows' `weights`, its transforms learn from them."""
         if not self.is_expression:
             return columns[self.name]
         return Expression(self.name).evaluate(
-            {c: np.asarray(columns[c]) for c in self.columns}, self.states, extrapolate
+            {c: np.asarray(columns[c]) for c in self.columns}, self.states, extrapolate, weights
         )
 
     def encode(self, value: Any, rows: int) -> np.ndarray:
@@ -63,18 +66,33 @@ class Term:
 
 
 @dataclass(frozen=True)
+class Fill:
+    """What stands in for a column's missing values, and how many training cases lacked one."""
+
+    value: float | str
+    cases: float
+
+
+@dataclass(frozen=True)
 class Design:
     kinds: dict[str, str]  # each predictor column, in the table's order: "number" or "category"
     factors: tuple[Factor, ...]
     terms: tuple[Term, ...]
+    fills: dict[str, Fill] = field(default_factory=dict)  # for every column, if gaps are imputed
+    ranges: dict[str, tuple[float, float, float]] = field(default_factory=dict)  # each number's least, mean and most
 
     def __post_init__(self) -> None:
         require(self.terms and len(set(self.names)) == len(self.terms), "the terms need distinct names")
         require(set(self.kinds.values()) <= {"number", "category"}, "a column is of an unknown kind")
         for factor in self.factors:
             require(all(name in self.kinds for name in factor.columns), f"{factor.name!r} reads an unlisted column")
-            numeric = factor.is_expression or self.kinds[factor.name] == "number"
+            numeric = factor.is_expression or factor.marks_gaps or self.kinds[factor.name] == "number"
             require(numeric or factor.levels, f"the category {factor.name!r} has no levels")
+        for name, fill in self.fills.items():
+            require(
+                self.kinds.get(name) == ("category" if isinstance(fill.value, str) else "number"),
+                "a fill is of the wrong kind",
+            )
         for k, part in (part for term in self.terms for part in term.parts):
             require(0 <= k < len(self.factors) and part >= 0, "a term names a factor that does not exist")
             require(part < len(self.factors[k].levels or range(part + 1)), "a term names a level that does not exist")
@@ -100,19 +118,26 @@ class Design:
         return typed_columns(table, {name: self.kinds[name] for name in self.needed})
 
     def matrix(self, columns: Columns, table: Table, rows: np.ndarray, extrapolate: bool = False) -> np.ndarray:
-        """The design matrix of complete `columns`, which hold these `rows` of the table."""
-        X = np.ones((len(rows), len(self.terms)), order="F")
+        """The design matrix of `columns`, which hold these `rows` of the table and have no gaps but those to fill."""
+        X = np.empty((len(rows), len(self.terms)), order="F")
         if not len(rows):
             return X
         factors = {k: self.factors[k] for k in self._used_factors()}
-        encoded = {k: factor.encode(factor.value(columns, extrapolate), len(rows)) for k, factor in factors.items()}
+        whole = filled(columns, self.fills)
+        encoded = {
+            k: factor.encode(
+                pd.isna(columns[factor.name]) if factor.marks_gaps else factor.value(whole, extrapolate), len(rows)
+            )
+            for k, factor in factors.items()
+        }
         for column, term in zip(X.T, self.terms, strict=True):
-            for k, part in term.parts:
-                if factors[k].levels is None and part >= encoded[k].shape[1]:
-                    raise InputError(f"The term {term.name!r} names a column that its factor does not have.")
-                with np.errstate(all="ignore"):
-                    column *= encoded[k][:, part] if factors[k].levels is None else encoded[k] == part
-            if not -1e150 < column.min() <= column.max() < 1e150:  # squares must not overflow either
+            if any(factors[k].levels is None and part >= encoded[k].shape[1] for k, part in term.parts):
+                raise InputError(f"The term {term.name!r} names a column that its factor does not have.")
+            parts = [encoded[k][:, part] if factors[k].levels is None else encoded[k] == part for k, part in term.parts]
+            with np.errstate(all="ignore"):
+                column[:] = functools.reduce(np.multiply, parts) if parts else 1
+                is_doubtful = not np.einsum("i,i", column, column) < 1e300  # one pass clears nearly every column
+            if is_doubtful and not -1e150 < column.min() <= column.max() < 1e150:  # squares must not overflow either
                 row = int(np.argmin(np.abs(column) < 1e150))
                 raise InputError(f"The term {term.name!r} is {column[row]} in {table.where(rows[row])}.")
         return X
@@ -141,6 +166,15 @@ def distinct_names(names: Sequence[str]) -> list[str]:
 def typed_columns(table: Table, kinds: Mapping[str, str]) -> dict[str, Any]:
     read = {"number": table.numbers, "category": table.labels}
     return {name: read[kind](find_column(name, table.frame.columns)) for name, kind in kinds.items()}
+
+
+def filled(columns: Columns, fills: Mapping[str, Fill]) -> Columns:
+    def whole(column: Any, value: float | str) -> Any:
+        if isinstance(column, np.ndarray):
+            return np.where(np.isnan(column), value, column)
+        return (column if value in column.categories else column.add_categories([value])).fillna(value)
+
+    return {name: whole(column, fills[name].value) if name in fills else column for name, column in columns.items()}
 
 
 def complete_rows(columns: Columns, rows: int) -> tuple[np.ndarray, str]:

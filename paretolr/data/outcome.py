@@ -9,15 +9,9 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr._records import require
-from paretolr.data.cells import label, parse_number
-from paretolr.data.limits import MAX_CLASSES
+from paretolr.data.cells import MISSING, MISSING_AMONG_NUMBERS, is_number, label, parse_number
 from paretolr.data.options import Label
 from paretolr.data.table import Table, find_column
-
-_EVENTS = {"1", "true", "t", "yes", "y", "pos", "positive", "+", "case", "event", "present", "dead", "died"}
-_EVENTS |= {"death", "deceased", "disease", "diseased", "ill", "sick", "abnormal", "relapse", "detected", "ja"}
-_NON_EVENTS = {"false", "no", "neg", "negative", "control", "absent", "none", "alive", "survived"}
-_NON_EVENTS |= {"living", "survival", "healthy", "well", "normal", "remission"}
 
 
 @dataclass(frozen=True)
@@ -68,7 +62,7 @@ class Outcome:
         counts = [name for name in (self.name if self.trials else None, self.trials, self.weights) if name]
         columns = {name: _amounts(table, find_column(name, table.frame.columns)) for name in counts}
         if self.trials is None:
-            places, _ = _read_labels(table, self.name)
+            places, _ = read_classes(table, self.name)
             return columns | {self.name: np.where(places < 0, np.nan, places)}
         excess = columns[self.name] > columns[self.trials]
         if excess.any():
@@ -88,10 +82,9 @@ class Outcome:
             split = np.column_stack([columns[self.trials] - events, events]) * weights[:, None]
             places, y = np.nonzero(split)
             return places, y, split[places, y]
-        _, seen = _read_labels(table, self.name)
-        known = {_key(value): k for k, value in enumerate(self.classes)} | {_key(v): 0 for v in self.pooled}
+        _, seen = read_classes(table, self.name)
         places = columns[self.name].astype(np.intp)
-        y = np.array([known.get(_key(value), -1) for value in seen])[places]
+        y = self._places(seen)[places]
         if y.min() < 0:
             raise InputError(
                 f"The outcome {self.name!r} is {seen[places[y.argmin()]]!r} in {table.where(rows[y.argmin()])}, "
@@ -99,81 +92,50 @@ class Outcome:
             )
         return np.arange(len(rows)), y, weights
 
+    def tally(self, table: Table, rows: np.ndarray) -> np.ndarray:
+        """The weight of each class among those of the rows that have a known one."""
+        columns = self.columns_of(table)
+        known = rows & ~np.isnan(list(columns.values())).any(axis=0)
+        if not self.trials:
+            _, seen = read_classes(table, self.name)
+            known &= np.isin(columns[self.name], np.flatnonzero(self._places(seen) >= 0))
+        if not known.any():
+            return np.zeros(len(self.classes))
+        _, y, weights = self.cases(table, np.flatnonzero(known))
+        return np.bincount(y, weights, len(self.classes))
 
-def learn_classes(table: Table, name: str, used: np.ndarray, positive: Any, reference: Any) -> Outcome:
-    """Decide the classes from the rows in use.
-
-    Of two labels the event is the obvious one (1, true, yes, pos, ...) or else the one that sorts last.
-    """
-    rows, seen = _read_labels(table, name)
-    counts = np.bincount(rows[used], minlength=len(seen))
-    classes = [value for value, count in zip(seen, counts, strict=True) if count]
-    if len(classes) < 2:
-        raise InputError(f"The outcome {name!r} has only one class ({listed(classes)}); a model needs two.")
-    if len(classes) > MAX_CLASSES or (len(classes) > 2 and any(isinstance(v, float) for v in classes)):
-        raise InputError(
-            f"The outcome {name!r} looks continuous: it has {len(classes):,} distinct values "
-            f"({listed(classes, 4)}). Logistic regression needs classes, at most {MAX_CLASSES}; "
-            "if it counts cases, give trials=."
-        )
-    if positive is not None:
-        event = _find_class(positive, classes, name, "positive")
-    elif len(classes) == 2 and reference is not None:
-        event = classes[1 - classes.index(_find_class(reference, classes, name, "reference"))]
-    elif len(classes) == 2:
-        event = _default_event(classes, is_ordered=getattr(table.frame[name].dtype, "ordered", False))
-    else:
-        if (counts == 1).any():
-            lone = int((counts == 1).argmax())
-            raise InputError(
-                f"The outcome {name!r} has {len(classes)} classes, and {seen[lone]!r} occurs only in "
-                f"{table.where(int((used & (rows == lone)).argmax()))}. Correct a typo or a truncated last line, "
-                "declare it with missing=, name the event with positive=, or give trials= if it counts cases."
-            )
-        base = classes[-1] if reference is None else _find_class(reference, classes, name, "reference")
-        return Outcome(name, tuple(classes), classes.index(base))
-    others = tuple(value for value in classes if value != event)
-    return Outcome(name, (others[0], event)) if len(others) == 1 else Outcome(name, (f"not {event}", event), 0, others)
+    def _places(self, labels: list[Label]) -> np.ndarray:
+        """Each label's class, or -1."""
+        known = {class_key(value): k for k, value in enumerate(self.classes)} | {class_key(v): 0 for v in self.pooled}
+        return np.array([known.get(class_key(value), -1) for value in labels])
 
 
-def _default_event(pair: list[Label], is_ordered: bool) -> Label:
-    numbers = [parse_number(label(value), ".") for value in pair]
-    if numbers[0] is not None and numbers[1] is not None:
-        return pair[numbers[1] > numbers[0]]
-    first, last = pair if is_ordered else sorted(pair, key=_key)
-    word, other = _key(first), _key(last)
-    negated = other in _NON_EVENTS or other.startswith(("no ", "not ", "non", "no_", "not_", "no-", "not."))
-    is_obvious = (word in _EVENTS or negated) and other not in _EVENTS and word not in _NON_EVENTS
-    return first if is_obvious else last
-
-
-def _find_class(wanted: Any, classes: list[Label], name: str, option: str) -> Label:
-    for value in classes:
-        if _key(value) == _key(wanted):
-            return value
-    raise InputError(f"{option}={wanted!r} is not a class of {name!r}, which has {listed(classes)}.")
-
-
-def _key(value: Any) -> str:
+def class_key(value: Any) -> str:
     """What two spellings of one class have in common: case, padding and "1.0" against "1" do not count."""
     text = label(value)
     number = parse_number(text, ".")
     return text.casefold() if number is None else label(number)
 
 
-def _read_labels(table: Table, name: str) -> tuple[np.ndarray, list[Label]]:
+def read_classes(table: Table, name: str) -> tuple[np.ndarray, list[Label]]:
     """Each row's place (-1 if missing) in the list of distinct labels."""
     name = find_column(name, table.frame.columns, "outcome column")
-    if pd.api.types.is_numeric_dtype(table.frame[name]):
+    if pd.api.types.is_numeric_dtype(table.frame[name]) and name not in table.value_labels:
         rows, numbers = table.distinct_numbers(name)
         kind = bool if pd.api.types.is_bool_dtype(table.frame[name]) else int
         return rows, [kind(value) if value.is_integer() else value for value in numbers.tolist()]
     levels = table.labels(name)
+    # Case does not split a class, so it does not count in a declared marker either.
+    gaps = {class_key(marker) for marker in table.markers(name) if marker not in MISSING}
+    if sum(map(is_number, levels.categories)) > 1 and name not in table.value_labels:
+        gaps |= MISSING_AMONG_NUMBERS
     spelling: dict[str, Label] = {}
     for text in levels.categories:
-        spelling.setdefault(_key(text), text)
+        if class_key(text) not in gaps:
+            spelling.setdefault(class_key(text), text)
     place = {key: k for k, key in enumerate(spelling)}
-    return np.array([place[_key(text)] for text in levels.categories] + [-1])[levels.codes], list(spelling.values())
+    recode = np.array([place.get(class_key(text), -1) for text in levels.categories] + [-1])
+    return recode[levels.codes], list(spelling.values())
 
 
 def _amounts(table: Table, name: str) -> np.ndarray:

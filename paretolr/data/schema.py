@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import counted
-from paretolr.data.design import Design, complete_rows, take_rows
+from paretolr.data.design import Columns, Design, complete_rows, take_rows
+from paretolr.data.gaps import unforeseen_gaps
 from paretolr.data.limits import check_size
 from paretolr.data.outcome import Outcome
+from paretolr.data.ranges import far_values
 from paretolr.data.table import Table
 
 
@@ -17,6 +19,7 @@ class Schema:
     design: Design
     outcome: Outcome
     missing: dict[str, tuple[str, ...]] = field(default_factory=dict)  # each column's declared codes, such as −99
+    percent: dict[str, float] = field(default_factory=dict)  # in a column of percentages, the number for 100%
 
     @property
     def index(self) -> pd.Index:
@@ -33,10 +36,14 @@ class Schema:
         return [f"{value}: {term}" for value in self.outcome.modelled for term in self.design.names]
 
     def predictors(self, table: Table) -> tuple[np.ndarray, np.ndarray, list[str]]:
-        """The design matrix of the complete rows, a mask of those rows, and a note if there are others."""
+        """The design matrix of the rows that have one, a mask of those rows, and what the user should know."""
         check_size(len(table.frame), len(self.design.terms))
         columns = self.design.columns_of(table)
-        complete, gaps = complete_rows(columns, len(table.frame))
+        complete, gaps = complete_rows({} if self.design.fills else columns, len(table.frame))
         X = self.design.matrix(take_rows(columns, complete), table, np.flatnonzero(complete))
-        lacking = counted((~complete).sum(), "row")
-        return X, complete, [f"No prediction for {lacking} with missing values ({gaps})."] if gaps else []
+        notes = [f"No prediction for {counted((~complete).sum(), 'row')} with missing values ({gaps})."] if gaps else []
+        return X, complete, notes + self.surprises(columns, table)
+
+    def surprises(self, columns: Columns, table: Table) -> list[str]:
+        """What these columns hold that training did not prepare the model for."""
+        return unforeseen_gaps(self.design, columns) + far_values(self.design, columns, table.where)

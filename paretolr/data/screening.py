@@ -1,23 +1,28 @@
-"""Columns and terms that must not enter a model, each with the reason."""
+"""Columns and rows that must not enter a model as they stand, each with the reason."""
 
 import re
-import unicodedata
-from collections import Counter
 
 import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError
-from paretolr.data.cells import label
-from paretolr.data.header import is_unnamed
+from paretolr.data.cells import are_lists, is_non_answer, label, parse_number
+from paretolr.data.readers.header import is_unnamed
 from paretolr.data.table import Table
 
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}"
     r"|\d\d[a-z]{3}\d{4}|[A-Za-z]{3,9}\.? \d\d?,? \d{4})([ T]\d\d?:\d\d.*)?|\d\d?:\d\d(:\d\d)?"
 )
-_IDENTIFIER_NAME = re.compile(r"(?i:(.*[ _.-])?id|id[ _.-].*|index|rownames?|row|mrn|#)|.*[a-z](ID|Id)")
-_SERIAL_NAME = re.compile(r".*(id|[ _.-](no|nr|number))", re.IGNORECASE)
+_IDENTIFIER_NAME = re.compile(r"(?i:(.*[ _.-])?id|id[ _.-].*|index|rownames?|row|mrn|seqn|#)|.*[a-z](ID|Id)")
+_SERIAL_NAME = re.compile(
+    r"(.*[ _.-])?(no|nr|number|key|serial|seq|obs|record|subject|patient|participant|respondent)\.?"
+    r"|(rec|pat|pt|case|subj|row|seq|serial|id)(no|nr|num|number)|.*id",
+    re.IGNORECASE,
+)
+_WORD_IN_ID = re.compile(
+    r".*(paid|laid|said|[ _.-]aid|acid|[a-z]{3}oid|lipid|fluid|quid|valid|solid|covid|bid|grid)", re.IGNORECASE
+)
 _MEASUREMENT = re.compile(r"-?\d+([.,]\d+)? ?[^\W\d][^\d\s]*")
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average):?", re.IGNORECASE)
 _MAX_LEVELS = 200
@@ -52,8 +57,8 @@ def _is_numeric_identifier(name: str, column: pd.Series) -> bool:
     """Whole numbers under a name like "id"; or, if they never repeat, under one like "record_no"."""
     if _IDENTIFIER_NAME.fullmatch(name):
         most = min(20, len(column) - 1)
-    elif _SERIAL_NAME.fullmatch(name):
-        most = max(50, len(column) - 1)
+    elif _SERIAL_NAME.fullmatch(name) and not _WORD_IN_ID.fullmatch(name):
+        most = max(20, len(column) - 1)
     else:
         return False
     return bool((column.dropna() % 1 == 0).all()) and column.nunique() > most
@@ -70,34 +75,25 @@ def check_no_total(table: Table) -> None:
             )
 
 
-def levels_alike(levels: pd.Index) -> list[str]:
-    """The levels that look like spellings of one: they differ in case, width, spacing or a closing full stop."""
-    keys = {level: re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", level).casefold()) for level in levels}
-    counts = Counter(keys.values())
-    return [level for level, key in keys.items() if counts[key] > 1]
-
-
-def redundant_terms(X: np.ndarray, intercept: bool, cases: float) -> dict[int, str]:
-    """The columns that are constant, or a linear combination of earlier ones."""
-    low, high = X.min(axis=0), X.max(axis=0)
-    size = np.maximum(np.abs(low), np.abs(high))
-    flat = high - low <= 4 * np.finfo(float).eps * size if intercept else size == 0
-    redundant = {int(j): "constant" for j in np.flatnonzero(flat) if j or not intercept}
-    varying = np.flatnonzero(~flat)
-    if len(varying) + intercept > cases:
-        return redundant  # with more terms than cases all are collinear, and a penalty shares among them
-    centre, width = (X.mean(axis=0), high - low) if intercept else (0, size)
-    width = np.where(flat, 1, width)
-    gram = np.zeros((X.shape[1], X.shape[1]))
-    for start in range(0, len(X), 8192):
-        block = (X[start : start + 8192] - centre) / width
-        gram += block.T @ block
-    # Cholesky in the columns' order leaves on the diagonal what the earlier columns do not explain.
-    factor = np.zeros_like(gram)
-    for j in varying:
-        residual = gram[j:, j] - factor[j:, :j] @ factor[j, :j]
-        if residual[0] > 1e-12 * gram[j, j]:
-            factor[j:, j] = residual / np.sqrt(residual[0])
-        else:
-            redundant[int(j)] = "collinear with earlier terms"
-    return redundant
+def check_numbers(table: Table, name: str) -> None:
+    """Refuse cells that read as numbers but may well mean something else."""
+    for code, text in table.value_labels.get(name, {}).items():
+        if is_non_answer(text) and (rows := table.numbers(name) == code).any():
+            raise InputError(
+                f"Column {name!r}, {table.where(int(rows.argmax()))}: {text!r} is not a number, though its code is "
+                f"{label(code)}. Declare either with missing=, or name the column in categorical=."
+            )
+    if pd.api.types.is_numeric_dtype(table.frame[name]):
+        return
+    texts = [text for text in map(label, table.glance(name)) if text[:1].isdigit()]
+    if table.decimal != "," and are_lists(texts):
+        raise InputError(
+            f"Column {name!r} holds cells such as {next(text for text in texts if ',' in text)!r}, which may list "
+            "codes. If they do, name it in categorical=; if they are decimals, pass decimal=','."
+        )
+    points = [parse_number(text, ".") or 0 for text in texts if text.endswith("%")]
+    plain = [parse_number(text, ".") or 0 for text in texts if not text.endswith("%")]
+    if points and plain and 0 < max(plain) <= 1 < np.median(points) / 2:
+        raise InputError(
+            f"Column {name!r} mixes {max(points):g}% with fractions such as {max(plain):g}. Use one scale."
+        )

@@ -8,6 +8,7 @@ from scipy.special import chdtrc, ndtr, ndtri
 
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_number, counted, warn
+from paretolr.data.gaps import describe_fills
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Solution, Training
 
@@ -15,6 +16,11 @@ NOT_MLE = (
     "Standard errors, p-values and confidence intervals hold only for the unpenalised maximum-likelihood "
     "estimate, and this model is not that estimate."
 )
+FRACTIONAL_WEIGHTS = (
+    "The weights are not whole numbers. Standard errors, intervals and p-values take each as a count of cases, "
+    "so they are wrong for survey or inverse-probability weights."
+)
+_IMPUTED = "Standard errors ignore the imputation: they treat the filled-in values as measured."
 
 
 class LikelihoodRatioTest(NamedTuple):
@@ -177,8 +183,7 @@ class Inference(Displayed):
         schema = self._record.schema
         df = len(self._record.coef) - schema.design.has_intercept * len(schema.outcome.modelled)
         statistic = 2 * (self.logl - self.null_logl)
-        if not self.is_mle:
-            warn(NOT_MLE)
+        self._warn_of_inference()
         return LikelihoodRatioTest(
             statistic, df, float(chdtrc(df, max(statistic, 0))) if self.is_mle and df else np.nan
         )
@@ -223,6 +228,8 @@ class Inference(Displayed):
         if record.training:
             facts |= {"Cases": f"{self.n_obs:,.10g}", "logL": f"{self.logl:.4f} (null {self.null_logl:.4f})"}
             facts["AUC"] = f"{self.auc:.6f}"
+        if imputed := describe_fills(record.schema.design):
+            facts["Imputed"] = imputed
         table = self.to_frame(level)
         caption = "Coefficients"
         if self.is_mle:
@@ -234,7 +241,11 @@ class Inference(Displayed):
             table = table.drop(columns=["lower", "upper"])
             caption = f"Coefficients, and odds ratios with {level:.0%} intervals"
         formats = {"z": ".2f", "p": ".3g", "se": ".4g", "odds_ratio": ".4g", "or_lower": ".4g", "or_upper": ".4g"}
-        notes = (*record.notes, *([] if self.is_mle else [NOT_MLE]))
+        notes = list(record.notes)
+        if not self.is_mle:
+            notes.append(NOT_MLE)
+        else:
+            notes += [FRACTIONAL_WEIGHTS] * self._training.has_fractional_weights + [_IMPUTED] * ("Imputed" in facts)
         title = f"Logistic model of {record.schema.outcome}"
         return Summary(title, facts, {caption: formatted(table.reset_index(), formats)}, notes)
 
@@ -257,9 +268,15 @@ class Inference(Displayed):
         block[0] += self._solution.centre
         return np.kron(np.eye(len(self._record.schema.outcome.modelled)), block)
 
-    def _covariance_root(self) -> np.ndarray:
+    def _warn_of_inference(self) -> None:
         if not self.is_mle:
             warn(NOT_MLE)
+        elif self._training.has_fractional_weights:
+            warn(FRACTIONAL_WEIGHTS)
+
+    def _covariance_root(self) -> np.ndarray:
+        self._warn_of_inference()
+        if not self.is_mle:
             return np.full((len(self._record.coef), 1), np.nan)
         scale = self._solution.scale
         root = self._solution.covariance_root.reshape(-1, len(scale), len(self._record.coef)) / scale[:, None]

@@ -8,9 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, checks_options, warn
-from paretolr._files import PathLike
+from paretolr._files import File
 from paretolr._records import load_record, save_record
 from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.frames import in_row_order
 from paretolr.data.options import FILE_OPTIONS, DecimalMark, Label, Markers, among
 from paretolr.data.sources import TableLike, cases_for, table_for
 from paretolr.data.table import find_column
@@ -24,9 +25,9 @@ from paretolr.models.record import ModelRecord
 class Model(Inference):
     """A logistic model, from `plr.fit`, `Front.select`, `Model.from_coefficients` or `Model.load`.
 
-    A table to predict on is a DataFrame, a Dataset, a file's path, a mapping for one row or several, or
-    an array with the training columns in order. Columns are matched by name. A row with a missing value
-    gets NaN, with a warning.
+    A table to predict on is a pandas, polars or Arrow table, a Dataset, a file, a mapping for one row or
+    several, or an array with the training columns in order. Columns are matched by name. A row with a
+    missing value gets NaN, with a warning.
 
     Parameters
     ----------
@@ -65,12 +66,12 @@ class Model(Inference):
         return cls(given_record(coef, None if data is None else cases_of(data), classes))
 
     @classmethod
-    def load(cls, path: PathLike) -> "Model":
+    def load(cls, path: File) -> "Model":
         """Open a model that `save` wrote, in this release or an earlier one.
 
         Parameters
         ----------
-        path : str or path
+        path : str, path or open file
             The JSON file. Loading it runs no code.
 
         Returns
@@ -79,12 +80,12 @@ class Model(Inference):
         """
         return cls(load_record(path, {"model": ModelRecord}))
 
-    def save(self, path: PathLike) -> Path:
+    def save(self, path: File) -> Path:
         """Write versioned JSON that holds all that prediction needs, and no training rows.
 
         Parameters
         ----------
-        path : str or path
+        path : str, path or open file
             The file. An earlier one is replaced only once the new one is whole.
 
         Returns
@@ -101,7 +102,7 @@ class Model(Inference):
     @checks_options
     def read(
         self,
-        path: PathLike,
+        path: File,
         *,
         missing: Markers | None = None,
         default_missing: bool = True,
@@ -117,7 +118,7 @@ class Model(Inference):
 
         Parameters
         ----------
-        path : str or path
+        path : str, path or open file
             The file.
         missing, default_missing, decimal, sep, encoding, header, skip_rows, skip_footer, sheet
             As in `Dataset.read`.
@@ -128,7 +129,7 @@ class Model(Inference):
             With the model's columns typed as in training.
         """
         table = table_for(self._record.schema, path, **among(locals(), FILE_OPTIONS))
-        frame = table.frame.reset_index(drop=True)
+        frame = table.labelled().reset_index(drop=True)
         for name, values in self._record.schema.design.columns_of(table).items():
             frame[find_column(name, frame.columns)] = values
         return frame
@@ -190,6 +191,7 @@ class Model(Inference):
         """
         if not self.is_mle:
             raise InputError(NOT_MLE)
+        self._warn_of_inference()
         quantile = normal_quantile(level)
         X, complete = self._design(table)
         frames = {}
@@ -219,6 +221,8 @@ class Model(Inference):
         risks = self.predict_proba(cells)
         if isinstance(trials, str):
             trials = cells.numbers(find_column(trials, cells.frame.columns, "trials column"))
+        elif isinstance(trials, pd.Series):
+            trials = in_row_order(trials, cells.frame, "trials")
         if np.shape(trials) not in ((), (len(risks),)) or (np.asarray(trials) < 0).any():
             raise InputError(f"trials must be one non-negative number, or one for each of {len(risks):,} rows.")
         return (risks.T * np.asarray(trials, dtype=float)).T

@@ -10,7 +10,7 @@ from paretolr._records import require
 from paretolr.data.schema import Schema
 from paretolr.models.likelihood import gram, null_logl
 from paretolr.models.provenance import Provenance
-from paretolr.objectives.sample import Sample
+from paretolr.objectives.sample import Sample, are_fractional
 from paretolr.objectives.scorer import score_one
 
 
@@ -22,10 +22,12 @@ class Training:
     auc: float
     null_logl: float
     class_counts: np.ndarray
+    has_fractional_weights: bool
 
     @classmethod
     def of(cls, sample: Sample, theta: np.ndarray) -> "Training":
-        return cls(*score_one(sample, theta), null_logl(sample), sample.counts.sum(axis=1)[np.argsort(sample.classes)])
+        class_counts = sample.counts.sum(axis=1)[np.argsort(sample.classes)]
+        return cls(*score_one(sample, theta), null_logl(sample), class_counts, are_fractional(sample.counts))
 
 
 @dataclass(frozen=True, eq=False)

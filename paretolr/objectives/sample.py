@@ -100,3 +100,8 @@ def _mix(hashes: np.ndarray, bits: np.ndarray) -> None:
         mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
         mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
         hashes[i] = mixed ^ (mixed >> np.uint64(32))
+
+
+def are_fractional(weights: np.ndarray) -> bool:
+    errors = np.abs(weights - np.rint(weights))
+    return bool(errors.any() and (errors > 1e-6 * np.minimum(weights, 1)).any())

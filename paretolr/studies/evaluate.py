@@ -7,17 +7,17 @@ import pandas as pd
 from scipy.special import expit, ndtr
 
 from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import InputError, check_count, counted
+from paretolr._errors import InputError, check_count, counted, warn
 from paretolr.data.sources import TableLike, cases_for
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.selection import landmarks
-from paretolr.models.inference import normal_quantile
+from paretolr.models.inference import FRACTIONAL_WEIGHTS, normal_quantile
 from paretolr.models.model import Model, model_record
 from paretolr.models.newton import ascend
 from paretolr.models.prediction import linear_predictors
 from paretolr.objectives import measures
 from paretolr.objectives.penalty import Penalty
-from paretolr.objectives.sample import Sample
+from paretolr.objectives.sample import Sample, are_fractional
 from paretolr.studies.folds import held_out_scores
 from paretolr.studies.statistics import delong, placements
 
@@ -80,6 +80,8 @@ class Evaluation(Displayed):
         self._counts = self._test.counts
         if np.count_nonzero(self._counts.sum(axis=1)) < 2:
             raise InputError("The test table has only one class, so it has no AUC.")
+        if self._test.is_binary and are_fractional(self._counts):
+            warn(FRACTIONAL_WEIGHTS)
         self._baseline = (self._test, first.coef[None]) if isinstance(models, Front) else None
         if baseline:
             record = model_record(baseline)
