@@ -23,7 +23,7 @@ from paretolr.search.explore import search, warm_up
 from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, is_traceable
 from paretolr.search.space import SpaceName
 from paretolr.studies.comparison import Comparison
-from paretolr.studies.journal import settings_identity
+from paretolr.studies.identity import Identity, beyond_settings, settings_identity
 from paretolr.studies.runner import Client, Runner
 
 
@@ -114,11 +114,12 @@ def compare(
     warn(*found.notes)
 
     jobs = {f"{k}-{seed}": (plan, seed) for seed in seed_list for k, plan in enumerate(plans.values())}
-    identity = {
+    identity: Identity = {
         "data": data.fingerprint,
         "methods": list(plans),
         "settings": [settings_identity(p) for p in plans.values()],
     }
+    identity |= beyond_settings(cases, list(plans.values())) if out else {}
     records = Runner(n_jobs, client, out, progress).map(
         "compare", identity, _run, FrontRecord, cases.for_workers(), jobs
     )

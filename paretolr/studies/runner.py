@@ -2,12 +2,15 @@
 
 import contextlib
 import functools
+import logging
+import os
 import pickle
-import tempfile
+import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 
 from paretolr._errors import InputError
@@ -72,21 +75,28 @@ def _call(task: Callable[..., T], shared: Any, name: str, arguments: tuple[Any, 
 def _on_joblib(n_jobs: int | None, task: Callable[..., T], shared: Any, jobs: Jobs) -> Iterator[tuple[str, T]]:
     from joblib import Parallel, delayed
 
-    # The data pass through a private temporary file, which each worker reads once.
-    with tempfile.TemporaryDirectory(prefix="paretolr-") as folder:
-        parcel = Path(folder, "shared")
-        parcel.write_bytes(pickle.dumps(shared))
-        calls = (delayed(_call_with_parcel)(task, parcel, name, arguments) for name, arguments in jobs.items())
-        yield from Parallel(n_jobs, return_as="generator_unordered", batch_size=1)(calls)
+    # The data go down each job's pipe, so that no copy is on disk if this process is killed.
+    parallel = Parallel(
+        n_jobs,
+        return_as="generator_unordered",
+        batch_size=1,
+        max_nbytes=None,
+        initializer=_end_with,
+        initargs=(os.getpid(),),
+    )
+    yield from parallel(delayed(_call)(task, shared, name, arguments) for name, arguments in jobs.items())
 
 
-@functools.lru_cache(maxsize=1)
-def _unpack(parcel: Path) -> Any:
-    return pickle.loads(parcel.read_bytes())
+def _end_with(parent: int) -> None:
+    """In a worker: end when the process that started it has ended, however that happened."""
 
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
 
-def _call_with_parcel(task: Callable[..., T], parcel: Path, name: str, arguments: tuple[Any, ...]) -> tuple[str, T]:
-    return _call(task, _unpack(parcel), name, arguments)
+    if os.name == "posix":  # elsewhere a parent's number outlives it
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_dask(client: Any, task: Callable[..., T], shared: Any, jobs: Jobs) -> Iterator[tuple[str, T]]:
@@ -96,10 +106,13 @@ def _on_dask(client: Any, task: Callable[..., T], shared: Any, jobs: Jobs) -> It
         raise InputError('Dask needs the cluster extra. In the clone, run: pip install ".[cluster]"') from None
     with contextlib.ExitStack() as stack:
         if isinstance(client, str):
+            stack.enter_context(_silenced(logging.getLogger("distributed.client")))  # its faults become our one message
             try:
                 client = stack.enter_context(distributed.Client(client, timeout=10, set_as_default=False))
             except (OSError, ValueError) as error:
                 raise InputError(f"No Dask scheduler answers at {client!r}: {error}") from None
+        if client.status != "running":
+            raise InputError(f"The Dask client is {client.status}. Start another.")
         # A task, unlike scattered data, can be redone when the worker that holds its result dies.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
@@ -108,6 +121,28 @@ def _on_dask(client: Any, task: Callable[..., T], shared: Any, jobs: Jobs) -> It
             client.submit(functools.partial(_call, task, name=name, arguments=arguments), data, pure=False)
             for name, arguments in jobs.items()
         ]
-        stack.callback(client.cancel, futures)
-        for future in distributed.as_completed(futures, loop=client.loop):
-            yield future.result()
+        stack.callback(_cancel, client, futures)
+        try:
+            for future in distributed.as_completed(futures, loop=client.loop):
+                yield future.result()
+        except (CancelledError, OSError, distributed.KilledWorker) as error:
+            raise InputError(
+                f"The Dask cluster failed ({str(error).splitlines()[0] if str(error) else 'cancelled'}). "
+                "With out=, the same call resumes from the finished runs."
+            ) from None
+
+
+@contextlib.contextmanager
+def _silenced(logger: logging.Logger) -> Iterator[None]:
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _cancel(client: Any, futures: list[Any]) -> None:
+    if client.status == "running":
+        with contextlib.suppress(OSError):
+            client.cancel(futures)

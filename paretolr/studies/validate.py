@@ -16,7 +16,7 @@ from paretolr.search.explore import search
 from paretolr.search.settings import Method, Settings, checked_seed
 from paretolr.search.space import SpaceName
 from paretolr.studies.folds import Folds, Splitter, held_out_scores
-from paretolr.studies.journal import settings_identity
+from paretolr.studies.identity import beyond_settings, settings_identity
 from paretolr.studies.runner import Client, Runner
 from paretolr.studies.validation import FoldRecord, Validation
 
@@ -118,7 +118,8 @@ def validate(
     seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
     jobs = {str(fold): (fold, settings, int(seeds[fold]), positions) for fold in range(len(splits))}
     identity = {"data": data.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
-    records = runner.map("validate", identity | settings_identity(settings), _run, FoldRecord, splits, jobs)
+    identity |= settings_identity(settings) | (beyond_settings(cases, [settings]) if out else {})
+    records = runner.map("validate", identity, _run, FoldRecord, splits, jobs)
     if penalized := sum(record.l2 != settings.l2 for record in records):
         warn(f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there.")
     description = f"{settings.name} under {splits.scheme}"
