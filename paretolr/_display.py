@@ -1,5 +1,6 @@
 """One description of a result, shown as text in a terminal and as HTML in Jupyter."""
 
+import sys
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 _WIDTH = 100
+_PLAIN = {"χ": "chi", "²": "2", "×": "x", "–": "-", "−": "-", "©": "(c)", "△": "+", "▲": "++", "▽": "-", "▼": "--"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,7 +32,7 @@ class Summary:
             lines += ["", caption, table.to_string(index=False)]
         if self.notes:
             lines += ["", *(textwrap.fill(note, _WIDTH) for note in self.notes)]
-        return "\n".join(lines)
+        return _printable("\n".join(lines))
 
     def _repr_html_(self) -> str:
         left = 'style="text-align:left;vertical-align:top"'
@@ -44,6 +46,15 @@ class Summary:
         parts += [f"<p>{escape(note)}</p>" for note in self.notes]
         # These classes keep MathJax away from names that hold dollar signs.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _printable(text: str) -> str:
+    """The text, respelt where standard output's code page lacks a character."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    for character in set(text):
+        if not character.encode(encoding, "ignore"):
+            text = text.replace(character, _PLAIN.get(character) or ascii(character)[1:-1])
+    return text
 
 
 class Displayed:

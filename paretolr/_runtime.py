@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import pickle
 import sys
 import threading
 import warnings
@@ -9,16 +10,28 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 from threadpoolctl import ThreadpoolController
+
+
+class _OptionalCache(FunctionCache):
+    """A full disk or a damaged cache costs only the time to compile."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            return super().load_overload(*arguments)
+
+    def save_overload(self, *arguments: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(*arguments)
 
 
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     """Compile with numba. Sums may be reordered, which lets them vectorise; infinities keep their meaning."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return numba.njit(**options)(function)
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})(function)
+    with contextlib.suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
+        dispatcher._cache = _OptionalCache(function)  # what cache=True does, with numba's own class
+    return dispatcher
 
 
 @functools.cache
@@ -47,7 +60,10 @@ def one_thread() -> Iterator[None]:
 
 def progress_bar(label: str, total: int | None, unit: str, show: bool | None) -> Any:
     """A bar on standard error. With `show=None` it appears on a terminal or in Jupyter, after two seconds."""
-    shown = sys.stderr.isatty() or "ipykernel" in sys.modules if show is None else show
+    if sys.stderr is None or getattr(sys.stderr, "closed", False):  # as under pythonw
+        shown = False
+    else:
+        shown = getattr(sys.stderr, "isatty", bool)() or "ipykernel" in sys.modules if show is None else show
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "IProgress not found")  # without ipywidgets the bar is plain text
         from tqdm.auto import tqdm

@@ -44,6 +44,8 @@ def predict(given: Given) -> None:
     if out:
         write_tables(out, predictions=predictions)
     else:
+        if hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(encoding="utf-8")  # this is a file's content, whatever the console's code page
         print(csv_text(predictions), end="")
     if table.has(schema.outcome.name):
         try:
@@ -67,6 +69,7 @@ def _predictions(model: "plr.Model", table: Table, rule: Given, given: Given) ->
         number = parse_number(given["trials"], ".")
         counts = model.expected_counts(table, given["trials"] if number is None else number)
         columns |= dict(zip((f"expected{s}" for s in suffixes), np.atleast_2d(counts.T), strict=True))
+    cells = table.labelled()
     kept = [find_column(name, table.frame.columns) for name in given.get("keep", ())]
     names = distinct_names([*columns, *kept])[len(columns) :]
-    return pd.DataFrame({new: table.frame[old].to_numpy() for new, old in zip(names, kept, strict=True)} | columns)
+    return pd.DataFrame({new: cells[old].to_numpy() for new, old in zip(names, kept, strict=True)} | columns)

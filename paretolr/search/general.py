@@ -2,16 +2,22 @@
 
 import copy
 import itertools
+import sys
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.rvea import RVEA
 from pymoo.core.termination import NoTermination
+from pymoo.termination.max_eval import MaximumFunctionCallTermination
+from pymoo.util.display.single import SingleObjectiveOutput
 
+from paretolr._errors import InputError
 from paretolr.search.problem import SpaceProblem
 from paretolr.search.rmmeda import RMMEDA
 from paretolr.search.run import Run
+from paretolr.search.settings import DEFAULT_EVALS
 from paretolr.search.space import Space
 from paretolr.search.umda import UMDA
 
@@ -22,10 +28,31 @@ _SIGMAS = np.geomspace(0.05, 1, 10)  # as shares of the box's half-width
 def evolve(run: Run, space: Space, algorithm: Any) -> None:
     """Run a pymoo algorithm until the budget is spent."""
     algorithm = ALGORITHMS[algorithm]() if isinstance(algorithm, str) else copy.deepcopy(algorithm)
-    problem = SpaceProblem(space, len(run.anchor_gains), run.evaluate)
-    algorithm.setup(problem, termination=NoTermination(), seed=run.seed)
-    while algorithm.has_next():
-        algorithm.next()
+    name = type(algorithm).__name__
+    if isinstance(algorithm.output, SingleObjectiveOutput) and not isinstance(algorithm, UMDA):
+        raise InputError(f"{name} optimises a single objective. A front needs an algorithm for several, such as NSGA2.")
+    # The Run stops the search. RVEA also needs to know how long it will be, to narrow its angles in time.
+    planned = DEFAULT_EVALS if run.max_evals == sys.maxsize else run.max_evals
+    termination = MaximumFunctionCallTermination(planned) if isinstance(algorithm, RVEA) else NoTermination()
+    is_scoring = False
+
+    def evaluate(thetas: np.ndarray) -> np.ndarray:
+        nonlocal is_scoring
+        is_scoring = True
+        gains = run.evaluate(thetas)
+        is_scoring = False
+        return gains
+
+    try:
+        algorithm.setup(SpaceProblem(space, len(run.anchor_gains), evaluate), termination=termination, seed=run.seed)
+        while algorithm.has_next():
+            algorithm.next()
+    except Exception as error:  # pymoo raises bare Exceptions and AssertionErrors
+        if is_scoring or isinstance(error, InputError | MemoryError):
+            raise
+        raise InputError(
+            f"{name} cannot search for {len(run.anchor_gains)} objectives as it is set up: {error}"
+        ) from error
 
 
 def sweep(run: Run, space: Space, sigmas: Sequence[float] | None) -> None:

@@ -59,19 +59,24 @@ class UMDA(CheckedAlgorithm):
         self.mean_fitness = np.nan
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
-        low, high = problem.bounds() if problem.has_bounds() else (-2.0, 2.0)
+        low, high = _bounds(problem)
+        # An open side is taken to lie 4 from the other, which gives N(0, 1) where both are open.
+        low = np.where(np.isfinite(low), low, np.where(np.isfinite(high), high - 4, -2))
+        high = np.where(np.isfinite(high), high, low + 4)
         mean = (low + high) / 2 if self.mean is None else self.mean
         sigma = (high - low) / 4 if self.sigma is None else self.sigma
         if {np.shape(mean), np.shape(sigma)} - {(), (problem.n_var,)} or not np.all(np.asarray(sigma) >= 0):
             raise InputError(f"mean and sigma need one value, or {problem.n_var}; and sigma cannot be negative.")
         if self.objective >= problem.n_obj:
             raise InputError(f"objective must be below the problem's {problem.n_obj}; got {self.objective}.")
+        if not (np.isfinite(mean).all() and np.isfinite(sigma).all()):
+            raise InputError(f"mean and sigma must be finite; got {mean!r} and {sigma!r}.")
         self.mean = np.asarray(mean, dtype=float)
         self.sigma = np.asarray(sigma, dtype=float)
 
     def _infill(self) -> Population:
         X = self.mean + self.sigma * self.random_state.standard_normal((self.pop_size, self.problem.n_var))
-        return Population.new(X=np.clip(X, *self.problem.bounds()) if self.problem.has_bounds() else X)
+        return Population.new(X=np.clip(X, *_bounds(self.problem)))
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         fitness = np.array([individual.F[self.objective] for individual in infills])
@@ -86,6 +91,10 @@ class UMDA(CheckedAlgorithm):
 
     def _set_optimum(self) -> None:
         self.opt = self.pop[:1]
+
+
+def _bounds(problem: Any) -> tuple[Any, Any]:
+    return -np.inf if problem.xl is None else problem.xl, np.inf if problem.xu is None else problem.xu
 
 
 class Stall(Termination):

@@ -1,8 +1,13 @@
 import numpy as np
 import pytest
+from pymoo.algorithms.moo.rvea import RVEA
+from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.population import Population
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from pymoo.problems.functional import FunctionalProblem
+from pymoo.util.ref_dirs import get_reference_directions
 
 import paretolr as plr
 from benchmarks.rmmeda import PROBLEMS, igd
@@ -68,3 +73,22 @@ def test_pruning_recomputes_crowding_after_each_drop():
     assert (x[least_crowded(np.c_[x, 1 - x], 10)] == expected).all()
     sphere = np.abs(np.random.default_rng(0).normal(size=(400, 3)))
     assert len(least_crowded(sphere / np.linalg.norm(sphere, axis=1, keepdims=True), 2)) == 2
+
+
+def test_rvea_runs_and_unfit_algorithms_are_refused(diabetes):
+    assert len(plr.explore(diabetes, RVEA(get_reference_directions("uniform", 2, n_points=30)), max_evals=600)) > 1
+    for algorithm in (GA(), DE(), RVEA(np.eye(3))):
+        with pytest.raises(plr.InputError, match=type(algorithm).__name__):
+            plr.explore(diabetes, algorithm, max_evals=600)
+
+
+def test_an_error_in_the_users_objective_is_left_as_it_is(diabetes):
+    own = plr.Objective("own", lambda y, p, w: np.zeros(1 // (len(p) == 1)), maximize=True, vectorized=True)
+    with pytest.raises(ZeroDivisionError):
+        plr.explore(diabetes, objectives=["logl", own])
+
+
+@pytest.mark.parametrize(("low", "high"), [(-np.inf, np.inf), (0, np.inf), (np.array([-np.inf, 0]), np.array([2, 2]))])
+def test_umda_with_open_bounds(low, high):
+    problem = FunctionalProblem(2, lambda x: ((x - 1) ** 2).sum(), xl=low, xu=high)
+    assert pytest.approx([1, 1], abs=1e-2) == minimize(problem, plr.UMDA(), seed=0).X
