@@ -26,6 +26,7 @@ from paretolr.fronts.front import Front
 from paretolr.models.maximum import maximize_or_penalize, maximum_of
 from paretolr.models.model import model_record
 from paretolr.models.prediction import linear_predictors
+from paretolr.models.shrinkage import L2
 from paretolr.objectives.catalogue import Objective
 from paretolr.search.explore import search
 from paretolr.search.settings import Method, Settings
@@ -40,7 +41,7 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         Which model, as `rule` and `max_loss` in `Front.select`. By default the knee.
     method, objectives, effort, max_evals
         The search, as in `plr.explore`.
-    l2 : float or "auto", default "auto"
+    l2 : float, "tuned" or "auto", default "auto"
         As in `plr.explore`. With "auto" there is no penalty unless the likelihood has no maximum; then l2=1
         is used, with a warning.
     fit_intercept : bool, default True
@@ -71,7 +72,7 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         max_loss: float | None = None,
         method: Method | None = None,
         objectives: Sequence[str | Objective] | None = None,
-        l2: float | Literal["auto"] = "auto",
+        l2: L2 | Literal["auto"] = "auto",
         effort: float = 1.0,
         max_evals: int | None = None,
         fit_intercept: bool = True,

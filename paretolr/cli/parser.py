@@ -108,8 +108,17 @@ def _repeats(parser: Parser) -> None:
     parser.add_argument("--repeats", type=int, metavar="N", help="of the cross-validation (default: 5)")
 
 
+def _number_or_word(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _penalty(parser: Parser) -> None:
-    parser.add_argument("--l2", type=float, metavar="X", help="penalty on the standardised slopes (default: 0)")
+    parser.add_argument(
+        "--l2", type=_number_or_word, metavar="X", help="penalty on the standardised slopes, or tuned (default: 0)"
+    )
 
 
 def _objectives(parser: Parser) -> None:

@@ -223,8 +223,10 @@ class Inference(Displayed):
         if record.solution:
             state = "converged" if self.converged else "terms diverge" if record.solution.diverging else "NOT converged"
             facts["Method"] += f", {counted(self.n_iter, 'iteration')}, {state}"
-        if l2 := self.provenance.options.get("l2"):
-            facts["Penalty"] = f"l2 = {l2}"
+        if isinstance(l2 := self.provenance.options.get("l2"), int | float) and l2:
+            facts["Penalty"] = f"l2 = {l2:g}" + ", tuned by the marginal likelihood" * bool(
+                self.provenance.options.get("tuned")
+            )
         if record.training:
             facts |= {"Cases": f"{self.n_obs:,.10g}", "logL": f"{self.logl:.4f} (null {self.null_logl:.4f})"}
             facts["AUC"] = f"{self.auc:.6f}"

@@ -9,9 +9,10 @@ from paretolr._errors import SeparationError, listed
 from paretolr.data.cases import Cases
 from paretolr.models.newton import Ascent, ascend
 from paretolr.models.separation import diverging_terms, separates_all, separating_columns
+from paretolr.models.shrinkage import L2, penalized_sample
 from paretolr.objectives.sample import Sample
 
-_REMEDY = "A penalty gives one: pass l2=, for example l2=1."
+_REMEDY = "A penalty gives one: pass l2=, for example l2=1 or l2='tuned'."
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,9 @@ class Maximum:
         return self.ascent.end.theta
 
 
-def maximum_of(cases: Cases, l2: float) -> Maximum:
+def maximum_of(cases: Cases, l2: L2) -> Maximum:
     """The maximum by Newton's method, from which every search sets out."""
-    return maximize(cases, Sample.of(cases, l2))
+    return maximize(cases, penalized_sample(cases, l2))
 
 
 def maximize(
@@ -75,14 +76,14 @@ def _complete_separation(cases: Cases) -> str:
         return (
             f"{'Each of ' if len(names) > 1 else ''}{listed(names)} alone separates {problem} A column that copies "
             "the outcome, or is known only after it, should be left out with drop=. If it is a true predictor, "
-            "a penalty gives a maximum: pass l2=, for example l2=1."
+            "a penalty gives a maximum: pass l2=, for example l2=1 or l2='tuned'."
         )
     return f"The predictors separate {problem} {_REMEDY}"
 
 
-def maximize_or_penalize(cases: Cases, l2: float) -> Maximum:
+def maximize_or_penalize(cases: Cases, l2: L2) -> Maximum:
     """As `maximize`, for callers that cannot stop to ask: without a maximum, use l2=1 and say so."""
-    sample = Sample.of(cases, l2)
+    sample = penalized_sample(cases, l2)
     try:
         return maximize(cases, sample)
     except SeparationError:

@@ -1,5 +1,6 @@
 """What a fit subtracts from logL."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,15 +15,20 @@ class Penalty:
 
     weights: np.ndarray
     l2: float = 0.0  # the part of the weights that every slope shares, as the user asked for it
+    is_tuned: bool = False
 
     def __bool__(self) -> bool:
         return bool(self.l2 or self.weights.any())
 
     def __add__(self, other: "Penalty") -> "Penalty":
-        return Penalty(self.weights + other.weights, self.l2 + other.l2)
+        return Penalty(self.weights + other.weights, self.l2 + other.l2, self.is_tuned or other.is_tuned)
 
     def __getitem__(self, coefficients: slice) -> "Penalty":
-        return Penalty(self.weights[coefficients], self.l2)
+        return dataclasses.replace(self, weights=self.weights[coefficients])
+
+    def options(self) -> dict[str, float | bool]:
+        """For a result's provenance."""
+        return {"l2": self.l2, "tuned": True} if self.is_tuned else {"l2": self.l2}
 
     def value(self, theta: np.ndarray) -> np.ndarray:
         return 0.5 * self.curvature(theta)

@@ -61,10 +61,14 @@ class Sample:
     def weights(self) -> np.ndarray:
         return self.counts.sum(axis=0)
 
+    @property
+    def is_slope(self) -> np.ndarray:
+        """For each coefficient, whether it is not an intercept."""
+        return np.tile(np.arange(self.X.shape[1]) >= self.intercept, len(self.counts) - 1)
+
     def with_ridge(self, l2: float) -> "Sample":
         """With this much more penalty on every slope. Intercepts go free."""
-        is_slope = np.tile(np.arange(self.X.shape[1]) >= self.intercept, len(self.counts) - 1)
-        return dataclasses.replace(self, penalty=self.penalty + Penalty(l2 * is_slope, l2))
+        return dataclasses.replace(self, penalty=self.penalty + Penalty(l2 * self.is_slope, l2))
 
     def to_user(self, theta: np.ndarray) -> np.ndarray:
         beta = self._blocks(theta) / self.scale

@@ -14,6 +14,7 @@ from paretolr.data.dataset import Dataset, cases_of
 from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.maximum import Maximum, maximum_of
+from paretolr.models.shrinkage import L2
 from paretolr.objectives.catalogue import LOGL, PENALIZED_LOGL, Objective
 from paretolr.search.exact import check_exact, exact
 from paretolr.search.interrupts import catching_interrupts
@@ -31,7 +32,7 @@ def explore(
     seed: int | None = 0,
     *,
     objectives: Sequence[str | Objective] | None = None,
-    l2: float = 0.0,
+    l2: L2 = 0.0,
     effort: float = 1.0,
     max_evals: int | None = None,
     time_limit: float | None = None,
@@ -56,8 +57,9 @@ def explore(
     objectives : list of str or Objective, optional
         Two or three of "logl", "auc", "brier", "hosmer_lemeshow:10", "partial_auc:0.1", "sensitivity:0.9",
         "net_benefit:0.5" and your own. By default logL and AUC.
-    l2 : float, default 0
-        Subtracts l2/2 times the squared slopes of the standardised terms from logL.
+    l2 : float or "tuned", default 0
+        Subtracts l2/2 times the squared slopes of the standardised terms from logL. "tuned" takes the value
+        that maximises the marginal likelihood.
     effort : float, default 1
         A multiple of the method's usual number of evaluations.
     max_evals : int, optional
@@ -110,7 +112,7 @@ def search(found: Maximum, settings: Settings, seed: int, bar: Any = None, inter
     """The search itself. What the user should know is left in the front's notes."""
     sample = found.sample
     objectives = tuple(PENALIZED_LOGL if o == LOGL and sample.penalty else o for o in settings.objectives)
-    settings = dataclasses.replace(settings, objectives=objectives, l2=sample.penalty.l2)
+    settings = dataclasses.replace(settings, objectives=objectives)
     if settings.time_limit:
         warm_up(settings.name)
     algorithm, usual = _prepared(found, settings)

@@ -15,6 +15,7 @@ from paretolr.models.model import Model
 from paretolr.models.newton import STEPS, empirical_logit_start
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord
+from paretolr.models.shrinkage import L2, checked_l2, penalized_sample
 from paretolr.objectives.sample import Sample
 from paretolr.search.settings import checked_seed
 
@@ -28,7 +29,7 @@ def fit(
     data: Dataset,
     solver: Solver = "newton",
     *,
-    l2: float = 0.0,
+    l2: L2 = 0.0,
     start: Coefficients | Literal["empirical-logit"] | None = None,
     tol: float | None = None,
     max_iter: int | None = None,
@@ -42,8 +43,9 @@ def fit(
         The training data.
     solver : {"newton", "dbn", "cmt", "act", "lwwz", "umda-logl", "umda-auc"}, default "newton"
         Newton–Raphson, one of its modifications, or UMDA on that measure.
-    l2 : float, default 0
-        Subtracts l2/2 times the squared slopes of the standardised terms from logL.
+    l2 : float or "tuned", default 0
+        Subtracts l2/2 times the squared slopes of the standardised terms from logL. "tuned" takes the value
+        that maximises the marginal likelihood.
     start : mapping, array-like or "empirical-logit", optional
         Coefficients, by name or in order; by default zeros. UMDA's prior is centred there.
     tol : float, optional
@@ -70,14 +72,14 @@ def fit(
     {'Intercept': -6.082, 'blood_pressure': 0.0243}
     """
     cases = cases_of(data)
-    sample = Sample.of(cases, check_number("l2", l2, closed=True))
+    sample = penalized_sample(cases, checked_l2(l2))
     check_choice("solver", solver, get_args(Solver))
     usual_tol, usual_max_iter = UMDA_STOPS.get(solver, (1e-8, 100))
     tol = check_number("tol", usual_tol if tol is None else tol)
     max_iter = check_count("max_iter", usual_max_iter if max_iter is None else max_iter)
     theta = _start(cases, sample, start)
     given = start if start is None or isinstance(start, str) else sample.to_user(theta).tolist()
-    options = {"l2": sample.penalty.l2, "start": given, "tol": tol, "max_iter": max_iter}
+    options = {**sample.penalty.options(), "start": given, "tol": tol, "max_iter": max_iter}
     if solver in STEPS:
         record = newton_record(
             maximize(cases, sample, solver, theta, tol, max_iter), Provenance.of(cases, solver, options)

@@ -11,8 +11,8 @@ from pymoo.core.problem import Problem
 from paretolr._errors import check_choice, check_number, warn
 from paretolr.data.dataset import Dataset, cases_of
 from paretolr.models.maximum import maximize
+from paretolr.models.shrinkage import L2, checked_l2, penalized_sample
 from paretolr.objectives.catalogue import Objective, resolve_objectives
-from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import Scorer
 from paretolr.search.space import SPACES, Space, SpaceName
 
@@ -56,12 +56,12 @@ class LogisticProblem(SpaceProblem):
         data: Dataset,
         *,
         objectives: Sequence[str | Objective] | None = None,
-        l2: float = 0.0,
+        l2: L2 = 0.0,
         space: SpaceName = "whitened",
         radius: float | None = None,
     ) -> None:
         cases = cases_of(data)
-        self._sample = Sample.of(cases, check_number("l2", l2, closed=True))
+        self._sample = penalized_sample(cases, checked_l2(l2))
         check_choice("space", space, SPACES)
         radius = None if radius is None else check_number("radius", radius)
         self._scorer = Scorer(self._sample, resolve_objectives(objectives, bool(self._sample.penalty)))

@@ -21,7 +21,7 @@ _AT_THE_LIMIT = (
 def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
     sample = run.sample
     notes = [*found.notes, *settings.notes]
-    mle = newton_record(found, Provenance.of(found.cases, "newton", {"l2": sample.penalty.l2}))
+    mle = newton_record(found, Provenance.of(found.cases, "newton", sample.penalty.options()))
     assert mle.training is not None
     kept = np.ones(len(run.thetas), dtype=bool)
     if sample.is_binary:
@@ -45,7 +45,7 @@ def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
     if run.history is not None:
         history = [*(s for s in run.history if s.evals < run.n_evals), Snapshot(run.n_evals, run.seconds, values)]
     return FrontRecord(
-        provenance=Provenance.of(found.cases, settings.name, settings.options(), run.seed),
+        provenance=Provenance.of(found.cases, settings.name, settings.options() | sample.penalty.options(), run.seed),
         objectives=names,
         maximize=tuple(bool(objective.maximize) for objective in settings.objectives),
         scores={name: scores[name] for name in ("logl", "auc", *names)},

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union, get_args
 from paretolr._errors import InputError, check_choice, check_count, check_number
 from paretolr.data.cases import Cases
 from paretolr.data.cells import as_list
+from paretolr.models.shrinkage import L2, checked_l2
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives
 from paretolr.search.space import SPACES
 
@@ -25,7 +26,7 @@ _FALLBACK = "nsga2"
 class Settings:
     method: Method
     objectives: tuple[Objective, ...]
-    l2: float
+    l2: L2
     effort: float
     max_evals: int | None
     time_limit: float | None
@@ -42,7 +43,7 @@ class Settings:
         method: Any = None,
         *,
         objectives: Sequence[str | Objective] | None = None,
-        l2: float = 0.0,
+        l2: L2 = 0.0,
         effort: float = 1.0,
         max_evals: int | None = None,
         time_limit: float | None = None,
@@ -51,7 +52,7 @@ class Settings:
         sigmas: Sequence[float] | None = None,
         history: bool = False,
     ) -> "Settings":
-        l2 = check_number("l2", l2, closed=True)
+        l2 = checked_l2(l2)
         resolved = resolve_objectives(objectives, bool(l2))
         notes = []
         if method is None:

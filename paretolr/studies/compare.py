@@ -17,6 +17,7 @@ from paretolr.fronts import indicators
 from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.maximum import maximum_of
+from paretolr.models.shrinkage import L2
 from paretolr.objectives.catalogue import Objective
 from paretolr.search.exact import check_exact
 from paretolr.search.explore import search, warm_up
@@ -41,7 +42,7 @@ def compare(
     out: PathLike | None = None,
     progress: bool | None = None,
     objectives: Sequence[str | Objective] | None = None,
-    l2: float = 0.0,
+    l2: L2 = 0.0,
     space: SpaceName = "whitened",
     radius: float | None = None,
     sigmas: Sequence[float] | None = None,

@@ -12,6 +12,7 @@ from paretolr.data.dataset import Dataset, cases_of
 from paretolr.fronts.selection import rows_at
 from paretolr.models.inference import checked_level
 from paretolr.models.maximum import maximize_or_penalize, maximum_of
+from paretolr.models.shrinkage import L2
 from paretolr.search.explore import search
 from paretolr.search.settings import Method, Settings, checked_seed
 from paretolr.search.space import SpaceName
@@ -41,7 +42,7 @@ def validate(
     client: Client | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,
-    l2: float = 0.0,
+    l2: L2 = 0.0,
     max_evals: int | None = None,
     time_limit: float | None = None,
     space: SpaceName = "whitened",
@@ -113,18 +114,25 @@ def validate(
     runner = Runner(n_jobs, client, out, progress)
     positions = sorted({*map(float, _POSITIONS), position})
     with one_thread():
-        warn(*maximum_of(cases, settings.l2).notes)
+        found = maximum_of(cases, settings.l2)
+    warn(*found.notes)
     splits = Folds.of(cases, folds, repeats, seed, groups, cv)
     seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
     jobs = {str(fold): (fold, settings, int(seeds[fold]), positions) for fold in range(len(splits))}
     identity = {"data": data.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
     identity |= settings_identity(settings) | (beyond_settings(cases, [settings]) if out else {})
     records = runner.map("validate", identity, _run, FoldRecord, splits, jobs)
-    if penalized := sum(record.l2 != settings.l2 for record in records):
+    if penalized := sum(record.l2 > 0 and not settings.l2 for record in records):
         warn(f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there.")
     description = f"{settings.name} under {splits.scheme}"
     return Validation(
-        records, positions, position, level, cases.table.source, description, (data.fingerprint, settings.l2)
+        records,
+        positions,
+        position,
+        level,
+        cases.table.source,
+        description,
+        (data.fingerprint, found.sample.penalty.l2),
     )
 
 
