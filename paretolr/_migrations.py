@@ -7,6 +7,7 @@ Document = dict[str, Any]
 
 
 def _model_to_2(model: Document) -> None:
+    model |= {"caution": None, "recalibration": None, "held_out": None}
     model["schema"] |= {"percent": {}}
     model["schema"]["design"] |= {"fills": {}, "ranges": {}}
     for factor in model["schema"]["design"]["factors"]:
@@ -18,6 +19,8 @@ def _model_to_2(model: Document) -> None:
 def _to_2(kind: str, document: Document) -> None:
     if kind in ("model", "front"):
         _model_to_2(document if kind == "model" else document["mle"])
+    elif kind == "fold":
+        document |= {"models": None}
 
 
 MIGRATIONS: dict[int, Callable[[str, Document], None]] = {1: _to_2}  # each edits the document in place

@@ -53,6 +53,7 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
     ----------
     front_ : Front
     model_ : Model
+        Chosen on the training rows, and so unvalidated, as its summary says.
     classes_ : ndarray
     coef_, intercept_ : ndarray
         With more than two classes, a row for each; the last, the reference, is zero.
@@ -145,6 +146,7 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         matrix = validate_data(self, X, dtype=np.float64, reset=False)
         design = model_record(self.model_).schema.design
+        warn(*filter(None, [model_record(self.model_).caution]))
         warn(*far_values(design, dict(zip(design.kinds, matrix.T, strict=True)), lambda row: f"row {row + 1}"))
         scores = linear_predictors(matrix, self.coef_).T + self.intercept_
         return scores[:, 0] if len(self.classes_) == 2 else scores

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import InputError, check_count, counted
+from paretolr._errors import InputError, check_count, counted, warn
 from paretolr._files import File, csv_text, write_file
 from paretolr._records import load_record, save_record
 from paretolr.data.design import distinct_names
@@ -19,6 +19,7 @@ from paretolr.fronts.selection import landmarks, locate
 from paretolr.fronts.thinning import best_subset
 from paretolr.models.model import Model
 from paretolr.models.provenance import Provenance
+from paretolr.objectives.catalogue import judged_objective
 
 SCORE_FORMATS = {"logl": ".4f", "penalized_logl": ".4f", "auc": ".6f"}
 
@@ -178,6 +179,7 @@ class Front(Displayed):
         Returns
         -------
         Model
+            With a warning if it has lost much of the MLE's likelihood; `Model.recalibrate` repairs that.
 
         Examples
         --------
@@ -188,7 +190,10 @@ class Front(Displayed):
         """
         if isinstance(rule, str) and rule == "mle" and max_loss is None:
             return self.mle
-        return Model(self._record.model(locate(self._record, rule, max_loss)))
+        is_knee = rule == "knee" or (rule is None and max_loss is None)
+        record = self._record.model(locate(self._record, rule, max_loss), "knee" * is_knee)
+        warn(*filter(None, [record.caution]))
+        return Model(record)
 
     def locate(self, rule: str | int | None = None, *, max_loss: float | None = None) -> int:
         """The row number of the model that `select` gives.
@@ -239,8 +244,11 @@ class Front(Displayed):
             "Search": ", ".join(
                 [self.method, *([] if self.provenance.seed is None else [f"seed {self.provenance.seed}"]), cost]
             ),
-            "AUC gain": f"{self.auc.max() - self.mle.auc:+.6f} over the MLE, in-sample; validate says if it survives",
         }
+        judged = self.objectives[judged_objective(self.objectives)]
+        gain = record.scores[judged][locate(record, judged)] - record.mle_scores[judged]
+        label = "AUC gain" if judged == "auc" else f"Change in {judged}"
+        facts[label] = f"{gain:+.6f} over the MLE, in-sample; validate says if it survives"
         if self.cut_short:
             facts["Cut short"] = f"by {record.stopped_by}"
         marks = landmarks(record)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr._records import require
+from paretolr.models.caution import with_caution
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord
 
@@ -57,11 +58,16 @@ class FrontRecord:
         scores = {name: values[rows] for name, values in self.scores.items()}
         return dataclasses.replace(self, scores=scores, coef=self.coef[rows])
 
-    def model(self, row: int) -> ModelRecord:
+    def model(self, row: int, name: str = "") -> ModelRecord:
+        """One row's model. `name` is what the row is, such as the knee."""
         if np.array_equal(self.coef[row], self.mle.coef):
             return self.mle
         assert self.mle.training is not None
         logl, auc = (float(self.scores[name][row]) for name in ("logl", "auc"))
         training = dataclasses.replace(self.mle.training, logl=logl, auc=auc)
         provenance = dataclasses.replace(self.provenance, method=f"row {row} of a {self.provenance.method} front")
-        return ModelRecord(self.mle.schema, self.coef[row], provenance, training)
+        note = (
+            f"This is an unvalidated {name or 'model'}: it was chosen on its training rows, where gains are optimistic."
+        )
+        record = ModelRecord(self.mle.schema, self.coef[row], provenance, training, notes=(note,))
+        return with_caution(record, self.mle.training.logl)

@@ -7,6 +7,7 @@ import numpy as np
 
 from paretolr._errors import InputError, check_choice, check_number
 from paretolr.fronts.record import FrontRecord
+from paretolr.objectives.catalogue import judged_objective
 
 
 def locate(front: FrontRecord, rule: str | int | None = None, max_loss: float | None = None) -> int:
@@ -33,10 +34,15 @@ def landmarks(front: FrontRecord) -> dict[str, int]:
     return {rule: locate(front, rule) for rule in ("mle" if starts_at_mle else first, "knee", *others)}
 
 
-def rows_at(front: FrontRecord, positions: Sequence[float]) -> np.ndarray:
-    """For each position, the first model of the front that has at least that share of its gain in AUC."""
-    gains = front.scores["auc"] - front.mle_scores["auc"]
-    return np.searchsorted(gains, np.multiply(positions, gains[-1]))
+def rows_at(front: FrontRecord, positions: Sequence[float]) -> list[int]:
+    """For each position, the best-fitting model that has at least that share of the front's gain over the MLE."""
+    judged = judged_objective(front.objectives)
+    signs = np.where(front.maximize, 1, -1)
+    gains = (front.values - [front.mle_scores[name] for name in front.objectives]) * signs
+    others = [k for k in range(len(signs)) if k != judged]
+    fit = gains[:, next((k for k in others if front.objectives[k].endswith("logl")), others[0])]
+    best = gains[:, judged].max()
+    return [int(np.where(gains[:, judged] >= min(share * best, best), fit, -np.inf).argmax()) for share in positions]
 
 
 def _merits(front: FrontRecord) -> dict[str, np.ndarray]:

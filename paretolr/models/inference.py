@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.special import chdtrc, ndtr, ndtri
 
 from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import InputError, check_number, counted, warn
-from paretolr.data.gaps import describe_fills
+from paretolr._errors import InputError, check_number, warn
+from paretolr.models.description import curve_table, model_facts
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Solution, Training
 
@@ -62,6 +62,12 @@ class Inference(Displayed):
     def auc(self) -> float:
         """The AUC on the training data; Hand and Till's with more than two classes."""
         return self._training.auc
+
+    @property
+    def held_out(self) -> pd.Series | None:
+        """Its scores under cross-validation, if a `Validation` chose it."""
+        held_out = self._record.held_out
+        return None if held_out is None else pd.Series(held_out.scores, name=held_out.scheme)
 
     @property
     def null_logl(self) -> float:
@@ -174,6 +180,9 @@ class Inference(Displayed):
         DataFrame
         """
         table = self.coef.to_frame("odds_ratio")
+        if self._record.has_curve:
+            warn("After a monotone recalibration the coefficients give a score, so they have no odds ratios.")
+            return table * np.nan
         with np.errstate(over="ignore"):
             return np.exp(table.join(self.conf_int(level)) if self.is_mle else table)
 
@@ -201,6 +210,8 @@ class Inference(Displayed):
         DataFrame
             The Wald columns are there only if this is the MLE.
         """
+        if self._record.has_curve:
+            return self.coef.to_frame()
         columns = [self.coef, self.se, self.z, self.p_values, self.conf_int(level)] if self.is_mle else [self.coef]
         ratios = self.odds_ratios(level).rename(columns={"lower": "or_lower", "upper": "or_upper"})
         return pd.concat([*columns, ratios], axis=1)
@@ -219,37 +230,24 @@ class Inference(Displayed):
             Prints as text, and shows as a table in Jupyter.
         """
         record = self._record
-        facts = {"Method": self.provenance.method}
-        if record.solution:
-            state = "converged" if self.converged else "terms diverge" if record.solution.diverging else "NOT converged"
-            facts["Method"] += f", {counted(self.n_iter, 'iteration')}, {state}"
-        if isinstance(l2 := self.provenance.options.get("l2"), int | float) and l2:
-            facts["Penalty"] = f"l2 = {l2:g}" + ", tuned by the marginal likelihood" * bool(
-                self.provenance.options.get("tuned")
-            )
-        if record.training:
-            facts |= {"Cases": f"{self.n_obs:,.10g}", "logL": f"{self.logl:.4f} (null {self.null_logl:.4f})"}
-            facts["AUC"] = f"{self.auc:.6f}"
-        if imputed := describe_fills(record.schema.design):
-            facts["Imputed"] = imputed
+        warn(*filter(None, [record.caution]))
+        facts = model_facts(record)
         table = self.to_frame(level)
-        caption = "Coefficients"
+        caption = "Coefficients of the score" if record.has_curve else "Coefficients"
+        notes = [*filter(None, [record.caution, record.held_out.verdict if record.held_out else None]), *record.notes]
         if self.is_mle:
             statistic, df, p = self.lr_test
             if df:
-                p_text = f"= {p:.3g}" if p else "< 1e-300"
-                facts["LR test"] = f"χ² = {statistic:.2f} on {df} df, p {p_text}"
+                facts["LR test"] = f"χ² = {statistic:.2f} on {df} df, p " + (f"= {p:.3g}" if p else "< 1e-300")
             facts["AIC, BIC"] = f"{self.aic:.2f}, {self.bic:.2f}"
             table = table.drop(columns=["lower", "upper"])
             caption = f"Coefficients, and odds ratios with {level:.0%} intervals"
-        formats = {"z": ".2f", "p": ".3g", "se": ".4g", "odds_ratio": ".4g", "or_lower": ".4g", "or_upper": ".4g"}
-        notes = list(record.notes)
-        if not self.is_mle:
-            notes.append(NOT_MLE)
-        else:
             notes += [FRACTIONAL_WEIGHTS] * self._training.has_fractional_weights + [_IMPUTED] * ("Imputed" in facts)
-        title = f"Logistic model of {record.schema.outcome}"
-        return Summary(title, facts, {caption: formatted(table.reset_index(), formats)}, notes)
+        else:
+            notes.append(NOT_MLE)
+        formats = {"z": ".2f", "p": ".3g", "se": ".4g", "odds_ratio": ".4g", "or_lower": ".4g", "or_upper": ".4g"}
+        tables = {caption: formatted(table.reset_index(), formats)} | curve_table(record)
+        return Summary(f"Logistic model of {record.schema.outcome}", facts, tables, notes)
 
     @property
     def _training(self) -> Training:

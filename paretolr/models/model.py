@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from paretolr._errors import InputError, checks_options, warn
+from paretolr._errors import InputError, check_choice, checks_options, warn
 from paretolr._files import File
 from paretolr._records import load_record, save_record
 from paretolr.data.dataset import Dataset, cases_of
@@ -15,10 +16,13 @@ from paretolr.data.frames import in_row_order
 from paretolr.data.options import FILE_OPTIONS, DecimalMark, Label, Markers, among
 from paretolr.data.sources import TableLike, cases_for, table_for
 from paretolr.data.table import find_column
+from paretolr.models.caution import with_caution
 from paretolr.models.decisions import Confusion, Priors, decide
 from paretolr.models.given import Coefficients, given_record
 from paretolr.models.inference import NOT_MLE, Inference, normal_quantile
+from paretolr.models.maximum import maximize_or_penalize
 from paretolr.models.prediction import log_odds, probabilities, wald_bounds, with_gaps
+from paretolr.models.recalibration import Way, recalibrated
 from paretolr.models.record import ModelRecord
 
 
@@ -63,7 +67,10 @@ class Model(Inference):
         >>> plr.Model.from_coefficients({"Intercept": -2, "age": 0.04}).predict_proba({"age": 50})
         array([0.5])
         """
-        return cls(given_record(coef, None if data is None else cases_of(data), classes))
+        if data is None:
+            return cls(given_record(coef, None, classes))
+        cases = cases_of(data)
+        return cls(with_caution(given_record(coef, cases), maximize_or_penalize(cases, 0).ascent.end.logl))
 
     @classmethod
     def load(cls, path: File) -> "Model":
@@ -133,6 +140,38 @@ class Model(Inference):
         for name, values in self._record.schema.design.columns_of(table).items():
             frame[find_column(name, frame.columns)] = values
         return frame
+
+    @checks_options
+    def recalibrate(self, data: TableLike, method: Way = "monotone") -> "Model":
+        """A new model that ranks as this one does, with its risks fitted again.
+
+        Parameters
+        ----------
+        data : Dataset or table
+            Rows with the outcome: the training data, or a new site's.
+        method : {"monotone", "slope", "intercept"}, default "monotone"
+            A strictly rising curve of the score, shrunk towards a line (two classes only); a new intercept and
+            slope; or a new intercept alone.
+
+        Returns
+        -------
+        Model
+            Its `logl` and `auc` are on `data`. After "monotone" its coefficients give a score, not log odds.
+
+        Examples
+        --------
+        >>> data = plr.load("page_blocks")
+        >>> front = plr.explore(data, effort=0.05)
+        >>> front.select("auc").recalibrate(data).logl > front.mle.logl
+        True
+        """
+        check_choice("method", method, get_args(Way))
+        record = recalibrated(self._record, cases_for(self._record.schema, data), method)
+        assert record.training is not None
+        if record.training.auc < 0.5 and method == "monotone":
+            warn(f"The model ranks these rows backwards (AUC {record.training.auc:.3f}), so its risks hardly vary.")
+        warn(*filter(None, [record.caution]))
+        return Model(record)
 
     def linear_predictor(self, table: TableLike) -> np.ndarray:
         """The log odds of the event.
@@ -280,6 +319,7 @@ class Model(Inference):
             With `accuracy`, `sensitivity`, `specificity` and `class_errors`. `to_frame()` is the matrix.
         """
         cases = cases_for(self._record.schema, table)
+        warn(*filter(None, [self._record.caution]))
         return Confusion(self.classes, cases.y, self._decide(cases.X, cutoff, costs, priors), cases.weights)
 
     def risk_ratio(self, pattern: TableLike, baseline: TableLike) -> float | pd.Series | np.ndarray:
@@ -302,7 +342,7 @@ class Model(Inference):
 
     def _design(self, table: TableLike) -> tuple[np.ndarray, np.ndarray]:
         X, complete, notes = self._record.schema.predictors(table_for(self._record.schema, table))
-        warn(*notes)
+        warn(*notes, *filter(None, [self._record.caution]))
         return X, complete
 
     def _decide(

@@ -1,10 +1,14 @@
 """Linear predictors and probabilities of a stored model, on a design matrix."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.special import expit, logsumexp
 
 from paretolr._errors import InputError
+from paretolr.data.cases import Cases
 from paretolr.models.record import ModelRecord
+from paretolr.objectives.catalogue import AUC, LOGL, Objective, values_of
 from paretolr.objectives.measures import log_probabilities
 
 
@@ -21,7 +25,8 @@ def linear_predictors(X: np.ndarray, coef: np.ndarray) -> np.ndarray:
 
 def log_odds(record: ModelRecord, X: np.ndarray) -> np.ndarray:
     """Of each modelled class against the reference: classes × rows."""
-    return linear_predictors(X, record.blocks)
+    scores = linear_predictors(X, record.blocks)
+    return record.recalibration(scores) if record.recalibration else scores
 
 
 def probabilities(record: ModelRecord, X: np.ndarray) -> np.ndarray:
@@ -51,3 +56,14 @@ def with_gaps(values: np.ndarray, complete: np.ndarray) -> np.ndarray:
     result = np.full((len(complete), *values.shape[1:]), np.nan, dtype=values.dtype)
     result[complete] = values
     return result
+
+
+def as_scores(eta: np.ndarray) -> np.ndarray:
+    """One model's log odds, classes × rows, in the form that the measures take for many models."""
+    return eta if len(eta) == 1 else log_probabilities(eta)[None]
+
+
+def scores_on(cases: Cases, eta: np.ndarray, objectives: Sequence[Objective] = (LOGL, AUC)) -> list[float]:
+    """The objectives' values for one model's log odds, classes × rows."""
+    scores, counts = as_scores(eta), cases.counts
+    return [float(values_of(objective, scores, counts, cases.schema.outcome.order)[0]) for objective in objectives]

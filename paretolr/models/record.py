@@ -63,6 +63,37 @@ class Solution:
 
 
 @dataclass(frozen=True, eq=False)
+class Recalibration:
+    """How a model's risks were refitted. A line is folded into the coefficients; a curve is kept as its knots."""
+
+    description: str
+    scores: np.ndarray  # empty for a line
+    log_odds: np.ndarray
+
+    def __post_init__(self) -> None:
+        knots = (self.scores, self.log_odds)
+        require(self.scores.shape == self.log_odds.shape == (self.scores.size,) != (1,), "the recalibration is uneven")
+        require(all(np.isfinite(k).all() and (np.diff(k) > 0).all() for k in knots), "the recalibration does not rise")
+
+    def __call__(self, scores: np.ndarray) -> np.ndarray:
+        """Straight between the knots. Beyond them it rises ever more slowly, so that no risk reaches 0 or 1."""
+        if not len(self.scores):
+            return scores
+        low, high = self.scores[[0, -1]]
+        beyond = (scores - np.clip(scores, low, high)) / (high - low)
+        return np.interp(scores, self.scores, self.log_odds) + np.sign(beyond) * np.log1p(np.abs(beyond))
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    """What a validation found of the way in which this model was made."""
+
+    verdict: str
+    scheme: str
+    scores: dict[str, float]
+
+
+@dataclass(frozen=True, eq=False)
 class ModelRecord:
     schema: Schema
     coef: np.ndarray
@@ -70,6 +101,9 @@ class ModelRecord:
     training: Training | None = None
     solution: Solution | None = None
     notes: tuple[str, ...] = ()
+    caution: str | None = None  # why its risks cannot be trusted; every use of them repeats it
+    recalibration: Recalibration | None = None
+    held_out: HeldOut | None = None
 
     def __post_init__(self) -> None:
         terms = len(self.schema.design.terms)
@@ -80,9 +114,15 @@ class ModelRecord:
         if self.training:
             counts = self.training.class_counts
             require(counts.shape == (classes,) and (counts >= 0).all() and counts.any(), "the class counts do not fit")
+        require(classes == 2 or not self.has_curve, "a curve recalibrates only two classes")
         if self.solution:
             fits = (self.solution.scale.size, self.solution.gradient.size) == (terms, size)
             require(fits and self.training, "the solution does not fit the terms")
+
+    @property
+    def has_curve(self) -> bool:
+        """Whether the coefficients give a score, which a curve then turns into log odds."""
+        return bool(self.recalibration and len(self.recalibration.scores))
 
     @property
     def blocks(self) -> np.ndarray:

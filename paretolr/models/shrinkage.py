@@ -1,6 +1,6 @@
 """Penalties that the data choose, by the marginal likelihood.
 
-MacKay's update sets a ridge to (effective parameters) / Σθ² of the coefficients under it. Its fixed point
+MacKay's update sets a ridge to (effective parameters) / Σθ² of the coefficients under it. Its fixed point all but
 maximises Laplace's approximation to the marginal likelihood, and needs no inner cross-validation.
 """
 

@@ -10,7 +10,6 @@ from scipy.special import expit
 
 from paretolr._errors import InputError, check_choice, check_count, check_number, listed
 from paretolr.objectives import measures
-from paretolr.objectives.sample import Sample
 
 
 @dataclass(frozen=True)
@@ -55,24 +54,29 @@ class Measure(Objective):
     multinomial: Callable[..., Any] | None = None
 
 
-def values_of(objective: Objective, scores: np.ndarray, sample: Sample) -> np.ndarray:
-    """The objective's value for each model, from what `scores_of` gives."""
+def values_of(
+    objective: Objective, scores: np.ndarray, counts: np.ndarray, classes: np.ndarray | None = None
+) -> np.ndarray:
+    """The objective's value for each model, from what `scores_of` gives.
+
+    `classes` gives each row of `counts` its place among the classes, which a user's own function is told.
+    """
     if not isinstance(objective, Measure):
-        return _own_values(objective, scores, sample)
-    function = objective.function if sample.is_binary else objective.multinomial
+        return _own_values(objective, scores, counts, np.arange(len(counts)) if classes is None else classes)
+    function = objective.function if len(counts) == 2 else objective.multinomial
     if function is None:
         raise InputError(f"The objective {objective.name!r} needs an outcome with two classes.")
-    return function(scores, sample.counts)
+    return function(scores, counts)
 
 
-def _own_values(objective: Objective, scores: np.ndarray, sample: Sample) -> np.ndarray:
-    places, rows = np.nonzero(sample.counts)
-    if sample.is_binary:
+def _own_values(objective: Objective, scores: np.ndarray, counts: np.ndarray, classes: np.ndarray) -> np.ndarray:
+    places, rows = np.nonzero(counts)
+    if len(counts) == 2:
         p = expit(scores[:, rows])
     else:
-        p = np.exp(scores[:, np.argsort(sample.classes)][:, :, rows]).transpose(0, 2, 1)
-    y = sample.classes[places]
-    weights = sample.counts[places, rows]
+        p = np.exp(scores[:, np.argsort(classes)][:, :, rows]).transpose(0, 2, 1)
+    y = classes[places]
+    weights = counts[places, rows]
     function = objective.function
     values = np.asarray(
         function(y, p, weights) if objective.vectorized else [function(y, one, weights) for one in p], float
@@ -156,6 +160,7 @@ def hosmer_lemeshow(groups: int = 10) -> Objective:
     return Measure(f"hosmer_lemeshow:{groups}", function, maximize=False)
 
 
+_FITS = ("logl", "penalized_logl", "brier", "hosmer_lemeshow")
 _PLAIN = {objective.name: objective for objective in (LOGL, AUC, BRIER)}
 _WITH_SETTING: dict[str, Callable[..., Objective]] = {
     make.__name__: make for make in (hosmer_lemeshow, partial_auc, sensitivity, net_benefit)
@@ -167,7 +172,7 @@ def resolve_objectives(objectives: Sequence[str | Objective] | None, penalized: 
     objectives = ("logl", "auc") if objectives is None else objectives
     if not isinstance(objectives, list | tuple) or len(objectives) not in (2, 3):
         raise InputError(f"objectives must list two or three, such as ['logl', 'auc']; got {objectives!r}.")
-    resolved = [_resolve(objective) for objective in objectives]
+    resolved = [resolve_objective(objective) for objective in objectives]
     names = [objective.name for objective in resolved]
     own = {objective.name for objective in resolved if not isinstance(objective, Measure)}
     if len(set(names)) < len(names) or own & {LOGL.name, AUC.name, PENALIZED_LOGL.name}:
@@ -175,7 +180,23 @@ def resolve_objectives(objectives: Sequence[str | Objective] | None, penalized: 
     return tuple(PENALIZED_LOGL if penalized and objective == LOGL else objective for objective in resolved)
 
 
-def _resolve(objective: Any) -> Objective:
+def judged_objective(names: Sequence[str]) -> int:
+    """Which objective a front's gain is in: the last that is no measure of fit, or else the last but logL."""
+    return max(
+        range(len(names)), key=lambda k: (names[k].partition(":")[0] not in _FITS, not names[k].endswith("logl"), k)
+    )
+
+
+def built_in_extras(names: Sequence[str]) -> list[str]:
+    """Those of a front's objectives that are built in with a setting, and so can be made again from their names."""
+    return [name for name in names if ":" in name and name.partition(":")[0] in _WITH_SETTING]
+
+
+def depends_on_ranking_alone(name: str) -> bool:
+    return name.partition(":")[0] in ("auc", "partial_auc", "sensitivity")
+
+
+def resolve_objective(objective: Any) -> Objective:
     if isinstance(objective, Objective):
         return objective
     if callable(objective):

@@ -34,6 +34,12 @@ def net_benefit(scores: np.ndarray, counts: np.ndarray, threshold: float) -> np.
     return (scores >= logit(threshold)) @ (counts[1] - counts[0] * threshold / (1 - threshold)) / counts.sum()
 
 
+def merged_ties(scores: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """One model's distinct scores in rising order, and the counts at each."""
+    distinct, place = np.unique(scores, return_inverse=True)
+    return distinct, np.array([np.bincount(place, count) for count in counts])
+
+
 def roc(scores: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """False and true positive rates from (0, 0) to (1, 1). Tied rows repeat their group's point."""
     order, ends = _ranking(-scores)

@@ -32,7 +32,11 @@ class Scorer:
             known = self._logl_and_auc(scores) if AUC in self.objectives else {}
             for k, objective in enumerate(self.objectives):
                 name = LOGL.name if objective == PENALIZED_LOGL else objective.name
-                values[block, k] = known[name] if name in known else values_of(objective, scores, self.sample)
+                values[block, k] = (
+                    known[name]
+                    if name in known
+                    else values_of(objective, scores, self.sample.counts, self.sample.classes)
+                )
         if PENALIZED_LOGL in self.objectives:
             values[:, self.objectives.index(PENALIZED_LOGL)] -= self.sample.penalty.value(thetas)
         return values
@@ -69,7 +73,7 @@ def score_one(sample: Sample, theta: np.ndarray) -> tuple[float, float]:
     scores = scores_of(sample, theta[None])
     tolerance = 1e-14 * (1 + np.abs(theta).sum())
     auc = measures.auc if sample.is_binary else measures.hand_till_auc
-    return float(values_of(LOGL, scores, sample)[0]), float(auc(scores, sample.counts, tolerance)[0])
+    return float(values_of(LOGL, scores, sample.counts)[0]), float(auc(scores, sample.counts, tolerance)[0])
 
 
 def _unit_cases(sample: Sample) -> tuple[np.ndarray, np.ndarray, float] | None:

@@ -8,7 +8,7 @@ side, only an arc whose AUC beats all nearer ones can be on the front, and its b
 import numpy as np
 
 from paretolr._errors import InputError
-from paretolr.models.calibration import recalibrate, reversed_ranking
+from paretolr.models.rescaling import rescaled, reversed_ranking
 from paretolr.models.resistant import typical_values
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run
@@ -43,11 +43,11 @@ def exact(run: Run) -> None:
     right = _record_arcs(2 * np.pi - crossings[::-1], -changes[::-1])
     run.plan(2 * (len(left) + len(right)))
     for angles in (start + left, start - right):
-        last = run.anchor  # each batch is recalibrated from where the one before it ended
+        last = run.anchor  # each batch is rescaled from where the one before it ended
         for batch in np.array_split(angles, 1 + len(angles) // _BATCH):
             length = np.linalg.norm(last[first:] * units) or 1e-3
             slopes = length * np.column_stack([np.cos(batch), np.sin(batch)]) / units
-            thetas = recalibrate(sample, np.column_stack([np.tile(last[:first], (len(batch), 1)), slopes]))
+            thetas = rescaled(sample, np.column_stack([np.tile(last[:first], (len(batch), 1)), slopes]))
             last = thetas[-1]
             run.spend(len(batch))
             run.evaluate(thetas)

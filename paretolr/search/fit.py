@@ -7,10 +7,11 @@ import numpy as np
 from paretolr._errors import InputError, check_choice, check_count, check_number, checks_options, warn
 from paretolr.data.cases import Cases
 from paretolr.data.dataset import Dataset, cases_of
+from paretolr.models.caution import with_caution
 from paretolr.models.fitted import newton_record, solved_record
 from paretolr.models.given import Coefficients, given_record
 from paretolr.models.likelihood import Point
-from paretolr.models.maximum import maximize
+from paretolr.models.maximum import maximize, maximize_or_penalize
 from paretolr.models.model import Model
 from paretolr.models.newton import STEPS, empirical_logit_start
 from paretolr.models.provenance import Provenance
@@ -86,7 +87,7 @@ def fit(
         )
     else:
         record = _umda_record(cases, sample, theta, Provenance.of(cases, solver, options, checked_seed(seed)))
-    warn(*record.notes)
+    warn(*record.notes, *filter(None, [record.caution]))
     return Model(record)
 
 
@@ -117,7 +118,7 @@ def _umda_record(cases: Cases, sample: Sample, start: np.ndarray, provenance: Pr
         notes.append(f"{solver} did not converge in {options['max_iter']} generations.")
     elif found and shortfall > _NEAR_MAXIMUM:
         notes.append(f"{solver} did not converge to the maximum: its population stalled {shortfall:.3g} below it.")
-    return solved_record(
+    record = solved_record(
         cases,
         end,
         provenance,
@@ -126,3 +127,4 @@ def _umda_record(cases: Cases, sample: Sample, start: np.ndarray, provenance: Pr
         is_mle=shortfall <= _NEAR_MAXIMUM,
         notes=notes + (found.notes if found else []),
     )
+    return with_caution(record, (found or maximize_or_penalize(cases, sample.penalty.l2)).ascent.end.logl)

@@ -26,7 +26,8 @@ def test_the_ridge_maximises_the_marginal_likelihood():
         logl = np.log(p[np.arange(200), Y]).sum()
         return -logl + ridge * (peer.coef_**2).sum() / 2 - 6 * log_ridge + np.linalg.slogdet(information)[1] / 2
 
-    assert tuned(DATA) == pytest.approx(np.exp(minimize_scalar(cost, bounds=(-3, 6)).x), rel=0.1)
+    # MacKay's update holds the information fixed, so it stops a little off the top.
+    assert cost(np.log(tuned(DATA))) < minimize_scalar(cost, bounds=(-3, 6)).fun + 0.05
 
 
 def test_it_is_taken_wherever_l2_is(capsys, womenlf):

@@ -5,8 +5,8 @@ from sklearn.linear_model import LogisticRegression
 
 import paretolr as plr
 from paretolr.data.dataset import cases_of
-from paretolr.models.calibration import recalibrate
 from paretolr.models.newton import ascend
+from paretolr.models.rescaling import rescaled
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample
 from tests.helpers import simulated
@@ -23,4 +23,4 @@ def test_uneven_weights_are_an_even_ridge_on_rescaled_terms():
 
 def test_refitting_intercept_and_scale_finds_the_penalised_maximum_again():
     best = ascend(SAMPLE).end.theta
-    np.testing.assert_allclose(recalibrate(SAMPLE, 1.7 * best[None])[0], best, atol=1e-6)
+    np.testing.assert_allclose(rescaled(SAMPLE, 1.7 * best[None])[0], best, atol=1e-6)

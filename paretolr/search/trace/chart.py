@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from paretolr.models.calibration import MIN_SLOPE_NORM
+from paretolr.models.rescaling import MIN_SLOPE_NORM
 from paretolr.objectives.sample import Sample
 from paretolr.search.trace import tuning
 

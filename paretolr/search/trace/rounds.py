@@ -1,6 +1,6 @@
 """The plan of a trace run: round after round, walkers set out from the front and its gaps are tried."""
 
-from paretolr.models.calibration import reversed_ranking
+from paretolr.models.rescaling import reversed_ranking
 from paretolr.models.resistant import typical_values
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run

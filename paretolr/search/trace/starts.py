@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtri
 
-from paretolr.models.calibration import recalibrate
+from paretolr.models.rescaling import rescaled
 from paretolr.models.resistant import resistant_fits
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
@@ -39,7 +39,7 @@ def resistant_start(run: Run) -> np.ndarray:
     fits, iterations = resistant_fits(run.sample)
     run.spend(iterations)
     best = np.argsort(-offer(run, fits)[:, 1])[:1]
-    return recalibrate(run.sample, fits[best])
+    return rescaled(run.sample, fits[best])
 
 
 def starts_and_prices(run: Run, runners_up: RunnersUp, size: int) -> tuple[np.ndarray, np.ndarray]:

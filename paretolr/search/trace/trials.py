@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretolr.models.calibration import recalibrate
+from paretolr.models.rescaling import rescaled
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.chart import Chart, turned
@@ -13,7 +13,7 @@ OFFER_COST = 2  # evaluations: one to refit the intercept and scale, and one to 
 
 def offer(run: Run, thetas: np.ndarray) -> np.ndarray:
     """Give each model its best intercept and scale, and score it."""
-    gains = run.evaluate(recalibrate(run.sample, thetas))
+    gains = run.evaluate(rescaled(run.sample, thetas))
     run.spend((OFFER_COST - 1) * len(thetas))
     return gains
 

@@ -11,7 +11,7 @@ from paretolr.objectives.scorer import blocks
 MIN_SLOPE_NORM = 1e-3
 
 
-def recalibrate(sample: Sample, thetas: np.ndarray) -> np.ndarray:
+def rescaled(sample: Sample, thetas: np.ndarray) -> np.ndarray:
     """Each model with the intercept and positive scale that maximise its penalised logL."""
     first = int(sample.intercept)
     slopes = thetas.copy()
@@ -32,7 +32,7 @@ def reversed_ranking(sample: Sample, theta: np.ndarray) -> np.ndarray:
     """The best model that ranks the other way round. With a single predictor it is the only rival."""
     flipped = theta.copy()
     flipped[int(sample.intercept) :] *= -MIN_SLOPE_NORM
-    return recalibrate(sample, flipped[None])
+    return rescaled(sample, flipped[None])
 
 
 @compiled
