@@ -34,7 +34,8 @@ if TYPE_CHECKING:
     from paretolr.search.umda import UMDA
     from paretolr.studies.compare import compare
     from paretolr.studies.comparison import Comparison
-    from paretolr.studies.evaluate import Evaluation, evaluate
+    from paretolr.studies.evaluate import evaluate
+    from paretolr.studies.evaluation import Evaluation
     from paretolr.studies.validate import validate
     from paretolr.studies.validation import Validation
 
@@ -61,7 +62,8 @@ _HOMES = {
     "search.umda": ["UMDA"],
     "studies.compare": ["compare"],
     "studies.comparison": ["Comparison"],
-    "studies.evaluate": ["Evaluation", "evaluate"],
+    "studies.evaluate": ["evaluate"],
+    "studies.evaluation": ["Evaluation"],
     "studies.validate": ["validate"],
     "studies.validation": ["Validation"],
 }

@@ -117,10 +117,13 @@ class Cases:
     def split(self, train: np.ndarray, test: np.ndarray) -> tuple["Cases", "Cases"]:
         """Training and test cases from each row's weight on either side. Only the training side is learned from."""
         training = self.remade(train)
-        held_out = self.reweighted(test)
-        if self.learns:
-            return training, held_out.under(training.schema.design)
-        return training, held_out.keeping_terms(set(training.terms))
+        return training, self.part(test, training.schema.design)
+
+    def part(self, weights: np.ndarray, design: Design) -> "Cases":
+        """The rows with these weights, under a design that was remade from these cases."""
+        rows = self.reweighted(weights)
+        is_slice = not self.learns and design.factors == self.schema.design.factors
+        return rows.keeping_terms(set(design.names)) if is_slice else rows.under(design)
 
     def for_workers(self) -> "Cases":
         """A lighter copy, with only those cells of the table that `remade` will read."""

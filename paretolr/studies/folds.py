@@ -1,5 +1,6 @@
 """Splitting a Dataset's cases into training and test folds."""
 
+import functools
 import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,11 +11,8 @@ import pandas as pd
 
 from paretolr._errors import InputError, check_count, counted, warn
 from paretolr.data.cases import Cases
-from paretolr.data.frames import in_row_order
+from paretolr.data.groups import groups_of
 from paretolr.data.limits import MAX_ROWS
-from paretolr.data.table import find_column
-from paretolr.models.prediction import linear_predictors
-from paretolr.objectives import measures
 from paretolr.objectives.sample import distinct_rows
 
 
@@ -33,10 +31,11 @@ class Folds:
     weights: np.ndarray  # each unit's weight
     masks: list[tuple[np.ndarray, np.ndarray]]  # the training and the test units of each fold, as packed bits
     scheme: str
+    groups: int | None  # how many there are
 
     @classmethod
     def of(cls, cases: Cases, folds: int, repeats: int, seed: int, groups: Any = None, cv: Any = None) -> "Folds":
-        labels = None if groups is None else _group_labels(cases, groups)
+        labels = None if groups is None else pd.factorize(groups_of(cases, groups).codes)[0]
         rows = np.arange(len(cases))
         weights = cases.weights
         if cv is not None:
@@ -57,11 +56,11 @@ class Folds:
                 masks.append((train, test))
             else:
                 skipped += 1
-        if len(masks) < 2:
-            raise InputError(f"Validation needs two splits with every class on both sides; there are {len(masks)}.")
+        if (distinct := len({np.concatenate(mask).tobytes() for mask in masks})) < 2:
+            raise InputError(f"Validation needs two splits with every class on both sides; there are {distinct}.")
         if skipped:
             warn(f"Skipped {skipped} of {skipped + len(masks)} splits that lack a class on one side.")
-        return cls(cases.for_workers(), rows, weights, masks, scheme)
+        return cls(cases.for_workers(), rows, weights, masks, scheme, None if labels is None else int(labels.max()) + 1)
 
     def __len__(self) -> int:
         return len(self.masks)
@@ -70,13 +69,40 @@ class Folds:
     def digest(self) -> str:
         return hashlib.sha256(np.concatenate(self.masks).tobytes()).hexdigest()
 
-    def split(self, fold: int) -> tuple[Cases, Cases]:
-        """The training and the test cases."""
+    @functools.cached_property
+    def first_of(self) -> list[int]:
+        """For each fold, the first with the same split. Few groups can be dealt in few ways."""
+        firsts: dict[bytes, int] = {}
+        return [firsts.setdefault(np.concatenate(mask).tobytes(), fold) for fold, mask in enumerate(self.masks)]
+
+    @property
+    def distinct(self) -> list[int]:
+        return sorted(set(self.first_of))
+
+    @property
+    def repeats(self) -> list[tuple[int, ...]]:
+        """The distinct runs of folds in which no unit is tested twice."""
+        runs: list[list[int]] = []
+        tested = np.full_like(self.masks[0][1], 255)
+        for fold, (_, test) in zip(self.first_of, self.masks, strict=True):
+            if (tested & test).any():
+                runs.append([])
+                tested = np.zeros_like(test)
+            runs[-1].append(fold)
+            tested = tested | test
+        return list(dict.fromkeys(tuple(sorted(run)) for run in runs))
+
+    def weights_in(self, fold: int) -> tuple[np.ndarray, np.ndarray]:
+        """Each row's weight in training, and in the test."""
         train, test = (
             np.bincount(self.rows, self.weights * np.unpackbits(mask, count=len(self.rows)), len(self.cases))
             for mask in self.masks[fold]
         )
-        return self.cases.split(train, test)
+        return train, test
+
+    def split(self, fold: int) -> tuple[Cases, Cases]:
+        """The training and the test cases."""
+        return self.cases.split(*self.weights_in(fold))
 
 
 def _units(cases: Cases) -> tuple[np.ndarray, np.ndarray]:
@@ -117,28 +143,3 @@ def _user_splits(cases: Cases, cv: Any, groups: np.ndarray | None) -> Any:
         yield from cv.split(cases.X, cases.y, groups)
     except ValueError as error:
         raise InputError(f"{type(cv).__name__} cannot split these data: {error}") from None
-
-
-def _group_labels(cases: Cases, groups: Any) -> np.ndarray:
-    frame = cases.table.frame
-    if isinstance(groups, str):
-        groups = cases.table.labels(find_column(groups, frame.columns, "groups column"))
-    values = np.asarray(groups)
-    if values.shape == (len(frame),):
-        values = in_row_order(groups, frame, "groups")[cases.rows]
-    elif values.shape != (len(cases),):
-        raise InputError(f"groups needs a column's name, or a value for each of the table's {len(frame):,} rows.")
-    labels, _ = pd.factorize(values)
-    if labels.min() < 0:
-        raise InputError(f"The group is missing in {cases.table.where(cases.rows[labels.argmin()])}.")
-    return labels
-
-
-def held_out_scores(test: Cases, coef: np.ndarray) -> np.ndarray:
-    """logL and AUC of each row of coefficients."""
-    eta = linear_predictors(test.X, coef.reshape(-1, test.X.shape[1]))
-    counts = test.counts
-    if test.is_binary:
-        return np.column_stack([measures.logl(eta, counts), measures.auc(eta, counts)])
-    log_p = measures.log_probabilities(eta.reshape(len(coef), -1, len(test)))
-    return np.column_stack([measures.multinomial_logl(log_p, counts), measures.hand_till_auc(log_p, counts)])

@@ -14,12 +14,13 @@ from paretolr.data.bundled import DATASETS, PAPER_SETS, load
 from paretolr.data.cases import Cases
 from paretolr.data.dataset import cases_of
 from paretolr.models.maximum import maximize_or_penalize
+from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.objectives.sample import Sample
 from paretolr.search.fit import UMDA_STOPS
 from paretolr.search.umda_solver import UmdaRun, umda_solve
 from paretolr.studies.compare import compare
 from paretolr.studies.comparison import Comparison
-from paretolr.studies.folds import Folds, held_out_scores
+from paretolr.studies.folds import Folds
 from paretolr.studies.runner import Runner
 from paretolr.studies.statistics import mann_whitney
 
@@ -117,5 +118,5 @@ def run_solvers(splits: Folds, fold: int, seed: int) -> SolversRecord:
         started = time.perf_counter()
         theta = (maximize_or_penalize(training, 0) if solver == "newton" else solver_run(training, solver, seed)).theta
         seconds = time.perf_counter() - started
-        rows.append([*held_out_scores(test, sample.to_user(theta[None]))[0], seconds])
+        rows.append([*scores_on(test, linear_predictors(test.X, sample.to_user(theta[None]))), seconds])
     return SolversRecord(np.array(rows))

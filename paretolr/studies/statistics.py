@@ -23,13 +23,15 @@ def holm(p: np.ndarray) -> np.ndarray:
     return np.minimum(adjusted, 1)
 
 
-def corrected_half_width(differences: np.ndarray, test_to_train: float, level: float) -> np.ndarray:
-    """Half the width of Nadeau and Bengio's interval for the mean over folds, which are on the first axis.
+def corrected_half_width(differences: np.ndarray, test_to_train: float, level: float, groups: int | None) -> np.ndarray:
+    """Half the width of Nadeau and Bengio's interval for the mean over distinct splits, which are on the first axis.
 
     Training sets overlap, so more repeats do not shrink it to nothing as they would a plain t interval.
+    However the groups are dealt, they are no more independent pieces of evidence than there are groups.
     """
-    folds = len(differences)
-    return stdtrit(folds - 1, 0.5 + level / 2) * np.sqrt((1 / folds + test_to_train) * differences.var(axis=0, ddof=1))
+    pieces = min(len(differences), groups or len(differences))
+    variance = (1 / pieces + test_to_train) * differences.var(axis=0, ddof=1)
+    return stdtrit(pieces - 1, 0.5 + level / 2) * np.sqrt(variance)
 
 
 def placements(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -47,3 +49,11 @@ def delong(values: np.ndarray, counts: np.ndarray) -> tuple[float, float]:
     if totals.min() <= 1:
         return mean, np.nan
     return mean, float(np.sqrt((((values - mean) ** 2 * counts).sum(axis=1) / (totals - 1) / totals).sum()))
+
+
+def wilson(rates: np.ndarray, cases: np.ndarray, quantile: float) -> dict[str, np.ndarray]:
+    """Wilson's interval for proportions of so many cases."""
+    z2 = quantile**2
+    middle = (rates * cases + z2 / 2) / (cases + z2)
+    half = np.sqrt(z2 * (np.maximum(cases * rates * (1 - rates), 0) + z2 / 4)) / (cases + z2)
+    return {"lower": middle - half, "upper": middle + half}

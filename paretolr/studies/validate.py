@@ -9,17 +9,19 @@ from paretolr._errors import InputError, check_number, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset, cases_of
-from paretolr.fronts.selection import rows_at
 from paretolr.models.inference import checked_level
-from paretolr.models.maximum import maximize_or_penalize, maximum_of
+from paretolr.models.maximum import maximum_of
 from paretolr.models.shrinkage import L2
-from paretolr.search.explore import search
+from paretolr.objectives.catalogue import Objective
 from paretolr.search.settings import Method, Settings, checked_seed
 from paretolr.search.space import SpaceName
-from paretolr.studies.folds import Folds, Splitter, held_out_scores
+from paretolr.studies.crossed import CrossValidation
+from paretolr.studies.fold import FoldRecord, run_fold
+from paretolr.studies.folds import Folds, Splitter
 from paretolr.studies.identity import beyond_settings, settings_identity
 from paretolr.studies.runner import Client, Runner
-from paretolr.studies.validation import FoldRecord, Validation
+from paretolr.studies.validation import Validation
+from paretolr.studies.verdict import cautions
 
 _FOLD_EVALS = 3000
 _POSITIONS = (0, 0.25, 0.5, 0.75, 0.9, 1)
@@ -42,6 +44,7 @@ def validate(
     client: Client | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,
+    objectives: Sequence[str | Objective] | None = None,
     l2: L2 = 0.0,
     max_evals: int | None = None,
     time_limit: float | None = None,
@@ -82,8 +85,10 @@ def validate(
         A folder that keeps each finished run, so that the same call resumes.
     progress : bool, optional
         Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
+    objectives : list of str or Objective, optional
+        As in `explore`. The verdict is about the last that is not logL, Brier or Hosmer–Lemeshow.
     l2, max_evals, time_limit, space, radius, sigmas
-        As in `explore`.
+        As in `explore`. A tuned `l2` is tuned again in each fold.
 
     Returns
     -------
@@ -98,6 +103,7 @@ def validate(
     settings = Settings.checked(
         cases,
         method,
+        objectives=objectives,
         l2=l2,
         effort=1.0 if effort is None else effort,
         max_evals=_FOLD_EVALS if effort is None and max_evals is None else max_evals,
@@ -118,33 +124,13 @@ def validate(
     warn(*found.notes)
     splits = Folds.of(cases, folds, repeats, seed, groups, cv)
     seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
-    jobs = {str(fold): (fold, settings, int(seeds[fold]), positions) for fold in range(len(splits))}
-    identity = {"data": data.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
+    jobs = {str(fold): (fold, settings, int(seeds[fold]), positions) for fold in splits.distinct}
+    identity = {"data": cases.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
     identity |= settings_identity(settings) | (beyond_settings(cases, [settings]) if out else {})
-    records = runner.map("validate", identity, _run, FoldRecord, splits, jobs)
+    records = runner.map("validate", identity, run_fold, FoldRecord, splits, jobs)
     if penalized := sum(record.l2 > 0 and not settings.l2 for record in records):
         warn(f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there.")
-    description = f"{settings.name} under {splits.scheme}"
-    return Validation(
-        records,
-        positions,
-        position,
-        level,
-        cases.table.source,
-        description,
-        (data.fingerprint, found.sample.penalty.l2),
-    )
-
-
-def _run(splits: Folds, fold: int, settings: Settings, seed: int, positions: Sequence[float]) -> FoldRecord:
-    training, test = splits.split(fold)
-    found = maximize_or_penalize(training, settings.l2)
-    front = search(found, settings, seed)
-    rows = rows_at(front, positions)
-    return FoldRecord(
-        train=np.column_stack([front.scores[name][rows] for name in ("logl", "auc")]),
-        test=held_out_scores(test, front.coef[rows]),
-        train_cases=float(training.weights.sum()),
-        test_cases=float(test.weights.sum()),
-        l2=found.sample.penalty.l2,
-    )
+    by_fold = dict(zip(splits.distinct, records, strict=True))
+    result = CrossValidation(splits, by_fold, settings, positions, position, level, found.sample.penalty.l2)
+    warn(*cautions(result))
+    return Validation(result)

@@ -1,36 +1,17 @@
 """Validation: the result of `validate`."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import InputError
-from paretolr._records import require
+from paretolr._errors import warn
 from paretolr.fronts.front import Front, front_record
-from paretolr.fronts.selection import rows_at
+from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
-from paretolr.studies.statistics import corrected_half_width
-
-
-@dataclass(frozen=True, eq=False)
-class FoldRecord:
-    """One fold's logL and AUC: a row for each position along the front."""
-
-    train: np.ndarray
-    test: np.ndarray
-    train_cases: float
-    test_cases: float
-    l2: float
-
-    def __post_init__(self) -> None:
-        require(self.train.shape == self.test.shape == (len(self.test), 2), "the scores are uneven")
-        require(
-            np.isfinite([self.train, self.test]).all() and min(self.train_cases, self.test_cases) > 0,
-            "a score is missing",
-        )
+from paretolr.studies.choice import recommended, selected
+from paretolr.studies.crossed import CALIBRATION, CrossValidation
+from paretolr.studies.risks import Risks
+from paretolr.studies.verdict import improves, verdict
 
 
 class Validation(Displayed):
@@ -38,65 +19,43 @@ class Validation(Displayed):
 
     Parameters
     ----------
-    records, positions, position, level, source, description, problem
+    cv
         Private: the constructor is not for direct use.
     """
 
-    def __init__(
-        self,
-        records: Sequence[FoldRecord],
-        positions: Sequence[float],
-        position: float,
-        level: float,
-        source: str,
-        description: str,
-        problem: tuple[str, float],  # the data's fingerprint, and l2
-    ) -> None:
-        self._records = tuple(records)
-        self._positions = list(positions)
-        self._position = position
-        self._level = level
-        self._source = source
-        self._description = description
-        self._problem = problem
+    def __init__(self, cv: CrossValidation) -> None:
+        self._cv = cv
 
     @property
     def position(self) -> float:
         """The point of the front that the verdict is about."""
-        return self._position
+        return self._cv.position
 
     @property
     def level(self) -> float:
         """The intervals' confidence."""
-        return self._level
+        return self._cv.level
 
     @property
     def gain(self) -> float:
-        """The mean held-out AUC at `position`, less the MLE's."""
-        return float(self._judged["gain"])
+        """By how much the mean held-out AUC at `position` beats the MLE's; on other fronts, that objective does."""
+        return float(self._cv.gains.loc[self.position, "gain"])
 
     @property
     def interval(self) -> tuple[float, float]:
         """Of `gain`."""
-        return float(self._judged["gain_lower"]), float(self._judged["gain_upper"])
+        low, high = self._cv.gains.loc[self.position, ["gain_lower", "gain_upper"]]
+        return float(low), float(high)
 
     @property
     def improves(self) -> bool:
         """Whether the whole interval lies above zero."""
-        return self.interval[0] > 0
+        return improves(self._cv)
 
     @property
     def verdict(self) -> str:
         """What the validation shows, in a few sentences."""
-        low, high = self.interval
-        where = "the AUC end of the front" if self.position == 1 else f"the model at position {self.position:g}"
-        measured = (
-            f"on held-out rows {where} changes AUC by {self.gain:+.4f} ({self.level:.0%} interval {low:+.4f} to "
-            f"{high:+.4f}), against {self._judged['train_gain']:+.4f} in training"
-        )
-        if self.improves:
-            return f"The gain survives: {measured}. Held-out logL changes by {self._judged['logl_gain']:+.1f}."
-        return f"The gain {'does not survive' if high <= 0 else 'is not shown to survive'}: {measured}. Keep the MLE."
+        return verdict(self._cv)
 
     def select(self, front: Front) -> Model:
         """The model at the validated position if the gain survives, and otherwise the MLE.
@@ -109,32 +68,72 @@ class Validation(Displayed):
         Returns
         -------
         Model
+            As the front has it, with the verdict and its held-out scores. `recommend` also repairs poor risks.
         """
-        check_front(self, front)
-        return front.select(int(rows_at(front_record(front), [self.position])[0])) if self.improves else front.mle
+        record = selected(self._cv, front_record(front))
+        warn(*filter(None, [record.caution]))
+        return Model(record)
 
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each position, with means over the folds.
+    def recommend(self, front: Front) -> Model:
+        """The model that the verdict recommends: that of `select`, recalibrated if its risks need it.
+
+        Parameters
+        ----------
+        front : Front
+            From `explore` on the same data.
+
+        Returns
+        -------
+        Model
+            With the verdict and its held-out scores.
+        """
+        return Model(recommended(self._cv, front_record(front)))
+
+    def calibration(self, position: float | None = None) -> pd.DataFrame:
+        """The smooth calibration curve of the held-out risks.
+
+        Parameters
+        ----------
+        position : float, optional
+            One of the validated positions; by default that of the verdict.
 
         Returns
         -------
         DataFrame
-            `logl` and `auc` are held out, and logL is scaled to the whole Dataset's size. `gain` and `logl_gain` are
-            the paired changes from the MLE, each with its interval.
+            As from `Evaluation.calibration`.
         """
-        scores = self.folds()
-        table = scores.drop(columns="fold").groupby("position").mean()
-        table.insert(2, "train_gain", table["train_auc"] - table["train_auc"].iloc[0])
-        ratio = float(np.mean([record.test_cases / record.train_cases for record in self._records]))
-        for name, column in (("gain", "auc"), ("logl_gain", "logl")):
-            values = scores[column].to_numpy().reshape(len(self._records), -1)
-            differences = values - values[:, :1]
-            mean = differences.mean(axis=0)
-            half = corrected_half_width(differences, ratio, self.level)
-            table[name] = mean
-            table[f"{name}_lower"] = mean - half
-            table[f"{name}_upper"] = mean + half
-        return table.reset_index()
+        return self._risks(position).calibration_curve(normal_quantile(self.level))
+
+    def decision_curve(self, position: float | None = None, thresholds: ArrayLike | None = None) -> pd.DataFrame:
+        """The net benefit of the held-out risks.
+
+        Parameters
+        ----------
+        position : float, optional
+            One of the validated positions; by default that of the verdict.
+        thresholds : array-like, optional
+            By default 0.01 to 0.99.
+
+        Returns
+        -------
+        DataFrame
+            As from `Evaluation.decision_curve`.
+        """
+        return self._risks(position).decision_curve(thresholds)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each position.
+
+        Returns
+        -------
+        DataFrame
+            `logl`, `auc` and any other objective are held-out means over the folds, with logL scaled to the whole
+            Dataset's size. `gain` and `logl_gain` are the paired improvements on the MLE, each with its interval.
+            `brier`, `slope`, `ici`, `miscalibration` and `discrimination` are of each repeat's pooled risks.
+        """
+        cv = self._cv
+        calibration = pd.DataFrame([cv.calibration_at(position) for position in cv.positions], cv.gains.index)
+        return cv.gains.join(calibration.drop(columns=cv.gains.columns, errors="ignore")).reset_index()
 
     def folds(self) -> pd.DataFrame:
         """A row for each fold and position.
@@ -143,13 +142,7 @@ class Validation(Displayed):
         -------
         DataFrame
         """
-        cases = max(record.train_cases + record.test_cases for record in self._records)
-        scores = [
-            np.hstack([record.train * [cases / record.train_cases, 1], record.test * [cases / record.test_cases, 1]])
-            for record in self._records
-        ]
-        index = pd.MultiIndex.from_product([range(len(scores)), self._positions], names=["fold", "position"])
-        return pd.DataFrame(np.concatenate(scores), index, ["train_logl", "train_auc", "logl", "auc"]).reset_index()
+        return self._cv.folds.copy()
 
     def summary(self) -> Summary:
         """The held-out scores and the verdict.
@@ -159,19 +152,21 @@ class Validation(Displayed):
         Summary
             Prints as text, and shows as a table in Jupyter.
         """
-        shown = ["position", "train_gain", "auc", "gain", "gain_lower", "gain_upper", "logl", "logl_gain"]
-        formats = {"position": "g", "auc": ".4f", "logl": ".1f", "logl_gain": "+.1f"}
-        caption = "Held-out scores from the MLE (position 0) to the AUC end (1); gains are over the MLE"
-        table = formatted(self.to_frame()[shown], formats, "+.4f")
-        return Summary(f"Validation on {self._source}", {"Scheme": self._description}, {caption: table}, [self.verdict])
+        cv = self._cv
+        table = self.to_frame()
+        shown = ["position", "train_gain", cv.judged.name, "gain", "gain_lower", "gain_upper", "logl", "logl_gain"]
+        formats = {"position": "g", cv.judged.name: ".4f", "logl": ".1f", "logl_gain": "+.1f", "slope": ".2f"}
+        caption = "Held-out scores from the MLE (position 0) to the far end (1); gains are over the MLE"
+        tables = {
+            caption: formatted(table[shown], formats, "+.4f"),
+            "Held-out calibration": formatted(table[["position", *CALIBRATION]], formats, ".4f").replace("", "missing"),
+        }
+        return Summary(f"Validation on {cv.splits.cases.table.source}", {"Scheme": cv.scheme}, tables, [self.verdict])
 
-    @property
-    def _judged(self) -> pd.Series:
-        return self.to_frame().iloc[self._positions.index(self.position)]
+    def _risks(self, position: float | None) -> Risks:
+        return self._cv.risks(self._cv.predictions(self.position if position is None else position))
 
 
-def check_front(validation: Validation, front: Front) -> None:
-    """Refuse a front that the validation does not speak for."""
-    usual = front.objectives in (("logl", "auc"), ("penalized_logl", "auc"))
-    if (front.provenance.fingerprint, front.provenance.options.get("l2")) != validation._problem or not usual:
-        raise InputError("A validation applies only to a front of logL against AUC on the same data, with the same l2.")
+def cross_validation_of(validation: Validation) -> CrossValidation:
+    """What a Validation holds, for the plots and the report."""
+    return validation._cv

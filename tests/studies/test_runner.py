@@ -88,7 +88,9 @@ def test_version_1_folders_still_resume(tmp_path):
     out = shutil.copytree(ROOT / "tests/formats/v1/study", tmp_path / "study")
     before = {path: path.read_bytes() for path in out.rglob("*.json")}
     data = plr.load("uis", formula="age + beck")
-    assert len(plr.validate(data, folds=2, repeats=1, effort=0.01, out=out).folds()) == 12
+    check = plr.validate(data, folds=2, repeats=1, effort=0.01, out=out)
+    assert len(check.folds()) == 12 and check.to_frame()["ici"].isna().all() and "missing" in str(check)
+    assert check.recommend(plr.explore(data, effort=0.01)).is_mle
     assert len(plr.compare(data, ["nsga2"], 1, max_evals=200, out=out).to_frame()) == 1
     assert main(["paper", "--sets", "uis", "--repeats", "1", "--seeds", "1", "--out", str(out)]) == 0
     assert before == {path: path.read_bytes() for path in before}

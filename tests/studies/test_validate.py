@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,7 @@ from sklearn.model_selection import KFold, TimeSeriesSplit, cross_val_score
 import paretolr as plr
 from paretolr.data.dataset import cases_of
 from paretolr.studies.folds import Folds
-from tests.helpers import PAPER_SETS, R, raw_table, simulated
+from tests.helpers import PAPER_SETS, R, raw_table, simulated, warnings_of
 
 QUICK = {"folds": 3, "repeats": 1, "effort": 0.02}
 
@@ -113,3 +115,48 @@ def test_delong_intervals_match_r(name):
     data = plr.load(name)
     scores = plr.evaluate(plr.fit(data), data).to_frame()
     assert scores.loc[0, ["auc_lower", "auc_upper"]].tolist() == pytest.approx(R[name]["auc_delong_95"], abs=1e-9)
+
+
+def test_the_verdict_speaks_of_risks_and_the_recommended_model_has_good_ones(tmp_path):
+    data = plr.load("page_blocks")
+    check = plr.validate(data, repeats=1)
+    assert re.search(r"log loss is \d+% worse.*recalibrate.*then \d+% better", check.verdict)
+    model, said = warnings_of(check.recommend, plr.explore(data, effort=0.05))
+    model = plr.Model.load(model.save(tmp_path / "model.json"))
+    table = check.to_frame()
+    assert model.held_out["auc"] == pytest.approx(table["auc"].iloc[-1]) and model.held_out["logl"] > table["logl"][0]
+    assert said == [] and "The gain survives" in str(model) and "unvalidated" not in str(model)
+
+
+@pytest.mark.parametrize(
+    ("objectives", "judged"),
+    [
+        (["logl", "net_benefit:0.3"], "net_benefit:0.3"),
+        (["partial_auc", "brier"], "partial_auc:0.1"),
+        (["logl", "brier"], "brier"),
+        (["logl", "auc", "sensitivity"], "sensitivity:0.9"),
+        (["logl", plr.Objective("error", lambda y, p, w: abs(y - p) @ w / w.sum(), maximize=False)], "error"),
+    ],
+)
+def test_every_front_can_be_validated(diabetes, objectives, judged):
+    check = plr.validate(diabetes, objectives=objectives, folds=3, repeats=1, max_evals=400)
+    table = check.to_frame()
+    assert abs(check.gain) == pytest.approx(abs(table[judged].iloc[-1] - table[judged][0]))
+    assert table["train_gain"].is_monotonic_increasing and table["train_gain"].iloc[-1] > 0
+    assert table["logl"][0] == plr.validate(diabetes, folds=3, repeats=1, max_evals=1).to_frame()["logl"][0]
+    assert check.recommend(plr.explore(diabetes, objectives=objectives, max_evals=400)).held_out[judged]
+
+
+def test_two_centres_are_two_splits_however_often_repeated(diabetes):
+    centre = np.arange(768) % 2
+    once = plr.validate(diabetes, groups=centre, repeats=1, max_evals=500)
+    with pytest.warns(plr.ParetoWarning, match="only 2 groups, too few to tell"):
+        five = plr.validate(diabetes, groups=centre, max_evals=500)
+    assert five.interval == once.interval and "too few" in five.verdict and "2 distinct splits" in str(five)
+
+
+def test_overfitting_is_named_and_a_tuned_ridge_cures_it():
+    data = plr.Dataset.from_arrays(*simulated(3, 130, [0.45] * 16))
+    with pytest.warns(plr.ParetoWarning, match=r"overfitted.*slope is 0\.[1-7].*l2='tuned'"):
+        assert "overfitted" in plr.validate(data, max_evals=1).verdict
+    assert plr.validate(data, max_evals=1, l2="tuned").to_frame()["slope"][0] > 0.8

@@ -1,0 +1,61 @@
+"""The model that a validation speaks for."""
+
+import dataclasses
+
+import numpy as np
+
+from paretolr._errors import InputError
+from paretolr.fronts.record import FrontRecord
+from paretolr.fronts.selection import rows_at
+from paretolr.models.recalibration import recalibrated
+from paretolr.models.record import HeldOut, ModelRecord
+from paretolr.studies.crossed import CrossValidation, Predictions
+from paretolr.studies.fold import scored_objectives
+from paretolr.studies.verdict import improves, should_recalibrate, verdict
+
+
+def speaks_for(cv: CrossValidation, front: FrontRecord) -> bool:
+    objectives = tuple(objective.name for objective in cv.settings.objectives)
+    problem = (front.provenance.fingerprint, front.provenance.options.get("l2"), front.objectives)
+    return problem == (cv.splits.cases.fingerprint, cv.l2, objectives)
+
+
+def check_front(cv: CrossValidation, front: FrontRecord) -> None:
+    if not speaks_for(cv, front):
+        names = " against ".join(objective.name for objective in cv.settings.objectives)
+        raise InputError(f"This validation applies only to a front of {names} on the same data, with the same l2.")
+
+
+def selected(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
+    check_front(cv, front)
+    position = cv.position if improves(cv) else 0
+    record = front.model(rows_at(front, [position])[0]) if position else front.mle
+    scores = cv.gains.loc[position, [objective.name for objective in scored_objectives(cv.settings)]].to_dict()
+    return with_held_out(record, cv, cv.calibration_at(position) | scores)
+
+
+def recommended(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
+    record = selected(cv, front)
+    if not (record.caution or should_recalibrate(cv)):
+        return record
+    cases = cv.splits.cases
+    if not cases.is_binary:
+        return with_held_out(recalibrated(record, cases, "slope"), cv, {})
+    return with_held_out(recalibrated(record, cases), cv, held_out_scores(cv, cv.recalibrated))
+
+
+def held_out_scores(cv: CrossValidation, predictions: Predictions) -> dict[str, float]:
+    if len(predictions) < len(cv.records):
+        return {}
+    objectives = scored_objectives(cv.settings)
+    return cv.calibration(predictions) | {
+        objective.name: cv.scores(predictions, objective).mean() for objective in objectives
+    }
+
+
+def with_held_out(record: ModelRecord, cv: CrossValidation, scores: dict[str, float]) -> ModelRecord:
+    """The verdict takes the place of the note that a front's model is unvalidated."""
+    scores = scores | {"log_loss": -scores.get("logl", np.nan) / cv.cases}
+    known = {name: float(value) for name, value in scores.items() if np.isfinite(value)}
+    notes = record.notes if record.solution else ()
+    return dataclasses.replace(record, notes=notes, held_out=HeldOut(verdict(cv), cv.splits.scheme, known))

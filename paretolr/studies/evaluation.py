@@ -1,0 +1,186 @@
+"""Evaluation: the result of `evaluate`."""
+
+import functools
+from collections.abc import Sequence
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from paretolr._display import Displayed, Summary, formatted
+from paretolr._errors import InputError, check_count, counted
+from paretolr.data.cells import as_list
+from paretolr.objectives import measures
+from paretolr.studies.trial import Trial
+
+_FORMATS = {
+    "logl": ".2f",
+    "gain": "+.4f",
+    "p": ".3g",
+    "slope": ".3f",
+    "intercept": ".3f",
+    "observed_to_expected": ".3f",
+    "cases": ",.10g",
+    "events": ",.10g",
+}
+_RANKING = ["logl", "auc", "auc_lower", "auc_upper", "gain", "p"]
+_CALIBRATION = ["brier", "slope", "intercept", "observed_to_expected", "ici", "miscalibration", "discrimination"]
+
+
+class Evaluation(Displayed):
+    """Discrimination and calibration on a test table, from `plr.evaluate`. Rows are numbered as in the front.
+
+    Parameters
+    ----------
+    trial
+        Private: the constructor is not for direct use.
+    """
+
+    def __init__(self, trial: Trial) -> None:
+        self._trial = trial
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each model.
+
+        Returns
+        -------
+        DataFrame
+            `auc` has DeLong's interval; `gain` over the baseline has his paired interval, z and p. `slope` and
+            `intercept` are fitted together by regressing the outcome on the log odds, and `intercept_fixed_slope`
+            holds the slope at 1; each has an interval. `ici` is the mean distance to the smooth calibration curve.
+            `miscalibration` and `discrimination` are parts of the mean log loss. With more than two classes there
+            are only logl, auc, brier and gain.
+        """
+        return self._table.copy()
+
+    def roc(self, row: int = 0) -> pd.DataFrame:
+        """One model's ROC curve.
+
+        Parameters
+        ----------
+        row : int, default 0
+            The model.
+
+        Returns
+        -------
+        DataFrame
+            `fpr` and `tpr`.
+        """
+        risks = self._trial.risks(row)
+        fpr, tpr = measures.roc(risks.scores[None], risks.counts)
+        return pd.DataFrame({"fpr": fpr[0], "tpr": tpr[0]})
+
+    def reliability(self, row: int = 0, groups: int = 10) -> pd.DataFrame:
+        """One model's mean predicted and observed risk in groups.
+
+        Parameters
+        ----------
+        row : int, default 0
+            The model.
+        groups : int, default 10
+            The number of equally large groups of risk.
+
+        Returns
+        -------
+        DataFrame
+            `predicted`, `observed`, Wilson's `lower` and `upper`, and `cases`.
+        """
+        return self._trial.risks(row).reliability(check_count("groups", groups), self._trial.quantile)
+
+    def calibration(self, row: int = 0) -> pd.DataFrame:
+        """One model's smooth calibration curve, by lowess.
+
+        Parameters
+        ----------
+        row : int, default 0
+            The model.
+
+        Returns
+        -------
+        DataFrame
+            `predicted` risks, the `observed` event rate near each, and its pointwise `lower` and `upper` bounds.
+        """
+        return self._trial.risks(row).calibration_curve(self._trial.quantile)
+
+    def decision_curve(self, row: int = 0, thresholds: ArrayLike | None = None) -> pd.DataFrame:
+        """One model's net benefit, if those whose risk reaches a threshold are treated.
+
+        Parameters
+        ----------
+        row : int, default 0
+            The model.
+        thresholds : array-like, optional
+            By default 0.01 to 0.99.
+
+        Returns
+        -------
+        DataFrame
+            `threshold`, `net_benefit`, and the net benefit of `treat_all`. That of treating none is zero.
+        """
+        return self._trial.risks(row).decision_curve(thresholds)
+
+    def by_group(self, rows: Sequence[int] | None = None) -> pd.DataFrame:
+        """The scores within each of the groups that were given to `evaluate`.
+
+        Parameters
+        ----------
+        rows : list of int, optional
+            The models; by default the one model, or the front's ends and knee.
+
+        Returns
+        -------
+        DataFrame
+            `group`, `row`, `cases`, `events`, and the columns of `to_frame`. A group of one class has no AUC.
+        """
+        trial = self._trial
+        if trial.groups is None:
+            raise InputError("Name the groups first: plr.evaluate(model, test, groups=...).")
+        chosen = sorted(set(trial.landmarks.values())) if rows is None else as_list(rows)
+        lines = []
+        for k, group in enumerate(trial.groups.categories):
+            part = trial.within(trial.groups.codes == k)
+            sizes = {"cases": part.cases.weights.sum()} | (
+                {"events": part.cases.counts[1].sum()} if part.cases.is_binary else {}
+            )
+            lines += [{"group": group, "row": row} | sizes | part.scores(row) for row in chosen]
+        return pd.DataFrame(lines, columns=max((list(line) for line in lines), key=len))
+
+    def summary(self) -> Summary:
+        """The main scores of the model, or of the front's ends and knee.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and shows as a table in Jupyter.
+        """
+        trial = self._trial
+        table = pd.DataFrame([{"model": name} | trial.scores(row) for name, row in trial.landmarks.items()])
+        extra = [objective.name for objective in trial.objectives if objective.name not in _RANKING + _CALIBRATION]
+        tables = {
+            "Scores": table.filter(["model", *_RANKING, *extra]),
+            "Calibration": table.filter(["model", *_CALIBRATION]),
+        }
+        if trial.groups is not None:
+            shown = [
+                "group",
+                *["row"] * (len(trial.models) > 1),
+                "cases",
+                "events",
+                "auc",
+                "slope",
+                "observed_to_expected",
+                "ici",
+            ]
+            tables["By group"] = self.by_group().filter(shown)
+        cases = counted(trial.cases.weights.sum(), "training case" if trial.is_training else "test case")
+        notes = ["The calibration slope and intercept are fitted jointly; 1 and 0 are ideal."] * ("slope" in table)
+        texts = {caption: formatted(table, _FORMATS, ".4f") for caption, table in tables.items()}
+        return Summary(f"{counted(len(trial.models), 'model')} on {cases}", {}, texts, notes)
+
+    @functools.cached_property
+    def _table(self) -> pd.DataFrame:
+        return pd.DataFrame([self._trial.scores(row) for row in range(len(self._trial.models))])
+
+
+def trial_of(evaluation: Evaluation) -> Trial:
+    """What an Evaluation holds, for the plots."""
+    return evaluation._trial

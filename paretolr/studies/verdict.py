@@ -1,0 +1,83 @@
+"""What a validation shows, in words. They are plain ASCII, so that any console prints them."""
+
+from paretolr.objectives.catalogue import AUC, LOGL, depends_on_ranking_alone
+from paretolr.objectives.titles import in_prose
+from paretolr.studies.crossed import CrossValidation
+
+_OVERFITTED_SLOPE = 0.8  # below this, risks are at least a quarter more extreme in log odds than they should be
+_FEW_GROUPS = 5
+_WORSE = 0.01  # of the log loss; less is no difference in practice
+
+
+def improves(cv: CrossValidation) -> bool:
+    return bool(cv.gains.loc[cv.position, "gain_lower"] > 0)
+
+
+def should_recalibrate(cv: CrossValidation) -> bool:
+    """Whether the judged model is worth keeping, has worse risks than the MLE, and a curve is seen to help them."""
+    if not (improves(cv) and cv.splits.cases.is_binary and depends_on_ranking_alone(cv.judged.name)):
+        return False
+    logl = cv.gains.loc[cv.position, "logl"]
+    return (
+        _change_in_loss(cv, logl) > _WORSE
+        and len(cv.recalibrated) == len(cv.records)
+        and cv.scores(cv.recalibrated, LOGL).mean() > logl
+    )
+
+
+def verdict(cv: CrossValidation) -> str:
+    row = cv.gains.loc[cv.position]
+    name = in_prose(cv.judged.name).replace("–", "-")
+    where = f"the model at position {cv.position:g}"
+    if cv.position == 1:
+        where = "the AUC end of the front" if cv.judged == AUC else "the far end of the front"
+    measured = (
+        f"on held-out rows {where} {'changes' if cv.judged.maximize else 'lowers'} {name} by {row['gain']:+.4f} "
+        f"({cv.level:.0%} interval {row['gain_lower']:+.4f} to {row['gain_upper']:+.4f}), "
+        f"against {row['train_gain']:+.4f} in training."
+    )
+    if improves(cv):
+        sentences = [f"The gain survives: {measured}", _about_risks(cv), _repair(cv)]
+    else:
+        finding = "does not survive" if row["gain_upper"] <= 0 else "is not shown to survive"
+        sentences = [f"The gain {finding}: {measured}", _about_risks(cv), "Keep the MLE."]
+    return " ".join(filter(None, [*sentences, *cautions(cv)]))
+
+
+def cautions(cv: CrossValidation) -> list[str]:
+    """What weakens the verdict, or the model that it keeps."""
+    found = []
+    if cv.splits.groups and cv.splits.groups < _FEW_GROUPS:
+        found.append(f"There are only {cv.splits.groups} groups, too few to tell how a gain would hold in others.")
+    slope = cv.calibration_at(0)["slope"]
+    if slope < _OVERFITTED_SLOPE and not improves(cv):
+        remedy = "use fewer predictors" if cv.l2 else "shrink it with l2='tuned', or use fewer predictors"
+        found.append(
+            f"The MLE is overfitted: its held-out calibration slope is {slope:.2f}, so its risks are too extreme. "
+            f"Before relying on them, {remedy}."
+        )
+    return found
+
+
+def _change_in_loss(cv: CrossValidation, logl: float) -> float:
+    return float(logl / cv.gains["logl"].iloc[0] - 1)
+
+
+def _against_mle(change: float) -> str:
+    if abs(change) < _WORSE:
+        return f"within {_WORSE:.0%} of the MLE's"
+    return f"{abs(change):.0%} {'worse' if change > 0 else 'better'} than the MLE's"
+
+
+def _about_risks(cv: CrossValidation) -> str:
+    row = cv.gains.loc[cv.position]
+    change = _change_in_loss(cv, row["logl"])
+    return f"As for its risks, held-out log loss is {_against_mle(change)} (logL changes by {row['logl_gain']:+.1f})."
+
+
+def _repair(cv: CrossValidation) -> str:
+    if should_recalibrate(cv):
+        change = _change_in_loss(cv, cv.scores(cv.recalibrated, LOGL).mean())
+        return f"Use recalibrate first: that keeps the ranking, and log loss is then {_against_mle(change)}."
+    is_worse = _change_in_loss(cv, cv.gains.loc[cv.position, "logl"]) > _WORSE
+    return "Where the risks themselves matter, recalibrate it or keep the MLE." * is_worse
