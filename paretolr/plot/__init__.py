@@ -1,16 +1,19 @@
 """Figures. Each function but `explorer` draws on `ax`, or on a new figure, and returns the Axes."""
 
 from paretolr.plot.comparisons import attainment, convergence, hypervolume
+from paretolr.plot.curves import calibration, decision, reliability, roc
 from paretolr.plot.fronts import coefficients, front
-from paretolr.plot.held_out import reliability, roc, validation
+from paretolr.plot.held_out import validation
 from paretolr.plot.interactive import Explorer, explorer
 from paretolr.plot.solvers import evolution
 
 __all__ = [
     "Explorer",
     "attainment",
+    "calibration",
     "coefficients",
     "convergence",
+    "decision",
     "evolution",
     "explorer",
     "front",

@@ -8,11 +8,13 @@ from matplotlib.axes import Axes
 from paretolr._errors import check_choice
 from paretolr.data.cells import as_list
 from paretolr.fronts.front import Front, front_record
-from paretolr.plot.inputs import Fronts, expect, labelled_fronts
-from paretolr.plot.style import COLOURS, GREY, axes, finish, literal, staircase, styles, title_of
+from paretolr.models.model import Model
+from paretolr.objectives.titles import title_of
+from paretolr.plot.inputs import Fronts, expect, labelled_fronts, row_of
+from paretolr.plot.style import COLOURS, GREY, TRAINING, axes, finish, literal, mark_mle, mark_rows, staircase, styles
 
 
-def front(fronts: Fronts, ax: Axes | None = None) -> Axes:
+def front(fronts: Fronts, ax: Axes | None = None, *, chosen: Model | int | None = None) -> Axes:
     """Fronts with the MLE marked. Two objectives give staircases; of three, the last is shown by colour.
 
     Parameters
@@ -21,6 +23,8 @@ def front(fronts: Fronts, ax: Axes | None = None) -> Axes:
         Of a Comparison, each method's median run is shown.
     ax : matplotlib Axes, optional
         Where to draw; by default on a new figure.
+    chosen : Model or int, optional
+        A model to mark, or its row in the first front.
 
     Returns
     -------
@@ -40,6 +44,21 @@ def front(fronts: Fronts, ax: Axes | None = None) -> Axes:
     if len(first.objectives) == 3:
         bar = ax.figure.colorbar(dots, ax=ax, label=literal(title_of(first.objectives[2])))
         bar.ax.ticklabel_format(useOffset=False, style="plain")
+    if chosen is not None:
+        row = row_of(chosen, first)
+        scores = front_record(first).mle_scores
+        x, y = (scores[name] for name in first.objectives[:2]) if row is None else first.values[row, :2]
+        ax.plot(
+            x,
+            y,
+            "o",
+            markersize=14,
+            fillstyle="none",
+            markeredgewidth=2,
+            color=COLOURS[4],
+            label="Chosen model",
+            zorder=6,
+        )
     return finish_front(ax, first, first.objectives[:2])
 
 
@@ -47,7 +66,8 @@ def finish_front(ax: Axes, front: Front, pair: Sequence[str]) -> Axes:
     """Mark the MLE, and name the two objectives on the axes."""
     x, y = (front_record(front).mle_scores[name] for name in pair)
     name = "Penalised MLE" if front.provenance.options.get("l2") else "MLE"
-    ax.plot(x, y, "*", color="black", markersize=13, markeredgecolor="white", label=name, zorder=5)
+    mark_mle(ax, x, y, name)
+    mark_rows(ax, TRAINING)
     return finish(ax, title_of(pair[0]), title_of(pair[1]))
 
 
@@ -90,6 +110,7 @@ def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] |
     if others:
         lines = ax.plot(x, moves[:, others], color=GREY, linewidth=0.6, alpha=0.5, marker=marker, zorder=1)
         lines[0].set_label(f"{len(others)} more")
+    mark_rows(ax, TRAINING)
     return finish(
         ax, title_of(front.objectives[1]), "Change from the MLE (log odds per SD)", "outside" if named else None
     )

@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from paretolr._errors import InputError
-from paretolr.fronts.front import Front
+from paretolr.fronts.front import Front, front_record
+from paretolr.models.model import Model, model_record
 from paretolr.studies.comparison import Comparison
 
 Fronts: TypeAlias = Front | Sequence[Front] | Mapping[str, Front] | Comparison
@@ -27,3 +30,15 @@ def labelled_fronts(fronts: Any) -> dict[str, Front]:
 def expect(value: Any, kind: type, source: str) -> None:
     if not isinstance(value, kind):
         raise InputError(f"This plot needs the {kind.__name__} that {source} gives; got {type(value).__name__}.")
+
+
+def row_of(chosen: Model | int, front: Front) -> int | None:
+    """The row that has this model's coefficients. None for an MLE that is not on the front."""
+    if not isinstance(chosen, Model):
+        return front.locate(chosen)
+    record = front_record(front)
+    coef = model_record(chosen).coef
+    rows = np.flatnonzero((record.coef == coef).all(axis=1)) if coef.shape == record.mle.coef.shape else np.zeros(0)
+    if not len(rows) and not np.array_equal(coef, record.mle.coef):
+        raise InputError("The chosen model is not one of this front's.")
+    return int(rows[0]) if len(rows) else None

@@ -10,20 +10,26 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from paretolr._errors import InputError
 from paretolr._files import File, write_file
 from paretolr._records import encode
+from paretolr.data.cases import Cases
 from paretolr.data.sources import TableLike, cases_for
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import gains_and_corner
-from paretolr.fronts.selection import landmarks
+from paretolr.fronts.selection import landmarks, rows_at
 from paretolr.fronts.thinning import best_subset
+from paretolr.models.model import Model
 from paretolr.objectives import measures
-from paretolr.plot.inputs import Fronts, labelled_fronts
-from paretolr.plot.style import styles, title_of
+from paretolr.objectives.catalogue import judged_objective
+from paretolr.objectives.titles import title_of
+from paretolr.plot.inputs import Fronts, labelled_fronts, row_of
+from paretolr.plot.style import HELD_OUT, TRAINING, styles
+from paretolr.studies.choice import check_front
 from paretolr.studies.comparison import Comparison
-from paretolr.studies.validation import Validation, check_front
+from paretolr.studies.validation import Validation, cross_validation_of
 
 _MAX_MODELS = 250
 _MAX_CURVE_ROWS = 20_000  # of each class
@@ -80,7 +86,13 @@ class Explorer:
         return f'<div><iframe {frame} srcdoc="{html.escape(self.to_html())}"></iframe></div>'
 
 
-def explorer(fronts: Fronts, data: TableLike | None = None, *, validation: Validation | None = None) -> Explorer:
+def explorer(
+    fronts: Fronts,
+    data: TableLike | None = None,
+    *,
+    validation: Validation | None = None,
+    chosen: Model | int | None = None,
+) -> Explorer:
     """A page on which to point at a model of a front, and see it beside the MLE.
 
     Parameters
@@ -91,6 +103,8 @@ def explorer(fronts: Fronts, data: TableLike | None = None, *, validation: Valid
         Rows with the outcome, for ROC and reliability curves. The page holds none of them.
     validation : Validation, optional
         Adds held-out scores.
+    chosen : Model or int, optional
+        The model of the first front on which the page opens. By default the validation's, or else the knee.
 
     Returns
     -------
@@ -108,50 +122,73 @@ def explorer(fronts: Fronts, data: TableLike | None = None, *, validation: Valid
         holder = "comparison.median_fronts()" if isinstance(fronts, Comparison) else "fronts"
         expressions = [f"{holder}[{label!r}]" for label in labelled]
     series = [
-        _series(labelled[label], data, validation) | {"label": label, "colour": style["color"], "python": expression}
+        _series(labelled[label], data, validation, chosen if labelled[label] is first else None)
+        | {"label": label, "colour": style["color"], "python": expression}
         for (label, style), expression in zip(styles(labelled).items(), expressions, strict=True)
     ]
     return Explorer(
         {
             "title": f"{first.provenance.source}: {front_record(first).mle.schema.outcome}",
             "objectives": first.objectives,
+            "maximize": first.maximize,
             "titles": {name: title_of(name) for name in front_record(first).scores},
+            "judged": first.objectives[judged_objective(first.objectives)],
             "fpr": _FPR_GRID.round(4),
             "fronts": series,
             "validation": validation
-            and {"verdict": validation.verdict, "rows": validation.to_frame().to_dict("records")},
+            and {
+                "verdict": validation.verdict,
+                "rows": validation.to_frame().astype(object).where(pd.notna, None).to_dict("records"),
+            },
         }
     )
 
 
-def _series(front: Front, data: Any, validation: Validation | None) -> dict[str, Any]:
+def _series(front: Front, data: Any, validation: Validation | None, chosen: Model | int | None) -> dict[str, Any]:
     record = front_record(front)
-    marks = landmarks(record)
-    gains, corner = gains_and_corner(front, None, None)
-    rows = np.union1d(best_subset(gains, _MAX_MODELS, corner), list(marks.values()))
-    coef = np.vstack([record.mle.coef, record.coef[rows]])
-    scores = [record.mle_scores, *({name: values[row] for name, values in record.scores.items()} for row in rows)]
-    curves, sampled = (
-        ([{}] * len(coef), False) if data is None or len(front.mle.classes) > 2 else _curves(front, data, coef)
-    )
-    mle, *models = ({"coef": c, "scores": s} | k for c, s, k in zip(coef, scores, curves, strict=True))
     if validation:
-        check_front(validation, front)
+        check_front(cross_validation_of(validation), record)
+    opening, standing = _opening(front, validation, chosen)
+    gains, corner = gains_and_corner(front, None, None)
+    rows = np.union1d(best_subset(gains, _MAX_MODELS, corner), [opening, *landmarks(record).values()])
+    records = [record.mle, *(record.model(row) for row in rows)]
+    scores = [record.mle_scores, *({name: values[row] for name, values in record.scores.items()} for row in rows)]
+    cases = None if data is None or len(front.mle.classes) > 2 else cases_for(record.mle.schema, data)
+    curves, sampled = _curves(cases, [one.coef for one in records]) if cases else ([{}] * len(records), False)
+    mle, *models = (
+        {"coef": one.coef, "scores": own, "caution": one.caution} | curve
+        for one, own, curve in zip(records, scores, curves, strict=True)
+    )
     return {
         "terms": record.mle.schema.names,
         "size": len(front),
         "sampled": sampled,
-        "knee": int(np.searchsorted(rows, marks["knee"])),
+        "rows": cases and (TRAINING if cases.fingerprint == front.provenance.fingerprint else HELD_OUT),
+        "opening": int(np.searchsorted(rows, opening)),
+        "standing": standing,
         "mle": mle,
         "models": [model | {"row": row} for model, row in zip(models, rows, strict=True)],
     }
 
 
-def _curves(front: Front, data: Any, coef: np.ndarray) -> tuple[list[dict[str, Any]], bool]:
+def _opening(front: Front, validation: Validation | None, chosen: Model | int | None) -> tuple[int, str]:
+    """The row on which the page opens, and what that model is."""
+    if chosen is not None:
+        row = row_of(chosen, front)
+        return front.locate("mle") if row is None else row, "The chosen model." + " It is unvalidated." * (
+            not validation
+        )
+    if validation and validation.improves:
+        return rows_at(front_record(front), [validation.position])[0], "The model whose gain survives validation."
+    if validation:
+        return front.locate("mle"), "The best-fitting model. The validation keeps the MLE."
+    return front.locate("knee"), "An unvalidated knee: it was chosen on the training rows."
+
+
+def _curves(cases: Cases, coef: list[np.ndarray]) -> tuple[list[dict[str, Any]], bool]:
     """Each model's ROC curve on a fixed grid and its reliability in groups, so that no case can be read off."""
-    schema = front_record(front).mle.schema
+    schema = cases.schema
     rng = np.random.default_rng(0)
-    cases = cases_for(schema, data)
     members = [np.flatnonzero(cases.y == k) for k in (0, 1)]
     if not all(map(len, members)):
         raise InputError("The curves need a table with both classes.")

@@ -12,7 +12,7 @@ from paretolr.models.model import Model
 from paretolr.plot.fronts import front
 from paretolr.plot.saving import new_figure
 from paretolr.plot.solvers import evolution
-from paretolr.plot.style import COLOURS, finish
+from paretolr.plot.style import COLOURS, finish, mark_mle
 from paretolr.search.fit import Solver, fit
 from paretolr.studies.comparison import Comparison
 from paretolr.studies.paper import Results, solver_run
@@ -46,7 +46,7 @@ def visited_figure(visited: Mapping[str, np.ndarray], mle: Model) -> Figure:
             ax.scatter(
                 points[:, 0], points[:, 1], s=4, color=colour, alpha=0.4, linewidths=0, label=solver, rasterized=True
             )
-        ax.plot(mle.logl, mle.auc, "*", color="black", markersize=12, markeredgecolor="white", label="MLE")
+        mark_mle(ax, mle.logl, mle.auc)
         finish(ax, "Log-likelihood", "AUC", None)
     everything = np.concatenate(list(visited.values()))
     good = everything[everything[:, 1] > mle.auc - 0.02]

@@ -14,22 +14,8 @@ COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#0
 MARKERS = "os^DvPX<"
 GREY = "#8a8a8a"
 SIZE = (7.0, 4.4)
-_TITLES = {
-    "logl": "Log-likelihood",
-    "penalized_logl": "Penalised log-likelihood",
-    "auc": "AUC",
-    "brier": "Brier score",
-    "hosmer_lemeshow": "Hosmer–Lemeshow statistic, {} groups",
-    "partial_auc": "Partial AUC to false positive rate {}",
-    "sensitivity": "Sensitivity at specificity {}",
-    "net_benefit": "Net benefit at threshold {}",
-}
-
-
-def title_of(objective: str) -> str:
-    name, colon, setting = objective.partition(":")
-    title = _TITLES.get(name, objective)
-    return title.format(setting) if name in _TITLES and bool(colon) == ("{}" in title) else objective
+TRAINING = "Training rows"
+HELD_OUT = "Held-out rows"
 
 
 def literal(text: Any) -> str:
@@ -66,9 +52,37 @@ def finish(ax: Axes, xlabel: str, ylabel: str, legend: str | None = "best") -> A
     ax.grid(alpha=0.25)
     if legend == "outside":
         ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    elif legend == "below":
+        longest = max(map(len, ax.get_legend_handles_labels()[1]))
+        ax.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.17),
+            ncols=2 if longest > 14 else 4,
+            frameon=False,
+            fontsize="small",
+        )
     elif legend:
         ax.legend(loc=legend, framealpha=0.85, edgecolor="0.8")  # type: ignore[call-overload]
     return ax
+
+
+def mark_rows(ax: Axes, rows: str) -> None:
+    """Say which rows the figure is of. A title in the middle is left to the user."""
+    ax.annotate(
+        rows,
+        (1, 1),
+        xytext=(0, 3),
+        xycoords="axes fraction",
+        textcoords="offset points",
+        ha="right",
+        va="bottom",
+        fontsize="small",
+        color="0.35",
+    )
+
+
+def mark_mle(ax: Axes, x: float, y: float, label: str = "MLE") -> None:
+    ax.plot(x, y, "*", color="black", markersize=13, markeredgecolor="white", label=label, zorder=5)
 
 
 def staircase(ax: Axes, points: np.ndarray, maximize_x: bool, label: str, style: dict[str, Any]) -> None:

@@ -70,3 +70,17 @@ def test_notebook_displays_escape_names(comparison, check):
     for result in (data, plr.fit(data)):
         assert "&lt;script&gt;" in result._repr_html_() and "<script>" not in result._repr_html_()
     assert all("<table" in result._repr_html_() for result in (comparison, comparison.pooled, check))
+
+
+def test_figures_say_which_rows_they_show_and_mark_the_chosen_model(front, check, diabetes):
+    ax = drawn(plr.plot.front, front, chosen=front.select(3))
+    assert (labelled(ax, "Chosen model") == front.values[3]).all() and ax.texts[0].get_text() == "Training rows"
+    assert drawn(plr.plot.calibration, plr.evaluate(front, diabetes)).texts[0].get_text() == "Training rows"
+    ax = drawn(plr.plot.calibration, check)
+    np.testing.assert_allclose(labelled(ax, "MLE"), check.calibration(0)[["predicted", "observed"]])
+    assert ax.texts[0].get_text() == "Held-out rows"
+    thresholds, benefits = labelled(drawn(plr.plot.decision, check), "AUC end").T
+    np.testing.assert_allclose(benefits, check.decision_curve(1, thresholds)["net_benefit"])
+    np.testing.assert_allclose(
+        labelled(drawn(plr.plot.validation, check), "Held-out front"), check.to_frame()[["logl_gain", "gain"]]
+    )

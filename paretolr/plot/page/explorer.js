@@ -6,7 +6,7 @@ const [xName, yName] = content.objectives;
 const config = { displayModeBar: false, responsive: true };
 
 // A place is a front's number and a model's number within it.
-let kept = { front: 0, model: content.fronts[0].knee };
+let kept = { front: 0, model: content.fronts[0].opening };
 let shown = kept;
 
 // Plotly reads a subset of HTML in its labels.
@@ -50,7 +50,7 @@ function drawFronts() {
   traces.push({ ...mark, name: "MLE", marker: { symbol: "star", size: 13, color: "#000" } });
   traces.push({ ...mark, name: "This model", marker: { symbol: "circle-open", size: 15, color: "#D55E00", line: { width: 3 } } });
   const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom" };
-  return Plotly.newPlot("front", traces, layout(content.titles[xName], content.titles[yName], legend), config);
+  return Plotly.newPlot("front", traces, layout(`${content.titles[xName]} (training)`, `${content.titles[yName]} (training)`, legend), config);
 }
 
 function drawCurves(front, model) {
@@ -79,13 +79,15 @@ function scoreRows(front, model) {
     row(title, front.mle.scores[name], model.scores[name], name.endsWith("logl") ? 3 : 6));
   if (content.validation) {
     // Folds have their own fronts, so a model is matched to the validated position nearest its share of the gain.
-    const gain = (m) => m.scores.auc - front.mle.scores.auc;
-    const share = gain(model) / (gain(front.models.at(-1)) || 1);
+    const name = content.judged;
+    const gain = (m) => m.scores[name] - front.mle.scores[name];
+    const sign = content.maximize[content.objectives.indexOf(name)] ? 1 : -1;
+    const share = (sign * gain(model)) / (Math.max(...front.models.map((m) => sign * gain(m))) || 1);
     const positions = content.validation.rows;
     const near = positions.reduce((a, b) => (Math.abs(b.position - share) < Math.abs(a.position - share) ? b : a));
-    rows.push(row("Held-out logL", positions[0].logl, near.logl, 1), row("Held-out AUC", positions[0].auc, near.auc, 4));
+    rows.push(row("Held-out logL", positions[0].logl, near.logl, 1), row(`Held-out ${content.titles[name]}`, positions[0][name], near[name], 4));
     element("held-out").textContent =
-      `Held-out scores are for the nearest validated position, ${near.position}; the interval of its AUC gain ` +
+      `Held-out scores are for the nearest validated position, ${near.position}; the interval of its gain ` +
       `is ${signed(near.gain_lower.toFixed(4))} to ${signed(near.gain_upper.toFixed(4))}.`;
   }
   return rows;
@@ -98,6 +100,9 @@ function show(place) {
   const odds = element("odds").checked;
   const scale = odds ? Math.exp : (value) => value;
   element("chosen").textContent = `${front.label}, row ${model.row}`;
+  element("standing").textContent = place.model === front.opening ? front.standing : "";
+  element("caution").textContent = model.caution ?? "";
+  element("curve-rows").textContent = front.rows ? `The curves are on ${front.rows.toLowerCase()}.` : "";
   element("python").textContent =
     (front.python === "front" ? '# if saved: front = plr.Front.load("front.json")\n' : "") +
     `model = ${front.python}.select(${model.row})`;
