@@ -2,6 +2,7 @@ import io
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -104,3 +105,27 @@ def test_a_second_run_compiles_nothing():
             command, capture_output=True, text=True, env=os.environ | {"NUMBA_DEBUG_CACHE": "1"}
         ).stdout
     assert "data loaded" in log and "data saved" not in log
+
+
+def test_validate_saves_the_model_that_it_recommends(capsys):
+    assert run("validate page_blocks --repeats 1 --out out") == 0
+    model = plr.Model.load("out/model.json")
+    assert "recalibrated" in model.provenance.method and model.held_out["log_loss"] < 0.13
+    assert {"calibration.png", "decision.png"} < set(os.listdir("out"))
+    capsys.readouterr()
+    assert run("predict out/model.json page_blocks") == 0 and "The gain survives" in capsys.readouterr().err
+
+
+def test_front_reports_the_model_that_it_saves_on_the_test_table(capsys):
+    table = raw_table("diabetes")
+    table[:500].to_csv("table.csv", index=False)
+    table[500:].to_csv("test.csv", index=False)
+    assert (
+        run("front table.csv --target diabetes --effort 0.05 --select 3 --recalibrate --test test.csv --out out") == 0
+    )
+    expected = plr.evaluate(plr.Model.load("out/model.json"), "test.csv").to_frame()["logl"][0]
+    assert pd.read_csv("out/model_test.csv")["logl"][0] == pytest.approx(expected)
+    assert (
+        f"{expected:.2f}" in capsys.readouterr().out and '"rows":"Held-out rows"' in Path("out/front.html").read_text()
+    )
+    assert run("predict out/front.json test.csv") == 0 and "unvalidated knee" in capsys.readouterr().err

@@ -24,11 +24,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a column's letters
 
+    told: set[str] = set()
+
     def tell(kind: str, message: Any) -> None:
         """Messages are written for Python, so their options are respelt as flags."""
         text = str(message).replace("header=False", "--no-header").replace("header=True", "--header")
-        text = text.replace("impute=True", "--impute")
+        text = text.replace("impute=True", "--impute").replace("l2='tuned'", "--l2 tuned")
+        text = re.sub(r"model\.recalibrate\(.*?\)", "paretolr front --recalibrate", text)
         text = re.sub(r"(?<![\w'])(\w+)=([\w'])?", lambda m: _as_flag(m, flags), text)
+        if text in told:
+            return
+        told.add(text)
         with contextlib.suppress(OSError):
             print(f"paretolr: {kind}: {text}", file=sys.stderr)
 

@@ -15,11 +15,11 @@ def write_tables(out: Path, **tables: pd.DataFrame) -> None:
         write_file(out / f"{name}.csv", csv_text(table))
 
 
-def write_plots(out: Path, result: Any, **plots: str) -> None:
+def write_plots(out: Path, result: Any, options: dict[str, Any] | None = None, **plots: str) -> None:
     from paretolr.plot.saving import save_plot
 
     for name, plot in plots.items():
-        save_plot(out / f"{name}.png", getattr(plr.plot, plot), result)
+        save_plot(out / f"{name}.png", getattr(plr.plot, plot), result, **options or {})
 
 
 def say_where(out: Path | None) -> None:

@@ -42,6 +42,7 @@ def build_parser() -> Parser:
     front.add_argument("--thin", type=int, metavar="N", help="keep the N models that hold most hypervolume")
     front.add_argument("--select", metavar="RULE", help="show and save one model: mle, knee, auc or a row number")
     front.add_argument("--max-loss", type=float, metavar="X", help="select within this loss of logL")
+    front.add_argument("--recalibrate", action="store_true", help="refit the chosen model's risks, keeping its ranking")
     front.add_argument("--test", metavar="FILE", help="also score the front on this table")
     _add(front, _seed, _objectives, _search, _data)
 
@@ -60,13 +61,17 @@ def build_parser() -> Parser:
     fit.add_argument("--max-iter", type=int, metavar="N", help="the cap on iterations")
     _add(fit, _penalty, _level, _seed, _data)
 
-    validate = command("validate", "test whether the gain survives on unseen rows", "tables, a figure and the folds")
+    validate = command(
+        "validate",
+        "test whether the gain survives on unseen rows",
+        "the recommended model.json, tables, figures and the folds",
+    )
     validate.add_argument("--method", help=_METHODS)
     validate.add_argument("--folds", type=int, metavar="N", help="default: 10")
     validate.add_argument("--groups", metavar="COL", help="keep each value of this column in one fold")
     validate.add_argument("--position", type=float, help="the point judged, from 0 (MLE) to 1 (AUC end, the default)")
     validate.add_argument("--effort", type=float, help="of the search in each fold (default: 3,000 evaluations)")
-    _add(validate, _repeats, _level, _seed, _search, _runner, _data)
+    _add(validate, _repeats, _level, _seed, _objectives, _search, _runner, _data)
 
     predict = command("predict", "predict with a saved model or front", "predictions.csv (default: standard output)")
     predict.add_argument("model", metavar="MODEL", help="a model.json or front.json")

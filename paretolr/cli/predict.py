@@ -40,7 +40,7 @@ def predict(given: Given) -> None:
     predictions = _predictions(model, table, rule, given)
     account = sys.stdout if out else sys.stderr  # without a folder, standard output is the table alone
     chosen = "" if choice or isinstance(record, ModelRecord) else ", its knee; --select picks another"
-    print(f"Predicting {schema.outcome}. Model: {model.provenance.method}{chosen}.", file=account)
+    print(f"Predicting {schema.outcome}. Model: {model.provenance.method}{chosen}.", *_standing(model), file=account)
     if out:
         write_tables(out, predictions=predictions)
     else:
@@ -53,6 +53,12 @@ def predict(given: Given) -> None:
         except InputError as error:
             warn(f"No confusion matrix: {error}")
     say_where(out)
+
+
+def _standing(model: "plr.Model") -> list[str]:
+    """What is known of a model that came from a front or a validation."""
+    record = model_record(model)
+    return [record.held_out.verdict] if record.held_out else [] if record.solution else list(record.notes)
 
 
 def _predictions(model: "plr.Model", table: Table, rule: Given, given: Given) -> pd.DataFrame:
