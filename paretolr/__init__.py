@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         nondominated,
         reference_point,
     )
+    from paretolr.mending.mend import mend
     from paretolr.models.model import Model
     from paretolr.objectives.catalogue import Objective
     from paretolr.search.explore import explore
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
     from paretolr.studies.comparison import Comparison
     from paretolr.studies.evaluate import evaluate
     from paretolr.studies.evaluation import Evaluation
+    from paretolr.studies.explain import explain
+    from paretolr.studies.explanation import Explanation
     from paretolr.studies.validate import validate
     from paretolr.studies.validation import Validation
 
@@ -53,6 +56,7 @@ _HOMES = {
         "nondominated",
         "reference_point",
     ],
+    "mending.mend": ["mend"],
     "models.model": ["Model"],
     "objectives.catalogue": ["Objective"],
     "search.explore": ["explore"],
@@ -64,6 +68,8 @@ _HOMES = {
     "studies.comparison": ["Comparison"],
     "studies.evaluate": ["evaluate"],
     "studies.evaluation": ["Evaluation"],
+    "studies.explain": ["explain"],
+    "studies.explanation": ["Explanation"],
     "studies.validate": ["validate"],
     "studies.validation": ["Validation"],
 }
@@ -75,6 +81,7 @@ __all__ = [
     "Comparison",
     "Dataset",
     "Evaluation",
+    "Explanation",
     "Front",
     "InputError",
     "LogisticProblem",
@@ -89,12 +96,14 @@ __all__ = [
     "coverage",
     "epsilon",
     "evaluate",
+    "explain",
     "explore",
     "fit",
     "hypervolume",
     "hypervolume_contributions",
     "igd_plus",
     "load",
+    "mend",
     "merge",
     "nondominated",
     "objectives",

@@ -1,8 +1,9 @@
 """One description of a result, shown as text in a terminal and as HTML in Jupyter."""
 
+import re
 import sys
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from typing import Any
@@ -29,7 +30,7 @@ class Summary:
             first = f"  {label:<{pad}}"
             lines.append(textwrap.fill(fact, _WIDTH, initial_indent=first, subsequent_indent=" " * len(first)))
         for caption, table in self.tables.items():
-            lines += ["", caption, table.to_string(index=False)]
+            lines += ["", caption, _aligned(table)]
         if self.notes:
             lines += ["", *(textwrap.fill(note, _WIDTH) for note in self.notes)]
         return _printable("\n".join(lines))
@@ -42,10 +43,44 @@ class Summary:
         )
         parts = [f"<p><strong>{escape(self.title)}</strong></p>", f"<table>{facts}</table>"]
         for caption, table in self.tables.items():
-            parts += [f"<p><em>{escape(caption)}</em></p>", table.to_html(index=False, border=0)]
+            parts += [f"<p><em>{escape(caption)}</em></p>", html_table(table)]
         parts += [f"<p>{escape(note)}</p>" for note in self.notes]
         # These classes keep MathJax away from names that hold dollar signs.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def html_table(table: pd.DataFrame) -> str:
+    sides = ["right" if _is_numeric(table.iloc[:, k]) else "left" for k in range(table.shape[1])]
+
+    def row(cells: Iterable[Any], tag: str) -> str:
+        return (
+            "<tr>"
+            + "".join(
+                f'<{tag} style="text-align:{side}">{escape(str(cell))}</{tag}>'
+                for cell, side in zip(cells, sides, strict=True)
+            )
+            + "</tr>"
+        )
+
+    body = "".join(row(cells, "td") for cells in table.to_numpy())
+    return f"<table><thead>{row(table.columns, 'th')}</thead><tbody>{body}</tbody></table>"
+
+
+def _aligned(table: pd.DataFrame) -> str:
+    """Numbers to the right. A table of words alone reads from the left."""
+    if table.empty or any(_is_numeric(table.iloc[:, k]) for k in range(table.shape[1])):
+        return table.to_string(index=False)
+    rows = [list(table.columns), *table.to_numpy().tolist()]
+    widths = [max(len(row[k]) for row in rows) + 2 for k in range(table.shape[1] - 1)]
+    heads = ["".join(map(str.ljust, row, widths)) for row in rows]
+    return "\n".join(
+        textwrap.fill(row[-1], max(_WIDTH, len(head) + 40), initial_indent=head, subsequent_indent=" " * len(head))
+        for head, row in zip(heads, rows, strict=True)
+    )
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    return all(re.fullmatch(r"[-+\d.,e%]*|-?inf|missing", str(cell)) for cell in column)
 
 
 def _printable(text: str) -> str:

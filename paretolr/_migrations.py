@@ -9,7 +9,7 @@ Document = dict[str, Any]
 def _model_to_2(model: Document) -> None:
     model |= {"caution": None, "recalibration": None, "held_out": None}
     model["schema"] |= {"percent": {}}
-    model["schema"]["design"] |= {"fills": {}, "ranges": {}}
+    model["schema"]["design"] |= {"fills": {}, "ranges": {}, "mending": None}
     for factor in model["schema"]["design"]["factors"]:
         factor |= {"marks_gaps": False}
     if model["training"]:

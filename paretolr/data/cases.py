@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import hashlib
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -36,6 +36,7 @@ class Cases:
     steps: tuple[Step, ...] = ()
     left_out: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    shrinkage: np.ndarray | None = None  # a ridge for each standardised term, which every fit of these cases takes
 
     def __len__(self) -> int:
         return len(self.y)
@@ -79,7 +80,9 @@ class Cases:
     def keeping_terms(self, names: Collection[str]) -> "Cases":
         kept = [j for j, name in enumerate(self.terms) if name in names]
         schema = dataclasses.replace(self.schema, design=self.schema.design.keeping(kept))
-        return dataclasses.replace(self, schema=schema, X=self.X[:, kept])
+        return dataclasses.replace(
+            self, schema=schema, X=self.X[:, kept], shrinkage=None if self.shrinkage is None else self.shrinkage[kept]
+        )
 
     def without_redundant_terms(self) -> "Cases":
         redundant = redundant_terms(self.X, self.schema.design.has_intercept, max(len(self), self.weights.sum()))
@@ -94,7 +97,7 @@ class Cases:
     def under(self, design: Design) -> "Cases":
         """The same rows of the table, with the terms of this design. Splines extend beyond their range."""
         X = design.matrix(self.columns(design.needed), self.table, self.rows, extrapolate=True)
-        return dataclasses.replace(self, schema=dataclasses.replace(self.schema, design=design), X=X)
+        return dataclasses.replace(self, schema=dataclasses.replace(self.schema, design=design), X=X, shrinkage=None)
 
     def columns(self, names: Iterable[str]) -> Columns:
         """These predictors as the table has them, with a value for each case."""
@@ -105,14 +108,17 @@ class Cases:
         """Apply a step, and remember it for `remade`."""
         return dataclasses.replace(step(self), steps=(*self.steps, step))
 
-    def remade(self, weights: np.ndarray) -> "Cases":
-        """The cases that the rows with these weights give alone: all that was learned is learned again."""
+    def remade(self, weights: np.ndarray, steps: Sequence[Step] | None = None) -> "Cases":
+        """The cases that the rows with these weights give alone: all that was learned is learned again.
+
+        `steps` replaces those that made these cases.
+        """
         cases = dataclasses.replace(self.reweighted(weights), steps=())
         if self.learns:
             assert self.formula is not None
             kinds = self.schema.design.kinds
             cases = cases.under(learn_design(self.formula, kinds, cases.columns(kinds), cases.y, cases.weights))
-        return functools.reduce(Cases.then, self.steps, cases.without_redundant_terms())
+        return functools.reduce(Cases.then, self.steps if steps is None else steps, cases.without_redundant_terms())
 
     def split(self, train: np.ndarray, test: np.ndarray) -> tuple["Cases", "Cases"]:
         """Training and test cases from each row's weight on either side. Only the training side is learned from."""
@@ -125,7 +131,7 @@ class Cases:
         is_slice = not self.learns and design.factors == self.schema.design.factors
         return rows.keeping_terms(set(design.names)) if is_slice else rows.under(design)
 
-    def for_workers(self) -> "Cases":
-        """A lighter copy, with only those cells of the table that `remade` will read."""
-        frame = self.table.frame[list(self.schema.design.kinds)] if self.learns else pd.DataFrame()
+    def for_workers(self, with_predictors: bool = False) -> "Cases":
+        """A lighter copy, without the table's cells unless `remade` will read them or they are asked for."""
+        frame = self.table.frame[list(self.schema.design.kinds)] if self.learns or with_predictors else pd.DataFrame()
         return dataclasses.replace(self, table=dataclasses.replace(self.table, frame=frame))

@@ -12,7 +12,7 @@ from paretolr._files import File
 from paretolr.data.build import describe_left_out, learn_cases
 from paretolr.data.cases import Cases
 from paretolr.data.cells import as_list, label
-from paretolr.data.design import distinct_names
+from paretolr.data.design import Design, distinct_names
 from paretolr.data.frames import Frame, as_array, as_frame, in_row_order, plain_frame
 from paretolr.data.gaps import describe_fills
 from paretolr.data.limits import check_size
@@ -310,8 +310,21 @@ class Dataset(Displayed):
             facts[heading] = ", ".join(names[:60]) + (f" and {len(names) - 60} more" if len(names) > 60 else "")
         facts |= {"Imputed": describe_fills(design)}
         facts |= {"Weights": outcome.weights or "", "Left out": describe_left_out(self._cases.left_out)}
-        title = f"Dataset {self._cases.table.source}: {counted(len(self.terms), 'term')}"
-        return Summary(title, {name: fact for name, fact in facts.items() if fact}, notes=self._cases.notes)
+        kind = "Dataset" if design.mending is None else "Mended dataset"
+        title = f"{kind} {self._cases.table.source}: {counted(len(self.terms), 'term')}"
+        return Summary(
+            title, {name: fact for name, fact in facts.items() if fact}, mending_table(design), self._cases.notes
+        )
+
+
+def mending_table(design: Design) -> dict[str, pd.DataFrame]:
+    """What `mend` did to each column, under its caption."""
+    if design.mending is None:
+        return {}
+    accounts = dict.fromkeys(design.needed, "left as it was") | {
+        name: done.account for name, done in design.mending.items()
+    }
+    return {"Mending; every term is also shrunk": pd.DataFrame(accounts.items(), columns=["column", "treatment"])}
 
 
 def cases_of(data: Dataset) -> Cases:

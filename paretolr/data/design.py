@@ -74,12 +74,24 @@ class Fill:
 
 
 @dataclass(frozen=True)
+class Treatment:
+    """What `mend` did to a numeric column, and where its ordinary values lie."""
+
+    account: str
+    low: float
+    median: float
+    high: float
+    marked: tuple[float, ...]  # single values that have an effect of their own
+
+
+@dataclass(frozen=True)
 class Design:
     kinds: dict[str, str]  # each predictor column, in the table's order: "number" or "category"
     factors: tuple[Factor, ...]
     terms: tuple[Term, ...]
     fills: dict[str, Fill] = field(default_factory=dict)  # for every column, if gaps are imputed
     ranges: dict[str, tuple[float, float, float]] = field(default_factory=dict)  # each number's least, mean and most
+    mending: dict[str, Treatment] | None = None  # None unless the terms were chosen by the outcome
 
     def __post_init__(self) -> None:
         require(self.terms and len(set(self.names)) == len(self.terms), "the terms need distinct names")

@@ -39,10 +39,12 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.GtE: operator.ge,
 }
 _UNARY = ["log", "log2", "log10", "log1p", "exp", "sqrt", "cbrt", "square", "abs", "sign", "floor", "ceil"]
-_ARITY = dict.fromkeys([*_UNARY, "sin", "cos", "tanh"], 1) | dict.fromkeys(["minimum", "maximum", "power"], 2)
+_ARITY = dict.fromkeys([*_UNARY, "sin", "cos", "tanh", "arcsinh"], 1) | dict.fromkeys(
+    ["minimum", "maximum", "power"], 2
+)
 _ARITY |= {"clip": 3, "where": 3}
 _SPECIAL = ["I", "Q", "C", "Treatment", "contr.treatment"]
-_MAX_LENGTH = 500
+_MAX_LENGTH = 5000
 
 
 @dataclass(frozen=True)

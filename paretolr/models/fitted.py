@@ -27,7 +27,7 @@ def solved_record(
         converged=converged,
         n_iter=len(history["logl"]) - 1,
         initial_logl=float(history["logl"][0]),
-        is_mle=is_mle and not sample.penalty,
+        is_mle=is_mle and not sample.penalty and cases.schema.design.mending is None,
         diverging=tuple(diverging),
         history=history,
         centre=sample.centre,

@@ -8,6 +8,7 @@ from scipy.special import chdtrc, ndtr, ndtri
 
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_number, warn
+from paretolr.data.dataset import mending_table
 from paretolr.models.description import curve_table, model_facts
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Solution, Training
@@ -20,7 +21,15 @@ FRACTIONAL_WEIGHTS = (
     "The weights are not whole numbers. Standard errors, intervals and p-values take each as a count of cases, "
     "so they are wrong for survey or inverse-probability weights."
 )
+_MENDED = (
+    "The terms were chosen and shrunk by looking at the outcome, so standard errors, p-values and confidence "
+    "intervals would not hold, and are withheld. validate measures the model honestly."
+)
 _IMPUTED = "Standard errors ignore the imputation: they treat the filled-in values as measured."
+
+
+def why_no_inference(record: ModelRecord) -> str:
+    return NOT_MLE if record.schema.design.mending is None else _MENDED
 
 
 class LikelihoodRatioTest(NamedTuple):
@@ -244,9 +253,15 @@ class Inference(Displayed):
             caption = f"Coefficients, and odds ratios with {level:.0%} intervals"
             notes += [FRACTIONAL_WEIGHTS] * self._training.has_fractional_weights + [_IMPUTED] * ("Imputed" in facts)
         else:
-            notes.append(NOT_MLE)
+            notes.append(why_no_inference(record))
+        if record.schema.design.mending and "odds_ratio" in table:  # a curve's waves mean nothing one by one
+            table.loc[table.index.str.startswith("curve("), "odds_ratio"] = np.nan
         formats = {"z": ".2f", "p": ".3g", "se": ".4g", "odds_ratio": ".4g", "or_lower": ".4g", "or_upper": ".4g"}
-        tables = {caption: formatted(table.reset_index(), formats)} | curve_table(record)
+        tables = (
+            {caption: formatted(table.reset_index(), formats)}
+            | curve_table(record)
+            | mending_table(record.schema.design)
+        )
         return Summary(f"Logistic model of {record.schema.outcome}", facts, tables, notes)
 
     @property
@@ -270,7 +285,7 @@ class Inference(Displayed):
 
     def _warn_of_inference(self) -> None:
         if not self.is_mle:
-            warn(NOT_MLE)
+            warn(why_no_inference(self._record))
         elif self._training.has_fractional_weights:
             warn(FRACTIONAL_WEIGHTS)
 

@@ -19,7 +19,7 @@ from paretolr.data.table import find_column
 from paretolr.models.caution import with_caution
 from paretolr.models.decisions import Confusion, Priors, decide
 from paretolr.models.given import Coefficients, given_record
-from paretolr.models.inference import NOT_MLE, Inference, normal_quantile
+from paretolr.models.inference import Inference, normal_quantile, why_no_inference
 from paretolr.models.maximum import maximize_or_penalize
 from paretolr.models.prediction import log_odds, probabilities, wald_bounds, with_gaps
 from paretolr.models.recalibration import Way, recalibrated
@@ -229,7 +229,7 @@ class Model(Inference):
             The columns are probability, lower and upper; with more than two classes, those for each class.
         """
         if not self.is_mle:
-            raise InputError(NOT_MLE)
+            raise InputError(why_no_inference(self._record))
         self._warn_of_inference()
         quantile = normal_quantile(level)
         X, complete = self._design(table)

@@ -34,6 +34,8 @@ def penalized_sample(cases: Cases, l2: L2) -> Sample:
     if l2 != "tuned":
         return Sample.of(cases, l2)
     sample = Sample.of(cases)
+    if sample.penalty:  # mending has tuned it already
+        return sample
     with one_thread():
         tuned = sample.with_ridge(_tuned_ridge(sample))
     return dataclasses.replace(tuned, penalty=dataclasses.replace(tuned.penalty, is_tuned=True))

@@ -23,7 +23,7 @@ class Penalty:
     def __add__(self, other: "Penalty") -> "Penalty":
         return Penalty(self.weights + other.weights, self.l2 + other.l2, self.is_tuned or other.is_tuned)
 
-    def __getitem__(self, coefficients: slice) -> "Penalty":
+    def __getitem__(self, coefficients: slice | np.ndarray) -> "Penalty":
         return dataclasses.replace(self, weights=self.weights[coefficients])
 
     def options(self) -> dict[str, float | bool]:

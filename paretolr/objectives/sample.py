@@ -46,8 +46,8 @@ class Sample:
         scale[: int(intercept)] = 1
         scale[scale == 0] = 1
         X /= scale[:, None]
-        free = Penalty(np.zeros(len(X) * (len(classes) - 1)))
-        return cls(X.T, counts, classes, centre, scale, intercept, free).with_ridge(l2)
+        own = Penalty(np.tile(np.zeros(len(X)) if cases.shrinkage is None else cases.shrinkage, len(classes) - 1))
+        return cls(X.T, counts, classes, centre, scale, intercept, own).with_ridge(l2)
 
     @property
     def is_binary(self) -> bool:

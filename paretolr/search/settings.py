@@ -53,7 +53,8 @@ class Settings:
         history: bool = False,
     ) -> "Settings":
         l2 = checked_l2(l2)
-        resolved = resolve_objectives(objectives, bool(l2))
+        is_penalized = bool(l2) or cases.shrinkage is not None
+        resolved = resolve_objectives(objectives, is_penalized)
         notes = []
         if method is None:
             method = "trace" if is_traceable(cases, resolved) else _FALLBACK
@@ -66,7 +67,7 @@ class Settings:
                 "Leave the method out, or choose 'nsga2', 'rm-meda' or 'umda-sweep'."
             )
         if is_traceable(cases, resolved):
-            resolved = resolve_objectives(None, bool(l2))  # logL first, in whichever order the two were named
+            resolved = resolve_objectives(None, is_penalized)  # logL first, in whichever order the two were named
         return cls(
             method,
             resolved,

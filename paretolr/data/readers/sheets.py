@@ -23,7 +23,7 @@ _WORKBOOKS: dict[str, tuple[Callable[[bytes], Workbook], str | None]] = {
 WORKBOOK_KINDS = tuple(_WORKBOOKS)
 _HEADER_LINES = 200
 
-Column = dict[int, Any]  # the filled cells, by line
+_Cells = dict[int, Any]  # the filled cells, by line
 
 
 def read_sheet(
@@ -33,7 +33,7 @@ def read_sheet(
     with reading(kind, library):
         book = opener(raw)
         name = _chosen(book, sheet)
-        columns: dict[int, Column] = defaultdict(dict)
+        columns: dict[int, _Cells] = defaultdict(dict)
         for line, place, value in book.cells(name):
             columns[place][line] = value
         merges = book.merges(name)
@@ -66,7 +66,7 @@ def _chosen(book: Workbook, sheet: str | int | None) -> str:
     return check_choice("sheet", sheet, book.names)
 
 
-def _fill_merged(columns: dict[int, Column], merges: list[Merge], last_line: int) -> bool:
+def _fill_merged(columns: dict[int, _Cells], merges: list[Merge], last_line: int) -> bool:
     tall = [(top, bottom, place) for top, bottom, place in merges if bottom > top and top in columns.get(place, ())]
     for top, bottom, place in tall:
         columns[place] |= dict.fromkeys(range(top, min(bottom, last_line) + 1), columns[place][top])

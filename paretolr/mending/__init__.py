@@ -1,0 +1,1 @@
+"""Reshaping columns so that a logistic model fits them: the candidates, their evidence, and `mend` itself."""

@@ -1,0 +1,128 @@
+"""How much logL a column's other shapes would gain, without a whole fit for each."""
+
+import itertools
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.special import expit
+
+from paretolr._runtime import compiled
+from paretolr.data.cases import Cases
+from paretolr.models.likelihood import gram
+from paretolr.models.newton import ascend
+from paretolr.objectives.kernels import exp_minus_abs
+from paretolr.objectives.penalty import Penalty
+from paretolr.objectives.sample import Sample
+
+_SATURATED = 1e-3  # a variance that keeps rows in play which the present shape puts at a risk of 0 or 1
+
+
+class Workbench:
+    """A fit in which the terms of one column at a time can be swapped for others."""
+
+    def __init__(self, cases: Cases, ridge: float) -> None:
+        self.counts = cases.counts
+        self._shares = cases.weights / cases.weights.sum()
+        self._intercept = cases.schema.design.has_intercept
+        self._ridge = ridge
+        self._X = self._standardised(cases.X.T)[0]
+        self._X[: int(self._intercept)] = 1
+        self._owners: list[str] = list(cases.terms)
+        self._refit(None)
+
+    def gains(self, term: str, options: Iterable[np.ndarray]) -> list[tuple[float, np.ndarray]]:
+        """Each option's logL less the first's, and its coefficients. An option is terms × cases, in place of `term`.
+
+        The other terms follow as they would to first order, and their joint scale is refitted. That makes each a
+        fit of a few coefficients, however many the model has.
+        """
+        at = self._at
+        is_own = np.array([owner == term for owner in self._owners])
+        others = self._X[~is_own]
+        penalty = at.sample.penalty[~is_own]
+        variance = at.sample.weights * (expit(at.scores[0]) * expit(-at.scores[0]) + _SATURATED)
+        inverse = np.linalg.pinv(gram(others.T, variance) + penalty.information, hermitian=True)
+
+        def unexplained(terms: np.ndarray) -> np.ndarray:
+            return terms - ((terms * variance) @ others.T @ inverse) @ others
+
+        rest = at.scores - unexplained(at.theta[None, is_own] @ self._X[is_own])
+        kept = np.vstack([rest, np.ones((int(self._intercept), len(variance)))])
+        kept_ridges = [float(penalty.curvature(at.theta[~is_own])), 0.0][: len(kept)]
+        results = []
+        for option in options:
+            standard, scales = self._standardised(option)
+            theta = np.eye(len(kept) + len(option))[0]
+            ridges = np.append(kept_ridges, np.full(len(option), self._ridge))
+            value = _small_fit(np.vstack([kept, unexplained(standard)]), self.counts, ridges, theta)
+            results.append((value, theta[len(kept) :] / scales))
+        return [(value - results[0][0], coef) for value, coef in results]
+
+    def swap(self, term: str, new: np.ndarray) -> None:
+        kept = np.array([owner != term for owner in self._owners])
+        start = np.append(self._at.theta[kept], np.zeros(len(new)))
+        self._X = np.vstack([self._X[kept], self._standardised(new)[0]])
+        self._owners = [*itertools.compress(self._owners, kept), *[term] * len(new)]
+        self._refit(start)
+
+    def _standardised(self, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        centred = terms - (terms @ self._shares)[:, None] * self._intercept
+        scales = np.sqrt(np.maximum(centred**2 @ self._shares, 1e-300))
+        return centred / scales[:, None], scales
+
+    def _refit(self, start: np.ndarray | None) -> None:
+        size = len(self._X)
+        free = Penalty(np.zeros(size))
+        sample = Sample(self._X.T, self.counts, np.arange(2), np.zeros(size), np.ones(size), self._intercept, free)
+        self._at = ascend(sample.with_ridge(self._ridge), start=start, tol=1e-2).end
+
+
+@compiled
+def _small_fit(terms: np.ndarray, counts: np.ndarray, ridges: np.ndarray, theta: np.ndarray) -> float:
+    """Newton's method on a few coefficients, in place. Returns the penalised logL."""
+    size, rows = terms.shape
+    eta = np.empty(rows)
+    residual = np.empty(rows)
+    variance = np.empty(rows)
+    odds = np.empty(rows)
+    cases = counts[0] + counts[1]
+    step = np.zeros(size)
+    best = -np.inf
+    for _ in range(60):
+        eta[:] = 0
+        for j in range(size):
+            for i in range(rows):
+                eta[i] += theta[j] * terms[j, i]
+        value = -0.5 * (ridges * theta * theta).sum()
+        for i in range(rows):
+            odds[i] = exp_minus_abs(eta[i])
+            likely = 1 / (1 + odds[i])
+            residual[i] = counts[1, i] - cases[i] * (likely if eta[i] > 0 else odds[i] * likely)
+            variance[i] = cases[i] * odds[i] * likely * likely
+            u = odds[i] / (2 + odds[i])  # log(1 + odds) as a series in this, which vectorises
+            v = u * u
+            series = 1 + v * (1 / 3 + v * (1 / 5 + v * (1 / 7 + v * (1 / 9 + v * (1 / 11 + v * (1 / 13 + v / 15))))))
+            value -= 2 * u * series * cases[i] + abs(eta[i]) * (counts[0, i] if eta[i] > 0 else counts[1, i])
+        if value < best:  # the step passed the top
+            step /= 2
+            theta -= step
+            continue
+        best = value
+        gradient = -ridges * theta
+        for j in range(size):
+            for i in range(rows):
+                gradient[j] += terms[j, i] * residual[i]
+        information = np.diag(ridges + 1e-9)
+        for j in range(size):
+            for k in range(j + 1):
+                total = 0.0
+                for i in range(rows):
+                    total += terms[j, i] * terms[k, i] * variance[i]
+                information[j, k] += total
+                information[k, j] = information[j, k]
+        step = np.linalg.solve(information, gradient)
+        theta += step
+        promised = 0.5 * (gradient @ step)
+        if promised < 0.02:
+            return best + promised
+    return best

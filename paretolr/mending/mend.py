@@ -1,0 +1,88 @@
+"""mend: reshape a Dataset's columns so that a logistic model fits them."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from paretolr._errors import InputError, checks_options
+from paretolr._runtime import one_thread
+from paretolr.data.cases import Cases
+from paretolr.data.dataset import Dataset, cases_of
+from paretolr.mending.columns import free_columns
+from paretolr.mending.reshaping import choose_shapes, reshaped, treatment
+from paretolr.mending.ridges import learn_ridges
+
+_WAVES = 6  # enough for a threshold, a hump or a U
+_MOST_WAVES = 600  # over all columns; wider tables get coarser curves, or none
+_IDLE = 0.05  # in log odds; a curve that bends less changes no decision, and is left out
+
+
+@checks_options
+def mend(data: Dataset, *, curves: bool = True) -> Dataset:
+    """Reshape each numeric column as the data suggest, and choose how far every term is shrunk.
+
+    Far-off codes and spikes get an effect of their own, long tails a log scale or a cap, and bends a smooth
+    curve. A column that a formula transforms, or uses in an interaction, is left as it was written.
+
+    Parameters
+    ----------
+    data : Dataset
+        With two classes.
+    curves : bool, default True
+        False keeps one term for each column, so that the model is a formula that can be printed.
+
+    Returns
+    -------
+    Dataset
+        Its summary says what was done to each column. Its models predict on the raw table, and have no standard
+        errors, since their terms were chosen by the outcome. `validate` mends again in every training fold.
+
+    Examples
+    --------
+    >>> data = plr.load("page_blocks")
+    >>> round(plr.fit(data).auc, 2), round(plr.fit(plr.mend(data)).auc, 2)
+    (0.94, 0.99)
+    """
+    cases = cases_of(data)
+    check_two_classes(cases, "mend")
+    if not isinstance(curves, bool | np.bool_):
+        raise InputError(f"curves must be True or False; got {curves!r}.")
+    with one_thread():
+        return Dataset(unmended(cases).then(Mend(bool(curves))))
+
+
+def check_two_classes(cases: Cases, function: str) -> None:
+    if not cases.is_binary:
+        raise InputError(
+            f"{function} needs an outcome with two classes; {cases.schema.outcome.name!r} has "
+            f"{len(cases.schema.outcome.classes)}. Name one as the event with positive=."
+        )
+
+
+def unmended(cases: Cases) -> Cases:
+    steps = tuple(step for step in cases.steps if not isinstance(step, Mend))
+    return cases if steps == cases.steps else cases.remade(cases.weights, steps)
+
+
+@dataclass(frozen=True)
+class Mend:
+    """The step that `mend` adds to a Dataset's making."""
+
+    curves: bool
+
+    def __call__(self, cases: Cases) -> Cases:
+        choices = choose_shapes(cases, free_columns(cases), one_term=not self.curves)
+        waves = min(_WAVES, _MOST_WAVES // max(len(choices), 1)) * self.curves
+        choices = [dataclasses.replace(c, waves=min(waves, c.column.most_waves(c.shape))) for c in choices]
+        full, curves = reshaped(cases, choices)
+        ridges, bends = learn_ridges(full, list(curves.values()))
+        idle = {name for name, bend in zip(curves, bends, strict=True) if bend < _IDLE}
+        kept = dataclasses.replace(full, shrinkage=ridges).keeping_terms(
+            set(full.terms).difference(*map(curves.__getitem__, idle))
+        )
+        done = {
+            c.column.name: treatment(dataclasses.replace(c, waves=0) if c.column.name in idle else c) for c in choices
+        }
+        design = dataclasses.replace(kept.schema.design, mending=done)
+        return dataclasses.replace(kept, schema=dataclasses.replace(kept.schema, design=design))

@@ -1,0 +1,108 @@
+"""The ways in which one numeric column can be reshaped. Each is a formula term, so it prints and saves as one."""
+
+import functools
+import keyword
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from paretolr.data.cells import label
+
+Scale = Literal["linear", "log", "sqrt", "asinh"]
+_SCALES: dict[str, Callable[[np.ndarray], np.ndarray]] = {"log": np.log, "sqrt": np.sqrt, "asinh": np.arcsinh}
+SCALE_NAMES = {"log": "a log scale", "sqrt": "a square-root scale", "asinh": "a signed log scale"}
+
+
+def quoted(column: str) -> str:
+    """A column's name as a formula spells it."""
+    if column.isascii() and column.isidentifier() and not keyword.iskeyword(column):
+        return column
+    return f"Q({column!r})" if "`" in column else f"`{column}`"
+
+
+def spelt(number: float) -> str:
+    """With every digit that it has, and no more."""
+    return label(float(number)) if abs(number) < 1e15 else repr(float(number))
+
+
+@dataclass(frozen=True)
+class Odd:
+    """Values that are unlike the rest of their column: these codes, or all outside a range."""
+
+    kind: Literal["code", "spike", "far", "unit"]
+    codes: tuple[float, ...] = ()
+    low: float = -math.inf
+    high: float = math.inf
+    stand_in: float = 0.0  # what they are read as
+    factor: float = 1.0  # or, if they are in another unit, what they are divided by
+
+    def rows(self, x: np.ndarray) -> np.ndarray:
+        return functools.reduce(np.logical_or, [x == code for code in self.codes], (x < self.low) | (x > self.high))
+
+    def mended(self, x: np.ndarray) -> np.ndarray:
+        return np.where(self.rows(x), x / self.factor if self.kind == "unit" else self.stand_in, x)
+
+    def condition(self, name: str) -> str:
+        tests = [f"{name} == {spelt(code)}" for code in self.codes]
+        tests += [
+            f"{name} {sign} {spelt(end)}" for sign, end in (("<", self.low), (">", self.high)) if math.isfinite(end)
+        ]
+        return tests[0] if len(tests) == 1 else " | ".join(f"({test})" for test in tests)
+
+    def in_words(self) -> str:
+        ends = [
+            f"{side} {spelt(end)}" for side, end in (("below", self.low), ("above", self.high)) if math.isfinite(end)
+        ]
+        return " or ".join(map(spelt, self.codes)) or f"values {' or '.join(ends)}"
+
+    def expression(self, name: str) -> str:
+        other = f"{name} / {spelt(self.factor)}" if self.kind == "unit" else spelt(self.stand_in)
+        return f"where({self.condition(name)}, {other}, {name})"
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Odd values are mended, all are held between `low` and `high`, and the result is put on a scale."""
+
+    column: str
+    low: float
+    high: float
+    odd: Odd | None = None
+    scale: Scale = "linear"
+    offset: float = 0.0  # added before a log or a root; for asinh, the divisor
+    is_capped: bool = False  # whether `low` and `high` cut into the training values
+
+    @property
+    def is_plain(self) -> bool:
+        return not (self.odd or self.is_capped or self.scale != "linear")
+
+    @property
+    def is_marked(self) -> bool:
+        """Whether the odd values have an effect of their own."""
+        return self.odd is not None and self.odd.kind != "unit"
+
+    def cleaned(self, x: np.ndarray) -> np.ndarray:
+        return self.odd.mended(x) if self.odd else x
+
+    def scaled(self, cleaned: np.ndarray) -> np.ndarray:
+        held = np.clip(cleaned, self.low, self.high)
+        if self.scale == "linear":
+            return held
+        return _SCALES[self.scale](held / self.offset if self.scale == "asinh" else held + self.offset)
+
+    def cleaned_expression(self) -> str:
+        return self.odd.expression(quoted(self.column)) if self.odd else quoted(self.column)
+
+    def expression(self, brief: bool = False) -> str:
+        """The formula term. A `brief` one leaves out bounds that no training value passes."""
+        text = self.cleaned_expression()
+        if self.is_capped or not brief:
+            text = f"clip({text}, {spelt(self.low)}, {spelt(self.high)})"
+        if self.scale == "asinh":
+            return f"arcsinh({text} / {spelt(self.offset)})"
+        if self.offset:
+            text += f" {'+' if self.offset > 0 else '-'} {spelt(abs(self.offset))}"
+        return text if self.scale == "linear" else f"{self.scale}({text})"
