@@ -1,0 +1,121 @@
+"""A column's fault in words that a clinician can act on, with its remedy."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from paretolr._errors import counted
+from paretolr.data.cases import Cases
+from paretolr.data.distribution import Distribution
+from paretolr.data.gaps import weighted_median
+from paretolr.mending.candidates import apart_from, odd_values, rounded
+from paretolr.mending.columns import Column, free_columns, is_likely_missing
+from paretolr.mending.reshaping import Choice
+from paretolr.mending.shapes import SCALE_NAMES, Odd, quoted, spelt
+
+_GROUPS = 10
+
+
+@dataclass(frozen=True)
+class Finding:
+    choice: Choice
+    logl_gain: float
+
+    @property
+    def column(self) -> str:
+        return self.choice.column.name
+
+    @property
+    def rows(self) -> np.ndarray:
+        """The table's rows that are concerned: those with odd or capped values, or else all that have a value."""
+        column, shape = self.choice.column, self.choice.shape
+        if shape.odd:
+            return column.odd_rows(shape.odd)
+        return (
+            column.odd_rows(Odd("far", (), shape.low, shape.high))
+            if shape.is_capped
+            else np.unique(column.rows[column.weights > 0])
+        )
+
+    @property
+    def text(self) -> str:
+        column, shape = self.choice.column, self.choice.shape
+        parts = [_about_odd(column, shape.odd)] if shape.odd else []
+        subject = "the rest act" if parts else "acts"
+        if shape.scale != "linear":
+            parts.append(f"{subject} on {SCALE_NAMES[shape.scale]}")
+        if shape.is_capped:
+            ends = [("below", shape.low), ("above", shape.high)]
+            known = apart_from(column.known, shape.odd).values
+            cut = [f"{side} {spelt(end)}" for side, end in ends if known[0] < end < known[-1]]
+            parts.append(f"the risk stops changing {' and '.join(cut)}")
+        if self.choice.waves:
+            parts.append(f"{subject} along a curve, not a straight line")
+        return "; ".join(parts)
+
+    @property
+    def term(self) -> str:
+        """What to write in a formula in place of the column."""
+        shape = self.choice.shape
+        parts = [shape.expression(brief=True)]
+        if shape.odd and shape.is_marked:
+            parts.append(f"I({shape.odd.condition(quoted(self.column))})")
+        if self.choice.waves:
+            parts.append(f"curve({shape.cleaned_expression()}, {self.choice.waves})")
+        return " + ".join(parts)
+
+    @property
+    def remedy(self) -> str:
+        odd = self.choice.shape.odd
+        if not (odd and is_likely_missing(self.choice.column, odd)):
+            return self.term
+        codes = ", ".join(map(spelt, odd.codes))
+        option = f"missing={{{self.column!r}: {codes if len(odd.codes) == 1 else f'[{codes}]'}}}, impute=True"
+        rest = dataclasses.replace(self.choice, shape=dataclasses.replace(self.choice.shape, odd=None))
+        return option if rest.shape.is_plain and not rest.waves else f"{option}, and {Finding(rest, 0).term}"
+
+
+def _about_odd(column: Column, odd: Odd) -> str:
+    count = len(column.odd_rows(odd))
+    held = f"{counted(count, 'row')} hold{'s' * (count == 1)} {odd.in_words()}"
+    if odd.kind == "unit":
+        size = f"{spelt(odd.factor)} times" if odd.factor >= 1 else f"1/{spelt(rounded(1 / odd.factor))} of"
+        return f"{held}, about {size} the rest; probably another unit"
+    if not is_likely_missing(column, odd):
+        return f"{held}, {'far from the rest, ' * (odd.kind != 'spike')}with a risk of their own"
+    if odd.codes == (0,):
+        return f"{held}, apart from the rest; probably a missing code, unless 0 can really occur"
+    return f"{held}, {'unlike' if odd.kind == 'spike' else 'far from'} the rest; probably a missing code"
+
+
+def suspect_values(cases: Cases) -> dict[str, str]:
+    """For each column that seems to hold a missing code, what it holds. This does not look at the outcome."""
+    suspects = {}
+    for column in free_columns(cases):
+        for odd in odd_values(column.known):
+            if is_likely_missing(column, odd):
+                suspects[column.name] = _about_odd(column, odd)
+    return suspects
+
+
+def risk_profile(finding: Finding, cases: Cases, plain: np.ndarray, mended: np.ndarray) -> pd.DataFrame:
+    """The event rate and two models' mean risks in groups along the column. Odd values are groups of their own."""
+    column, odd = finding.choice.column, finding.choice.shape.odd
+    is_odd = odd.rows(column.values) if odd else np.zeros(len(cases), dtype=bool)
+    ordinary = Distribution(column.values[~is_odd], cases.weights[~is_odd])
+    edges = (
+        ordinary.values
+        if len(ordinary) <= _GROUPS
+        else np.unique(ordinary.quantile([0.02, *np.arange(1, _GROUPS) / _GROUPS, 0.98]))
+    )
+    group = np.where(is_odd, np.where(column.values > ordinary.median, -1, -2), np.searchsorted(edges, column.values))
+    rows = []
+    for k in np.unique(group[column.weights > 0]):
+        weights = column.weights * (group == k)
+        means = (np.average(values, weights=weights) for values in (cases.y, plain, mended))
+        rows.append((weighted_median(column.values[weights > 0], weights[weights > 0]), k < 0, weights.sum(), *means))
+    return pd.DataFrame(rows, columns=["value", "is_odd", "cases", "observed", "plain", "mended"]).sort_values(
+        "value", ignore_index=True
+    )

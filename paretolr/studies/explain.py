@@ -1,0 +1,83 @@
+"""explain: is the trade-off more than chance, and which columns cause it?"""
+
+from typing import Any
+
+import numpy as np
+
+from paretolr._errors import check_count, checks_options, warn
+from paretolr._files import PathLike
+from paretolr._runtime import one_thread
+from paretolr.data.cases import Cases
+from paretolr.data.dataset import Dataset, cases_of
+from paretolr.mending.faults import find_faults
+from paretolr.mending.mend import check_two_classes
+from paretolr.mending.reshaping import Choice, reshaped
+from paretolr.models.maximum import maximize_or_penalize
+from paretolr.objectives.sample import Sample
+from paretolr.search.settings import checked_seed
+from paretolr.studies.chance import HeightsRecord, heights, redrawn, search_budget
+from paretolr.studies.explanation import Diagnosis, Explanation
+from paretolr.studies.runner import Client, Runner
+
+
+@checks_options
+def explain(
+    data: Dataset,
+    seed: int | None = 0,
+    *,
+    draws: int = 39,
+    n_jobs: int | None = 1,
+    client: Client | None = None,
+    out: PathLike | None = None,
+    progress: bool | None = None,
+) -> Explanation:
+    """Say whether the front is taller than a true logistic model would give, and which columns are at fault.
+
+    Parameters
+    ----------
+    data : Dataset
+        With two classes.
+    seed : int or None, default 0
+        Fixes the result.
+    draws : int, default 39
+        How many sets of outcomes are drawn from the MLE's risks and searched, at least 19. The least possible
+        p-value is 1 / (draws + 1).
+    n_jobs, client, out, progress
+        As in `validate`.
+
+    Returns
+    -------
+    Explanation
+
+    Examples
+    --------
+    >>> table = plr.load("uis").to_frame()
+    >>> table.loc[:19, "prior_treatments"] = 999
+    >>> plr.explain(plr.Dataset.from_frame(table, "drug_free")).to_frame()["remedy"][0]
+    "missing={'prior_treatments': 999}, impute=True"
+    """
+    cases = cases_of(data)
+    check_two_classes(cases, "explain")
+    draws = check_count("draws", draws, 19)
+    seed = checked_seed(seed)
+    runner = Runner(n_jobs, client, out, progress)
+    with one_thread():
+        found = maximize_or_penalize(cases, 0)
+        findings = find_faults(cases, has_maximum=not found.sample.penalty)
+    warn(*found.notes)
+    seeds = np.random.SeedSequence([seed, 2]).generate_state(draws + 1).tolist()
+    jobs: dict[str, tuple[Any, ...]] = {"observed": (seeds[0], False, None)}
+    jobs |= {f"draw-{k}": (seeds[k], True, None) for k in range(1, draws + 1)}
+    jobs |= {f"mended-{k}": (seeds[0], False, finding.choice) for k, finding in enumerate(findings)}
+    identity = {"data": cases.fingerprint, "seed": seed, "findings": [finding.term for finding in findings]}
+    shared = (cases.for_workers(with_predictors=bool(findings)), found.sample, found.theta)
+    observed, *others = runner.map("explain", identity, _front, HeightsRecord, shared, jobs)
+    return Explanation(Diagnosis(found, observed, others[:draws], findings, others[draws:]))
+
+
+def _front(shared: tuple[Cases, Sample, np.ndarray], seed: int, redraw: bool, mended: Choice | None) -> HeightsRecord:
+    cases, sample, theta = shared
+    budget = search_budget(sample)
+    if mended:
+        return heights(Sample.of(reshaped(cases, [mended])[0], sample.penalty.l2), None, budget, seed)
+    return heights(redrawn(sample, theta, seed) if redraw else sample, theta, budget, seed)
