@@ -5,12 +5,18 @@ import dataclasses
 import numpy as np
 
 from paretolr._errors import InputError
+from paretolr._runtime import one_thread
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import rows_at
+from paretolr.mending.mend import unmended
+from paretolr.models.fitted import newton_record
+from paretolr.models.provenance import Provenance
 from paretolr.models.recalibration import recalibrated
 from paretolr.models.record import HeldOut, ModelRecord
+from paretolr.studies.contest import winner
 from paretolr.studies.crossed import CrossValidation, Predictions
 from paretolr.studies.fold import scored_objectives
+from paretolr.studies.rivals import CALLS, MLE, RECALIBRATED, fit_rival
 from paretolr.studies.verdict import improves, should_recalibrate, verdict
 
 
@@ -26,9 +32,11 @@ def check_front(cv: CrossValidation, front: FrontRecord) -> None:
         raise InputError(f"This validation applies only to a front of {names} on the same data, with the same l2.")
 
 
-def selected(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
+def selected(cv: CrossValidation, front: FrontRecord, position: float | None = None) -> ModelRecord:
+    """The front's model at a position: by default the judged one if its gain survives, and otherwise the MLE."""
     check_front(cv, front)
-    position = cv.position if improves(cv) else 0
+    if position is None:
+        position = cv.position if improves(cv) else 0
     record = front.model(rows_at(front, [position])[0]) if position else front.mle
     scores = cv.gains.loc[position, [objective.name for objective in scored_objectives(cv.settings)]].to_dict()
     return with_held_out(record, cv, cv.calibration_at(position) | scores)
@@ -36,7 +44,15 @@ def selected(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
 
 def recommended(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
     record = selected(cv, front)
-    if not (record.caution or should_recalibrate(cv)):
+    chosen = winner(cv) if cv.rivals else None
+    if chosen == MLE:
+        return selected(cv, front, 0)
+    if chosen in CALLS:
+        with one_thread():
+            fit = fit_rival(chosen, unmended(cv.splits.cases))
+        rival = newton_record(fit, Provenance.of(fit.cases, "newton", fit.sample.penalty.options()))
+        return with_held_out(rival, cv, held_out_scores(cv, cv.rivals[chosen]))
+    if not (chosen == RECALIBRATED or record.caution or should_recalibrate(cv)):
         return record
     cases = cv.splits.cases
     if not cases.is_binary:

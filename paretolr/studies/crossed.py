@@ -13,9 +13,10 @@ from paretolr.models.record import Recalibration
 from paretolr.objectives import measures
 from paretolr.objectives.catalogue import BRIER, LOGL, Objective, judged_objective, values_of
 from paretolr.search.settings import Settings
-from paretolr.studies.fold import FoldRecord, scored_objectives
+from paretolr.studies.fold import FoldModels, FoldRecord, scored_objectives
 from paretolr.studies.folds import Folds
 from paretolr.studies.risks import Risks
+from paretolr.studies.rivals import RECALIBRATED, RivalsRecord
 from paretolr.studies.statistics import corrected_half_width
 
 CALIBRATION = ["brier", "slope", "ici", "miscalibration", "discrimination"]
@@ -31,6 +32,7 @@ class CrossValidation:
     position: float
     level: float
     l2: float  # on all the rows, if it is tuned
+    rival_records: dict[int, RivalsRecord]  # empty unless rivals were asked for
 
     @property
     def judged(self) -> Objective:
@@ -74,11 +76,11 @@ class CrossValidation:
         """A held-out score as folds × positions."""
         return self.folds[name].to_numpy().reshape(len(self.records), -1)
 
-    def interval(self, differences: np.ndarray) -> np.ndarray:
+    def interval(self, differences: np.ndarray, level: float | None = None) -> np.ndarray:
         """The mean over the folds, which are on the first axis, and its lower and upper bounds."""
         ratio = float(np.mean([record.test_cases / record.train_cases for record in self.records.values()]))
         mean = differences.mean(axis=0)
-        half = corrected_half_width(differences, ratio, self.level, self.splits.groups)
+        half = corrected_half_width(differences, ratio, level or self.level, self.splits.groups)
         return np.array([mean, mean - half, mean + half])
 
     def predictions(self, position: float) -> Predictions:
@@ -101,6 +103,36 @@ class CrossValidation:
                 eta = Recalibration("", *rising_curve(*measures.merged_ties(scores, training.counts)))(eta)
             result[fold] = eta, counts
         return result
+
+    @functools.cached_property
+    def rivals(self) -> dict[str, Predictions]:
+        """Simplest first. Empty unless they were asked for."""
+        found: dict[str, Predictions] = {}
+        for fold, record in self.rival_records.items():
+            for name, models in record.models.items():
+                (eta,), counts = self._held_out(fold, models)
+                found.setdefault(name, {})[fold] = eta, counts
+        if found and self.splits.cases.is_binary and len(self.recalibrated) == len(self.records):
+            found[RECALIBRATED] = self.recalibrated
+        return found
+
+    @functools.cached_property
+    def rival_gains(self) -> pd.DataFrame:
+        """As `gains`, by rival, with the measures of calibration."""
+        sign = 1 if self.judged.maximize else -1
+        rows = {}
+        for name, predictions in self.rivals.items():
+            scores = {
+                objective.name: self.scores(predictions, objective) for objective in scored_objectives(self.settings)
+            }
+            row = {measure: values.mean() for measure, values in scores.items()}
+            for label, measure, side in (("gain", self.judged.name, sign), ("logl_gain", "logl", 1)):
+                bounds = self.interval(side * (scores[measure] - self.by_fold(measure)[:, 0]))
+                row |= dict(zip((label, f"{label}_lower", f"{label}_upper"), bounds, strict=True))
+            rows[name] = row | {
+                measure: value for measure, value in self.calibration(predictions).items() if measure not in row
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
 
     def scores(self, predictions: Predictions, objective: Objective) -> np.ndarray:
         """The objective in each fold, with logL scaled to the whole Dataset."""
@@ -151,10 +183,9 @@ class CrossValidation:
     @functools.cached_property
     def _log_odds(self) -> Predictions:
         """With a leading axis of positions."""
-        result = {}
-        for fold, record in self.records.items():
-            if record.models:
-                test = self.splits.cases.part(self.splits.weights_in(fold)[1], record.models.design)
-                eta = linear_predictors(test.X, record.models.coef.reshape(-1, len(test.terms)))
-                result[fold] = eta.reshape(len(self.positions), -1, len(test)), test.counts
-        return result
+        return {fold: self._held_out(fold, record.models) for fold, record in self.records.items() if record.models}
+
+    def _held_out(self, fold: int, models: FoldModels) -> tuple[np.ndarray, np.ndarray]:
+        test = self.splits.cases.part(self.splits.weights_in(fold)[1], models.design)
+        eta = linear_predictors(test.X, models.coef.reshape(-1, len(test.terms)))
+        return eta.reshape(len(models.coef), -1, len(test)), test.counts

@@ -34,7 +34,16 @@ class Folds:
     groups: int | None  # how many there are
 
     @classmethod
-    def of(cls, cases: Cases, folds: int, repeats: int, seed: int, groups: Any = None, cv: Any = None) -> "Folds":
+    def of(
+        cls,
+        cases: Cases,
+        folds: int,
+        repeats: int,
+        seed: int,
+        groups: Any = None,
+        cv: Any = None,
+        with_predictors: bool = False,
+    ) -> "Folds":
         labels = None if groups is None else pd.factorize(groups_of(cases, groups).codes)[0]
         rows = np.arange(len(cases))
         weights = cases.weights
@@ -60,7 +69,14 @@ class Folds:
             raise InputError(f"Validation needs two splits with every class on both sides; there are {distinct}.")
         if skipped:
             warn(f"Skipped {skipped} of {skipped + len(masks)} splits that lack a class on one side.")
-        return cls(cases.for_workers(), rows, weights, masks, scheme, None if labels is None else int(labels.max()) + 1)
+        return cls(
+            cases.for_workers(with_predictors),
+            rows,
+            weights,
+            masks,
+            scheme,
+            None if labels is None else int(labels.max()) + 1,
+        )
 
     def __len__(self) -> int:
         return len(self.masks)

@@ -18,7 +18,8 @@ from paretolr.search.space import SpaceName
 from paretolr.studies.crossed import CrossValidation
 from paretolr.studies.fold import FoldRecord, run_fold
 from paretolr.studies.folds import Folds, Splitter
-from paretolr.studies.identity import beyond_settings, settings_identity
+from paretolr.studies.identity import Identity, beyond_settings, settings_identity
+from paretolr.studies.rivals import RivalsRecord, run_rivals
 from paretolr.studies.runner import Client, Runner
 from paretolr.studies.validation import Validation
 from paretolr.studies.verdict import cautions
@@ -45,6 +46,7 @@ def validate(
     out: PathLike | None = None,
     progress: bool | None = None,
     objectives: Sequence[str | Objective] | None = None,
+    rivals: bool = False,
     l2: L2 = 0.0,
     max_evals: int | None = None,
     time_limit: float | None = None,
@@ -87,6 +89,8 @@ def validate(
         Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
     objectives : list of str or Objective, optional
         As in `explore`. The verdict is about the last that is not logL, Brier or Hosmer–Lemeshow.
+    rivals : bool, default False
+        Also score the tuned ridge, both kinds of `mend` and the front's recalibrated end, on the same folds.
     l2, max_evals, time_limit, space, radius, sigmas
         As in `explore`. A tuned `l2` is tuned again in each fold.
 
@@ -122,7 +126,7 @@ def validate(
     with one_thread():
         found = maximum_of(cases, settings.l2)
     warn(*found.notes)
-    splits = Folds.of(cases, folds, repeats, seed, groups, cv)
+    splits = Folds.of(cases, folds, repeats, seed, groups, cv, with_predictors=bool(rivals))
     seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
     jobs = {str(fold): (fold, settings, int(seeds[fold]), positions) for fold in splits.distinct}
     identity = {"data": cases.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
@@ -131,6 +135,13 @@ def validate(
     if penalized := sum(record.l2 > 0 and not settings.l2 for record in records):
         warn(f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there.")
     by_fold = dict(zip(splits.distinct, records, strict=True))
-    result = CrossValidation(splits, by_fold, settings, positions, position, level, found.sample.penalty.l2)
+    others = {}
+    if rivals:
+        folds_alone: Identity = {name: identity[name] for name in ("data", "folds", "learned from") if name in identity}
+        found_rivals = runner.map(
+            "rivals", folds_alone, run_rivals, RivalsRecord, splits, {str(k): (k,) for k in by_fold}
+        )
+        others = dict(zip(by_fold, found_rivals, strict=True))
+    result = CrossValidation(splits, by_fold, settings, positions, position, level, found.sample.penalty.l2, others)
     warn(*cautions(result))
     return Validation(result)

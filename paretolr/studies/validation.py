@@ -4,7 +4,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import warn
+from paretolr._errors import InputError, warn
 from paretolr.fronts.front import Front, front_record
 from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
@@ -77,6 +77,9 @@ class Validation(Displayed):
     def recommend(self, front: Front) -> Model:
         """The model that the verdict recommends: that of `select`, recalibrated if its risks need it.
 
+        With rivals, it is the simplest of the MLE and those whose held-out log loss is within one standard error
+        of the best's.
+
         Parameters
         ----------
         front : Front
@@ -144,6 +147,19 @@ class Validation(Displayed):
         """
         return self._cv.folds.copy()
 
+    def rivals(self) -> pd.DataFrame:
+        """The other ways to a better model, on the same folds.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `model`: the tuned ridge, the mended model without and with curves, and the front's
+            recalibrated end. The columns are the held-out ones of `to_frame`, with gains over the same MLE.
+        """
+        if not self._cv.rivals:
+            raise InputError("No rivals were scored. Pass rivals=True to validate.")
+        return self._cv.rival_gains.reset_index()
+
     def summary(self) -> Summary:
         """The held-out scores and the verdict.
 
@@ -161,6 +177,9 @@ class Validation(Displayed):
             caption: formatted(table[shown], formats, "+.4f"),
             "Held-out calibration": formatted(table[["position", *CALIBRATION]], formats, ".4f").replace("", "missing"),
         }
+        if cv.rivals:
+            rivals = self.rivals().filter(["model", *shown, "slope"])
+            tables["Rivals on the same folds"] = formatted(rivals, formats, "+.4f")
         return Summary(f"Validation on {cv.splits.cases.table.source}", {"Scheme": cv.scheme}, tables, [self.verdict])
 
     def _risks(self, position: float | None) -> Risks:

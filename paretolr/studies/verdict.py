@@ -2,7 +2,9 @@
 
 from paretolr.objectives.catalogue import AUC, LOGL, depends_on_ranking_alone
 from paretolr.objectives.titles import in_prose
+from paretolr.studies.contest import front_beaters, winner
 from paretolr.studies.crossed import CrossValidation
+from paretolr.studies.rivals import CALLS, MLE, RIVAL_NAMES
 
 _OVERFITTED_SLOPE = 0.8  # below this, risks are at least a quarter more extreme in log odds than they should be
 _FEW_GROUPS = 5
@@ -19,7 +21,7 @@ def should_recalibrate(cv: CrossValidation) -> bool:
         return False
     logl = cv.gains.loc[cv.position, "logl"]
     return (
-        _change_in_loss(cv, logl) > _WORSE
+        change_in_loss(cv, logl) > _WORSE
         and len(cv.recalibrated) == len(cv.records)
         and cv.scores(cv.recalibrated, LOGL).mean() > logl
     )
@@ -41,6 +43,8 @@ def verdict(cv: CrossValidation) -> str:
     else:
         finding = "does not survive" if row["gain_upper"] <= 0 else "is not shown to survive"
         sentences = [f"The gain {finding}: {measured}", _about_risks(cv), "Keep the MLE."]
+    if cv.rivals:
+        sentences[-1] = _about_rivals(cv)
     return " ".join(filter(None, [*sentences, *cautions(cv)]))
 
 
@@ -50,8 +54,12 @@ def cautions(cv: CrossValidation) -> list[str]:
     if cv.splits.groups and cv.splits.groups < _FEW_GROUPS:
         found.append(f"There are only {cv.splits.groups} groups, too few to tell how a gain would hold in others.")
     slope = cv.calibration_at(0)["slope"]
-    if slope < _OVERFITTED_SLOPE and not improves(cv):
-        remedy = "use fewer predictors" if cv.l2 else "shrink it with l2='tuned', or use fewer predictors"
+    if slope < _OVERFITTED_SLOPE and (winner(cv) == MLE if cv.rivals else not improves(cv)):
+        remedy = (
+            "use fewer predictors"
+            if cv.l2 or cv.rivals or cv.splits.cases.shrinkage is not None
+            else "shrink it with l2='tuned', or use fewer predictors"
+        )
         found.append(
             f"The MLE is overfitted: its held-out calibration slope is {slope:.2f}, so its risks are too extreme. "
             f"Before relying on them, {remedy}."
@@ -59,11 +67,11 @@ def cautions(cv: CrossValidation) -> list[str]:
     return found
 
 
-def _change_in_loss(cv: CrossValidation, logl: float) -> float:
+def change_in_loss(cv: CrossValidation, logl: float) -> float:
     return float(logl / cv.gains["logl"].iloc[0] - 1)
 
 
-def _against_mle(change: float) -> str:
+def against_mle(change: float) -> str:
     if abs(change) < _WORSE:
         return f"within {_WORSE:.0%} of the MLE's"
     return f"{abs(change):.0%} {'worse' if change > 0 else 'better'} than the MLE's"
@@ -71,13 +79,28 @@ def _against_mle(change: float) -> str:
 
 def _about_risks(cv: CrossValidation) -> str:
     row = cv.gains.loc[cv.position]
-    change = _change_in_loss(cv, row["logl"])
-    return f"As for its risks, held-out log loss is {_against_mle(change)} (logL changes by {row['logl_gain']:+.1f})."
+    change = change_in_loss(cv, row["logl"])
+    return f"As for its risks, held-out log loss is {against_mle(change)} (logL changes by {row['logl_gain']:+.1f})."
 
 
 def _repair(cv: CrossValidation) -> str:
     if should_recalibrate(cv):
-        change = _change_in_loss(cv, cv.scores(cv.recalibrated, LOGL).mean())
-        return f"Use recalibrate first: that keeps the ranking, and log loss is then {_against_mle(change)}."
-    is_worse = _change_in_loss(cv, cv.gains.loc[cv.position, "logl"]) > _WORSE
+        change = change_in_loss(cv, cv.scores(cv.recalibrated, LOGL).mean())
+        return f"Use recalibrate first: that keeps the ranking, and log loss is then {against_mle(change)}."
+    is_worse = change_in_loss(cv, cv.gains.loc[cv.position, "logl"]) > _WORSE
     return "Where the risks themselves matter, recalibrate it or keep the MLE." * is_worse
+
+
+def _about_rivals(cv: CrossValidation) -> str:
+    sentences = []
+    for name in front_beaters(cv)[:1]:
+        row = cv.rival_gains.loc[name]
+        sentences.append(
+            f"A rival beats the whole front: {RIVAL_NAMES[name]} gains {row['gain']:+.4f} ({row['gain_lower']:+.4f} to "
+            f"{row['gain_upper']:+.4f}), and its log loss is {against_mle(change_in_loss(cv, row['logl']))}."
+        )
+    chosen = winner(cv)
+    if chosen == MLE:
+        return " ".join([*sentences, "No rival has clearly better risks. Keep the MLE."])
+    call = f", {CALLS[chosen]}" if chosen in CALLS else ""
+    return " ".join([*sentences, f"Use {RIVAL_NAMES[chosen]}{call}: nothing simpler predicts as well."])
