@@ -6,7 +6,7 @@ from pathlib import Path
 import paretolr as plr
 from paretolr._errors import InputError, check_choice, check_count, listed, warn
 from paretolr.cli.given import Given, take, take_choice, take_dataset, take_folder
-from paretolr.cli.output import say_where, write_plots, write_tables
+from paretolr.cli.output import say_where, write_panels, write_plots, write_tables
 from paretolr.data.cells import parse_number
 from paretolr.data.dataset import cases_of
 from paretolr.data.options import FILE_OPTIONS, among
@@ -111,7 +111,22 @@ def fit(given: Given) -> None:
     if out:
         model.save(out / "model.json")
         write_tables(out, coefficients=model.to_frame(**level).reset_index())
+        if cases_of(data).schema.design.mending:
+            write_panels(out, model, "effects")
     print(model.summary(**level))
+    say_where(out)
+
+
+def explain(given: Given) -> None:
+    out = take_folder(given)
+    data = take_dataset(given)
+    print(data, end="\n\n", flush=True)
+    why = plr.explain(data, out=out, **given)
+    if out:
+        write_tables(out, findings=why.to_frame())
+        write_plots(out, why, chance="front")
+        write_panels(out, why, "faults")
+    print(why)
     say_where(out)
 
 
@@ -125,6 +140,8 @@ def validate(given: Given) -> None:
     print(check)
     if out:
         write_tables(out, validation=check.to_frame(), folds=check.folds())
+        if given.get("rivals"):
+            write_tables(out, rivals=check.rivals())
         write_plots(out, check, validation="validation")
         if len(data.classes) == 2 and check.to_frame()["ici"].notna().all():
             write_plots(out, check, calibration="calibration", decision="decision")
@@ -132,5 +149,5 @@ def validate(given: Given) -> None:
         search: Given = among(given, _SEARCH_OPTIONS) | ({} if check.improves else {"max_evals": 1})
         model = check.recommend(plr.explore(data, **search))
         model.save(out / "model.json")
-        print(f"\nmodel.json holds the recommended model: {model.provenance.method if check.improves else 'the MLE'}.")
+        print("\nmodel.json holds the recommended model.")
     say_where(out)

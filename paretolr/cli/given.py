@@ -38,7 +38,12 @@ def take_dataset(given: Given, keep_file_options: bool = False) -> "plr.Dataset"
     file_options = take(given, *FILE_OPTIONS)
     options = take(given, *MODEL_OPTIONS) | file_options
     given |= file_options if keep_file_options else {}
-    return plr.load(source, **options) if is_bundled(source) else plr.Dataset.read(source, **options)
+    wants_mending = given.pop("mend", False)
+    mending = take(given, "curves")
+    if mending and not wants_mending:
+        raise InputError("--no-curves goes with --mend.")
+    data = plr.load(source, **options) if is_bundled(source) else plr.Dataset.read(source, **options)
+    return plr.mend(data, **mending) if wants_mending else data
 
 
 def take_choice(given: Given) -> Given:

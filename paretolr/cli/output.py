@@ -25,3 +25,11 @@ def write_plots(out: Path, result: Any, options: dict[str, Any] | None = None, *
 def say_where(out: Path | None) -> None:
     if out:
         print(f"\nResults are in {out}", file=sys.stderr)
+
+
+def write_panels(out: Path, result: Any, plot: str) -> None:
+    from matplotlib.figure import Figure
+
+    from paretolr.plot.saving import save_figure
+
+    save_figure(getattr(plr.plot, plot)(result, Figure()), out / f"{plot}.png")

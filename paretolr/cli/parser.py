@@ -61,12 +61,21 @@ def build_parser() -> Parser:
     fit.add_argument("--max-iter", type=int, metavar="N", help="the cap on iterations")
     _add(fit, _penalty, _level, _seed, _data)
 
+    explain = command(
+        "explain", "say whether the front is chance, and which columns cause it", "findings.csv, figures and the runs"
+    )
+    explain.add_argument(
+        "--draws", type=int, metavar="N", help="sets of outcomes that chance is measured by (default: 39)"
+    )
+    _add(explain, _seed, _runner, _data)
+
     validate = command(
         "validate",
         "test whether the gain survives on unseen rows",
         "the recommended model.json, tables, figures and the folds",
     )
     validate.add_argument("--method", help=_METHODS)
+    validate.add_argument("--rivals", action="store_true", help="also score the tuned ridge, mending and recalibration")
     validate.add_argument("--folds", type=int, metavar="N", help="default: 10")
     validate.add_argument("--groups", metavar="COL", help="keep each value of this column in one fold")
     validate.add_argument("--position", type=float, help="the point judged, from 0 (MLE) to 1 (AUC end, the default)")
@@ -160,6 +169,8 @@ def _data(parser: Parser) -> None:
     add("--categorical", nargs="+", action="extend", metavar="COL", help="columns to read as categories")
     add("--no-intercept", dest="intercept", action="store_false", help="fit without an intercept")
     add("--impute", action="store_true", help="keep rows that lack a predictor, and fill in the gaps")
+    add("--mend", action="store_true", help="reshape the columns and shrink the terms as the data suggest")
+    add("--no-curves", dest="curves", action="store_false", help="with --mend, keep one term for each column")
     _file(parser)
 
 

@@ -1,5 +1,6 @@
-"""Figures. Each function but `explorer` draws on `ax`, or on a new figure, and returns the Axes."""
+"""Figures. Most functions draw on `ax`, or on a new figure, and return the Axes; those with panels return a Figure."""
 
+from paretolr.plot.columns import effects, faults
 from paretolr.plot.comparisons import attainment, convergence, hypervolume
 from paretolr.plot.curves import calibration, decision, reliability, roc
 from paretolr.plot.fronts import coefficients, front
@@ -14,8 +15,10 @@ __all__ = [
     "coefficients",
     "convergence",
     "decision",
+    "effects",
     "evolution",
     "explorer",
+    "faults",
     "front",
     "hypervolume",
     "reliability",

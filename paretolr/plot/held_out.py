@@ -10,7 +10,7 @@ from paretolr.studies.validation import Validation, cross_validation_of
 
 
 def validation(check: Validation, ax: Axes | None = None) -> Axes:
-    """Held-out gain against held-out cost at each position, beside what training promised.
+    """Held-out gain against held-out cost at each position, beside what training promised and any rivals.
 
     Parameters
     ----------
@@ -33,6 +33,8 @@ def validation(check: Validation, ax: Axes | None = None) -> Axes:
     ax.plot(loss, table["train_gain"], "o--", color=COLOURS[1], markersize=4, label="Training front")
     ax.plot(table["logl_gain"], table["gain"], "s-", color=COLOURS[0], markersize=4, label="Held-out front")
     _cross(ax, table.loc[cv.position], COLOURS[0], "s", f"Position {cv.position:g}, with {cv.level:.0%} intervals")
+    for (name, row), colour, marker in zip(cv.rival_gains.iterrows(), COLOURS[2:], "^DvP", strict=False):
+        _cross(ax, row, colour, marker, name[0].upper() + name[1:])
     mark_mle(ax, 0, 0)
     mark_rows(ax, f"{HELD_OUT}; training dashed")
     better = "Change" if cv.judged.maximize else "Fall"

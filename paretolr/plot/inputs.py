@@ -1,6 +1,6 @@
 """What the plots take."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,12 +19,29 @@ def labelled_fronts(fronts: Any) -> dict[str, Front]:
         return fronts.median_fronts()
     named = isinstance(fronts, Mapping)
     items = list(fronts.values()) if named else list(fronts) if isinstance(fronts, list | tuple) else [fronts]
-    if not items or not all(isinstance(item, Front) for item in items) or len({f.objectives for f in items}) > 1:
+    if not items or not all(isinstance(item, Front) for item in items) or len(set(map(_plain_objectives, items))) > 1:
         raise InputError("Expected a Front, a list or mapping of Fronts with the same objectives, or a Comparison.")
     labels = [str(label) for label in fronts] if named else [item.method for item in items]
+    if not named and len({is_mended(item) for item in items}) > 1:
+        labels = ["mended" if is_mended(item) else "plain" for item in items]
     if len(set(labels)) < len(labels):
         labels = [f"{label} [{k}]" for k, label in enumerate(labels)]
     return dict(zip(labels, items, strict=True))
+
+
+def is_mended(front: Front) -> bool:
+    return front_record(front).mle.schema.design.mending is not None
+
+
+def shared_objectives(fronts: Iterable[Front]) -> tuple[str, ...]:
+    """The scores to draw. Fronts under different penalties have only the plain logL in common."""
+    first, *others = fronts
+    is_alike = all(other.objectives == first.objectives and is_mended(other) == is_mended(first) for other in others)
+    return first.objectives if is_alike else _plain_objectives(first)
+
+
+def _plain_objectives(front: Front) -> tuple[str, ...]:
+    return tuple("logl" if name == "penalized_logl" else name for name in front.objectives)
 
 
 def expect(value: Any, kind: type, source: str) -> None:

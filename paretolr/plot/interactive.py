@@ -25,9 +25,9 @@ from paretolr.models.model import Model
 from paretolr.objectives import measures
 from paretolr.objectives.catalogue import judged_objective
 from paretolr.objectives.titles import title_of
-from paretolr.plot.inputs import Fronts, labelled_fronts, row_of
+from paretolr.plot.inputs import Fronts, is_mended, labelled_fronts, row_of, shared_objectives
 from paretolr.plot.style import HELD_OUT, TRAINING, styles
-from paretolr.studies.choice import check_front
+from paretolr.studies.choice import check_front, speaks_for
 from paretolr.studies.comparison import Comparison
 from paretolr.studies.validation import Validation, cross_validation_of
 
@@ -121,18 +121,28 @@ def explorer(
     else:
         holder = "comparison.median_fronts()" if isinstance(fronts, Comparison) else "fronts"
         expressions = [f"{holder}[{label!r}]" for label in labelled]
+    names = shared_objectives(labelled.values())
+    cv = cross_validation_of(validation) if validation else None
+    validated = [label for label, one in labelled.items() if cv and speaks_for(cv, front_record(one))]
+    if cv and not validated:
+        check_front(cv, front_record(first))
     series = [
-        _series(labelled[label], data, validation, chosen if labelled[label] is first else None)
+        _series(
+            labelled[label],
+            data,
+            validation if label in validated else None,
+            chosen if labelled[label] is first else None,
+        )
         | {"label": label, "colour": style["color"], "python": expression}
         for (label, style), expression in zip(styles(labelled).items(), expressions, strict=True)
     ]
     return Explorer(
         {
             "title": f"{first.provenance.source}: {front_record(first).mle.schema.outcome}",
-            "objectives": first.objectives,
+            "objectives": names,
             "maximize": first.maximize,
-            "titles": {name: title_of(name) for name in front_record(first).scores},
-            "judged": first.objectives[judged_objective(first.objectives)],
+            "titles": {name: title_of(name) for name in ("logl", "auc", *names)},
+            "judged": names[judged_objective(names)],
             "fpr": _FPR_GRID.round(4),
             "fronts": series,
             "validation": validation
@@ -146,8 +156,6 @@ def explorer(
 
 def _series(front: Front, data: Any, validation: Validation | None, chosen: Model | int | None) -> dict[str, Any]:
     record = front_record(front)
-    if validation:
-        check_front(cross_validation_of(validation), record)
     opening, standing = _opening(front, validation, chosen)
     gains, corner = gains_and_corner(front, None, None)
     rows = np.union1d(best_subset(gains, _MAX_MODELS, corner), [opening, *landmarks(record).values()])
@@ -162,6 +170,8 @@ def _series(front: Front, data: Any, validation: Validation | None, chosen: Mode
     return {
         "terms": record.mle.schema.names,
         "size": len(front),
+        "validated": validation is not None,
+        "base": "Mended fit" if is_mended(front) else "MLE",
         "sampled": sampled,
         "rows": cases and (TRAINING if cases.fingerprint == front.provenance.fingerprint else HELD_OUT),
         "opening": int(np.searchsorted(rows, opening)),

@@ -47,7 +47,8 @@ function drawFronts() {
   }));
   const { scores } = content.fronts[0].mle;
   const mark = { mode: "markers", hoverinfo: "skip", x: [scores[xName]], y: [scores[yName]] };
-  traces.push({ ...mark, name: "MLE", marker: { symbol: "star", size: 13, color: "#000" } });
+  const fits = content.fronts.map((front) => front.mle.scores);
+  traces.push({ ...mark, x: fits.map((s) => s[xName]), y: fits.map((s) => s[yName]), name: "Best fit", marker: { symbol: "star", size: 13, color: "#000" } });
   traces.push({ ...mark, name: "This model", marker: { symbol: "circle-open", size: 15, color: "#D55E00", line: { width: 3 } } });
   const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom" };
   return Plotly.newPlot("front", traces, layout(`${content.titles[xName]} (training)`, `${content.titles[yName]} (training)`, legend), config);
@@ -59,7 +60,7 @@ function drawCurves(front, model) {
   const draw = (id, xTitle, yTitle, mode, points, top, legend) => {
     const traces = [
       { x: [0, top], y: [0, top], mode: "lines", line: { color: "#aaa", width: 1, dash: "dot" }, showlegend: false },
-      { ...points(front.mle), name: "MLE", mode, line: { color: "#000", width: 1.3, dash: "dash" } },
+      { ...points(front.mle), name: front.base, mode, line: { color: "#000", width: 1.3, dash: "dash" } },
       { ...points(model), name: "This model", mode, line: { color: "#D55E00", width: 2 } },
     ];
     const place = { ...legend, bgcolor: "rgba(255,255,255,0.6)" };
@@ -77,7 +78,8 @@ function scoreRows(front, model) {
     [title, base.toFixed(places), value.toFixed(places), signed((value - base).toFixed(places))];
   const rows = Object.entries(content.titles).map(([name, title]) =>
     row(title, front.mle.scores[name], model.scores[name], name.endsWith("logl") ? 3 : 6));
-  if (content.validation) {
+  element("held-out").textContent = "";
+  if (front.validated) {
     // Folds have their own fronts, so a model is matched to the validated position nearest its share of the gain.
     const name = content.judged;
     const gain = (m) => m.scores[name] - front.mle.scores[name];
@@ -106,6 +108,7 @@ function show(place) {
   element("python").textContent =
     (front.python === "front" ? '# if saved: front = plr.Front.load("front.json")\n' : "") +
     `model = ${front.python}.select(${model.row})`;
+  for (const head of document.querySelectorAll(".base")) head.textContent = front.base;
   element("change").textContent = odds ? "Ratio" : "Change";
   fill(element("scores"), scoreRows(front, model));
   fill(element("coefficients"), front.terms.map((term, j) => {
@@ -114,7 +117,7 @@ function show(place) {
       odds ? digits(Math.exp(change), 4) : signed(digits(change, 3))];
   }));
   element("remarks").textContent = [
-    content.validation ? content.validation.verdict : "The front is in-sample: plr.validate says whether a gain survives.",
+    front.validated ? content.validation.verdict : "The front is in-sample: plr.validate says whether a gain survives.",
     front.models.length < front.size ? `${front.models.length} of the front's ${front.size} models are shown.` : "",
     front.sampled ? "The curves use a random sample of the rows." : "",
   ].join(" ");
