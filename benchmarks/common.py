@@ -50,4 +50,8 @@ def full_adult():
 def logistic_data(seed, rows, slopes):
     rng = np.random.default_rng(seed)
     X = rng.standard_normal((rows, len(slopes)))
-    return X, (rng.random(rows) < expit(X @ slopes - 0.5)).astype(int)
+    return X, outcomes(X @ slopes - 0.5, rng)
+
+
+def outcomes(log_odds, rng):
+    return (rng.random(len(log_odds)) < expit(log_odds)).astype(int)

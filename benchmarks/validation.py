@@ -4,10 +4,9 @@ import argparse
 
 import numpy as np
 from joblib import Parallel, delayed
-from scipy.special import expit
 
 import paretolr as plr
-from benchmarks.common import best_times, logistic_data, numpy_objectives, quiet, show
+from benchmarks.common import best_times, logistic_data, numpy_objectives, outcomes, quiet, show
 
 SLOPES = np.array([1.5, -1.0, 0.6, 0.3, 0.0])
 ROWS = 1000
@@ -24,7 +23,7 @@ def false_gain(seed, groups=None, objectives=None):
         rng = np.random.default_rng([seed, 1])
         labels = np.arange(ROWS) % groups
         X += rng.normal(0, 0.3, (groups, len(SLOPES)))[labels]
-        y = rng.random(ROWS) < expit(X @ SLOPES + rng.normal(-0.5, 0.3, groups)[labels])
+        y = outcomes(X @ SLOPES + rng.normal(-0.5, 0.3, groups)[labels], rng)
     data = plr.Dataset.from_arrays(X, y)
     return plr.validate(data, seed=seed, groups=labels, objectives=objectives, progress=False).improves
 

@@ -1,0 +1,65 @@
+"""Mended models against the MLE and mgcv, held out, on the panel. None of its tables was used to set mend's numbers."""
+
+import json
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from sklearn.metrics import roc_auc_score
+from sklearn.model_selection import RepeatedStratifiedKFold
+
+import paretolr as plr
+from benchmarks import panel
+from benchmarks.common import DATA, quiet, show
+
+MODELS = {
+    "MLE": plr.fit,
+    "tuned ridge": lambda data: plr.fit(data, l2="tuned"),
+    "mended, no curves": lambda data: plr.fit(plr.mend(data, curves=False)),
+    "mended": lambda data: plr.fit(plr.mend(data)),
+}
+
+
+def held_out(model, test):
+    """Log loss and AUC, computed without paretolr."""
+    eta = model.linear_predictor(test)
+    return np.logaddexp(0, eta * (1 - 2 * test["y"])).mean(), roc_auc_score(test["y"], eta)
+
+
+def splits(table, repeats=None):
+    """Training Datasets and test tables. Every level is declared, since a rare one may be missing from training."""
+    levels = {
+        name: f"C({name}, levels={sorted(table[name].dropna().unique())})"
+        for name in table.select_dtypes(exclude="number")
+    }
+    formula = " + ".join(levels.get(name, f"`{name}`") for name in table if name != "y")
+    repeats = repeats or (3 if len(table) < 1000 else 1)
+    for train, test in RepeatedStratifiedKFold(n_splits=5, n_repeats=repeats, random_state=0).split(table, table["y"]):
+        yield plr.Dataset.from_frame(table.iloc[train], "y", formula=formula), table.iloc[test]
+
+
+def scores(name):
+    quiet()
+    folds = [
+        [held_out(fit(data), test) for fit in MODELS.values()] for data, test in splits(panel.table(name).dropna())
+    ]
+    return dict(zip(MODELS, np.mean(folds, axis=0), strict=True))
+
+
+def against_mle(results, model):
+    """`results` maps each table to each model's log loss and AUC."""
+    pairs = {name: (found[model], found["MLE"]) for name, found in results.items() if model in found}
+    changes = pd.DataFrame(
+        {name: {"auc": own[1] - mle[1], "loss": own[0] / mle[0] - 1} for name, (own, mle) in pairs.items()}
+    ).T
+    harmed = changes.query("auc <= -0.005 or loss >= 0.01").index
+    summary = {"mean AUC": changes["auc"].mean(), "median log loss, %": 100 * changes["loss"].median()}
+    return {"model": model, "tables": len(changes), **summary, "harmed": ", ".join(harmed)}
+
+
+if __name__ == "__main__":
+    results = dict(zip(panel.NAMES, Parallel(-1)(delayed(scores)(name) for name in panel.NAMES), strict=True))
+    show([against_mle(results, model) for model in list(MODELS)[1:]], 4)
+    mgcv = json.loads((DATA / "mgcv_scores.json").read_text("utf-8"))["scores"]
+    shared = {name: results[name] | {"mgcv": theirs} for name, theirs in mgcv.items()}
+    show([against_mle(shared, model) for model in ("mended", "mgcv")], 4)
