@@ -1,17 +1,22 @@
 """Compilation, threads and progress bars."""
 
 import contextlib
+import contextvars
 import functools
+import os
 import pickle
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import FunctionCache
 from threadpoolctl import ThreadpoolController
+
+T = TypeVar("T")
 
 
 class _OptionalCache(FunctionCache):
@@ -56,6 +61,40 @@ def one_thread() -> Iterator[None]:
     finally:
         with _lock:
             _limits.pop().restore_original_limits()
+
+
+_is_worker = contextvars.ContextVar("is_worker", default=False)
+_THREADED_ROWS = 20_000  # with fewer, handing work to a thread costs more than it saves
+
+
+@contextlib.contextmanager
+def as_worker() -> Iterator[None]:
+    """Within a job of a parallel study, whose other jobs have the other cores."""
+    token = _is_worker.set(True)
+    try:
+        yield
+    finally:
+        _is_worker.reset(token)
+
+
+def thread_count() -> int:
+    """The machine's cores, or fewer if the usual variables say so, as joblib and Dask set them in their workers."""
+    from joblib import cpu_count
+
+    limits = (os.environ.get(name, "") for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"))
+    return 1 if _is_worker.get() else min([cpu_count(), *(int(limit) or 1 for limit in limits if limit.isdecimal())])
+
+
+def each(work: Callable[[T], None], parts: Iterable[T], rows: int) -> None:
+    """Do the work on each part, in threads if the parts have many rows. The parts, not the threads, fix the result."""
+    parts = list(parts)
+    threads = min(thread_count(), len(parts)) if rows >= _THREADED_ROWS else 1
+    if threads < 2:
+        for part in parts:
+            work(part)
+        return
+    with one_thread(), ThreadPoolExecutor(threads) as pool:
+        list(pool.map(work, parts))
 
 
 def progress_bar(label: str, total: int | None, unit: str, show: bool | None) -> Any:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretolr._runtime import compiled
+from paretolr._runtime import compiled, each
 from paretolr.objectives.kernels import exp_minus_abs
 from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import blocks
@@ -11,18 +11,26 @@ from paretolr.objectives.scorer import blocks
 MIN_SLOPE_NORM = 1e-3
 
 
-def rescaled(sample: Sample, thetas: np.ndarray) -> np.ndarray:
-    """Each model with the intercept and positive scale that maximise its penalised logL."""
-    first = int(sample.intercept)
+def rescaled(sample: Sample, thetas: np.ndarray, by_brier: bool = False, pivot: float | None = None) -> np.ndarray:
+    """Each model with the intercept and positive scale that give the best penalised logL, or Brier score.
+
+    With a `pivot` only the scale changes, about those log odds, so that the same cases lie above them.
+    """
+    is_free = sample.intercept and pivot is None
     slopes = thetas.copy()
-    slopes[:, :first] = 0
+    levels = thetas[:, 0] if is_free else np.full(len(thetas), pivot or 0.0)
+    slopes[:, 0] -= levels
     norms = np.linalg.norm(slopes, axis=1)
     floors = MIN_SLOPE_NORM / np.where(norms > 0, norms, 1)
-    lines = np.column_stack([thetas[:, 0] * first, np.maximum(1, floors)])
-    for block in blocks(len(thetas), len(sample.X)):
+    lines = np.column_stack([levels, np.maximum(1, floors)])
+
+    def fit(block: slice) -> None:
         scores = slopes[block] @ sample.X.T
-        ridge = sample.penalty.curvature(slopes[block])
-        _fit_lines(scores, sample.weights, sample.counts[1], ridge, floors[block], sample.intercept, lines[block])
+        ridge = sample.penalty.curvature(slopes[block]) * (not by_brier)
+        _fit_lines(scores, weights, sample.counts[1], ridge, floors[block], is_free, by_brier, lines[block])
+
+    weights = sample.weights
+    each(fit, blocks(len(thetas), len(sample.X)), len(sample.X))
     slopes *= lines[:, 1:]
     slopes[:, 0] += lines[:, 0]
     return slopes
@@ -43,6 +51,7 @@ def _fit_lines(
     ridge: np.ndarray,
     floors: np.ndarray,
     intercept: bool,
+    by_brier: bool,
     lines: np.ndarray,
 ) -> None:
     """Newton's method on (a, b) in a + b·score, in place. A step that passes the top is cut back."""
@@ -59,6 +68,9 @@ def _fit_lines(
                 likely = 1 / (1 + odds)
                 residual = events[i] - weights[i] * (likely if eta > 0 else odds * likely)
                 variance = weights[i] * odds * likely * likely
+                if by_brier:  # Gauss and Newton's method
+                    residual *= odds * likely * likely
+                    variance *= odds * likely * likely
                 ga += residual
                 gb += residual * s[i]
                 haa += variance

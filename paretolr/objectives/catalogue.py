@@ -52,6 +52,7 @@ class Measure(Objective):
     """A built-in objective, whose functions take scores and counts as in `measures`."""
 
     multinomial: Callable[..., Any] | None = None
+    setting: float = 0.0  # the number after the colon, in full
 
 
 def values_of(
@@ -106,7 +107,12 @@ def partial_auc(max_fpr: float = 0.1) -> Objective:
     Objective
     """
     max_fpr = check_number("max_fpr", max_fpr, 0, 1)
-    return Measure(f"partial_auc:{max_fpr:g}", functools.partial(measures.partial_auc, max_fpr=max_fpr), maximize=True)
+    return Measure(
+        f"partial_auc:{max_fpr:g}",
+        functools.partial(measures.partial_auc, max_fpr=max_fpr),
+        maximize=True,
+        setting=max_fpr,
+    )
 
 
 def sensitivity(specificity: float = 0.9) -> Objective:
@@ -123,7 +129,7 @@ def sensitivity(specificity: float = 0.9) -> Objective:
     """
     specificity = check_number("specificity", specificity, 0, 1, closed=True)
     function = functools.partial(measures.sensitivity, specificity=specificity)
-    return Measure(f"sensitivity:{specificity:g}", function, maximize=True)
+    return Measure(f"sensitivity:{specificity:g}", function, maximize=True, setting=specificity)
 
 
 def net_benefit(threshold: float = 0.5) -> Objective:
@@ -140,7 +146,7 @@ def net_benefit(threshold: float = 0.5) -> Objective:
     """
     threshold = check_number("threshold", threshold, 0, 1)
     function = functools.partial(measures.net_benefit, threshold=threshold)
-    return Measure(f"net_benefit:{threshold:g}", function, maximize=True)
+    return Measure(f"net_benefit:{threshold:g}", function, maximize=True, setting=threshold)
 
 
 def hosmer_lemeshow(groups: int = 10) -> Objective:

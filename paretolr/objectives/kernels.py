@@ -102,3 +102,29 @@ def weighted_concordant_pairs(
             last = scores[m, i]
         pairs[m] = total + tied_events * (below + 0.5 * tied_non_events)
     return pairs
+
+
+@compiled
+def roc_start(
+    scores: np.ndarray, order: np.ndarray, non_events: np.ndarray, events: np.ndarray, most: float
+) -> np.ndarray:
+    """Down each ranking until `most` non-events are passed: the area under the counts, and the events reached."""
+    result = np.zeros((2, len(scores)))
+    for m in range(len(scores)):
+        false = true = tied_false = tied_true = 0.0
+        for place in range(scores.shape[1] - 1, -1, -1):
+            i = order[m, place]
+            tied_false += non_events[i]
+            tied_true += events[i]
+            if place and scores[m, order[m, place - 1]] == scores[m, i]:
+                continue
+            inside = min(tied_false, most - false)
+            if inside > 0:
+                result[0, m] += inside * (true + 0.5 * tied_true * inside / tied_false)
+            false += tied_false
+            if false > most:
+                break
+            true += tied_true
+            tied_false = tied_true = 0.0
+        result[1, m] = true
+    return result

@@ -8,7 +8,7 @@ import itertools
 import numpy as np
 from scipy.special import expit, logit
 
-from paretolr.objectives.kernels import weighted_concordant_pairs
+from paretolr.objectives.kernels import roc_start, weighted_concordant_pairs
 
 
 def logl(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -50,17 +50,18 @@ def roc(scores: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 
 def partial_auc(scores: np.ndarray, counts: np.ndarray, max_fpr: float) -> np.ndarray:
     """The area under the ROC curve up to `max_fpr`, not rescaled."""
-    fpr, tpr = roc(scores, counts)
-    width = np.diff(fpr)
-    inside = np.diff(np.minimum(fpr, max_fpr))
-    share = np.divide(inside, width, out=np.zeros_like(width), where=width > 0)
-    return (inside * (tpr[:, :-1] + 0.5 * share * np.diff(tpr))).sum(axis=1)
+    return _roc_start(scores, counts, max_fpr)[0] / counts.sum(axis=1).prod()
 
 
 def sensitivity(scores: np.ndarray, counts: np.ndarray, specificity: float) -> np.ndarray:
     """The best sensitivity of any cutoff that has at least this specificity."""
-    fpr, tpr = roc(scores, counts)
-    return np.where(fpr <= 1 - specificity + 1e-12, tpr, 0).max(axis=1)
+    return _roc_start(scores, counts, 1 - specificity + 1e-12)[1] / counts[1].sum()
+
+
+def _roc_start(scores: np.ndarray, counts: np.ndarray, max_fpr: float) -> np.ndarray:
+    scores = np.ascontiguousarray(scores)
+    non_events, events = np.ascontiguousarray(counts)
+    return roc_start(scores, np.argsort(scores, axis=1), non_events, events, max_fpr * non_events.sum())
 
 
 def risk_groups(scores: np.ndarray, counts: np.ndarray, groups: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

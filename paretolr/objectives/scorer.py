@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from paretolr._runtime import each
 from paretolr.objectives import kernels, measures
-from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, values_of
+from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Measure, Objective, values_of
 from paretolr.objectives.sample import Sample
 
 _BLOCK_CELLS = 1 << 16
@@ -18,6 +19,7 @@ class Scorer:
         self.sample = sample
         self.objectives = tuple(objectives)
         self.signs = np.array([1 if objective.maximize else -1 for objective in objectives])
+        self._is_thread_safe = all(isinstance(objective, Measure) for objective in objectives)  # a user's may not be
         self._cases = _unit_cases(sample)
 
     def gains(self, thetas: np.ndarray) -> np.ndarray:
@@ -26,19 +28,22 @@ class Scorer:
 
     def __call__(self, thetas: np.ndarray) -> np.ndarray:
         """The objectives' values, models × objectives, each in its own direction."""
+        sample = self.sample
         values = np.empty((len(thetas), len(self.objectives)))
-        for block in blocks(len(thetas), self.sample.X.shape[0] * (len(self.sample.counts) - 1)):
-            scores = scores_of(self.sample, thetas[block])
+
+        def score(block: slice) -> None:
+            scores = scores_of(sample, thetas[block])
             known = self._logl_and_auc(scores) if AUC in self.objectives else {}
             for k, objective in enumerate(self.objectives):
                 name = LOGL.name if objective == PENALIZED_LOGL else objective.name
                 values[block, k] = (
-                    known[name]
-                    if name in known
-                    else values_of(objective, scores, self.sample.counts, self.sample.classes)
+                    known[name] if name in known else values_of(objective, scores, sample.counts, sample.classes)
                 )
+
+        cells = len(sample.X) * (len(sample.counts) - 1)
+        each(score, blocks(len(thetas), cells), cells if self._is_thread_safe else 0)
         if PENALIZED_LOGL in self.objectives:
-            values[:, self.objectives.index(PENALIZED_LOGL)] -= self.sample.penalty.value(thetas)
+            values[:, self.objectives.index(PENALIZED_LOGL)] -= sample.penalty.value(thetas)
         return values
 
     def _logl_and_auc(self, scores: np.ndarray) -> dict[str, np.ndarray]:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from paretolr._errors import check_choice, check_number, warn
+from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset, cases_of
 from paretolr.models.maximum import maximize
 from paretolr.models.shrinkage import L2, checked_l2, penalized_sample
@@ -27,7 +28,8 @@ class SpaceProblem(Problem):
         self._gains = gains
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = -self._gains(self._space.thetas(np.asarray(x, dtype=float)))
+        with one_thread():  # BLAS's threads wait for each other, which is slow on a busy machine
+            out["F"] = -self._gains(self._space.thetas(np.asarray(x, dtype=float)))
 
 
 class LogisticProblem(SpaceProblem):

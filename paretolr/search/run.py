@@ -75,7 +75,7 @@ class Run:
         """Score models and archive those that nothing dominates."""
         gains = np.empty((len(thetas), len(self.anchor_gains)))
         done = 0
-        size = max(4, 8_000_000 // len(self.sample.X))  # few enough to look at the clock often
+        size = max(16, 8_000_000 // len(self.sample.X))  # few enough to look at the clock often
         while done < len(thetas):
             part = slice(done, min(done + int(min(size, self.max_evals - self.n_evals)), len(thetas)))
             gains[part] = self.scorer.gains(thetas[part])

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 
 from paretolr._errors import InputError
 from paretolr._files import PathLike
-from paretolr._runtime import one_thread, progress_bar
+from paretolr._runtime import as_worker, one_thread, progress_bar
 from paretolr.studies.journal import Journal
 
 if TYPE_CHECKING:
@@ -72,6 +72,11 @@ def _call(task: Callable[..., T], shared: Any, name: str, arguments: tuple[Any, 
         return name, task(shared, *arguments)
 
 
+def _call_in_worker(task: Callable[..., T], shared: Any, name: str, arguments: tuple[Any, ...]) -> tuple[str, T]:
+    with as_worker():
+        return _call(task, shared, name, arguments)
+
+
 def _on_joblib(n_jobs: int | None, task: Callable[..., T], shared: Any, jobs: Jobs) -> Iterator[tuple[str, T]]:
     from joblib import Parallel, delayed
 
@@ -84,7 +89,7 @@ def _on_joblib(n_jobs: int | None, task: Callable[..., T], shared: Any, jobs: Jo
         initializer=_end_with,
         initargs=(os.getpid(),),
     )
-    yield from parallel(delayed(_call)(task, shared, name, arguments) for name, arguments in jobs.items())
+    yield from parallel(delayed(_call_in_worker)(task, shared, name, arguments) for name, arguments in jobs.items())
 
 
 def _end_with(parent: int) -> None:
@@ -118,7 +123,7 @@ def _on_dask(client: Any, task: Callable[..., T], shared: Any, jobs: Jobs) -> It
             warnings.filterwarnings("ignore", "Sending large graph")
             data = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
         futures = [
-            client.submit(functools.partial(_call, task, name=name, arguments=arguments), data, pure=False)
+            client.submit(functools.partial(_call_in_worker, task, name=name, arguments=arguments), data, pure=False)
             for name, arguments in jobs.items()
         ]
         stack.callback(_cancel, client, futures)
