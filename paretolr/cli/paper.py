@@ -12,7 +12,7 @@ _CAPTIONS = {
     "table1": "Table 1: the data sets",
     "table2": "Table 2: held-out scores (△ better, ▽ worse than newton at p < 0.05; filled for the optimised measure)",
     "table3": "Table 3: five runs of umda-auc on diabetes",
-    "figure6": "Figure 6: median share of the pooled front's hypervolume",
+    "figure6": "Figure 6: median share of the pooled front's hypervolume (p: rm-meda against umda-sweep)",
 }
 _FORMATS = dict.fromkeys(["logl", "logl_sd", "seconds_per_fold"], ".2f") | dict.fromkeys(["logl_p", "auc_p"], ".3f")
 

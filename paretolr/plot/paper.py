@@ -27,7 +27,8 @@ def all_figures(results: Results) -> dict[str, Figure]:
         "figure3": by_logl,
         "figure4": by_auc,
         "figure5": visited_figure(visited, fit(diabetes)),
-        "figure6": fronts_figure(results.comparisons),
+        "figure6": fronts_figure(results.comparisons["whitened"]),
+        "figure6_raw": fronts_figure(results.comparisons["raw"]),
     }
 
 

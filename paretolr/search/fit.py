@@ -4,14 +4,14 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from paretolr._errors import InputError, check_choice, check_count, check_number, checks_options, warn
+from paretolr._errors import InputError, SeparationError, check_choice, check_count, check_number, checks_options, warn
 from paretolr.data.cases import Cases
 from paretolr.data.dataset import Dataset, cases_of
 from paretolr.models.caution import with_caution
 from paretolr.models.fitted import newton_record, solved_record
 from paretolr.models.given import Coefficients, given_record
 from paretolr.models.likelihood import Point
-from paretolr.models.maximum import maximize, maximize_or_penalize
+from paretolr.models.maximum import maximize
 from paretolr.models.model import Model
 from paretolr.models.newton import STEPS, empirical_logit_start
 from paretolr.models.provenance import Provenance
@@ -65,7 +65,7 @@ def fit(
     Raises
     ------
     SeparationError
-        If the likelihood has no maximum.
+        If the likelihood has no maximum. The UMDA solvers warn instead.
 
     Examples
     --------
@@ -108,15 +108,22 @@ def _umda_record(cases: Cases, sample: Sample, start: np.ndarray, provenance: Pr
 
     solver = provenance.method
     options = provenance.options
-    # Newton's answer never guides the search. It only shows whether a maximum exists and was reached.
-    found = maximize(cases, sample) if solver == "umda-logl" else None
     run = umda_solve(sample, solver, provenance.seed, start, options["tol"], options["max_iter"])
     end = Point(sample, run.theta)
+    # Newton's answer never guides the search. It only shows whether a maximum exists and was reached.
+    try:
+        found = maximize(cases, sample)
+    except SeparationError:
+        note = (
+            "The likelihood has no maximum (complete separation, or more terms than rows). These coefficients are "
+            f"where {solver} stopped: one of many sets that fit as well, and most likely overfitted. l2= gives one."
+        )
+        return solved_record(cases, end, provenance, run.history, converged=False, is_mle=False, notes=[note])
+    shortfall = found.ascent.end.value - end.value if solver == "umda-logl" else np.inf
     notes = []
-    shortfall = found.ascent.end.value - end.value if found else np.inf
     if not run.converged:
         notes.append(f"{solver} did not converge in {options['max_iter']} generations.")
-    elif found and shortfall > _NEAR_MAXIMUM:
+    elif _NEAR_MAXIMUM < shortfall < np.inf:
         notes.append(f"{solver} did not converge to the maximum: its population stalled {shortfall:.3g} below it.")
     record = solved_record(
         cases,
@@ -125,6 +132,6 @@ def _umda_record(cases: Cases, sample: Sample, start: np.ndarray, provenance: Pr
         run.history,
         converged=not notes,
         is_mle=shortfall <= _NEAR_MAXIMUM,
-        notes=notes + (found.notes if found else []),
+        notes=notes + found.notes * (solver == "umda-logl"),
     )
-    return with_caution(record, (found or maximize_or_penalize(cases, sample.penalty.l2)).ascent.end.logl)
+    return with_caution(record, found.ascent.end.logl)

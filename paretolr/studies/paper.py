@@ -17,6 +17,7 @@ from paretolr.models.maximum import maximize_or_penalize
 from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.objectives.sample import Sample
 from paretolr.search.fit import UMDA_STOPS
+from paretolr.search.space import SPACES, SpaceName
 from paretolr.search.umda_solver import UmdaRun, umda_solve
 from paretolr.studies.compare import compare
 from paretolr.studies.comparison import Comparison
@@ -40,7 +41,7 @@ class Results:
     """The tables by name, and what the figures are drawn from."""
 
     tables: dict[str, pd.DataFrame]
-    comparisons: dict[str, Comparison]
+    comparisons: dict[str, dict[str, Comparison]]  # by space, then by data set
     seed: int
 
 
@@ -49,13 +50,25 @@ def redo(runner: Runner, sets: Sequence[str] = PAPER_SETS, repeats: int = 5, see
     first = check_count("seed", seed, 0)
     runs = range(first, first + check_count("seeds", seeds))
     tables = {"table1": table1(names), "table2": table2(names, repeats, seed, runner), "table3": table3(seed)}
-    comparisons = {}
-    for name in names:
-        out = None if runner.out is None else Path(runner.out, "runs", name)
-        comparisons[name] = compare(load(name), seeds=runs, n_jobs=runner.n_jobs, client=runner.client, out=out)
-    shares = {name: comparison.medians()["share"] for name, comparison in comparisons.items()}
-    tables["figure6"] = pd.DataFrame(shares).T.rename_axis(index="data", columns=None).reset_index()
+    comparisons = {space: {name: _fronts(name, space, runs, runner) for name in names} for space in SPACES}
+    rows = [
+        {"data": name, "space": space, **result.medians()["share"], "p": _sweep_against_rmmeda(result)}
+        for space, results in comparisons.items()
+        for name, result in results.items()
+    ]
+    tables["figure6"] = pd.DataFrame(rows)
     return Results(tables, comparisons, seed)
+
+
+def _fronts(name: str, space: SpaceName, seeds: range, runner: Runner) -> Comparison:
+    folder = name if space == "whitened" else f"{name}-{space}"
+    out = None if runner.out is None else Path(runner.out, "runs", folder)
+    return compare(load(name), seeds=seeds, space=space, n_jobs=runner.n_jobs, client=runner.client, out=out)
+
+
+def _sweep_against_rmmeda(result: Comparison) -> float:
+    volumes = result.to_frame().groupby("method")["hypervolume"]
+    return mann_whitney(volumes.get_group("rm-meda"), volumes.get_group("umda-sweep"))[1]
 
 
 def table1(names: Sequence[str]) -> pd.DataFrame:
