@@ -37,7 +37,7 @@ def build_parser() -> Parser:
         return sub
 
     front = command("front", "find the front", "front.csv, front.json, front.png, front.html and model.json")
-    front.add_argument("--method", help=f"{_METHODS} (default: trace where it applies, else nsga2)")
+    front.add_argument("--method", help=f"{_METHODS} (default: trace where it applies, else rm-meda)")
     front.add_argument("--effort", type=float, help="a multiple of the usual work (default: 1)")
     front.add_argument("--thin", type=int, metavar="N", help="keep the N models that hold most hypervolume")
     front.add_argument("--select", metavar="RULE", help="show and save one model: mle, knee, auc or a row number")

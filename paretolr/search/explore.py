@@ -15,14 +15,15 @@ from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.maximum import Maximum, maximum_of
 from paretolr.models.shrinkage import L2
-from paretolr.objectives.catalogue import LOGL, PENALIZED_LOGL, Objective
+from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
 from paretolr.search.exact import check_exact, exact
 from paretolr.search.interrupts import catching_interrupts
 from paretolr.search.result import front_of
 from paretolr.search.run import Run, Stop
-from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, checked_seed, is_traceable
+from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, checked_seed
 from paretolr.search.space import Space, SpaceName
-from paretolr.search.trace import trace, trace_budget
+from paretolr.search.trace import light_budget, trace, trace_budget
+from paretolr.search.trace.goal import fit_first
 
 
 @checks_options
@@ -51,7 +52,8 @@ def explore(
     data : Dataset
         The training data.
     method : {"trace", "umda-sweep", "rm-meda", "nsga2", "exact"} or pymoo algorithm, optional
-        By default "trace", or "nsga2" for other objectives or more than two classes.
+        By default "trace": for logL or Brier against AUC, partial AUC, sensitivity or net benefit. For any other
+        objectives, "rm-meda".
     seed : int or None, default 0
         Fixes the result. None draws a new one, which the result records.
     objectives : list of str or Objective, optional
@@ -117,8 +119,13 @@ def search(found: Maximum, settings: Settings, seed: int, bar: Any = None, inter
         warm_up(settings.name)
     algorithm, usual = _prepared(found, settings)
     budget = usual if usual == np.inf else settings.max_evals or np.ceil(usual * settings.effort)
-    run = Run(sample, found.theta, objectives, seed, budget, settings.time_limit, settings.history, bar)
-    is_whole_front = is_traceable(found.cases, objectives) and run.anchor_gains[1] == 1  # nothing ranks better
+    if settings.is_light and settings.method == "trace":
+        budget = light_budget(sample, budget)
+    searched = fit_first(objectives) or objectives if settings.method == "trace" else objectives
+    run = Run(sample, found.theta, searched, seed, budget, settings.time_limit, settings.history, bar)
+    is_whole_front = (
+        objectives in ((LOGL, AUC), (PENALIZED_LOGL, AUC)) and run.anchor_gains[1] == 1
+    )  # nothing ranks better
     with contextlib.suppress(Stop), catching_interrupts(run) if interruptible else contextlib.nullcontext():
         if not is_whole_front:
             algorithm(run)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from paretolr._runtime import each
 from paretolr.fronts.record import FrontRecord, Snapshot
 from paretolr.models.fitted import newton_record
 from paretolr.models.maximum import Maximum
@@ -31,8 +32,10 @@ def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
             notes.append(_AT_THE_LIMIT)
         else:
             kept = safe
-    thetas = run.thetas[kept]
-    values = run.gains[kept] * run.scorer.signs
+    columns = [run.scorer.objectives.index(objective) for objective in settings.objectives]  # trace has its own order
+    rows = np.flatnonzero(kept)[np.argsort(-run.gains[kept, columns[0]], kind="stable")]
+    thetas = run.thetas[rows]
+    values = (run.gains[rows] * run.scorer.signs)[:, columns]
 
     names = tuple(objective.name for objective in settings.objectives)
     scores = dict(zip(names, values.T, strict=True))
@@ -40,10 +43,13 @@ def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
         usual = Scorer(sample)(thetas)
         usual[(thetas == run.anchor).all(axis=1)] = mle.training.logl, mle.training.auc
         scores = {"logl": usual[:, 0], "auc": usual[:, 1]} | scores
-    at_mle = dict(zip(names, (run.anchor_gains * run.scorer.signs).tolist(), strict=True))
+    at_mle = dict(zip(names, (run.anchor_gains * run.scorer.signs)[columns].tolist(), strict=True))
     history = []
     if run.history is not None:
-        history = [*(s for s in run.history if s.evals < run.n_evals), Snapshot(run.n_evals, run.seconds, values)]
+        history = [
+            *(Snapshot(s.evals, s.seconds, s.values[:, columns]) for s in run.history if s.evals < run.n_evals),
+            Snapshot(run.n_evals, run.seconds, values),
+        ]
     return FrontRecord(
         provenance=Provenance.of(found.cases, settings.name, settings.options() | sample.penalty.options(), run.seed),
         objectives=names,
@@ -66,11 +72,14 @@ def fragile(sample: Sample, thetas: np.ndarray) -> np.ndarray:
     errors = _ROUNDING * (np.abs(sample.to_user(thetas)) @ largest)
     non_events, events = sample.counts > 0
     result = np.zeros(len(thetas), dtype=bool)
-    for block in blocks(len(thetas), len(sample.X)):
+
+    def check(block: slice) -> None:
         scores = thetas[block] @ sample.X.T
         close = np.diff(np.sort(scores, axis=1), axis=1) <= errors[block, None]
         for k in np.flatnonzero(close.any(axis=1)):
             order = np.argsort(scores[k])
             low, high = order[:-1][close[k]], order[1:][close[k]]
             result[block.start + k] = (events[low] & non_events[high] | non_events[low] & events[high]).any()
+
+    each(check, blocks(len(thetas), len(sample.X)), len(sample.X))
     return result

@@ -11,6 +11,7 @@ from paretolr.data.cells import as_list
 from paretolr.models.shrinkage import L2, checked_l2
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives
 from paretolr.search.space import SPACES
+from paretolr.search.trace.goal import fit_first
 
 if TYPE_CHECKING:
     from pymoo.core.algorithm import Algorithm
@@ -19,7 +20,8 @@ MethodName = Literal["trace", "umda-sweep", "rm-meda", "nsga2", "exact"]
 Method: TypeAlias = Union[MethodName, "Algorithm"]
 METHODS = get_args(MethodName)
 DEFAULT_EVALS = 20_000
-_FALLBACK = "nsga2"
+_FALLBACK = "rm-meda"
+_TRACEABLE = "logL or Brier against AUC, partial AUC, sensitivity or net benefit"
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Settings:
     sigmas: tuple[float, ...] | None
     history: bool
     notes: tuple[str, ...]
+    is_light: bool = False  # whether, with many rows, trace takes its least budget in place of `max_evals`
 
     @classmethod
     def checked(
@@ -58,15 +61,16 @@ class Settings:
         notes = []
         if method is None:
             method = "trace" if is_traceable(cases, resolved) else _FALLBACK
-            notes = [] if method == "trace" else [f"trace is for logL against AUC with two classes, so {method} ran."]
+            notes = [] if method == "trace" else [f"trace is for {_TRACEABLE}, so {method} ran."]
         elif isinstance(method, type) or not (hasattr(method, "setup") and hasattr(method, "ask")):
             check_choice("method", method, METHODS)
-        if method in ("trace", "exact") and not is_traceable(cases, resolved):
+        is_usual = cases.is_binary and set(resolved) in ({LOGL, AUC}, {PENALIZED_LOGL, AUC})
+        if (method == "trace" and not is_traceable(cases, resolved)) or (method == "exact" and not is_usual):
             raise InputError(
-                f"{method} is for logL against AUC with two classes. "
-                "Leave the method out, or choose 'nsga2', 'rm-meda' or 'umda-sweep'."
+                f"{method} is for {_TRACEABLE if method == 'trace' else 'logL against AUC with two classes'}. "
+                "Leave the method out, or choose 'rm-meda', 'nsga2' or 'umda-sweep'."
             )
-        if is_traceable(cases, resolved):
+        if is_usual:
             resolved = resolve_objectives(None, is_penalized)  # logL first, in whichever order the two were named
         return cls(
             method,
@@ -94,7 +98,7 @@ class Settings:
 
 
 def is_traceable(cases: Cases, objectives: Sequence[Objective]) -> bool:
-    return cases.is_binary and set(objectives) in ({LOGL, AUC}, {PENALIZED_LOGL, AUC})
+    return fit_first(objectives) is not None and (cases.is_binary or AUC in objectives)
 
 
 def checked_seed(seed: int | None) -> int:

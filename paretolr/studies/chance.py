@@ -12,7 +12,7 @@ from paretolr.models.newton import ascend
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.objectives.sample import Sample, are_fractional
 from paretolr.search.run import Run, Stop
-from paretolr.search.trace.rounds import trace, trace_budget
+from paretolr.search.trace import trace, trace_budget
 
 _BUDGET_SHARE = 25  # a draw gets this fraction of a usual search, and so do the observed outcomes
 _LEAST_EVALS = 400

@@ -25,6 +25,7 @@ from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, is_traceab
 from paretolr.search.space import SpaceName
 from paretolr.studies.comparison import Comparison
 from paretolr.studies.identity import Identity, beyond_settings, settings_identity
+from paretolr.studies.journal import earlier_identity
 from paretolr.studies.runner import Client, Runner
 
 
@@ -100,7 +101,10 @@ def compare(
     )
     common = checked(None)
     if methods is None:
-        methods = ["trace"] * is_traceable(cases, common.objectives) + ["umda-sweep", "rm-meda", "nsga2"]
+        general = ["umda-sweep", "rm-meda", "nsga2"]
+        # A study begun before trace took its objectives goes on without it.
+        is_older = earlier_identity(out, "compare").get("methods") == general
+        methods = ["trace"] * (is_traceable(cases, common.objectives) and not is_older) + general
     plans = _labelled(methods, checked)
     numbers = range(check_count("seeds", seeds)) if np.ndim(seeds) == 0 and not isinstance(seeds, range) else seeds
     seed_list = list(dict.fromkeys(check_count("Each seed", seed, 0) for seed in as_list(numbers)))

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, TypeVar
 
 from paretolr._errors import InputError, listed
@@ -51,6 +52,14 @@ class Journal:
                 f"{str(self._folder)!r} holds runs of another study, which differs in {listed(changed)}. {_REMEDY}"
             )
         return hashlib.sha256(json.dumps(stored, sort_keys=True).encode()).hexdigest()
+
+
+def earlier_identity(out: PathLike | None, study: str) -> Identity:
+    """That of the study whose runs the folder holds, if it holds any."""
+    folder = Path(out or "", "runs", study).expanduser()
+    return (
+        load_record(folder / "study.json", {"study": Study}).identity if out and any(folder.glob("run-*.json")) else {}
+    )
 
 
 def _kind(record: type) -> str:

@@ -1,5 +1,6 @@
 """validate: does the front's gain in AUC survive on rows that the search has not seen?"""
 
+import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,6 +20,7 @@ from paretolr.studies.crossed import CrossValidation
 from paretolr.studies.fold import FoldRecord, run_fold
 from paretolr.studies.folds import Folds, Splitter
 from paretolr.studies.identity import Identity, beyond_settings, settings_identity
+from paretolr.studies.journal import earlier_identity
 from paretolr.studies.rivals import RivalsRecord, run_rivals
 from paretolr.studies.runner import Client, Runner
 from paretolr.studies.validation import Validation
@@ -78,7 +80,8 @@ def validate(
     level : float, default 0.95
         The intervals' confidence.
     effort : float, optional
-        Of the search in each fold, as in `explore`. By default each gets 3,000 evaluations.
+        Of the search in each fold, as in `explore`. By default each gets 3,000 evaluations, or 450 for
+        trace on 50,000 rows or more.
     n_jobs : int, default 1
         Processes on this machine; -1 for every core. The result does not depend on it.
     client : dask.distributed.Client or str, optional
@@ -104,6 +107,8 @@ def validate(
     False
     """
     cases = cases_of(data)
+    if method is None and earlier_identity(out, "validate").get("method") == "nsga2" and not cases.is_binary:
+        method = "nsga2"  # the default of the release that began this study
     settings = Settings.checked(
         cases,
         method,
@@ -116,6 +121,7 @@ def validate(
         radius=radius,
         sigmas=sigmas,
     )
+    settings = dataclasses.replace(settings, is_light=effort is None and max_evals is None)
     seed = checked_seed(seed)
     position = check_number("position", position, 0, 1, closed=True)
     level = checked_level(level)

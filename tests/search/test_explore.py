@@ -77,7 +77,7 @@ def test_progress_goes_to_standard_error(diabetes, capsys):
 
 def test_other_objectives_fall_to_a_general_method(diabetes):
     front = plr.explore(diabetes, objectives=["brier", "auc", "net_benefit:0.3"], max_evals=1500)
-    assert front.method == "nsga2" and "so nsga2 ran" in str(front)
+    assert front.method == "rm-meda" and "so rm-meda ran" in str(front)
     assert list(front.to_frame())[:5] == ["logl", "auc", "brier", "net_benefit:0.3", "Intercept"]
     assert plr.nondominated(front.values, maximize=[False, True, True]).all() and len(front.thin(5)) == 5
     best = brier_score_loss(diabetes.y, front.select("brier").predict_proba(diabetes))
@@ -116,7 +116,7 @@ def test_no_auc_is_won_from_rounding(method):
     ("options", "message"),
     [
         ({"method": "nsga"}, "Choose from 'trace'.*Did you mean 'nsga2'"),
-        ({"method": "trace", "objectives": ["brier", "auc"]}, "trace is for logL against AUC"),
+        ({"method": "trace", "objectives": ["hosmer_lemeshow", "auc"]}, "trace is for logL or Brier against AUC"),
         ({"objectives": ["auc"]}, "two or three"),
         ({"objectives": ["auc", "breir"]}, "Did you mean 'brier'"),
         ({"objectives": ["auc", plr.Objective("bad", lambda y, p, w: np.nan, maximize=True)]}, "finite"),

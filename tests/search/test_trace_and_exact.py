@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,9 +5,10 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import paretolr as plr
-from tests.helpers import ROOT, assert_reproducible, plain_scores, simulated
+from benchmarks.best_known import entries
+from tests.helpers import assert_reproducible, plain_scores, simulated
 
-BEST = json.loads((ROOT / "benchmarks/data/best_known.json").read_text("utf-8"))["sets"]
+BEST = {entry["data"]: entry for entry in entries() if entry["data"] in plr.DATASETS}
 
 
 def brute_force(data):

@@ -1,14 +1,22 @@
-"""trace's gradient against finite differences, and its chart against its definition."""
+"""trace's gradients against finite differences, and its chart against its definition."""
+
+import itertools
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
+from scipy.special import logit
 
 import paretolr as plr
 from paretolr.data.dataset import cases_of
 from paretolr.models.likelihood import Point
 from paretolr.models.newton import ascend
+from paretolr.objectives import measures
+from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.objectives.sample import Sample
+from paretolr.search.run import Run
 from paretolr.search.trace.chart import Chart
+from paretolr.search.trace.goal import Goal, Ranking
 from paretolr.search.trace.smoothed import SmoothedObjective
 from tests.helpers import simulated
 
@@ -17,60 +25,127 @@ WEIGHTS = 1.0 + np.arange(150) % 3
 OFFSETS = (np.arange(2000) + 0.5) / 2000
 
 
-def sample_and_chart(l2=0.0, **options):
-    sample = Sample.of(cases_of(plr.Dataset.from_arrays(X * [1, 50, 1, 1] + X[:, :1], Y, WEIGHTS, **options)), l2)
+def setting(objectives=None, l2=0.0, y=Y, **options):
+    sample = Sample.of(cases_of(plr.Dataset.from_arrays(X * [1, 50, 1, 1] + X[:, :1], y, WEIGHTS, **options)), l2)
     home = ascend(sample).end.theta
-    return sample, home, Chart(sample, home, np.zeros(sample.n_coef))
+    run = Run(sample, home, resolve_objectives(objectives, bool(l2)), seed=0)
+    return run, Chart(Goal.of(run), home, np.zeros(sample.X.shape[1]))
 
 
-def smoothed_auc(scores, counts, bandwidth):
-    """By its definition, over all pairs."""
-    gaps = np.clip(np.subtract.outer(scores, scores) / bandwidth, -1, 1)
-    return counts[1] @ (0.5 + gaps - gaps * np.abs(gaps) / 2) @ counts[0] / counts.sum(axis=1).prod()
+def step(gaps):
+    """The integral of the triangular kernel."""
+    gaps = np.clip(gaps, -1, 1)
+    return 0.5 + gaps - gaps * np.abs(gaps) / 2
 
 
-def finite_differences(function, point, step=1e-5):
-    return np.array([function(point + move) - function(point - move) for move in step * np.eye(len(point))]) / (
-        2 * step
+def smoothed_auc(scores, non_events, events, bandwidth):
+    return events @ step(np.subtract.outer(scores, scores) / bandwidth) @ non_events / (events.sum() * non_events.sum())
+
+
+def finite_differences(function, point, size=1e-5):
+    return np.array([function(point + move) - function(point - move) for move in size * np.eye(len(point))]) / (
+        2 * size
     )
 
 
-@pytest.mark.parametrize(("price", "l2"), [(0, 0), (2e-3, 0), (2e-3, 30), (1, 5)])
-@pytest.mark.parametrize("bandwidth", [0.05, 0.6])
-def test_the_mean_gradient_is_that_of_the_smoothed_objective(price, l2, bandwidth):
-    sample, home, chart = sample_and_chart(l2)
-    (direction,), (line,) = chart.locate(home[None] + [0.2, 0.3, -0.2, 0.1, 0.4])
-
-    def logl(direction, line):
-        return Point(sample, chart.thetas(direction[None], line[None])[0]).value
-
-    def objective(direction):
-        return smoothed_auc(direction @ chart.columns, sample.counts, bandwidth) + price * logl(direction, line)
-
-    same = np.ones(len(OFFSETS))
-    found = SmoothedObjective(sample).gradient(
+def mean_gradient(run, chart, direction, line, price, bandwidth):
+    objective, same = SmoothedObjective(Goal.of(run)), np.ones(len(OFFSETS))
+    found = objective.gradient(
         chart, np.outer(same, direction), np.outer(same, line), price * same, bandwidth * same, OFFSETS
     )
-    unit = sample.weights.mean()
-    expected = finite_differences(objective, direction) * sample.counts.sum(axis=1).prod() * bandwidth / unit**2
-    np.testing.assert_allclose(found.direction.mean(axis=0), expected, atol=0.01 * np.abs(expected).max())
+    return found.direction.mean(axis=0) / (bandwidth * objective.count), found.line[0]
+
+
+def somewhere(run, chart):
+    (direction,), (line,) = chart.locate(run.anchor[None] + np.resize([0.2, 0.3, -0.2, 0.1, 0.4], len(run.anchor)))
+    return direction, line
+
+
+@pytest.mark.parametrize(
+    ("fit", "price", "l2"), [("logl", 0, 0), ("logl", 2e-3, 0), ("logl", 2e-3, 30), ("logl", 1, 5), ("brier", 2, 0)]
+)
+@pytest.mark.parametrize("ranking", ["auc", "net_benefit:0.3", "three classes"])
+@pytest.mark.parametrize("bandwidth", [0.05, 0.6])
+def test_the_mean_gradient_is_that_of_the_smoothed_objective(fit, price, l2, ranking, bandwidth):
+    y = Y + (X[:, 2] + X[:, 3] > 0.5) if ranking == "three classes" else Y
+    run, chart = setting([fit, "auc" if ranking == "three classes" else ranking], l2, y)
+    sample, (direction, line) = run.sample, somewhere(run, chart)
+    counts, width = sample.counts, bandwidth * line[1]
+
+    def objective(direction):
+        theta = chart.thetas(direction[None], line[None])
+        eta = theta.reshape(-1, sample.X.shape[1]) @ sample.X.T
+        if ranking == "auc":
+            value = smoothed_auc(eta[0], *counts, width)
+        elif ranking == "three classes":
+            odds = logit(np.exp(measures.log_probabilities(eta)))
+            value = np.mean(
+                [smoothed_auc(odds[k], counts[j], counts[k], width) for j, k in itertools.permutations(range(3), 2)]
+            )
+        else:
+            value = step((eta[0] - logit(0.3)) / width) @ (counts[1] - counts[0] * 3 / 7) / counts.sum()
+        return value + price * run.scorer.gains(theta)[0, 0]
+
+    expected = finite_differences(objective, direction)
+    found, _ = mean_gradient(run, chart, direction, line, price, bandwidth)
+    np.testing.assert_allclose(found, expected, atol=0.01 * np.abs(expected).max())
+
+
+def test_sensitivity_follows_its_smoothed_threshold():
+    run, chart = setting(["logl", "sensitivity:0.8"])
+    (direction, line), (non_events, events) = somewhere(run, chart), run.sample.counts
+    scores = direction @ chart.columns
+    threshold = np.sort(scores.repeat(non_events.astype(int)))[::-1][int(0.2 * non_events.sum())]
+    above = non_events @ step((scores - threshold) / 0.4)
+
+    def sensitivity(direction):
+        scores = direction @ chart.columns
+        cut = brentq(lambda t: non_events @ step((scores - t) / 0.4) - above, -9, 9)
+        return events @ step((scores - cut) / 0.4) / events.sum()
+
+    np.testing.assert_allclose(
+        mean_gradient(run, chart, direction, line, 0, 0.4)[0], finite_differences(sensitivity, direction), atol=1e-4
+    )
+
+
+def test_partial_auc_pulls_on_the_pairs_of_the_top_non_events():
+    run, chart = setting(["logl", "partial_auc:0.3"])
+    (direction, line), (non_events, events) = somewhere(run, chart), run.sample.counts
+    scores = direction @ chart.columns
+    top = non_events * (scores >= np.sort(scores.repeat(non_events.astype(int)))[::-1][int(0.3 * non_events.sum())])
+    expected = (
+        finite_differences(lambda z: smoothed_auc(z @ chart.columns, top, events, 0.05), direction)
+        * top.sum()
+        / non_events.sum()
+    )
+    np.testing.assert_allclose(
+        mean_gradient(run, chart, direction, line, 0, 0.05)[0], expected, atol=0.1 * np.abs(expected).max()
+    )
+
+
+def test_the_derivatives_by_intercept_and_scale():
+    run, chart = setting(l2=30)
+    direction, line = somewhere(run, chart)
 
     def by_line(line):
-        return finite_differences(lambda line: logl(direction, line), line, 1e-4)
+        return finite_differences(
+            lambda at: Point(run.sample, chart.thetas(direction[None], at[None])[0]).value, line, 1e-4
+        )
 
     information = -finite_differences(by_line, line, 1e-3)[np.triu_indices(2)]
-    np.testing.assert_allclose(found.line[0] * unit, [*by_line(line), *information], rtol=1e-3, atol=1e-3)
+    found = mean_gradient(run, chart, direction, line, 1, 0.1)[1] * run.sample.weights.mean()
+    np.testing.assert_allclose(found, [*by_line(line), *information], rtol=1e-3, atol=1e-3)
 
 
-@pytest.mark.parametrize("intercept", [True, False])
-def test_the_chart_gives_back_the_models_and_their_scores(intercept):
-    sample, home, chart = sample_and_chart(intercept=intercept)
-    thetas = home + np.random.default_rng(0).normal(size=(5, len(home)))
+@pytest.mark.parametrize("options", [{}, {"intercept": False}, {"objectives": ["logl", "net_benefit:0.2"]}])
+def test_the_chart_gives_back_the_models_and_their_scores(options):
+    run, chart = setting(**options)
+    thetas = run.anchor + np.random.default_rng(0).normal(size=(5, len(run.anchor)))
     directions, lines = chart.locate(thetas)
     np.testing.assert_allclose(np.linalg.norm(directions, axis=1), 1)
     np.testing.assert_allclose(chart.thetas(directions, lines), thetas, atol=1e-10)
     np.testing.assert_allclose(
-        lines[:, :1] + lines[:, 1:] * (directions @ chart.columns), thetas @ sample.X.T, atol=1e-4
+        lines[:, :1] + lines[:, 1:] * (directions @ chart.columns), thetas @ run.sample.X.T, atol=1e-4
     )
 
 
@@ -78,7 +153,7 @@ def test_equal_steps_on_the_chart_reorder_about_equally_many_pairs():
     X, y = simulated(1, 600, (1.0, -0.7, 0.4, 0.0))
     sample = Sample.of(cases_of(plr.Dataset.from_arrays(X[:, :1] + X * [0, 0.03, 0.03, 1], y)))
     home = ascend(sample).end.theta
-    chart = Chart(sample, home, np.zeros(sample.n_coef))
+    chart = Chart(Goal(sample, False, Ranking.AUC, 0), home, np.zeros(sample.n_coef))
     (direction,), _ = chart.locate(home[None])
 
     def ranks_rightly(direction):

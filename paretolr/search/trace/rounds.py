@@ -1,41 +1,31 @@
 """The plan of a trace run: round after round, walkers set out from the front and its gaps are tried."""
 
-from paretolr.models.rescaling import reversed_ranking
 from paretolr.models.resistant import typical_values
-from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.chart import Chart
-from paretolr.search.trace.smoothed import SmoothedObjective
+from paretolr.search.trace.goal import Goal
 from paretolr.search.trace.starts import RunnersUp, first_bandwidths, resistant_start, starts_and_prices
 from paretolr.search.trace.trials import OFFER_COST, offer, tighten, try_lines, try_turns
 from paretolr.search.trace.walk import Walk, Walkers
 
 
-def trace_budget(sample: Sample) -> int:
-    """The usual number of evaluations."""
-    return tuning.EVALS.clip(tuning.TYPICAL_EVALS * (tuning.TYPICAL_ROWS / len(sample.X)) ** tuning.EVALS_DECAY)
-
-
-def trace(run: Run) -> None:
+def in_rounds(run: Run, goal: Goal) -> None:
     sample = run.sample
-    if sample.n_coef - sample.intercept < 2:
-        run.evaluate(reversed_ranking(sample, run.anchor))
-        return
-    walk = Walk(run, SmoothedObjective(sample), tuning.STEPS.clip(run.max_evals / (tuning.WALKERS.low * tuning.ROUNDS)))
+    walk = Walk(run, goal, tuning.STEPS.clip(run.max_evals / (tuning.WALKERS.low * tuning.ROUNDS)))
     size = tuning.WALKERS.clip(run.max_evals / (walk.cost * tuning.ROUNDS))
     round_cost = (1 + tuning.TRIAL_SHARE) * size * walk.cost
     trials = int(tuning.TRIAL_SHARE * size * walk.cost / OFFER_COST)
     turns = int(tuning.TURN_SHARE * trials)
     units = typical_values(sample)[1]
-    new_starts = [run.anchor, *resistant_start(run)]
+    new_starts = [run.anchor, *resistant_start(run, goal)]
     runners_up = RunnersUp(run)
     while True:
-        starts, prices = starts_and_prices(run, runners_up, size)
+        starts, prices = starts_and_prices(run, goal, runners_up, size)
         wide_share = tuning.WIDE_SHARE_AT_FIRST if new_starts else tuning.WIDE_SHARE
         if new_starts:
             starts[:] = new_starts.pop(0)
-        chart = Chart(sample, starts[0], ridge=tuning.CHART_RIDGE.draw(run.rng, 1) * units**2)
+        chart = Chart(goal, starts[0], ridge=tuning.CHART_RIDGE.draw(run.rng, 1) * units**2)
         walkers = Walkers(
             starts,
             prices,
@@ -44,11 +34,11 @@ def trace(run: Run) -> None:
             tuning.STEP_LENGTHS.draw(run.rng, size),
         )
         runners_up.update(*walk(chart, walkers))
-        try_turns(run, chart, turns)
-        try_lines(run, units, trials - turns)
+        try_turns(run, goal, chart, turns)
+        try_lines(run, goal, units, trials - turns)
         if run.n_evals + round_cost + OFFER_COST * len(run.thetas) > run.max_evals:
             break
     # A walker's intercept and scale lag one step behind its direction.
-    offer(run, run.thetas[(run.thetas != run.anchor).any(axis=1)])
+    offer(run, goal, run.thetas[(run.thetas != run.anchor).any(axis=1)])
     if len(run.thetas) <= tuning.FEW_MODELS:
-        tighten(run)
+        tighten(run, goal)

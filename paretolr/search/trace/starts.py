@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.special import chdtri
 
-from paretolr.models.rescaling import rescaled
 from paretolr.models.resistant import resistant_fits
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.chart import Chart
+from paretolr.search.trace.goal import Goal
 from paretolr.search.trace.trials import offer
 from paretolr.search.trace.tuning import Range
 
@@ -34,21 +34,32 @@ class RunnersUp:
         self._gains = gains[kept]
 
 
-def resistant_start(run: Run) -> np.ndarray:
+def resistant_start(run: Run, goal: Goal) -> np.ndarray:
     """The best-ranking outlier-resistant fit, if there is one: it may lie on a branch that no walker would reach."""
     fits, iterations = resistant_fits(run.sample)
     run.spend(iterations)
-    best = np.argsort(-offer(run, fits)[:, 1])[:1]
-    return rescaled(run.sample, fits[best])
+    best = np.argsort(-offer(run, goal, fits)[:, 1])[:1]
+    return goal.refitted(fits[best])
 
 
-def starts_and_prices(run: Run, runners_up: RunnersUp, size: int) -> tuple[np.ndarray, np.ndarray]:
+def mean_slope(run: Run, goal: Goal) -> float:
+    """What the front so far pays in ranking for one unit of fit."""
+    loss, gain = np.ptp(run.gains, axis=0)
+    unnoticed = goal.fit_per_logl * chdtri(run.sample.n_coef, tuning.UNNOTICED_LOSS_P) / 2
+    return max(gain, 1e-9) / max(unnoticed, loss)
+
+
+def best_at(run: Run, prices: np.ndarray) -> np.ndarray:
+    """The archive's best row at each price."""
+    return (run.gains[:, 1] + prices[:, None] * run.gains[:, 0]).argmax(axis=1)
+
+
+def starts_and_prices(run: Run, goal: Goal, runners_up: RunnersUp, size: int) -> tuple[np.ndarray, np.ndarray]:
     """Prices around the front's mean slope, and for each mostly the model that is best at that price."""
     rng = run.rng
-    loss, gain = np.ptp(run.gains, axis=0)
-    slope = max(gain, 1e-9) / max(chdtri(run.sample.n_coef, tuning.UNNOTICED_LOSS_P) / 2, loss)
+    slope = mean_slope(run, goal)
     prices = slope * tuning.PRICES.draw(rng, size)
-    best = (run.gains[:, 1] + prices[:, None] * run.gains[:, 0]).argmax(axis=1)
+    best = best_at(run, prices)
     is_random = rng.random(size) < tuning.RANDOM_START_SHARE
     starts = run.thetas[np.where(is_random, rng.integers(len(run.gains), size=size), best)]
     if len(runners_up.thetas):

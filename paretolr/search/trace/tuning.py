@@ -26,6 +26,8 @@ TYPICAL_ROWS = 3000
 TYPICAL_EVALS = 60_000
 EVALS_DECAY = 0.75  # the power of the rows by which the budget falls
 
+CLASSES_COST = 2.5  # the budget is divided by this with more than two classes, whose evaluations are dearer
+
 # Its division. Each round builds on the last, so a small budget buys fewer and shorter walks, not fewer rounds.
 ROUNDS = 12
 WALKERS = Range(4, 32)  # enough to cover the prices; more only share one matrix product
@@ -38,6 +40,8 @@ CHART_RIDGE = Range(0.02, 1.5)  # correlated predictors do best with a light rid
 CONTEST_WIDTH = 0.5  # two scores compete within this many median distances from where the classes overlap most
 CONTEST_REACH = 4  # scores further off than this many are outliers, which must not shape the chart
 CONTEST_FLOOR = 1e-3  # a little weight on every row keeps the chart defined when the classes hardly overlap
+CHART_ROWS = 50_000  # are enough to shape it
+CROSSINGS_PER_ROW = 1.0  # at a threshold; set high, since a front of few steps needs each corner found closely
 PAIR_WIDTH = 0.25  # in standard deviations of the score: the cells in which close pairs are counted
 
 # Where a walker starts, and what logL is worth to it.
@@ -72,3 +76,21 @@ SHORTEST_MOVE = 0.01  # along a line to a distant model
 FEW_MODELS = 12  # on a front of so few steps each corner counts, so each is tightened
 TIGHTENINGS = 3  # passes, since moving a corner moves its neighbour's target
 TIGHTENING_MOVES = np.geomspace(1e-5, 0.5, 16)  # shares of the way to the neighbour
+
+
+# Many rows. AUC is then nearly smooth, so a sample finds the way, and a few short walks on all rows correct it.
+MANY_ROWS = 50_000
+MANY_ROWS_EVALS = Range(450, 3000)
+MANY_ROWS_WORK = 1.3e8  # evaluations × rows, so that the time stays level until the least budget is reached
+PILOT_ROWS = 3000  # of each class
+PILOT_EVALS = 3000  # it need only find the right branch
+PILOT_MODELS = 6  # of its front are scored on all rows
+CORRECTION_PRICES = Range(0.01, 20)  # times the front's mean slope
+CORRECTION_WALKERS = 8  # with the fill between them, enough for a smooth front
+CORRECTION_STEPS = 16  # they start near their ends
+CORRECTION_STEP_LENGTH = 0.2  # in bandwidths
+CORRECTION_SHRINKAGE = 35  # within a walk
+NEXT_BANDWIDTH = 0.3  # times the last round's, since its errors are smaller
+NARROWING_ROUNDS = 4  # after which single pairs decide, so the next round starts wide again
+FILL_BATCH = 16  # models between each look at where the front's steps are largest
+FILL_SHARE = 0.4  # of the budget; a smooth front of n steps falls short by about 0.4 / n

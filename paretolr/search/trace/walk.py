@@ -8,28 +8,32 @@ from paretolr._runtime import compiled
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.chart import Chart, turned
+from paretolr.search.trace.goal import Goal
 from paretolr.search.trace.smoothed import SmoothedObjective
+from paretolr.search.trace.tuning import Range
 
 
 @dataclass(frozen=True)
 class Walkers:
-    """For each walker: where it starts, what logL is worth to it, and how coarsely it sets out."""
+    """For each walker: where it starts, what the fit is worth to it, and how coarsely it sets out."""
 
     starts: np.ndarray
-    prices: np.ndarray  # AUC for one unit of logL
+    prices: np.ndarray  # the ranking objective for one unit of fit
     bandwidths: np.ndarray
     first_jumps: np.ndarray  # in bandwidths
     step_lengths: np.ndarray  # in bandwidths
+    shrinkage: Range = tuning.SHRINKAGE
 
 
 class Walk:
     """Takes walkers through a fixed number of steps."""
 
-    def __init__(self, run: Run, objective: SmoothedObjective, steps: int) -> None:
+    def __init__(self, run: Run, goal: Goal, steps: int, scored_every: int = tuning.SCORED_EVERY) -> None:
         self._run = run
-        self._objective = objective
+        self._objective = SmoothedObjective(goal)
+        self._has_free_intercept = bool(goal.intercepts)
         self._steps = steps
-        self._scored = range(steps - 1, steps // tuning.UNSCORED_PART, -tuning.SCORED_EVERY)
+        self._scored = range(steps - 1, steps // tuning.UNSCORED_PART, -scored_every)
 
     @property
     def cost(self) -> int:
@@ -43,13 +47,13 @@ class Walk:
         directions = turned(directions, walkers.first_jumps * walkers.bandwidths, run.rng)
         velocities = np.zeros_like(directions)
         floors = chart.floors(directions)
-        schedule = self._schedule(chart, walkers.bandwidths)
+        schedule = self._schedule(chart, walkers)
         for step, (bandwidths, offsets) in enumerate(zip(schedule, run.rng.random(schedule.shape), strict=True)):
             gradient = self._objective.gradient(chart, directions, lines, walkers.prices, bandwidths, offsets)
             _step_on_sphere(
                 directions, velocities, gradient.direction, walkers.step_lengths * bandwidths, tuning.MOMENTUM
             )
-            _step_lines(lines, gradient.line, floors, run.sample.intercept)
+            _step_lines(lines, gradient.line, floors, self._has_free_intercept)
             run.spend(len(directions))
             if step in self._scored:
                 floors = chart.floors(directions)
@@ -58,10 +62,11 @@ class Walk:
                 gains = run.evaluate(thetas)
         return thetas, gains
 
-    def _schedule(self, chart: Chart, first: np.ndarray) -> np.ndarray:
+    def _schedule(self, chart: Chart, walkers: Walkers) -> np.ndarray:
         """Steps × walkers of bandwidths."""
-        least, most = tuning.SHRINKAGE
-        last = np.clip(tuning.FINAL_PAIRS * len(chart.axes) / chart.pair_density, first / most, first / least)
+        first = walkers.bandwidths
+        least, most = walkers.shrinkage
+        last = np.clip(tuning.FINAL_PAIRS * len(chart.axes) / chart.tie_density, first / most, first / least)
         return np.geomspace(first, last, self._steps)
 
 
