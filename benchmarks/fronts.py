@@ -1,74 +1,99 @@
-"""Each method's share of the best-known hypervolume, with its time and peak memory.
+"""trace against the strongest rivals at equal wall time, all on paretolr's own scorer, box and archive.
 
-The baseline is what a capable user would write: pymoo's NSGA-II, 100 individuals for 200 generations,
-on vectorised NumPy objectives, in whitened coordinates within ±4.
+Each rival gets the seconds that a default trace took on that table, and then goes on to five times as long.
 """
 
 import argparse
-import json
-import tracemalloc
+import contextlib
+import itertools
 
 import numpy as np
 import pandas as pd
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.problem import Problem
-from pymoo.optimize import minimize
+from joblib import Parallel, delayed
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.core.termination import NoTermination
 
 import paretolr as plr
-from benchmarks.common import DATA, numpy_objectives, quiet, show, timed
+from benchmarks.best_known import dataset, entries, share
+from benchmarks.common import numpy_objectives, show
+from paretolr._runtime import one_thread
+from paretolr.data.dataset import cases_of
+from paretolr.models.maximum import maximum_of
+from paretolr.models.rescaling import rescaled
+from paretolr.objectives.catalogue import AUC, LOGL
 from paretolr.plot.saving import new_figure, save_figure
-from paretolr.plot.style import GREY, finish, styles
+from paretolr.plot.style import finish, styles
+from paretolr.search.problem import SpaceProblem
+from paretolr.search.run import Run, Stop
+from paretolr.search.space import Space
 
-METHODS = ["trace", "umda-sweep", "rm-meda", "nsga2"]
-
-
-class Baseline(Problem):
-    def __init__(self, data):
-        super().__init__(n_var=len(data.terms), n_obj=2, xl=-4, xu=4)
-        mle, self.X, self.y = plr.fit(data), data.X, data.y
-        information = np.diag(0.1 * data.X.var(axis=0)) - mle.hessian.to_numpy()
-        self.origin, self.axes = mle.coef.to_numpy(), np.linalg.inv(np.linalg.cholesky(information))
-        self.visited = [numpy_objectives(self.origin[None], self.X, self.y)]
-
-    def _evaluate(self, z, out):
-        self.visited.append(numpy_objectives(self.origin + z @ self.axes, self.X, self.y))
-        out["F"] = -self.visited[-1]
+RIVALS = ["rm-meda", "rm-meda, refitted", "nsga2", "sms-emoa"]
+LONGER = 5
+TIMES = np.geomspace(0.1, LONGER, 18)  # as multiples of trace's
 
 
-def baseline(data, seed, generations=200):
-    """Every point visited, the MLE among them, as for our own methods."""
-    problem = Baseline(data)
-    minimize(problem, NSGA2(pop_size=100), ("n_gen", generations), seed=seed)
-    return np.concatenate(problem.visited)
+def refitted_rmmeda(data, seed, seconds):
+    """RM-MEDA, with each model given trace's refit of intercept and scale before it is scored."""
+    found = maximum_of(cases_of(data), 0)
+    space = Space.around(found.sample, found.theta)
+    run = Run(found.sample, found.theta, (LOGL, AUC), seed, time_limit=seconds, history=True)
+    problem = SpaceProblem(space, 2, lambda thetas: run.evaluate(rescaled(found.sample, thetas)))
+    with contextlib.suppress(Stop), one_thread():
+        plr.RMMEDA().setup(problem, termination=NoTermination(), seed=seed).run()
+    return [(stage.seconds, stage.values) for stage in run.history] + [(run.seconds, run.gains)]
 
 
-def measure(data, method, seed, effort=1.0):
-    if method == "baseline":
-        return timed(baseline, data, seed, int(200 * effort))
-    seconds, front = timed(plr.explore, data, method, seed, effort=effort, progress=False)
+def stages(data, method, seed, seconds):
+    """The front at each stage of a run, with the time by which it was found."""
+    if method == "rm-meda, refitted":
+        return refitted_rmmeda(data, seed, seconds)
+    limits = {"max_evals": 10**9, "time_limit": seconds} if seconds else {}
+    front = plr.explore(
+        data, SMSEMOA() if method == "sms-emoa" else method, seed, history=True, progress=False, **limits
+    )
     ends = front.coef.to_numpy()[[0, -1]]
     np.testing.assert_allclose(front.values[[0, -1]], numpy_objectives(ends, data.X, data.y), rtol=0, atol=1e-6)
-    return seconds, front.values
+    return [(stage["seconds"].iloc[0], stage[["logl", "auc"]]) for _, stage in front.history.groupby("evals")]
 
 
-def peak_megabytes(data, method):
-    """Tracing slows pymoo tenfold, and its memory is level after a few generations, so those runs are short."""
-    tracemalloc.start()
-    measure(data, method, 0, effort=1.0 if method == "trace" else 0.05)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
+def race(entry, seeds):
+    """Each method's median share at each of TIMES. A stage that straddles a time counts, in the rival's favour."""
+    data = dataset(entry["data"])
+    for method in ["trace", *RIVALS]:
+        stages(data, method, 0, 0.05)  # compilation and imports
+    runs = {"trace": [stages(data, "trace", seed, None) for seed in range(seeds)]}
+    seconds = np.median([run[-1][0] for run in runs["trace"]])
+    runs |= {method: [stages(data, method, seed, LONGER * seconds) for seed in range(seeds)] for method in RIVALS}
+
+    def at(run, limit):
+        return share(next((values for elapsed, values in run if elapsed >= limit), run[-1][1]), entry)
+
+    rows = []
+    for method, multiple in itertools.product(runs, sorted({*TIMES, 1, LONGER})):
+        limit = np.inf if method == "trace" and multiple >= 1 else multiple * seconds
+        median = np.median([at(run, limit) for run in runs[method]])
+        rows.append({"data": entry["data"], "seconds": seconds, "method": method, "time": multiple, "share": median})
+    return rows
 
 
-def draw(curves, path):
-    names = curves["data"].unique()
-    figure, panels = new_figure(2, 4, (14, 6.4))
-    looks = styles(METHODS) | {"baseline": {"color": GREY, "marker": "X"}}
+def draw(table, path):
+    names = table["data"].unique()
+    figure, panels = new_figure(4, 4, (13, 11))
+    looks = styles(["trace", *RIVALS])
     for ax, name in zip(panels, names, strict=False):
-        for method, points in curves[curves["data"] == name].groupby("method", sort=False):
-            ax.plot(points["seconds"], points["share"], label=method, **looks[method])
-        ax.set(xscale="log", title=name, ylim=(-0.04, 1.14))
-        finish(ax, "Seconds", "Share of best-known hypervolume", None)
+        for method, points in table[table["data"] == name].groupby("method", sort=False):
+            points = points[points["time"] <= 1] if method == "trace" else points
+            ax.plot(
+                points["time"] * points["seconds"],
+                points["share"],
+                label=method,
+                markevery=3,
+                markersize=4,
+                **looks[method],
+            )
+        ax.set(xscale="log", title=name, ylim=(-0.04, 1.1))
+        finish(ax, "Seconds", "Share of best known", None)
+        ax.xaxis.set_minor_formatter("")
     for ax in panels[len(names) :]:
         ax.axis("off")
     panels[-1].legend(*panels[0].get_legend_handles_labels(), loc="center", frameon=False, fontsize="large")
@@ -77,25 +102,22 @@ def draw(curves, path):
 
 def main(argv=None):
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--figure", help="where to draw hypervolume against time")
-    arguments, rows, curves = parser.parse_args(argv), [], []
-    quiet()
-    for name, best in json.loads((DATA / "best_known.json").read_text("utf-8"))["sets"].items():
-        data = plr.load(name)
-        for method in ["baseline", *METHODS]:
-            measure(data, method, 0, effort=0.02)  # compilation and imports
-            for effort in [0.02, 0.1, 0.3, 1.0] if arguments.figure else [1.0]:
-                seconds, points = zip(*(measure(data, method, s, effort) for s in range(arguments.seeds)), strict=True)
-                shares = [plr.hypervolume(p, best["reference_point"]) / best["hypervolume"] for p in points]
-                curves.append(
-                    {"data": name, "method": method, "share": np.median(shares), "seconds": np.median(seconds)}
-                )
-            rows.append(curves[-1] | {"worst share": min(shares), "peak MB": peak_megabytes(data, method)})
-    table = pd.DataFrame(rows)
-    show(table.assign(**{"time / baseline": table["seconds"] / table.groupby("data")["seconds"].transform("first")}))
+    arguments = parser.parse_args(argv)
+    usual = [entry for entry in entries() if entry["objectives"] == ["logl", "auc"] and entry["data"] != "beps"]
+    table = pd.DataFrame(
+        [row for rows in Parallel(-1)(delayed(race)(entry, arguments.seeds) for entry in usual) for row in rows]
+    )
+    for multiple in (1, LONGER):
+        print(f"Share of the best-known hypervolume, with {multiple} times trace's seconds for each rival")
+        show(
+            table[table["time"] == multiple]
+            .pivot_table("share", ["data", "seconds"], "method", sort=False)
+            .reset_index()
+        )
     if arguments.figure:
-        draw(pd.DataFrame(curves), arguments.figure)
+        draw(table, arguments.figure)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import multiprocessing
 import resource
 import sys
+from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 from sklearn.linear_model import LogisticRegression
@@ -11,10 +12,17 @@ import paretolr as plr
 from benchmarks.common import best_times, full_adult, logistic_data, quiet, show, timed
 
 
+def skewed_table(rows):
+    """20 predictors, of which the first is log-normal and acts on a log scale."""
+    X, y = logistic_data(0, rows, np.linspace(-0.6, 0.6, 20))
+    X[:, 0] = np.exp(X[:, 0])
+    return plr.Dataset.from_arrays(X, y)
+
+
 def measure(rows):
     quiet()
-    plr.explore(plr.load("diabetes"), effort=0.01)  # compilation
-    data = plr.Dataset.from_arrays(*logistic_data(0, rows, np.linspace(-0.6, 0.6, 20))) if rows else full_adult()
+    plr.explore(skewed_table(50_000), max_evals=200)  # compilation
+    data = skewed_table(rows) if rows else full_adult()
     seconds, front = timed(plr.explore, data, progress=False)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
     X = data.X[:, 1:]
@@ -22,10 +30,12 @@ def measure(rows):
     (theirs,) = best_times(lambda: peer.fit(X, data.y), repeats=3)
     logl = peer.predict_log_proba(X)[np.arange(len(X)), data.y].sum()
     np.testing.assert_allclose(front.logl[0], logl, rtol=1e-3)  # scikit-learn adds a slight penalty
-    shape = {"rows": len(data), "terms": len(data.terms), "models": len(front)}
-    return shape | {"seconds": seconds, "ours / scikit-learn": seconds / theirs, "peak GB": peak}
+    row = {"rows": len(data), "terms": len(data.terms), "seconds": seconds, "fits": seconds / theirs, "peak GB": peak}
+    if rows == 100_000:
+        row["validate, s"] = timed(lambda: plr.validate(data, progress=False).verdict)[0]
+    return row
 
 
 if __name__ == "__main__":
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        show(pool.map(measure, [None, 100_000, 1_000_000], chunksize=1), 2)
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        show(list(pool.map(measure, [None, 100_000, 1_000_000])), 2)
