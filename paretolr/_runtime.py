@@ -31,12 +31,19 @@ class _OptionalCache(FunctionCache):
             super().save_overload(*arguments)
 
 
-def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile with numba. Sums may be reordered, which lets them vectorise; infinities keep their meaning."""
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"})(function)
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}, **options)(
+        function
+    )
     with contextlib.suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
         dispatcher._cache = _OptionalCache(function)  # what cache=True does, with numba's own class
     return dispatcher
+
+
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile a loop into its callers. On few rows a call would cost a tenth as much as the loop."""
+    return compiled(function, inline="always")
 
 
 @functools.cache

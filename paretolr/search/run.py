@@ -7,6 +7,7 @@ from typing import Any
 import moocore
 import numpy as np
 
+from paretolr._runtime import compiled
 from paretolr.fronts.record import Snapshot
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
 from paretolr.objectives.sample import Sample
@@ -90,7 +91,7 @@ class Run:
             self._bar.update(evals)
         if self.history is not None and (not self.history or self.n_evals >= _HISTORY_GROWTH * self.history[-1].evals):
             self.history.append(Snapshot(self.n_evals, self.seconds, self.gains * self.scorer.signs))
-        if self.n_evals < self.max_evals and self.seconds > (self._time_limit or np.inf):
+        if self._time_limit and self.n_evals < self.max_evals and self.seconds > self._time_limit:
             self.stopped_by = "the time limit"
         if self.stopped_by or self.n_evals >= self.max_evals:
             raise Stop
@@ -98,10 +99,30 @@ class Run:
     def _archive(self, thetas: np.ndarray, gains: np.ndarray) -> None:
         for k in self._likelihood:  # only rounding can lift a model above the maximum, and it must not oust it
             top = self.anchor_gains[k]
-            gains[(gains[:, k] >= top) & (gains[:, k] < top + 1e-10 * abs(top)), k] = np.nextafter(top, -np.inf)
+            if (gains[:, k] >= top).any():
+                gains[(gains[:, k] >= top) & (gains[:, k] < top + 1e-10 * abs(top)), k] = np.nextafter(top, -np.inf)
         finite = np.isfinite(gains).all(axis=1)
         thetas = np.concatenate([self.thetas, thetas[finite]])
         gains = np.concatenate([self.gains, gains[finite]])
-        kept = np.flatnonzero(moocore.is_nondominated(gains, maximise=True))
-        kept = kept[np.argsort(-gains[kept, 0], kind="stable")]
-        self._best = thetas[kept], gains[kept]
+        kept = _staircase(gains) if gains.shape[1] == 2 else _front(gains)
+        self._best = thetas.take(kept, axis=0), gains.take(kept, axis=0)
+
+
+@compiled
+def _staircase(gains: np.ndarray) -> np.ndarray:
+    """The non-dominated rows of two objectives, best first. Of equal rows, the first counts."""
+    order = np.argsort(-gains[:, 0], kind="mergesort")
+    size = 0
+    for row in order:
+        if size and gains[row, 1] <= gains[order[size - 1], 1]:
+            continue
+        if size and gains[row, 0] == gains[order[size - 1], 0]:
+            size -= 1
+        order[size] = row
+        size += 1
+    return order[:size]
+
+
+def _front(gains: np.ndarray) -> np.ndarray:
+    kept = np.flatnonzero(moocore.is_nondominated(gains, maximise=True))
+    return kept[np.argsort(-gains[kept, 0], kind="stable")]

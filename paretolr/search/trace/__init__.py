@@ -35,4 +35,4 @@ def trace_budget(sample: Sample) -> int:
 
 def light_budget(sample: Sample, evals: float) -> float:
     """For one of a study's many searches: `evals`, or with many rows the least that works."""
-    return evals if len(sample.X) < tuning.MANY_ROWS else min(evals, tuning.MANY_ROWS_EVALS.low)
+    return evals if len(sample.X) < tuning.MANY_ROWS else min(evals, tuning.LIGHT_EVALS)

@@ -33,7 +33,7 @@ def from_a_sample(run: Run, goal: Goal) -> None:
     )
     walk = Walk(run, goal, tuning.CORRECTION_STEPS, scored_every=tuning.CORRECTION_STEPS)
     size = tuning.CORRECTION_WALKERS
-    rounds = max(1, int((1 - tuning.FILL_SHARE) * run.max_evals / (size * walk.cost)))
+    rounds = max(1, round((1 - tuning.FILL_SHARE) * run.max_evals / (size * walk.cost)))
     shrinkage = Range(tuning.CORRECTION_SHRINKAGE, tuning.CORRECTION_SHRINKAGE)
     for done in range(rounds):
         prices = mean_slope(run, goal) * np.sort(tuning.CORRECTION_PRICES.draw(run.rng, size))

@@ -6,7 +6,7 @@ by the integral of a triangular kernel, so that its share rises smoothly from 0 
 
 import numpy as np
 
-from paretolr._runtime import compiled
+from paretolr._runtime import compiled, inlined
 from paretolr.search.trace.chart import single
 from paretolr.search.trace.goal import Ranking
 
@@ -33,16 +33,20 @@ def replace_scores_by_slopes(
     `setting` is the weight of the non-events above the threshold, or for net benefit the threshold's log odds.
     """
     rows = scores.shape[1]
+    non_events, events = counts[0], counts[1]
     slopes = np.empty(rows, single)
     cells = np.empty(rows, np.uint32)
     scratch = np.empty((2, 0 if ranking == _AUC else rows), single)
     for m in range(len(scores)):
         s, a, b = scores[m], single(lines[m, 0]), single(lines[m, 1])
         density = single(1 / bandwidths[m])
-        _fit_slopes(s, counts, a, b, single(fit_weights[m]), by_brier, slopes, by_line[m])
+        if by_brier:  # each branch gets a loop of its own
+            _fit_slopes(s, non_events, events, a, b, single(fit_weights[m]), True, slopes, by_line[m])
+        else:
+            _fit_slopes(s, non_events, events, a, b, single(fit_weights[m]), False, slopes, by_line[m])
         if ranking == _AUC:
             _find_cells(s, density, single(offsets[m]), cells)
-            _add_pair_slopes(cells, counts[0], counts[1], grid, slopes, s)
+            _add_pair_slopes(cells, non_events, events, grid, slopes, s)
         elif ranking == _PARTIAL_AUC:  # the pairs of the non-events near the top
             lowest = _threshold(s, counts[0], setting, scratch) - single(offsets[m] * bandwidths[m])
             for i in range(rows):
@@ -57,10 +61,11 @@ def replace_scores_by_slopes(
             _add_threshold_slopes(s, counts, single(np.exp(setting)), slopes)
 
 
-@compiled
+@inlined
 def _fit_slopes(
     scores: np.ndarray,
-    counts: np.ndarray,
+    non_events: np.ndarray,
+    events: np.ndarray,
     a: single,
     b: single,
     weight: single,
@@ -71,7 +76,6 @@ def _fit_slopes(
     """`weight` times the derivative by each row's a + b·score, of logL or of half the squared error's negative; and
     the derivatives by a and b.
     """
-    non_events, events = counts[0], counts[1]
     ga = gb = haa = hab = hbb = single(0)
     for i in range(len(scores)):
         score = scores[i]
@@ -104,7 +108,7 @@ def _lesser_probability(eta: single) -> single:
     return one / (one + x * x)
 
 
-@compiled
+@inlined
 def _find_cells(scores: np.ndarray, density: single, offset: single, cells: np.ndarray) -> None:
     """Each row's cell in a grid with `density` cells to the unit."""
     limit = single(2e9)  # fits an int32
@@ -113,7 +117,7 @@ def _find_cells(scores: np.ndarray, density: single, offset: single, cells: np.n
         cells[i] = np.uint32(cell) & np.uint32(GRID_CELLS - 1)
 
 
-@compiled
+@inlined
 def _add_pair_slopes(
     cells: np.ndarray, non_events: np.ndarray, events: np.ndarray, grid: np.ndarray, slopes: np.ndarray, out: np.ndarray
 ) -> None:

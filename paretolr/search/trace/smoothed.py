@@ -1,5 +1,6 @@
 """What a walker climbs: a smoothed ranking objective + price · fit, and its gradient on a chart."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,11 @@ class SmoothedObjective:
         self._counts = (sample.counts / self._unit).astype(single)
         self._penalty = sample.penalty[goal.intercepts :]
         self._is_penalized = bool(self._penalty) and not goal.by_brier
-        self._grids: dict[int, np.ndarray] = {}
+        self._ranking = int(goal.ranking)
+        self._has_many_rows = len(sample.X) >= tuning.MANY_ROWS
+        self._grids: dict[int, np.ndarray] = defaultdict(
+            lambda: np.zeros((GRID_CELLS, 2), single)
+        )  # one for each group
         totals = sample.counts.sum(axis=1) / self._unit
         self._setting = float(
             logit(goal.setting) if goal.ranking == Ranking.NET_BENEFIT else goal.top_share * totals[0] * (1 + 1e-6)
@@ -60,26 +65,12 @@ class SmoothedObjective:
         """
         scales = lines[:, 1]
         fit_weights = prices * (self.count * self._fit_unit) * scales * bandwidths
-        result = Gradient(np.empty_like(directions), np.empty((len(directions), 5)))
-        rows = len(self._goal.sample.X)
-
-        def compute(group: slice) -> None:
-            if group.start not in self._grids:
-                self._grids[group.start] = np.zeros((GRID_CELLS, 2), single)
-            rest = (
-                lines[group],
-                fit_weights[group],
-                bandwidths[group],
-                offsets[group],
-                self._grids[group.start],
-                result.line[group],
-            )
-            result.direction[group] = self._by_direction(chart, directions[group], rest)
-
-        if rows < tuning.MANY_ROWS:
-            compute(slice(0, None))
-        else:
-            each(compute, [slice(start, start + _GROUP) for start in range(0, len(directions), _GROUP)], rows)
+        walkers = (directions, lines, fit_weights, bandwidths, offsets)
+        result = (
+            self._in_groups(chart, walkers)
+            if self._has_many_rows
+            else self._unpenalized(chart, self._grids[0], *walkers)
+        )
         if self._is_penalized:
             slopes = directions @ chart.axes
             result.direction[:] -= (fit_weights * scales / self._unit)[:, None] * (
@@ -90,13 +81,27 @@ class SmoothedObjective:
             result.line[:, 4] += curvature
         return result
 
-    def _by_direction(self, chart: Chart, directions: np.ndarray, rest: tuple[np.ndarray, ...]) -> np.ndarray:
-        goal = self._goal
+    def _in_groups(self, chart: Chart, walkers: tuple[np.ndarray, ...]) -> Gradient:
+        result = Gradient(np.empty_like(walkers[0]), np.empty((len(walkers[0]), 5)))
+
+        def compute(start: int) -> None:
+            group = slice(start, start + _GROUP)
+            result.direction[group], result.line[group] = self._unpenalized(
+                chart, self._grids[start], *(part[group] for part in walkers)
+            )
+
+        each(compute, range(0, len(walkers[0]), _GROUP), len(self._goal.sample.X))
+        return result
+
+    def _unpenalized(self, chart: Chart, grid: np.ndarray, directions: np.ndarray, *rest: np.ndarray) -> Gradient:
+        by_line = np.empty((len(directions), 5))
         if len(self._counts) == 2:
             by_row = directions.astype(single) @ chart.columns
-            replace_scores_by_slopes(by_row, self._counts, goal.by_brier, int(goal.ranking), self._setting, *rest)
-            return by_row @ chart.columns.T
+            replace_scores_by_slopes(
+                by_row, self._counts, self._goal.by_brier, self._ranking, self._setting, *rest, grid, by_line
+            )
+            return Gradient((by_row @ chart.columns.T).astype(float), by_line)
         blocks = chart.mixing.T @ directions.reshape(len(directions), len(chart.mixing), -1)
         by_row = blocks.astype(single) @ chart.columns
-        replace_class_scores_by_slopes(by_row, self._counts, goal.by_brier, *rest)
-        return (chart.mixing @ (by_row @ chart.columns.T)).reshape(len(directions), -1)
+        replace_class_scores_by_slopes(by_row, self._counts, self._goal.by_brier, *rest, grid, by_line)
+        return Gradient((chart.mixing @ (by_row @ chart.columns.T)).reshape(len(directions), -1), by_line)

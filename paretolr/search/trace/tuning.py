@@ -17,7 +17,7 @@ class Range(NamedTuple):
         return self.low * (self.high / self.low) ** rng.permutation((np.arange(size) + rng.random(size)) / size)
 
     def clip(self, value: float) -> int:
-        return int(np.clip(value, self.low, self.high))
+        return int(min(max(value, self.low), self.high))
 
 
 # The budget. With more rows AUC is smoother, so fewer evaluations find as much.
@@ -80,10 +80,11 @@ TIGHTENING_MOVES = np.geomspace(1e-5, 0.5, 16)  # shares of the way to the neigh
 
 # Many rows. AUC is then nearly smooth, so a sample finds the way, and a few short walks on all rows correct it.
 MANY_ROWS = 50_000
-MANY_ROWS_EVALS = Range(450, 3000)
-MANY_ROWS_WORK = 1.3e8  # evaluations × rows, so that the time stays level until the least budget is reached
-PILOT_ROWS = 3000  # of each class
-PILOT_EVALS = 3000  # it need only find the right branch
+MANY_ROWS_EVALS = Range(640, 3000)
+MANY_ROWS_WORK = 1.2e8  # evaluations × rows, so that the time stays level until the least budget is reached
+LIGHT_EVALS = 380  # for a validation's fold, which needs two rounds but only a few models between them
+PILOT_ROWS = 2000  # of each class
+PILOT_EVALS = 1000  # it need only find the right branch
 PILOT_MODELS = 6  # of its front are scored on all rows
 CORRECTION_PRICES = Range(0.01, 20)  # times the front's mean slope
 CORRECTION_WALKERS = 8  # with the fill between them, enough for a smooth front

@@ -48,11 +48,10 @@ class Walk:
         velocities = np.zeros_like(directions)
         floors = chart.floors(directions)
         schedule = self._schedule(chart, walkers)
-        for step, (bandwidths, offsets) in enumerate(zip(schedule, run.rng.random(schedule.shape), strict=True)):
+        steps = zip(schedule, run.rng.random(schedule.shape), walkers.step_lengths * schedule, strict=True)
+        for step, (bandwidths, offsets, lengths) in enumerate(steps):
             gradient = self._objective.gradient(chart, directions, lines, walkers.prices, bandwidths, offsets)
-            _step_on_sphere(
-                directions, velocities, gradient.direction, walkers.step_lengths * bandwidths, tuning.MOMENTUM
-            )
+            _step_on_sphere(directions, velocities, gradient.direction, lengths, tuning.MOMENTUM)
             _step_lines(lines, gradient.line, floors, self._has_free_intercept)
             run.spend(len(directions))
             if step in self._scored:
