@@ -125,7 +125,5 @@ def test_front_reports_the_model_that_it_saves_on_the_test_table(capsys):
     )
     expected = plr.evaluate(plr.Model.load("out/model.json"), "test.csv").to_frame()["logl"][0]
     assert pd.read_csv("out/model_test.csv")["logl"][0] == pytest.approx(expected)
-    assert (
-        f"{expected:.2f}" in capsys.readouterr().out and '"rows":"Held-out rows"' in Path("out/front.html").read_text()
-    )
+    assert f"{expected:.2f}" in capsys.readouterr().out and '"rows":"test"' in Path("out/front.html").read_text()
     assert run("predict out/front.json test.csv") == 0 and "unvalidated knee" in capsys.readouterr().err

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
@@ -13,13 +12,14 @@ from matplotlib.ticker import FuncFormatter
 from paretolr._errors import InputError, check_choice
 from paretolr.data.cells import as_list, label
 from paretolr.data.dataset import Dataset
+from paretolr.mending.findings import Finding
 from paretolr.models.effects import Effect, effects_of
 from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model, model_record
 from paretolr.plot.inputs import expect
 from paretolr.plot.style import COLOURS, GREY, TRAINING, finish, literal, mark_rows
 from paretolr.search.fit import fit
-from paretolr.studies.explanation import Explanation, diagnosis_of
+from paretolr.studies.explanation import Diagnosis, Explanation, diagnosis_of
 from paretolr.studies.statistics import wilson
 
 _PANEL = (3.4, 2.7)
@@ -51,16 +51,16 @@ def faults(explanation: Explanation, figure: FigureBase | None = None) -> Figure
         panels[0].axis("off")
         return figure
     for ax, finding in zip(panels, findings, strict=True):
-        _profile(ax, diagnosis.profile(finding))
-        ax.set_xlabel(literal(f"{finding.column} (each group's median)"))
+        draw_fault(diagnosis, finding, ax)
     figure.legend(
         *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False, fontsize="small"
     )
     return figure
 
 
-def _profile(ax: Axes, profile: pd.DataFrame) -> None:
+def draw_fault(diagnosis: Diagnosis, finding: Finding, ax: Axes) -> Axes:
     """Groups stand evenly, so that a code of 999 does not squeeze the rest together."""
+    profile = diagnosis.profile(finding)
     x = np.arange(len(profile))
     bounds = wilson(profile["observed"], profile["cases"], normal_quantile(0.95))
     ax.vlines(x, bounds["lower"], bounds["upper"], color="0.6", linewidth=1)
@@ -73,10 +73,11 @@ def _profile(ax: Axes, profile: pd.DataFrame) -> None:
         ax.plot(x, profile[name].where(profile["is_odd"]), "_", color=colour, markersize=14, markeredgewidth=2)
     for place in x[profile["is_odd"]]:
         ax.axvspan(place - 0.5, place + 0.5, color=COLOURS[4], alpha=0.1, linewidth=0)
-    finish(ax, "", "Risk", None)
+    finish(ax, f"{finding.column} (each group's median)", "Risk", None)
     ax.set_xticks(x, [_plain(value) for value in profile["value"]], rotation=60, fontsize="small")
     ax.grid(axis="x", visible=False)
     mark_rows(ax, TRAINING)
+    return ax
 
 
 def effects(
@@ -108,12 +109,11 @@ def effects(
         raise InputError("The model has no column whose effect could be drawn.")
     figure, panels = _panels(figure, len(shown), columns=3 if len(shown) < 10 else 4)
     for ax, effect in zip(panels, shown, strict=True):
-        _effect(ax, effect)
-    mark_rows(panels[0], "Fitted on the training rows")
+        draw_effect(effect, ax)
     return figure
 
 
-def _effect(ax: Axes, effect: Effect) -> None:
+def draw_effect(effect: Effect, ax: Axes) -> Axes:
     ax.axhline(0, color=GREY, linewidth=0.8)
     finish(ax, effect.column, "Odds ratio", None)
     values, changes = effect.values, effect.changes
@@ -137,6 +137,8 @@ def _effect(ax: Axes, effect: Effect) -> None:
     if effect.marked:
         ax.legend(fontsize="x-small", frameon=False)
     _odds_axis(ax)
+    mark_rows(ax, TRAINING)
+    return ax
 
 
 def _odds_axis(ax: Axes) -> None:

@@ -81,10 +81,10 @@ class Risks:
         ends = [np.searchsorted(np.cumsum(n), np.array([trim, 1 - trim]) * n.sum()) for n, trim in trims if n.any()]
         return self.scores[[np.min(ends), np.max(ends)]]
 
-    def calibration_curve(self, quantile: float) -> pd.DataFrame:
+    def calibration_curve(self, quantile: float, points: int = _CURVE_POINTS) -> pd.DataFrame:
         """On a grid, so that no case's own risk shows."""
         low, high = self.span()
-        half = _CURVE_POINTS // 2
+        half = points // 2
         at = np.union1d(expit(np.linspace(low, high, half)), np.linspace(expit(low), expit(high), half)[1:-1])
         rates, sizes = lowess(self.p, self.counts, at)
         rates = np.clip(rates, 0, 1)

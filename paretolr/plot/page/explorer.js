@@ -15,7 +15,8 @@ const digits = (value, count = 5) => String(Number(value.toPrecision(count)));
 const signed = (text) => (text.startsWith("-") ? text : "+" + text);
 const clamp = (value, count) => Math.max(0, Math.min(count - 1, value));
 
-function layout(xTitle, yTitle, legend) {
+function layout(xTitle, yTitle) {
+  const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom" }; // above the axes, where it covers nothing
   const axis = (text) => ({
     title: { text: literal(text), standoff: 6 },
     automargin: true, exponentformat: "none", zeroline: false, showline: true, linecolor: "#888",
@@ -50,79 +51,115 @@ function drawFronts() {
   const fits = content.fronts.map((front) => front.mle.scores);
   traces.push({ ...mark, x: fits.map((s) => s[xName]), y: fits.map((s) => s[yName]), name: "Best fit", marker: { symbol: "star", size: 13, color: "#000" } });
   traces.push({ ...mark, name: "This model", marker: { symbol: "circle-open", size: 15, color: "#D55E00", line: { width: 3 } } });
-  const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom" };
-  return Plotly.newPlot("front", traces, layout(`${content.titles[xName]} (training)`, `${content.titles[yName]} (training)`, legend), config);
+  return Plotly.newPlot("front", traces, layout(`${content.titles[xName]} (training)`, `${content.titles[yName]} (training)`), config);
 }
 
-function drawCurves(front, model) {
-  element("curves").hidden = !model.tpr;
-  if (!model.tpr) return;
-  const draw = (id, xTitle, yTitle, mode, points, top, legend) => {
+// Folds have their own fronts, so a model is matched to the validated position nearest its share of the gain.
+function nearestPosition(front, model) {
+  const name = content.judged;
+  const sign = content.maximize[content.objectives.indexOf(name)] ? 1 : -1;
+  const gain = (m) => sign * (m.scores[name] - front.mle.scores[name]);
+  const share = gain(model) / (Math.max(...front.models.map(gain)) || 1);
+  return content.validation.rows.reduce((a, b) => (Math.abs(b.position - share) < Math.abs(a.position - share) ? b : a));
+}
+
+// The MLE's risks and this model's, from the most honest rows that there are.
+function risksOf(front, model) {
+  const near = front.validated && nearestPosition(front, model);
+  if (front.rows !== "test" && near?.risks) {
+    const where = `held out by cross-validation, at the nearest validated position, ${near.position}`;
+    return { base: content.validation.rows[0].risks, own: near.risks, kind: "Held-out", where };
+  }
+  const kind = front.rows === "test" ? "Test" : "Training";
+  return model.risks && { base: front.mle.risks, own: model.risks, kind, where: `on the ${front.rows} rows` };
+}
+
+function drawCurves(front, risks) {
+  element("curves").hidden = !risks;
+  element("curve-rows").textContent = risks ? `The curves are ${risks.where}.` : "";
+  if (!risks) return;
+  const draw = (id, xTitle, yTitle, points, top) => {
+    const mode = points(risks.own).x.length > 1 ? "lines" : "markers";
     const traces = [
       { x: [0, top], y: [0, top], mode: "lines", line: { color: "#aaa", width: 1, dash: "dot" }, showlegend: false },
-      { ...points(front.mle), name: front.base, mode, line: { color: "#000", width: 1.3, dash: "dash" } },
-      { ...points(model), name: "This model", mode, line: { color: "#D55E00", width: 2 } },
+      { ...points(risks.base), name: front.base, mode, line: { color: "#000", width: 1.3, dash: "dash" } },
+      { ...points(risks.own), name: "This model", mode, line: { color: "#D55E00", width: 2 } },
     ];
-    const place = { ...legend, bgcolor: "rgba(255,255,255,0.6)" };
-    Plotly.react(id, traces, layout(xTitle, yTitle, place), { ...config, staticPlot: true });
+    Plotly.react(id, traces, layout(xTitle, yTitle), { ...config, staticPlot: true });
   };
-  const top = Math.max(...[model, front.mle].flatMap((m) => [...m.predicted, ...m.observed]));
-  draw("roc", "False positive rate", "Sensitivity", "lines", (m) => ({ x: [0, ...content.fpr], y: [0, ...m.tpr] }), 1,
-    { x: 1, y: 0.02, xanchor: "right", yanchor: "bottom" });
-  draw("reliability", "Predicted risk", "Observed risk", "lines+markers", (m) => ({ x: m.predicted, y: m.observed }), top,
-    { x: 0.02, y: 1 });
+  const top = Math.max(...[risks.base, risks.own].flatMap((r) => [...r.predicted, ...r.observed]));
+  draw("roc", "False positive rate", "Sensitivity", (r) => ({ x: [0, ...content.fpr], y: [0, ...r.tpr] }), 1);
+  draw("calibration", "Predicted risk", "Observed risk", (r) => ({ x: r.predicted, y: r.observed }), top);
 }
 
-function scoreRows(front, model) {
-  const row = (title, base, value, places) =>
-    [title, base.toFixed(places), value.toFixed(places), signed((value - base).toFixed(places))];
+function scoreRows(front, model, risks) {
+  const row = (title, base, value, places) => (base === null || value === null ? [title, "", "", ""] :
+    [title, base.toFixed(places), value.toFixed(places), signed((value - base).toFixed(places))]);
   const rows = Object.entries(content.titles).map(([name, title]) =>
-    row(title, front.mle.scores[name], model.scores[name], name.endsWith("logl") ? 3 : 6));
+    row(`${title}, training`, front.mle.scores[name], model.scores[name], name.endsWith("logl") ? 3 : 6));
   element("held-out").textContent = "";
   if (front.validated) {
-    // Folds have their own fronts, so a model is matched to the validated position nearest its share of the gain.
-    const name = content.judged;
-    const gain = (m) => m.scores[name] - front.mle.scores[name];
-    const sign = content.maximize[content.objectives.indexOf(name)] ? 1 : -1;
-    const share = (sign * gain(model)) / (Math.max(...front.models.map((m) => sign * gain(m))) || 1);
-    const positions = content.validation.rows;
-    const near = positions.reduce((a, b) => (Math.abs(b.position - share) < Math.abs(a.position - share) ? b : a));
-    rows.push(row("Held-out logL", positions[0].logl, near.logl, 1), row(`Held-out ${content.titles[name]}`, positions[0][name], near[name], 4));
+    const [name, mle, near] = [content.judged, content.validation.rows[0], nearestPosition(front, model)];
+    rows.push(row("Held-out logL", mle.logl, near.logl, 1), row(`Held-out ${content.titles[name]}`, mle[name], near[name], 4));
     element("held-out").textContent =
       `Held-out scores are for the nearest validated position, ${near.position}; the interval of its gain ` +
       `is ${signed(near.gain_lower.toFixed(4))} to ${signed(near.gain_upper.toFixed(4))}.`;
   }
+  for (const [name, title, places] of risks ? [["brier", "Brier", 4], ["slope", "slope", 2], ["ici", "ICI", 4]] : []) {
+    rows.push(row(`${risks.kind} ${title}`, risks.base[name], risks.own[name], places));
+  }
   return rows;
+}
+
+// Largest change first, for one standard deviation of the term. A separated term's change means nothing.
+function termRows(front, model) {
+  const odds = element("odds").checked;
+  const scale = odds ? Math.exp : (value) => value;
+  const wanted = element("filter").value.toLowerCase();
+  const change = (j) => model.coef[j] - front.mle.coef[j];
+  const isSeparated = (j) => front.separated.includes(front.terms[j]);
+  const size = (j) => (isSeparated(j) ? -1 : Math.abs(change(j)) * front.units[j]);
+  return [...front.terms.keys()]
+    .filter((j) => front.terms[j].toLowerCase().includes(wanted))
+    .sort((j, k) => size(k) - size(j))
+    .map((j) => [
+      front.terms[j] + (isSeparated(j) ? " ⚠ separated" : ""),
+      digits(scale(front.mle.coef[j])),
+      digits(scale(model.coef[j])),
+      odds ? digits(Math.exp(change(j)), 4) : signed(digits(change(j), 3)),
+    ]);
+}
+
+function describeMoves(front, { median, most, notable }) {
+  const points = (share) => (100 * share).toFixed(1);
+  return `From the ${front.base === "MLE" ? "MLE" : "mended fit"}'s, half the risks move by at most ${points(median)} percentage points and 95% ` +
+    `by at most ${points(most)}; ${points(notable)}% move by more than 5.`;
 }
 
 function show(place) {
   shown = place;
   const front = content.fronts[place.front];
   const model = front.models[place.model];
-  const odds = element("odds").checked;
-  const scale = odds ? Math.exp : (value) => value;
+  const risks = risksOf(front, model);
   element("chosen").textContent = `${front.label}, row ${model.row}`;
   element("standing").textContent = place.model === front.opening ? front.standing : "";
   element("caution").textContent = model.caution ?? "";
-  element("curve-rows").textContent = front.rows ? `The curves are on ${front.rows.toLowerCase()}.` : "";
+  element("moves").textContent = model.moves ? describeMoves(front, model.moves) : "";
   element("python").textContent =
     (front.python === "front" ? '# if saved: front = plr.Front.load("front.json")\n' : "") +
     `model = ${front.python}.select(${model.row})`;
   for (const head of document.querySelectorAll(".base")) head.textContent = front.base;
-  element("change").textContent = odds ? "Ratio" : "Change";
-  fill(element("scores"), scoreRows(front, model));
-  fill(element("coefficients"), front.terms.map((term, j) => {
-    const change = model.coef[j] - front.mle.coef[j];
-    return [term, digits(scale(front.mle.coef[j])), digits(scale(model.coef[j])),
-      odds ? digits(Math.exp(change), 4) : signed(digits(change, 3))];
-  }));
+  element("change").textContent = element("odds").checked ? "Ratio" : "Change";
+  fill(element("scores"), scoreRows(front, model, risks));
+  fill(element("coefficients"), termRows(front, model));
   element("remarks").textContent = [
     front.validated ? content.validation.verdict : "The front is in-sample: plr.validate says whether a gain survives.",
     front.models.length < front.size ? `${front.models.length} of the front's ${front.size} models are shown.` : "",
+    front.separated.length ? `${front.separated.length} separated terms, whose values are arbitrary, are listed last.` : "",
     front.sampled ? "The curves use a random sample of the rows." : "",
   ].join(" ");
   Plotly.restyle("front", { x: [[model.scores[xName]]], y: [[model.scores[yName]]] }, content.fronts.length + 1);
-  drawCurves(front, model);
+  drawCurves(front, risks);
 }
 
 function keep(place) {
@@ -131,7 +168,7 @@ function keep(place) {
 }
 
 function onKey(event) {
-  if (event.ctrlKey || event.metaKey || event.altKey || event.target.classList.contains("scrolls")) return;
+  if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches(".scrolls, #filter")) return;
   const models = content.fronts[kept.front].models;
   // Rows run from the best first objective, which lies to the right when it is maximised.
   const rightwards = Math.sign(models.at(-1).scores[xName] - models[0].scores[xName]) * (event.shiftKey ? 10 : 1);
@@ -180,6 +217,7 @@ async function start() {
   });
   plot.addEventListener("mouseleave", (event) => event.buttons || show(kept));
   element("odds").addEventListener("change", () => show(shown));
+  element("filter").addEventListener("input", () => show(shown));
   document.addEventListener("keydown", onKey);
   show(kept);
   document.body.dataset.ready = "true";

@@ -1,0 +1,34 @@
+"""A saved page in headless Chromium, with the network off."""
+
+import contextlib
+import os
+import shutil
+
+import pytest
+
+HOSTILE = "<script>alert(1)</script>"
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+needs_chromium = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="Chromium is not installed")
+
+
+@contextlib.contextmanager
+def opened(path):
+    """The page. On leaving, it must have had no error, dialog or request."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_context(offline=True).new_page()
+        problems = []
+        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
+        page.on("request", lambda request: request.url.startswith("http") and problems.append(request.url))
+        for event in ("pageerror", "dialog"):
+            page.on(event, lambda problem: problems.append(problem))
+        page.goto(path.as_uri())
+        yield page
+        assert problems == []
+
+
+def rows_of(page, selector):
+    return [line.split("\t") for line in page.locator(f"{selector} tr").all_inner_texts()]
