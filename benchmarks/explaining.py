@@ -77,7 +77,7 @@ def mean(function, tables, *arguments):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tables", type=int, default=100)
+    parser.add_argument("--tables", type=int, default=60)
     tables = parser.parse_args().tables
     quiet()
     show([cost(5000), cost(50_000)], 2)

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from paretolr.mending.mend import mend
     from paretolr.models.model import Model
     from paretolr.objectives.catalogue import Objective
+    from paretolr.reporting.report import Report, report
     from paretolr.search.explore import explore
     from paretolr.search.fit import fit
     from paretolr.search.problem import LogisticProblem
@@ -59,6 +60,7 @@ _HOMES = {
     "mending.mend": ["mend"],
     "models.model": ["Model"],
     "objectives.catalogue": ["Objective"],
+    "reporting.report": ["Report", "report"],
     "search.explore": ["explore"],
     "search.fit": ["fit"],
     "search.problem": ["LogisticProblem"],
@@ -89,6 +91,7 @@ __all__ = [
     "Objective",
     "ParetoLogisticRegression",
     "ParetoWarning",
+    "Report",
     "SeparationError",
     "Validation",
     "__version__",
@@ -109,6 +112,7 @@ __all__ = [
     "objectives",
     "plot",
     "reference_point",
+    "report",
     "validate",
 ]
 

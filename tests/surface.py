@@ -11,7 +11,17 @@ from paretolr.cli.parser import build_parser
 
 MODULES = {"": plr, "plot.": plr.plot, "objectives.": plr.objectives}
 # Users get these from functions and `load`, so how they are constructed is private.
-RESULTS = {"Comparison", "Dataset", "Evaluation", "Explanation", "Front", "Model", "Validation", "plot.Explorer"}
+RESULTS = {
+    "Comparison",
+    "Dataset",
+    "Evaluation",
+    "Explanation",
+    "Front",
+    "Model",
+    "Report",
+    "Validation",
+    "plot.Explorer",
+}
 
 
 def public_objects():

@@ -4,7 +4,19 @@ import pytest
 
 from tests.helpers import ROOT
 
-LAYERS = ["data", "objectives", "models", "mending", "fronts", "search", "studies", "plot", "estimator", "cli"]
+LAYERS = [
+    "data",
+    "objectives",
+    "models",
+    "mending",
+    "fronts",
+    "search",
+    "studies",
+    "plot",
+    "reporting",
+    "estimator",
+    "cli",
+]
 PACKAGE = ROOT / "paretolr"
 SOURCES = {
     path.relative_to(PACKAGE): path.read_text("utf-8")

@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     try:
         name = arguments.pop("command")
-        home = name if name in ("paper", "predict") else "commands"
+        home = name if name in ("front", "paper", "predict") else "commands"
         command = getattr(importlib.import_module(f"paretolr.cli.{home}"), name)  # numerical libraries load only now
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: tell("warning", message)

@@ -36,6 +36,10 @@ def build_parser() -> Parser:
         sub.add_argument("--out", metavar="DIR", help=f"folder for {out}")
         return sub
 
+    report = command("report", "go from a table to a report and a model", "report.html, model.json and the runs")
+    report.add_argument("--test", metavar="FILE", help="also score the chosen model on this table")
+    _add(report, _groups, _seed, _runner, _data)
+
     front = command("front", "find the front", "front.csv, front.json, front.png, front.html and model.json")
     front.add_argument("--method", help=f"{_METHODS} (default: trace where it applies, else rm-meda)")
     front.add_argument("--effort", type=float, help="a multiple of the usual work (default: 1)")
@@ -77,10 +81,9 @@ def build_parser() -> Parser:
     validate.add_argument("--method", help=_METHODS)
     validate.add_argument("--rivals", action="store_true", help="also score the tuned ridge, mending and recalibration")
     validate.add_argument("--folds", type=int, metavar="N", help="default: 10")
-    validate.add_argument("--groups", metavar="COL", help="keep each value of this column in one fold")
     validate.add_argument("--position", type=float, help="the point judged, from 0 (MLE) to 1 (AUC end, the default)")
     validate.add_argument("--effort", type=float, help="of the search in each fold (default: 3,000 evaluations)")
-    _add(validate, _repeats, _level, _seed, _objectives, _search, _runner, _data)
+    _add(validate, _groups, _repeats, _level, _seed, _objectives, _search, _runner, _data)
 
     predict = command("predict", "predict with a saved model or front", "predictions.csv (default: standard output)")
     predict.add_argument("model", metavar="MODEL", help="a model.json or front.json")
@@ -112,6 +115,10 @@ def _add(parser: Parser, *groups: Any) -> None:
 
 def _seed(parser: Parser) -> None:
     parser.add_argument("--seed", type=int, metavar="N", help="default: 0")
+
+
+def _groups(parser: Parser) -> None:
+    parser.add_argument("--groups", metavar="COL", help="keep each value of this column in one fold")
 
 
 def _level(parser: Parser) -> None:

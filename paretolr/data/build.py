@@ -14,6 +14,7 @@ from paretolr.data.events import learn_classes
 from paretolr.data.formula import Formula, learn_design
 from paretolr.data.frames import in_row_order
 from paretolr.data.limits import check_size
+from paretolr.data.options import MODEL_OPTIONS, among
 from paretolr.data.outcome import Outcome
 from paretolr.data.parsing import parse_formula, split_formula
 from paretolr.data.schema import Schema
@@ -48,6 +49,7 @@ def learn_cases(
     if trials and (positive is not None or reference is not None):
         raise InputError("With trials= the outcome counts events, so positive= and reference= do not apply.")
 
+    options = among(locals(), MODEL_OPTIONS)
     names = list(table.frame.columns)
     categorical = [find_column(name, names) for name in as_list(categorical)]
     dropped = {find_column(name, names): "on request" for name in as_list(drop)}
@@ -97,7 +99,7 @@ def learn_cases(
         *doubts_about(table, columns, y, by_default),
     ]
     warn(*([f"Left out {describe_left_out(left_out)}."] if left_out else []), *doubts)
-    return dataclasses.replace(cases, left_out=dropped | left_out, notes=(*table.notes, *doubts))
+    return dataclasses.replace(cases, options=options, left_out=dropped | left_out, notes=(*table.notes, *doubts))
 
 
 def encode_cases(schema: Schema, table: Table) -> Cases:

@@ -57,5 +57,6 @@ def load(name: str, **options: Unpack[ReadOptions]) -> Dataset:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Dropped", ParetoWarning)  # known gaps; the account counts them
         cases = cases_of(Dataset.read(path, **(usual | options)))
-    table = dataclasses.replace(cases.table, source=name)
-    return Dataset(dataclasses.replace(cases, table=table, notes=(*cases.notes, f"Credit: {credit}.")))
+    note = f"Credit: {credit}."
+    table = dataclasses.replace(cases.table, source=name, notes=(*cases.table.notes, note))
+    return Dataset(dataclasses.replace(cases, table=table, notes=(*cases.notes, note)))

@@ -5,6 +5,7 @@ import functools
 import hashlib
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,7 @@ class Cases:
     steps: tuple[Step, ...] = ()
     left_out: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    options: dict[str, Any] = field(default_factory=dict)  # with which `learn_cases` made them from the table
     shrinkage: np.ndarray | None = None  # a ridge for each standardised term, which every fit of these cases takes
 
     def __len__(self) -> int:

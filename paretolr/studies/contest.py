@@ -4,8 +4,9 @@ import numpy as np
 
 from paretolr.objectives.catalogue import LOGL
 from paretolr.studies.crossed import CrossValidation
-from paretolr.studies.rivals import MLE, RECALIBRATED
+from paretolr.studies.rivals import MLE, RECALIBRATED, RIDGE
 
+_OVERFITTED_SLOPE = 0.8  # below this, risks are at least a quarter more extreme in log odds than they should be
 _ONE_STANDARD_ERROR = 0.6827  # as a two-sided level
 
 
@@ -26,6 +27,10 @@ def front_beaters(cv: CrossValidation) -> list[str]:
     return sorted(beaters, key=lambda name: -cv.rival_gains.loc[name, "logl"])
 
 
+def is_overfitted(cv: CrossValidation) -> bool:
+    return bool(cv.calibration_at(0)["slope"] < _OVERFITTED_SLOPE)
+
+
 def winner(cv: CrossValidation) -> str:
     """The simplest of the MLE and its rivals whose held-out logL is within one standard error of the best's."""
     logl = {MLE: cv.by_fold("logl")[:, 0]} | {
@@ -33,5 +38,7 @@ def winner(cv: CrossValidation) -> str:
     }
     if cv.gains.loc[cv.position, "gain_lower"] <= 0:
         logl.pop(RECALIBRATED, None)  # it exists for the sake of a ranking that did not hold up
+    if RIDGE in logl and (is_overfitted(cv) or cv.mle_diverges):
+        del logl[MLE]  # its folds vary so much that nothing could ever be shown better
     best = max(logl.values(), key=np.mean)
     return next(name for name, values in logl.items() if cv.interval(best - values, _ONE_STANDARD_ERROR)[1] <= 0)

@@ -32,6 +32,7 @@ class CrossValidation:
     position: float
     level: float
     l2: float  # on all the rows, if it is tuned
+    mle_diverges: bool
     rival_records: dict[int, RivalsRecord]  # empty unless rivals were asked for
 
     @property

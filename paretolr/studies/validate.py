@@ -80,7 +80,7 @@ def validate(
     level : float, default 0.95
         The intervals' confidence.
     effort : float, optional
-        Of the search in each fold, as in `explore`. By default each gets 3,000 evaluations, or 450 for
+        Of the search in each fold, as in `explore`. By default each gets 3,000 evaluations, or 380 for
         trace on 50,000 rows or more.
     n_jobs : int, default 1
         Processes on this machine; -1 for every core. The result does not depend on it.
@@ -148,6 +148,8 @@ def validate(
             "rivals", folds_alone, run_rivals, RivalsRecord, splits, {str(k): (k,) for k in by_fold}
         )
         others = dict(zip(by_fold, found_rivals, strict=True))
-    result = CrossValidation(splits, by_fold, settings, positions, position, level, found.sample.penalty.l2, others)
+    result = CrossValidation(
+        splits, by_fold, settings, positions, position, level, found.sample.penalty.l2, bool(found.diverging), others
+    )
     warn(*cautions(result))
     return Validation(result)

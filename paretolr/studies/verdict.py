@@ -2,11 +2,10 @@
 
 from paretolr.objectives.catalogue import AUC, LOGL, depends_on_ranking_alone
 from paretolr.objectives.titles import in_prose
-from paretolr.studies.contest import front_beaters, winner
+from paretolr.studies.contest import front_beaters, is_overfitted, winner
 from paretolr.studies.crossed import CrossValidation
 from paretolr.studies.rivals import CALLS, MLE, RIVAL_NAMES
 
-_OVERFITTED_SLOPE = 0.8  # below this, risks are at least a quarter more extreme in log odds than they should be
 _FEW_GROUPS = 5
 _WORSE = 0.01  # of the log loss; less is no difference in practice
 
@@ -48,16 +47,20 @@ def verdict(cv: CrossValidation) -> str:
     return " ".join(filter(None, [*sentences, *cautions(cv)]))
 
 
+def has_few_groups(cv: CrossValidation) -> bool:
+    return cv.splits.groups is not None and cv.splits.groups < _FEW_GROUPS
+
+
 def cautions(cv: CrossValidation) -> list[str]:
     """What weakens the verdict, or the model that it keeps."""
     found = []
-    if cv.splits.groups and cv.splits.groups < _FEW_GROUPS:
+    if has_few_groups(cv):
         found.append(f"There are only {cv.splits.groups} groups, too few to tell how a gain would hold in others.")
-    slope = cv.calibration_at(0)["slope"]
-    if slope < _OVERFITTED_SLOPE and (winner(cv) == MLE if cv.rivals else not improves(cv)):
+    if is_overfitted(cv) and not (cv.rivals or improves(cv)):
+        slope = cv.calibration_at(0)["slope"]
         remedy = (
             "use fewer predictors"
-            if cv.l2 or cv.rivals or cv.splits.cases.shrinkage is not None
+            if cv.l2 or cv.splits.cases.shrinkage is not None
             else "shrink it with l2='tuned', or use fewer predictors"
         )
         found.append(
@@ -100,6 +103,10 @@ def _about_rivals(cv: CrossValidation) -> str:
             f"{row['gain_upper']:+.4f}), and its log loss is {against_mle(change_in_loss(cv, row['logl']))}."
         )
     chosen = winner(cv)
+    if is_overfitted(cv):
+        sentences.append(
+            f"The MLE is overfitted: its held-out calibration slope is {cv.calibration_at(0)['slope']:.2f}."
+        )
     if chosen == MLE:
         return " ".join([*sentences, "No rival has clearly better risks. Keep the MLE."])
     call = f", {CALLS[chosen]}" if chosen in CALLS else ""

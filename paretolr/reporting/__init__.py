@@ -1,0 +1,1 @@
+"""`report`: every study in turn, one model chosen, and a page to hand to a colleague."""

@@ -1,0 +1,211 @@
+"""report, and its result."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from paretolr._display import Displayed, Summary, formatted
+from paretolr._errors import InputError, ParetoWarning, checks_options, warn
+from paretolr._files import File, PathLike, write_file
+from paretolr.data.build import learn_cases
+from paretolr.data.cases import Cases
+from paretolr.data.cells import as_list
+from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.sources import TableLike, cases_for, table_for
+from paretolr.fronts.front import Front
+from paretolr.models.maximum import maximize_or_penalize
+from paretolr.models.model import Model, model_record
+from paretolr.models.shrinkage import L2
+from paretolr.reporting.dossier import Dossier
+from paretolr.reporting.page import page
+from paretolr.reporting.wording import sentences
+from paretolr.search.explore import explore
+from paretolr.search.settings import checked_seed
+from paretolr.studies.evaluate import evaluate
+from paretolr.studies.evaluation import Evaluation
+from paretolr.studies.explain import explain
+from paretolr.studies.explanation import Explanation
+from paretolr.studies.runner import Client, Runner
+from paretolr.studies.validate import validate
+from paretolr.studies.validation import Validation
+
+_MOST_REPEATS = 5
+_HELD_OUT_CASES = 10_000  # repeats steady a small table's estimate, and add little beyond so many predictions
+
+
+@checks_options
+def report(
+    data: Dataset,
+    test: TableLike | None = None,
+    seed: int | None = 0,
+    *,
+    groups: str | ArrayLike | None = None,
+    n_jobs: int | None = 1,
+    client: Client | None = None,
+    out: PathLike | None = None,
+    progress: bool | None = None,
+) -> "Report":
+    """Explore, explain, mend, validate with rivals, and choose one model.
+
+    The choice is the simplest model whose cross-validated log loss is within one standard error of the best's,
+    as in `Validation.recommend`.
+
+    Parameters
+    ----------
+    data : Dataset
+        Rows that lack a predictor are kept, as under `impute=True`.
+    test : Dataset or table, optional
+        Rows on which the chosen model is then scored. They play no part in the choice.
+    seed : int or None, default 0
+        Fixes the result.
+    groups : str or array-like, optional
+        A column's name, or values, such as each row's centre. Each group stays in one fold, and a named column is
+        not a predictor unless the formula has it.
+    n_jobs, client, out, progress
+        As in `validate`.
+
+    Returns
+    -------
+    Report
+
+    Examples
+    --------
+    >>> result = plr.report(plr.load("framingham"))
+    >>> result.model.is_mle, result.save("report.html").name
+    (True, 'report.html')
+    """
+    seed = checked_seed(seed)
+    Runner(n_jobs, client, out, progress)  # a bad option must not cost a search
+    where: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "out": out, "progress": progress}
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", ParetoWarning)
+        data, groups = _prepared(cases_of(data), groups)
+        already = len(caught)  # the Dataset's own, which its account has
+        if test is not None:  # and neither must a bad table
+            cases_for(cases_of(data).schema, test)
+        l2: L2 = "tuned" if maximize_or_penalize(cases_of(data), 0).sample.penalty else 0.0
+        repeats = int(np.clip(round(_HELD_OUT_CASES / cases_of(data).weights.sum()), 1, _MOST_REPEATS))
+        check = validate(data, seed=seed, repeats=repeats, groups=groups, rivals=True, l2=l2, **where)
+        front = explore(data, seed=seed, l2=l2, progress=progress)
+        why = explain(data, seed, **where) if cases_of(data).is_binary else None
+        model = check.recommend(front)
+        scored = None if test is None else _tested(model, front.mle, test, groups)
+    said = dict.fromkeys(str(w.message) for w in caught[already:] if issubclass(w.category, ParetoWarning))
+    for other in caught:
+        if not issubclass(other.category, ParetoWarning):
+            warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+    warn(*said)
+    named = None if groups is None else repr(groups) if isinstance(groups, str) else "groups"
+    return Report(Dossier(data, front, why, check, model, scored, seed, named, tuple(said)))
+
+
+def _prepared(cases: Cases, groups: Any) -> tuple[Dataset, Any]:
+    """The table read again, unmended and with its gaps imputed; and the groups, for all of its rows."""
+    options: dict[str, Any] = cases.options | {"impute": True}
+    if isinstance(groups, str):
+        options["drop"] = list(dict.fromkeys([*as_list(options["drop"]), groups]))
+    whole = learn_cases(cases.table, **options)
+    if np.shape(groups) == (len(cases),) != (len(cases.table.frame),) and len(whole) != len(cases):
+        raise InputError(
+            f"The report keeps rows with gaps, so groups needs a value for all {len(cases.table.frame):,} rows."
+        )
+    return Dataset(whole), groups
+
+
+def _tested(model: Model, mle: Model, test: TableLike, groups: Any) -> Evaluation:
+    """By group too, if the test table has the column."""
+    has_groups = isinstance(groups, str) and table_for(model_record(model).schema, test).has(groups)
+    return evaluate(model, test, baseline=mle, groups=groups if has_groups else None)
+
+
+class Report(Displayed):
+    """The verdict, the chosen model and the evidence, from `plr.report`.
+
+    Parameters
+    ----------
+    dossier
+        Private: the constructor is not for direct use.
+    """
+
+    def __init__(self, dossier: Dossier) -> None:
+        self._dossier = dossier
+
+    @property
+    def verdict(self) -> str:
+        """Whether there is a real trade-off, what causes it, which model to use, and how that does on unseen rows."""
+        return " ".join(sentences(self._dossier))
+
+    @property
+    def model(self) -> Model:
+        """The chosen model, fitted on all the rows."""
+        return self._dossier.model
+
+    @property
+    def front(self) -> Front:
+        """The front of the unmended data."""
+        return self._dossier.front
+
+    @property
+    def explanation(self) -> Explanation | None:
+        """None with more than two classes."""
+        return self._dossier.explanation
+
+    @property
+    def validation(self) -> Validation:
+        """With its rivals."""
+        return self._dossier.validation
+
+    def to_frame(self) -> pd.DataFrame:
+        """The held-out comparison.
+
+        Returns
+        -------
+        DataFrame
+            A row for the MLE, the AUC end and each rival, as in `Validation.rivals`, and whether it is `chosen`.
+        """
+        table = self._dossier.comparison
+        return table.assign(chosen=table.index == self._dossier.chosen).reset_index()
+
+    def summary(self) -> Summary:
+        """The held-out comparison and the verdict.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and shows as a table in Jupyter.
+        """
+        table = self.to_frame()[["model", "auc", "gain", "log_loss", "slope", "ici"]].dropna(axis=1, how="all")
+        tables = {"Held out": formatted(table, {"gain": "+.4f", "slope": ".2f"}, ".4f")}
+        title = f"Report on {self.front.provenance.source}"
+        return Summary(title, {"Chosen": self._dossier.chosen}, tables, sentences(self._dossier))
+
+    def to_html(self) -> str:
+        """The whole page, which needs no network and holds no row of the data.
+
+        Returns
+        -------
+        str
+        """
+        with warnings.catch_warnings():
+            warnings.simplefilter(
+                "ignore", ParetoWarning
+            )  # they were given when the report was made, and are on the page
+            return page(self._dossier)
+
+    def save(self, path: File) -> Path:
+        """Write the page as a single file.
+
+        Parameters
+        ----------
+        path : str, path or open file
+            The HTML file.
+
+        Returns
+        -------
+        Path
+        """
+        return write_file(path, self.to_html())
