@@ -36,6 +36,12 @@ def rounded(value: float, within: float = 0.0) -> float:
     return next(near for digits in range(1, 18) if abs((near := float(f"{value:.{digits}g}")) - value) <= room)
 
 
+def plain(value: float, known: Distribution) -> float:
+    """One of the column's values, without the digits that make no difference on its scale."""
+    spread = float(np.ptp(known.quantile([0.25, 0.75])))
+    return rounded(value, min(spread, abs(value)) / 200) if spread else value
+
+
 def candidates(column: str, known: Distribution) -> list[Shape]:
     """The plain column comes first."""
     return [shape for odd in [None, *odd_values(known)] for shape in _scales(column, apart_from(known, odd), odd)]
@@ -45,11 +51,17 @@ def odd_values(known: Distribution) -> list[Odd]:
     if len(known) < 3:
         return []
     codes = _codes(known)
-    found = [Odd("code", tuple(group), stand_in=known.taking(~np.isin(known.values, group)).median) for group in codes]
+    found = [
+        Odd("code", tuple(group), stand_in=_middle(known.taking(~np.isin(known.values, group)))) for group in codes
+    ]
     if len(known) >= _MANY_VALUES:
         found += [odd for odd in _spike(known) if not any(odd.codes == other.codes for other in found)]
         found += _far(known, [code for group in codes for code in group])
     return found
+
+
+def _middle(known: Distribution) -> float:
+    return plain(known.median, known)
 
 
 def _codes(known: Distribution) -> list[list[float]]:
@@ -96,7 +108,7 @@ def _far(known: Distribution, codes: list[float]) -> list[Odd]:
     near = known.taking(~far)
     low = _between(x[x < near.values[0]].max(initial=-np.inf), near.values[0])
     high = _between(x[x > near.values[-1]].min(initial=np.inf), near.values[-1])
-    found = [Odd("far", (), low, high, near.median)]
+    found = [Odd("far", (), low, high, _middle(near))]
     sizes = [Distribution(np.abs(part.values), part.cases).median for part in (known.taking(far), near)]
     if far.sum() >= 5 and min(sizes) > 0:
         found.append(Odd("unit", (), low, high, factor=rounded(sizes[0] / sizes[1], 0.1 * sizes[0] / sizes[1])))

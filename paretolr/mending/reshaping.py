@@ -9,7 +9,7 @@ import numpy as np
 
 from paretolr.data.cases import Cases
 from paretolr.data.design import Factor, Term, Treatment, distinct_names
-from paretolr.mending.candidates import apart_from
+from paretolr.mending.candidates import apart_from, plain
 from paretolr.mending.columns import Column, is_plainly_a_code
 from paretolr.mending.evidence import Workbench
 from paretolr.mending.shapes import SCALE_NAMES, Shape, quoted, spelt
@@ -67,9 +67,10 @@ def choose_shapes(cases: Cases, columns: Sequence[Column], one_term: bool) -> li
 def _with_equivalent_value(column: Column, shape: Shape, slope: float, mark: float) -> Shape:
     """Without an indicator, the odd values are read as the ordinary value whose risk is nearest theirs."""
     assert shape.odd is not None
-    values = apart_from(column.known, shape.odd).quantile(np.linspace(0, 1, 41))
+    ordinary = apart_from(column.known, shape.odd)
+    values = ordinary.quantile(np.linspace(0, 1, 41))
     effects = slope * (shape.scaled(values) - shape.scaled(np.array(shape.odd.stand_in)))
-    stand_in = float(values[np.abs(effects - mark).argmin()])
+    stand_in = plain(float(values[np.abs(effects - mark).argmin()]), ordinary)
     return dataclasses.replace(shape, odd=dataclasses.replace(shape.odd, stand_in=stand_in))
 
 
