@@ -68,7 +68,7 @@ def front(
         bar.ax.ticklabel_format(useOffset=False, style="plain")
     if chance is not None:
         tested = _tested_front(chance, labelled.values())
-        _chance_band(ax, diagnosis_of(chance), float(np.ptp(tested.logl)), "Searched as briefly as chance")
+        _chance_band(ax, diagnosis_of(chance), float(np.ptp(tested.logl)), "Front at the chance fronts' budget")
     if chosen is not None:
         row = row_of(chosen, first)
         x, y = _mle_point(first, names) if row is None else next(iter(points.values()))[row, :2]
