@@ -26,6 +26,8 @@ def far_values(design: Design, columns: Columns, where: Callable[[int], str]) ->
         above = _LONG_TAIL if high - mean > _LONG_TAIL * (mean - low) else 1
         values = columns[name]
         far = (values <= low - below * (high - low)) | (values >= high + above * (high - low))
+        if design.mending and name in design.mending:
+            far &= ~np.isin(values, design.mending[name].marked)
         if far.any():
             first = int(far.argmax())
             others = f" and {counted(far.sum() - 1, 'other')}" if far.sum() > 1 else ""

@@ -9,6 +9,7 @@ import numpy as np
 
 from paretolr.data.cases import Cases
 from paretolr.data.design import Factor, Term, Treatment, distinct_names
+from paretolr.data.ranges import learn_ranges
 from paretolr.mending.candidates import apart_from, plain
 from paretolr.mending.columns import Column, is_plainly_a_code
 from paretolr.mending.evidence import Workbench
@@ -94,7 +95,11 @@ def reshaped(cases: Cases, choices: Sequence[Choice]) -> tuple[Cases, dict[str, 
     names = distinct_names([term.name for term in terms])
     terms = [dataclasses.replace(term, name=name) for term, name in zip(terms, names, strict=True)]
     treatments = {choice.column.name: treatment(choice) for choice in choices}
-    new = dataclasses.replace(design, factors=tuple(factors), terms=tuple(terms), mending=treatments)
+    # A code must not widen the range, or another wild value would pass for a known one.
+    ranges = design.ranges | learn_ranges(
+        {c.column.name: c.column.values[~np.isin(c.column.values, treatments[c.column.name].marked)] for c in choices}
+    )
+    new = dataclasses.replace(design, factors=tuple(factors), terms=tuple(terms), mending=treatments, ranges=ranges)
     return cases.under(new), {name: [names[j] for j in places] for name, places in curves.items()}
 
 
@@ -116,6 +121,7 @@ def treatment(choice: Choice) -> Treatment:
     steps = []
     if odd := shape.odd:
         fate = f"are divided by {spelt(odd.factor)}" if odd.kind == "unit" else f"are read as {odd.stand_in:.6g}"
+        fate += ", the value of nearest risk" * shape.is_marked
         steps.append(f"the {column.rows_with(odd)} {'get an effect of their own' if choice.marks else fate}")
     if shape.is_capped:
         steps.append(f"held between {spelt(shape.low)} and {spelt(shape.high)}")

@@ -188,3 +188,13 @@ def test_every_function_takes_a_mended_dataset(tmp_path, capsys):
     assert "mended" in plr.plot.explorer([plr.explore(DATA, effort=0.02), front], TABLE).to_html()
     assert main(["fit", "page_blocks", "--mend", "--no-curves", "--out", str(tmp_path)]) == 0
     assert len(plr.Model.load(tmp_path / "model.json").coef) == 11 and (tmp_path / "effects.png").exists()
+
+
+@pytest.mark.parametrize("curves", [False, True])
+def test_a_learned_code_does_not_hide_another_wild_value(curves):
+    table = plr.load("diabetes").to_frame()[["age", "glucose", "diabetes"]]
+    table.loc[::30, "age"] = 999
+    model = plr.fit(plr.mend(plr.Dataset.from_frame(table, "diabetes"), curves=curves))
+    assert warnings_of(model.predict_proba, table)[1] == []
+    with pytest.warns(plr.ParetoWarning, match="range of 21 to 81: 888"):
+        model.predict_proba(table.head(1).assign(age=888))
