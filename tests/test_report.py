@@ -33,7 +33,7 @@ def test_the_verdict_and_the_model(result):
         result.verdict.startswith("There is a real trade-off")
         and f"main cause is {HOSTILE} (101 rows hold 999" in result.verdict
     )
-    assert "one reshaped term for each column" in result.verdict and f"its AUC is {scores['auc']:.3f}" in result.verdict
+    assert "one term for each column" in result.verdict and f"its AUC is {scores['auc']:.3f}" in result.verdict
     assert scores["gain"] > 0.05 and result.model.n_obs == 3000 and np.isfinite(result.model.predict_proba(TEST)).all()
     assert result.to_frame().query("chosen")["auc"].item() == pytest.approx(result.model.held_out["auc"])
 

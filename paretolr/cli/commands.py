@@ -20,14 +20,14 @@ def report(given: Given) -> None:
     file_options = take(given, *FILE_OPTIONS)
     if "test" in given:
         given["test"] = table_for(cases_of(data).schema, given["test"], **file_options)
+    if not out:
+        warn("Nothing will be saved. --out DIR writes report.html and model.json.")
     print(data, end="\n\n", flush=True)
     result = plr.report(data, out=out, **given)
     if out:
         result.model.save(out / "model.json")
         result.save(out / "report.html")
     print(result)
-    if not out:
-        warn("Nothing was saved. --out DIR writes report.html and model.json.")
     say_where(out)
 
 

@@ -58,7 +58,9 @@ def predict(given: Given) -> None:
 def _standing(model: "plr.Model") -> list[str]:
     """What is known of a model that came from a front or a validation."""
     record = model_record(model)
-    return [record.held_out.verdict] if record.held_out else [] if record.solution else list(record.notes)
+    if record.held_out:
+        return ["The validation that chose it found this.", record.held_out.verdict]
+    return [] if record.solution else list(record.notes)
 
 
 def _predictions(model: "plr.Model", table: Table, rule: Given, given: Given) -> pd.DataFrame:

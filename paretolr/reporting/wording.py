@@ -13,7 +13,7 @@ from paretolr.studies.verdict import against_mle, has_few_groups
 MODEL_NAMES = {
     MLE: "the ordinary logistic model",
     RIDGE: "the logistic model with shrunk coefficients",
-    RESHAPED: "the mended model, which has one reshaped term for each column",
+    RESHAPED: "the mended model, which keeps one term for each column, reshaped where that helps",
     MENDED: "the mended model, which has smooth curves where the data support them",
     RECALIBRATED: "the best-ranking model, with its risks recalibrated",
 }

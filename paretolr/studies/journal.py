@@ -13,7 +13,6 @@ from paretolr._records import encode, load_record, save_record
 from paretolr.studies.identity import Identity, differences
 
 T = TypeVar("T")
-_REMEDY = "Choose another output folder, or delete that one."
 
 
 @dataclass(frozen=True)
@@ -39,17 +38,22 @@ class Journal:
         records = {name: load_record(path, {_kind(kind): kind}) for name, path in paths.items()}
         for path in paths.values():
             if json.loads(path.read_bytes()).get("study", self._stamp) != self._stamp:
-                raise InputError(f"{str(path)!r} is a run of another study. {_REMEDY}")
+                raise InputError(f"{str(path)!r} is a run of another study. {self._remedy()}")
         return records
 
     def keep(self, name: str, result: Any) -> None:
         save_record(self._folder / f"run-{name}.json", _kind(type(result)), result, study=self._checked_stamp())
 
+    def _remedy(self) -> str:
+        # One call may keep several studies side by side, so deleting this one alone would meet the next refusal.
+        return f"Choose another output folder, or start afresh by deleting {str(self._folder.parent)!r}."
+
     def _checked_stamp(self) -> str:
         stored = load_record(self._folder / "study.json", {"study": Study}).identity
         if changed := differences(self._identity, stored):
             raise InputError(
-                f"{str(self._folder)!r} holds runs of another study, which differs in {listed(changed)}. {_REMEDY}"
+                f"{str(self._folder)!r} holds runs of another study, which differs in {listed(changed)}. "
+                f"{self._remedy()}"
             )
         return hashlib.sha256(json.dumps(stored, sort_keys=True).encode()).hexdigest()
 
