@@ -13,6 +13,7 @@ from paretolr.search.run import Run
 from paretolr.search.settings import Settings
 
 _ROUNDING = 8 * np.finfo(float).eps
+_MANY_PAIRS = 1e9
 _AT_THE_LIMIT = (
     "Some rows differ by no more than rounding error, so an AUC recomputed from the coefficients may "
     "differ in its last digits. Centre any column that lies far from zero, and round computed ones."
@@ -26,7 +27,7 @@ def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
     assert mle.training is not None
     kept = np.ones(len(run.thetas), dtype=bool)
     if sample.is_binary:
-        safe = ~fragile(sample, run.thetas) | (run.thetas == run.anchor).all(axis=1)
+        safe = ~_fragile(sample, run.thetas) | (run.thetas == run.anchor).all(axis=1)
         # When most models are fragile the data are the cause, and dropping them would empty the front.
         if (~safe).sum() > max(10, len(safe) / 2) or not safe.any():
             notes.append(_AT_THE_LIMIT)
@@ -66,7 +67,14 @@ def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
     )
 
 
-def fragile(sample: Sample, thetas: np.ndarray) -> np.ndarray:
+def _fragile(sample: Sample, thetas: np.ndarray) -> np.ndarray:
+    # Among so many pairs one chance tie cannot be seen in a score. Ties that the data cause show in every model.
+    if (sample.counts > 0).sum(axis=1).prod() > _MANY_PAIRS and not _near_ties(sample, thetas[[0, -1]]).any():
+        return np.zeros(len(thetas), dtype=bool)
+    return _near_ties(sample, thetas)
+
+
+def _near_ties(sample: Sample, thetas: np.ndarray) -> np.ndarray:
     """Which models score an event and a different non-event closer than the rounding error in the user's units."""
     largest = np.maximum(sample.X.max(axis=0), -sample.X.min(axis=0)) * sample.scale + np.abs(sample.centre)
     errors = _ROUNDING * (np.abs(sample.to_user(thetas)) @ largest)

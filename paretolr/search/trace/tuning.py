@@ -80,8 +80,8 @@ TIGHTENING_MOVES = np.geomspace(1e-5, 0.5, 16)  # shares of the way to the neigh
 
 # Many rows. AUC is then nearly smooth, so a sample finds the way, and a few short walks on all rows correct it.
 MANY_ROWS = 50_000
-MANY_ROWS_EVALS = Range(640, 3000)
-MANY_ROWS_WORK = 1.2e8  # evaluations × rows, so that the time stays level until the least budget is reached
+MANY_ROWS_EVALS = Range(560, 3000)
+MANY_ROWS_WORK = 0.9e8  # evaluations × rows, so that the time stays level until the least budget is reached
 LIGHT_EVALS = 380  # for a validation's fold, which needs two rounds but only a few models between them
 PILOT_ROWS = 2000  # of each class
 PILOT_EVALS = 1000  # it need only find the right branch
