@@ -13,11 +13,13 @@ FIGURES = Path(__file__).parent.parent / "figures"
 
 
 def overview():
-    figure, (left, right) = new_figure(1, 2, (11.5, 4.1))
-    plr.plot.front(plr.compare(plr.load("diabetes"), seeds=5, n_jobs=-1), left)
-    left.set_title("diabetes: four searches, 20,000 evaluations each")
-    plr.plot.validation(plr.validate(plr.load("page_blocks"), n_jobs=-1), right)
-    right.set_title("page_blocks: a gain that survives")
+    """One real case, from a tall front to a mended model."""
+    data = plr.load("page_blocks")
+    figure, (left, right) = new_figure(1, 2, (11.5, 4.8))
+    plr.plot.front([plr.explore(data), plr.explore(plr.mend(data))], left, chance=plr.explain(data, n_jobs=-1))
+    left.set_title("page_blocks: a tall front, and the mended one", loc="left")
+    plr.plot.validation(plr.validate(data, rivals=True, repeats=2, n_jobs=-1), right)
+    right.set_title("Mending beats the whole front", loc="left")
     save_figure(figure, FIGURES / "overview.png")
 
 
