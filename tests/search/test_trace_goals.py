@@ -103,3 +103,12 @@ def test_umda_fits_more_terms_than_rows():
     with pytest.warns(plr.ParetoWarning, match="no maximum.*overfitted"):
         model = plr.fit(data, "umda-logl", max_iter=60)
     assert model.auc == 1 and not model.is_mle and not model.converged
+
+
+def test_ties_by_rounding_are_noticed_among_many_rows():
+    rng = np.random.default_rng(0)
+    X = np.exp(rng.standard_normal((35_000, 3)))
+    X = np.vstack([X, np.nextafter(X, np.inf)])  # each row has a twin that differs in its last bit
+    y = rng.random(len(X)) < 1 / (1 + X[:, 0] / X[:, 1])
+    with pytest.warns(plr.ParetoWarning, match="rounding error"):
+        plr.explore(plr.Dataset.from_arrays(X, y))
