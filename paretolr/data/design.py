@@ -175,6 +175,11 @@ def distinct_names(names: Sequence[str]) -> list[str]:
     return list(taken)
 
 
+def distinct_terms(terms: Sequence[Term]) -> tuple[Term, ...]:
+    names = distinct_names([term.name for term in terms])
+    return tuple(dataclasses.replace(term, name=name) for term, name in zip(terms, names, strict=True))
+
+
 def typed_columns(table: Table, kinds: Mapping[str, str]) -> dict[str, Any]:
     read = {"number": table.numbers, "category": table.labels}
     return {name: read[kind](find_column(name, table.frame.columns)) for name, kind in kinds.items()}

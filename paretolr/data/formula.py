@@ -11,7 +11,7 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr.data.cells import label
-from paretolr.data.design import Columns, Design, Factor, Term, distinct_names, filled
+from paretolr.data.design import Columns, Design, Factor, Term, distinct_terms, filled
 from paretolr.data.expressions import Categories
 from paretolr.data.gaps import learn_fills, with_indicators
 from paretolr.data.limits import check_size
@@ -73,9 +73,7 @@ def _expanded(formula: Formula, columns: Columns, weights: np.ndarray) -> tuple[
         check_size(len(weights), len(terms) + math.prod(map(len, choices)))
         for parts in itertools.product(*choices):
             terms.append(Term(":".join(name for name, _ in parts), tuple(part for _, part in parts)))
-    names = distinct_names([term.name for term in terms])
-    terms = [dataclasses.replace(term, name=name) for term, name in zip(terms, names, strict=True)]
-    return tuple(factor for factor, _ in learned), tuple(terms)
+    return tuple(factor for factor, _ in learned), distinct_terms(terms)
 
 
 def _learn_factor(factor: Factor, columns: Columns, weights: np.ndarray) -> tuple[Factor, int]:

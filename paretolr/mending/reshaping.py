@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr.data.cases import Cases
-from paretolr.data.design import Factor, Term, Treatment, distinct_names
+from paretolr.data.design import Factor, Term, Treatment, distinct_terms
 from paretolr.data.ranges import learn_ranges
 from paretolr.mending.candidates import apart_from, plain
 from paretolr.mending.columns import Column, is_plainly_a_code
@@ -92,15 +92,15 @@ def reshaped(cases: Cases, choices: Sequence[Choice]) -> tuple[Cases, dict[str, 
                 curves[choice.column.name] = range(len(terms), len(terms) + len(names))
             terms += [Term(name, ((len(factors), part),)) for part, name in enumerate(names)]
             factors.append(factor)
-    names = distinct_names([term.name for term in terms])
-    terms = [dataclasses.replace(term, name=name) for term, name in zip(terms, names, strict=True)]
     treatments = {choice.column.name: treatment(choice) for choice in choices}
     # A code must not widen the range, or another wild value would pass for a known one.
     ranges = design.ranges | learn_ranges(
         {c.column.name: c.column.values[~np.isin(c.column.values, treatments[c.column.name].marked)] for c in choices}
     )
-    new = dataclasses.replace(design, factors=tuple(factors), terms=tuple(terms), mending=treatments, ranges=ranges)
-    return cases.under(new), {name: [names[j] for j in places] for name, places in curves.items()}
+    new = dataclasses.replace(
+        design, factors=tuple(factors), terms=distinct_terms(terms), mending=treatments, ranges=ranges
+    )
+    return cases.under(new), {name: [new.terms[j].name for j in places] for name, places in curves.items()}
 
 
 def _factors(choice: Choice) -> Iterator[tuple[Factor, list[str]]]:
