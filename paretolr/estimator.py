@@ -15,13 +15,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from paretolr._errors import InputError, warn
 from paretolr._runtime import one_thread
-from paretolr.data.cases import Cases
-from paretolr.data.design import numeric_design
-from paretolr.data.limits import check_size
+from paretolr.data.design.design import numeric_design
+from paretolr.data.design.ranges import far_values, learn_ranges
+from paretolr.data.observations import Cases
 from paretolr.data.outcome import Outcome
-from paretolr.data.ranges import far_values, learn_ranges
 from paretolr.data.schema import Schema
-from paretolr.data.table import Table
+from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.table import Table
 from paretolr.fronts.front import Front
 from paretolr.models.maximum import maximize_or_penalize, maximum_of
 from paretolr.models.model import model_record

@@ -4,10 +4,10 @@ import paretolr as plr
 from paretolr._errors import warn
 from paretolr.cli.given import Given, take, take_dataset, take_folder
 from paretolr.cli.output import say_where, write_panels, write_plots, write_tables
-from paretolr.data.cells import parse_number
 from paretolr.data.dataset import cases_of
+from paretolr.data.new_tables import table_for
 from paretolr.data.options import FILE_OPTIONS, among
-from paretolr.data.sources import table_for
+from paretolr.data.tables.cells import parse_number
 
 _SEARCH_OPTIONS = ("method", "seed", "objectives", "l2", "time_limit", "space", "radius", "sigmas")
 

@@ -8,9 +8,9 @@ from paretolr._errors import InputError, check_choice, check_count, listed, warn
 from paretolr.cli.given import Given, take, take_choice, take_dataset, take_folder
 from paretolr.cli.output import say_where, write_plots, write_tables
 from paretolr.data.dataset import cases_of
+from paretolr.data.new_tables import table_for
 from paretolr.data.options import FILE_OPTIONS
-from paretolr.data.sources import table_for
-from paretolr.data.table import Table
+from paretolr.data.tables.table import Table
 from paretolr.fronts.front import front_record
 from paretolr.objectives.catalogue import built_in_extras, resolve_objectives
 from paretolr.search.interrupts import INTERRUPT

@@ -13,11 +13,11 @@ from paretolr._records import load_record
 from paretolr.cli.given import Given, is_bundled, take, take_choice, take_folder
 from paretolr.cli.output import say_where, write_tables
 from paretolr.data.bundled import bundled_path
-from paretolr.data.cells import parse_number
-from paretolr.data.design import distinct_names
+from paretolr.data.design.design import distinct_names
+from paretolr.data.new_tables import table_for
 from paretolr.data.options import FILE_OPTIONS
-from paretolr.data.sources import table_for
-from paretolr.data.table import Table, find_column
+from paretolr.data.tables.cells import parse_number
+from paretolr.data.tables.table import Table, find_column
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.model import model_record
 from paretolr.models.record import ModelRecord

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 
 from paretolr._errors import InputError, listed, warn
-from paretolr.data.cases import Cases
-from paretolr.data.cells import MISSING, as_list
-from paretolr.data.design import Columns, Factor, distinct_names, typed_columns
-from paretolr.data.doubts import doubts_about
-from paretolr.data.events import learn_classes
-from paretolr.data.formula import Formula, learn_design
-from paretolr.data.frames import in_row_order
-from paretolr.data.limits import check_size
+from paretolr.data.checks.dropped_rows import Usable
+from paretolr.data.checks.rejected_columns import check_no_total, check_numbers, unfit_reason
+from paretolr.data.checks.suspect_columns import doubts_about
+from paretolr.data.design.design import Columns, Factor, distinct_names, typed_columns
+from paretolr.data.design.formula import Formula, learn_design
+from paretolr.data.design.parsing import parse_formula, split_formula
+from paretolr.data.observations import Cases
 from paretolr.data.options import MODEL_OPTIONS, among
 from paretolr.data.outcome import Outcome
-from paretolr.data.parsing import parse_formula, split_formula
+from paretolr.data.outcome_classes import learn_classes
 from paretolr.data.schema import Schema
-from paretolr.data.screening import check_no_total, check_numbers, unfit_reason
-from paretolr.data.table import Table, find_column
-from paretolr.data.usable import Usable
+from paretolr.data.tables.cells import MISSING, as_list
+from paretolr.data.tables.frames import in_row_order
+from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.table import Table, find_column
 
 
 def learn_cases(

@@ -10,15 +10,15 @@ from paretolr._display import Displayed, Summary
 from paretolr._errors import InputError, check_choice, checks_options, counted
 from paretolr._files import File
 from paretolr.data.build import describe_left_out, learn_cases
-from paretolr.data.cases import Cases
-from paretolr.data.cells import as_list, label
-from paretolr.data.design import Design, distinct_names
-from paretolr.data.frames import Frame, as_array, as_frame, in_row_order, plain_frame
-from paretolr.data.gaps import describe_fills
-from paretolr.data.limits import check_size
+from paretolr.data.design.design import Design, distinct_names
+from paretolr.data.design.imputation import describe_fills
+from paretolr.data.observations import Cases
 from paretolr.data.options import FILE_OPTIONS, MODEL_OPTIONS, DecimalMark, Label, Markers, Names, among
 from paretolr.data.readers.files import open_table
-from paretolr.data.table import POSITION, Table, missing_markers
+from paretolr.data.tables.cells import as_list, label
+from paretolr.data.tables.frames import Frame, as_array, as_frame, in_row_order, plain_frame
+from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.table import POSITION, Table, missing_markers
 
 
 class Dataset(Displayed):

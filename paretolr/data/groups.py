@@ -5,9 +5,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError
-from paretolr.data.cases import Cases
-from paretolr.data.frames import in_row_order
-from paretolr.data.table import find_column
+from paretolr.data.observations import Cases
+from paretolr.data.tables.frames import in_row_order
+from paretolr.data.tables.table import find_column
 
 
 def groups_of(cases: Cases, groups: str | ArrayLike) -> pd.Categorical:

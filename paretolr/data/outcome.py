@@ -9,9 +9,9 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr._records import require
-from paretolr.data.cells import MISSING, MISSING_AMONG_NUMBERS, is_number, label, parse_number
 from paretolr.data.options import Label
-from paretolr.data.table import Table, find_column
+from paretolr.data.tables.cells import MISSING, MISSING_AMONG_NUMBERS, is_number, label, parse_number
+from paretolr.data.tables.table import Table, find_column
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import counted
-from paretolr.data.design import Columns, Design, complete_rows, take_rows
-from paretolr.data.gaps import unforeseen_gaps
-from paretolr.data.limits import check_size
+from paretolr.data.design.design import Columns, Design, complete_rows, take_rows
+from paretolr.data.design.imputation import unforeseen_gaps
+from paretolr.data.design.ranges import far_values
 from paretolr.data.outcome import Outcome
-from paretolr.data.ranges import far_values
-from paretolr.data.table import Table
+from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_count, counted, warn
 from paretolr._files import File, csv_text, write_file
 from paretolr._records import load_record, save_record
-from paretolr.data.design import distinct_names
+from paretolr.data.design.design import distinct_names
 from paretolr.fronts.indicators import Directions, Points, as_gains, gains_and_corner, nondominated
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import landmarks, locate

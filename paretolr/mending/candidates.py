@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from paretolr.data.cells import looks_like_a_code
-from paretolr.data.distribution import Distribution
+from paretolr.data.design.distribution import Distribution
+from paretolr.data.tables.cells import looks_like_a_code
 from paretolr.mending.shapes import Odd, Shape
 
 _MANY_VALUES = 7  # fewer, and a column is a score or a count whose scale says little

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr._errors import counted
-from paretolr.data.cases import Cases
-from paretolr.data.cells import looks_like_a_code
-from paretolr.data.distribution import Distribution
+from paretolr.data.design.distribution import Distribution
+from paretolr.data.observations import Cases
+from paretolr.data.tables.cells import looks_like_a_code
 from paretolr.mending.candidates import apart_from, candidates
 from paretolr.mending.shapes import Odd, Shape
 

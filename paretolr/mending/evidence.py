@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from paretolr._runtime import compiled
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 from paretolr.models.likelihood import gram
 from paretolr.models.newton import ascend
 from paretolr.objectives.kernels import exp_minus_abs

@@ -6,8 +6,8 @@ import dataclasses
 import numpy as np
 from scipy.special import chdtri, ndtri
 
-from paretolr.data.cases import Cases
-from paretolr.data.distribution import rank_cosines, rank_knots
+from paretolr.data.design.distribution import rank_cosines, rank_knots
+from paretolr.data.observations import Cases
 from paretolr.mending.columns import Column, free_columns, is_plainly_a_code
 from paretolr.mending.evidence import Workbench
 from paretolr.mending.findings import Finding

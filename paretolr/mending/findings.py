@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import counted
-from paretolr.data.cases import Cases
-from paretolr.data.distribution import Distribution
-from paretolr.data.gaps import weighted_median
+from paretolr.data.design.distribution import Distribution
+from paretolr.data.design.imputation import weighted_median
+from paretolr.data.observations import Cases
 from paretolr.mending.candidates import apart_from, odd_values, rounded
 from paretolr.mending.columns import Column, free_columns, is_likely_missing
 from paretolr.mending.reshaping import Choice

@@ -7,8 +7,8 @@ import numpy as np
 
 from paretolr._errors import InputError, checks_options
 from paretolr._runtime import one_thread
-from paretolr.data.cases import Cases
 from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.observations import Cases
 from paretolr.mending.columns import free_columns
 from paretolr.mending.reshaping import choose_shapes, reshaped, treatment
 from paretolr.mending.ridges import learn_ridges

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretolr.data.cases import Cases
-from paretolr.data.design import Factor, Term, Treatment, distinct_terms
-from paretolr.data.ranges import learn_ranges
+from paretolr.data.design.design import Factor, Term, Treatment, distinct_terms
+from paretolr.data.design.ranges import learn_ranges
+from paretolr.data.observations import Cases
 from paretolr.mending.candidates import apart_from, plain
 from paretolr.mending.columns import Column, is_plainly_a_code
 from paretolr.mending.evidence import Workbench

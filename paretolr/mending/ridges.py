@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 from paretolr.models.likelihood import Point, solve
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample

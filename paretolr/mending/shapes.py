@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from paretolr.data.cells import label
+from paretolr.data.tables.cells import label
 
 Scale = Literal["linear", "log", "sqrt", "asinh"]
 _SCALES: dict[str, Callable[[np.ndarray], np.ndarray]] = {"log": np.log, "sqrt": np.sqrt, "asinh": np.arcsinh}

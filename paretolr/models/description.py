@@ -5,7 +5,7 @@ from scipy.special import expit
 
 from paretolr._display import formatted
 from paretolr._errors import counted
-from paretolr.data.gaps import describe_fills
+from paretolr.data.design.imputation import describe_fills
 from paretolr.models.record import ModelRecord
 
 _HELD_OUT = {

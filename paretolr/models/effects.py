@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError
-from paretolr.data.cells import label
-from paretolr.data.design import Design
-from paretolr.data.table import Table
+from paretolr.data.design.design import Design
+from paretolr.data.tables.cells import label
+from paretolr.data.tables.table import Table
 from paretolr.models.prediction import log_odds
 from paretolr.models.record import ModelRecord
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 from paretolr.models.likelihood import Point
 from paretolr.models.maximum import Maximum
 from paretolr.models.provenance import Provenance

@@ -9,12 +9,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, listed
-from paretolr.data.cases import Cases
-from paretolr.data.cells import label
-from paretolr.data.design import numeric_design
+from paretolr.data.design.design import numeric_design
+from paretolr.data.observations import Cases
 from paretolr.data.options import Label
 from paretolr.data.outcome import Outcome
 from paretolr.data.schema import Schema
+from paretolr.data.tables.cells import label
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Training
 from paretolr.objectives.sample import Sample

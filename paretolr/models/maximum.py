@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr._errors import SeparationError, listed
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 from paretolr.models.newton import Ascent, ascend
 from paretolr.models.separation import diverging_terms, separates_all, separating_columns
 from paretolr.models.shrinkage import L2, penalized_sample

@@ -12,10 +12,10 @@ from paretolr._errors import InputError, check_choice, checks_options, warn
 from paretolr._files import File
 from paretolr._records import load_record, save_record
 from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.frames import in_row_order
+from paretolr.data.new_tables import TableLike, cases_for, table_for
 from paretolr.data.options import FILE_OPTIONS, DecimalMark, Label, Markers, among
-from paretolr.data.sources import TableLike, cases_for, table_for
-from paretolr.data.table import find_column
+from paretolr.data.tables.frames import in_row_order
+from paretolr.data.tables.table import find_column
 from paretolr.models.caution import with_caution
 from paretolr.models.decisions import Confusion, Priors, decide
 from paretolr.models.given import Coefficients, given_record

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit, logsumexp
 
 from paretolr._errors import InputError
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import AUC, LOGL, Objective, values_of
 from paretolr.objectives.measures import log_probabilities

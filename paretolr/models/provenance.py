@@ -7,7 +7,7 @@ from importlib import metadata
 from typing import Any
 
 from paretolr._version import __version__
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 
 
 @dataclass(frozen=True)

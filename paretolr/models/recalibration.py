@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import xlogy
 
 from paretolr._errors import InputError, counted
-from paretolr.data.cases import Cases
-from paretolr.data.design import Term, distinct_names
+from paretolr.data.design.design import Term, distinct_names
+from paretolr.data.observations import Cases
 from paretolr.models.caution import with_caution
 from paretolr.models.maximum import maximize_or_penalize
 from paretolr.models.monotone import rising_curve

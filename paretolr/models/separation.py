@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 from paretolr.models.likelihood import Point
 from paretolr.objectives.sample import Sample
 

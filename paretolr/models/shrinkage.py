@@ -11,7 +11,7 @@ import numpy as np
 
 from paretolr._errors import check_choice, check_number
 from paretolr._runtime import one_thread
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 from paretolr.models.newton import ascend
 from paretolr.objectives.sample import Sample
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr._runtime import compiled
-from paretolr.data.cases import Cases
-from paretolr.data.limits import check_size
+from paretolr.data.observations import Cases
+from paretolr.data.tables.limits import check_size
 from paretolr.objectives.penalty import Penalty
 
 

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import FuncFormatter
 
 from paretolr._errors import InputError, check_choice
-from paretolr.data.cells import as_list, label
 from paretolr.data.dataset import Dataset
+from paretolr.data.tables.cells import as_list, label
 from paretolr.mending.findings import Finding
 from paretolr.models.effects import Effect, effects_of
 from paretolr.models.inference import normal_quantile

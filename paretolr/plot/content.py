@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import expit
 
 from paretolr._errors import InputError
-from paretolr.data.cases import Cases
-from paretolr.data.distribution import Distribution
-from paretolr.data.sources import cases_for
+from paretolr.data.design.distribution import Distribution
+from paretolr.data.new_tables import cases_for
+from paretolr.data.observations import Cases
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import gains_and_corner
 from paretolr.fronts.record import FrontRecord

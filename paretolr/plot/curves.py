@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 from scipy.special import expit
 
 from paretolr._errors import check_count
-from paretolr.data.cells import as_list
+from paretolr.data.tables.cells import as_list
 from paretolr.models.inference import normal_quantile
 from paretolr.objectives import measures
 from paretolr.objectives.catalogue import AUC

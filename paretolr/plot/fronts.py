@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from paretolr._errors import InputError, check_choice
-from paretolr.data.cells import as_list
+from paretolr.data.tables.cells import as_list
 from paretolr.fronts.front import Front, front_record
 from paretolr.models.model import Model
 from paretolr.objectives.scorer import score_one

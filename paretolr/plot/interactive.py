@@ -12,7 +12,7 @@ from typing import Any
 from paretolr._errors import InputError
 from paretolr._files import File, write_file
 from paretolr._records import encode
-from paretolr.data.sources import TableLike
+from paretolr.data.new_tables import TableLike
 from paretolr.fronts.front import Front, front_record
 from paretolr.models.model import Model
 from paretolr.objectives.catalogue import judged_objective

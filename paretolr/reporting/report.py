@@ -12,10 +12,10 @@ from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, ParetoWarning, checks_options, warn
 from paretolr._files import File, PathLike, write_file
 from paretolr.data.build import learn_cases
-from paretolr.data.cases import Cases
-from paretolr.data.cells import as_list
 from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.sources import TableLike, cases_for, table_for
+from paretolr.data.new_tables import TableLike, cases_for, table_for
+from paretolr.data.observations import Cases
+from paretolr.data.tables.cells import as_list
 from paretolr.fronts.front import Front
 from paretolr.models.maximum import maximize_or_penalize
 from paretolr.models.model import Model, model_record

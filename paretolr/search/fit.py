@@ -5,8 +5,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from paretolr._errors import InputError, SeparationError, check_choice, check_count, check_number, checks_options, warn
-from paretolr.data.cases import Cases
 from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.observations import Cases
 from paretolr.models.caution import with_caution
 from paretolr.models.fitted import newton_record, solved_record
 from paretolr.models.given import Coefficients, given_record

@@ -10,9 +10,9 @@ import numpy as np
 from paretolr._errors import InputError, check_count, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
-from paretolr.data.cases import Cases
-from paretolr.data.cells import as_list
 from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.observations import Cases
+from paretolr.data.tables.cells import as_list
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, checks_options, warn
-from paretolr.data.cases import Cases
-from paretolr.data.cells import as_list
 from paretolr.data.groups import groups_of
-from paretolr.data.sources import TableLike, cases_for
+from paretolr.data.new_tables import TableLike, cases_for
+from paretolr.data.observations import Cases
+from paretolr.data.tables.cells import as_list
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.selection import landmarks
 from paretolr.models.inference import FRACTIONAL_WEIGHTS, normal_quantile

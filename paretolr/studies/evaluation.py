@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_count, counted
-from paretolr.data.cells import as_list
+from paretolr.data.tables.cells import as_list
 from paretolr.objectives import measures
 from paretolr.studies.trial import Trial
 

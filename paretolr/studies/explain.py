@@ -7,8 +7,8 @@ import numpy as np
 from paretolr._errors import check_count, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
-from paretolr.data.cases import Cases
 from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.observations import Cases
 from paretolr.mending.faults import find_faults
 from paretolr.mending.mend import check_two_classes
 from paretolr.mending.reshaping import Choice, reshaped

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr._records import require
-from paretolr.data.design import Design
+from paretolr.data.design.design import Design
 from paretolr.fronts.selection import rows_at
 from paretolr.models.maximum import maximize_or_penalize
 from paretolr.models.prediction import linear_predictors, scores_on

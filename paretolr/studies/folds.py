@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, check_count, counted, warn
-from paretolr.data.cases import Cases
 from paretolr.data.groups import groups_of
-from paretolr.data.limits import MAX_ROWS
+from paretolr.data.observations import Cases
+from paretolr.data.tables.limits import MAX_ROWS
 from paretolr.objectives.sample import distinct_rows
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from paretolr._runtime import one_thread
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 from paretolr.models.maximum import maximize_or_penalize
 from paretolr.objectives.catalogue import Measure, Objective
 from paretolr.objectives.scorer import Scorer

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 from paretolr.mending.mend import Mend
 from paretolr.models.maximum import Maximum, maximum_of
 from paretolr.studies.fold import FoldModels

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from paretolr._errors import InputError
-from paretolr.data.cases import Cases
+from paretolr.data.observations import Cases
 from paretolr.models.prediction import log_odds, scores_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import AUC, BRIER, LOGL, Objective, depends_on_ranking_alone

@@ -3,10 +3,10 @@
 import io
 from typing import Any
 
-from paretolr.data.frames import plain_frame
-from paretolr.data.limits import check_cells
 from paretolr.data.readers.libraries import reading
-from paretolr.data.table import Table
+from paretolr.data.tables.frames import plain_frame
+from paretolr.data.tables.limits import check_cells
+from paretolr.data.tables.table import Table
 
 
 def read_parquet(raw: bytes) -> Table:

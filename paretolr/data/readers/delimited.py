@@ -14,10 +14,10 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, counted
-from paretolr.data.cells import are_lists, clean, decimal_mark, in_order, is_number, parse_number
-from paretolr.data.limits import check_size
 from paretolr.data.readers.header import Header, Lines, find_header
-from paretolr.data.table import LINE, Table
+from paretolr.data.tables.cells import are_lists, clean, decimal_mark, in_order, is_number, parse_number
+from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.table import LINE, Table
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -11,14 +11,14 @@ import pandas as pd
 
 from paretolr._errors import InputError, check_choice, check_count
 from paretolr._files import File, is_file, read_file, shown_name
-from paretolr.data.limits import check_file_size
 from paretolr.data.readers.columnar import read_feather, read_parquet
 from paretolr.data.readers.delimited import read_delimited
 from paretolr.data.readers.header import is_unnamed
 from paretolr.data.readers.kinds import unpacked
 from paretolr.data.readers.labelled import read_sas, read_spss, read_stata
 from paretolr.data.readers.sheets import WORKBOOK_KINDS, read_sheet
-from paretolr.data.table import Table, missing_markers
+from paretolr.data.tables.limits import check_file_size
+from paretolr.data.tables.table import Table, missing_markers
 
 
 def open_table(

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from paretolr._errors import InputError, listed
-from paretolr.data.cells import MISSING, is_number
+from paretolr.data.tables.cells import MISSING, is_number
 
 Lines = list[tuple[int, list[str]]]  # each row's line number, from 1, and its cells
 _GAPS = frozenset(MISSING)

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import IO, Any
 
 from paretolr._errors import InputError, listed
-from paretolr.data.limits import check_file_size
+from paretolr.data.tables.limits import check_file_size
 
 # Text can start with any letters, so these count only if control characters follow.
 _BINARY = {

@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from paretolr._errors import InputError
-from paretolr.data.cells import clean, label
-from paretolr.data.frames import plain_frame
-from paretolr.data.limits import check_cells
 from paretolr.data.readers.libraries import reading
-from paretolr.data.table import POSITION, Table
+from paretolr.data.tables.cells import clean, label
+from paretolr.data.tables.frames import plain_frame
+from paretolr.data.tables.limits import check_cells
+from paretolr.data.tables.table import POSITION, Table
 
 
 def read_stata(raw: bytes) -> Table:

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import check_choice, listed
-from paretolr.data.cells import label, looks_like_a_code
-from paretolr.data.limits import check_cells
 from paretolr.data.readers.header import find_header
 from paretolr.data.readers.libraries import reading
 from paretolr.data.readers.workbooks import Merge, Ods, Percent, Workbook, Xls, Xlsx
-from paretolr.data.table import LINE, Table
+from paretolr.data.tables.cells import label, looks_like_a_code
+from paretolr.data.tables.limits import check_cells
+from paretolr.data.tables.table import LINE, Table
 
 _WORKBOOKS: dict[str, tuple[Callable[[bytes], Workbook], str | None]] = {
     "xlsx": (Xlsx, "openpyxl"),

@@ -14,7 +14,7 @@ from xml.etree import ElementTree
 
 import pandas as pd
 
-from paretolr.data.limits import check_cells
+from paretolr.data.tables.limits import check_cells
 
 Cell = tuple[int, int, Any]  # row and column, from 1, and the value
 Merge = tuple[int, int, int]  # first row, last row and first column

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from paretolr._errors import InputError
-from paretolr.data.design import Factor
-from paretolr.data.expressions import swap_backticks
-from paretolr.data.formula import Formula
-from paretolr.data.limits import MAX_TERMS, check_size
-from paretolr.data.table import find_column
+from paretolr.data.design.design import Factor
+from paretolr.data.design.expressions import swap_backticks
+from paretolr.data.design.formula import Formula
+from paretolr.data.tables.limits import MAX_TERMS, check_size
+from paretolr.data.tables.table import find_column
 
 _MOST_PRODUCTS = 2_000_000  # that formulaic may form on its way to the terms, in some seconds
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, counted, listed
-from paretolr.data.design import Columns, complete_rows
-from paretolr.data.gaps import differ_clearly
-from paretolr.data.limits import MAX_CLASSES
+from paretolr.data.design.design import Columns, complete_rows
+from paretolr.data.design.imputation import differ_clearly
 from paretolr.data.outcome import Outcome, read_classes
-from paretolr.data.table import Table
+from paretolr.data.tables.limits import MAX_CLASSES
+from paretolr.data.tables.table import Table
 
 _NOTABLE_P = 0.01
 

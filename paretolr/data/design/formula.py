@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, listed
-from paretolr.data.cells import label
-from paretolr.data.design import Columns, Design, Factor, Term, distinct_terms, filled
-from paretolr.data.expressions import Categories
-from paretolr.data.gaps import learn_fills, with_indicators
-from paretolr.data.limits import check_size
-from paretolr.data.ranges import learn_ranges
-from paretolr.data.table import Table
+from paretolr.data.design.design import Columns, Design, Factor, Term, distinct_terms, filled
+from paretolr.data.design.expressions import Categories
+from paretolr.data.design.imputation import learn_fills, with_indicators
+from paretolr.data.design.ranges import learn_ranges
+from paretolr.data.tables.cells import label
+from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.table import Table
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, listed, warn
-from paretolr.data.cells import label
-from paretolr.data.limits import check_cells, check_size
-from paretolr.data.table import LINE, POSITION
+from paretolr.data.tables.cells import label
+from paretolr.data.tables.limits import check_cells, check_size
+from paretolr.data.tables.table import LINE, POSITION
 
 
 class ArrowTable(Protocol):

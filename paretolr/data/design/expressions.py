@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, listed
-from paretolr.data.cells import label, parse_number
-from paretolr.data.transforms import TRANSFORMS, learn_state, transformed
+from paretolr.data.design.transforms import TRANSFORMS, learn_state, transformed
+from paretolr.data.tables.cells import label, parse_number
 
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,

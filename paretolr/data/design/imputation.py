@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import chdtrc, xlogy
 
 from paretolr._errors import counted
-from paretolr.data.design import Columns, Design, Factor, Fill, Term, distinct_names
+from paretolr.data.design.design import Columns, Design, Factor, Fill, Term, distinct_names
 
 _CLEAR_P = 0.001
 _ENOUGH_OF_EACH_CLASS = 5  # cases among the gaps, to estimate an indicator's coefficient

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from paretolr._errors import counted
-from paretolr.data.design import Columns, Design
+from paretolr.data.design.design import Columns, Design
 
 _LONG_TAIL = 4  # a side this many times longer than the other is a tail, which new rows outrun by as many ranges
 

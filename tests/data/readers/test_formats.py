@@ -17,7 +17,7 @@ import xlwt
 from odf import opendocument, table, text
 
 import paretolr as plr
-from paretolr.data import limits
+from paretolr.data.tables import limits
 from tests.helpers import ROOT
 
 BASE = pd.read_csv(ROOT / "tests/cases/base.csv")

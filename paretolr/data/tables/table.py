@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, listed
-from paretolr.data.cells import (
+from paretolr.data.tables.cells import (
     MISSING,
     MISSING_AMONG_NUMBERS,
     as_list,

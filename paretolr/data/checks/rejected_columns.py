@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError
-from paretolr.data.cells import are_lists, is_non_answer, label, parse_number
 from paretolr.data.readers.header import is_unnamed
-from paretolr.data.table import Table
+from paretolr.data.tables.cells import are_lists, is_non_answer, label, parse_number
+from paretolr.data.tables.table import Table
 
 _DATE = re.compile(
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}"

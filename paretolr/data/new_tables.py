@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 from paretolr._errors import InputError, listed
 from paretolr._files import File, is_file
 from paretolr.data.build import encode_cases
-from paretolr.data.cases import Cases
-from paretolr.data.cells import MISSING
 from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.frames import Frame, as_array, as_frame, plain_frame
+from paretolr.data.observations import Cases
 from paretolr.data.readers.files import open_table
 from paretolr.data.schema import Schema
-from paretolr.data.table import Table, find_column, missing_markers
+from paretolr.data.tables.cells import MISSING
+from paretolr.data.tables.frames import Frame, as_array, as_frame, plain_frame
+from paretolr.data.tables.table import Table, find_column, missing_markers
 
 TableLike: TypeAlias = Frame | Dataset | Table | File | Mapping[str, ArrayLike] | ArrayLike
 

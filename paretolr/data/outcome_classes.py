@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from paretolr._errors import InputError, listed
-from paretolr.data.cells import is_non_answer, label, looks_like_a_code, parse_number
-from paretolr.data.limits import MAX_CLASSES
 from paretolr.data.options import Label
 from paretolr.data.outcome import Outcome, class_key, read_classes
-from paretolr.data.table import Table
+from paretolr.data.tables.cells import is_non_answer, label, looks_like_a_code, parse_number
+from paretolr.data.tables.limits import MAX_CLASSES
+from paretolr.data.tables.table import Table
 
 _EVENTS = {
     *("true", "yes", "pos", "positive", "case", "event", "present", "detected", "checked", "ticked", "selected"),

@@ -11,9 +11,9 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr._records import require
-from paretolr.data.cells import factorized, label
-from paretolr.data.expressions import Categories, Expression
-from paretolr.data.table import Table, find_column
+from paretolr.data.design.expressions import Categories, Expression
+from paretolr.data.tables.cells import factorized, label
+from paretolr.data.tables.table import Table, find_column
 
 Columns = Mapping[str, Any]  # float arrays and pandas Categoricals, by name
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from paretolr.data.distribution import rank_cosines, rank_knots
+from paretolr.data.design.distribution import rank_cosines, rank_knots
 
 TRANSFORMS = ["center", "scale", "standardize", "poly", "bs", "cr", "curve"]
 _SIZES = {"poly": ["degree"], "bs": ["df", "knots", "degree"], "cr": ["df"]}  # their first arguments after the column

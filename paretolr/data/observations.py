@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError
-from paretolr.data.design import Columns, Design, typed_columns
-from paretolr.data.formula import Formula, learn_design
-from paretolr.data.redundancy import redundant_terms
+from paretolr.data.design.collinearity import redundant_terms
+from paretolr.data.design.design import Columns, Design, typed_columns
+from paretolr.data.design.formula import Formula, learn_design
 from paretolr.data.schema import Schema
-from paretolr.data.table import Table
+from paretolr.data.tables.table import Table
 
 Step = Callable[["Cases"], "Cases"]  # learns from the cases, and gives them back under a new design
 

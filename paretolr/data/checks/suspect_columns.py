@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import listed
-from paretolr.data.cells import label, looks_like_a_code
-from paretolr.data.design import Columns
-from paretolr.data.table import Table
+from paretolr.data.design.design import Columns
+from paretolr.data.tables.cells import label, looks_like_a_code
+from paretolr.data.tables.table import Table
 
 _WEIGHT_NAME = re.compile(
     r"_?freq_?|[fp]weights?|w(g|gh)?ts|(case|samp(le|ling)?|survey|freq)[ _.-]?(weights?|wg?t)", re.IGNORECASE

@@ -1,0 +1,1 @@
+"""Which columns are rejected, which are only suspect, and which rows are dropped."""
