@@ -18,8 +18,8 @@ from benchmarks.best_known import dataset, entries, share
 from benchmarks.common import numpy_objectives, show
 from paretolr._runtime import one_thread
 from paretolr.data.dataset import cases_of
-from paretolr.models.maximum import maximum_of
-from paretolr.models.rescaling import rescaled
+from paretolr.models.fitting.maximum import maximum_of
+from paretolr.models.fitting.rescaling import rescaled
 from paretolr.objectives.catalogue import AUC, LOGL
 from paretolr.plot.saving import new_figure, save_figure
 from paretolr.plot.style import finish, styles

@@ -23,10 +23,10 @@ from paretolr.data.schema import Schema
 from paretolr.data.tables.limits import check_size
 from paretolr.data.tables.table import Table
 from paretolr.fronts.front import Front
-from paretolr.models.maximum import maximize_or_penalize, maximum_of
+from paretolr.models.fitting.maximum import maximize_or_penalize, maximum_of
+from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import model_record
 from paretolr.models.prediction import linear_predictors
-from paretolr.models.shrinkage import L2
 from paretolr.objectives.catalogue import Objective
 from paretolr.search.explore import search
 from paretolr.search.settings import Method, Settings

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr._records import require
-from paretolr.models.caution import with_caution
+from paretolr.models.calibrating.caution import with_caution
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord
 

@@ -8,8 +8,8 @@ from scipy.special import expit
 
 from paretolr._runtime import compiled
 from paretolr.data.observations import Cases
-from paretolr.models.likelihood import gram
-from paretolr.models.newton import ascend
+from paretolr.models.fitting.likelihood import gram
+from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.kernels import exp_minus_abs
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample

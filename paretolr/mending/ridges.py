@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from paretolr.data.observations import Cases
-from paretolr.models.likelihood import Point, solve
+from paretolr.models.fitting.likelihood import Point, solve
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample
 

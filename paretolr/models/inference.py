@@ -9,9 +9,9 @@ from scipy.special import chdtrc, ndtr, ndtri
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_number, warn
 from paretolr.data.dataset import mending_table
-from paretolr.models.description import curve_table, model_facts
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Solution, Training
+from paretolr.models.summary import curve_table, model_facts
 
 NOT_MLE = (
     "Standard errors, p-values and confidence intervals hold only for the unpenalised maximum-likelihood "

@@ -16,13 +16,13 @@ from paretolr.data.new_tables import TableLike, cases_for, table_for
 from paretolr.data.options import FILE_OPTIONS, DecimalMark, Label, Markers, among
 from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.table import find_column
-from paretolr.models.caution import with_caution
-from paretolr.models.decisions import Confusion, Priors, decide
-from paretolr.models.given import Coefficients, given_record
+from paretolr.models.calibrating.caution import with_caution
+from paretolr.models.calibrating.recalibration import Way, recalibrated
+from paretolr.models.classification import Confusion, Priors, decide
+from paretolr.models.fitting.maximum import maximize_or_penalize
+from paretolr.models.from_coefficients import Coefficients, given_record
 from paretolr.models.inference import Inference, normal_quantile, why_no_inference
-from paretolr.models.maximum import maximize_or_penalize
 from paretolr.models.prediction import log_odds, probabilities, wald_bounds, with_gaps
-from paretolr.models.recalibration import Way, recalibrated
 from paretolr.models.record import ModelRecord
 
 

@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 
 from paretolr._records import require
 from paretolr.data.schema import Schema
-from paretolr.models.likelihood import gram, null_logl
+from paretolr.models.fitting.likelihood import gram, null_logl
 from paretolr.models.provenance import Provenance
 from paretolr.objectives.sample import Sample, are_fractional
 from paretolr.objectives.scorer import score_one

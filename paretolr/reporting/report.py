@@ -17,9 +17,9 @@ from paretolr.data.new_tables import TableLike, cases_for, table_for
 from paretolr.data.observations import Cases
 from paretolr.data.tables.cells import as_list
 from paretolr.fronts.front import Front
-from paretolr.models.maximum import maximize_or_penalize
+from paretolr.models.fitting.maximum import maximize_or_penalize
+from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import Model, model_record
-from paretolr.models.shrinkage import L2
 from paretolr.reporting.dossier import Dossier
 from paretolr.reporting.page import page
 from paretolr.reporting.wording import sentences

@@ -8,8 +8,8 @@ side, only an arc whose AUC beats all nearer ones can be on the front, and its b
 import numpy as np
 
 from paretolr._errors import InputError
-from paretolr.models.rescaling import rescaled, reversed_ranking
-from paretolr.models.resistant import typical_values
+from paretolr.models.fitting.rescaling import rescaled, reversed_ranking
+from paretolr.models.fitting.resistant import typical_values
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run
 

@@ -13,8 +13,8 @@ from paretolr._runtime import one_thread, progress_bar
 from paretolr.data.dataset import Dataset, cases_of
 from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord
-from paretolr.models.maximum import Maximum, maximum_of
-from paretolr.models.shrinkage import L2
+from paretolr.models.fitting.maximum import Maximum, maximum_of
+from paretolr.models.fitting.ridge import L2
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
 from paretolr.search.exact import check_exact, exact
 from paretolr.search.interrupts import catching_interrupts

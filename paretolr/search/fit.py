@@ -7,16 +7,16 @@ import numpy as np
 from paretolr._errors import InputError, SeparationError, check_choice, check_count, check_number, checks_options, warn
 from paretolr.data.dataset import Dataset, cases_of
 from paretolr.data.observations import Cases
-from paretolr.models.caution import with_caution
-from paretolr.models.fitted import newton_record, solved_record
-from paretolr.models.given import Coefficients, given_record
-from paretolr.models.likelihood import Point
-from paretolr.models.maximum import maximize
+from paretolr.models.calibrating.caution import with_caution
+from paretolr.models.fitting.likelihood import Point
+from paretolr.models.fitting.maximum import maximize
+from paretolr.models.fitting.newton import STEPS, empirical_logit_start
+from paretolr.models.fitting.ridge import L2, checked_l2, penalized_sample
+from paretolr.models.from_coefficients import Coefficients, given_record
+from paretolr.models.from_solver import newton_record, solved_record
 from paretolr.models.model import Model
-from paretolr.models.newton import STEPS, empirical_logit_start
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord
-from paretolr.models.shrinkage import L2, checked_l2, penalized_sample
 from paretolr.objectives.sample import Sample
 from paretolr.search.settings import checked_seed
 

@@ -11,8 +11,8 @@ from pymoo.core.problem import Problem
 from paretolr._errors import check_choice, check_number, warn
 from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset, cases_of
-from paretolr.models.maximum import maximize
-from paretolr.models.shrinkage import L2, checked_l2, penalized_sample
+from paretolr.models.fitting.maximum import maximize
+from paretolr.models.fitting.ridge import L2, checked_l2, penalized_sample
 from paretolr.objectives.catalogue import Objective, resolve_objectives
 from paretolr.objectives.scorer import Scorer
 from paretolr.search.space import SPACES, Space, SpaceName

@@ -4,8 +4,8 @@ import numpy as np
 
 from paretolr._runtime import each
 from paretolr.fronts.record import FrontRecord, Snapshot
-from paretolr.models.fitted import newton_record
-from paretolr.models.maximum import Maximum
+from paretolr.models.fitting.maximum import Maximum
+from paretolr.models.from_solver import newton_record
 from paretolr.models.provenance import Provenance
 from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import Scorer, blocks

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union, get_args
 from paretolr._errors import InputError, check_choice, check_count, check_number
 from paretolr.data.observations import Cases
 from paretolr.data.tables.cells import as_list
-from paretolr.models.shrinkage import L2, checked_l2
+from paretolr.models.fitting.ridge import L2, checked_l2
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives
 from paretolr.search.space import SPACES
 from paretolr.search.trace.goal import fit_first

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from paretolr._runtime import one_thread
-from paretolr.models.likelihood import Point
-from paretolr.models.resistant import resistant_fits, typical_values
+from paretolr.models.fitting.likelihood import Point
+from paretolr.models.fitting.resistant import resistant_fits, typical_values
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run, Stop

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from paretolr._records import require
-from paretolr.models.newton import ascend
+from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.objectives.sample import Sample, are_fractional
 from paretolr.search.run import Run, Stop

@@ -9,9 +9,9 @@ from paretolr._runtime import one_thread
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import rows_at
 from paretolr.mending.mend import unmended
-from paretolr.models.fitted import newton_record
+from paretolr.models.calibrating.recalibration import recalibrated
+from paretolr.models.from_solver import newton_record
 from paretolr.models.provenance import Provenance
-from paretolr.models.recalibration import recalibrated
 from paretolr.models.record import HeldOut, ModelRecord
 from paretolr.studies.contest import winner
 from paretolr.studies.crossed import CrossValidation, Predictions

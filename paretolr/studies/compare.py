@@ -16,8 +16,8 @@ from paretolr.data.tables.cells import as_list
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord
-from paretolr.models.maximum import maximum_of
-from paretolr.models.shrinkage import L2
+from paretolr.models.fitting.maximum import maximum_of
+from paretolr.models.fitting.ridge import L2
 from paretolr.objectives.catalogue import Objective
 from paretolr.search.exact import check_exact
 from paretolr.search.explore import search, warm_up

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, listed
-from paretolr.models.monotone import rising_curve
+from paretolr.models.calibrating.monotone import rising_curve
 from paretolr.models.prediction import as_scores, linear_predictors
 from paretolr.models.record import Recalibration
 from paretolr.objectives import measures

@@ -12,7 +12,7 @@ from paretolr.data.observations import Cases
 from paretolr.mending.faults import find_faults
 from paretolr.mending.mend import check_two_classes
 from paretolr.mending.reshaping import Choice, reshaped
-from paretolr.models.maximum import maximize_or_penalize
+from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.objectives.sample import Sample
 from paretolr.search.settings import checked_seed
 from paretolr.studies.chance import HeightsRecord, heights, redrawn, search_budget

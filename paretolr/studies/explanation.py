@@ -13,7 +13,7 @@ from paretolr._errors import check_choice
 from paretolr._runtime import one_thread
 from paretolr.mending.findings import Finding, risk_profile, suspect_values
 from paretolr.mending.reshaping import reshaped
-from paretolr.models.maximum import Maximum, maximize_or_penalize
+from paretolr.models.fitting.maximum import Maximum, maximize_or_penalize
 from paretolr.studies.chance import HeightsRecord
 
 _BEYOND_CHANCE = 0.05

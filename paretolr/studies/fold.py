@@ -8,7 +8,7 @@ import numpy as np
 from paretolr._records import require
 from paretolr.data.design.design import Design
 from paretolr.fronts.selection import rows_at
-from paretolr.models.maximum import maximize_or_penalize
+from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
 from paretolr.search.explore import search

@@ -12,7 +12,7 @@ import pandas as pd
 
 from paretolr._runtime import one_thread
 from paretolr.data.observations import Cases
-from paretolr.models.maximum import maximize_or_penalize
+from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.objectives.catalogue import Measure, Objective
 from paretolr.objectives.scorer import Scorer
 from paretolr.search.settings import Settings

@@ -13,7 +13,7 @@ from paretolr._errors import check_choice, check_count
 from paretolr.data.bundled import DATASETS, PAPER_SETS, load
 from paretolr.data.dataset import cases_of
 from paretolr.data.observations import Cases
-from paretolr.models.maximum import maximize_or_penalize
+from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.objectives.sample import Sample
 from paretolr.search.fit import UMDA_STOPS

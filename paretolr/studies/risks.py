@@ -7,7 +7,7 @@ from scipy.optimize import brentq, isotonic_regression
 from scipy.special import expit, logit, xlogy
 
 from paretolr._errors import check_number
-from paretolr.models.newton import ascend
+from paretolr.models.fitting.newton import ascend
 from paretolr.objectives import measures
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from paretolr.data.observations import Cases
 from paretolr.mending.mend import Mend
-from paretolr.models.maximum import Maximum, maximum_of
+from paretolr.models.fitting.maximum import Maximum, maximum_of
 from paretolr.studies.fold import FoldModels
 from paretolr.studies.folds import Folds
 

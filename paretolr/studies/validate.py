@@ -10,9 +10,9 @@ from paretolr._errors import InputError, check_number, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset, cases_of
+from paretolr.models.fitting.maximum import maximum_of
+from paretolr.models.fitting.ridge import L2
 from paretolr.models.inference import checked_level
-from paretolr.models.maximum import maximum_of
-from paretolr.models.shrinkage import L2
 from paretolr.objectives.catalogue import Objective
 from paretolr.search.settings import Method, Settings, checked_seed
 from paretolr.search.space import SpaceName

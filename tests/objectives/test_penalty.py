@@ -5,8 +5,8 @@ from sklearn.linear_model import LogisticRegression
 
 import paretolr as plr
 from paretolr.data.dataset import cases_of
-from paretolr.models.newton import ascend
-from paretolr.models.rescaling import rescaled
+from paretolr.models.fitting.newton import ascend
+from paretolr.models.fitting.rescaling import rescaled
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample
 from tests.helpers import simulated

@@ -9,8 +9,8 @@ from scipy.special import logit
 
 import paretolr as plr
 from paretolr.data.dataset import cases_of
-from paretolr.models.likelihood import Point
-from paretolr.models.newton import ascend
+from paretolr.models.fitting.likelihood import Point
+from paretolr.models.fitting.newton import ascend
 from paretolr.objectives import measures
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.objectives.sample import Sample

@@ -1,6 +1,6 @@
 """trace: the default search, which follows the gradient of a smoothed objective. docs/methods.md explains it."""
 
-from paretolr.models.rescaling import reversed_ranking
+from paretolr.models.fitting.rescaling import reversed_ranking
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from paretolr._runtime import each
-from paretolr.models.rescaling import MIN_SLOPE_NORM
+from paretolr.models.fitting.rescaling import MIN_SLOPE_NORM
 from paretolr.search.trace import tuning
 from paretolr.search.trace.goal import Goal, Ranking
 

@@ -7,8 +7,8 @@ from enum import IntEnum
 import numpy as np
 from scipy.special import logit
 
-from paretolr.models.likelihood import Point
-from paretolr.models.rescaling import rescaled
+from paretolr.models.fitting.likelihood import Point
+from paretolr.models.fitting.rescaling import rescaled
 from paretolr.objectives import measures
 from paretolr.objectives.catalogue import BRIER, LOGL, PENALIZED_LOGL, Measure, Objective
 from paretolr.objectives.sample import Sample

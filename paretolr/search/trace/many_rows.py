@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from paretolr.models.newton import ascend
-from paretolr.models.resistant import typical_values
+from paretolr.models.fitting.newton import ascend
+from paretolr.models.fitting.resistant import typical_values
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run, Stop

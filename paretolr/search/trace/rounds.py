@@ -1,6 +1,6 @@
 """The plan of a trace run: round after round, walkers set out from the front and its gaps are tried."""
 
-from paretolr.models.resistant import typical_values
+from paretolr.models.fitting.resistant import typical_values
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.chart import Chart

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtri
 
-from paretolr.models.resistant import resistant_fits
+from paretolr.models.fitting.resistant import resistant_fits
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.chart import Chart

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from paretolr.data.observations import Cases
-from paretolr.models.likelihood import Point
+from paretolr.models.fitting.likelihood import Point
 from paretolr.objectives.sample import Sample
 
 _BLOCK_ROWS = 8192

@@ -7,9 +7,9 @@ import numpy as np
 
 from paretolr._errors import SeparationError, listed
 from paretolr.data.observations import Cases
-from paretolr.models.newton import Ascent, ascend
-from paretolr.models.separation import diverging_terms, separates_all, separating_columns
-from paretolr.models.shrinkage import L2, penalized_sample
+from paretolr.models.fitting.newton import Ascent, ascend
+from paretolr.models.fitting.ridge import L2, penalized_sample
+from paretolr.models.fitting.separation import diverging_terms, separates_all, separating_columns
 from paretolr.objectives.sample import Sample
 
 _REMEDY = "A penalty gives one: pass l2=, for example l2=1 or l2='tuned'."

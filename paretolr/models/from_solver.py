@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from paretolr.data.observations import Cases
-from paretolr.models.likelihood import Point
-from paretolr.models.maximum import Maximum
+from paretolr.models.fitting.likelihood import Point
+from paretolr.models.fitting.maximum import Maximum
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Solution, Training, variance_inflation
 

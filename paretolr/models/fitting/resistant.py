@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from paretolr.models.newton import ascend
+from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.sample import Sample
 
 _MAX_ROWS = 20_000  # these fits are starting points, for which a sample of the rows is enough

@@ -12,7 +12,7 @@ import numpy as np
 from paretolr._errors import check_choice, check_number
 from paretolr._runtime import one_thread
 from paretolr.data.observations import Cases
-from paretolr.models.newton import ascend
+from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.sample import Sample
 
 L2: TypeAlias = float | Literal["tuned"]

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paretolr.models.likelihood import Point, gram, null_logl, solve
+from paretolr.models.fitting.likelihood import Point, gram, null_logl, solve
 from paretolr.objectives.sample import Sample
 
 

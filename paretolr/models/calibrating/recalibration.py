@@ -9,9 +9,9 @@ from scipy.special import xlogy
 from paretolr._errors import InputError, counted
 from paretolr.data.design.design import Term, distinct_names
 from paretolr.data.observations import Cases
-from paretolr.models.caution import with_caution
-from paretolr.models.maximum import maximize_or_penalize
-from paretolr.models.monotone import rising_curve
+from paretolr.models.calibrating.caution import with_caution
+from paretolr.models.calibrating.monotone import rising_curve
+from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.prediction import linear_predictors, log_odds, scores_on
 from paretolr.models.record import ModelRecord, Recalibration, Training
 from paretolr.objectives import measures

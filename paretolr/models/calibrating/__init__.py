@@ -1,0 +1,1 @@
+"""Telling when a model's risks are too poor to use, and fitting them again."""

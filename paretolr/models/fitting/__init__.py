@@ -1,0 +1,1 @@
+"""Finding coefficients: the likelihood, the Newton solvers, separation and the tuned ridge."""
