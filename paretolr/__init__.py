@@ -34,14 +34,14 @@ if TYPE_CHECKING:
     from paretolr.search.problem import LogisticProblem
     from paretolr.search.rmmeda import RMMEDA
     from paretolr.search.umda import UMDA
-    from paretolr.studies.compare import compare
-    from paretolr.studies.comparison import Comparison
-    from paretolr.studies.evaluate import evaluate
-    from paretolr.studies.evaluation import Evaluation
-    from paretolr.studies.explain import explain
-    from paretolr.studies.explanation import Explanation
-    from paretolr.studies.validate import validate
-    from paretolr.studies.validation import Validation
+    from paretolr.studies.comparing.compare import compare
+    from paretolr.studies.comparing.comparison import Comparison
+    from paretolr.studies.evaluating.evaluate import evaluate
+    from paretolr.studies.evaluating.evaluation import Evaluation
+    from paretolr.studies.explaining.explain import explain
+    from paretolr.studies.explaining.explanation import Explanation
+    from paretolr.studies.validating.validate import validate
+    from paretolr.studies.validating.validation import Validation
 
 _HOMES = {
     "data.bundled": ["DATASETS", "load"],
@@ -66,14 +66,14 @@ _HOMES = {
     "search.problem": ["LogisticProblem"],
     "search.rmmeda": ["RMMEDA"],
     "search.umda": ["UMDA"],
-    "studies.compare": ["compare"],
-    "studies.comparison": ["Comparison"],
-    "studies.evaluate": ["evaluate"],
-    "studies.evaluation": ["Evaluation"],
-    "studies.explain": ["explain"],
-    "studies.explanation": ["Explanation"],
-    "studies.validate": ["validate"],
-    "studies.validation": ["Validation"],
+    "studies.comparing.compare": ["compare"],
+    "studies.comparing.comparison": ["Comparison"],
+    "studies.evaluating.evaluate": ["evaluate"],
+    "studies.evaluating.evaluation": ["Evaluation"],
+    "studies.explaining.explain": ["explain"],
+    "studies.explaining.explanation": ["Explanation"],
+    "studies.validating.validate": ["validate"],
+    "studies.validating.validation": ["Validation"],
 }
 
 __all__ = [

@@ -9,7 +9,7 @@ import pytest
 
 import paretolr as plr
 from paretolr.studies.paper import table2
-from paretolr.studies.runner import Runner
+from paretolr.studies.running.runner import Runner
 from tests.helpers import ROOT
 
 SAMPLES = ROOT / "tests/formats/v2"

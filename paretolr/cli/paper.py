@@ -6,7 +6,7 @@ from paretolr.cli.output import say_where, write_tables
 from paretolr.plot import paper as figures
 from paretolr.plot.saving import save_figure
 from paretolr.studies import paper as experiments
-from paretolr.studies.runner import Runner
+from paretolr.studies.running.runner import Runner
 
 _CAPTIONS = {
     "table1": "Table 1: the data sets",

@@ -19,7 +19,7 @@ from paretolr.models.model import Model, model_record
 from paretolr.plot.inputs import expect
 from paretolr.plot.style import COLOURS, GREY, TRAINING, finish, literal, mark_rows
 from paretolr.search.fit import fit
-from paretolr.studies.explanation import Diagnosis, Explanation, diagnosis_of
+from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
 from paretolr.studies.statistics import wilson
 
 _PANEL = (3.4, 2.7)

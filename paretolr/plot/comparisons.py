@@ -11,7 +11,7 @@ from paretolr.fronts.indicators import nondominated
 from paretolr.plot.fronts import finish_front
 from paretolr.plot.inputs import expect
 from paretolr.plot.style import axes, finish, literal, staircase, styles
-from paretolr.studies.comparison import Comparison
+from paretolr.studies.comparing.comparison import Comparison
 
 _SHARE = "Share of the pooled front's hypervolume"
 

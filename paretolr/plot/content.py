@@ -19,8 +19,8 @@ from paretolr.models.model import Model
 from paretolr.models.record import ModelRecord
 from paretolr.objectives import measures
 from paretolr.plot.inputs import is_mended, row_of
-from paretolr.studies.risks import Risks
-from paretolr.studies.validation import Validation, cross_validation_of
+from paretolr.studies.evaluating.calibration import Risks
+from paretolr.studies.validating.validation import Validation, cross_validation_of
 
 FPR_GRID = np.linspace(0, 1, 101) ** 2  # denser where ROC curves are steep
 _MAX_MODELS = 250

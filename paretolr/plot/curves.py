@@ -17,10 +17,10 @@ from paretolr.objectives import measures
 from paretolr.objectives.catalogue import AUC
 from paretolr.plot.inputs import expect
 from paretolr.plot.style import COLOURS, GREY, HELD_OUT, MARKERS, TRAINING, axes, finish, literal, mark_rows
-from paretolr.studies.evaluation import Evaluation, trial_of
-from paretolr.studies.risks import Risks
-from paretolr.studies.validation import Validation, cross_validation_of
-from paretolr.studies.verdict import should_recalibrate
+from paretolr.studies.evaluating.calibration import Risks
+from paretolr.studies.evaluating.evaluation import Evaluation, trial_of
+from paretolr.studies.validating.validation import Validation, cross_validation_of
+from paretolr.studies.validating.verdict import should_recalibrate
 
 _NAMES = {"mle": "MLE", "auc": "AUC end", "knee": "Knee", "model": "Model"}
 _RARE = 0.05  # an event rate below which nearly all risks would crowd into a corner of plain axes

@@ -8,7 +8,7 @@ import numpy as np
 from paretolr._errors import InputError
 from paretolr.fronts.front import Front, front_record
 from paretolr.models.model import Model, model_record
-from paretolr.studies.comparison import Comparison
+from paretolr.studies.comparing.comparison import Comparison
 
 Fronts: TypeAlias = Front | Sequence[Front] | Mapping[str, Front] | Comparison
 

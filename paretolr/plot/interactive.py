@@ -20,9 +20,9 @@ from paretolr.objectives.titles import title_of
 from paretolr.plot.content import FPR_GRID, held_out_content, series_of
 from paretolr.plot.inputs import Fronts, labelled_fronts, shared_objectives
 from paretolr.plot.style import styles
-from paretolr.studies.choice import check_front, speaks_for
-from paretolr.studies.comparison import Comparison
-from paretolr.studies.validation import Validation, cross_validation_of
+from paretolr.studies.comparing.comparison import Comparison
+from paretolr.studies.validating.chosen_model import check_front, speaks_for
+from paretolr.studies.validating.validation import Validation, cross_validation_of
 
 _PAGE = Path(__file__).with_name("page")
 

@@ -14,7 +14,7 @@ from paretolr.plot.saving import new_figure
 from paretolr.plot.solvers import evolution
 from paretolr.plot.style import COLOURS, finish, mark_mle
 from paretolr.search.fit import Solver, fit
-from paretolr.studies.comparison import Comparison
+from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.paper import Results, solver_run
 
 

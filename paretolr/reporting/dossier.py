@@ -11,13 +11,13 @@ from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
 from paretolr.plot.curves import Curves
 from paretolr.plot.style import HELD_OUT, TRAINING
-from paretolr.studies.contest import winner
-from paretolr.studies.crossed import CrossValidation
-from paretolr.studies.evaluation import Evaluation, trial_of
-from paretolr.studies.explanation import Explanation
-from paretolr.studies.risks import Risks
-from paretolr.studies.rivals import MLE
-from paretolr.studies.validation import Validation, cross_validation_of
+from paretolr.studies.evaluating.calibration import Risks
+from paretolr.studies.evaluating.evaluation import Evaluation, trial_of
+from paretolr.studies.explaining.explanation import Explanation
+from paretolr.studies.validating.choice_rules import winner
+from paretolr.studies.validating.fold_scores import CrossValidation
+from paretolr.studies.validating.rivals import MLE
+from paretolr.studies.validating.validation import Validation, cross_validation_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,8 +21,8 @@ from paretolr.plot.curves import draw_calibration, draw_decision
 from paretolr.reporting.dossier import Dossier
 from paretolr.reporting.markup import SMALL, code, facts, figure, grid, paragraph, section, table
 from paretolr.reporting.wording import MODEL_NAMES, RULE, sentences
-from paretolr.studies.explanation import Diagnosis, diagnosis_of
-from paretolr.studies.rivals import MLE
+from paretolr.studies.explaining.explanation import Diagnosis, diagnosis_of
+from paretolr.studies.validating.rivals import MLE
 
 _MOST_FAULTS = 9
 _MOST_EFFECTS = 60

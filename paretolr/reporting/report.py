@@ -25,13 +25,13 @@ from paretolr.reporting.page import page
 from paretolr.reporting.wording import sentences
 from paretolr.search.explore import explore
 from paretolr.search.settings import checked_seed
-from paretolr.studies.evaluate import evaluate
-from paretolr.studies.evaluation import Evaluation
-from paretolr.studies.explain import explain
-from paretolr.studies.explanation import Explanation
-from paretolr.studies.runner import Client, Runner
-from paretolr.studies.validate import validate
-from paretolr.studies.validation import Validation
+from paretolr.studies.evaluating.evaluate import evaluate
+from paretolr.studies.evaluating.evaluation import Evaluation
+from paretolr.studies.explaining.explain import explain
+from paretolr.studies.explaining.explanation import Explanation
+from paretolr.studies.running.runner import Client, Runner
+from paretolr.studies.validating.validate import validate
+from paretolr.studies.validating.validation import Validation
 
 _MOST_REPEATS = 5
 _HELD_OUT_CASES = 10_000  # repeats steady a small table's estimate, and add little beyond so many predictions

@@ -5,10 +5,10 @@ import numpy as np
 from paretolr._errors import counted
 from paretolr.models.prediction import scores_on
 from paretolr.reporting.dossier import Dossier
-from paretolr.studies.evaluation import trial_of
-from paretolr.studies.explanation import diagnosis_of
-from paretolr.studies.rivals import MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE
-from paretolr.studies.verdict import against_mle, has_few_groups
+from paretolr.studies.evaluating.evaluation import trial_of
+from paretolr.studies.explaining.explanation import diagnosis_of
+from paretolr.studies.validating.rivals import MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE
+from paretolr.studies.validating.verdict import against_mle, has_few_groups
 
 MODEL_NAMES = {
     MLE: "the ordinary logistic model",

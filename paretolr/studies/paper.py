@@ -19,11 +19,11 @@ from paretolr.objectives.sample import Sample
 from paretolr.search.fit import UMDA_STOPS
 from paretolr.search.space import SPACES, SpaceName
 from paretolr.search.umda_solver import UmdaRun, umda_solve
-from paretolr.studies.compare import compare
-from paretolr.studies.comparison import Comparison
-from paretolr.studies.folds import Folds
-from paretolr.studies.runner import Runner
+from paretolr.studies.comparing.compare import compare
+from paretolr.studies.comparing.comparison import Comparison
+from paretolr.studies.running.runner import Runner
 from paretolr.studies.statistics import mann_whitney
+from paretolr.studies.validating.splits import Folds
 
 SOLVERS = ("newton", "umda-logl", "umda-auc")
 _FOLDS = 10

@@ -6,7 +6,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import paretolr as plr
 from paretolr import _runtime
-from paretolr.studies.runner import Runner
+from paretolr.studies.running.runner import Runner
 from tests.helpers import assert_reproducible, simulated
 
 RANKINGS = ["auc", "partial_auc:0.2", "sensitivity:0.8", "net_benefit:0.3"]

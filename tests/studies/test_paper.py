@@ -5,8 +5,8 @@ from sklearn.metrics import log_loss, roc_auc_score
 
 import paretolr as plr
 from paretolr.data.dataset import cases_of
-from paretolr.studies.folds import Folds
 from paretolr.studies.paper import run_solvers, solver_rows
+from paretolr.studies.validating.splits import Folds
 
 
 def test_one_fold_of_table_2():

@@ -18,8 +18,8 @@ from paretolr.models.prediction import log_odds, scores_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import Objective, built_in_extras, resolve_objective
 from paretolr.objectives.sample import are_fractional
-from paretolr.studies.evaluation import Evaluation
-from paretolr.studies.trial import Trial
+from paretolr.studies.evaluating.evaluation import Evaluation
+from paretolr.studies.evaluating.scored_models import Trial
 
 
 @checks_options

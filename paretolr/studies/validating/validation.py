@@ -8,10 +8,10 @@ from paretolr._errors import InputError, warn
 from paretolr.fronts.front import Front, front_record
 from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
-from paretolr.studies.choice import recommended, selected
-from paretolr.studies.crossed import CALIBRATION, CrossValidation
-from paretolr.studies.risks import Risks
-from paretolr.studies.verdict import improves, verdict
+from paretolr.studies.evaluating.calibration import Risks
+from paretolr.studies.validating.chosen_model import recommended, selected
+from paretolr.studies.validating.fold_scores import CALIBRATION, CrossValidation
+from paretolr.studies.validating.verdict import improves, verdict
 
 
 class Validation(Displayed):

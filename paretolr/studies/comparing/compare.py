@@ -23,10 +23,10 @@ from paretolr.search.exact import check_exact
 from paretolr.search.explore import search, warm_up
 from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, is_traceable
 from paretolr.search.space import SpaceName
-from paretolr.studies.comparison import Comparison
-from paretolr.studies.identity import Identity, beyond_settings, settings_identity
-from paretolr.studies.journal import earlier_identity
-from paretolr.studies.runner import Client, Runner
+from paretolr.studies.comparing.comparison import Comparison
+from paretolr.studies.running.checkpoints import earlier_identity
+from paretolr.studies.running.identity import Identity, beyond_settings, settings_identity
+from paretolr.studies.running.runner import Client, Runner
 
 
 @checks_options

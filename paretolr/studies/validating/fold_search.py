@@ -13,7 +13,7 @@ from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
 from paretolr.search.explore import search
 from paretolr.search.settings import Settings
-from paretolr.studies.folds import Folds
+from paretolr.studies.validating.splits import Folds
 
 
 @dataclass(frozen=True, eq=False)

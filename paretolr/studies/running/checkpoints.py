@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from paretolr._errors import InputError, listed
 from paretolr._files import PathLike, prepare_folder
 from paretolr._records import encode, load_record, save_record
-from paretolr.studies.identity import Identity, differences
+from paretolr.studies.running.identity import Identity, differences
 
 T = TypeVar("T")
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from paretolr.data.observations import Cases
 from paretolr.mending.mend import Mend
 from paretolr.models.fitting.maximum import Maximum, maximum_of
-from paretolr.studies.fold import FoldModels
-from paretolr.studies.folds import Folds
+from paretolr.studies.validating.fold_search import FoldModels
+from paretolr.studies.validating.splits import Folds
 
 MLE = "MLE"
 RIDGE = "tuned ridge"

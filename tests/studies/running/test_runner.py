@@ -16,8 +16,8 @@ from distributed import Client, LocalCluster
 
 import paretolr as plr
 from paretolr.cli import main
-from paretolr.studies.journal import Journal
 from paretolr.studies.paper import SolversRecord
+from paretolr.studies.running.checkpoints import Journal
 from tests.helpers import ROOT
 
 STUDY = {"methods": ["trace", "nsga2"], "seeds": 2, "max_evals": 500}

@@ -3,8 +3,8 @@
 import numpy as np
 
 from paretolr.objectives.catalogue import LOGL
-from paretolr.studies.crossed import CrossValidation
-from paretolr.studies.rivals import MLE, RECALIBRATED, RIDGE
+from paretolr.studies.validating.fold_scores import CrossValidation
+from paretolr.studies.validating.rivals import MLE, RECALIBRATED, RIDGE
 
 _OVERFITTED_SLOPE = 0.8  # below this, risks are at least a quarter more extreme in log odds than they should be
 _ONE_STANDARD_ERROR = 0.6827  # as a two-sided level

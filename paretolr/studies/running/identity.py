@@ -18,7 +18,7 @@ from paretolr.objectives.scorer import Scorer
 from paretolr.search.settings import Settings
 
 _PROBES = 16
-_LIBRARIES = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), str(Path(__file__).parents[1]))
+_LIBRARIES = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), str(Path(__file__).parents[2]))
 Identity = dict[str, Any]
 
 

@@ -14,7 +14,7 @@ from paretolr.data.observations import Cases
 from paretolr.models.prediction import log_odds, scores_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import AUC, BRIER, LOGL, Objective, depends_on_ranking_alone
-from paretolr.studies.risks import Risks
+from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.statistics import delong, placements
 
 

@@ -16,15 +16,15 @@ from paretolr.models.inference import checked_level
 from paretolr.objectives.catalogue import Objective
 from paretolr.search.settings import Method, Settings, checked_seed
 from paretolr.search.space import SpaceName
-from paretolr.studies.crossed import CrossValidation
-from paretolr.studies.fold import FoldRecord, run_fold
-from paretolr.studies.folds import Folds, Splitter
-from paretolr.studies.identity import Identity, beyond_settings, settings_identity
-from paretolr.studies.journal import earlier_identity
-from paretolr.studies.rivals import RivalsRecord, run_rivals
-from paretolr.studies.runner import Client, Runner
-from paretolr.studies.validation import Validation
-from paretolr.studies.verdict import cautions
+from paretolr.studies.running.checkpoints import earlier_identity
+from paretolr.studies.running.identity import Identity, beyond_settings, settings_identity
+from paretolr.studies.running.runner import Client, Runner
+from paretolr.studies.validating.fold_scores import CrossValidation
+from paretolr.studies.validating.fold_search import FoldRecord, run_fold
+from paretolr.studies.validating.rivals import RivalsRecord, run_rivals
+from paretolr.studies.validating.splits import Folds, Splitter
+from paretolr.studies.validating.validation import Validation
+from paretolr.studies.validating.verdict import cautions
 
 _FOLD_EVALS = 3000
 _POSITIONS = (0, 0.25, 0.5, 0.75, 0.9, 1)

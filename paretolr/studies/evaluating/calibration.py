@@ -11,7 +11,7 @@ from paretolr.models.fitting.newton import ascend
 from paretolr.objectives import measures
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample
-from paretolr.studies.smoothing import lowess, smoothed_rates
+from paretolr.studies.evaluating.lowess import lowess, smoothed_rates
 from paretolr.studies.statistics import wilson
 
 _CURVE_POINTS = 60

@@ -13,11 +13,11 @@ from paretolr.models.record import Recalibration
 from paretolr.objectives import measures
 from paretolr.objectives.catalogue import BRIER, LOGL, Objective, judged_objective, values_of
 from paretolr.search.settings import Settings
-from paretolr.studies.fold import FoldModels, FoldRecord, scored_objectives
-from paretolr.studies.folds import Folds
-from paretolr.studies.risks import Risks
-from paretolr.studies.rivals import RECALIBRATED, RivalsRecord
+from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.statistics import corrected_half_width
+from paretolr.studies.validating.fold_search import FoldModels, FoldRecord, scored_objectives
+from paretolr.studies.validating.rivals import RECALIBRATED, RivalsRecord
+from paretolr.studies.validating.splits import Folds
 
 CALIBRATION = ["brier", "slope", "ici", "miscalibration", "discrimination"]
 Predictions = dict[int, tuple[np.ndarray, np.ndarray]]  # by fold: held-out log odds and counts, each classes × rows

@@ -15,9 +15,9 @@ from paretolr.mending.reshaping import Choice, reshaped
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.objectives.sample import Sample
 from paretolr.search.settings import checked_seed
-from paretolr.studies.chance import HeightsRecord, heights, redrawn, search_budget
-from paretolr.studies.explanation import Diagnosis, Explanation
-from paretolr.studies.runner import Client, Runner
+from paretolr.studies.explaining.chance import HeightsRecord, heights, redrawn, search_budget
+from paretolr.studies.explaining.explanation import Diagnosis, Explanation
+from paretolr.studies.running.runner import Client, Runner
 
 
 @checks_options

@@ -10,7 +10,7 @@ from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_count, counted
 from paretolr.data.tables.cells import as_list
 from paretolr.objectives import measures
-from paretolr.studies.trial import Trial
+from paretolr.studies.evaluating.scored_models import Trial
 
 _FORMATS = {
     "logl": ".2f",

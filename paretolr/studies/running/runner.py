@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 from paretolr._errors import InputError
 from paretolr._files import PathLike
 from paretolr._runtime import as_worker, one_thread, progress_bar
-from paretolr.studies.journal import Journal
+from paretolr.studies.running.checkpoints import Journal
 
 if TYPE_CHECKING:
     import distributed

@@ -9,7 +9,7 @@ from sklearn.model_selection import KFold, TimeSeriesSplit, cross_val_score
 
 import paretolr as plr
 from paretolr.data.dataset import cases_of
-from paretolr.studies.folds import Folds
+from paretolr.studies.validating.splits import Folds
 from tests.helpers import PAPER_SETS, R, raw_table, simulated, warnings_of
 
 QUICK = {"folds": 3, "repeats": 1, "effort": 0.02}

@@ -13,11 +13,11 @@ from paretolr.models.calibrating.recalibration import recalibrated
 from paretolr.models.from_solver import newton_record
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import HeldOut, ModelRecord
-from paretolr.studies.contest import winner
-from paretolr.studies.crossed import CrossValidation, Predictions
-from paretolr.studies.fold import scored_objectives
-from paretolr.studies.rivals import CALLS, MLE, RECALIBRATED, fit_rival
-from paretolr.studies.verdict import improves, should_recalibrate, verdict
+from paretolr.studies.validating.choice_rules import winner
+from paretolr.studies.validating.fold_scores import CrossValidation, Predictions
+from paretolr.studies.validating.fold_search import scored_objectives
+from paretolr.studies.validating.rivals import CALLS, MLE, RECALIBRATED, fit_rival
+from paretolr.studies.validating.verdict import improves, should_recalibrate, verdict
 
 
 def speaks_for(cv: CrossValidation, front: FrontRecord) -> bool:

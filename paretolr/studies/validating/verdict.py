@@ -2,9 +2,9 @@
 
 from paretolr.objectives.catalogue import AUC, LOGL, depends_on_ranking_alone
 from paretolr.objectives.titles import in_prose
-from paretolr.studies.contest import front_beaters, is_overfitted, winner
-from paretolr.studies.crossed import CrossValidation
-from paretolr.studies.rivals import CALLS, MLE, RIVAL_NAMES
+from paretolr.studies.validating.choice_rules import front_beaters, is_overfitted, winner
+from paretolr.studies.validating.fold_scores import CrossValidation
+from paretolr.studies.validating.rivals import CALLS, MLE, RIVAL_NAMES
 
 _FEW_GROUPS = 5
 _WORSE = 0.01  # of the log loss; less is no difference in practice

@@ -14,7 +14,7 @@ from paretolr._runtime import one_thread
 from paretolr.mending.findings import Finding, risk_profile, suspect_values
 from paretolr.mending.reshaping import reshaped
 from paretolr.models.fitting.maximum import Maximum, maximize_or_penalize
-from paretolr.studies.chance import HeightsRecord
+from paretolr.studies.explaining.chance import HeightsRecord
 
 _BEYOND_CHANCE = 0.05
 _BAND = 0.95

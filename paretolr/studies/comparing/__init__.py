@@ -1,0 +1,1 @@
+"""`compare`: which search finds the best front."""

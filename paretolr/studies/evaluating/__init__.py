@@ -1,0 +1,1 @@
+"""`evaluate`: discrimination and calibration on a test table."""

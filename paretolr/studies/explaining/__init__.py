@@ -1,0 +1,1 @@
+"""`explain`: whether the front is more than chance, and which columns cause it."""

@@ -1,0 +1,1 @@
+"""`validate`: what holds under cross-validation, and which model to choose."""
