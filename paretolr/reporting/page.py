@@ -18,7 +18,7 @@ from paretolr.models.model import model_record
 from paretolr.plot import fronts, held_out
 from paretolr.plot.columns import draw_effect, draw_fault
 from paretolr.plot.curves import draw_calibration, draw_decision
-from paretolr.reporting.dossier import Dossier
+from paretolr.reporting.content import Dossier
 from paretolr.reporting.markup import SMALL, code, facts, figure, grid, paragraph, section, table
 from paretolr.reporting.wording import MODEL_NAMES, RULE, sentences
 from paretolr.studies.explaining.explanation import Diagnosis, diagnosis_of

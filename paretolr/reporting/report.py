@@ -20,7 +20,7 @@ from paretolr.fronts.front import Front
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import Model, model_record
-from paretolr.reporting.dossier import Dossier
+from paretolr.reporting.content import Dossier
 from paretolr.reporting.page import page
 from paretolr.reporting.wording import sentences
 from paretolr.search.explore import explore

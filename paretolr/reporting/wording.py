@@ -4,7 +4,7 @@ import numpy as np
 
 from paretolr._errors import counted
 from paretolr.models.prediction import scores_on
-from paretolr.reporting.dossier import Dossier
+from paretolr.reporting.content import Dossier
 from paretolr.studies.evaluating.evaluation import trial_of
 from paretolr.studies.explaining.explanation import diagnosis_of
 from paretolr.studies.validating.rivals import MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE

@@ -5,9 +5,9 @@ from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.goal import Goal
+from paretolr.search.trace.local_moves import offer
 from paretolr.search.trace.many_rows import from_a_sample
 from paretolr.search.trace.rounds import in_rounds
-from paretolr.search.trace.trials import offer
 
 
 def trace(run: Run) -> None:

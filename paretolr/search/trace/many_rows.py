@@ -14,9 +14,9 @@ from paretolr.search.run import Run, Stop
 from paretolr.search.trace import tuning
 from paretolr.search.trace.chart import Chart
 from paretolr.search.trace.goal import Goal
+from paretolr.search.trace.local_moves import between, offer
 from paretolr.search.trace.rounds import in_rounds
 from paretolr.search.trace.starts import best_at, mean_slope
-from paretolr.search.trace.trials import between, offer
 from paretolr.search.trace.tuning import Range
 from paretolr.search.trace.walk import Walk, Walkers
 

@@ -5,8 +5,8 @@ from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.chart import Chart
 from paretolr.search.trace.goal import Goal
+from paretolr.search.trace.local_moves import OFFER_COST, offer, tighten, try_lines, try_turns
 from paretolr.search.trace.starts import RunnersUp, first_bandwidths, resistant_start, starts_and_prices
-from paretolr.search.trace.trials import OFFER_COST, offer, tighten, try_lines, try_turns
 from paretolr.search.trace.walk import Walk, Walkers
 
 

@@ -8,7 +8,7 @@ from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.chart import Chart
 from paretolr.search.trace.goal import Goal
-from paretolr.search.trace.trials import offer
+from paretolr.search.trace.local_moves import offer
 from paretolr.search.trace.tuning import Range
 
 
