@@ -17,7 +17,7 @@ import paretolr as plr
 from benchmarks.best_known import dataset, entries, share
 from benchmarks.common import numpy_objectives, show
 from paretolr._runtime import one_thread
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.rescaling import rescaled
 from paretolr.objectives.catalogue import AUC, LOGL
@@ -34,7 +34,7 @@ TIMES = np.geomspace(0.1, LONGER, 18)  # as multiples of trace's
 
 def refitted_rmmeda(data, seed, seconds):
     """RM-MEDA, with each model given trace's refit of intercept and scale before it is scored."""
-    found = maximum_of(cases_of(data), 0)
+    found = maximum_of(observations_of(data), 0)
     space = Space.around(found.sample, found.theta)
     run = Run(found.sample, found.theta, (LOGL, AUC), seed, time_limit=seconds, history=True)
     problem = SpaceProblem(space, 2, lambda thetas: run.evaluate(rescaled(found.sample, thetas)))

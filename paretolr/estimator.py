@@ -17,7 +17,7 @@ from paretolr._errors import InputError, warn
 from paretolr._runtime import one_thread
 from paretolr.data.design.design import numeric_design
 from paretolr.data.design.ranges import far_values, learn_ranges
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.data.outcome import Outcome
 from paretolr.data.schema import Schema
 from paretolr.data.tables.limits import check_size
@@ -111,20 +111,22 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         self.classes_, codes = np.unique(labels[weights > 0], return_inverse=True)
         if len(self.classes_) < 2:
             raise InputError("The outcome has only one class; a model needs two.")
-        cases = self._cases(matrix[weights > 0], codes, weights[weights > 0])
+        observations = self._observations(matrix[weights > 0], codes, weights[weights > 0])
         options = {name: getattr(self, name) for name in ("objectives", "effort", "max_evals")}
-        settings = Settings.checked(cases, self.method, l2=0 if self.l2 == "auto" else self.l2, **options)
+        settings = Settings.checked(observations, self.method, l2=0 if self.l2 == "auto" else self.l2, **options)
         state = self.random_state
         seed = int(state if isinstance(state, int | np.integer) else check_random_state(state).randint(2**31))
         with one_thread():
-            found = maximize_or_penalize(cases, 0) if self.l2 == "auto" else maximum_of(cases, settings.l2)
+            found = (
+                maximize_or_penalize(observations, 0) if self.l2 == "auto" else maximum_of(observations, settings.l2)
+            )
             self.front_ = Front(search(found, settings, seed))
         warn(*found.notes)
         self.model_ = self.front_.select(self.select, max_loss=self.max_loss)
 
         # The intercept first, and zeros for the reference class and for any redundant column.
         table = np.zeros((1 if len(self.classes_) == 2 else len(self.classes_), 1 + matrix.shape[1]))
-        columns = [term.parts[0][0] + 1 if term.parts else 0 for term in cases.schema.design.terms]
+        columns = [term.parts[0][0] + 1 if term.parts else 0 for term in observations.schema.design.terms]
         table[: len(self.classes_) - 1, columns] = model_record(self.model_).blocks
         self.intercept_ = table[:, 0]
         self.coef_ = table[:, 1:]
@@ -199,7 +201,7 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         scores = self.decision_function(X)
         return log_expit(np.column_stack([-scores, scores])) if scores.ndim == 1 else log_softmax(scores, axis=1)
 
-    def _cases(self, X: np.ndarray, codes: np.ndarray, weights: np.ndarray) -> Cases:
+    def _observations(self, X: np.ndarray, codes: np.ndarray, weights: np.ndarray) -> Observations:
         """Every column as it is: scikit-learn users expect none of the guesses made about a raw table."""
         check_size(*X.shape)
         names = list(getattr(self, "feature_names_in_", [f"x{k + 1}" for k in range(X.shape[1])]))
@@ -207,7 +209,9 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         ranges = learn_ranges(dict(zip(names, X.T, strict=True)))
         design = dataclasses.replace(numeric_design(names, self.fit_intercept), ranges=ranges)
         schema = Schema(design, Outcome.of(self.classes_.tolist()))
-        return Cases(schema, matrix, codes, weights, np.arange(len(X)), Table(pd.DataFrame())).without_redundant_terms()
+        return Observations(
+            schema, matrix, codes, weights, np.arange(len(X)), Table(pd.DataFrame())
+        ).without_redundant_terms()
 
 
 def _checked_weights(sample_weight: Any, rows: int) -> np.ndarray:

@@ -4,7 +4,7 @@ import paretolr as plr
 from paretolr._errors import warn
 from paretolr.cli.given import Given, take, take_dataset, take_folder
 from paretolr.cli.output import say_where, write_panels, write_plots, write_tables
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from paretolr.data.new_tables import table_for
 from paretolr.data.options import FILE_OPTIONS, among
 from paretolr.data.tables.cells import parse_number
@@ -19,7 +19,7 @@ def report(given: Given) -> None:
     data = take_dataset(given, keep_file_options=True)
     file_options = take(given, *FILE_OPTIONS)
     if "test" in given:
-        given["test"] = table_for(cases_of(data).schema, given["test"], **file_options)
+        given["test"] = table_for(observations_of(data).schema, given["test"], **file_options)
     if not out:
         warn("Nothing will be saved. --out DIR writes report.html and model.json.")
     print(data, end="\n\n", flush=True)
@@ -63,7 +63,7 @@ def fit(given: Given) -> None:
     if out:
         model.save(out / "model.json")
         write_tables(out, coefficients=model.to_frame(**level).reset_index())
-        if cases_of(data).schema.design.mending:
+        if observations_of(data).schema.design.mending:
             write_panels(out, model, "effects")
     print(model.summary(**level))
     say_where(out)

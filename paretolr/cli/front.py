@@ -7,7 +7,7 @@ import paretolr as plr
 from paretolr._errors import InputError, check_choice, check_count, listed, warn
 from paretolr.cli.given import Given, take, take_choice, take_dataset, take_folder
 from paretolr.cli.output import say_where, write_plots, write_tables
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from paretolr.data.new_tables import table_for
 from paretolr.data.options import FILE_OPTIONS
 from paretolr.data.tables.table import Table
@@ -25,7 +25,7 @@ def front(given: Given) -> int:
     choice = take_choice(given)
     recalibrate = given.pop("recalibrate", False)
     thin = check_count("--thin", given.pop("thin")) if "thin" in given else None
-    test = table_for(cases_of(data).schema, given.pop("test"), **file_options) if "test" in given else None
+    test = table_for(observations_of(data).schema, given.pop("test"), **file_options) if "test" in given else None
     _check_choice(choice, recalibrate, given)
     print(data, end="\n\n", flush=True)
     found = plr.explore(data, **given)

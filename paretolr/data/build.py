@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from paretolr._errors import InputError, listed, warn
-from paretolr.data.checks.dropped_rows import Usable
+from paretolr.data.checks.dropped_rows import UsableRows
 from paretolr.data.checks.rejected_columns import check_no_total, check_numbers, unfit_reason
 from paretolr.data.checks.suspect_columns import doubts_about
 from paretolr.data.design.design import Columns, Factor, distinct_names, typed_columns
 from paretolr.data.design.formula import Formula, learn_design
 from paretolr.data.design.parsing import parse_formula, split_formula
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.data.options import MODEL_OPTIONS, among
 from paretolr.data.outcome import Outcome
 from paretolr.data.outcome_classes import learn_classes
@@ -23,7 +23,7 @@ from paretolr.data.tables.limits import check_size
 from paretolr.data.tables.table import Table, find_column
 
 
-def learn_cases(
+def learn_observations(
     table: Table,
     target: Any = None,
     *,
@@ -36,7 +36,7 @@ def learn_cases(
     categorical: Any = None,
     intercept: bool = True,
     impute: bool = False,
-) -> Cases:
+) -> Observations:
     """Choose and type the columns, drop incomplete rows, and learn the classes and the design."""
     if not len(table.frame):
         raise InputError("The table has no rows.")
@@ -72,13 +72,13 @@ def learn_cases(
 
     predictors = typed_columns(table, kinds)
     outcome = Outcome(target, ("non-event", "event"), trials=trials, weights=weights)
-    usable = Usable.of(table, {} if impute else predictors, outcome)
+    usable = UsableRows.of(table, {} if impute else predictors, outcome)
     doubts = usable.classes_lost(outcome)
     if not trials:
         outcome, guesses = learn_classes(table, target, usable.mask, positive, reference)
         outcome = dataclasses.replace(outcome, weights=weights)
         doubts += guesses
-    rows, y, amounts = usable.cases(outcome)
+    rows, y, amounts = usable.encoded(outcome)
     if y.min() == y.max():
         raise InputError(f"The outcome {target!r} has only one class: no trial is an event, or all are.")
     columns = _at_rows(predictors, rows, len(table.frame))
@@ -88,9 +88,11 @@ def learn_cases(
     percent = {name: unit for name in numbers if (unit := table.hundred_percent(name))}
     schema = Schema(design, outcome, codes, percent)
     X = design.matrix(columns, table, rows)
-    cases = Cases(schema, X, y, amounts, rows, table, model.with_levels_of(design)).without_redundant_terms()
+    observations = Observations(
+        schema, X, y, amounts, rows, table, model.with_levels_of(design)
+    ).without_redundant_terms()
 
-    left_out = unfit | cases.left_out
+    left_out = unfit | observations.left_out
     by_default = (right is None or model.has_dot) and not (weights or trials)
     doubts = [
         *usable.notes(outcome, in_training=True),
@@ -99,18 +101,20 @@ def learn_cases(
         *doubts_about(table, columns, y, by_default),
     ]
     warn(*([f"Left out {describe_left_out(left_out)}."] if left_out else []), *doubts)
-    return dataclasses.replace(cases, options=options, left_out=dropped | left_out, notes=(*table.notes, *doubts))
+    return dataclasses.replace(
+        observations, options=options, left_out=dropped | left_out, notes=(*table.notes, *doubts)
+    )
 
 
-def encode_cases(schema: Schema, table: Table) -> Cases:
+def encode_observations(schema: Schema, table: Table) -> Observations:
     """The cases of a test table, read as the training table was."""
     check_size(len(table.frame), len(schema.design.terms))
     predictors = schema.design.columns_of(table)
-    usable = Usable.of(table, {} if schema.design.fills else predictors, schema.outcome)
-    rows, y, weights = usable.cases(schema.outcome)
+    usable = UsableRows.of(table, {} if schema.design.fills else predictors, schema.outcome)
+    rows, y, weights = usable.encoded(schema.outcome)
     X = schema.design.matrix(_at_rows(predictors, rows, len(table.frame)), table, rows)
     warn(*usable.notes(schema.outcome, in_training=False), *schema.surprises(predictors, table))
-    return Cases(schema, X, y, weights, rows, table)
+    return Observations(schema, X, y, weights, rows, table)
 
 
 def _at_rows(columns: Columns, rows: np.ndarray, size: int) -> Columns:

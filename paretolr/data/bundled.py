@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Unpack
 
 from paretolr._errors import ParetoWarning, check_choice
-from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.options import ReadOptions
 
 _HOSMER = "Hosmer and Lemeshow, Applied Logistic Regression, 2nd ed., © Wiley"
@@ -56,7 +56,7 @@ def load(name: str, **options: Unpack[ReadOptions]) -> Dataset:
         usual = {}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Dropped", ParetoWarning)  # known gaps; the account counts them
-        cases = cases_of(Dataset.read(path, **(usual | options)))
+        observations = observations_of(Dataset.read(path, **(usual | options)))
     note = f"Credit: {credit}."
-    table = dataclasses.replace(cases.table, source=name, notes=(*cases.table.notes, note))
-    return Dataset(dataclasses.replace(cases, table=table, notes=(*cases.notes, note)))
+    table = dataclasses.replace(observations.table, source=name, notes=(*observations.table.notes, note))
+    return Dataset(dataclasses.replace(observations, table=table, notes=(*observations.notes, note)))

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from paretolr._display import Displayed, Summary
 from paretolr._errors import InputError, check_choice, checks_options, counted
 from paretolr._files import File
-from paretolr.data.build import describe_left_out, learn_cases
+from paretolr.data.build import describe_left_out, learn_observations
 from paretolr.data.design.design import Design, distinct_names
 from paretolr.data.design.imputation import describe_fills
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.data.options import FILE_OPTIONS, MODEL_OPTIONS, DecimalMark, Label, Markers, Names, among
 from paretolr.data.readers.files import open_table
 from paretolr.data.tables.cells import as_list, label
@@ -28,13 +28,13 @@ class Dataset(Displayed):
 
     Parameters
     ----------
-    cases
+    observations
         Private: the constructor is not for direct use.
     """
 
-    def __init__(self, cases: Cases) -> None:
-        self._cases = cases
-        for array in (cases.X, cases.y, cases.weights):
+    def __init__(self, observations: Observations) -> None:
+        self._observations = observations
+        for array in (observations.X, observations.y, observations.weights):
             array.flags.writeable = False
 
     @classmethod
@@ -125,7 +125,7 @@ class Dataset(Displayed):
         """
         arguments = locals()
         table = open_table(path, [label(name) for name in as_list(categorical)], **among(arguments, FILE_OPTIONS))
-        return cls(learn_cases(table, **among(arguments, MODEL_OPTIONS)))
+        return cls(learn_observations(table, **among(arguments, MODEL_OPTIONS)))
 
     @classmethod
     @checks_options
@@ -171,7 +171,7 @@ class Dataset(Displayed):
         options = among(locals(), MODEL_OPTIONS)
         if (named := as_frame(frame)) is None:
             raise InputError(f"from_frame needs a pandas, polars or Arrow table; got {type(frame).__name__}.")
-        return cls(learn_cases(_table(_own_copy(frame, named), missing, default_missing, decimal), **options))
+        return cls(learn_observations(_table(_own_copy(frame, named), missing, default_missing, decimal), **options))
 
     @classmethod
     @checks_options
@@ -228,37 +228,37 @@ class Dataset(Displayed):
         target = distinct_names([*frame.columns, "y" if name in (None, "") else label(name)])[-1]
         frame[target] = in_row_order(y, frame, "y")
         frame = plain_frame(frame)
-        return cls(learn_cases(_table(frame, missing, default_missing, decimal), target, **options))
+        return cls(learn_observations(_table(frame, missing, default_missing, decimal), target, **options))
 
     @property
     def X(self) -> np.ndarray:
         """The design matrix, with a column for each of `terms`."""
-        return self._cases.X
+        return self._observations.X
 
     @property
     def y(self) -> np.ndarray:
         """Each row's place in `classes`. With two classes, 1 is the event."""
-        return self._cases.y
+        return self._observations.y
 
     @property
     def weights(self) -> np.ndarray:
         """How many cases each row stands for."""
-        return self._cases.weights
+        return self._observations.weights
 
     @property
     def terms(self) -> list[str]:
         """The names of the design matrix's columns."""
-        return self._cases.schema.design.names
+        return self._observations.schema.design.names
 
     @property
     def target(self) -> str:
         """The outcome's column."""
-        return self._cases.schema.outcome.name
+        return self._observations.schema.outcome.name
 
     @property
     def classes(self) -> tuple[Label, ...]:
         """The outcome's labels. With two, the non-event and then the event."""
-        return self._cases.schema.outcome.classes
+        return self._observations.schema.outcome.classes
 
     @property
     def event(self) -> Label | None:
@@ -268,7 +268,7 @@ class Dataset(Displayed):
     @property
     def fingerprint(self) -> str:
         """A SHA-256 digest of the terms, classes, design matrix, outcome and weights."""
-        return self._cases.fingerprint
+        return self._observations.fingerprint
 
     def __len__(self) -> int:
         return len(self.y)
@@ -280,10 +280,10 @@ class Dataset(Displayed):
         -------
         DataFrame
         """
-        cases = self._cases
-        categories = [name for name, kind in cases.schema.design.kinds.items() if kind == "category"]
-        categories += [] if cases.schema.outcome.trials else [self.target]
-        return cases.table_in_use().labelled(categories).reset_index(drop=True)
+        observations = self._observations
+        categories = [name for name, kind in observations.schema.design.kinds.items() if kind == "category"]
+        categories += [] if observations.schema.outcome.trials else [self.target]
+        return observations.table_in_use().labelled(categories).reset_index(drop=True)
 
     def summary(self) -> Summary:
         """An account of what was read: rows, event, columns, and what was left out.
@@ -293,10 +293,10 @@ class Dataset(Displayed):
         Summary
             Prints as text, and shows as a table in Jupyter.
         """
-        design = self._cases.schema.design
-        outcome = self._cases.schema.outcome
-        used = len(np.unique(self._cases.rows))
-        read = len(self._cases.table.frame)
+        design = self._observations.schema.design
+        outcome = self._observations.schema.outcome
+        used = len(np.unique(self._observations.rows))
+        read = len(self._observations.table.frame)
         counts = np.bincount(self.y, self.weights, len(self.classes))
         facts = {"Rows": f"{used:,} used, {read - used:,} dropped"}
         if self.event is None:
@@ -306,14 +306,14 @@ class Dataset(Displayed):
             facts["Event"] = f"{outcome} ({counts[1]:,.10g} of {counts.sum():,.10g})"
             facts["Event"] += "" if outcome.trials else f", against {self.classes[0]}"
         for heading, kind in (("Numbers", "number"), ("Categories", "category")):
-            names = [name for name in design.needed if design.kinds[name] == kind]
+            names = [name for name in design.used_columns if design.kinds[name] == kind]
             facts[heading] = ", ".join(names[:60]) + (f" and {len(names) - 60} more" if len(names) > 60 else "")
         facts |= {"Imputed": describe_fills(design)}
-        facts |= {"Weights": outcome.weights or "", "Left out": describe_left_out(self._cases.left_out)}
+        facts |= {"Weights": outcome.weights or "", "Left out": describe_left_out(self._observations.left_out)}
         kind = "Dataset" if design.mending is None else "Mended dataset"
-        title = f"{kind} {self._cases.table.source}: {counted(len(self.terms), 'term')}"
+        title = f"{kind} {self._observations.table.source}: {counted(len(self.terms), 'term')}"
         return Summary(
-            title, {name: fact for name, fact in facts.items() if fact}, mending_table(design), self._cases.notes
+            title, {name: fact for name, fact in facts.items() if fact}, mending_table(design), self._observations.notes
         )
 
 
@@ -321,20 +321,20 @@ def mending_table(design: Design) -> dict[str, pd.DataFrame]:
     """What `mend` did to each column, under its caption."""
     if design.mending is None:
         return {}
-    accounts = dict.fromkeys(design.needed, "left as it was") | {
+    accounts = dict.fromkeys(design.used_columns, "left as it was") | {
         name: done.account for name, done in design.mending.items()
     }
     return {"Mending; every term is also shrunk": pd.DataFrame(accounts.items(), columns=["column", "treatment"])}
 
 
-def cases_of(data: Dataset) -> Cases:
+def observations_of(data: Dataset) -> Observations:
     """What a Dataset holds. Public functions unwrap once, and pass that to the inner layers."""
     if not isinstance(data, Dataset):
         raise InputError(
             f"Expected a Dataset; got {type(data).__name__}. "
             "Make one with plr.load, Dataset.read, Dataset.from_frame or Dataset.from_arrays."
         )
-    return data._cases
+    return data._observations
 
 
 def _predictor_frame(X: Any, names: Names | None) -> pd.DataFrame:

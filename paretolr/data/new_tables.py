@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, listed
 from paretolr._files import File, is_file
-from paretolr.data.build import encode_cases
-from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.observations import Cases
+from paretolr.data.build import encode_observations
+from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.observations import Observations
 from paretolr.data.readers.files import open_table
 from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import MISSING
@@ -31,23 +31,23 @@ def table_for(schema: Schema, source: TableLike, text: Iterable[str] = (), **fil
     return dataclasses.replace(table, percent=percent) if percent else table
 
 
-def cases_for(schema: Schema, source: TableLike) -> Cases:
+def observations_for(schema: Schema, source: TableLike) -> Observations:
     """The cases of a test table. A Dataset brings its own weights; another table may lack their column."""
     table = table_for(schema, source)
     weights = schema.outcome.weights
     if isinstance(source, Dataset):
-        weights = cases_of(source).schema.outcome.weights
+        weights = observations_of(source).schema.outcome.weights
     elif weights and not table.has(weights):
         weights = None
     outcome = dataclasses.replace(schema.outcome, weights=weights)
-    return encode_cases(dataclasses.replace(schema, outcome=outcome), table)
+    return encode_observations(dataclasses.replace(schema, outcome=outcome), table)
 
 
 def _raw_table(schema: Schema, source: Any, text: Iterable[str], options: dict[str, Any]) -> Table:
     if isinstance(source, Table):
         return source
     if isinstance(source, Dataset):
-        return cases_of(source).table_in_use()
+        return observations_of(source).table_in_use()
     design = schema.design
     known = {level for factor in design.factors for level in factor.levels or ()} | set(schema.outcome.classes)
     markers = [marker for marker in MISSING if marker not in known and options.get("default_missing", True)]

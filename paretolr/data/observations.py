@@ -1,4 +1,4 @@
-"""Cases: what a Dataset holds, and what every inner layer computes on."""
+"""Observations: what a Dataset holds, and what every inner layer computes on."""
 
 import dataclasses
 import functools
@@ -9,19 +9,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError
 from paretolr.data.design.collinearity import redundant_terms
 from paretolr.data.design.design import Columns, Design, typed_columns
 from paretolr.data.design.formula import Formula, learn_design
 from paretolr.data.schema import Schema
-from paretolr.data.tables.table import Table
+from paretolr.data.tables.frames import in_row_order
+from paretolr.data.tables.table import Table, find_column
 
-Step = Callable[["Cases"], "Cases"]  # learns from the cases, and gives them back under a new design
+Step = Callable[["Observations"], "Observations"]  # learns from the cases, and gives them back under a new design
 
 
 @dataclass(frozen=True, eq=False)
-class Cases:
+class Observations:
     """A design matrix with each row's class, weight and place in the table that it came from.
 
     `formula` and `steps` say how the design was made, so that it can be made again from some of the rows.
@@ -37,7 +39,7 @@ class Cases:
     steps: tuple[Step, ...] = ()
     left_out: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    options: dict[str, Any] = field(default_factory=dict)  # with which `learn_cases` made them from the table
+    options: dict[str, Any] = field(default_factory=dict)  # with which `learn_observations` made them from the table
     shrinkage: np.ndarray | None = None  # a ridge for each standardised term, which every fit of these cases takes
 
     def __len__(self) -> int:
@@ -57,7 +59,7 @@ class Cases:
         return self.schema.outcome.counts(self.y, self.weights)
 
     @property
-    def learns(self) -> bool:
+    def has_learned_parts(self) -> bool:
         """Whether other rows would give another design, apart from the terms that they leave redundant."""
         return bool(self.steps or self.schema.design.fills) or any(
             factor.states for factor in self.schema.design.factors
@@ -74,19 +76,19 @@ class Cases:
     def table_in_use(self) -> Table:
         return dataclasses.replace(self.table, frame=self.table.frame.iloc[np.unique(self.rows)])
 
-    def reweighted(self, weights: np.ndarray) -> "Cases":
+    def reweighted(self, weights: np.ndarray) -> "Observations":
         """The rows that have weight, with the terms as they are."""
         kept = weights > 0
         return dataclasses.replace(self, X=self.X[kept], y=self.y[kept], weights=weights[kept], rows=self.rows[kept])
 
-    def keeping_terms(self, names: Collection[str]) -> "Cases":
+    def keeping_terms(self, names: Collection[str]) -> "Observations":
         kept = [j for j, name in enumerate(self.terms) if name in names]
         schema = dataclasses.replace(self.schema, design=self.schema.design.keeping(kept))
         return dataclasses.replace(
             self, schema=schema, X=self.X[:, kept], shrinkage=None if self.shrinkage is None else self.shrinkage[kept]
         )
 
-    def without_redundant_terms(self) -> "Cases":
+    def without_redundant_terms(self) -> "Observations":
         redundant = redundant_terms(self.X, self.schema.design.has_intercept, max(len(self), self.weights.sum()))
         if not redundant:
             return self
@@ -96,9 +98,9 @@ class Cases:
         kept = self.keeping_terms(set(self.terms) - set(reasons))
         return dataclasses.replace(kept, left_out=self.left_out | reasons)
 
-    def under(self, design: Design) -> "Cases":
+    def with_design(self, design: Design) -> "Observations":
         """The same rows of the table, with the terms of this design. Splines extend beyond their range."""
-        X = design.matrix(self.columns(design.needed), self.table, self.rows, extrapolate=True)
+        X = design.matrix(self.columns(design.used_columns), self.table, self.rows, extrapolate=True)
         return dataclasses.replace(self, schema=dataclasses.replace(self.schema, design=design), X=X, shrinkage=None)
 
     def columns(self, names: Iterable[str]) -> Columns:
@@ -106,34 +108,58 @@ class Cases:
         kinds = {name: self.schema.design.kinds[name] for name in names}
         return {name: column[self.rows] for name, column in typed_columns(self.table, kinds).items()}
 
-    def then(self, step: Step) -> "Cases":
-        """Apply a step, and remember it for `remade`."""
+    def with_step(self, step: Step) -> "Observations":
+        """Apply a step, and remember it for `relearned`."""
         return dataclasses.replace(step(self), steps=(*self.steps, step))
 
-    def remade(self, weights: np.ndarray, steps: Sequence[Step] | None = None) -> "Cases":
+    def relearned(self, weights: np.ndarray, steps: Sequence[Step] | None = None) -> "Observations":
         """The cases that the rows with these weights give alone: all that was learned is learned again.
 
         `steps` replaces those that made these cases.
         """
-        cases = dataclasses.replace(self.reweighted(weights), steps=())
-        if self.learns:
+        observations = dataclasses.replace(self.reweighted(weights), steps=())
+        if self.has_learned_parts:
             assert self.formula is not None
             kinds = self.schema.design.kinds
-            cases = cases.under(learn_design(self.formula, kinds, cases.columns(kinds), cases.y, cases.weights))
-        return functools.reduce(Cases.then, self.steps if steps is None else steps, cases.without_redundant_terms())
+            observations = observations.with_design(
+                learn_design(self.formula, kinds, observations.columns(kinds), observations.y, observations.weights)
+            )
+        return functools.reduce(
+            Observations.with_step, self.steps if steps is None else steps, observations.without_redundant_terms()
+        )
 
-    def split(self, train: np.ndarray, test: np.ndarray) -> tuple["Cases", "Cases"]:
+    def split(self, train: np.ndarray, test: np.ndarray) -> tuple["Observations", "Observations"]:
         """Training and test cases from each row's weight on either side. Only the training side is learned from."""
-        training = self.remade(train)
-        return training, self.part(test, training.schema.design)
+        training = self.relearned(train)
+        return training, self.subset(test, training.schema.design)
 
-    def part(self, weights: np.ndarray, design: Design) -> "Cases":
+    def subset(self, weights: np.ndarray, design: Design) -> "Observations":
         """The rows with these weights, under a design that was remade from these cases."""
         rows = self.reweighted(weights)
-        is_slice = not self.learns and design.factors == self.schema.design.factors
-        return rows.keeping_terms(set(design.names)) if is_slice else rows.under(design)
+        is_slice = not self.has_learned_parts and design.factors == self.schema.design.factors
+        return rows.keeping_terms(set(design.names)) if is_slice else rows.with_design(design)
 
-    def for_workers(self, with_predictors: bool = False) -> "Cases":
-        """A lighter copy, without the table's cells unless `remade` will read them or they are asked for."""
-        frame = self.table.frame[list(self.schema.design.kinds)] if self.learns or with_predictors else pd.DataFrame()
+    def for_workers(self, with_predictors: bool = False) -> "Observations":
+        """A lighter copy, without the table's cells unless `relearned` will read them or they are asked for."""
+        frame = (
+            self.table.frame[list(self.schema.design.kinds)]
+            if self.has_learned_parts or with_predictors
+            else pd.DataFrame()
+        )
         return dataclasses.replace(self, table=dataclasses.replace(self.table, frame=frame))
+
+
+def groups_of(observations: Observations, groups: str | ArrayLike) -> pd.Categorical:
+    """Each case's group, from a column's name or from values for the table's rows."""
+    table = observations.table
+    if isinstance(groups, str):
+        found = table.labels(find_column(groups, table.frame.columns, "groups column"))[observations.rows]
+    elif np.shape(groups) == (len(table.frame),):
+        found = pd.Categorical(in_row_order(groups, table.frame, "groups")[observations.rows])
+    elif np.shape(groups) == (len(observations),):
+        found = pd.Categorical(np.asarray(groups))
+    else:
+        raise InputError(f"groups needs a column's name, or a value for each of the table's {len(table.frame):,} rows.")
+    if found.codes.min() < 0:
+        raise InputError(f"The group is missing in {table.where(observations.rows[found.codes.argmin()])}.")
+    return found.remove_unused_categories()

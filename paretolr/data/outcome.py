@@ -73,7 +73,7 @@ class Outcome:
             )
         return columns
 
-    def cases(self, table: Table, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def encoded(self, table: Table, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each case's place in `rows`, class and weight. A row of grouped data gives non-events and events."""
         columns = {name: column[rows] for name, column in self.columns_of(table).items()}
         weights = columns[self.weights] if self.weights else np.ones(len(rows))
@@ -101,7 +101,7 @@ class Outcome:
             known &= np.isin(columns[self.name], np.flatnonzero(self._places(seen) >= 0))
         if not known.any():
             return np.zeros(len(self.classes))
-        _, y, weights = self.cases(table, np.flatnonzero(known))
+        _, y, weights = self.encoded(table, np.flatnonzero(known))
         return np.bincount(y, weights, len(self.classes))
 
     def _places(self, labels: list[Label]) -> np.ndarray:

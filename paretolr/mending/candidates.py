@@ -24,7 +24,7 @@ def apart_from(known: Distribution, odd: Odd | None) -> Distribution:
     if odd is None:
         return known
     return (
-        Distribution(odd.mended(known.values), known.cases)
+        Distribution(odd.mended(known.values), known.weights)
         if odd.kind == "unit"
         else known.taking(~odd.rows(known.values))
     )
@@ -67,14 +67,14 @@ def _middle(known: Distribution) -> float:
 def _codes(known: Distribution) -> list[list[float]]:
     """Repeated values that stand apart at either end: those of each end, and those of both."""
     ends = []
-    for values, cases in ((known.values, known.cases), (known.values[::-1], known.cases[::-1])):
+    for values, weights in ((known.values, known.weights), (known.values[::-1], known.weights[::-1])):
         for size in range(min(3, len(values) - 2), 0, -1):  # such as 997, 998 and 999
             gap = abs(values[size] - values[size - 1])
-            rest = Distribution(values[size:], cases[size:])
+            rest = Distribution(values[size:], weights[size:])
             is_apart = gap > max(_CODE_GAP * np.ptp(rest.quantile([0.01, 0.99])), 2.5 * np.median(np.diff(rest.values)))
             are_codes = size == 1 or all(map(looks_like_a_code, values[:size]))
-            is_repeated = cases[:size].sum() >= _LEAST_REPEATS * min(cases.min(), 1) or looks_like_a_code(values[0])
-            if is_apart and are_codes and is_repeated and cases[:size].sum() < 0.6 * cases.sum():
+            is_repeated = weights[:size].sum() >= _LEAST_REPEATS * min(weights.min(), 1) or looks_like_a_code(values[0])
+            if is_apart and are_codes and is_repeated and weights[:size].sum() < 0.6 * weights.sum():
                 ends.append(sorted(values[:size].tolist()))
                 break
     return [*ends, ends[0] + ends[1]] if len(ends) == 2 and len(known) > sum(map(len, ends)) + 1 else ends
@@ -82,9 +82,9 @@ def _codes(known: Distribution) -> list[list[float]]:
 
 def _spike(known: Distribution) -> list[Odd]:
     """The commonest value, if it towers over its neighbours."""
-    top = int(known.cases.argmax())
-    nearby = np.delete(known.cases[max(top - 3, 0) : top + 4], min(top, 3))
-    if known.cases[top] < max(_SPIKE * nearby.mean(), 0.02 * known.cases.sum()):
+    top = int(known.weights.argmax())
+    nearby = np.delete(known.weights[max(top - 3, 0) : top + 4], min(top, 3))
+    if known.weights[top] < max(_SPIKE * nearby.mean(), 0.02 * known.weights.sum()):
         return []
     others = np.delete(known.values, top)
     return [
@@ -94,7 +94,7 @@ def _spike(known: Distribution) -> list[Odd]:
 
 def _far(known: Distribution, codes: list[float]) -> list[Odd]:
     """Values beyond the fences: strays, or a cluster in another unit. A skewed column is fenced on a log scale."""
-    bulk = known.taking(known.cases < 0.25 * known.cases.sum())  # a spike would shrink the quartiles to nothing
+    bulk = known.taking(known.weights < 0.25 * known.weights.sum())  # a spike would shrink the quartiles to nothing
     lowest, first, middle, third, highest = bulk.quantile([0.1, 0.25, 0.5, 0.75, 0.9])
     is_skewed = lowest > 0 and highest - middle > _SKEWED * (middle - lowest)
     ends = np.log([first, third]) if is_skewed else np.array([first, third])
@@ -102,14 +102,14 @@ def _far(known: Distribution, codes: list[float]) -> list[Odd]:
     low, high = np.exp(np.minimum(fences, 700)) if is_skewed else fences
     x = known.values
     far = (x > high) | ((x < low) & (not is_skewed or x[0] > 0))
-    share = known.cases[far].sum() / known.cases.sum()
+    share = known.weights[far].sum() / known.weights.sum()
     if not 0 < share < _MOST_FAR or np.isin(x[far], codes).all() or (~far).sum() < 2:
         return []
     near = known.taking(~far)
     low = _between(x[x < near.values[0]].max(initial=-np.inf), near.values[0])
     high = _between(x[x > near.values[-1]].min(initial=np.inf), near.values[-1])
     found = [Odd("far", (), low, high, _middle(near))]
-    sizes = [Distribution(np.abs(part.values), part.cases).median for part in (known.taking(far), near)]
+    sizes = [Distribution(np.abs(part.values), part.weights).median for part in (known.taking(far), near)]
     if far.sum() >= 5 and min(sizes) > 0:
         found.append(Odd("unit", (), low, high, factor=rounded(sizes[0] / sizes[1], 0.1 * sizes[0] / sizes[1])))
     return found
@@ -137,7 +137,7 @@ def _scales(column: str, known: Distribution, odd: Odd | None) -> list[Shape]:
         floor = rounded(0.9 * least, 0.05 * least) if least else 0.0
         shapes += [Shape(column, floor, high, odd, "log", offset), Shape(column, floor, high, odd, "sqrt")]
     else:
-        sizes = Distribution(np.abs(known.values), known.cases)
+        sizes = Distribution(np.abs(known.values), known.weights)
         size = sizes.taking(sizes.values > 0).median
         shapes.append(Shape(column, low, high, odd, "asinh", rounded(size, 0.3 * size)))
     return list(dict.fromkeys(shapes))

@@ -9,7 +9,7 @@ import numpy as np
 
 from paretolr._errors import counted
 from paretolr.data.design.distribution import Distribution
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import looks_like_a_code
 from paretolr.mending.candidates import apart_from, candidates
 from paretolr.mending.shapes import Odd, Shape
@@ -79,9 +79,9 @@ def _is_far(odd: Odd, rest: Distribution) -> bool:
     return bool(max(abs(code - rest.median) for code in odd.codes) > 2 * np.ptp(rest.values))
 
 
-def free_columns(cases: Cases) -> list[Column]:
+def free_columns(observations: Observations) -> list[Column]:
     """The numbers of three values or more that enter as they are, alone. Any other term is the user's own choice."""
-    design = cases.schema.design
+    design = observations.schema.design
     readers = Counter(
         name
         for term in design.terms
@@ -97,19 +97,19 @@ def free_columns(cases: Cases) -> list[Column]:
         if not (factor.is_expression or factor.marks_gaps or factor.levels) and readers[factor.name] == 1
     }
     columns = []
-    for name, raw in cases.columns(plain).items():
+    for name, raw in observations.columns(plain).items():
         has_value = ~np.isnan(raw)
-        known = Distribution(raw[has_value], cases.weights[has_value])
+        known = Distribution(raw[has_value], observations.weights[has_value])
         if len(known) > 2:
             j = plain[name]
             columns.append(
                 Column(
                     name,
-                    cases.terms[j],
-                    np.ascontiguousarray(cases.X[:, j]),
-                    cases.weights * has_value,
+                    observations.terms[j],
+                    np.ascontiguousarray(observations.X[:, j]),
+                    observations.weights * has_value,
                     known,
-                    cases.rows,
+                    observations.rows,
                 )
             )
     return columns

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit
 
 from paretolr._runtime import compiled
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.models.fitting.likelihood import gram
 from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.kernels import exp_minus_abs
@@ -20,14 +20,14 @@ _SATURATED = 1e-3  # a variance that keeps rows in play which the present shape 
 class Workbench:
     """A fit in which the terms of one column at a time can be swapped for others."""
 
-    def __init__(self, cases: Cases, ridge: float) -> None:
-        self.counts = cases.counts
-        self._shares = cases.weights / cases.weights.sum()
-        self._intercept = cases.schema.design.has_intercept
+    def __init__(self, observations: Observations, ridge: float) -> None:
+        self.counts = observations.counts
+        self._shares = observations.weights / observations.weights.sum()
+        self._intercept = observations.schema.design.has_intercept
         self._ridge = ridge
-        self._X = self._standardised(cases.X.T)[0]
+        self._X = self._standardised(observations.X.T)[0]
         self._X[: int(self._intercept)] = 1
-        self._owners: list[str] = list(cases.terms)
+        self._owners: list[str] = list(observations.terms)
         self._refit(None)
 
     def gains(self, term: str, options: Iterable[np.ndarray]) -> list[tuple[float, np.ndarray]]:
@@ -85,7 +85,7 @@ def _small_fit(terms: np.ndarray, counts: np.ndarray, ridges: np.ndarray, theta:
     residual = np.empty(rows)
     variance = np.empty(rows)
     odds = np.empty(rows)
-    cases = counts[0] + counts[1]
+    weights = counts[0] + counts[1]
     step = np.zeros(size)
     best = -np.inf
     for _ in range(60):
@@ -97,12 +97,12 @@ def _small_fit(terms: np.ndarray, counts: np.ndarray, ridges: np.ndarray, theta:
         for i in range(rows):
             odds[i] = exp_minus_abs(eta[i])
             likely = 1 / (1 + odds[i])
-            residual[i] = counts[1, i] - cases[i] * (likely if eta[i] > 0 else odds[i] * likely)
-            variance[i] = cases[i] * odds[i] * likely * likely
+            residual[i] = counts[1, i] - weights[i] * (likely if eta[i] > 0 else odds[i] * likely)
+            variance[i] = weights[i] * odds[i] * likely * likely
             u = odds[i] / (2 + odds[i])  # log(1 + odds) as a series in this, which vectorises
             v = u * u
             series = 1 + v * (1 / 3 + v * (1 / 5 + v * (1 / 7 + v * (1 / 9 + v * (1 / 11 + v * (1 / 13 + v / 15))))))
-            value -= 2 * u * series * cases[i] + abs(eta[i]) * (counts[0, i] if eta[i] > 0 else counts[1, i])
+            value -= 2 * u * series * weights[i] + abs(eta[i]) * (counts[0, i] if eta[i] > 0 else counts[1, i])
         if value < best:  # the step passed the top
             step /= 2
             theta -= step

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from paretolr.data.design.distribution import rank_cosines, rank_knots
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.mending.columns import Column, free_columns, is_plainly_a_code
 from paretolr.mending.evidence import Workbench
 from paretolr.mending.findings import Finding
@@ -22,11 +22,11 @@ _RIDGE = 1e-3  # a real one would itself count against a term with long tails
 _WIDE_RIDGE = 1.0  # where there is no maximum without
 
 
-def find_faults(cases: Cases, has_maximum: bool) -> list[Finding]:
+def find_faults(observations: Observations, has_maximum: bool) -> list[Finding]:
     """Strongest first. Each is mended before the next is judged, since a bad column makes its neighbours look bent."""
-    columns = free_columns(cases)
+    columns = free_columns(observations)
     chance = _FALSE_BLAME / max(len(columns), 1)
-    plain = Workbench(cases, _RIDGE if has_maximum else _WIDE_RIDGE)
+    plain = Workbench(observations, _RIDGE if has_maximum else _WIDE_RIDGE)
     bench = copy.copy(plain)
     findings: list[Finding] = []
     while columns:

@@ -9,7 +9,7 @@ import pandas as pd
 from paretolr._errors import counted
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.design.imputation import weighted_median
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.mending.candidates import apart_from, odd_values, rounded
 from paretolr.mending.columns import Column, free_columns, is_likely_missing
 from paretolr.mending.reshaping import Choice
@@ -90,21 +90,21 @@ def _about_odd(column: Column, odd: Odd) -> str:
     return f"{held}, {'unlike' if odd.kind == 'spike' else 'far from'} the rest; probably a missing code"
 
 
-def suspect_values(cases: Cases) -> dict[str, str]:
+def suspect_values(observations: Observations) -> dict[str, str]:
     """For each column that seems to hold a missing code, what it holds. This does not look at the outcome."""
     suspects = {}
-    for column in free_columns(cases):
+    for column in free_columns(observations):
         for odd in odd_values(column.known):
             if is_likely_missing(column, odd):
                 suspects[column.name] = _about_odd(column, odd)
     return suspects
 
 
-def risk_profile(finding: Finding, cases: Cases, plain: np.ndarray, mended: np.ndarray) -> pd.DataFrame:
+def risk_profile(finding: Finding, observations: Observations, plain: np.ndarray, mended: np.ndarray) -> pd.DataFrame:
     """The event rate and two models' mean risks in groups along the column. Odd values are groups of their own."""
     column, odd = finding.choice.column, finding.choice.shape.odd
-    is_odd = odd.rows(column.values) if odd else np.zeros(len(cases), dtype=bool)
-    ordinary = Distribution(column.values[~is_odd], cases.weights[~is_odd])
+    is_odd = odd.rows(column.values) if odd else np.zeros(len(observations), dtype=bool)
+    ordinary = Distribution(column.values[~is_odd], observations.weights[~is_odd])
     edges = (
         ordinary.values
         if len(ordinary) <= _GROUPS
@@ -114,7 +114,7 @@ def risk_profile(finding: Finding, cases: Cases, plain: np.ndarray, mended: np.n
     rows = []
     for k in np.unique(group[column.weights > 0]):
         weights = column.weights * (group == k)
-        means = (np.average(values, weights=weights) for values in (cases.y, plain, mended))
+        means = (np.average(values, weights=weights) for values in (observations.y, plain, mended))
         rows.append((weighted_median(column.values[weights > 0], weights[weights > 0]), k < 0, weights.sum(), *means))
     return pd.DataFrame(rows, columns=["value", "is_odd", "cases", "observed", "plain", "mended"]).sort_values(
         "value", ignore_index=True

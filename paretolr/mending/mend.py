@@ -7,8 +7,8 @@ import numpy as np
 
 from paretolr._errors import InputError, checks_options
 from paretolr._runtime import one_thread
-from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.observations import Cases
+from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.observations import Observations
 from paretolr.mending.columns import free_columns
 from paretolr.mending.reshaping import choose_shapes, reshaped, treatment
 from paretolr.mending.ridges import learn_ridges
@@ -44,25 +44,25 @@ def mend(data: Dataset, *, curves: bool = True) -> Dataset:
     >>> round(plr.fit(data).auc, 2), round(plr.fit(plr.mend(data)).auc, 2)
     (0.94, 0.99)
     """
-    cases = cases_of(data)
-    check_two_classes(cases, "mend")
+    observations = observations_of(data)
+    check_two_classes(observations, "mend")
     if not isinstance(curves, bool | np.bool_):
         raise InputError(f"curves must be True or False; got {curves!r}.")
     with one_thread():
-        return Dataset(unmended(cases).then(Mend(bool(curves))))
+        return Dataset(unmended(observations).with_step(Mend(bool(curves))))
 
 
-def check_two_classes(cases: Cases, function: str) -> None:
-    if not cases.is_binary:
+def check_two_classes(observations: Observations, function: str) -> None:
+    if not observations.is_binary:
         raise InputError(
-            f"{function} needs an outcome with two classes; {cases.schema.outcome.name!r} has "
-            f"{len(cases.schema.outcome.classes)}. Name one as the event with positive=."
+            f"{function} needs an outcome with two classes; {observations.schema.outcome.name!r} has "
+            f"{len(observations.schema.outcome.classes)}. Name one as the event with positive=."
         )
 
 
-def unmended(cases: Cases) -> Cases:
-    steps = tuple(step for step in cases.steps if not isinstance(step, Mend))
-    return cases if steps == cases.steps else cases.remade(cases.weights, steps)
+def unmended(observations: Observations) -> Observations:
+    steps = tuple(step for step in observations.steps if not isinstance(step, Mend))
+    return observations if steps == observations.steps else observations.relearned(observations.weights, steps)
 
 
 @dataclass(frozen=True)
@@ -71,11 +71,11 @@ class Mend:
 
     curves: bool
 
-    def __call__(self, cases: Cases) -> Cases:
-        choices = choose_shapes(cases, free_columns(cases), one_term=not self.curves)
+    def __call__(self, observations: Observations) -> Observations:
+        choices = choose_shapes(observations, free_columns(observations), one_term=not self.curves)
         waves = min(_WAVES, _MOST_WAVES // max(len(choices), 1)) * self.curves
         choices = [dataclasses.replace(c, waves=min(waves, c.column.most_waves(c.shape))) for c in choices]
-        full, curves = reshaped(cases, choices)
+        full, curves = reshaped(observations, choices)
         ridges, bends = learn_ridges(full, list(curves.values()))
         idle = {name for name, bend in zip(curves, bends, strict=True) if bend < _IDLE}
         kept = dataclasses.replace(full, shrinkage=ridges).keeping_terms(

@@ -9,7 +9,7 @@ import numpy as np
 
 from paretolr.data.design.design import Factor, Term, Treatment, distinct_terms
 from paretolr.data.design.ranges import learn_ranges
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.mending.candidates import apart_from, plain
 from paretolr.mending.columns import Column, is_plainly_a_code
 from paretolr.mending.evidence import Workbench
@@ -36,10 +36,10 @@ class Choice:
 def price(column: Column, shape: Shape) -> float:
     ordinary = apart_from(column.known, shape.odd)
     term = shape.scaled(ordinary.values)
-    squares = (term - np.average(term, weights=ordinary.cases)) ** 2
+    squares = (term - np.average(term, weights=ordinary.weights)) ** 2
     squares /= squares.max() or 1
-    kurtosis = np.average(squares**2, weights=ordinary.cases) / max(
-        np.average(squares, weights=ordinary.cases) ** 2, 1e-300
+    kurtosis = np.average(squares**2, weights=ordinary.weights) / max(
+        np.average(squares, weights=ordinary.weights) ** 2, 1e-300
     )
     parts = _SCALE_PRICE * (shape.scale != "linear") + _CAP_PRICE * shape.is_capped
     if odd := shape.odd:
@@ -47,9 +47,9 @@ def price(column: Column, shape: Shape) -> float:
     return parts + _TAIL_PRICE * math.log(max(kurtosis, 1))
 
 
-def choose_shapes(cases: Cases, columns: Sequence[Column], one_term: bool) -> list[Choice]:
+def choose_shapes(observations: Observations, columns: Sequence[Column], one_term: bool) -> list[Choice]:
     """Each column in turn, given the shapes chosen so far."""
-    bench = Workbench(cases, _RIDGE)
+    bench = Workbench(observations, _RIDGE)
     choices = []
     for column in columns:
         results = bench.gains(column.term, map(column.terms, column.shapes))
@@ -75,9 +75,9 @@ def _with_equivalent_value(column: Column, shape: Shape, slope: float, mark: flo
     return dataclasses.replace(shape, odd=dataclasses.replace(shape.odd, stand_in=stand_in))
 
 
-def reshaped(cases: Cases, choices: Sequence[Choice]) -> tuple[Cases, dict[str, list[str]]]:
+def reshaped(observations: Observations, choices: Sequence[Choice]) -> tuple[Observations, dict[str, list[str]]]:
     """The cases under a design with these choices, and the names of each column's curve terms."""
-    design = cases.schema.design
+    design = observations.schema.design
     factors = list(design.factors)
     by_term = {choice.column.term: choice for choice in choices}
     terms = []
@@ -100,7 +100,7 @@ def reshaped(cases: Cases, choices: Sequence[Choice]) -> tuple[Cases, dict[str, 
     new = dataclasses.replace(
         design, factors=tuple(factors), terms=distinct_terms(terms), mending=treatments, ranges=ranges
     )
-    return cases.under(new), {name: [new.terms[j].name for j in places] for name, places in curves.items()}
+    return observations.with_design(new), {name: [new.terms[j].name for j in places] for name, places in curves.items()}
 
 
 def _factors(choice: Choice) -> Iterator[tuple[Factor, list[str]]]:

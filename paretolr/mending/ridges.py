@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.models.fitting.likelihood import Point, solve
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample
@@ -24,10 +24,10 @@ _FIRST_CURVE_RIDGE = 10.0
 _RIDGES = (0.05, 1e5)
 
 
-def learn_ridges(cases: Cases, curves: Sequence[Sequence[str]]) -> tuple[np.ndarray, np.ndarray]:
+def learn_ridges(observations: Observations, curves: Sequence[Sequence[str]]) -> tuple[np.ndarray, np.ndarray]:
     """A ridge for each standardised term, and how far each curve bends: its root mean square in log odds."""
-    sample = Sample.of(cases)
-    place = {name: j for j, name in enumerate(cases.terms)}
+    sample = Sample.of(observations)
+    place = {name: j for j, name in enumerate(observations.terms)}
     group = np.zeros(len(place), dtype=int)  # 0 for the slopes
     shape = sample.is_slope.astype(float)  # each term's share of its group's ridge
     for k, names in enumerate(curves, 1):

@@ -36,7 +36,7 @@ def effects_of(record: ModelRecord) -> list[Effect]:
     design = record.schema.design
     if len(record.schema.outcome.classes) > 2:
         raise InputError("Effects are drawn for an outcome with two classes.")
-    grids = {name: _grid(design, name) for name in design.needed}
+    grids = {name: _grid(design, name) for name in design.used_columns}
 
     def log_odds_at(name: str, values: Sequence[Any]) -> np.ndarray:
         cells = {other: values if other == name else [typical] * len(values) for other, (_, typical) in grids.items()}

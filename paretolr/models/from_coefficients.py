@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, listed
 from paretolr.data.design.design import numeric_design
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.data.options import Label
 from paretolr.data.outcome import Outcome
 from paretolr.data.schema import Schema
@@ -22,20 +22,22 @@ from paretolr.objectives.sample import Sample
 Coefficients: TypeAlias = Mapping[str, float] | pd.Series | pd.DataFrame | ArrayLike
 
 
-def given_record(coef: Coefficients, cases: Cases | None, classes: Sequence[Label] = (0, 1)) -> ModelRecord:
+def given_record(
+    coef: Coefficients, observations: Observations | None, classes: Sequence[Label] = (0, 1)
+) -> ModelRecord:
     """With `cases`, the model takes their terms and classes, and is scored on them."""
     names, values = _names_and_values(coef)
-    if cases is None and any("[T." in name for name in names or ()):
+    if observations is None and any("[T." in name for name in names or ()):
         raise InputError("Terms such as 'sex[T.M]' need their Dataset's coding. Pass it as data=.")
-    schema = _numeric_schema(names, values.shape[1], classes) if cases is None else cases.schema
+    schema = _numeric_schema(names, values.shape[1], classes) if observations is None else observations.schema
     if names is not None:
         if sorted(names) != sorted(schema.design.names):
             raise InputError(f"The coefficients must be named {listed(schema.design.names, 30)}; got {listed(names)}.")
         values = values[:, [names.index(name) for name in schema.design.names]]
-    record = ModelRecord(schema, values.ravel(), Provenance.of(cases, "given coefficients", {}))
-    if cases is None:
+    record = ModelRecord(schema, values.ravel(), Provenance.of(observations, "given coefficients", {}))
+    if observations is None:
         return record
-    sample = Sample.of(cases)
+    sample = Sample.of(observations)
     return dataclasses.replace(record, training=Training.of(sample, sample.from_user(record.coef)))
 
 

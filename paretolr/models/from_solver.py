@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.models.fitting.likelihood import Point
 from paretolr.models.fitting.maximum import Maximum
 from paretolr.models.provenance import Provenance
@@ -12,7 +12,7 @@ from paretolr.models.record import ModelRecord, Solution, Training, variance_inf
 
 
 def solved_record(
-    cases: Cases,
+    observations: Observations,
     end: Point,
     provenance: Provenance,
     history: dict[str, np.ndarray],
@@ -27,7 +27,7 @@ def solved_record(
         converged=converged,
         n_iter=len(history["logl"]) - 1,
         initial_logl=float(history["logl"][0]),
-        is_mle=is_mle and not sample.penalty and cases.schema.design.mending is None,
+        is_mle=is_mle and not sample.penalty and observations.schema.design.mending is None,
         diverging=tuple(diverging),
         history=history,
         centre=sample.centre,
@@ -37,13 +37,13 @@ def solved_record(
         vif=variance_inflation(sample),
     )
     training = Training.of(sample, end.theta)
-    return ModelRecord(cases.schema, sample.to_user(end.theta), provenance, training, solution, tuple(notes))
+    return ModelRecord(observations.schema, sample.to_user(end.theta), provenance, training, solution, tuple(notes))
 
 
 def newton_record(found: Maximum, provenance: Provenance) -> ModelRecord:
     ascent = found.ascent
     return solved_record(
-        found.cases,
+        found.observations,
         ascent.end,
         provenance,
         dict(zip(("logl", "step", "gradient"), np.array(ascent.path).T, strict=True)),

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from paretolr._errors import InputError, check_choice, checks_options, warn
 from paretolr._files import File
 from paretolr._records import load_record, save_record
-from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.new_tables import TableLike, cases_for, table_for
+from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.new_tables import TableLike, observations_for, table_for
 from paretolr.data.options import FILE_OPTIONS, DecimalMark, Label, Markers, among
 from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.table import find_column
@@ -69,8 +69,10 @@ class Model(Inference):
         """
         if data is None:
             return cls(given_record(coef, None, classes))
-        cases = cases_of(data)
-        return cls(with_caution(given_record(coef, cases), maximize_or_penalize(cases, 0).ascent.end.logl))
+        observations = observations_of(data)
+        return cls(
+            with_caution(given_record(coef, observations), maximize_or_penalize(observations, 0).ascent.end.logl)
+        )
 
     @classmethod
     def load(cls, path: File) -> "Model":
@@ -166,7 +168,7 @@ class Model(Inference):
         True
         """
         check_choice("method", method, get_args(Way))
-        record = recalibrated(self._record, cases_for(self._record.schema, data), method)
+        record = recalibrated(self._record, observations_for(self._record.schema, data), method)
         assert record.training is not None
         if record.training.auc < 0.5 and method == "monotone":
             warn(f"The model ranks these rows backwards (AUC {record.training.auc:.3f}), so its risks hardly vary.")
@@ -318,9 +320,11 @@ class Model(Inference):
         Confusion
             With `accuracy`, `sensitivity`, `specificity` and `class_errors`. `to_frame()` is the matrix.
         """
-        cases = cases_for(self._record.schema, table)
+        observations = observations_for(self._record.schema, table)
         warn(*filter(None, [self._record.caution]))
-        return Confusion(self.classes, cases.y, self._decide(cases.X, cutoff, costs, priors), cases.weights)
+        return Confusion(
+            self.classes, observations.y, self._decide(observations.X, cutoff, costs, priors), observations.weights
+        )
 
     def risk_ratio(self, pattern: TableLike, baseline: TableLike) -> float | pd.Series | np.ndarray:
         """The probability under one covariate pattern divided by that under another.

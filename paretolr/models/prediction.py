@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import expit, logsumexp
 
 from paretolr._errors import InputError
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import AUC, LOGL, Objective, values_of
 from paretolr.objectives.measures import log_probabilities
@@ -63,7 +63,11 @@ def as_scores(eta: np.ndarray) -> np.ndarray:
     return eta if len(eta) == 1 else log_probabilities(eta)[None]
 
 
-def scores_on(cases: Cases, eta: np.ndarray, objectives: Sequence[Objective] = (LOGL, AUC)) -> list[float]:
+def scores_on(
+    observations: Observations, eta: np.ndarray, objectives: Sequence[Objective] = (LOGL, AUC)
+) -> list[float]:
     """The objectives' values for one model's log odds, classes × rows."""
-    scores, counts = as_scores(eta), cases.counts
-    return [float(values_of(objective, scores, counts, cases.schema.outcome.order)[0]) for objective in objectives]
+    scores, counts = as_scores(eta), observations.counts
+    return [
+        float(values_of(objective, scores, counts, observations.schema.outcome.order)[0]) for objective in objectives
+    ]

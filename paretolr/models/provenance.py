@@ -7,7 +7,7 @@ from importlib import metadata
 from typing import Any
 
 from paretolr._version import __version__
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,10 @@ class Provenance:
     fingerprint: str
 
     @classmethod
-    def of(cls, cases: Cases | None, method: str, options: dict[str, Any], seed: int | None = None) -> "Provenance":
-        origin = ("", "") if cases is None else (cases.table.source, cases.fingerprint)
+    def of(
+        cls, observations: Observations | None, method: str, options: dict[str, Any], seed: int | None = None
+    ) -> "Provenance":
+        origin = ("", "") if observations is None else (observations.table.source, observations.fingerprint)
         return cls(method, options, seed, dict(_versions()), *origin)
 
 

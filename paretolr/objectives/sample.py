@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr._runtime import compiled
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.data.tables.limits import check_size
 from paretolr.objectives.penalty import Penalty
 
@@ -30,14 +30,14 @@ class Sample:
     penalty: Penalty
 
     @classmethod
-    def of(cls, cases: Cases, l2: float = 0.0) -> "Sample":
-        classes = cases.schema.outcome.order
-        intercept = cases.schema.design.has_intercept
-        check_size(0, len(cases.terms) * (len(classes) - 1))
-        first, group = distinct_rows(cases.X)
-        cells = np.argsort(classes)[cases.y] * len(first) + group
-        counts = np.bincount(cells, cases.weights, len(classes) * len(first)).reshape(len(classes), -1)
-        X = np.take(cases.X.T, first, axis=1)
+    def of(cls, observations: Observations, l2: float = 0.0) -> "Sample":
+        classes = observations.schema.outcome.order
+        intercept = observations.schema.design.has_intercept
+        check_size(0, len(observations.terms) * (len(classes) - 1))
+        first, group = distinct_rows(observations.X)
+        cells = np.argsort(classes)[observations.y] * len(first) + group
+        counts = np.bincount(cells, observations.weights, len(classes) * len(first)).reshape(len(classes), -1)
+        X = np.take(observations.X.T, first, axis=1)
         share = counts.sum(axis=0) / counts.sum()
         centre = np.einsum("ji,i->j", X, share) if intercept else np.zeros(len(X))
         centre[0] = 0
@@ -46,7 +46,9 @@ class Sample:
         scale[: int(intercept)] = 1
         scale[scale == 0] = 1
         X /= scale[:, None]
-        own = Penalty(np.tile(np.zeros(len(X)) if cases.shrinkage is None else cases.shrinkage, len(classes) - 1))
+        own = Penalty(
+            np.tile(np.zeros(len(X)) if observations.shrinkage is None else observations.shrinkage, len(classes) - 1)
+        )
         return cls(X.T, counts, classes, centre, scale, intercept, own).with_ridge(l2)
 
     @property

@@ -20,7 +20,7 @@ class Scorer:
         self.objectives = tuple(objectives)
         self.signs = np.array([1 if objective.maximize else -1 for objective in objectives])
         self._is_thread_safe = all(isinstance(objective, Measure) for objective in objectives)  # a user's may not be
-        self._cases = _unit_cases(sample)
+        self._unit_cases = _unit_cases(sample)
 
     def gains(self, thetas: np.ndarray) -> np.ndarray:
         """The objectives' values, signed so that larger is better."""
@@ -48,9 +48,9 @@ class Scorer:
 
     def _logl_and_auc(self, scores: np.ndarray) -> dict[str, np.ndarray]:
         """The tuned path: one fused pass, NumPy's vectorised sort, and a sum of ranks."""
-        if self._cases is None:
+        if self._unit_cases is None:
             return {}
-        repeats, y, n_pairs = self._cases
+        repeats, y, n_pairs = self._unit_cases
         keys = np.empty((len(scores), len(y)), dtype=np.int64)
         logl = kernels.logl_and_keys(scores, repeats, y, keys)
         keys.sort(axis=1)

@@ -8,8 +8,8 @@ from scipy.special import expit
 
 from paretolr._errors import InputError
 from paretolr.data.design.distribution import Distribution
-from paretolr.data.new_tables import cases_for
-from paretolr.data.observations import Cases
+from paretolr.data.new_tables import observations_for
+from paretolr.data.observations import Observations
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import gains_and_corner
 from paretolr.fronts.record import FrontRecord
@@ -38,8 +38,8 @@ def series_of(front: Front, data: Any, validation: Validation | None, chosen: Mo
     rows = np.union1d(best_subset(gains, _MAX_MODELS, corner), [opening, *landmarks(record).values()])
     records = [record.mle, *(record.model(row) for row in rows)]
     scores = [record.mle_scores, *({name: values[row] for name, values in record.scores.items()} for row in rows)]
-    cases = _cases(record, data, validation)
-    on_rows, sampled = _on_rows(cases, records) if cases else ([{}] * len(records), False)
+    observations = _observations(record, data, validation)
+    on_rows, sampled = _on_rows(observations, records) if observations else ([{}] * len(records), False)
     mle, *models = (
         {"coef": one.coef, "scores": own, "caution": one.caution} | found
         for one, own, found in zip(records, scores, on_rows, strict=True)
@@ -53,7 +53,7 @@ def series_of(front: Front, data: Any, validation: Validation | None, chosen: Mo
         "validated": validation is not None,
         "base": "Mended fit" if is_mended(front) else "MLE",
         "sampled": sampled,
-        "rows": cases and ("training" if cases.fingerprint == front.provenance.fingerprint else "test"),
+        "rows": observations and ("training" if observations.fingerprint == front.provenance.fingerprint else "test"),
         "opening": int(np.searchsorted(rows, opening)),
         "standing": standing,
         "mle": mle,
@@ -72,12 +72,12 @@ def held_out_content(validation: Validation) -> dict[str, Any]:
     return {"verdict": validation.verdict, "rows": rows}
 
 
-def _cases(front: FrontRecord, data: Any, validation: Validation | None) -> Cases | None:
+def _observations(front: FrontRecord, data: Any, validation: Validation | None) -> Observations | None:
     if len(front.mle.schema.outcome.classes) > 2:
         return None
     if data is not None:
-        return cases_for(front.mle.schema, data)
-    return cross_validation_of(validation).splits.cases if validation else None
+        return observations_for(front.mle.schema, data)
+    return cross_validation_of(validation).splits.observations if validation else None
 
 
 def _opening(front: Front, validation: Validation | None, chosen: Model | int | None) -> tuple[int, str]:
@@ -94,16 +94,16 @@ def _opening(front: Front, validation: Validation | None, chosen: Model | int | 
     return front.locate("knee"), "An unvalidated knee: it was chosen on the training rows."
 
 
-def _on_rows(cases: Cases, models: list[ModelRecord]) -> tuple[list[dict[str, Any]], bool]:
+def _on_rows(observations: Observations, models: list[ModelRecord]) -> tuple[list[dict[str, Any]], bool]:
     """Each model's calibration, and how far its risks lie from the first's; and whether the rows were sampled."""
     rng = np.random.default_rng(0)
-    members = [np.flatnonzero(cases.y == k) for k in (0, 1)]
+    members = [np.flatnonzero(observations.y == k) for k in (0, 1)]
     if not all(map(len, members)):
         raise InputError("The curves need a table with both classes.")
     rows = np.concatenate([rng.permutation(member)[:_MAX_CURVE_ROWS] for member in members])
-    X = cases.X[rows]
-    counts = cases.counts[:, rows]
-    counts *= (cases.counts.sum(axis=1) / counts.sum(axis=1))[:, None]
+    X = observations.X[rows]
+    counts = observations.counts[:, rows]
+    counts *= (observations.counts.sum(axis=1) / counts.sum(axis=1))[:, None]
     first = expit(X @ models[0].coef)
     found = []
     for model in models:
@@ -112,9 +112,9 @@ def _on_rows(cases: Cases, models: list[ModelRecord]) -> tuple[list[dict[str, An
         stats = _finite({"brier": risks.brier(), "slope": risks.line()[0][1], "ici": risks.ici()})
         moves = Distribution(np.abs(expit(scores) - first), counts.sum(axis=0))
         median, most = moves.quantile([0.5, 0.95]).round(4)
-        notable = moves.cases[moves.values > _NOTABLE_MOVE].sum() / moves.cases.sum()
+        notable = moves.weights[moves.values > _NOTABLE_MOVE].sum() / moves.weights.sum()
         found.append({"risks": _curves(risks) | stats, "moves": {"median": median, "most": most, "notable": notable}})
-    return found, len(rows) < len(cases)
+    return found, len(rows) < len(observations)
 
 
 def _curves(risks: Risks) -> dict[str, Any]:

@@ -53,7 +53,7 @@ class Curves:
         named = named if rows is None else {f"Row {row}": row for row in as_list(rows)}
         risks = {label: trial.risks(row) for label, row in named.items()}
         if rows is None and len(trial.models) == 1 and trial.baseline is not None:
-            risks = {"Baseline": Risks(trial.baseline[0], trial.cases.counts)} | risks
+            risks = {"Baseline": Risks(trial.baseline[0], trial.observations.counts)} | risks
         return cls(risks, TRAINING if trial.is_training else HELD_OUT, trial.quantile)
 
     def __iter__(self) -> Iterator[tuple[str, Risks, dict[str, Any]]]:

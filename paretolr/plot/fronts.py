@@ -100,7 +100,7 @@ def front(
 def _tested_front(chance: Explanation, fronts: Iterable[Front]) -> Front:
     expect(chance, Explanation, "plr.explain")
     for one in fronts:
-        if one.provenance.fingerprint == diagnosis_of(chance).found.cases.fingerprint and one.objectives[1:] == (
+        if one.provenance.fingerprint == diagnosis_of(chance).found.observations.fingerprint and one.objectives[1:] == (
             "auc",
         ):
             return one

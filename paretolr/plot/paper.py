@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from paretolr.data.bundled import load
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from paretolr.models.model import Model
 from paretolr.plot.fronts import front
 from paretolr.plot.saving import new_figure
@@ -22,7 +22,7 @@ def all_figures(results: Results) -> dict[str, Figure]:
     diabetes = load("diabetes")
     solvers: tuple[Solver, ...] = ("umda-logl", "umda-auc")
     by_logl, by_auc = (evolution_figure(fit(diabetes, solver, seed=results.seed)) for solver in solvers)
-    visited = {str(solver): solver_run(cases_of(diabetes), solver, results.seed).visited for solver in solvers}
+    visited = {str(solver): solver_run(observations_of(diabetes), solver, results.seed).visited for solver in solvers}
     return {
         "figure3": by_logl,
         "figure4": by_auc,

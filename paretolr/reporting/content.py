@@ -45,7 +45,7 @@ class Dossier:
         """A row for the MLE, the front's AUC end and each rival, by name, as the folds scored them."""
         ends = self.validation.to_frame().set_index("position").loc[[0, 1]].set_axis([MLE, "AUC end"])
         table = pd.concat([ends, self.cv.rival_gains], join="inner").rename_axis("model")
-        table.insert(1, "log_loss", -table["logl"] / self.cv.cases)
+        table.insert(1, "log_loss", -table["logl"] / self.cv.n_cases)
         return table
 
     @functools.cached_property
@@ -54,7 +54,7 @@ class Dossier:
         if self.test:
             trial = trial_of(self.test)
             assert trial.baseline is not None
-            mle, own = Risks(trial.baseline[0], trial.cases.counts), trial.risks(0)
+            mle, own = Risks(trial.baseline[0], trial.observations.counts), trial.risks(0)
             rows, quantile = TRAINING if trial.is_training else f"{HELD_OUT}: the test table", trial.quantile
         else:
             cv = self.cv

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from paretolr._display import formatted
 from paretolr._errors import InputError, counted
 from paretolr.data.bundled import DATASETS
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from paretolr.mending.findings import Finding
 from paretolr.models.effects import effects_of
 from paretolr.models.model import model_record
@@ -30,10 +30,10 @@ _SCORES = {"auc": "AUC", "log_loss": "Log loss", "slope": "Calibration slope", "
 
 
 def page(dossier: Dossier) -> str:
-    cases = cases_of(dossier.data)
-    title = escape(f"Predicting {cases.schema.outcome}")
-    predictors = counted(len(cases.schema.design.needed), "predictor")
-    size = f"From {cases.table.source}: {counted(cases.weights.sum(), 'case')}, {predictors}."
+    observations = observations_of(dossier.data)
+    title = escape(f"Predicting {observations.schema.outcome}")
+    predictors = counted(len(observations.schema.design.used_columns), "predictor")
+    size = f"From {observations.table.source}: {counted(observations.weights.sum(), 'case')}, {predictors}."
     parts = [_front, _faults, _comparison, _risks, _model, _data, _reproduction]
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
@@ -144,7 +144,7 @@ def _comparison(dossier: Dossier) -> str:
 
 
 def _risks(dossier: Dossier) -> str:
-    if not cases_of(dossier.data).is_binary:
+    if not observations_of(dossier.data).is_binary:
         return ""
     calibration = (
         "Calibration: where risks are right, the curve follows the diagonal. "
@@ -186,15 +186,17 @@ def _data(dossier: Dossier) -> str:
 
 
 def _reproduction(dossier: Dossier) -> str:
-    cases = cases_of(dossier.data)
-    source = cases.table.source
+    observations = observations_of(dossier.data)
+    source = observations.table.source
     options = {
         name: value
-        for name, value in cases.options.items()
+        for name, value in observations.options.items()
         if value is not None and (name, value) != ("intercept", True)
     }
     options |= (
-        {"missing": {name: list(codes) for name, codes in cases.schema.missing.items()}} if cases.schema.missing else {}
+        {"missing": {name: list(codes) for name, codes in observations.schema.missing.items()}}
+        if observations.schema.missing
+        else {}
     )
     arguments = "".join(f", {name}={value!r}" for name, value in options.items())
     reader = (

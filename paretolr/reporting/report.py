@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, ParetoWarning, checks_options, warn
 from paretolr._files import File, PathLike, write_file
-from paretolr.data.build import learn_cases
-from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.new_tables import TableLike, cases_for, table_for
-from paretolr.data.observations import Cases
+from paretolr.data.build import learn_observations
+from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.new_tables import TableLike, observations_for, table_for
+from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_list
 from paretolr.fronts.front import Front
 from paretolr.models.fitting.maximum import maximize_or_penalize
@@ -83,15 +83,15 @@ def report(
     where: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "out": out, "progress": progress}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ParetoWarning)
-        data, groups = _prepared(cases_of(data), groups)
+        data, groups = _prepared(observations_of(data), groups)
         already = len(caught)  # the Dataset's own, which its account has
         if test is not None:  # and neither must a bad table
-            cases_for(cases_of(data).schema, test)
-        l2: L2 = "tuned" if maximize_or_penalize(cases_of(data), 0).sample.penalty else 0.0
-        repeats = int(np.clip(round(_HELD_OUT_CASES / cases_of(data).weights.sum()), 1, _MOST_REPEATS))
+            observations_for(observations_of(data).schema, test)
+        l2: L2 = "tuned" if maximize_or_penalize(observations_of(data), 0).sample.penalty else 0.0
+        repeats = int(np.clip(round(_HELD_OUT_CASES / observations_of(data).weights.sum()), 1, _MOST_REPEATS))
         check = validate(data, seed=seed, repeats=repeats, groups=groups, rivals=True, l2=l2, **where)
         front = explore(data, seed=seed, l2=l2, progress=progress)
-        why = explain(data, seed, **where) if cases_of(data).is_binary else None
+        why = explain(data, seed, **where) if observations_of(data).is_binary else None
         model = check.recommend(front)
         scored = None if test is None else _tested(model, front.mle, test, groups)
     said = dict.fromkeys(str(w.message) for w in caught[already:] if issubclass(w.category, ParetoWarning))
@@ -103,15 +103,15 @@ def report(
     return Report(Dossier(data, front, why, check, model, scored, seed, named, tuple(said)))
 
 
-def _prepared(cases: Cases, groups: Any) -> tuple[Dataset, Any]:
+def _prepared(observations: Observations, groups: Any) -> tuple[Dataset, Any]:
     """The table read again, unmended and with its gaps imputed; and the groups, for all of its rows."""
-    options: dict[str, Any] = cases.options | {"impute": True}
+    options: dict[str, Any] = observations.options | {"impute": True}
     if isinstance(groups, str):
         options["drop"] = list(dict.fromkeys([*as_list(options["drop"]), groups]))
-    whole = learn_cases(cases.table, **options)
-    if np.shape(groups) == (len(cases),) != (len(cases.table.frame),) and len(whole) != len(cases):
+    whole = learn_observations(observations.table, **options)
+    if np.shape(groups) == (len(observations),) != (len(observations.table.frame),) and len(whole) != len(observations):
         raise InputError(
-            f"The report keeps rows with gaps, so groups needs a value for all {len(cases.table.frame):,} rows."
+            f"The report keeps rows with gaps, so groups needs a value for all {len(observations.table.frame):,} rows."
         )
     return Dataset(whole), groups
 

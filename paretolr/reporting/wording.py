@@ -78,10 +78,8 @@ def _on_unseen_rows(dossier: Dossier) -> str:
         trial = trial_of(dossier.test)
         assert trial.baseline is not None
         own = trial.scores(0)
-        mle = dict(zip(("logl", "auc"), scores_on(trial.cases, trial.baseline), strict=True))
-        where = (
-            f"On the {'training' if trial.is_training else 'test'} table's {counted(trial.cases.weights.sum(), 'case')}"
-        )
+        mle = dict(zip(("logl", "auc"), scores_on(trial.observations, trial.baseline), strict=True))
+        where = f"On the {'training' if trial.is_training else 'test'} table's {counted(trial.observations.weights.sum(), 'case')}"
     else:
         own, mle = (dossier.comparison.loc[name].to_dict() for name in (dossier.chosen, MLE))
         where = "On unseen rows, by cross-validation,"

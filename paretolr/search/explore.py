@@ -10,7 +10,7 @@ import numpy as np
 
 from paretolr._errors import checks_options, warn
 from paretolr._runtime import one_thread, progress_bar
-from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.dataset import Dataset, observations_of
 from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import Maximum, maximum_of
@@ -89,9 +89,9 @@ def explore(
     >>> round(front.mle.auc, 3), round(front.select("auc").auc, 3)
     (0.839, 0.841)
     """
-    cases = cases_of(data)
+    observations = observations_of(data)
     settings = Settings.checked(
-        cases,
+        observations,
         method,
         objectives=objectives,
         l2=l2,
@@ -105,7 +105,7 @@ def explore(
     )
     seed = checked_seed(seed)
     with one_thread(), progress_bar(settings.name, None, "eval", progress) as bar:
-        front = search(maximum_of(cases, settings.l2), settings, seed, bar, interruptible=True)
+        front = search(maximum_of(observations, settings.l2), settings, seed, bar, interruptible=True)
     warn(*(note for note in front.notes if note not in settings.notes))
     return Front(front)
 
@@ -151,6 +151,6 @@ def _prepared(found: Maximum, settings: Settings) -> tuple[Callable[[Run], None]
 def warm_up(method: str) -> None:
     """Import and compile on a toy problem, so that a timed search does not pay for it."""
     x = np.arange(40.0)
-    toy = cases_of(Dataset.from_arrays(np.column_stack([np.sin(x), np.exp(x % 7)]), x % 3 == 0))
+    toy = observations_of(Dataset.from_arrays(np.column_stack([np.sin(x), np.exp(x % 7)]), x % 3 == 0))
     settings = Settings.checked(toy, method if method in ("trace", "exact") else "nsga2", max_evals=600)
     search(maximum_of(toy, 0), settings, 0)

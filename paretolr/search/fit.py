@@ -5,8 +5,8 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from paretolr._errors import InputError, SeparationError, check_choice, check_count, check_number, checks_options, warn
-from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.observations import Cases
+from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.observations import Observations
 from paretolr.models.calibrating.caution import with_caution
 from paretolr.models.fitting.likelihood import Point
 from paretolr.models.fitting.maximum import maximize
@@ -72,38 +72,40 @@ def fit(
     >>> plr.fit(plr.load("framingham")).coef.round(4).to_dict()
     {'Intercept': -6.082, 'blood_pressure': 0.0243}
     """
-    cases = cases_of(data)
-    sample = penalized_sample(cases, checked_l2(l2))
+    observations = observations_of(data)
+    sample = penalized_sample(observations, checked_l2(l2))
     check_choice("solver", solver, get_args(Solver))
     usual_tol, usual_max_iter = UMDA_STOPS.get(solver, (1e-8, 100))
     tol = check_number("tol", usual_tol if tol is None else tol)
     max_iter = check_count("max_iter", usual_max_iter if max_iter is None else max_iter)
-    theta = _start(cases, sample, start)
+    theta = _start(observations, sample, start)
     given = start if start is None or isinstance(start, str) else sample.to_user(theta).tolist()
     options = {**sample.penalty.options(), "start": given, "tol": tol, "max_iter": max_iter}
     if solver in STEPS:
         record = newton_record(
-            maximize(cases, sample, solver, theta, tol, max_iter), Provenance.of(cases, solver, options)
+            maximize(observations, sample, solver, theta, tol, max_iter), Provenance.of(observations, solver, options)
         )
     else:
-        record = _umda_record(cases, sample, theta, Provenance.of(cases, solver, options, checked_seed(seed)))
+        record = _umda_record(
+            observations, sample, theta, Provenance.of(observations, solver, options, checked_seed(seed))
+        )
     warn(*record.notes, *filter(None, [record.caution]))
     return Model(record)
 
 
-def _start(cases: Cases, sample: Sample, start: Any) -> np.ndarray:
+def _start(observations: Observations, sample: Sample, start: Any) -> np.ndarray:
     if start is None:
         return np.zeros(sample.n_coef)
     if isinstance(start, str):
         check_choice("start", start, ["empirical-logit"])
         return empirical_logit_start(sample)
     try:
-        return sample.from_user(given_record(start, cases).coef)
+        return sample.from_user(given_record(start, observations).coef)
     except InputError as error:
         raise InputError(f"start is not valid: {error}") from None
 
 
-def _umda_record(cases: Cases, sample: Sample, start: np.ndarray, provenance: Provenance) -> ModelRecord:
+def _umda_record(observations: Observations, sample: Sample, start: np.ndarray, provenance: Provenance) -> ModelRecord:
     from paretolr.search.umda_solver import umda_solve  # pymoo is slow to import
 
     solver = provenance.method
@@ -112,13 +114,13 @@ def _umda_record(cases: Cases, sample: Sample, start: np.ndarray, provenance: Pr
     end = Point(sample, run.theta)
     # Newton's answer never guides the search. It only shows whether a maximum exists and was reached.
     try:
-        found = maximize(cases, sample)
+        found = maximize(observations, sample)
     except SeparationError:
         note = (
             "The likelihood has no maximum (complete separation, or more terms than rows). These coefficients are "
             f"where {solver} stopped: one of many sets that fit as well, and most likely overfitted. l2= gives one."
         )
-        return solved_record(cases, end, provenance, run.history, converged=False, is_mle=False, notes=[note])
+        return solved_record(observations, end, provenance, run.history, converged=False, is_mle=False, notes=[note])
     shortfall = found.ascent.end.value - end.value if solver == "umda-logl" else np.inf
     notes = []
     if not run.converged:
@@ -126,7 +128,7 @@ def _umda_record(cases: Cases, sample: Sample, start: np.ndarray, provenance: Pr
     elif _NEAR_MAXIMUM < shortfall < np.inf:
         notes.append(f"{solver} did not converge to the maximum: its population stalled {shortfall:.3g} below it.")
     record = solved_record(
-        cases,
+        observations,
         end,
         provenance,
         run.history,

@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem
 
 from paretolr._errors import check_choice, check_number, warn
 from paretolr._runtime import one_thread
-from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.dataset import Dataset, observations_of
 from paretolr.models.fitting.maximum import maximize
 from paretolr.models.fitting.ridge import L2, checked_l2, penalized_sample
 from paretolr.objectives.catalogue import Objective, resolve_objectives
@@ -62,13 +62,13 @@ class LogisticProblem(SpaceProblem):
         space: SpaceName = "whitened",
         radius: float | None = None,
     ) -> None:
-        cases = cases_of(data)
-        self._sample = penalized_sample(cases, checked_l2(l2))
+        observations = observations_of(data)
+        self._sample = penalized_sample(observations, checked_l2(l2))
         check_choice("space", space, SPACES)
         radius = None if radius is None else check_number("radius", radius)
         self._scorer = Scorer(self._sample, resolve_objectives(objectives, bool(self._sample.penalty)))
-        self._index = cases.schema.index
-        found = maximize(cases, self._sample)
+        self._index = observations.schema.index
+        found = maximize(observations, self._sample)
         warn(*found.notes)
         super().__init__(
             Space.around(self._sample, found.theta, space, radius), len(self._scorer.signs), self._scorer.gains

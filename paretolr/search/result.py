@@ -23,7 +23,7 @@ _AT_THE_LIMIT = (
 def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
     sample = run.sample
     notes = [*found.notes, *settings.notes]
-    mle = newton_record(found, Provenance.of(found.cases, "newton", sample.penalty.options()))
+    mle = newton_record(found, Provenance.of(found.observations, "newton", sample.penalty.options()))
     assert mle.training is not None
     kept = np.ones(len(run.thetas), dtype=bool)
     if sample.is_binary:
@@ -52,7 +52,9 @@ def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
             Snapshot(run.n_evals, run.seconds, values),
         ]
     return FrontRecord(
-        provenance=Provenance.of(found.cases, settings.name, settings.options() | sample.penalty.options(), run.seed),
+        provenance=Provenance.of(
+            found.observations, settings.name, settings.options() | sample.penalty.options(), run.seed
+        ),
         objectives=names,
         maximize=tuple(bool(objective.maximize) for objective in settings.objectives),
         scores={name: scores[name] for name in ("logl", "auc", *names)},

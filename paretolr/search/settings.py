@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union, get_args
 
 from paretolr._errors import InputError, check_choice, check_count, check_number
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_list
 from paretolr.models.fitting.ridge import L2, checked_l2
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives
@@ -42,7 +42,7 @@ class Settings:
     @classmethod
     def checked(
         cls,
-        cases: Cases,
+        observations: Observations,
         method: Any = None,
         *,
         objectives: Sequence[str | Objective] | None = None,
@@ -56,16 +56,16 @@ class Settings:
         history: bool = False,
     ) -> "Settings":
         l2 = checked_l2(l2)
-        is_penalized = bool(l2) or cases.shrinkage is not None
+        is_penalized = bool(l2) or observations.shrinkage is not None
         resolved = resolve_objectives(objectives, is_penalized)
         notes = []
         if method is None:
-            method = "trace" if is_traceable(cases, resolved) else _FALLBACK
+            method = "trace" if is_traceable(observations, resolved) else _FALLBACK
             notes = [] if method == "trace" else [f"trace is for {_TRACEABLE}, so {method} ran."]
         elif isinstance(method, type) or not (hasattr(method, "setup") and hasattr(method, "ask")):
             check_choice("method", method, METHODS)
-        is_usual = cases.is_binary and set(resolved) in ({LOGL, AUC}, {PENALIZED_LOGL, AUC})
-        if (method == "trace" and not is_traceable(cases, resolved)) or (method == "exact" and not is_usual):
+        is_usual = observations.is_binary and set(resolved) in ({LOGL, AUC}, {PENALIZED_LOGL, AUC})
+        if (method == "trace" and not is_traceable(observations, resolved)) or (method == "exact" and not is_usual):
             raise InputError(
                 f"{method} is for {_TRACEABLE if method == 'trace' else 'logL against AUC with two classes'}. "
                 "Leave the method out, or choose 'rm-meda', 'nsga2' or 'umda-sweep'."
@@ -97,8 +97,8 @@ class Settings:
         return {name: getattr(self, name) for name in plain} | lists
 
 
-def is_traceable(cases: Cases, objectives: Sequence[Objective]) -> bool:
-    return fit_first(objectives) is not None and (cases.is_binary or AUC in objectives)
+def is_traceable(observations: Observations, objectives: Sequence[Objective]) -> bool:
+    return fit_first(objectives) is not None and (observations.is_binary or AUC in objectives)
 
 
 def checked_seed(seed: int | None) -> int:

@@ -11,8 +11,8 @@ import pandas as pd
 
 from paretolr._errors import check_choice, check_count
 from paretolr.data.bundled import DATASETS, PAPER_SETS, load
-from paretolr.data.dataset import cases_of
-from paretolr.data.observations import Cases
+from paretolr.data.dataset import observations_of
+from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.objectives.sample import Sample
@@ -73,8 +73,8 @@ def _sweep_against_rmmeda(result: Comparison) -> float:
 
 def table1(names: Sequence[str]) -> pd.DataFrame:
     """The size of each data set."""
-    sets = {name: cases_of(load(name)) for name in names}
-    rows = [(name, len(d.schema.design.needed), len(d.terms), len(d), int(d.y.sum())) for name, d in sets.items()]
+    sets = {name: observations_of(load(name)) for name in names}
+    rows = [(name, len(d.schema.design.used_columns), len(d.terms), len(d), int(d.y.sum())) for name, d in sets.items()]
     return pd.DataFrame(rows, columns=["data", "variables", "terms", "rows", "events"])
 
 
@@ -82,10 +82,10 @@ def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.
     """Each solver under repeated 10-fold cross-validation."""
     rows = []
     for name in names:
-        cases = cases_of(load(name))
-        splits = Folds.of(cases, _FOLDS, repeats, seed)
+        observations = observations_of(load(name))
+        splits = Folds.of(observations, _FOLDS, repeats, seed)
         jobs = {str(fold): (fold, seed * len(splits) + fold) for fold in range(len(splits))}
-        identity = {"data": cases.fingerprint, "folds": splits.digest, "seed": seed}
+        identity = {"data": observations.fingerprint, "folds": splits.digest, "seed": seed}
         records = runner.map(f"table2-{name}", identity, run_solvers, SolversRecord, splits, jobs)
         scores = np.array([record.scores for record in records]).reshape(repeats, _FOLDS, len(SOLVERS), 3)
         rows += [{"data": name} | row for row in solver_rows(scores)]
@@ -114,13 +114,13 @@ def solver_rows(scores: np.ndarray) -> list[dict[str, Any]]:
 
 def table3(seed: int) -> pd.DataFrame:
     """Five runs of UMDA on AUC over all of diabetes: much the same AUC, at very different logL."""
-    cases = cases_of(load("diabetes"))
-    histories = [solver_run(cases, "umda-auc", seed + run).history for run in range(5)]
+    observations = observations_of(load("diabetes"))
+    histories = [solver_run(observations, "umda-auc", seed + run).history for run in range(5)]
     return pd.DataFrame([{"run": k + 1, "logl": h["logl"][-1], "auc": h["auc"][-1]} for k, h in enumerate(histories)])
 
 
-def solver_run(cases: Cases, solver: str, seed: int) -> UmdaRun:
-    return umda_solve(Sample.of(cases), solver, seed, 0.0, *UMDA_STOPS[solver])
+def solver_run(observations: Observations, solver: str, seed: int) -> UmdaRun:
+    return umda_solve(Sample.of(observations), solver, seed, 0.0, *UMDA_STOPS[solver])
 
 
 def run_solvers(splits: Folds, fold: int, seed: int) -> SolversRecord:

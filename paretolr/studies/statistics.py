@@ -51,9 +51,9 @@ def delong(values: np.ndarray, counts: np.ndarray) -> tuple[float, float]:
     return mean, float(np.sqrt((((values - mean) ** 2 * counts).sum(axis=1) / (totals - 1) / totals).sum()))
 
 
-def wilson(rates: np.ndarray, cases: np.ndarray, quantile: float) -> dict[str, np.ndarray]:
+def wilson(rates: np.ndarray, weights: np.ndarray, quantile: float) -> dict[str, np.ndarray]:
     """Wilson's interval for proportions of so many cases."""
     z2 = quantile**2
-    middle = (rates * cases + z2 / 2) / (cases + z2)
-    half = np.sqrt(z2 * (np.maximum(cases * rates * (1 - rates), 0) + z2 / 4)) / (cases + z2)
+    middle = (rates * weights + z2 / 2) / (weights + z2)
+    half = np.sqrt(z2 * (np.maximum(weights * rates * (1 - rates), 0) + z2 / 4)) / (weights + z2)
     return {"lower": middle - half, "upper": middle + half}

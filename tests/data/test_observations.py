@@ -5,20 +5,20 @@ import pytest
 from sklearn.model_selection import KFold
 
 import paretolr as plr
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from tests.helpers import raw_table
 
 TABLE = raw_table("prostate").dropna()
 FIRST = np.arange(len(TABLE)) < 200
 
 
-def halves(cases):
-    return cases.split(FIRST * 1.0, ~FIRST * 1.0)
+def halves(observations):
+    return observations.split(FIRST * 1.0, ~FIRST * 1.0)
 
 
 @pytest.mark.parametrize("formula", ["capsule ~ bs(psa, df=4) + dpros * scale(age)", "capsule ~ psa + dpros"])
 def test_remade_cases_are_those_of_the_rows_alone(formula):
-    training, _ = halves(cases_of(plr.Dataset.from_frame(TABLE, formula=formula)))
+    training, _ = halves(observations_of(plr.Dataset.from_frame(TABLE, formula=formula)))
     assert training.fingerprint == plr.Dataset.from_frame(TABLE[FIRST], formula=formula).fingerprint
 
 
@@ -34,11 +34,11 @@ def test_validate_scores_what_a_model_of_the_training_rows_would():
 def test_a_step_sees_only_training_rows():
     seen = []
 
-    def keep_the_first_slope(cases):
-        seen.append(cases.rows.tolist())
-        return cases.keeping_terms(cases.terms[:2])
+    def keep_the_first_slope(observations):
+        seen.append(observations.rows.tolist())
+        return observations.keeping_terms(observations.terms[:2])
 
-    whole = cases_of(plr.Dataset.from_frame(TABLE, "capsule")).then(keep_the_first_slope)
+    whole = observations_of(plr.Dataset.from_frame(TABLE, "capsule")).with_step(keep_the_first_slope)
     training, test = halves(whole.for_workers())
     assert seen == [list(range(len(TABLE))), list(range(200))]
     assert training.terms == test.terms == ["Intercept", "age"]
@@ -46,6 +46,6 @@ def test_a_step_sees_only_training_rows():
 
 
 def test_nothing_learned_needs_no_table():
-    cases = cases_of(plr.Dataset.from_frame(TABLE, "capsule")).for_workers()
-    assert cases.table.frame.empty
-    assert (cases.X[~FIRST] == halves(cases)[1].X).all()
+    observations = observations_of(plr.Dataset.from_frame(TABLE, "capsule")).for_workers()
+    assert observations.table.frame.empty
+    assert (observations.X[~FIRST] == halves(observations)[1].X).all()

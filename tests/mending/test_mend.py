@@ -8,7 +8,7 @@ from sklearn.model_selection import KFold
 
 import paretolr as plr
 from paretolr.cli import main
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from paretolr.mending.faults import find_faults
 from tests.helpers import simulated, warnings_of
 
@@ -132,7 +132,7 @@ def test_any_column_can_be_mended_and_explained(seed, rows, curves, intercept):
     )
     mended = plr.mend(data, curves=curves)
     assert np.isfinite(plr.fit(mended).linear_predictor(data.to_frame() * 3 - 1)).all()
-    assert all(finding.text and finding.remedy for finding in find_faults(cases_of(data), has_maximum=rows > 40))
+    assert all(finding.text and finding.remedy for finding in find_faults(observations_of(data), has_maximum=rows > 40))
 
 
 def test_validate_mends_again_in_every_fold():

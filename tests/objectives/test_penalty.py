@@ -4,7 +4,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 import paretolr as plr
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from paretolr.models.fitting.newton import ascend
 from paretolr.models.fitting.rescaling import rescaled
 from paretolr.objectives.penalty import Penalty
@@ -12,7 +12,9 @@ from paretolr.objectives.sample import Sample
 from tests.helpers import simulated
 
 WEIGHTS = np.array([0, 0.5, 20, 300])
-SAMPLE = dataclasses.replace(Sample.of(cases_of(plr.Dataset.from_arrays(*simulated(0)))), penalty=Penalty(WEIGHTS))
+SAMPLE = dataclasses.replace(
+    Sample.of(observations_of(plr.Dataset.from_arrays(*simulated(0)))), penalty=Penalty(WEIGHTS)
+)
 
 
 def test_uneven_weights_are_an_even_ridge_on_rescaled_terms():

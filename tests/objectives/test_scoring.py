@@ -9,7 +9,7 @@ from scipy.special import expit
 from sklearn import metrics
 
 import paretolr as plr
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.objectives.kernels import exp_minus_abs
 from paretolr.objectives.sample import Sample
@@ -18,7 +18,7 @@ from tests.helpers import PAPER_SETS, R, plain_scores, simulated
 
 
 def score(data, coef, objectives=None):
-    sample = Sample.of(cases_of(data))
+    sample = Sample.of(observations_of(data))
     return Scorer(sample, resolve_objectives(objectives, 0))(sample.from_user(np.atleast_2d(coef)))
 
 
@@ -74,8 +74,8 @@ def test_other_measures_by_their_definitions(decimals):
 
 def test_hosmer_lemeshow_over_deciles():
     data, coef = plr.Dataset.from_arrays(*simulated(3, 400)), np.array([0.1, 0.9, -0.5, 0.2])
-    cases = pd.DataFrame({"y": data.y, "p": expit(data.X @ coef)})
-    sums = cases.groupby(pd.qcut(cases["p"], 10), observed=True).sum()
+    table = pd.DataFrame({"y": data.y, "p": expit(data.X @ coef)})
+    sums = table.groupby(pd.qcut(table["p"], 10), observed=True).sum()
     expected = ((sums["y"] - sums["p"]) ** 2 / (sums["p"] * (1 - sums["p"] / 40))).sum()
     assert score(data, coef, ["hosmer_lemeshow", "auc"])[0, 0] == pytest.approx(expected)
 

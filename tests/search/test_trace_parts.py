@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import logit
 
 import paretolr as plr
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from paretolr.models.fitting.likelihood import Point
 from paretolr.models.fitting.newton import ascend
 from paretolr.objectives import measures
@@ -26,7 +26,9 @@ OFFSETS = (np.arange(2000) + 0.5) / 2000
 
 
 def setting(objectives=None, l2=0.0, y=Y, **options):
-    sample = Sample.of(cases_of(plr.Dataset.from_arrays(X * [1, 50, 1, 1] + X[:, :1], y, WEIGHTS, **options)), l2)
+    sample = Sample.of(
+        observations_of(plr.Dataset.from_arrays(X * [1, 50, 1, 1] + X[:, :1], y, WEIGHTS, **options)), l2
+    )
     home = ascend(sample).end.theta
     run = Run(sample, home, resolve_objectives(objectives, bool(l2)), seed=0)
     return run, Chart(Goal.of(run), home, np.zeros(sample.X.shape[1]))
@@ -151,7 +153,7 @@ def test_the_chart_gives_back_the_models_and_their_scores(options):
 
 def test_equal_steps_on_the_chart_reorder_about_equally_many_pairs():
     X, y = simulated(1, 600, (1.0, -0.7, 0.4, 0.0))
-    sample = Sample.of(cases_of(plr.Dataset.from_arrays(X[:, :1] + X * [0, 0.03, 0.03, 1], y)))
+    sample = Sample.of(observations_of(plr.Dataset.from_arrays(X[:, :1] + X * [0, 0.03, 0.03, 1], y)))
     home = ascend(sample).end.theta
     chart = Chart(Goal(sample, False, Ranking.AUC, 0), home, np.zeros(sample.n_coef))
     (direction,), _ = chart.locate(home[None])

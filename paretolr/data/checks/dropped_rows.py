@@ -16,7 +16,7 @@ _NOTABLE_P = 0.01
 
 
 @dataclass(frozen=True)
-class Usable:
+class UsableRows:
     table: Table
     predictors: Columns  # those whose gaps cost a row
     complete: np.ndarray
@@ -24,7 +24,7 @@ class Usable:
     gaps: str
 
     @classmethod
-    def of(cls, table: Table, predictors: Columns, outcome: Outcome) -> "Usable":
+    def of(cls, table: Table, predictors: Columns, outcome: Outcome) -> "UsableRows":
         columns = outcome.columns_of(table)
         complete, gaps = complete_rows({**predictors, **columns}, len(table.frame))
         if not complete.any():
@@ -38,10 +38,10 @@ class Usable:
                 raise InputError(f"All values of {name!r} are zero, so no case is left.")
         return cls(table, predictors, complete, mask, gaps)
 
-    def cases(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def encoded(self, outcome: Outcome) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each case's row, class and weight."""
         rows = np.flatnonzero(self.mask)
-        places, y, weights = outcome.cases(self.table, rows)
+        places, y, weights = outcome.encoded(self.table, rows)
         return rows[places] if outcome.trials else rows, y, weights
 
     def classes_lost(self, outcome: Outcome) -> list[str]:

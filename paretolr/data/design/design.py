@@ -118,7 +118,7 @@ class Design:
         return not self.terms[0].parts
 
     @property
-    def needed(self) -> list[str]:
+    def used_columns(self) -> list[str]:
         """The columns that some term reads."""
         read = {name for k in self._used_factors() for name in self.factors[k].columns}
         return [name for name in self.kinds if name in read]
@@ -127,7 +127,7 @@ class Design:
         return dataclasses.replace(self, terms=tuple(self.terms[k] for k in kept))
 
     def columns_of(self, table: Table) -> dict[str, Any]:
-        return typed_columns(table, {name: self.kinds[name] for name in self.needed})
+        return typed_columns(table, {name: self.kinds[name] for name in self.used_columns})
 
     def matrix(self, columns: Columns, table: Table, rows: np.ndarray, extrapolate: bool = False) -> np.ndarray:
         """The design matrix of `columns`, which hold these `rows` of the table and have no gaps but those to fill."""

@@ -9,15 +9,15 @@ _KNOTS = 32
 class Distribution:
     """A column's distinct values in rising order, with the cases at each."""
 
-    def __init__(self, values: np.ndarray, cases: np.ndarray) -> None:
+    def __init__(self, values: np.ndarray, weights: np.ndarray) -> None:
         self.values, place = np.unique(values, return_inverse=True)
-        self.cases = np.bincount(place, cases)
+        self.weights = np.bincount(place, weights)
 
     def __len__(self) -> int:
         return len(self.values)
 
     def quantile(self, shares: ArrayLike) -> np.ndarray:
-        reached = np.cumsum(self.cases)
+        reached = np.cumsum(self.weights)
         return self.values[
             np.minimum(np.searchsorted(reached, np.multiply(shares, reached[-1] * (1 - 1e-12))), len(self) - 1)
         ]
@@ -27,14 +27,14 @@ class Distribution:
         return float(self.quantile(0.5))
 
     def taking(self, kept: np.ndarray) -> "Distribution":
-        return Distribution(self.values[kept], self.cases[kept])
+        return Distribution(self.values[kept], self.weights[kept])
 
 
 def rank_knots(values: np.ndarray, weights: np.ndarray) -> tuple[list[float], list[float]]:
     """Some of the values, and their mid-ranks from 0 to 1."""
     known = Distribution(values[weights > 0], weights[weights > 0])
     knots = known.values if len(known) <= _KNOTS else np.unique(known.quantile(np.linspace(0, 1, _KNOTS + 1)))
-    ranks = np.interp(knots, known.values, np.cumsum(known.cases) - known.cases / 2) / known.cases.sum()
+    ranks = np.interp(knots, known.values, np.cumsum(known.weights) - known.weights / 2) / known.weights.sum()
     return knots.tolist(), ranks.tolist()
 
 

@@ -68,9 +68,9 @@ class _Likelihood:
         t = self._along
         eta = values[self._piece] + t * np.diff(values)[self._piece]
         p = expit(eta)
-        cases = self._counts.sum(axis=0)
-        residual = self._counts[1] - cases * p
-        variance = cases * p * (1 - p)
+        weights = self._counts.sum(axis=0)
+        residual = self._counts[1] - weights * p
+        variance = weights * p * (1 - p)
         left, right, on_left, between, on_right = (
             np.bincount(self._piece, terms, self._size - 1)
             for terms in (

@@ -8,7 +8,7 @@ from scipy.special import xlogy
 
 from paretolr._errors import InputError, counted
 from paretolr.data.design.design import Term, distinct_names
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.models.calibrating.caution import with_caution
 from paretolr.models.calibrating.monotone import rising_curve
 from paretolr.models.fitting.maximum import maximize_or_penalize
@@ -20,37 +20,41 @@ from paretolr.objectives.sample import are_fractional
 Way = Literal["monotone", "slope", "intercept"]
 
 
-def recalibrated(record: ModelRecord, cases: Cases, method: Way = "monotone") -> ModelRecord:
+def recalibrated(record: ModelRecord, observations: Observations, method: Way = "monotone") -> ModelRecord:
     """The model, refitted on cases that are under its own design."""
-    if not cases.counts.sum(axis=1).all():
+    if not observations.counts.sum(axis=1).all():
         raise InputError("Recalibration needs cases of every class.")
-    where = f"on {counted(cases.weights.sum(), 'case')} of {cases.table.source}"
-    new = _with_curve(record, cases, where) if method == "monotone" else _with_line(record, cases, where, method)
-    X = cases.X if new.schema is record.schema else np.column_stack([np.ones(len(cases)), cases.X])
-    logl, auc = scores_on(cases, log_odds(new, X))
-    totals = np.bincount(cases.y, cases.weights)
+    where = f"on {counted(observations.weights.sum(), 'case')} of {observations.table.source}"
+    new = (
+        _with_curve(record, observations, where)
+        if method == "monotone"
+        else _with_line(record, observations, where, method)
+    )
+    X = observations.X if new.schema is record.schema else np.column_stack([np.ones(len(observations)), observations.X])
+    logl, auc = scores_on(observations, log_odds(new, X))
+    totals = np.bincount(observations.y, observations.weights)
     null = float(xlogy(totals, totals / totals.sum()).sum())
-    training = Training(logl, auc, null, totals, are_fractional(cases.weights))
+    training = Training(logl, auc, null, totals, are_fractional(observations.weights))
     provenance = dataclasses.replace(record.provenance, method=f"{record.provenance.method}, recalibrated")
     new = dataclasses.replace(new, provenance=provenance, training=training, solution=None, caution=None, held_out=None)
     if record.caution and method != "monotone":  # a line may not be enough, so the caution is judged anew
-        best = maximize_or_penalize(cases.without_redundant_terms(), 0).ascent.end.logl
+        best = maximize_or_penalize(observations.without_redundant_terms(), 0).ascent.end.logl
         return with_caution(new, best)
     return new
 
 
-def _with_curve(record: ModelRecord, cases: Cases, where: str) -> ModelRecord:
-    if not cases.is_binary:
+def _with_curve(record: ModelRecord, observations: Observations, where: str) -> ModelRecord:
+    if not observations.is_binary:
         raise InputError("A monotone recalibration needs two classes. With more, use method='slope' or 'intercept'.")
-    scores, counts = measures.merged_ties(linear_predictors(cases.X, record.blocks)[0], cases.counts)
+    scores, counts = measures.merged_ties(linear_predictors(observations.X, record.blocks)[0], observations.counts)
     if len(scores) < 2:
         raise InputError("The model gives all these rows one score, so only method='intercept' applies.")
     curve = Recalibration(f"by a monotone curve, {where}", *rising_curve(scores, counts))
     return dataclasses.replace(record, recalibration=curve)
 
 
-def _with_line(record: ModelRecord, cases: Cases, where: str, method: Way) -> ModelRecord:
-    shifts, slope = _best_line(log_odds(record, cases.X), cases.counts, method == "slope")
+def _with_line(record: ModelRecord, observations: Observations, where: str, method: Way) -> ModelRecord:
+    shifts, slope = _best_line(log_odds(record, observations.X), observations.counts, method == "slope")
     earlier = record.recalibration
     line = f"log odds = {' or '.join(f'{shift:.4g}' for shift in shifts)} + {slope:.4g} × the earlier ones, {where}"
     description = f"{earlier.description}; then {line}" if earlier else line

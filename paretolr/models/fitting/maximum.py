@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr._errors import SeparationError, listed
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.models.fitting.newton import Ascent, ascend
 from paretolr.models.fitting.ridge import L2, penalized_sample
 from paretolr.models.fitting.separation import diverging_terms, separates_all, separating_columns
@@ -19,7 +19,7 @@ _REMEDY = "A penalty gives one: pass l2=, for example l2=1 or l2='tuned'."
 class Maximum:
     """Where a Newton solver stopped, the terms that were still running off, and what to tell the user."""
 
-    cases: Cases
+    observations: Observations
     ascent: Ascent
     diverging: list[str]
     notes: list[str]
@@ -33,31 +33,31 @@ class Maximum:
         return self.ascent.end.theta
 
 
-def maximum_of(cases: Cases, l2: L2) -> Maximum:
+def maximum_of(observations: Observations, l2: L2) -> Maximum:
     """The maximum by Newton's method, from which every search sets out."""
-    return maximize(cases, penalized_sample(cases, l2))
+    return maximize(observations, penalized_sample(observations, l2))
 
 
 def maximize(
-    cases: Cases,
+    observations: Observations,
     sample: Sample,
     solver: str = "newton",
     start: np.ndarray | None = None,
     tol: float = 1e-8,
     max_iter: int = 100,
 ) -> Maximum:
-    if not sample.penalty and len(cases.terms) > len(sample.X):
+    if not sample.penalty and len(observations.terms) > len(sample.X):
         raise SeparationError(
-            f"There are more terms ({len(cases.terms):,}) than distinct rows ({len(sample.X):,}), "
+            f"There are more terms ({len(observations.terms):,}) than distinct rows ({len(sample.X):,}), "
             f"so the maximum of the likelihood does not exist. {_REMEDY}"
         )
     ascent = ascend(sample, solver, start, tol, max_iter)
     diverging = []
     if not sample.penalty:
         if separates_all(ascent.end):
-            raise SeparationError(_complete_separation(cases))
+            raise SeparationError(_complete_separation(observations))
         runs_off = diverging_terms(ascent.end)
-        diverging = [name for name, runs in zip(cases.schema.names, runs_off, strict=True) if runs]
+        diverging = [name for name, runs in zip(observations.schema.names, runs_off, strict=True) if runs]
     notes = []
     if diverging:
         notes.append(
@@ -67,12 +67,12 @@ def maximize(
     if not ascent.settled:
         step = ascent.path[-1][1]
         notes.append(f"The {solver} solver did not converge in {max_iter} iterations; its last step was {step:.2g}.")
-    return Maximum(cases, ascent, diverging, notes)
+    return Maximum(observations, ascent, diverging, notes)
 
 
-def _complete_separation(cases: Cases) -> str:
+def _complete_separation(observations: Observations) -> str:
     problem = "the classes completely, so the maximum of the likelihood does not exist."
-    if names := separating_columns(cases):
+    if names := separating_columns(observations):
         return (
             f"{'Each of ' if len(names) > 1 else ''}{listed(names)} alone separates {problem} A column that copies "
             "the outcome, or is known only after it, should be left out with drop=. If it is a true predictor, "
@@ -81,12 +81,12 @@ def _complete_separation(cases: Cases) -> str:
     return f"The predictors separate {problem} {_REMEDY}"
 
 
-def maximize_or_penalize(cases: Cases, l2: L2) -> Maximum:
+def maximize_or_penalize(observations: Observations, l2: L2) -> Maximum:
     """As `maximize`, for callers that cannot stop to ask: without a maximum, use l2=1 and say so."""
-    sample = penalized_sample(cases, l2)
+    sample = penalized_sample(observations, l2)
     try:
-        return maximize(cases, sample)
+        return maximize(observations, sample)
     except SeparationError:
-        found = maximize(cases, sample.with_ridge(1.0))
+        found = maximize(observations, sample.with_ridge(1.0))
         note = "The likelihood has no maximum (complete separation, or more terms than rows), so l2=1 was used."
         return dataclasses.replace(found, notes=[*found.notes, note])

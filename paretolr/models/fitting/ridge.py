@@ -11,7 +11,7 @@ import numpy as np
 
 from paretolr._errors import check_choice, check_number
 from paretolr._runtime import one_thread
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.sample import Sample
 
@@ -30,10 +30,10 @@ def checked_l2(l2: Any) -> L2:
     return check_number("l2", l2, closed=True)
 
 
-def penalized_sample(cases: Cases, l2: L2) -> Sample:
+def penalized_sample(observations: Observations, l2: L2) -> Sample:
     if l2 != "tuned":
-        return Sample.of(cases, l2)
-    sample = Sample.of(cases)
+        return Sample.of(observations, l2)
+    sample = Sample.of(observations)
     if sample.penalty:  # mending has tuned it already
         return sample
     with one_thread():

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.models.fitting.likelihood import Point
 from paretolr.objectives.sample import Sample
 
@@ -50,17 +50,17 @@ def diverging_terms(at: Point) -> np.ndarray:
     return moves > 1e-5 * moves.max(initial=0)
 
 
-def separating_columns(cases: Cases) -> list[str]:
+def separating_columns(observations: Observations) -> list[str]:
     """The table's columns that tell the classes apart on their own."""
-    design = cases.schema.design
+    design = observations.schema.design
     found: list[str] = []
     for k, factor in enumerate(design.factors):
-        X = cases.X[:, [[part[0] for part in term.parts] == [k] for term in design.terms]]
+        X = observations.X[:, [[part[0] for part in term.parts] == [k] for term in design.terms]]
         if factor.levels and X.size:
             levels = X @ np.arange(1, X.shape[1] + 1)
-            separates = len(np.unique([levels, cases.y], axis=1).T) == len(np.unique(levels))
+            separates = len(np.unique([levels, observations.y], axis=1).T) == len(np.unique(levels))
         else:
-            separates = any(_has_disjoint_ranges(column, cases.y) for column in X.T)
+            separates = any(_has_disjoint_ranges(column, observations.y) for column in X.T)
         found += factor.columns * separates
     return list(dict.fromkeys(found))
 

@@ -89,18 +89,18 @@ def turned(directions: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) 
 
 def _contested(goal: Goal, scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Each row's share in what a small turn would change. Far-off scores get none."""
-    cases = counts.sum(axis=0)
+    row_weights = counts.sum(axis=0)
     if len(counts) > 2 or not counts.sum(axis=1).all():
-        return cases / cases.sum()
+        return row_weights / row_weights.sum()
     middle = _focus(goal, scores, counts)
     distances = np.abs(scores - middle)
     typical = np.median(distances[distances > 0]) if distances.any() else 1.0
     if goal.ranking == Ranking.AUC:  # the event–non-event pairs that score close together
         cells, (non_events, events) = _histograms((scores - middle) / (tuning.CONTEST_WIDTH * typical) + 0.5, counts)
         weights = counts[1] * non_events[cells] + counts[0] * events[cells]
-        weights += tuning.CONTEST_FLOOR * cases * np.sqrt(counts.sum(axis=1).prod())
+        weights += tuning.CONTEST_FLOOR * row_weights * np.sqrt(counts.sum(axis=1).prod())
     else:
-        weights = cases * (np.exp(-0.5 * np.minimum(distances / typical, 30) ** 2) + tuning.CONTEST_FLOOR)
+        weights = row_weights * (np.exp(-0.5 * np.minimum(distances / typical, 30) ** 2) + tuning.CONTEST_FLOOR)
     weights[distances > tuning.CONTEST_REACH * typical] = 0
     return weights / weights.sum()
 

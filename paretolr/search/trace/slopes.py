@@ -81,9 +81,9 @@ def _fit_slopes(
         score = scores[i]
         eta = a + b * score
         unlikely = _lesser_probability(eta)
-        cases = non_events[i] + events[i]
-        residual = events[i] - cases * (single(1) - unlikely if eta > 0 else unlikely)
-        variance = cases * unlikely * (single(1) - unlikely)
+        weights = non_events[i] + events[i]
+        residual = events[i] - weights * (single(1) - unlikely if eta > 0 else unlikely)
+        variance = weights * unlikely * (single(1) - unlikely)
         factor = unlikely * (single(1) - unlikely) if by_brier else single(1)
         residual *= factor
         variance *= factor
@@ -197,7 +197,7 @@ def replace_class_scores_by_slopes(
     classes, rows = counts.shape
     shares = (counts / counts.sum(axis=1).reshape(-1, 1)).astype(single)
     others = shares.sum(axis=0) - shares
-    cases = counts.sum(axis=0)
+    weights = counts.sum(axis=0)
     p = np.empty((classes, rows), single)
     pulls = np.empty((classes, rows), single)
     odds = np.empty(rows, single)
@@ -211,7 +211,7 @@ def replace_class_scores_by_slopes(
                 odds[i] = np.log(p[k, i] / (single(1.000001) - p[k, i]))
             _find_cells(odds, single(1 / (b * bandwidths[m])), single(offsets[m]), cells)
             _add_pair_slopes(cells, others[k], shares[k], grid, zeros, pulls[k])
-        _chain_through_softmax(scores[m], p, pulls, counts, cases, single(fit_weights[m]), by_brier, by_line[m])
+        _chain_through_softmax(scores[m], p, pulls, counts, weights, single(fit_weights[m]), by_brier, by_line[m])
 
 
 @compiled
@@ -237,28 +237,28 @@ def _chain_through_softmax(
     p: np.ndarray,
     pulls: np.ndarray,
     counts: np.ndarray,
-    cases: np.ndarray,
+    weights: np.ndarray,
     weight: single,
     by_brier: bool,
     by_line: np.ndarray,
 ) -> None:
     """From `pulls` on each class's log odds to the slopes by the scores, in place; and the fit's derivatives by b."""
-    rows = len(cases)
+    rows = len(weights)
     pulled, fitted, mean = np.zeros((3, rows), single)
     for k in range(len(p)):
         for i in range(rows):
             pulls[k, i] /= single(1.000001) - p[k, i]  # now by the class's log-probability
             pulled[i] += pulls[k, i]
-            fitted[i] += (counts[k, i] - cases[i] * p[k, i]) * p[k, i]
+            fitted[i] += (counts[k, i] - weights[i] * p[k, i]) * p[k, i]
             mean[i] += p[k, i] * (scores[k - 1, i] if k else single(0))
     gb = hbb = single(0)
     for k in range(len(p)):
         for i in range(rows):
             score = scores[k - 1, i] if k else single(0)
-            residual = counts[k, i] - cases[i] * p[k, i]
+            residual = counts[k, i] - weights[i] * p[k, i]
             residual = p[k, i] * (residual - fitted[i]) if by_brier else residual
             gb += residual * score
-            hbb += cases[i] * p[k, i] * (score - mean[i]) ** 2 * (p[k, i] if by_brier else single(1))
+            hbb += weights[i] * p[k, i] * (score - mean[i]) ** 2 * (p[k, i] if by_brier else single(1))
             pulls[k, i] += weight * residual - p[k, i] * pulled[i]
     scores[:] = pulls[1:]
     by_line[0], by_line[1], by_line[2], by_line[3], by_line[4] = 0, gb, 0, 0, hbb

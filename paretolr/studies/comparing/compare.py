@@ -10,8 +10,8 @@ import numpy as np
 from paretolr._errors import InputError, check_count, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
-from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.observations import Cases
+from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_list
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front
@@ -85,11 +85,11 @@ def compare(
     >>> result.medians()["share"].idxmax()
     'trace'
     """
-    cases = cases_of(data)
+    observations = observations_of(data)
     budget = max_evals if max_evals is not None else DEFAULT_EVALS if time_limit is None else sys.maxsize
     checked: Callable[[Any], Settings] = functools.partial(
         Settings.checked,
-        cases,
+        observations,
         max_evals=budget,
         time_limit=time_limit,
         history=True,
@@ -104,7 +104,7 @@ def compare(
         general = ["umda-sweep", "rm-meda", "nsga2"]
         # A study begun before trace took its objectives goes on without it.
         is_older = earlier_identity(out, "compare").get("methods") == general
-        methods = ["trace"] * (is_traceable(cases, common.objectives) and not is_older) + general
+        methods = ["trace"] * (is_traceable(observations, common.objectives) and not is_older) + general
     plans = _labelled(methods, checked)
     numbers = range(check_count("seeds", seeds)) if np.ndim(seeds) == 0 and not isinstance(seeds, range) else seeds
     seed_list = list(dict.fromkeys(check_count("Each seed", seed, 0) for seed in as_list(numbers)))
@@ -113,7 +113,7 @@ def compare(
     if reference is not None:
         indicators.hypervolume(np.zeros(len(common.objectives)), reference)  # refuse a bad one before the work
     with one_thread():
-        found = maximum_of(cases, common.l2)
+        found = maximum_of(observations, common.l2)
     if any(plan.method == "exact" for plan in plans.values()):
         check_exact(found.sample)
     warn(*found.notes)
@@ -124,9 +124,9 @@ def compare(
         "methods": list(plans),
         "settings": [settings_identity(p) for p in plans.values()],
     }
-    identity |= beyond_settings(cases, list(plans.values())) if out else {}
+    identity |= beyond_settings(observations, list(plans.values())) if out else {}
     records = Runner(n_jobs, client, out, progress).map(
-        "compare", identity, _run, FrontRecord, cases.for_workers(), jobs
+        "compare", identity, _run, FrontRecord, observations.for_workers(), jobs
     )
     fronts = {label: [Front(record) for record in records[k :: len(plans)]] for k, label in enumerate(plans)}
     return Comparison(fronts, reference)
@@ -141,6 +141,6 @@ def _labelled(methods: Any, checked: Callable[[Any], Settings]) -> dict[str, Set
     return {plan.name: plan for plan in plans}
 
 
-def _run(cases: Cases, settings: Settings, seed: int) -> FrontRecord:
+def _run(observations: Observations, settings: Settings, seed: int) -> FrontRecord:
     warm_up(settings.name)
-    return search(maximum_of(cases, settings.l2), settings, seed)
+    return search(maximum_of(observations, settings.l2), settings, seed)

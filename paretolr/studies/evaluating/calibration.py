@@ -25,8 +25,8 @@ class Risks:
     def __init__(self, log_odds: np.ndarray, counts: np.ndarray) -> None:
         self.scores, self.counts = measures.merged_ties(log_odds, counts)
         self.p = expit(self.scores)
-        self.cases = self.counts.sum(axis=0)
-        self.event_rate = float(self.counts[1].sum() / self.cases.sum())
+        self.weights = self.counts.sum(axis=0)
+        self.event_rate = float(self.counts[1].sum() / self.weights.sum())
 
     def scorecard(self, quantile: float) -> dict[str, float]:
         """Every measure of calibration, with intervals of this many standard errors."""
@@ -35,7 +35,7 @@ class Risks:
         estimates = {"slope": line[1], "intercept": line[0], "intercept_fixed_slope": shift}
         result = {"brier": self.brier(), **estimates, "spiegelhalter_z": self._spiegelhalter(), "ici": self.ici()}
         with np.errstate(divide="ignore", invalid="ignore"):
-            result["observed_to_expected"] = self.counts[1].sum() / (self.cases @ self.p)
+            result["observed_to_expected"] = self.counts[1].sum() / (self.weights @ self.p)
         result |= self.loss_parts()
         for (name, value), error in zip(estimates.items(), (errors[1], errors[0], shift_error), strict=True):
             result |= {f"{name}_lower": value - quantile * error, f"{name}_upper": value + quantile * error}
@@ -65,19 +65,19 @@ class Risks:
 
     def loss_parts(self) -> dict[str, float]:
         """The mean log loss is miscalibration − discrimination + that of a constant risk (Dimitriadis et al. 2021)."""
-        isotonic = np.clip(isotonic_regression(self.counts[1] / self.cases, weights=self.cases).x, 0, 1)
+        isotonic = np.clip(isotonic_regression(self.counts[1] / self.weights, weights=self.weights).x, 0, 1)
         best, constant = (
             -(xlogy(self.counts[1], p) + xlogy(self.counts[0], 1 - p)).sum() for p in (isotonic, self.event_rate)
         )
         own = -measures.logl(self.scores[None], self.counts)[0]
         return {
-            "miscalibration": (own - best) / self.cases.sum(),
-            "discrimination": (constant - best) / self.cases.sum(),
+            "miscalibration": (own - best) / self.weights.sum(),
+            "discrimination": (constant - best) / self.weights.sum(),
         }
 
     def span(self) -> np.ndarray:
         """The scores between which nearly all cases lie. With rare events, it reaches most of those too."""
-        trims = [(self.cases, _CURVE_TRIM), (self.counts[1], 20 * _CURVE_TRIM)]
+        trims = [(self.weights, _CURVE_TRIM), (self.counts[1], 20 * _CURVE_TRIM)]
         ends = [np.searchsorted(np.cumsum(n), np.array([trim, 1 - trim]) * n.sum()) for n, trim in trims if n.any()]
         return self.scores[[np.min(ends), np.max(ends)]]
 
@@ -93,15 +93,15 @@ class Risks:
 
     def reliability(self, groups: int, quantile: float) -> pd.DataFrame:
         sums = measures.risk_groups(self.scores[None], self.counts, groups)
-        cases, events, expected = (values[sums[0] > 0] for values in sums)
-        bounds = wilson(events / cases, cases, quantile)
-        return pd.DataFrame({"predicted": expected / cases, "observed": events / cases, **bounds, "cases": cases})
+        weights, events, expected = (values[sums[0] > 0] for values in sums)
+        bounds = wilson(events / weights, weights, quantile)
+        return pd.DataFrame({"predicted": expected / weights, "observed": events / weights, **bounds, "cases": weights})
 
     def decision_curve(self, thresholds: ArrayLike | None = None) -> pd.DataFrame:
         """Vickers and Elkin's net benefit of treating those whose risk reaches each threshold, and of treating all."""
         given = _THRESHOLDS if thresholds is None else np.ravel(thresholds).tolist()
         cuts = np.array([check_number("Each threshold", cut, 0, 1) for cut in given])
-        above = np.pad(np.cumsum(self.counts[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1))) / self.cases.sum()
+        above = np.pad(np.cumsum(self.counts[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1))) / self.weights.sum()
         false, true = above[:, np.searchsorted(self.scores, logit(cuts))]
         odds = cuts / (1 - cuts)
         treat_all = self.event_rate - (1 - self.event_rate) * odds
@@ -113,11 +113,11 @@ class Risks:
             return np.nan, np.nan
         events = self.counts[1].sum()
         low, high = -self.scores[-1] - 50, 50 - self.scores[0]
-        shift = brentq(lambda a: self.cases @ expit(a + self.scores) - events, low, high, maxiter=2000)
-        information = self.cases @ (expit(shift + self.scores) * expit(-shift - self.scores))
+        shift = brentq(lambda a: self.weights @ expit(a + self.scores) - events, low, high, maxiter=2000)
+        information = self.weights @ (expit(shift + self.scores) * expit(-shift - self.scores))
         return shift, information**-0.5 if information else np.inf
 
     def _spiegelhalter(self) -> float:
         p = self.p
-        variance = self.cases @ ((1 - 2 * p) ** 2 * p * (1 - p))
-        return (self.counts[1] - self.cases * p) @ (1 - 2 * p) / np.sqrt(variance) if variance else np.nan
+        variance = self.weights @ ((1 - 2 * p) ** 2 * p * (1 - p))
+        return (self.counts[1] - self.weights * p) @ (1 - 2 * p) / np.sqrt(variance) if variance else np.nan

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, checks_options, warn
-from paretolr.data.groups import groups_of
-from paretolr.data.new_tables import TableLike, cases_for
-from paretolr.data.observations import Cases
+from paretolr.data.new_tables import TableLike, observations_for
+from paretolr.data.observations import Observations, groups_of
 from paretolr.data.tables.cells import as_list
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.selection import landmarks
@@ -75,30 +74,30 @@ def evaluate(
         marks = {"model": 0}
         rival = model_record(baseline) if baseline else None
         names = []
-    cases = cases_for(records[0].schema, test)
-    if np.count_nonzero(cases.counts.sum(axis=1)) < 2:
+    observations = observations_for(records[0].schema, test)
+    if np.count_nonzero(observations.counts.sum(axis=1)) < 2:
         raise InputError("The test table has only one class, so it has no AUC.")
-    if cases.is_binary and are_fractional(cases.weights):
+    if observations.is_binary and are_fractional(observations.weights):
         warn(FRACTIONAL_WEIGHTS)
     wanted = {objective.name: objective for objective in map(resolve_objective, [*names, *as_list(objectives)])}
     for objective in wanted.values():  # one that does not apply fails now, not when a table is asked for
-        scores_on(cases, log_odds(records[0], cases.X), [objective])
+        scores_on(observations, log_odds(records[0], observations.X), [objective])
     return Evaluation(
         Trial(
             records,
             marks,
-            cases,
-            None if rival is None else _baseline_log_odds(rival, cases, test if baseline else None),
+            observations,
+            None if rival is None else _baseline_log_odds(rival, observations, test if baseline else None),
             tuple(wanted.values()),
-            None if groups is None else groups_of(cases, groups),
+            None if groups is None else groups_of(observations, groups),
             normal_quantile(level),
         )
     )
 
 
-def _baseline_log_odds(baseline: ModelRecord, cases: Cases, test: TableLike | None) -> np.ndarray:
+def _baseline_log_odds(baseline: ModelRecord, observations: Observations, test: TableLike | None) -> np.ndarray:
     """A baseline of the user's has its own terms, so it reads the `test` table for itself."""
-    own = cases if test is None else cases_for(baseline.schema, test)
-    if not (np.array_equal(own.rows, cases.rows) and np.array_equal(own.y, cases.y)):
+    own = observations if test is None else observations_for(baseline.schema, test)
+    if not (np.array_equal(own.rows, observations.rows) and np.array_equal(own.y, observations.y)):
         raise InputError("The baseline must have the same outcome and be able to score the same rows.")
     return log_odds(baseline, own.X)

@@ -138,8 +138,8 @@ class Evaluation(Displayed):
         lines = []
         for k, group in enumerate(trial.groups.categories):
             part = trial.within(trial.groups.codes == k)
-            sizes = {"cases": part.cases.weights.sum()} | (
-                {"events": part.cases.counts[1].sum()} if part.cases.is_binary else {}
+            sizes = {"cases": part.observations.weights.sum()} | (
+                {"events": part.observations.counts[1].sum()} if part.observations.is_binary else {}
             )
             lines += [{"group": group, "row": row} | sizes | part.scores(row) for row in chosen]
         return pd.DataFrame(lines, columns=max((list(line) for line in lines), key=len))
@@ -171,10 +171,10 @@ class Evaluation(Displayed):
                 "ici",
             ]
             tables["By group"] = self.by_group().filter(shown)
-        cases = counted(trial.cases.weights.sum(), "training case" if trial.is_training else "test case")
+        size = counted(trial.observations.weights.sum(), "training case" if trial.is_training else "test case")
         notes = ["The calibration slope and intercept are fitted jointly; 1 and 0 are ideal."] * ("slope" in table)
         texts = {caption: formatted(table, _FORMATS, ".4f") for caption, table in tables.items()}
-        return Summary(f"{counted(len(trial.models), 'model')} on {cases}", {}, texts, notes)
+        return Summary(f"{counted(len(trial.models), 'model')} on {size}", {}, texts, notes)
 
     @functools.cached_property
     def _table(self) -> pd.DataFrame:

@@ -11,17 +11,19 @@ _SPACING = 0.01  # of the risks' range, within which the curve is taken to be st
 
 def lowess(risks: np.ndarray, counts: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The smoothed event rate at these risks, and the effective number of cases behind it. `risks` must rise."""
-    cases = counts.sum(axis=0)
-    reached = np.cumsum(cases)
+    weights = counts.sum(axis=0)
+    reached = np.cumsum(weights)
     window = (
-        _SPAN * reached[-1] if are_fractional(cases) else min(max(np.floor(_SPAN * reached[-1] + 1e-7), 2), reached[-1])
+        _SPAN * reached[-1]
+        if are_fractional(weights)
+        else min(max(np.floor(_SPAN * reached[-1] + 1e-7), 2), reached[-1])
     )
-    ends = np.searchsorted(reached, reached - cases + window - 1e-9 * window)
+    ends = np.searchsorted(reached, reached - weights + window - 1e-9 * window)
     lows, highs = risks[ends < len(risks)], risks[ends[ends < len(risks)]]
     # The narrowest window around a point is one of the two whose middles lie on either side of it.
     near = np.clip(np.searchsorted(lows + highs, 2 * at) + np.array([[-1], [0]]), 0, len(lows) - 1)
     radii = np.maximum(at - lows[near], highs[near] - at).min(axis=0)
-    return _local_lines(risks, cases, counts[1].copy(), at, radii)
+    return _local_lines(risks, weights, counts[1].copy(), at, radii)
 
 
 def smoothed_rates(risks: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -35,7 +37,7 @@ def smoothed_rates(risks: np.ndarray, counts: np.ndarray) -> np.ndarray:
 
 @compiled
 def _local_lines(
-    risks: np.ndarray, cases: np.ndarray, events: np.ndarray, at: np.ndarray, radii: np.ndarray
+    risks: np.ndarray, weights: np.ndarray, events: np.ndarray, at: np.ndarray, radii: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     rates = np.empty(len(at))
     sizes = np.empty(len(at))
@@ -43,7 +45,7 @@ def _local_lines(
         radius = radii[k] * (1 + 1e-12) + 1e-300
         first = np.searchsorted(risks, at[k] - radius)
         last = np.searchsorted(risks, at[k] + radius, "right")
-        x, n, y = risks[first:last], cases[first:last], events[first:last]
+        x, n, y = risks[first:last], weights[first:last], events[first:last]
         s0 = s1 = s2 = t0 = t1 = q0 = q1 = q2 = 0.0  # moments of the weights, of the events, and of squared weights
         for i in range(len(x)):
             d = x[i] - at[k]

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from paretolr._errors import InputError
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.models.prediction import log_odds, scores_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import AUC, BRIER, LOGL, Objective, depends_on_ranking_alone
@@ -22,7 +22,7 @@ from paretolr.studies.statistics import delong, placements
 class Trial:
     models: Sequence[ModelRecord]
     landmarks: dict[str, int]  # the rows that stand for the whole: a front's ends and knee, or the one model
-    cases: Cases
+    observations: Observations
     baseline: np.ndarray | None  # its log odds
     objectives: tuple[Objective, ...]
     groups: pd.Categorical | None
@@ -31,39 +31,43 @@ class Trial:
     @property
     def is_training(self) -> bool:
         """Whether these are the very cases that the models were fitted on."""
-        return self.cases.fingerprint == self.models[0].provenance.fingerprint
+        return self.observations.fingerprint == self.models[0].provenance.fingerprint
 
     def log_odds(self, row: int) -> np.ndarray:
         if not -len(self.models) <= row < len(self.models):
             raise InputError(f"Rows run from 0 to {len(self.models) - 1}; got {row}.")
-        return log_odds(self.models[row], self.cases.X)
+        return log_odds(self.models[row], self.observations.X)
 
     def risks(self, row: int) -> Risks:
-        if not self.cases.is_binary:
+        if not self.observations.is_binary:
             raise InputError("ROC, calibration and decision curves need an outcome with two classes.")
-        return Risks(self.log_odds(row)[0], self.cases.counts)
+        return Risks(self.log_odds(row)[0], self.observations.counts)
 
     def within(self, kept: np.ndarray) -> "Trial":
         baseline = None if self.baseline is None else self.baseline[:, kept]
-        return dataclasses.replace(self, cases=self.cases.reweighted(self.cases.weights * kept), baseline=baseline)
+        return dataclasses.replace(
+            self, observations=self.observations.reweighted(self.observations.weights * kept), baseline=baseline
+        )
 
     def scores(self, row: int) -> dict[str, float]:
         """Every score of one model. What needs two classes is left out if the cases have only one."""
-        cases = self.cases
+        observations = self.observations
         eta = self.log_odds(row)
-        can_rank = bool(np.count_nonzero(cases.counts.sum(axis=1)) > 1)
-        usual = [LOGL] + [AUC] * can_rank + [BRIER] * (not cases.is_binary)
-        result = dict(zip((objective.name for objective in usual), scores_on(cases, eta, usual), strict=True))
-        if cases.is_binary:
+        can_rank = bool(np.count_nonzero(observations.counts.sum(axis=1)) > 1)
+        usual = [LOGL] + [AUC] * can_rank + [BRIER] * (not observations.is_binary)
+        result = dict(zip((objective.name for objective in usual), scores_on(observations, eta, usual), strict=True))
+        if observations.is_binary:
             result |= self._delong(eta[0], result["auc"]) if can_rank else {}
-            result |= Risks(eta[0], cases.counts).scorecard(self.quantile)
+            result |= Risks(eta[0], observations.counts).scorecard(self.quantile)
         elif can_rank and self.baseline is not None:
-            result["gain"] = result["auc"] - scores_on(cases, self.baseline, [AUC])[0]
+            result["gain"] = result["auc"] - scores_on(observations, self.baseline, [AUC])[0]
         extra = [objective for objective in self.objectives if can_rank or not depends_on_ranking_alone(objective.name)]
-        return result | dict(zip((objective.name for objective in extra), scores_on(cases, eta, extra), strict=True))
+        return result | dict(
+            zip((objective.name for objective in extra), scores_on(observations, eta, extra), strict=True)
+        )
 
     def _delong(self, scores: np.ndarray, auc: float) -> dict[str, float]:
-        counts = self.cases.counts
+        counts = self.observations.counts
         places = placements(scores, counts)
         half = self.quantile * delong(places, counts)[1]
         result = {"auc_lower": np.maximum(auc - half, 0), "auc_upper": np.minimum(auc + half, 1)}
@@ -83,4 +87,4 @@ class Trial:
     @functools.cached_property
     def _baseline_placements(self) -> np.ndarray:
         assert self.baseline is not None
-        return placements(self.baseline[0], self.cases.counts)
+        return placements(self.baseline[0], self.observations.counts)

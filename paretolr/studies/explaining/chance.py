@@ -57,8 +57,8 @@ def redrawn(sample: Sample, theta: np.ndarray, seed: int) -> Sample:
     """With outcomes drawn from this model's risks. Whole weights are so many cases; a fractional one is one case."""
     rng = np.random.default_rng([seed, 1])
     risks = expit(sample.X @ theta)
-    cases = np.ones(len(risks)) if are_fractional(sample.weights) else np.rint(sample.weights)
+    n_trials = np.ones(len(risks)) if are_fractional(sample.weights) else np.rint(sample.weights)
     while True:
-        events = sample.weights * rng.binomial(cases.astype(np.int64), risks) / cases
+        events = sample.weights * rng.binomial(n_trials.astype(np.int64), risks) / n_trials
         if events.any() and (events < sample.weights).any():
             return dataclasses.replace(sample, counts=np.array([sample.weights - events, events]))

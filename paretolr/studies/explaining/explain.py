@@ -7,8 +7,8 @@ import numpy as np
 from paretolr._errors import check_count, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
-from paretolr.data.dataset import Dataset, cases_of
-from paretolr.data.observations import Cases
+from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.observations import Observations
 from paretolr.mending.faults import find_faults
 from paretolr.mending.mend import check_two_classes
 from paretolr.mending.reshaping import Choice, reshaped
@@ -56,28 +56,30 @@ def explain(
     >>> plr.explain(plr.Dataset.from_frame(table, "drug_free")).to_frame()["remedy"][0]
     "missing={'prior_treatments': 999}, impute=True"
     """
-    cases = cases_of(data)
-    check_two_classes(cases, "explain")
+    observations = observations_of(data)
+    check_two_classes(observations, "explain")
     draws = check_count("draws", draws, 19)
     seed = checked_seed(seed)
     runner = Runner(n_jobs, client, out, progress)
     with one_thread():
-        found = maximize_or_penalize(cases, 0)
-        findings = find_faults(cases, has_maximum=not found.sample.penalty)
+        found = maximize_or_penalize(observations, 0)
+        findings = find_faults(observations, has_maximum=not found.sample.penalty)
     warn(*found.notes)
     seeds = np.random.SeedSequence([seed, 2]).generate_state(draws + 1).tolist()
     jobs: dict[str, tuple[Any, ...]] = {"observed": (seeds[0], False, None)}
     jobs |= {f"draw-{k}": (seeds[k], True, None) for k in range(1, draws + 1)}
     jobs |= {f"mended-{k}": (seeds[0], False, finding.choice) for k, finding in enumerate(findings)}
-    identity = {"data": cases.fingerprint, "seed": seed, "findings": [finding.term for finding in findings]}
-    shared = (cases.for_workers(with_predictors=bool(findings)), found.sample, found.theta)
+    identity = {"data": observations.fingerprint, "seed": seed, "findings": [finding.term for finding in findings]}
+    shared = (observations.for_workers(with_predictors=bool(findings)), found.sample, found.theta)
     observed, *others = runner.map("explain", identity, _front, HeightsRecord, shared, jobs)
     return Explanation(Diagnosis(found, observed, others[:draws], findings, others[draws:]))
 
 
-def _front(shared: tuple[Cases, Sample, np.ndarray], seed: int, redraw: bool, mended: Choice | None) -> HeightsRecord:
-    cases, sample, theta = shared
+def _front(
+    shared: tuple[Observations, Sample, np.ndarray], seed: int, redraw: bool, mended: Choice | None
+) -> HeightsRecord:
+    observations, sample, theta = shared
     budget = search_budget(sample)
     if mended:
-        return heights(Sample.of(reshaped(cases, [mended])[0], sample.penalty.l2), None, budget, seed)
+        return heights(Sample.of(reshaped(observations, [mended])[0], sample.penalty.l2), None, budget, seed)
     return heights(redrawn(sample, theta, seed) if redraw else sample, theta, budget, seed)

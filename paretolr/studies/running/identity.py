@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from paretolr._runtime import one_thread
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.objectives.catalogue import Measure, Objective
 from paretolr.objectives.scorer import Scorer
@@ -42,30 +42,32 @@ def _same(ours: Any, theirs: Any, name: str) -> bool:
     return bool(ours == theirs)
 
 
-def beyond_settings(cases: Cases, plans: Sequence[Settings]) -> Identity:
+def beyond_settings(observations: Observations, plans: Sequence[Settings]) -> Identity:
     """What the user's own code does, and what the folds learn again."""
     own = [objective for objective in plans[0].objectives if not isinstance(objective, Measure)]
     return {
-        "own objectives' values": _probe(cases, own),
+        "own objectives' values": _probe(observations, own),
         "own algorithms' code": [_digest(_own_code(plan.method, set())) for plan in plans],
-        "learned from": _raw_digest(cases) if cases.learns else None,
+        "learned from": _raw_digest(observations) if observations.has_learned_parts else None,
     }
 
 
-def _probe(cases: Cases, objectives: Sequence[Objective]) -> list[list[float]]:
+def _probe(observations: Observations, objectives: Sequence[Objective]) -> list[list[float]]:
     """The objectives' values on fixed models: a ridge fit, and others ever further from it."""
     if not objectives:
         return []
     with one_thread():
-        found = maximize_or_penalize(cases, 1.0)
+        found = maximize_or_penalize(observations, 1.0)
         moves = np.sin(np.arange(_PROBES * found.sample.n_coef) ** 2.0).reshape(_PROBES, -1)
         sizes = np.linspace(0, 1, _PROBES)[:, None] ** 2 / np.sqrt(found.sample.n_coef)
         return Scorer(found.sample, objectives)(found.theta + sizes * moves).tolist()
 
 
-def _raw_digest(cases: Cases) -> str:
-    frame = pd.DataFrame(cases.columns(cases.schema.design.kinds))
-    return _digest([pd.util.hash_pandas_object(frame, index=False).to_numpy(), [repr(step) for step in cases.steps]])
+def _raw_digest(observations: Observations) -> str:
+    frame = pd.DataFrame(observations.columns(observations.schema.design.kinds))
+    return _digest(
+        [pd.util.hash_pandas_object(frame, index=False).to_numpy(), [repr(step) for step in observations.steps]]
+    )
 
 
 def _own_code(value: Any, seen: set[int]) -> list[Any]:

@@ -23,7 +23,7 @@ from paretolr.studies.validating.verdict import improves, should_recalibrate, ve
 def speaks_for(cv: CrossValidation, front: FrontRecord) -> bool:
     objectives = tuple(objective.name for objective in cv.settings.objectives)
     problem = (front.provenance.fingerprint, front.provenance.options.get("l2"), front.objectives)
-    return problem == (cv.splits.cases.fingerprint, cv.l2, objectives)
+    return problem == (cv.splits.observations.fingerprint, cv.l2, objectives)
 
 
 def check_front(cv: CrossValidation, front: FrontRecord) -> None:
@@ -49,15 +49,15 @@ def recommended(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
         return selected(cv, front, 0)
     if chosen in CALLS:
         with one_thread():
-            fit = fit_rival(chosen, unmended(cv.splits.cases))
-        rival = newton_record(fit, Provenance.of(fit.cases, "newton", fit.sample.penalty.options()))
+            fit = fit_rival(chosen, unmended(cv.splits.observations))
+        rival = newton_record(fit, Provenance.of(fit.observations, "newton", fit.sample.penalty.options()))
         return with_held_out(rival, cv, held_out_scores(cv, cv.rivals[chosen]))
     if not (chosen == RECALIBRATED or record.caution or should_recalibrate(cv)):
         return record
-    cases = cv.splits.cases
-    if not cases.is_binary:
-        return with_held_out(recalibrated(record, cases, "slope"), cv, {})
-    return with_held_out(recalibrated(record, cases), cv, held_out_scores(cv, cv.recalibrated))
+    observations = cv.splits.observations
+    if not observations.is_binary:
+        return with_held_out(recalibrated(record, observations, "slope"), cv, {})
+    return with_held_out(recalibrated(record, observations), cv, held_out_scores(cv, cv.recalibrated))
 
 
 def held_out_scores(cv: CrossValidation, predictions: Predictions) -> dict[str, float]:
@@ -71,7 +71,7 @@ def held_out_scores(cv: CrossValidation, predictions: Predictions) -> dict[str, 
 
 def with_held_out(record: ModelRecord, cv: CrossValidation, scores: dict[str, float]) -> ModelRecord:
     """The verdict takes the place of the note that a front's model is unvalidated."""
-    scores = scores | {"log_loss": -scores.get("logl", np.nan) / cv.cases}
+    scores = scores | {"log_loss": -scores.get("logl", np.nan) / cv.n_cases}
     known = {name: float(value) for name, value in scores.items() if np.isfinite(value)}
     notes = record.notes if record.solution else ()
     return dataclasses.replace(record, notes=notes, held_out=HeldOut(verdict(cv), cv.splits.scheme, known))

@@ -47,7 +47,7 @@ class CrossValidation:
         return f"{self.settings.name} under {self.splits.scheme}{repeated}"
 
     @functools.cached_property
-    def cases(self) -> float:
+    def n_cases(self) -> float:
         """The size to which every logL is scaled."""
         return max(record.train_cases + record.test_cases for record in self.records.values())
 
@@ -57,7 +57,7 @@ class CrossValidation:
         rows = []
         for record in self.records.values():
             scores = np.hstack([record.train, record.test])
-            scores[:, [0, len(names)]] *= self.cases / np.array([record.train_cases, record.test_cases])
+            scores[:, [0, len(names)]] *= self.n_cases / np.array([record.train_cases, record.test_cases])
             rows.append(scores)
         index = pd.MultiIndex.from_product([list(self.records), self.positions], names=["fold", "position"])
         return pd.DataFrame(np.concatenate(rows), index, [*(f"train_{name}" for name in names), *names]).reset_index()
@@ -98,7 +98,7 @@ class CrossValidation:
         for fold, (eta, counts) in self.predictions(self.position).items():
             models = self.records[fold].models
             assert models is not None
-            training = self.splits.cases.part(self.splits.weights_in(fold)[0], models.design)
+            training = self.splits.observations.subset(self.splits.weights_in(fold)[0], models.design)
             scores = linear_predictors(training.X, models.coef[[self.positions.index(self.position)]])[0]
             if scores.min() < scores.max():
                 eta = Recalibration("", *rising_curve(*measures.merged_ties(scores, training.counts)))(eta)
@@ -113,7 +113,7 @@ class CrossValidation:
             for name, models in record.models.items():
                 (eta,), counts = self._held_out(fold, models)
                 found.setdefault(name, {})[fold] = eta, counts
-        if found and self.splits.cases.is_binary and len(self.recalibrated) == len(self.records):
+        if found and self.splits.observations.is_binary and len(self.recalibrated) == len(self.records):
             found[RECALIBRATED] = self.recalibrated
         return found
 
@@ -137,11 +137,11 @@ class CrossValidation:
 
     def scores(self, predictions: Predictions, objective: Objective) -> np.ndarray:
         """The objective in each fold, with logL scaled to the whole Dataset."""
-        order = self.splits.cases.schema.outcome.order
+        order = self.splits.observations.schema.outcome.order
         return np.array(
             [
                 values_of(objective, as_scores(eta), counts, order)[0]
-                * (self.cases / counts.sum() if objective == LOGL else 1)
+                * (self.n_cases / counts.sum() if objective == LOGL else 1)
                 for eta, counts in predictions.values()
             ]
         )
@@ -170,7 +170,7 @@ class CrossValidation:
 
     def risks(self, predictions: Predictions) -> Risks:
         """All held-out risks, weighted so that a case counts once however often it was tested."""
-        if not self.splits.cases.is_binary:
+        if not self.splits.observations.is_binary:
             raise InputError("Calibration and decision curves need an outcome with two classes.")
         if not (pooled := self._pooled(predictions)):
             raise InputError("These folds were saved without their models, so they have no curves. Validate afresh.")
@@ -187,6 +187,6 @@ class CrossValidation:
         return {fold: self._held_out(fold, record.models) for fold, record in self.records.items() if record.models}
 
     def _held_out(self, fold: int, models: FoldModels) -> tuple[np.ndarray, np.ndarray]:
-        test = self.splits.cases.part(self.splits.weights_in(fold)[1], models.design)
+        test = self.splits.observations.subset(self.splits.weights_in(fold)[1], models.design)
         eta = linear_predictors(test.X, models.coef.reshape(-1, len(test.terms)))
         return eta.reshape(len(models.coef), -1, len(test)), test.counts

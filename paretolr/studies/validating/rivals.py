@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations
 from paretolr.mending.mend import Mend
 from paretolr.models.fitting.maximum import Maximum, maximum_of
 from paretolr.studies.validating.fold_search import FoldModels
@@ -34,14 +34,17 @@ class RivalsRecord:
     models: dict[str, FoldModels]
 
 
-def fit_rival(name: str, plain: Cases) -> Maximum:
-    return maximum_of(plain, "tuned") if name == RIDGE else maximum_of(plain.then(Mend(curves=name == MENDED)), 0)
+def fit_rival(name: str, plain: Observations) -> Maximum:
+    return maximum_of(plain, "tuned") if name == RIDGE else maximum_of(plain.with_step(Mend(curves=name == MENDED)), 0)
 
 
 def run_rivals(splits: Folds, fold: int) -> RivalsRecord:
     """The recalibrated end needs the fold's front, and is made later from that."""
-    plain = splits.cases.remade(splits.weights_in(fold)[0], steps=())
+    plain = splits.observations.relearned(splits.weights_in(fold)[0], steps=())
     fits = {name: fit_rival(name, plain) for name in (CALLS if plain.is_binary else [RIDGE])}
     return RivalsRecord(
-        {name: FoldModels(fit.cases.schema.design, fit.sample.to_user(fit.theta[None])) for name, fit in fits.items()}
+        {
+            name: FoldModels(fit.observations.schema.design, fit.sample.to_user(fit.theta[None]))
+            for name, fit in fits.items()
+        }
     )

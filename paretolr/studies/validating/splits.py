@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, check_count, counted, warn
-from paretolr.data.groups import groups_of
-from paretolr.data.observations import Cases
+from paretolr.data.observations import Observations, groups_of
 from paretolr.data.tables.limits import MAX_ROWS
 from paretolr.objectives.sample import distinct_rows
 
@@ -26,7 +25,7 @@ class Splitter(Protocol):
 class Folds:
     """Splits of units, where a unit is a row of the Dataset or one case of a weighted row."""
 
-    cases: Cases
+    observations: Observations
     rows: np.ndarray  # each unit's row
     weights: np.ndarray  # each unit's weight
     masks: list[tuple[np.ndarray, np.ndarray]]  # the training and the test units of each fold, as packed bits
@@ -36,7 +35,7 @@ class Folds:
     @classmethod
     def of(
         cls,
-        cases: Cases,
+        observations: Observations,
         folds: int,
         repeats: int,
         seed: int,
@@ -44,23 +43,25 @@ class Folds:
         cv: Any = None,
         with_predictors: bool = False,
     ) -> "Folds":
-        labels = None if groups is None else pd.factorize(groups_of(cases, groups).codes)[0]
-        rows = np.arange(len(cases))
-        weights = cases.weights
+        labels = None if groups is None else pd.factorize(groups_of(observations, groups).codes)[0]
+        rows = np.arange(len(observations))
+        weights = observations.weights
         if cv is not None:
-            splits = _user_splits(cases, cv, labels)
+            splits = _user_splits(observations, cv, labels)
             scheme = f"splits by {type(cv).__name__}"
         else:
             if labels is None:
-                rows, weights = _units(cases)
-            folds = _feasible(cases.y[rows], labels, check_count("folds", folds, 2))
+                rows, weights = _units(observations)
+            folds = _feasible(observations.y[rows], labels, check_count("folds", folds, 2))
             repeats = check_count("repeats", repeats)
-            splits = _stratified(cases.y[rows], labels, folds, repeats, seed)
+            splits = _stratified(observations.y[rows], labels, folds, repeats, seed)
             scheme = f"{repeats} × {folds}-fold stratified cross-validation{'' if labels is None else ', by group'}"
         masks = []
         skipped = 0
         for split in splits:
-            if all(len(np.unique(cases.y[rows[side]])) == len(cases.schema.outcome.classes) for side in split):
+            if all(
+                len(np.unique(observations.y[rows[side]])) == len(observations.schema.outcome.classes) for side in split
+            ):
                 train, test = (np.packbits(np.bincount(side, minlength=len(rows)) > 0) for side in split)
                 masks.append((train, test))
             else:
@@ -70,7 +71,7 @@ class Folds:
         if skipped:
             warn(f"Skipped {skipped} of {skipped + len(masks)} splits that lack a class on one side.")
         return cls(
-            cases.for_workers(with_predictors),
+            observations.for_workers(with_predictors),
             rows,
             weights,
             masks,
@@ -111,22 +112,22 @@ class Folds:
     def weights_in(self, fold: int) -> tuple[np.ndarray, np.ndarray]:
         """Each row's weight in training, and in the test."""
         train, test = (
-            np.bincount(self.rows, self.weights * np.unpackbits(mask, count=len(self.rows)), len(self.cases))
+            np.bincount(self.rows, self.weights * np.unpackbits(mask, count=len(self.rows)), len(self.observations))
             for mask in self.masks[fold]
         )
         return train, test
 
-    def split(self, fold: int) -> tuple[Cases, Cases]:
+    def split(self, fold: int) -> tuple[Observations, Observations]:
         """The training and the test cases."""
-        return self.cases.split(*self.weights_in(fold))
+        return self.observations.split(*self.weights_in(fold))
 
 
-def _units(cases: Cases) -> tuple[np.ndarray, np.ndarray]:
+def _units(observations: Observations) -> tuple[np.ndarray, np.ndarray]:
     """Units in an order fixed by content. Whole weights are dealt out case by case, as repeated rows would be."""
-    order = np.lexsort((cases.weights, cases.y, distinct_rows(cases.X)[1]))
-    if (cases.weights % 1).any() or cases.weights.sum() > MAX_ROWS:
-        return order, cases.weights[order]
-    rows = np.repeat(order, cases.weights[order].astype(int))
+    order = np.lexsort((observations.weights, observations.y, distinct_rows(observations.X)[1]))
+    if (observations.weights % 1).any() or observations.weights.sum() > MAX_ROWS:
+        return order, observations.weights[order]
+    rows = np.repeat(order, observations.weights[order].astype(int))
     return rows, np.ones(len(rows))
 
 
@@ -152,10 +153,10 @@ def _stratified(y: np.ndarray, groups: np.ndarray | None, folds: int, repeats: i
             yield from StratifiedGroupKFold(folds).split(y, y, renumbered)
 
 
-def _user_splits(cases: Cases, cv: Any, groups: np.ndarray | None) -> Any:
+def _user_splits(observations: Observations, cv: Any, groups: np.ndarray | None) -> Any:
     if isinstance(cv, str) or not hasattr(cv, "split"):
         raise InputError(f"cv must be a scikit-learn splitter; got {cv!r}. For a number of folds use folds=.")
     try:
-        yield from cv.split(cases.X, cases.y, groups)
+        yield from cv.split(observations.X, observations.y, groups)
     except ValueError as error:
         raise InputError(f"{type(cv).__name__} cannot split these data: {error}") from None

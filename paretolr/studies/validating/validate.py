@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from paretolr._errors import InputError, check_number, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._runtime import one_thread
-from paretolr.data.dataset import Dataset, cases_of
+from paretolr.data.dataset import Dataset, observations_of
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.inference import checked_level
@@ -106,11 +106,11 @@ def validate(
     >>> plr.validate(plr.load("diabetes"), repeats=1).improves
     False
     """
-    cases = cases_of(data)
-    if method is None and earlier_identity(out, "validate").get("method") == "nsga2" and not cases.is_binary:
+    observations = observations_of(data)
+    if method is None and earlier_identity(out, "validate").get("method") == "nsga2" and not observations.is_binary:
         method = "nsga2"  # the default of the release that began this study
     settings = Settings.checked(
-        cases,
+        observations,
         method,
         objectives=objectives,
         l2=l2,
@@ -130,13 +130,13 @@ def validate(
     runner = Runner(n_jobs, client, out, progress)
     positions = sorted({*map(float, _POSITIONS), position})
     with one_thread():
-        found = maximum_of(cases, settings.l2)
+        found = maximum_of(observations, settings.l2)
     warn(*found.notes)
-    splits = Folds.of(cases, folds, repeats, seed, groups, cv, with_predictors=bool(rivals))
+    splits = Folds.of(observations, folds, repeats, seed, groups, cv, with_predictors=bool(rivals))
     seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
     jobs = {str(fold): (fold, settings, int(seeds[fold]), positions) for fold in splits.distinct}
-    identity = {"data": cases.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
-    identity |= settings_identity(settings) | (beyond_settings(cases, [settings]) if out else {})
+    identity = {"data": observations.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
+    identity |= settings_identity(settings) | (beyond_settings(observations, [settings]) if out else {})
     records = runner.map("validate", identity, run_fold, FoldRecord, splits, jobs)
     if penalized := sum(record.l2 > 0 and not settings.l2 for record in records):
         warn(f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there.")

@@ -180,7 +180,9 @@ class Validation(Displayed):
         if cv.rivals:
             rivals = self.rivals().filter(["model", *shown, "slope"])
             tables["Rivals on the same folds"] = formatted(rivals, formats, "+.4f")
-        return Summary(f"Validation on {cv.splits.cases.table.source}", {"Scheme": cv.scheme}, tables, [self.verdict])
+        return Summary(
+            f"Validation on {cv.splits.observations.table.source}", {"Scheme": cv.scheme}, tables, [self.verdict]
+        )
 
     def _risks(self, position: float | None) -> Risks:
         return self._cv.risks(self._cv.predictions(self.position if position is None else position))

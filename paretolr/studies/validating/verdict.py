@@ -16,7 +16,7 @@ def improves(cv: CrossValidation) -> bool:
 
 def should_recalibrate(cv: CrossValidation) -> bool:
     """Whether the judged model is worth keeping, has worse risks than the MLE, and a curve is seen to help them."""
-    if not (improves(cv) and cv.splits.cases.is_binary and depends_on_ranking_alone(cv.judged.name)):
+    if not (improves(cv) and cv.splits.observations.is_binary and depends_on_ranking_alone(cv.judged.name)):
         return False
     logl = cv.gains.loc[cv.position, "logl"]
     return (
@@ -60,7 +60,7 @@ def cautions(cv: CrossValidation) -> list[str]:
         slope = cv.calibration_at(0)["slope"]
         remedy = (
             "use fewer predictors"
-            if cv.l2 or cv.splits.cases.shrinkage is not None
+            if cv.l2 or cv.splits.observations.shrinkage is not None
             else "shrink it with l2='tuned', or use fewer predictors"
         )
         found.append(

@@ -8,7 +8,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import KFold, TimeSeriesSplit, cross_val_score
 
 import paretolr as plr
-from paretolr.data.dataset import cases_of
+from paretolr.data.dataset import observations_of
 from paretolr.studies.validating.splits import Folds
 from tests.helpers import PAPER_SETS, R, raw_table, simulated, warnings_of
 
@@ -61,7 +61,7 @@ def test_any_splitter_scores_as_scikit_learn_does(cv):
 def test_groups_stay_together():
     X, y = simulated(0)
     frame = pd.DataFrame({"x": X[:, 0], "z": X[:, 1], "site": np.arange(300) % 12, "y": y})
-    splits = Folds.of(cases_of(plr.Dataset.from_frame(frame, "y")), 4, 2, 0, groups="site")
+    splits = Folds.of(observations_of(plr.Dataset.from_frame(frame, "y")), 4, 2, 0, groups="site")
     for fold in range(8):
         training, test = splits.split(fold)
         assert len(training) + len(test) == 300 and not set(training.X[:, 3]) & set(test.X[:, 3])
