@@ -40,7 +40,7 @@ def refitted_rmmeda(data, seed, seconds):
     problem = SpaceProblem(space, 2, lambda thetas: run.evaluate(rescaled(found.sample, thetas)))
     with contextlib.suppress(Stop), one_thread():
         plr.RMMEDA().setup(problem, termination=NoTermination(), seed=seed).run()
-    return [(stage.seconds, stage.values) for stage in run.history] + [(run.seconds, run.gains)]
+    return [(stage.seconds, stage.values) for stage in run.history] + [(run.seconds, run.fitness)]
 
 
 def stages(data, method, seed, seconds):

@@ -13,7 +13,7 @@ from paretolr._errors import InputError, check_count, counted, warn
 from paretolr._files import File, csv_text, write_file
 from paretolr._records import load_record, save_record
 from paretolr.data.design.design import distinct_names
-from paretolr.fronts.indicators import Directions, Points, as_gains, gains_and_corner, nondominated
+from paretolr.fronts.indicators import Directions, Points, as_fitness, fitness_and_corner, nondominated
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import landmarks, locate
 from paretolr.fronts.thinning import best_subset
@@ -226,8 +226,8 @@ class Front(Displayed):
         -------
         Front
         """
-        gains, corner = gains_and_corner(self, reference, None)
-        return Front(self._record.taking(best_subset(gains, check_count("n", n), corner, keep_ends)))
+        fitness, corner = fitness_and_corner(self, reference, None)
+        return Front(self._record.taking(best_subset(fitness, check_count("n", n), corner, keep_ends)))
 
     def summary(self) -> Summary:
         """The search, the gain, and the front's ends and knee.
@@ -289,8 +289,8 @@ def merge(*fronts: Points, maximize: Directions = None) -> Front | np.ndarray:
     """
     if not fronts:
         raise InputError("merge needs at least one front.")
-    gains, signs = as_gains(fronts, maximize)
-    pooled = np.concatenate(gains)
+    fitness, signs = as_fitness(fronts, maximize)
+    pooled = np.concatenate(fitness)
     rows = np.flatnonzero(nondominated(pooled))
     rows = rows[np.argsort(-pooled[rows, 0], kind="stable")]
     records = [front._record for front in fronts if isinstance(front, Front)]

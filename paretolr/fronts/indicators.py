@@ -48,10 +48,10 @@ def nondominated(points: Points, *, maximize: Directions = None) -> np.ndarray:
     >>> plr.nondominated([[1, 2], [2, 1], [1, 1]]).tolist()
     [True, True, False]
     """
-    (gains,), _ = as_gains([points], maximize)
-    mask = np.zeros(len(gains), dtype=bool)
-    if len(gains):
-        distinct, first = np.unique(gains, axis=0, return_index=True)
+    (fitness,), _ = as_fitness([points], maximize)
+    mask = np.zeros(len(fitness), dtype=bool)
+    if len(fitness):
+        distinct, first = np.unique(fitness, axis=0, return_index=True)
         mask[first] = moocore.is_nondominated(distinct, maximise=True)
     return mask
 
@@ -75,7 +75,7 @@ def coverage(front: Points, other: Points, *, maximize: Directions = None) -> fl
     >>> plr.coverage([[2, 2]], [[1, 1], [2, 2], [3, 0], [2, 1]])
     0.5
     """
-    (ours, theirs), _ = as_gains([front, other], maximize)
+    (ours, theirs), _ = as_fitness([front, other], maximize)
     if not len(ours) or not len(theirs):
         return 0.0
     ours = moocore.filter_dominated(ours, maximise=True)
@@ -111,10 +111,10 @@ def reference_point(*fronts: Points, maximize: Directions = None, margin: float 
     >>> plr.reference_point([[0, 10], [10, 0]]).tolist()
     [-1.0, -1.0]
     """
-    gains, signs = as_gains(fronts, maximize)
-    if not any(map(len, gains)):
+    fitness, signs = as_fitness(fronts, maximize)
+    if not any(map(len, fitness)):
         raise InputError("A reference point needs at least one point to lie beyond.")
-    pooled = moocore.filter_dominated(np.concatenate(gains), maximise=True)
+    pooled = moocore.filter_dominated(np.concatenate(fitness), maximise=True)
     ranges = np.ptp(pooled, axis=0)
     return (pooled.min(axis=0) - margin * np.where(ranges > 0, ranges, 1)) * signs
 
@@ -140,8 +140,8 @@ def hypervolume(front: Points, reference: ArrayLike | None = None, *, maximize: 
     >>> plr.hypervolume([[1, 2], [2, 1]], reference=[0, 0])
     3.0
     """
-    gains, corner = gains_and_corner(front, reference, maximize)
-    return float(moocore.hypervolume(gains, corner, maximise=True)) if len(gains) else 0.0
+    fitness, corner = fitness_and_corner(front, reference, maximize)
+    return float(moocore.hypervolume(fitness, corner, maximise=True)) if len(fitness) else 0.0
 
 
 def hypervolume_contributions(
@@ -167,8 +167,8 @@ def hypervolume_contributions(
     >>> plr.hypervolume_contributions([[1, 3], [2, 1]], reference=[0, 0]).tolist()
     [2.0, 1.0]
     """
-    gains, corner = gains_and_corner(front, reference, maximize)
-    return moocore.hv_contributions(gains, corner, maximise=True) if len(gains) else np.zeros(0)
+    fitness, corner = fitness_and_corner(front, reference, maximize)
+    return moocore.hv_contributions(fitness, corner, maximise=True) if len(fitness) else np.zeros(0)
 
 
 def igd_plus(front: Points, target: Points, *, maximize: Directions = None) -> float:
@@ -216,21 +216,21 @@ def epsilon(front: Points, target: Points, *, maximize: Directions = None) -> fl
 
 
 def _shortfall(indicator: Any, front: Points, target: Points, maximize: Directions) -> float:
-    (ours, theirs), _ = as_gains([front, target], maximize)
+    (ours, theirs), _ = as_fitness([front, target], maximize)
     if not len(theirs):
         raise InputError("The target front is empty.")
     return float(indicator(-ours, -theirs)) if len(ours) else np.inf
 
 
-def gains_and_corner(front: Points, reference: Any, maximize: Directions) -> tuple[np.ndarray, np.ndarray]:
+def fitness_and_corner(front: Points, reference: Any, maximize: Directions) -> tuple[np.ndarray, np.ndarray]:
     if reference is None:
-        (gains,), _ = as_gains([front], maximize)
-        return gains, reference_point(gains) if len(gains) else np.zeros(0)
-    (gains, corner), _ = as_gains([front, [reference]], maximize)
-    return gains, corner[0]
+        (fitness,), _ = as_fitness([front], maximize)
+        return fitness, reference_point(fitness) if len(fitness) else np.zeros(0)
+    (fitness, corner), _ = as_fitness([front, [reference]], maximize)
+    return fitness, corner[0]
 
 
-def as_gains(fronts: Sequence[Any], maximize: Directions) -> tuple[list[np.ndarray], np.ndarray]:
+def as_fitness(fronts: Sequence[Any], maximize: Directions) -> tuple[list[np.ndarray], np.ndarray]:
     """The fronts' points with signs that make larger better, and those signs."""
     named = [front for front in fronts if hasattr(front, "objectives")]
     if len({front.objectives for front in named}) > 1:

@@ -38,18 +38,18 @@ def rows_at(front: FrontRecord, positions: Sequence[float]) -> list[int]:
     """For each position, the best-fitting model that has at least that share of the front's gain over the MLE."""
     judged = judged_objective(front.objectives)
     signs = np.where(front.maximize, 1, -1)
-    gains = (front.values - [front.mle_scores[name] for name in front.objectives]) * signs
+    fitness = (front.values - [front.mle_scores[name] for name in front.objectives]) * signs
     others = [k for k in range(len(signs)) if k != judged]
-    fit = gains[:, next((k for k in others if front.objectives[k].endswith("logl")), others[0])]
-    best = gains[:, judged].max()
-    return [int(np.where(gains[:, judged] >= min(share * best, best), fit, -np.inf).argmax()) for share in positions]
+    fit = fitness[:, next((k for k in others if front.objectives[k].endswith("logl")), others[0])]
+    best = fitness[:, judged].max()
+    return [int(np.where(fitness[:, judged] >= min(share * best, best), fit, -np.inf).argmax()) for share in positions]
 
 
 def _merits(front: FrontRecord) -> dict[str, np.ndarray]:
-    gains = front.values * np.where(front.maximize, 1, -1)
-    ranges = np.ptp(gains, axis=0)
+    fitness = front.values * np.where(front.maximize, 1, -1)
+    ranges = np.ptp(fitness, axis=0)
     # With each objective scaled to [0, 1], the largest sum lies farthest beyond the chord between the ends.
-    knee = ((gains - gains.min(axis=0)) / np.where(ranges > 0, ranges, 1)).sum(axis=1)
+    knee = ((fitness - fitness.min(axis=0)) / np.where(ranges > 0, ranges, 1)).sum(axis=1)
     likelihood = front.scores.get("penalized_logl", front.scores["logl"])
     usual = {name: front.scores[name] for name in ("logl", "auc")}
-    return {"mle": likelihood, "knee": knee} | usual | dict(zip(front.objectives, gains.T, strict=True))
+    return {"mle": likelihood, "knee": knee} | usual | dict(zip(front.objectives, fitness.T, strict=True))

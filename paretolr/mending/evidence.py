@@ -30,7 +30,7 @@ class Workbench:
         self._owners: list[str] = list(observations.terms)
         self._refit(None)
 
-    def gains(self, term: str, options: Iterable[np.ndarray]) -> list[tuple[float, np.ndarray]]:
+    def logl_gains(self, term: str, options: Iterable[np.ndarray]) -> list[tuple[float, np.ndarray]]:
         """Each option's logL less the first's, and its coefficients. An option is terms × cases, in place of `term`.
 
         The other terms follow as they would to first order, and their joint scale is refitted. That makes each a

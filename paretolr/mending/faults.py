@@ -36,7 +36,7 @@ def find_faults(observations: Observations, has_maximum: bool) -> list[Finding]:
             break
         worst = max(blamed, key=lambda finding: finding.logl_gain).choice
         column = worst.column
-        _, (alone, _) = plain.gains(column.term, [column.values[None], _terms(worst)])
+        _, (alone, _) = plain.logl_gains(column.term, [column.values[None], _terms(worst)])
         findings.append(Finding(worst, alone))
         bench.swap(column.term, _terms(worst))
         # A column far from its threshold is not tried again, which keeps wide tables quick.
@@ -50,12 +50,12 @@ def _best_remedy(bench: Workbench, column: Column, chance: float) -> tuple[Findi
     straight = [c for c in choices if c.shape.scale == "linear" and not c.shape.is_capped]
     curved = [dataclasses.replace(c, waves=min(_WAVES, column.most_waves(c.shape))) for c in straight]
     choices += [c for c in curved if c.waves and (not c.shape.odd or c.shape.odd.codes)]
-    gains = np.array([gain for gain, _ in bench.gains(column.term, map(_terms, choices))])
+    logl_gains = np.array([gain for gain, _ in bench.logl_gains(column.term, map(_terms, choices))])
     thresholds = np.array([_threshold(choice, chance) for choice in choices])
-    merits = gains - [price(column, choice.shape) + _PART_PRICE * _parts(choice) for choice in choices]
-    best = int(np.where(gains > thresholds, merits, -np.inf).argmax())
-    nearness = float((gains / thresholds).max())
-    return Finding(choices[best], float(gains[best])) if nearness > 1 else None, nearness
+    merits = logl_gains - [price(column, choice.shape) + _PART_PRICE * _parts(choice) for choice in choices]
+    best = int(np.where(logl_gains > thresholds, merits, -np.inf).argmax())
+    nearness = float((logl_gains / thresholds).max())
+    return Finding(choices[best], float(logl_gains[best])) if nearness > 1 else None, nearness
 
 
 def _parts(choice: Choice) -> int:

@@ -52,7 +52,7 @@ def choose_shapes(observations: Observations, columns: Sequence[Column], one_ter
     bench = Workbench(observations, _RIDGE)
     choices = []
     for column in columns:
-        results = bench.gains(column.term, map(column.terms, column.shapes))
+        results = bench.logl_gains(column.term, map(column.terms, column.shapes))
         best = int(
             np.argmax([gain - price(column, shape) for shape, (gain, _) in zip(column.shapes, results, strict=True)])
         )

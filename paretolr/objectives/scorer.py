@@ -22,7 +22,7 @@ class Scorer:
         self._is_thread_safe = all(isinstance(objective, Measure) for objective in objectives)  # a user's may not be
         self._unit_cases = _unit_cases(sample)
 
-    def gains(self, thetas: np.ndarray) -> np.ndarray:
+    def fitness(self, thetas: np.ndarray) -> np.ndarray:
         """The objectives' values, signed so that larger is better."""
         return self(thetas) * self.signs
 

@@ -11,7 +11,7 @@ from paretolr.data.design.distribution import Distribution
 from paretolr.data.new_tables import observations_for
 from paretolr.data.observations import Observations
 from paretolr.fronts.front import Front, front_record
-from paretolr.fronts.indicators import gains_and_corner
+from paretolr.fronts.indicators import fitness_and_corner
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import landmarks, rows_at
 from paretolr.fronts.thinning import best_subset
@@ -34,8 +34,8 @@ def series_of(front: Front, data: Any, validation: Validation | None, chosen: Mo
     solution = record.mle.solution
     assert solution is not None
     opening, standing = _opening(front, validation, chosen)
-    gains, corner = gains_and_corner(front, None, None)
-    rows = np.union1d(best_subset(gains, _MAX_MODELS, corner), [opening, *landmarks(record).values()])
+    fitness, corner = fitness_and_corner(front, None, None)
+    rows = np.union1d(best_subset(fitness, _MAX_MODELS, corner), [opening, *landmarks(record).values()])
     records = [record.mle, *(record.model(row) for row in rows)]
     scores = [record.mle_scores, *({name: values[row] for name, values in record.scores.items()} for row in rows)]
     observations = _observations(record, data, validation)

@@ -25,7 +25,7 @@ def validation(check: Validation, ax: Axes | None = None) -> Axes:
     """
     expect(check, Validation, "plr.validate")
     cv = cross_validation_of(check)
-    table = cv.gains
+    table = cv.by_position
     ax = axes(ax)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.axvline(0, color=GREY, linewidth=0.8)
@@ -33,7 +33,7 @@ def validation(check: Validation, ax: Axes | None = None) -> Axes:
     ax.plot(loss, table["train_gain"], "o--", color=COLOURS[1], markersize=4, label="Training front")
     ax.plot(table["logl_gain"], table["gain"], "s-", color=COLOURS[0], markersize=4, label="Held-out front")
     _cross(ax, table.loc[cv.position], COLOURS[0], "s", f"Position {cv.position:g}, with {cv.level:.0%} intervals")
-    for (name, row), colour, marker in zip(cv.rival_gains.iterrows(), COLOURS[2:], "^DvP", strict=False):
+    for (name, row), colour, marker in zip(cv.by_rival.iterrows(), COLOURS[2:], "^DvP", strict=False):
         _cross(ax, row, colour, marker, name[0].upper() + name[1:])
     mark_mle(ax, 0, 0)
     mark_rows(ax, f"{HELD_OUT}; training dashed")

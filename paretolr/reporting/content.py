@@ -44,7 +44,7 @@ class Dossier:
     def comparison(self) -> pd.DataFrame:
         """A row for the MLE, the front's AUC end and each rival, by name, as the folds scored them."""
         ends = self.validation.to_frame().set_index("position").loc[[0, 1]].set_axis([MLE, "AUC end"])
-        table = pd.concat([ends, self.cv.rival_gains], join="inner").rename_axis("model")
+        table = pd.concat([ends, self.cv.by_rival], join="inner").rename_axis("model")
         table.insert(1, "log_loss", -table["logl"] / self.cv.n_cases)
         return table
 

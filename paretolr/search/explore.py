@@ -124,7 +124,7 @@ def search(found: Maximum, settings: Settings, seed: int, bar: Any = None, inter
     searched = fit_first(objectives) or objectives if settings.method == "trace" else objectives
     run = Run(sample, found.theta, searched, seed, budget, settings.time_limit, settings.history, bar)
     is_whole_front = (
-        objectives in ((LOGL, AUC), (PENALIZED_LOGL, AUC)) and run.anchor_gains[1] == 1
+        objectives in ((LOGL, AUC), (PENALIZED_LOGL, AUC)) and run.anchor_fitness[1] == 1
     )  # nothing ranks better
     with contextlib.suppress(Stop), catching_interrupts(run) if interruptible else contextlib.nullcontext():
         if not is_whole_front:

@@ -39,19 +39,19 @@ def evolve(run: Run, space: Space, algorithm: Any) -> None:
     def evaluate(thetas: np.ndarray) -> np.ndarray:
         nonlocal is_scoring
         is_scoring = True
-        gains = run.evaluate(thetas)
+        fitness = run.evaluate(thetas)
         is_scoring = False
-        return gains
+        return fitness
 
     try:
-        algorithm.setup(SpaceProblem(space, len(run.anchor_gains), evaluate), termination=termination, seed=run.seed)
+        algorithm.setup(SpaceProblem(space, len(run.anchor_fitness), evaluate), termination=termination, seed=run.seed)
         while algorithm.has_next():
             algorithm.next()
     except Exception as error:  # pymoo raises bare Exceptions and AssertionErrors
         if is_scoring or isinstance(error, InputError | MemoryError):
             raise
         raise InputError(
-            f"{name} cannot search for {len(run.anchor_gains)} objectives as it is set up: {error}"
+            f"{name} cannot search for {len(run.anchor_fitness)} objectives as it is set up: {error}"
         ) from error
 
 
@@ -61,7 +61,7 @@ def sweep(run: Run, space: Space, sigmas: Sequence[float] | None) -> None:
     The runs share the budget equally. If they converge early, the schedule starts over.
     """
     widths = [share * space.radius for share in _SIGMAS] if sigmas is None else list(sigmas)
-    problem = SpaceProblem(space, len(run.anchor_gains), run.evaluate)
+    problem = SpaceProblem(space, len(run.anchor_fitness), run.evaluate)
     generations = int(np.clip(run.max_evals // (UMDA().pop_size * len(widths)), 1, 30))
     for width in itertools.cycle(widths):
         algorithm = UMDA(mean=space.centre, sigma=width * space.unit, max_gen=generations)

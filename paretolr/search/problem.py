@@ -19,13 +19,13 @@ from paretolr.search.space import SPACES, Space, SpaceName
 
 
 class SpaceProblem(Problem):
-    """Maximises `gains` of the models in a Space. pymoo minimises, so F is their negative."""
+    """Maximises `fitness` of the models in a Space. pymoo minimises, so F is their negative."""
 
-    def __init__(self, space: Space, n_obj: int, gains: Callable[[np.ndarray], np.ndarray]) -> None:
+    def __init__(self, space: Space, n_obj: int, fitness: Callable[[np.ndarray], np.ndarray]) -> None:
         reach = space.radius * space.unit
         super().__init__(n_var=len(reach), n_obj=n_obj, xl=space.centre - reach, xu=space.centre + reach)
         self._space = space
-        self._gains = gains
+        self._gains = fitness
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         with one_thread():  # BLAS's threads wait for each other, which is slow on a busy machine
@@ -71,7 +71,7 @@ class LogisticProblem(SpaceProblem):
         found = maximize(observations, self._sample)
         warn(*found.notes)
         super().__init__(
-            Space.around(self._sample, found.theta, space, radius), len(self._scorer.signs), self._scorer.gains
+            Space.around(self._sample, found.theta, space, radius), len(self._scorer.signs), self._scorer.fitness
         )
 
     def coef(self, x: ArrayLike) -> pd.DataFrame:

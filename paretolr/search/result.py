@@ -34,9 +34,9 @@ def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
         else:
             kept = safe
     columns = [run.scorer.objectives.index(objective) for objective in settings.objectives]  # trace has its own order
-    rows = np.flatnonzero(kept)[np.argsort(-run.gains[kept, columns[0]], kind="stable")]
+    rows = np.flatnonzero(kept)[np.argsort(-run.fitness[kept, columns[0]], kind="stable")]
     thetas = run.thetas[rows]
-    values = (run.gains[rows] * run.scorer.signs)[:, columns]
+    values = (run.fitness[rows] * run.scorer.signs)[:, columns]
 
     names = tuple(objective.name for objective in settings.objectives)
     scores = dict(zip(names, values.T, strict=True))
@@ -44,7 +44,7 @@ def front_of(found: Maximum, settings: Settings, run: Run) -> FrontRecord:
         usual = Scorer(sample)(thetas)
         usual[(thetas == run.anchor).all(axis=1)] = mle.training.logl, mle.training.auc
         scores = {"logl": usual[:, 0], "auc": usual[:, 1]} | scores
-    at_mle = dict(zip(names, (run.anchor_gains * run.scorer.signs)[columns].tolist(), strict=True))
+    at_mle = dict(zip(names, (run.anchor_fitness * run.scorer.signs)[columns].tolist(), strict=True))
     history = []
     if run.history is not None:
         history = [

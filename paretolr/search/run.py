@@ -21,7 +21,7 @@ class Stop(Exception):
 
 
 class Run:
-    """The non-dominated set of all models visited. Its `gains` are objectives signed so that larger is better."""
+    """The non-dominated set of all models visited. Its `fitness` is the objectives, signed so that larger is better."""
 
     def __init__(
         self,
@@ -47,11 +47,11 @@ class Run:
         self._time_limit = time_limit
         self._bar = bar
         self._likelihood = [k for k, objective in enumerate(objectives) if objective in (LOGL, PENALIZED_LOGL)]
-        self.anchor_gains = self.scorer.gains(anchor[None])[0]
+        self.anchor_fitness = self.scorer.fitness(anchor[None])[0]
         logl, auc = score_one(sample, anchor)  # to the last bit what the fitted model reports
         for objective, value in ((LOGL, logl), (AUC, auc)):
-            self.anchor_gains[[objective == other for other in objectives]] = value
-        self._best = (anchor[None], self.anchor_gains[None])  # one attribute, so that Ctrl-C cannot split the pair
+            self.anchor_fitness[[objective == other for other in objectives]] = value
+        self._best = (anchor[None], self.anchor_fitness[None])  # one attribute, so that Ctrl-C cannot split the pair
         self.plan(max_evals)
 
     @property
@@ -60,7 +60,7 @@ class Run:
         return self._best[0]
 
     @property
-    def gains(self) -> np.ndarray:
+    def fitness(self) -> np.ndarray:
         return self._best[1]
 
     @property
@@ -74,55 +74,57 @@ class Run:
 
     def evaluate(self, thetas: np.ndarray) -> np.ndarray:
         """Score models and archive those that nothing dominates."""
-        gains = np.empty((len(thetas), len(self.anchor_gains)))
+        fitness = np.empty((len(thetas), len(self.anchor_fitness)))
         done = 0
         size = max(16, 8_000_000 // len(self.sample.X))  # few enough to look at the clock often
         while done < len(thetas):
             part = slice(done, min(done + int(min(size, self.max_evals - self.n_evals)), len(thetas)))
-            gains[part] = self.scorer.gains(thetas[part])
-            self._archive(thetas[part], gains[part].copy())
+            fitness[part] = self.scorer.fitness(thetas[part])
+            self._archive(thetas[part], fitness[part].copy())
             self.spend(part.stop - done)
             done = part.stop
-        return gains
+        return fitness
 
     def spend(self, evals: int) -> None:
         self.n_evals += evals
         if self._bar is not None:
             self._bar.update(evals)
         if self.history is not None and (not self.history or self.n_evals >= _HISTORY_GROWTH * self.history[-1].evals):
-            self.history.append(Snapshot(self.n_evals, self.seconds, self.gains * self.scorer.signs))
+            self.history.append(Snapshot(self.n_evals, self.seconds, self.fitness * self.scorer.signs))
         if self._time_limit and self.n_evals < self.max_evals and self.seconds > self._time_limit:
             self.stopped_by = "the time limit"
         if self.stopped_by or self.n_evals >= self.max_evals:
             raise Stop
 
-    def _archive(self, thetas: np.ndarray, gains: np.ndarray) -> None:
+    def _archive(self, thetas: np.ndarray, fitness: np.ndarray) -> None:
         for k in self._likelihood:  # only rounding can lift a model above the maximum, and it must not oust it
-            top = self.anchor_gains[k]
-            if (gains[:, k] >= top).any():
-                gains[(gains[:, k] >= top) & (gains[:, k] < top + 1e-10 * abs(top)), k] = np.nextafter(top, -np.inf)
-        finite = np.isfinite(gains).all(axis=1)
+            top = self.anchor_fitness[k]
+            if (fitness[:, k] >= top).any():
+                fitness[(fitness[:, k] >= top) & (fitness[:, k] < top + 1e-10 * abs(top)), k] = np.nextafter(
+                    top, -np.inf
+                )
+        finite = np.isfinite(fitness).all(axis=1)
         thetas = np.concatenate([self.thetas, thetas[finite]])
-        gains = np.concatenate([self.gains, gains[finite]])
-        kept = _staircase(gains) if gains.shape[1] == 2 else _front(gains)
-        self._best = thetas.take(kept, axis=0), gains.take(kept, axis=0)
+        fitness = np.concatenate([self.fitness, fitness[finite]])
+        kept = _staircase(fitness) if fitness.shape[1] == 2 else _front(fitness)
+        self._best = thetas.take(kept, axis=0), fitness.take(kept, axis=0)
 
 
 @compiled
-def _staircase(gains: np.ndarray) -> np.ndarray:
+def _staircase(fitness: np.ndarray) -> np.ndarray:
     """The non-dominated rows of two objectives, best first. Of equal rows, the first counts."""
-    order = np.argsort(-gains[:, 0], kind="mergesort")
+    order = np.argsort(-fitness[:, 0], kind="mergesort")
     size = 0
     for row in order:
-        if size and gains[row, 1] <= gains[order[size - 1], 1]:
+        if size and fitness[row, 1] <= fitness[order[size - 1], 1]:
             continue
-        if size and gains[row, 0] == gains[order[size - 1], 0]:
+        if size and fitness[row, 0] == fitness[order[size - 1], 0]:
             size -= 1
         order[size] = row
         size += 1
     return order[:size]
 
 
-def _front(gains: np.ndarray) -> np.ndarray:
-    kept = np.flatnonzero(moocore.is_nondominated(gains, maximise=True))
-    return kept[np.argsort(-gains[kept, 0], kind="stable")]
+def _front(fitness: np.ndarray) -> np.ndarray:
+    kept = np.flatnonzero(moocore.is_nondominated(fitness, maximise=True))
+    return kept[np.argsort(-fitness[kept, 0], kind="stable")]

@@ -71,5 +71,5 @@ def _better_rankings(sample: Sample, anchor: np.ndarray) -> np.ndarray:
         else:
             pilot.evaluate(resistant_fits(sample)[0])
     # Any front ends in a tail that buys next to nothing, and a box around that would be mostly waste.
-    gains = pilot.gains[:, 1] - pilot.gains[0, 1]
-    return pilot.thetas[: np.searchsorted(gains, 0.95 * gains[-1]) + 1]
+    fitness = pilot.fitness[:, 1] - pilot.fitness[0, 1]
+    return pilot.thetas[: np.searchsorted(fitness, 0.95 * fitness[-1]) + 1]

@@ -86,7 +86,7 @@ def test_the_mean_gradient_is_that_of_the_smoothed_objective(fit, price, l2, ran
             )
         else:
             value = step((eta[0] - logit(0.3)) / width) @ (counts[1] - counts[0] * 3 / 7) / counts.sum()
-        return value + price * run.scorer.gains(theta)[0, 0]
+        return value + price * run.scorer.fitness(theta)[0, 0]
 
     expected = finite_differences(objective, direction)
     found, _ = mean_gradient(run, chart, direction, line, price, bandwidth)

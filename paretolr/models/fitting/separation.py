@@ -39,11 +39,11 @@ def diverging_terms(at: Point) -> np.ndarray:
         return none
     wide = [(signs, rows[leads >= _WIDE]) for signs, rows, leads in contests]
     blocks = free.reshape(len(sample.counts) - 1, sample.X.shape[1], -1)
-    gains = np.concatenate([sample.X[rows] @ np.tensordot(signs, blocks, 1) for signs, rows in wide])
-    won = _winnable(gains, free.T @ at.theta)
+    margins = np.concatenate([sample.X[rows] @ np.tensordot(signs, blocks, 1) for signs, rows in wide])
+    won = _winnable(margins, free.T @ at.theta)
     if not won.any():
         return none
-    values, vectors = np.linalg.eigh(gains[~won].T @ gains[~won])
+    values, vectors = np.linalg.eigh(margins[~won].T @ margins[~won])
     directions = free @ vectors[:, values <= _NULL * max(values[-1], 1)]
     reach = np.maximum(np.ptp(sample.X, axis=0), 1) * sample.scale
     moves = np.linalg.norm(sample.to_user(directions.T), axis=0) * np.tile(reach, len(blocks))
@@ -103,16 +103,16 @@ def _ties(sample: Sample, contests: list[tuple[np.ndarray, np.ndarray]]) -> np.n
     return np.linalg.qr(blocks.reshape(sample.n_coef, -1))[0]
 
 
-def _winnable(gains: np.ndarray, guess: np.ndarray) -> np.ndarray:
-    """Which contests some direction wins without losing any. `gains` is contests × directions."""
-    lengths = np.linalg.norm(gains, axis=1)
+def _winnable(margins: np.ndarray, guess: np.ndarray) -> np.ndarray:
+    """Which contests some direction wins without losing any. `margins` is contests × directions."""
+    lengths = np.linalg.norm(margins, axis=1)
     is_open = lengths > _TIE
-    unit = gains / np.where(is_open, lengths, np.inf)[:, None]
+    unit = margins / np.where(is_open, lengths, np.inf)[:, None]
     if (unit[is_open] @ guess > _TIE * np.linalg.norm(guess)).all():  # usually the solver's own direction will do
         return is_open
     from scipy.optimize import linprog
 
-    won = np.zeros(len(gains), dtype=bool)
+    won = np.zeros(len(margins), dtype=bool)
     # A large multiple of one round's direction can be added to the next's, so what it wins is out of play.
     while (playing := is_open & ~won).any():
         rows = np.unique(unit[playing].round(10), axis=0)

@@ -13,9 +13,9 @@ OFFER_COST = 2  # evaluations: one to refit the intercept and scale, and one to 
 
 def offer(run: Run, goal: Goal, thetas: np.ndarray) -> np.ndarray:
     """Give each model its best intercept and scale, and score it."""
-    gains = run.evaluate(goal.refitted(thetas))
+    fitness = run.evaluate(goal.refitted(thetas))
     run.spend((OFFER_COST - 1) * len(thetas))
-    return gains
+    return fitness
 
 
 def try_turns(run: Run, goal: Goal, chart: Chart, size: int) -> None:
@@ -33,7 +33,7 @@ def try_lines(run: Run, goal: Goal, units: np.ndarray, size: int) -> None:
     if count < 2:
         return
     rng = run.rng
-    steps = np.sqrt(np.abs(np.diff(run.gains, axis=0).prod(axis=1))) + 1e-300
+    steps = np.sqrt(np.abs(np.diff(run.fitness, axis=0).prod(axis=1))) + 1e-300
     first = rng.choice(count - 1, size, p=steps / steps.sum())
     is_near = rng.random(size) < tuning.NEIGHBOUR_SHARE
     distant = np.clip(first + rng.choice([-1, 1], size) * Range(1, count).draw(rng, size).astype(int), 0, count - 1)

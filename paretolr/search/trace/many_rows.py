@@ -62,7 +62,7 @@ def _pilot(run: Run, goal: Goal) -> Sample:
     with contextlib.suppress(Stop):
         in_rounds(pilot, dataclasses.replace(goal, sample=small))
     run.spend(math.ceil(pilot.n_evals * len(rows) / len(sample.X)))
-    heights = pilot.gains[:, 1]
+    heights = pilot.fitness[:, 1]
     thetas = pilot.thetas[
         np.unique(np.searchsorted(heights, np.linspace(heights[0], heights[-1], tuning.PILOT_MODELS)))
     ]
@@ -73,7 +73,7 @@ def _pilot(run: Run, goal: Goal) -> Sample:
 
 def _fill(run: Run, goal: Goal, units: np.ndarray, size: int) -> bool:
     """Try models between neighbours, more of them where the step is larger. False if there is no step."""
-    steps = np.sqrt(np.abs(np.diff(run.gains, axis=0).prod(axis=1)))
+    steps = np.sqrt(np.abs(np.diff(run.fitness, axis=0).prod(axis=1)))
     if not steps.any():
         return False
     # Each model goes to the step whose pieces are then the largest.

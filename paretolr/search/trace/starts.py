@@ -22,16 +22,16 @@ class RunnersUp:
     def __init__(self, run: Run) -> None:
         self._run = run
         self.thetas = run.thetas[:0]
-        self._gains = run.gains[:0]
+        self._gains = run.fitness[:0]
 
-    def update(self, thetas: np.ndarray, gains: np.ndarray) -> None:
+    def update(self, thetas: np.ndarray, fitness: np.ndarray) -> None:
         thetas = np.concatenate([self.thetas, thetas])
-        gains = np.concatenate([self._gains, gains])
-        best, end = self._run.gains[[0, -1], 0]
-        beyond = np.flatnonzero(best - gains[:, 0] > tuning.RUNNER_UP_LOSS * (best - end))
-        kept = beyond[np.argsort(-gains[beyond, 1], kind="stable")[: tuning.RUNNERS_UP]]
+        fitness = np.concatenate([self._gains, fitness])
+        best, end = self._run.fitness[[0, -1], 0]
+        beyond = np.flatnonzero(best - fitness[:, 0] > tuning.RUNNER_UP_LOSS * (best - end))
+        kept = beyond[np.argsort(-fitness[beyond, 1], kind="stable")[: tuning.RUNNERS_UP]]
         self.thetas = thetas[kept]
-        self._gains = gains[kept]
+        self._gains = fitness[kept]
 
 
 def resistant_start(run: Run, goal: Goal) -> np.ndarray:
@@ -44,14 +44,14 @@ def resistant_start(run: Run, goal: Goal) -> np.ndarray:
 
 def mean_slope(run: Run, goal: Goal) -> float:
     """What the front so far pays in ranking for one unit of fit."""
-    loss, gain = np.ptp(run.gains, axis=0)
+    loss, gain = np.ptp(run.fitness, axis=0)
     unnoticed = goal.fit_per_logl * chdtri(run.sample.n_coef, tuning.UNNOTICED_LOSS_P) / 2
     return max(gain, 1e-9) / max(unnoticed, loss)
 
 
 def best_at(run: Run, prices: np.ndarray) -> np.ndarray:
     """The archive's best row at each price."""
-    return (run.gains[:, 1] + prices[:, None] * run.gains[:, 0]).argmax(axis=1)
+    return (run.fitness[:, 1] + prices[:, None] * run.fitness[:, 0]).argmax(axis=1)
 
 
 def starts_and_prices(run: Run, goal: Goal, runners_up: RunnersUp, size: int) -> tuple[np.ndarray, np.ndarray]:
@@ -61,7 +61,7 @@ def starts_and_prices(run: Run, goal: Goal, runners_up: RunnersUp, size: int) ->
     prices = slope * tuning.PRICES.draw(rng, size)
     best = best_at(run, prices)
     is_random = rng.random(size) < tuning.RANDOM_START_SHARE
-    starts = run.thetas[np.where(is_random, rng.integers(len(run.gains), size=size), best)]
+    starts = run.thetas[np.where(is_random, rng.integers(len(run.fitness), size=size), best)]
     if len(runners_up.thetas):
         sent = rng.random(size) < tuning.RUNNER_UP_SHARE
         starts[sent] = rng.choice(runners_up.thetas, sent.sum())

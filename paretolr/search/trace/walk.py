@@ -58,8 +58,8 @@ class Walk:
                 floors = chart.floors(directions)
                 lines[:, 1] = np.maximum(lines[:, 1], floors)
                 thetas = chart.thetas(directions, lines)
-                gains = run.evaluate(thetas)
-        return thetas, gains
+                fitness = run.evaluate(thetas)
+        return thetas, fitness
 
     def _schedule(self, chart: Chart, walkers: Walkers) -> np.ndarray:
         """Steps × walkers of bandwidths."""

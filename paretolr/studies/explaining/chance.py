@@ -48,9 +48,9 @@ def heights(sample: Sample, start: np.ndarray | None, budget: int, seed: int) ->
     anchor = ascend(sample, start=start, tol=1e-4, max_iter=25).end.theta
     run = Run(sample, anchor, resolve_objectives(None, bool(sample.penalty)), seed, budget)
     with contextlib.suppress(Stop):
-        if run.anchor_gains[1] < 1:
+        if run.anchor_fitness[1] < 1:
             trace(run)
-    return HeightsRecord(run.gains - run.anchor_gains)
+    return HeightsRecord(run.fitness - run.anchor_fitness)
 
 
 def redrawn(sample: Sample, theta: np.ndarray, seed: int) -> Sample:

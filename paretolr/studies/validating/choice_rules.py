@@ -24,7 +24,7 @@ def front_beaters(cv: CrossValidation) -> list[str]:
         means, lowers, _ = np.swapaxes(leads, 0, 1)
         if (means >= 0).all() and (lowers > 0).any(axis=0).all():
             beaters.append(name)
-    return sorted(beaters, key=lambda name: -cv.rival_gains.loc[name, "logl"])
+    return sorted(beaters, key=lambda name: -cv.by_rival.loc[name, "logl"])
 
 
 def is_overfitted(cv: CrossValidation) -> bool:
@@ -36,7 +36,7 @@ def winner(cv: CrossValidation) -> str:
     logl = {MLE: cv.by_fold("logl")[:, 0]} | {
         name: cv.scores(predictions, LOGL) for name, predictions in cv.rivals.items()
     }
-    if cv.gains.loc[cv.position, "gain_lower"] <= 0:
+    if cv.by_position.loc[cv.position, "gain_lower"] <= 0:
         logl.pop(RECALIBRATED, None)  # it exists for the sake of a ranking that did not hold up
     if RIDGE in logl and (is_overfitted(cv) or cv.mle_diverges):
         del logl[MLE]  # its folds vary so much that nothing could ever be shown better

@@ -38,7 +38,7 @@ def selected(cv: CrossValidation, front: FrontRecord, position: float | None = N
     if position is None:
         position = cv.position if improves(cv) else 0
     record = front.model(rows_at(front, [position])[0]) if position else front.mle
-    scores = cv.gains.loc[position, [objective.name for objective in scored_objectives(cv.settings)]].to_dict()
+    scores = cv.by_position.loc[position, [objective.name for objective in scored_objectives(cv.settings)]].to_dict()
     return with_held_out(record, cv, cv.calibration_at(position) | scores)
 
 

@@ -63,7 +63,7 @@ class CrossValidation:
         return pd.DataFrame(np.concatenate(rows), index, [*(f"train_{name}" for name in names), *names]).reset_index()
 
     @functools.cached_property
-    def gains(self) -> pd.DataFrame:
+    def by_position(self) -> pd.DataFrame:
         """By position: mean scores, and paired changes from the MLE with their intervals."""
         table = self.folds.drop(columns="fold").groupby("position").mean()
         name = self.judged.name
@@ -118,8 +118,8 @@ class CrossValidation:
         return found
 
     @functools.cached_property
-    def rival_gains(self) -> pd.DataFrame:
-        """As `gains`, by rival, with the measures of calibration."""
+    def by_rival(self) -> pd.DataFrame:
+        """As `by_position`, by rival, with the measures of calibration."""
         sign = 1 if self.judged.maximize else -1
         rows = {}
         for name, predictions in self.rivals.items():

@@ -39,12 +39,12 @@ class Validation(Displayed):
     @property
     def gain(self) -> float:
         """By how much the mean held-out AUC at `position` beats the MLE's; on other fronts, that objective does."""
-        return float(self._cv.gains.loc[self.position, "gain"])
+        return float(self._cv.by_position.loc[self.position, "gain"])
 
     @property
     def interval(self) -> tuple[float, float]:
         """Of `gain`."""
-        low, high = self._cv.gains.loc[self.position, ["gain_lower", "gain_upper"]]
+        low, high = self._cv.by_position.loc[self.position, ["gain_lower", "gain_upper"]]
         return float(low), float(high)
 
     @property
@@ -135,8 +135,8 @@ class Validation(Displayed):
             `brier`, `slope`, `ici`, `miscalibration` and `discrimination` are of each repeat's pooled risks.
         """
         cv = self._cv
-        calibration = pd.DataFrame([cv.calibration_at(position) for position in cv.positions], cv.gains.index)
-        return cv.gains.join(calibration.drop(columns=cv.gains.columns, errors="ignore")).reset_index()
+        calibration = pd.DataFrame([cv.calibration_at(position) for position in cv.positions], cv.by_position.index)
+        return cv.by_position.join(calibration.drop(columns=cv.by_position.columns, errors="ignore")).reset_index()
 
     def folds(self) -> pd.DataFrame:
         """A row for each fold and position.
@@ -158,7 +158,7 @@ class Validation(Displayed):
         """
         if not self._cv.rivals:
             raise InputError("No rivals were scored. Pass rivals=True to validate.")
-        return self._cv.rival_gains.reset_index()
+        return self._cv.by_rival.reset_index()
 
     def summary(self) -> Summary:
         """The held-out scores and the verdict.

@@ -11,14 +11,14 @@ _WORSE = 0.01  # of the log loss; less is no difference in practice
 
 
 def improves(cv: CrossValidation) -> bool:
-    return bool(cv.gains.loc[cv.position, "gain_lower"] > 0)
+    return bool(cv.by_position.loc[cv.position, "gain_lower"] > 0)
 
 
 def should_recalibrate(cv: CrossValidation) -> bool:
     """Whether the judged model is worth keeping, has worse risks than the MLE, and a curve is seen to help them."""
     if not (improves(cv) and cv.splits.observations.is_binary and depends_on_ranking_alone(cv.judged.name)):
         return False
-    logl = cv.gains.loc[cv.position, "logl"]
+    logl = cv.by_position.loc[cv.position, "logl"]
     return (
         change_in_loss(cv, logl) > _WORSE
         and len(cv.recalibrated) == len(cv.records)
@@ -27,7 +27,7 @@ def should_recalibrate(cv: CrossValidation) -> bool:
 
 
 def verdict(cv: CrossValidation) -> str:
-    row = cv.gains.loc[cv.position]
+    row = cv.by_position.loc[cv.position]
     name = in_prose(cv.judged.name).replace("–", "-")
     where = f"the model at position {cv.position:g}"
     if cv.position == 1:
@@ -71,7 +71,7 @@ def cautions(cv: CrossValidation) -> list[str]:
 
 
 def change_in_loss(cv: CrossValidation, logl: float) -> float:
-    return float(logl / cv.gains["logl"].iloc[0] - 1)
+    return float(logl / cv.by_position["logl"].iloc[0] - 1)
 
 
 def against_mle(change: float) -> str:
@@ -81,7 +81,7 @@ def against_mle(change: float) -> str:
 
 
 def _about_risks(cv: CrossValidation) -> str:
-    row = cv.gains.loc[cv.position]
+    row = cv.by_position.loc[cv.position]
     change = change_in_loss(cv, row["logl"])
     return f"As for its risks, held-out log loss is {against_mle(change)} (logL changes by {row['logl_gain']:+.1f})."
 
@@ -90,14 +90,14 @@ def _repair(cv: CrossValidation) -> str:
     if should_recalibrate(cv):
         change = change_in_loss(cv, cv.scores(cv.recalibrated, LOGL).mean())
         return f"Use recalibrate first: that keeps the ranking, and log loss is then {against_mle(change)}."
-    is_worse = change_in_loss(cv, cv.gains.loc[cv.position, "logl"]) > _WORSE
+    is_worse = change_in_loss(cv, cv.by_position.loc[cv.position, "logl"]) > _WORSE
     return "Where the risks themselves matter, recalibrate it or keep the MLE." * is_worse
 
 
 def _about_rivals(cv: CrossValidation) -> str:
     sentences = []
     for name in front_beaters(cv)[:1]:
-        row = cv.rival_gains.loc[name]
+        row = cv.by_rival.loc[name]
         sentences.append(
             f"A rival beats the whole front: {RIVAL_NAMES[name]} gains {row['gain']:+.4f} ({row['gain_lower']:+.4f} to "
             f"{row['gain_upper']:+.4f}), and its log loss is {against_mle(change_in_loss(cv, row['logl']))}."
