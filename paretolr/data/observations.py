@@ -40,7 +40,7 @@ class Observations:
     left_out: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)  # with which `learn_observations` made them from the table
-    shrinkage: np.ndarray | None = None  # a ridge for each standardised term, which every fit of these cases takes
+    ridges: np.ndarray | None = None  # a ridge for each standardised term, which every fit of these cases takes
 
     def __len__(self) -> int:
         return len(self.y)
@@ -85,7 +85,7 @@ class Observations:
         kept = [j for j, name in enumerate(self.terms) if name in names]
         schema = dataclasses.replace(self.schema, design=self.schema.design.keeping(kept))
         return dataclasses.replace(
-            self, schema=schema, X=self.X[:, kept], shrinkage=None if self.shrinkage is None else self.shrinkage[kept]
+            self, schema=schema, X=self.X[:, kept], ridges=None if self.ridges is None else self.ridges[kept]
         )
 
     def without_redundant_terms(self) -> "Observations":
@@ -101,7 +101,7 @@ class Observations:
     def with_design(self, design: Design) -> "Observations":
         """The same rows of the table, with the terms of this design. Splines extend beyond their range."""
         X = design.matrix(self.columns(design.used_columns), self.table, self.rows, extrapolate=True)
-        return dataclasses.replace(self, schema=dataclasses.replace(self.schema, design=design), X=X, shrinkage=None)
+        return dataclasses.replace(self, schema=dataclasses.replace(self.schema, design=design), X=X, ridges=None)
 
     def columns(self, names: Iterable[str]) -> Columns:
         """These predictors as the table has them, with a value for each case."""

@@ -78,7 +78,7 @@ class Mend:
         full, curves = reshaped(observations, choices)
         ridges, bends = learn_ridges(full, list(curves.values()))
         idle = {name for name, bend in zip(curves, bends, strict=True) if bend < _IDLE}
-        kept = dataclasses.replace(full, shrinkage=ridges).keeping_terms(
+        kept = dataclasses.replace(full, ridges=ridges).keeping_terms(
             set(full.terms).difference(*map(curves.__getitem__, idle))
         )
         done = {

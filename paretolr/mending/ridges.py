@@ -1,6 +1,6 @@
 """How far a mended model's terms are shrunk: one ridge for the slopes, and one for each column's curve.
 
-Each comes from MacKay's update (see models/shrinkage.py), with a little prior weight that keeps it from zero and
+Each comes from MacKay's update (see models/fitting/ridge.py), with a little prior weight that keeps it from zero and
 infinity. A curve's prior is the size of the table's other curves, so a table of straight effects stays straight.
 """
 

@@ -47,7 +47,7 @@ class Sample:
         scale[scale == 0] = 1
         X /= scale[:, None]
         own = Penalty(
-            np.tile(np.zeros(len(X)) if observations.shrinkage is None else observations.shrinkage, len(classes) - 1)
+            np.tile(np.zeros(len(X)) if observations.ridges is None else observations.ridges, len(classes) - 1)
         )
         return cls(X.T, counts, classes, centre, scale, intercept, own).with_ridge(l2)
 

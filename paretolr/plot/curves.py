@@ -18,7 +18,7 @@ from paretolr.objectives.catalogue import AUC
 from paretolr.plot.inputs import expect
 from paretolr.plot.style import COLOURS, GREY, HELD_OUT, MARKERS, TRAINING, axes, finish, literal, mark_rows
 from paretolr.studies.evaluating.calibration import Risks
-from paretolr.studies.evaluating.evaluation import Evaluation, trial_of
+from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 from paretolr.studies.validating.verdict import should_recalibrate
 
@@ -48,13 +48,13 @@ class Curves:
                 risks["Recalibrated"] = cv.risks(cv.recalibrated)
             return cls(risks, HELD_OUT, normal_quantile(cv.level))
         expect(result, Evaluation, "plr.evaluate")
-        trial = trial_of(result)
-        named = {_NAMES.get(rule, rule): row for rule, row in trial.landmarks.items()}
+        scored = scored_models_of(result)
+        named = {_NAMES.get(rule, rule): row for rule, row in scored.landmarks.items()}
         named = named if rows is None else {f"Row {row}": row for row in as_list(rows)}
-        risks = {label: trial.risks(row) for label, row in named.items()}
-        if rows is None and len(trial.models) == 1 and trial.baseline is not None:
-            risks = {"Baseline": Risks(trial.baseline[0], trial.observations.counts)} | risks
-        return cls(risks, TRAINING if trial.is_training else HELD_OUT, trial.quantile)
+        risks = {label: scored.risks(row) for label, row in named.items()}
+        if rows is None and len(scored.models) == 1 and scored.baseline is not None:
+            risks = {"Baseline": Risks(scored.baseline[0], scored.observations.counts)} | risks
+        return cls(risks, TRAINING if scored.is_training else HELD_OUT, scored.quantile)
 
     def __iter__(self) -> Iterator[tuple[str, Risks, dict[str, Any]]]:
         for k, (label, risks) in enumerate(self.risks.items()):

@@ -12,7 +12,7 @@ from paretolr.models.model import Model
 from paretolr.plot.curves import Curves
 from paretolr.plot.style import HELD_OUT, TRAINING
 from paretolr.studies.evaluating.calibration import Risks
-from paretolr.studies.evaluating.evaluation import Evaluation, trial_of
+from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.explaining.explanation import Explanation
 from paretolr.studies.validating.choice_rules import winner
 from paretolr.studies.validating.fold_scores import CrossValidation
@@ -52,10 +52,10 @@ class Dossier:
     def curves(self) -> Curves:
         """The held-out risks of the MLE and the chosen model: on the test table if there is one."""
         if self.test:
-            trial = trial_of(self.test)
-            assert trial.baseline is not None
-            mle, own = Risks(trial.baseline[0], trial.observations.counts), trial.risks(0)
-            rows, quantile = TRAINING if trial.is_training else f"{HELD_OUT}: the test table", trial.quantile
+            scored = scored_models_of(self.test)
+            assert scored.baseline is not None
+            mle, own = Risks(scored.baseline[0], scored.observations.counts), scored.risks(0)
+            rows, quantile = TRAINING if scored.is_training else f"{HELD_OUT}: the test table", scored.quantile
         else:
             cv = self.cv
             mle = cv.risks(cv.predictions(0))

@@ -5,7 +5,7 @@ import numpy as np
 from paretolr._errors import counted
 from paretolr.models.prediction import scores_on
 from paretolr.reporting.content import Dossier
-from paretolr.studies.evaluating.evaluation import trial_of
+from paretolr.studies.evaluating.evaluation import scored_models_of
 from paretolr.studies.explaining.explanation import diagnosis_of
 from paretolr.studies.validating.rivals import MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE
 from paretolr.studies.validating.verdict import against_mle, has_few_groups
@@ -75,11 +75,11 @@ def _choice(dossier: Dossier) -> str:
 
 def _on_unseen_rows(dossier: Dossier) -> str:
     if dossier.test:
-        trial = trial_of(dossier.test)
-        assert trial.baseline is not None
-        own = trial.scores(0)
-        mle = dict(zip(("logl", "auc"), scores_on(trial.observations, trial.baseline), strict=True))
-        where = f"On the {'training' if trial.is_training else 'test'} table's {counted(trial.observations.weights.sum(), 'case')}"
+        scored = scored_models_of(dossier.test)
+        assert scored.baseline is not None
+        own = scored.scores(0)
+        mle = dict(zip(("logl", "auc"), scores_on(scored.observations, scored.baseline), strict=True))
+        where = f"On the {'training' if scored.is_training else 'test'} table's {counted(scored.observations.weights.sum(), 'case')}"
     else:
         own, mle = (dossier.comparison.loc[name].to_dict() for name in (dossier.chosen, MLE))
         where = "On unseen rows, by cross-validation,"

@@ -56,7 +56,7 @@ class Settings:
         history: bool = False,
     ) -> "Settings":
         l2 = checked_l2(l2)
-        is_penalized = bool(l2) or observations.shrinkage is not None
+        is_penalized = bool(l2) or observations.ridges is not None
         resolved = resolve_objectives(objectives, is_penalized)
         notes = []
         if method is None:

@@ -34,13 +34,13 @@ def from_a_sample(run: Run, goal: Goal) -> None:
     walk = Walk(run, goal, tuning.CORRECTION_STEPS, scored_every=tuning.CORRECTION_STEPS)
     size = tuning.CORRECTION_WALKERS
     rounds = max(1, round((1 - tuning.FILL_SHARE) * run.max_evals / (size * walk.cost)))
-    shrinkage = Range(tuning.CORRECTION_SHRINKAGE, tuning.CORRECTION_SHRINKAGE)
+    narrowing = Range(tuning.CORRECTION_NARROWING, tuning.CORRECTION_NARROWING)
     for done in range(rounds):
         prices = mean_slope(run, goal) * np.sort(tuning.CORRECTION_PRICES.draw(run.rng, size))
         prices[0] = 0
         bandwidths = np.full(size, bandwidth * tuning.NEXT_BANDWIDTH ** (done % tuning.NARROWING_ROUNDS))
         lengths = np.full(size, tuning.CORRECTION_STEP_LENGTH)
-        walk(chart, Walkers(run.thetas[best_at(run, prices)], prices, bandwidths, np.zeros(size), lengths, shrinkage))
+        walk(chart, Walkers(run.thetas[best_at(run, prices)], prices, bandwidths, np.zeros(size), lengths, narrowing))
         if done < rounds - 1:
             _fill(run, goal, units, size)
     while _fill(run, goal, units, tuning.FILL_BATCH):

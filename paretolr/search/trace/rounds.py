@@ -14,9 +14,9 @@ def in_rounds(run: Run, goal: Goal) -> None:
     sample = run.sample
     walk = Walk(run, goal, tuning.STEPS.clip(run.max_evals / (tuning.WALKERS.low * tuning.ROUNDS)))
     size = tuning.WALKERS.clip(run.max_evals / (walk.cost * tuning.ROUNDS))
-    round_cost = (1 + tuning.TRIAL_SHARE) * size * walk.cost
-    trials = int(tuning.TRIAL_SHARE * size * walk.cost / OFFER_COST)
-    turns = int(tuning.TURN_SHARE * trials)
+    round_cost = (1 + tuning.MOVE_SHARE) * size * walk.cost
+    moves = int(tuning.MOVE_SHARE * size * walk.cost / OFFER_COST)
+    turns = int(tuning.TURN_SHARE * moves)
     units = typical_values(sample)[1]
     new_starts = [run.anchor, *resistant_start(run, goal)]
     runners_up = RunnersUp(run)
@@ -35,7 +35,7 @@ def in_rounds(run: Run, goal: Goal) -> None:
         )
         runners_up.update(*walk(chart, walkers))
         try_turns(run, goal, chart, turns)
-        try_lines(run, goal, units, trials - turns)
+        try_lines(run, goal, units, moves - turns)
         if run.n_evals + round_cost + OFFER_COST * len(run.thetas) > run.max_evals:
             break
     # A walker's intercept and scale lag one step behind its direction.

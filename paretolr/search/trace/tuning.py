@@ -32,7 +32,7 @@ CLASSES_COST = 2.5  # the budget is divided by this with more than two classes, 
 ROUNDS = 12
 WALKERS = Range(4, 32)  # enough to cover the prices; more only share one matrix product
 STEPS = Range(24, 90)  # enough to shrink the bandwidth gradually
-TRIAL_SHARE = 0.1  # of a round's work, for models tried without a walk
+MOVE_SHARE = 0.1  # of a round's work, for models tried without a walk
 TURN_SHARE = 0.25  # of those trials, for random turns; the rest lie on lines
 
 # The chart.
@@ -67,7 +67,7 @@ WIDE_FROM = 0.3  # times the extent, up to the whole sphere: a wide bandwidth se
 WIDE_SHARE = 0.12  # of the walkers
 WIDE_SHARE_AT_FIRST = 0.5  # from a new starting point, where no basin is known yet
 FINAL_PAIRS = 0.2  # for each dimension, within the last bandwidth: by then single pairs decide
-SHRINKAGE = Range(4, 300)  # from the first bandwidth to the last: always some, and never faster than a walk can follow
+NARROWING = Range(4, 300)  # from the first bandwidth to the last: always some, and never faster than a walk can follow
 
 # Trials.
 TURNS = Range(0.03, 3)  # from a slight turn to half the sphere, which with few terms finds every branch
@@ -90,7 +90,7 @@ CORRECTION_PRICES = Range(0.01, 20)  # times the front's mean slope
 CORRECTION_WALKERS = 8  # with the fill between them, enough for a smooth front
 CORRECTION_STEPS = 16  # they start near their ends
 CORRECTION_STEP_LENGTH = 0.2  # in bandwidths
-CORRECTION_SHRINKAGE = 35  # within a walk
+CORRECTION_NARROWING = 35  # within a walk
 NEXT_BANDWIDTH = 0.3  # times the last round's, since its errors are smaller
 NARROWING_ROUNDS = 4  # after which single pairs decide, so the next round starts wide again
 FILL_BATCH = 16  # models between each look at where the front's steps are largest

@@ -22,7 +22,7 @@ class Walkers:
     bandwidths: np.ndarray
     first_jumps: np.ndarray  # in bandwidths
     step_lengths: np.ndarray  # in bandwidths
-    shrinkage: Range = tuning.SHRINKAGE
+    narrowing: Range = tuning.NARROWING
 
 
 class Walk:
@@ -64,7 +64,7 @@ class Walk:
     def _schedule(self, chart: Chart, walkers: Walkers) -> np.ndarray:
         """Steps × walkers of bandwidths."""
         first = walkers.bandwidths
-        least, most = walkers.shrinkage
+        least, most = walkers.narrowing
         last = np.clip(tuning.FINAL_PAIRS * len(chart.axes) / chart.tie_density, first / most, first / least)
         return np.geomspace(first, last, self._steps)
 

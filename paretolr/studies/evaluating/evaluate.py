@@ -18,7 +18,7 @@ from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import Objective, built_in_extras, resolve_objective
 from paretolr.objectives.sample import are_fractional
 from paretolr.studies.evaluating.evaluation import Evaluation
-from paretolr.studies.evaluating.scored_models import Trial
+from paretolr.studies.evaluating.scored_models import ScoredModels
 
 
 @checks_options
@@ -83,7 +83,7 @@ def evaluate(
     for objective in wanted.values():  # one that does not apply fails now, not when a table is asked for
         scores_on(observations, log_odds(records[0], observations.X), [objective])
     return Evaluation(
-        Trial(
+        ScoredModels(
             records,
             marks,
             observations,

@@ -10,7 +10,7 @@ from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_count, counted
 from paretolr.data.tables.cells import as_list
 from paretolr.objectives import measures
-from paretolr.studies.evaluating.scored_models import Trial
+from paretolr.studies.evaluating.scored_models import ScoredModels
 
 _FORMATS = {
     "logl": ".2f",
@@ -31,12 +31,12 @@ class Evaluation(Displayed):
 
     Parameters
     ----------
-    trial
+    scored
         Private: the constructor is not for direct use.
     """
 
-    def __init__(self, trial: Trial) -> None:
-        self._trial = trial
+    def __init__(self, scored: ScoredModels) -> None:
+        self._scored = scored
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each model.
@@ -65,7 +65,7 @@ class Evaluation(Displayed):
         DataFrame
             `fpr` and `tpr`.
         """
-        risks = self._trial.risks(row)
+        risks = self._scored.risks(row)
         fpr, tpr = measures.roc(risks.scores[None], risks.counts)
         return pd.DataFrame({"fpr": fpr[0], "tpr": tpr[0]})
 
@@ -84,7 +84,7 @@ class Evaluation(Displayed):
         DataFrame
             `predicted`, `observed`, Wilson's `lower` and `upper`, and `cases`.
         """
-        return self._trial.risks(row).reliability(check_count("groups", groups), self._trial.quantile)
+        return self._scored.risks(row).reliability(check_count("groups", groups), self._scored.quantile)
 
     def calibration(self, row: int = 0) -> pd.DataFrame:
         """One model's smooth calibration curve, by lowess.
@@ -99,7 +99,7 @@ class Evaluation(Displayed):
         DataFrame
             `predicted` risks, the `observed` event rate near each, and its pointwise `lower` and `upper` bounds.
         """
-        return self._trial.risks(row).calibration_curve(self._trial.quantile)
+        return self._scored.risks(row).calibration_curve(self._scored.quantile)
 
     def decision_curve(self, row: int = 0, thresholds: ArrayLike | None = None) -> pd.DataFrame:
         """One model's net benefit, if those whose risk reaches a threshold are treated.
@@ -116,7 +116,7 @@ class Evaluation(Displayed):
         DataFrame
             `threshold`, `net_benefit`, and the net benefit of `treat_all`. That of treating none is zero.
         """
-        return self._trial.risks(row).decision_curve(thresholds)
+        return self._scored.risks(row).decision_curve(thresholds)
 
     def by_group(self, rows: Sequence[int] | None = None) -> pd.DataFrame:
         """The scores within each of the groups that were given to `evaluate`.
@@ -131,13 +131,13 @@ class Evaluation(Displayed):
         DataFrame
             `group`, `row`, `cases`, `events`, and the columns of `to_frame`. A group of one class has no AUC.
         """
-        trial = self._trial
-        if trial.groups is None:
+        scored = self._scored
+        if scored.groups is None:
             raise InputError("Name the groups first: plr.evaluate(model, test, groups=...).")
-        chosen = sorted(set(trial.landmarks.values())) if rows is None else as_list(rows)
+        chosen = sorted(set(scored.landmarks.values())) if rows is None else as_list(rows)
         lines = []
-        for k, group in enumerate(trial.groups.categories):
-            part = trial.within(trial.groups.codes == k)
+        for k, group in enumerate(scored.groups.categories):
+            part = scored.within(scored.groups.codes == k)
             sizes = {"cases": part.observations.weights.sum()} | (
                 {"events": part.observations.counts[1].sum()} if part.observations.is_binary else {}
             )
@@ -152,17 +152,17 @@ class Evaluation(Displayed):
         Summary
             Prints as text, and shows as a table in Jupyter.
         """
-        trial = self._trial
-        table = pd.DataFrame([{"model": name} | trial.scores(row) for name, row in trial.landmarks.items()])
-        extra = [objective.name for objective in trial.objectives if objective.name not in _RANKING + _CALIBRATION]
+        scored = self._scored
+        table = pd.DataFrame([{"model": name} | scored.scores(row) for name, row in scored.landmarks.items()])
+        extra = [objective.name for objective in scored.objectives if objective.name not in _RANKING + _CALIBRATION]
         tables = {
             "Scores": table.filter(["model", *_RANKING, *extra]),
             "Calibration": table.filter(["model", *_CALIBRATION]),
         }
-        if trial.groups is not None:
+        if scored.groups is not None:
             shown = [
                 "group",
-                *["row"] * (len(trial.models) > 1),
+                *["row"] * (len(scored.models) > 1),
                 "cases",
                 "events",
                 "auc",
@@ -171,16 +171,16 @@ class Evaluation(Displayed):
                 "ici",
             ]
             tables["By group"] = self.by_group().filter(shown)
-        size = counted(trial.observations.weights.sum(), "training case" if trial.is_training else "test case")
+        size = counted(scored.observations.weights.sum(), "training case" if scored.is_training else "test case")
         notes = ["The calibration slope and intercept are fitted jointly; 1 and 0 are ideal."] * ("slope" in table)
         texts = {caption: formatted(table, _FORMATS, ".4f") for caption, table in tables.items()}
-        return Summary(f"{counted(len(trial.models), 'model')} on {size}", {}, texts, notes)
+        return Summary(f"{counted(len(scored.models), 'model')} on {size}", {}, texts, notes)
 
     @functools.cached_property
     def _table(self) -> pd.DataFrame:
-        return pd.DataFrame([self._trial.scores(row) for row in range(len(self._trial.models))])
+        return pd.DataFrame([self._scored.scores(row) for row in range(len(self._scored.models))])
 
 
-def trial_of(evaluation: Evaluation) -> Trial:
+def scored_models_of(evaluation: Evaluation) -> ScoredModels:
     """What an Evaluation holds, for the plots."""
-    return evaluation._trial
+    return evaluation._scored

@@ -1,4 +1,4 @@
-"""Trial: some models, the cases that they are tested on, and their scores there."""
+"""ScoredModels: some models, the cases that they are tested on, and their scores there."""
 
 import dataclasses
 import functools
@@ -19,7 +19,7 @@ from paretolr.studies.statistics import delong, placements
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class ScoredModels:
     models: Sequence[ModelRecord]
     landmarks: dict[str, int]  # the rows that stand for the whole: a front's ends and knee, or the one model
     observations: Observations
@@ -43,7 +43,7 @@ class Trial:
             raise InputError("ROC, calibration and decision curves need an outcome with two classes.")
         return Risks(self.log_odds(row)[0], self.observations.counts)
 
-    def within(self, kept: np.ndarray) -> "Trial":
+    def within(self, kept: np.ndarray) -> "ScoredModels":
         baseline = None if self.baseline is None else self.baseline[:, kept]
         return dataclasses.replace(
             self, observations=self.observations.reweighted(self.observations.weights * kept), baseline=baseline

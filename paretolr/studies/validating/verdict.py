@@ -60,7 +60,7 @@ def cautions(cv: CrossValidation) -> list[str]:
         slope = cv.calibration_at(0)["slope"]
         remedy = (
             "use fewer predictors"
-            if cv.l2 or cv.splits.observations.shrinkage is not None
+            if cv.l2 or cv.splits.observations.ridges is not None
             else "shrink it with l2='tuned', or use fewer predictors"
         )
         found.append(
