@@ -92,7 +92,7 @@ def thread_count() -> int:
     return 1 if _is_worker.get() else min([cpu_count(), *(int(limit) or 1 for limit in limits if limit.isdecimal())])
 
 
-def each(work: Callable[[T], None], parts: Iterable[T], rows: int) -> None:
+def run_in_threads(work: Callable[[T], None], parts: Iterable[T], rows: int) -> None:
     """Do the work on each part, in threads if the parts have many rows. The parts, not the threads, fix the result."""
     parts = list(parts)
     threads = min(thread_count(), len(parts)) if rows >= _THREADED_ROWS else 1

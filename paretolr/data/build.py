@@ -7,8 +7,8 @@ import numpy as np
 
 from paretolr._errors import InputError, listed, warn
 from paretolr.data.checks.dropped_rows import UsableRows
-from paretolr.data.checks.rejected_columns import check_no_total, check_numbers, unfit_reason
-from paretolr.data.checks.suspect_columns import doubts_about
+from paretolr.data.checks.rejected_columns import check_no_total, check_numbers, rejection_reason
+from paretolr.data.checks.suspect_columns import suspect_column_notes
 from paretolr.data.design.design import Columns, Factor, distinct_names, typed_columns
 from paretolr.data.design.formula import Formula, learn_design
 from paretolr.data.design.parsing import parse_formula, split_formula
@@ -97,8 +97,8 @@ def learn_observations(
     doubts = [
         *usable.notes(outcome, in_training=True),
         *doubts,
-        *table.doubts,
-        *doubts_about(table, columns, y, by_default),
+        *table.guesses,
+        *suspect_column_notes(table, columns, y, by_default),
     ]
     warn(*([f"Left out {describe_left_out(left_out)}."] if left_out else []), *doubts)
     return dataclasses.replace(
@@ -160,7 +160,7 @@ def _choose_predictors(
     table: Table, free: list[str], right: str | None, categorical: list[str]
 ) -> tuple[Formula, dict[str, str]]:
     """The model's products of factors, and the columns that were passed over as unfit."""
-    unfit = {name: reason for name in free if name not in categorical and (reason := unfit_reason(table, name))}
+    unfit = {name: reason for name in free if name not in categorical and (reason := rejection_reason(table, name))}
     default = [name for name in free if name not in unfit]
     if right is None:
         return Formula(True, [[Factor(name)] for name in default]), unfit

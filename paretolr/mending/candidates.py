@@ -6,7 +6,7 @@ import numpy as np
 
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.tables.cells import looks_like_a_code
-from paretolr.mending.shapes import Odd, Shape
+from paretolr.mending.shapes import Shape, SpecialValues
 
 _MANY_VALUES = 7  # fewer, and a column is a score or a count whose scale says little
 _FENCE = 4.0  # robust standard deviations, beyond which a normal column has 1 value in 16,000
@@ -19,14 +19,14 @@ _MARGIN = 0.1  # of the range, by which a straight effect goes on beyond the tra
 _SKEWED = 1.5  # the ratio of the two sides' lengths, from the median to the outer twentieths
 
 
-def apart_from(known: Distribution, odd: Odd | None) -> Distribution:
-    """The column's values once the odd ones are converted or set aside."""
-    if odd is None:
+def apart_from(known: Distribution, special: SpecialValues | None) -> Distribution:
+    """The column's values once the special ones are converted or set aside."""
+    if special is None:
         return known
     return (
-        Distribution(odd.mended(known.values), known.weights)
-        if odd.kind == "unit"
-        else known.taking(~odd.rows(known.values))
+        Distribution(special.mended(known.values), known.weights)
+        if special.kind == "unit"
+        else known.taking(~special.rows(known.values))
     )
 
 
@@ -44,18 +44,23 @@ def plain(value: float, known: Distribution) -> float:
 
 def candidates(column: str, known: Distribution) -> list[Shape]:
     """The plain column comes first."""
-    return [shape for odd in [None, *odd_values(known)] for shape in _scales(column, apart_from(known, odd), odd)]
+    return [
+        shape
+        for special in [None, *special_values(known)]
+        for shape in _scales(column, apart_from(known, special), special)
+    ]
 
 
-def odd_values(known: Distribution) -> list[Odd]:
+def special_values(known: Distribution) -> list[SpecialValues]:
     if len(known) < 3:
         return []
     codes = _codes(known)
     found = [
-        Odd("code", tuple(group), stand_in=_middle(known.taking(~np.isin(known.values, group)))) for group in codes
+        SpecialValues("code", tuple(group), stand_in=_middle(known.taking(~np.isin(known.values, group))))
+        for group in codes
     ]
     if len(known) >= _MANY_VALUES:
-        found += [odd for odd in _spike(known) if not any(odd.codes == other.codes for other in found)]
+        found += [special for special in _spike(known) if not any(special.codes == other.codes for other in found)]
         found += _far(known, [code for group in codes for code in group])
     return found
 
@@ -80,7 +85,7 @@ def _codes(known: Distribution) -> list[list[float]]:
     return [*ends, ends[0] + ends[1]] if len(ends) == 2 and len(known) > sum(map(len, ends)) + 1 else ends
 
 
-def _spike(known: Distribution) -> list[Odd]:
+def _spike(known: Distribution) -> list[SpecialValues]:
     """The commonest value, if it towers over its neighbours."""
     top = int(known.weights.argmax())
     nearby = np.delete(known.weights[max(top - 3, 0) : top + 4], min(top, 3))
@@ -88,11 +93,13 @@ def _spike(known: Distribution) -> list[Odd]:
         return []
     others = np.delete(known.values, top)
     return [
-        Odd("spike", (float(known.values[top]),), stand_in=float(np.clip(known.values[top], others[0], others[-1])))
+        SpecialValues(
+            "spike", (float(known.values[top]),), stand_in=float(np.clip(known.values[top], others[0], others[-1]))
+        )
     ]
 
 
-def _far(known: Distribution, codes: list[float]) -> list[Odd]:
+def _far(known: Distribution, codes: list[float]) -> list[SpecialValues]:
     """Values beyond the fences: strays, or a cluster in another unit. A skewed column is fenced on a log scale."""
     bulk = known.taking(known.weights < 0.25 * known.weights.sum())  # a spike would shrink the quartiles to nothing
     lowest, first, middle, third, highest = bulk.quantile([0.1, 0.25, 0.5, 0.75, 0.9])
@@ -108,10 +115,12 @@ def _far(known: Distribution, codes: list[float]) -> list[Odd]:
     near = known.taking(~far)
     low = _between(x[x < near.values[0]].max(initial=-np.inf), near.values[0])
     high = _between(x[x > near.values[-1]].min(initial=np.inf), near.values[-1])
-    found = [Odd("far", (), low, high, _middle(near))]
+    found = [SpecialValues("far", (), low, high, _middle(near))]
     sizes = [Distribution(np.abs(part.values), part.weights).median for part in (known.taking(far), near)]
     if far.sum() >= 5 and min(sizes) > 0:
-        found.append(Odd("unit", (), low, high, factor=rounded(sizes[0] / sizes[1], 0.1 * sizes[0] / sizes[1])))
+        found.append(
+            SpecialValues("unit", (), low, high, factor=rounded(sizes[0] / sizes[1], 0.1 * sizes[0] / sizes[1]))
+        )
     return found
 
 
@@ -119,25 +128,25 @@ def _between(far: float, near: float) -> float:
     return far if math.isinf(far) else rounded((far + near) / 2, abs(far - near) / 4)
 
 
-def _scales(column: str, known: Distribution, odd: Odd | None) -> list[Shape]:
+def _scales(column: str, known: Distribution, special: SpecialValues | None) -> list[Shape]:
     least, most = (float(value) for value in known.values[[0, -1]])
     margin = _MARGIN * (most - least)
     low, high = rounded(least - margin, margin / 2), rounded(most + margin, margin / 2)
-    shapes = [Shape(column, low, high, odd)]
+    shapes = [Shape(column, low, high, special)]
     if len(known) < _MANY_VALUES:
         return shapes
     for share in _CAPS:
         caps = known.quantile([share, 1 - share]).tolist()
         bottom, top = (rounded(cap, (caps[1] - caps[0]) / 200) for cap in caps)
         if bottom < top and (bottom > least + margin / 50 or top < most - margin / 50):
-            shapes.append(Shape(column, bottom, top, odd, is_capped=True))
+            shapes.append(Shape(column, bottom, top, special, is_capped=True))
     if least >= 0:
         positive = known.taking(known.values > 0)
         offset = 0.0 if least > 0 else rounded(float(positive.quantile(0.05)), 0.3 * float(positive.quantile(0.05)))
         floor = rounded(0.9 * least, 0.05 * least) if least else 0.0
-        shapes += [Shape(column, floor, high, odd, "log", offset), Shape(column, floor, high, odd, "sqrt")]
+        shapes += [Shape(column, floor, high, special, "log", offset), Shape(column, floor, high, special, "sqrt")]
     else:
         sizes = Distribution(np.abs(known.values), known.weights)
         size = sizes.taking(sizes.values > 0).median
-        shapes.append(Shape(column, low, high, odd, "asinh", rounded(size, 0.3 * size)))
+        shapes.append(Shape(column, low, high, special, "asinh", rounded(size, 0.3 * size)))
     return list(dict.fromkeys(shapes))

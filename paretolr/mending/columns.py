@@ -12,7 +12,7 @@ from paretolr.data.design.distribution import Distribution
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import looks_like_a_code
 from paretolr.mending.candidates import apart_from, candidates
-from paretolr.mending.shapes import Odd, Shape
+from paretolr.mending.shapes import Shape, SpecialValues
 
 _SUSPECT_GAP = 0.05  # of the median, between a spike at zero and the least other value
 
@@ -31,52 +31,52 @@ class Column:
         return candidates(self.name, self.known)
 
     def terms(self, shape: Shape) -> np.ndarray:
-        """Terms × cases: the reshaped column, and an indicator of its odd values if they are marked."""
+        """Terms × cases: the reshaped column, and an indicator of its special values if they are marked."""
         main = shape.scaled(shape.cleaned(self.values))
-        return np.array([main, shape.odd.rows(self.values)]) if shape.odd and shape.is_marked else main[None]
+        return np.array([main, shape.special.rows(self.values)]) if shape.special and shape.is_marked else main[None]
 
-    def odd_rows(self, odd: Odd) -> np.ndarray:
+    def special_rows(self, special: SpecialValues) -> np.ndarray:
         """The table's rows that hold these values."""
-        return np.unique(self.rows[odd.rows(self.values) & (self.weights > 0)])
+        return np.unique(self.rows[special.rows(self.values) & (self.weights > 0)])
 
-    def rows_with(self, odd: Odd) -> str:
-        return f"{counted(len(self.odd_rows(odd)), 'row')} with {odd.in_words()}"
+    def rows_with(self, special: SpecialValues) -> str:
+        return f"{counted(len(self.special_rows(special)), 'row')} with {special.in_words()}"
 
-    def most_waves(self, shape: Shape) -> int:
+    def most_curve_df(self, shape: Shape) -> int:
         """With a straight term, so many can fit every value."""
-        return len(apart_from(self.known, shape.odd)) - 2
+        return len(apart_from(self.known, shape.special)) - 2
 
     def ordinary_weights(self, shape: Shape) -> np.ndarray:
-        return self.weights * ~shape.odd.rows(self.values) if shape.odd and shape.is_marked else self.weights
+        return self.weights * ~shape.special.rows(self.values) if shape.special and shape.is_marked else self.weights
 
 
-def is_likely_missing(column: Column, odd: Odd) -> bool:
+def is_likely_missing(column: Column, special: SpecialValues) -> bool:
     """A code such as 999 that stands apart, or a zero in a measurement whose other values keep away from zero."""
-    if not odd.codes:
+    if not special.codes:
         return False
-    rest = apart_from(column.known, odd)
-    if odd.codes == (0,):
+    rest = apart_from(column.known, special)
+    if special.codes == (0,):
         return len(rest) >= 20 and rest.values[0] > max(
             _SUSPECT_GAP * rest.median, 2.5 * np.median(np.diff(rest.values))
         )
-    if 0 in odd.codes:
-        parts = ((0.0,), tuple(code for code in odd.codes if code))
-        return all(is_likely_missing(column, dataclasses.replace(odd, codes=part)) for part in parts)
-    if not all(map(looks_like_a_code, odd.codes)):
+    if 0 in special.codes:
+        parts = ((0.0,), tuple(code for code in special.codes if code))
+        return all(is_likely_missing(column, dataclasses.replace(special, codes=part)) for part in parts)
+    if not all(map(looks_like_a_code, special.codes)):
         return False
-    is_repeated = len(column.odd_rows(odd)) > 2
-    return _is_far(odd, rest) or (is_repeated and (odd.kind == "code" or max(map(abs, odd.codes)) > 9))
+    is_repeated = len(column.special_rows(special)) > 2
+    return _is_far(special, rest) or (is_repeated and (special.kind == "code" or max(map(abs, special.codes)) > 9))
 
 
-def is_plainly_a_code(column: Column, odd: Odd | None) -> bool:
+def is_plainly_a_code(column: Column, special: SpecialValues | None) -> bool:
     """Such as many 999s among ages: no measurement, whatever the outcome says."""
-    if odd is None or 0 in odd.codes or not is_likely_missing(column, odd):
+    if special is None or 0 in special.codes or not is_likely_missing(column, special):
         return False
-    return _is_far(odd, apart_from(column.known, odd)) and len(column.odd_rows(odd)) > 2
+    return _is_far(special, apart_from(column.known, special)) and len(column.special_rows(special)) > 2
 
 
-def _is_far(odd: Odd, rest: Distribution) -> bool:
-    return bool(max(abs(code - rest.median) for code in odd.codes) > 2 * np.ptp(rest.values))
+def _is_far(special: SpecialValues, rest: Distribution) -> bool:
+    return bool(max(abs(code - rest.median) for code in special.codes) > 2 * np.ptp(rest.values))
 
 
 def free_columns(observations: Observations) -> list[Column]:

@@ -17,7 +17,7 @@ from paretolr.objectives.sample import Sample
 _SATURATED = 1e-3  # a variance that keeps rows in play which the present shape puts at a risk of 0 or 1
 
 
-class Workbench:
+class PartialFit:
     """A fit in which the terms of one column at a time can be swapped for others."""
 
     def __init__(self, observations: Observations, ridge: float) -> None:

@@ -10,10 +10,10 @@ from paretolr._errors import counted
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.design.imputation import weighted_median
 from paretolr.data.observations import Observations
-from paretolr.mending.candidates import apart_from, odd_values, rounded
+from paretolr.mending.candidates import apart_from, rounded, special_values
 from paretolr.mending.columns import Column, free_columns, is_likely_missing
 from paretolr.mending.reshaping import Choice
-from paretolr.mending.shapes import SCALE_NAMES, Odd, quoted, spelt
+from paretolr.mending.shapes import SCALE_NAMES, SpecialValues, quoted, spelt
 
 _GROUPS = 10
 
@@ -29,12 +29,12 @@ class Finding:
 
     @property
     def rows(self) -> np.ndarray:
-        """The table's rows that are concerned: those with odd or capped values, or else all that have a value."""
+        """The table's rows that are concerned: those with special or capped values, or else all that have a value."""
         column, shape = self.choice.column, self.choice.shape
-        if shape.odd:
-            return column.odd_rows(shape.odd)
+        if shape.special:
+            return column.special_rows(shape.special)
         return (
-            column.odd_rows(Odd("far", (), shape.low, shape.high))
+            column.special_rows(SpecialValues("far", (), shape.low, shape.high))
             if shape.is_capped
             else np.unique(column.rows[column.weights > 0])
         )
@@ -42,16 +42,16 @@ class Finding:
     @property
     def text(self) -> str:
         column, shape = self.choice.column, self.choice.shape
-        parts = [_about_odd(column, shape.odd)] if shape.odd else []
+        parts = [_about_special(column, shape.special)] if shape.special else []
         subject = "the rest act" if parts else "acts"
         if shape.scale != "linear":
             parts.append(f"{subject} on {SCALE_NAMES[shape.scale]}")
         if shape.is_capped:
             ends = [("below", shape.low), ("above", shape.high)]
-            known = apart_from(column.known, shape.odd).values
+            known = apart_from(column.known, shape.special).values
             cut = [f"{side} {spelt(end)}" for side, end in ends if known[0] < end < known[-1]]
             parts.append(f"the risk stops changing {' and '.join(cut)}")
-        if self.choice.waves:
+        if self.choice.curve_df:
             parts.append(f"{subject} along a curve, not a straight line")
         return "; ".join(parts)
 
@@ -60,62 +60,64 @@ class Finding:
         """What to write in a formula in place of the column."""
         shape = self.choice.shape
         parts = [shape.expression(brief=True)]
-        if shape.odd and shape.is_marked:
-            parts.append(f"I({shape.odd.condition(quoted(self.column))})")
-        if self.choice.waves:
-            parts.append(f"curve({shape.cleaned_expression()}, {self.choice.waves})")
+        if shape.special and shape.is_marked:
+            parts.append(f"I({shape.special.condition(quoted(self.column))})")
+        if self.choice.curve_df:
+            parts.append(f"curve({shape.cleaned_expression()}, {self.choice.curve_df})")
         return " + ".join(parts)
 
     @property
     def remedy(self) -> str:
-        odd = self.choice.shape.odd
-        if not (odd and is_likely_missing(self.choice.column, odd)):
+        special = self.choice.shape.special
+        if not (special and is_likely_missing(self.choice.column, special)):
             return self.term
-        codes = ", ".join(map(spelt, odd.codes))
-        option = f"missing={{{self.column!r}: {codes if len(odd.codes) == 1 else f'[{codes}]'}}}, impute=True"
-        rest = dataclasses.replace(self.choice, shape=dataclasses.replace(self.choice.shape, odd=None))
-        return option if rest.shape.is_plain and not rest.waves else f"{option}, and {Finding(rest, 0).term}"
+        codes = ", ".join(map(spelt, special.codes))
+        option = f"missing={{{self.column!r}: {codes if len(special.codes) == 1 else f'[{codes}]'}}}, impute=True"
+        rest = dataclasses.replace(self.choice, shape=dataclasses.replace(self.choice.shape, special=None))
+        return option if rest.shape.is_plain and not rest.curve_df else f"{option}, and {Finding(rest, 0).term}"
 
 
-def _about_odd(column: Column, odd: Odd) -> str:
-    count = len(column.odd_rows(odd))
-    held = f"{counted(count, 'row')} hold{'s' * (count == 1)} {odd.in_words()}"
-    if odd.kind == "unit":
-        size = f"{spelt(odd.factor)} times" if odd.factor >= 1 else f"1/{spelt(rounded(1 / odd.factor))} of"
+def _about_special(column: Column, special: SpecialValues) -> str:
+    count = len(column.special_rows(special))
+    held = f"{counted(count, 'row')} hold{'s' * (count == 1)} {special.in_words()}"
+    if special.kind == "unit":
+        size = f"{spelt(special.factor)} times" if special.factor >= 1 else f"1/{spelt(rounded(1 / special.factor))} of"
         return f"{held}, about {size} the rest; probably another unit"
-    if not is_likely_missing(column, odd):
-        return f"{held}, {'far from the rest, ' * (odd.kind != 'spike')}with a risk of their own"
-    if odd.codes == (0,):
+    if not is_likely_missing(column, special):
+        return f"{held}, {'far from the rest, ' * (special.kind != 'spike')}with a risk of their own"
+    if special.codes == (0,):
         return f"{held}, apart from the rest; probably a missing code, unless 0 can really occur"
-    return f"{held}, {'unlike' if odd.kind == 'spike' else 'far from'} the rest; probably a missing code"
+    return f"{held}, {'unlike' if special.kind == 'spike' else 'far from'} the rest; probably a missing code"
 
 
 def suspect_values(observations: Observations) -> dict[str, str]:
     """For each column that seems to hold a missing code, what it holds. This does not look at the outcome."""
     suspects = {}
     for column in free_columns(observations):
-        for odd in odd_values(column.known):
-            if is_likely_missing(column, odd):
-                suspects[column.name] = _about_odd(column, odd)
+        for special in special_values(column.known):
+            if is_likely_missing(column, special):
+                suspects[column.name] = _about_special(column, special)
     return suspects
 
 
 def risk_profile(finding: Finding, observations: Observations, plain: np.ndarray, mended: np.ndarray) -> pd.DataFrame:
-    """The event rate and two models' mean risks in groups along the column. Odd values are groups of their own."""
-    column, odd = finding.choice.column, finding.choice.shape.odd
-    is_odd = odd.rows(column.values) if odd else np.zeros(len(observations), dtype=bool)
-    ordinary = Distribution(column.values[~is_odd], observations.weights[~is_odd])
+    """The event rate and two models' mean risks in groups along the column. Special values are groups of their own."""
+    column, special = finding.choice.column, finding.choice.shape.special
+    is_special = special.rows(column.values) if special else np.zeros(len(observations), dtype=bool)
+    ordinary = Distribution(column.values[~is_special], observations.weights[~is_special])
     edges = (
         ordinary.values
         if len(ordinary) <= _GROUPS
         else np.unique(ordinary.quantile([0.02, *np.arange(1, _GROUPS) / _GROUPS, 0.98]))
     )
-    group = np.where(is_odd, np.where(column.values > ordinary.median, -1, -2), np.searchsorted(edges, column.values))
+    group = np.where(
+        is_special, np.where(column.values > ordinary.median, -1, -2), np.searchsorted(edges, column.values)
+    )
     rows = []
     for k in np.unique(group[column.weights > 0]):
         weights = column.weights * (group == k)
         means = (np.average(values, weights=weights) for values in (observations.y, plain, mended))
         rows.append((weighted_median(column.values[weights > 0], weights[weights > 0]), k < 0, weights.sum(), *means))
-    return pd.DataFrame(rows, columns=["value", "is_odd", "cases", "observed", "plain", "mended"]).sort_values(
+    return pd.DataFrame(rows, columns=["value", "is_special", "cases", "observed", "plain", "mended"]).sort_values(
         "value", ignore_index=True
     )

@@ -13,8 +13,8 @@ from paretolr.mending.columns import free_columns
 from paretolr.mending.reshaping import choose_shapes, reshaped, treatment
 from paretolr.mending.ridges import learn_ridges
 
-_WAVES = 6  # enough for a threshold, a hump or a U
-_MOST_WAVES = 600  # over all columns; wider tables get coarser curves, or none
+_CURVE_DF = 6  # enough for a threshold, a hump or a U
+_MOST_CURVE_TERMS = 600  # over all columns; wider tables get coarser curves, or none
 _IDLE = 0.05  # in log odds; a curve that bends less changes no decision, and is left out
 
 
@@ -73,8 +73,8 @@ class Mend:
 
     def __call__(self, observations: Observations) -> Observations:
         choices = choose_shapes(observations, free_columns(observations), one_term=not self.curves)
-        waves = min(_WAVES, _MOST_WAVES // max(len(choices), 1)) * self.curves
-        choices = [dataclasses.replace(c, waves=min(waves, c.column.most_waves(c.shape))) for c in choices]
+        curve_df = min(_CURVE_DF, _MOST_CURVE_TERMS // max(len(choices), 1)) * self.curves
+        choices = [dataclasses.replace(c, curve_df=min(curve_df, c.column.most_curve_df(c.shape))) for c in choices]
         full, curves = reshaped(observations, choices)
         ridges, bends = learn_ridges(full, list(curves.values()))
         idle = {name for name, bend in zip(curves, bends, strict=True) if bend < _IDLE}
@@ -82,7 +82,8 @@ class Mend:
             set(full.terms).difference(*map(curves.__getitem__, idle))
         )
         done = {
-            c.column.name: treatment(dataclasses.replace(c, waves=0) if c.column.name in idle else c) for c in choices
+            c.column.name: treatment(dataclasses.replace(c, curve_df=0) if c.column.name in idle else c)
+            for c in choices
         }
         design = dataclasses.replace(kept.schema.design, mending=done)
         return dataclasses.replace(kept, schema=dataclasses.replace(kept.schema, design=design))

@@ -16,7 +16,7 @@ from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample
 
 _ROUNDS = 10  # each is one Newton step and one update; the fit has stopped changing by then
-_DECAY = 3  # the k-th wave's prior variance falls as this power of k, as for a smooth function
+_DECAY = 3  # the k-th cosine's prior variance falls as this power of k, as for a smooth function
 _SLOPE_PRIOR = (1.0, 0.25)  # as if so many coefficients, of this variance, had been seen
 _CURVE_PRIOR = (1.0, 0.01)  # the same, for the size that the curves have in common
 _POOLING = 0.5  # the coefficients' worth of that common size in each curve's own

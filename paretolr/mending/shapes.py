@@ -29,7 +29,7 @@ def spelt(number: float) -> str:
 
 
 @dataclass(frozen=True)
-class Odd:
+class SpecialValues:
     """Values that are unlike the rest of their column: these codes, or all outside a range."""
 
     kind: Literal["code", "spike", "far", "unit"]
@@ -65,27 +65,27 @@ class Odd:
 
 @dataclass(frozen=True)
 class Shape:
-    """Odd values are mended, all are held between `low` and `high`, and the result is put on a scale."""
+    """Special values are mended, all are held between `low` and `high`, and the result is put on a scale."""
 
     column: str
     low: float
     high: float
-    odd: Odd | None = None
+    special: SpecialValues | None = None
     scale: Scale = "linear"
     offset: float = 0.0  # added before a log or a root; for asinh, the divisor
     is_capped: bool = False  # whether `low` and `high` cut into the training values
 
     @property
     def is_plain(self) -> bool:
-        return not (self.odd or self.is_capped or self.scale != "linear")
+        return not (self.special or self.is_capped or self.scale != "linear")
 
     @property
     def is_marked(self) -> bool:
-        """Whether the odd values have an effect of their own."""
-        return self.odd is not None and self.odd.kind != "unit"
+        """Whether the special values have an effect of their own."""
+        return self.special is not None and self.special.kind != "unit"
 
     def cleaned(self, x: np.ndarray) -> np.ndarray:
-        return self.odd.mended(x) if self.odd else x
+        return self.special.mended(x) if self.special else x
 
     def scaled(self, cleaned: np.ndarray) -> np.ndarray:
         held = np.clip(cleaned, self.low, self.high)
@@ -94,7 +94,7 @@ class Shape:
         return _SCALES[self.scale](held / self.offset if self.scale == "asinh" else held + self.offset)
 
     def cleaned_expression(self) -> str:
-        return self.odd.expression(quoted(self.column)) if self.odd else quoted(self.column)
+        return self.special.expression(quoted(self.column)) if self.special else quoted(self.column)
 
     def expression(self, brief: bool = False) -> str:
         """The formula term. A `brief` one leaves out bounds that no training value passes."""

@@ -254,7 +254,7 @@ class Inference(Displayed):
             notes += [FRACTIONAL_WEIGHTS] * self._training.has_fractional_weights + [_IMPUTED] * ("Imputed" in facts)
         else:
             notes.append(why_no_inference(record))
-        if record.schema.design.mending and "odds_ratio" in table:  # a curve's waves mean nothing one by one
+        if record.schema.design.mending and "odds_ratio" in table:  # a curve's terms mean nothing one by one
             table.loc[table.index.str.startswith("curve("), "odds_ratio"] = np.nan
         formats = {"z": ".2f", "p": ".3g", "se": ".4g", "odds_ratio": ".4g", "or_lower": ".4g", "or_upper": ".4g"}
         tables = (

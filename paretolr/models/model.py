@@ -17,7 +17,7 @@ from paretolr.data.options import FILE_OPTIONS, DecimalMark, Label, Markers, amo
 from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.table import find_column
 from paretolr.models.calibrating.caution import with_caution
-from paretolr.models.calibrating.recalibration import Way, recalibrated
+from paretolr.models.calibrating.recalibration import RecalibrationMethod, recalibrated
 from paretolr.models.classification import Confusion, Priors, decide
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.from_coefficients import Coefficients, given_record
@@ -144,7 +144,7 @@ class Model(Inference):
         return frame
 
     @checks_options
-    def recalibrate(self, data: TableLike, method: Way = "monotone") -> "Model":
+    def recalibrate(self, data: TableLike, method: RecalibrationMethod = "monotone") -> "Model":
         """A new model that ranks as this one does, with its risks fitted again.
 
         Parameters
@@ -167,7 +167,7 @@ class Model(Inference):
         >>> front.select("auc").recalibrate(data).logl > front.mle.logl
         True
         """
-        check_choice("method", method, get_args(Way))
+        check_choice("method", method, get_args(RecalibrationMethod))
         record = recalibrated(self._record, observations_for(self._record.schema, data), method)
         assert record.training is not None
         if record.training.auc < 0.5 and method == "monotone":

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from paretolr._runtime import each
+from paretolr._runtime import run_in_threads
 from paretolr.objectives import kernels, measures
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Measure, Objective, values_of
 from paretolr.objectives.sample import Sample
@@ -41,7 +41,7 @@ class Scorer:
                 )
 
         cells = len(sample.X) * (len(sample.counts) - 1)
-        each(score, blocks(len(thetas), cells), cells if self._is_thread_safe else 0)
+        run_in_threads(score, blocks(len(thetas), cells), cells if self._is_thread_safe else 0)
         if PENALIZED_LOGL in self.objectives:
             values[:, self.objectives.index(PENALIZED_LOGL)] -= sample.penalty.value(thetas)
         return values

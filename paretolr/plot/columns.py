@@ -69,9 +69,9 @@ def draw_fault(diagnosis: Diagnosis, finding: Finding, ax: Axes) -> Axes:
         ("plain", "Plain model", COLOURS[1], "--"),
         ("mended", "Mended", COLOURS[2], "-"),
     ):
-        ax.plot(x, profile[name].mask(profile["is_odd"]), dashes, color=colour, label=title)
-        ax.plot(x, profile[name].where(profile["is_odd"]), "_", color=colour, markersize=14, markeredgewidth=2)
-    for place in x[profile["is_odd"]]:
+        ax.plot(x, profile[name].mask(profile["is_special"]), dashes, color=colour, label=title)
+        ax.plot(x, profile[name].where(profile["is_special"]), "_", color=colour, markersize=14, markeredgewidth=2)
+    for place in x[profile["is_special"]]:
         ax.axvspan(place - 0.5, place + 0.5, color=COLOURS[4], alpha=0.1, linewidth=0)
     finish(ax, f"{finding.column} (each group's median)", "Risk", None)
     ax.set_xticks(x, [_plain(value) for value in profile["value"]], rotation=60, fontsize="small")

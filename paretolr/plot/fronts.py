@@ -100,7 +100,7 @@ def front(
 def _tested_front(chance: Explanation, fronts: Iterable[Front]) -> Front:
     expect(chance, Explanation, "plr.explain")
     for one in fronts:
-        if one.provenance.fingerprint == diagnosis_of(chance).found.observations.fingerprint and one.objectives[1:] == (
+        if one.provenance.fingerprint == diagnosis_of(chance).mle.observations.fingerprint and one.objectives[1:] == (
             "auc",
         ):
             return one
@@ -109,7 +109,7 @@ def _tested_front(chance: Explanation, fronts: Iterable[Front]) -> Front:
 
 def _chance_band(ax: Axes, diagnosis: Diagnosis, span: float, label: str) -> tuple[float, float]:
     """The band over at least this loss of logL, and the front that was searched as the draws were. Returns the MLE."""
-    logl, auc = score_one(diagnosis.found.sample, diagnosis.found.theta)
+    logl, auc = score_one(diagnosis.mle.sample, diagnosis.mle.theta)
     own = diagnosis.observed.changes
     widest = max(span, -own[-1, 0], np.median([-draw.changes[-1, 0] for draw in diagnosis.draws]))
     losses = 1.03 * widest * np.linspace(0, 1, 200) ** 2

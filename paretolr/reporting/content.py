@@ -1,4 +1,4 @@
-"""Dossier: all that a report found."""
+"""ReportContent: all that a report found."""
 
 import functools
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ from paretolr.studies.validating.validation import Validation, cross_validation_
 
 
 @dataclass(frozen=True, eq=False)
-class Dossier:
+class ReportContent:
     data: Dataset
     front: Front
     explanation: Explanation | None  # there is none with more than two classes

@@ -18,7 +18,7 @@ from paretolr.models.model import model_record
 from paretolr.plot import fronts, held_out
 from paretolr.plot.columns import draw_effect, draw_fault
 from paretolr.plot.curves import draw_calibration, draw_decision
-from paretolr.reporting.content import Dossier
+from paretolr.reporting.content import ReportContent
 from paretolr.reporting.markup import SMALL, code, facts, figure, grid, paragraph, section, table
 from paretolr.reporting.wording import MODEL_NAMES, RULE, sentences
 from paretolr.studies.explaining.explanation import Diagnosis, diagnosis_of
@@ -29,8 +29,8 @@ _MOST_EFFECTS = 60
 _SCORES = {"auc": "AUC", "log_loss": "Log loss", "slope": "Calibration slope", "ici": "ICI"}
 
 
-def page(dossier: Dossier) -> str:
-    observations = observations_of(dossier.data)
+def page(content: ReportContent) -> str:
+    observations = observations_of(content.data)
     title = escape(f"Predicting {observations.schema.outcome}")
     predictors = counted(len(observations.schema.design.used_columns), "predictor")
     size = f"From {observations.table.source}: {counted(observations.weights.sum(), 'case')}, {predictors}."
@@ -40,20 +40,20 @@ def page(dossier: Dossier) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">'
         f"<title>{title}</title><style>{Path(__file__).with_name('report.css').read_text('utf-8')}</style></head><body>"
         f"<h1>{title}</h1>{paragraph(size, 'quiet')}"
-        f'<div id="verdict">{"".join(map(paragraph, sentences(dossier)))}</div>'
+        f'<div id="verdict">{"".join(map(paragraph, sentences(content)))}</div>'
         + paragraph(
             "AUC is the chance that a case with the event gets a higher risk than one without: 0.5 is a coin, 1 is "
             "perfect. Log loss and log-likelihood measure how accurate the risks themselves are. The ordinary model, "
             "or MLE, is the usual logistic regression.",
             "quiet",
         )
-        + "".join(part(dossier) for part in parts)
+        + "".join(part(content) for part in parts)
         + "</body></html>\n"
     )
 
 
-def _front(dossier: Dossier) -> str:
-    why = dossier.explanation
+def _front(content: ReportContent) -> str:
+    why = content.explanation
     text = (
         "Each point of the front is a model that no other beats on both accuracy and ranking. "
         "It starts at the ordinary model, and gives up accuracy as it goes left."
@@ -63,17 +63,17 @@ def _front(dossier: Dossier) -> str:
         text += f"{'taller' if why.beyond_chance else 'no taller'} than that (p = {why.p_value:.2g})."
     caption = "The front on the training rows" + ", over the band that chance would give" * bool(why) + "."
     drawn = figure(
-        lambda ax: fronts.front(why, ax) if why and dossier.cv.l2 else fronts.front(dossier.front, ax, chance=why),
+        lambda ax: fronts.front(why, ax) if why and content.cv.l2 else fronts.front(content.front, ax, chance=why),
         caption,
     )
     return section("Is there a trade-off?", paragraph(text), grid([drawn]))
 
 
-def _faults(dossier: Dossier) -> str:
-    if dossier.explanation is None:
+def _faults(content: ReportContent) -> str:
+    if content.explanation is None:
         return ""
-    diagnosis = diagnosis_of(dossier.explanation)
-    found = dossier.explanation.to_frame()
+    diagnosis = diagnosis_of(content.explanation)
+    found = content.explanation.to_frame()
     parts = [paragraph("No column is shown to be at fault.")]
     if len(found):
         shown = formatted(
@@ -103,17 +103,17 @@ def _fault(diagnosis: Diagnosis, finding: Finding, ax: Axes) -> None:
     draw_fault(diagnosis, finding, ax).legend(fontsize="x-small", frameon=False)
 
 
-def _comparison(dossier: Dossier) -> str:
-    scores = dossier.comparison
+def _comparison(content: ReportContent) -> str:
+    scores = content.comparison
     shown = formatted(scores[list(_SCORES)].dropna(axis=1, how="all"), {"slope": ".2f"}, ".4f").rename(columns=_SCORES)
     gains = [f"{row.gain:+.4f} ({row.gain_lower:+.4f} to {row.gain_upper:+.4f})" for row in scores.itertuples()]
     shown.insert(1, "Gain in AUC (95% interval)", ["", *gains[1:]])
     shown.insert(
-        0, "Model", [name[0].upper() + name[1:] + " (chosen)" * (name == dossier.chosen) for name in scores.index]
+        0, "Model", [name[0].upper() + name[1:] + " (chosen)" * (name == content.chosen) for name in scores.index]
     )
     parts = [
         paragraph(
-            f"Each model was made afresh from part of the rows and scored on the rest, by {dossier.cv.splits.scheme}."
+            f"Each model was made afresh from part of the rows and scored on the rest, by {content.cv.splits.scheme}."
         ),
         table(shown, name="comparison"),
         paragraph(
@@ -124,15 +124,15 @@ def _comparison(dossier: Dossier) -> str:
         grid(
             [
                 figure(
-                    lambda ax: held_out.validation(dossier.validation, ax),
+                    lambda ax: held_out.validation(content.validation, ax),
                     "Held-out changes from the ordinary model. Up and right is better.",
                     (5.4, 4.6),
                 )
             ]
         ),
     ]
-    if dossier.test:
-        for caption, frame in dossier.test.summary().tables.items():
+    if content.test:
+        for caption, frame in content.test.summary().tables.items():
             parts.append(
                 table(
                     frame.drop(columns="model", errors="ignore"),
@@ -143,8 +143,8 @@ def _comparison(dossier: Dossier) -> str:
     return section("What holds on unseen rows?", *parts, paragraph(RULE, "quiet"))
 
 
-def _risks(dossier: Dossier) -> str:
-    if not observations_of(dossier.data).is_binary:
+def _risks(content: ReportContent) -> str:
+    if not observations_of(content.data).is_binary:
         return ""
     calibration = (
         "Calibration: where risks are right, the curve follows the diagonal. "
@@ -152,18 +152,18 @@ def _risks(dossier: Dossier) -> str:
     )
     decision = "Decision curves: at each threshold, the highest line is the best way to decide whom to treat."
     drawn = [
-        figure(functools.partial(draw_calibration, dossier.curves), calibration),
-        figure(functools.partial(draw_decision, dossier.curves), decision),
+        figure(functools.partial(draw_calibration, content.curves), calibration),
+        figure(functools.partial(draw_decision, content.curves), decision),
     ]
     return section("Can its risks be trusted?", grid(drawn))
 
 
-def _model(dossier: Dossier) -> str:
-    record = model_record(dossier.model)
-    summary = dossier.model.summary()
-    name = MODEL_NAMES[dossier.chosen]
+def _model(content: ReportContent) -> str:
+    record = model_record(content.model)
+    summary = content.model.summary()
+    name = MODEL_NAMES[content.chosen]
     parts = [paragraph(f"This is {name}, fitted on all the training rows.")]
-    if len(dossier.model.classes) == 2 and dossier.chosen != MLE:
+    if len(content.model.classes) == 2 and content.chosen != MLE:
         with contextlib.suppress(InputError):  # a formula's own terms may not be drawable; the table still has them
             effects = sorted(effects_of(record), key=lambda effect: -effect.size)[:_MOST_EFFECTS]
             panels = [
@@ -175,18 +175,18 @@ def _model(dossier: Dossier) -> str:
                 grid(panels, "small"),
             ]
     tables = [table(frame, caption, "model") for caption, frame in reversed(list(summary.tables.items()))]
-    notes = [paragraph(note, "quiet") for note in summary.notes if note != dossier.validation.verdict]
+    notes = [paragraph(note, "quiet") for note in summary.notes if note != content.validation.verdict]
     return section("The model in full", *parts, facts(summary.facts), *tables, *notes)
 
 
-def _data(dossier: Dossier) -> str:
-    summary = dossier.data.summary()
-    notes = dict.fromkeys([*summary.notes, *dossier.warnings])
+def _data(content: ReportContent) -> str:
+    summary = content.data.summary()
+    notes = dict.fromkeys([*summary.notes, *content.warnings])
     return section("The data", facts(summary.facts), *(paragraph(note, "quiet") for note in notes))
 
 
-def _reproduction(dossier: Dossier) -> str:
-    observations = observations_of(dossier.data)
+def _reproduction(content: ReportContent) -> str:
+    observations = observations_of(content.data)
     source = observations.table.source
     options = {
         name: value
@@ -206,11 +206,11 @@ def _reproduction(dossier: Dossier) -> str:
         if source == "table"
         else f"plr.Dataset.read({source!r}"
     )
-    extra = ", test=test" * bool(dossier.test) + f", groups={dossier.groups}" * bool(dossier.groups)
-    provenance = dossier.front.provenance
+    extra = ", test=test" * bool(content.test) + f", groups={content.groups}" * bool(content.groups)
+    provenance = content.front.provenance
     script = (
         f"import paretolr as plr\n\ndata = {reader}{arguments})\n"
-        f"result = plr.report(data{extra}, seed={dossier.seed})\n"
+        f"result = plr.report(data{extra}, seed={content.seed})\n"
         'result.model.save("model.json")\nrisks = plr.Model.load("model.json").predict_proba(new_rows)'
     )
     versions = ", ".join(f"{name} {version}" for name, version in provenance.versions.items())

@@ -20,7 +20,7 @@ from paretolr.fronts.front import Front
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import Model, model_record
-from paretolr.reporting.content import Dossier
+from paretolr.reporting.content import ReportContent
 from paretolr.reporting.page import page
 from paretolr.reporting.wording import sentences
 from paretolr.search.explore import explore
@@ -100,7 +100,7 @@ def report(
             warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
     warn(*said)
     named = None if groups is None else repr(groups) if isinstance(groups, str) else "groups"
-    return Report(Dossier(data, front, why, check, model, scored, seed, named, tuple(said)))
+    return Report(ReportContent(data, front, why, check, model, scored, seed, named, tuple(said)))
 
 
 def _prepared(observations: Observations, groups: Any) -> tuple[Dataset, Any]:
@@ -127,37 +127,37 @@ class Report(Displayed):
 
     Parameters
     ----------
-    dossier
+    content
         Private: the constructor is not for direct use.
     """
 
-    def __init__(self, dossier: Dossier) -> None:
-        self._dossier = dossier
+    def __init__(self, content: ReportContent) -> None:
+        self._content = content
 
     @property
     def verdict(self) -> str:
         """Whether there is a real trade-off, what causes it, which model to use, and how that does on unseen rows."""
-        return " ".join(sentences(self._dossier))
+        return " ".join(sentences(self._content))
 
     @property
     def model(self) -> Model:
         """The chosen model, fitted on all the rows."""
-        return self._dossier.model
+        return self._content.model
 
     @property
     def front(self) -> Front:
         """The front of the unmended data."""
-        return self._dossier.front
+        return self._content.front
 
     @property
     def explanation(self) -> Explanation | None:
         """None with more than two classes."""
-        return self._dossier.explanation
+        return self._content.explanation
 
     @property
     def validation(self) -> Validation:
         """With its rivals."""
-        return self._dossier.validation
+        return self._content.validation
 
     def to_frame(self) -> pd.DataFrame:
         """The held-out comparison.
@@ -167,8 +167,8 @@ class Report(Displayed):
         DataFrame
             A row for the MLE, the AUC end and each rival, as in `Validation.rivals`, and whether it is `chosen`.
         """
-        table = self._dossier.comparison
-        return table.assign(chosen=table.index == self._dossier.chosen).reset_index()
+        table = self._content.comparison
+        return table.assign(chosen=table.index == self._content.chosen).reset_index()
 
     def summary(self) -> Summary:
         """The held-out comparison and the verdict.
@@ -181,7 +181,7 @@ class Report(Displayed):
         table = self.to_frame()[["model", "auc", "gain", "log_loss", "slope", "ici"]].dropna(axis=1, how="all")
         tables = {"Held out": formatted(table, {"gain": "+.4f", "slope": ".2f"}, ".4f")}
         title = f"Report on {self.front.provenance.source}"
-        return Summary(title, {"Chosen": self._dossier.chosen}, tables, sentences(self._dossier))
+        return Summary(title, {"Chosen": self._content.chosen}, tables, sentences(self._content))
 
     def to_html(self) -> str:
         """The whole page, which needs no network and holds no row of the data.
@@ -194,7 +194,7 @@ class Report(Displayed):
             warnings.simplefilter(
                 "ignore", ParetoWarning
             )  # they were given when the report was made, and are on the page
-            return page(self._dossier)
+            return page(self._content)
 
     def save(self, path: File) -> Path:
         """Write the page as a single file.

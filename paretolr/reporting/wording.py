@@ -4,7 +4,7 @@ import numpy as np
 
 from paretolr._errors import counted
 from paretolr.models.prediction import scores_on
-from paretolr.reporting.content import Dossier
+from paretolr.reporting.content import ReportContent
 from paretolr.studies.evaluating.evaluation import scored_models_of
 from paretolr.studies.explaining.explanation import diagnosis_of
 from paretolr.studies.validating.rivals import MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE
@@ -26,17 +26,17 @@ RULE = (
 )
 
 
-def sentences(dossier: Dossier) -> list[str]:
-    return [_trade_off(dossier), _cause(dossier), _choice(dossier), _on_unseen_rows(dossier)]
+def sentences(content: ReportContent) -> list[str]:
+    return [_trade_off(content), _cause(content), _choice(content), _on_unseen_rows(content)]
 
 
-def _trade_off(dossier: Dossier) -> str:
-    check = dossier.validation
+def _trade_off(content: ReportContent) -> str:
+    check = content.validation
     low, high = check.interval
     gain = f"changes AUC on unseen rows by {check.gain:+.3f} (95% interval {low:+.3f} to {high:+.3f})"
     if check.improves:
         return f"There is a real trade-off between accurate risks and good ranking: favouring the ranking {gain}."
-    if dossier.explanation and dossier.explanation.beyond_chance:
+    if content.explanation and content.explanation.beyond_chance:
         return (
             "The trade-off between accurate risks and good ranking is more than chance in these rows, but is not "
             f"shown to carry over: favouring the ranking {gain}."
@@ -44,11 +44,11 @@ def _trade_off(dossier: Dossier) -> str:
     return f"No real trade-off between accurate risks and good ranking was found: favouring the ranking {gain}."
 
 
-def _cause(dossier: Dossier) -> str:
-    if dossier.explanation is None:
+def _cause(content: ReportContent) -> str:
+    if content.explanation is None:
         return "With more than two classes, the columns were not examined one by one."
-    diagnosis = diagnosis_of(dossier.explanation)
-    is_real = dossier.validation.improves or dossier.explanation.beyond_chance
+    diagnosis = diagnosis_of(content.explanation)
+    is_real = content.validation.improves or content.explanation.beyond_chance
     suspects = _names(list(diagnosis.suspects))
     if not diagnosis.findings:
         aside = f", though the values of {suspects} are worth checking for missing codes" if suspects else ""
@@ -64,27 +64,27 @@ def _names(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def _choice(dossier: Dossier) -> str:
-    reason = "nothing else predicts clearly better" if dossier.chosen == MLE else "nothing simpler predicts as well"
-    groups = dossier.cv.splits.groups
+def _choice(content: ReportContent) -> str:
+    reason = "nothing else predicts clearly better" if content.chosen == MLE else "nothing simpler predicts as well"
+    groups = content.cv.splits.groups
     caveat = (
-        f", though {groups} groups are too few to tell how it will do in others" if has_few_groups(dossier.cv) else ""
+        f", though {groups} groups are too few to tell how it will do in others" if has_few_groups(content.cv) else ""
     )
-    return f"Use {MODEL_NAMES[dossier.chosen]}: {reason}{caveat}."
+    return f"Use {MODEL_NAMES[content.chosen]}: {reason}{caveat}."
 
 
-def _on_unseen_rows(dossier: Dossier) -> str:
-    if dossier.test:
-        scored = scored_models_of(dossier.test)
+def _on_unseen_rows(content: ReportContent) -> str:
+    if content.test:
+        scored = scored_models_of(content.test)
         assert scored.baseline is not None
         own = scored.scores(0)
         mle = dict(zip(("logl", "auc"), scores_on(scored.observations, scored.baseline), strict=True))
         where = f"On the {'training' if scored.is_training else 'test'} table's {counted(scored.observations.weights.sum(), 'case')}"
     else:
-        own, mle = (dossier.comparison.loc[name].to_dict() for name in (dossier.chosen, MLE))
+        own, mle = (content.comparison.loc[name].to_dict() for name in (content.chosen, MLE))
         where = "On unseen rows, by cross-validation,"
     text = f"{where} its AUC is {own['auc']:.3f}"
-    if dossier.chosen != MLE:
+    if content.chosen != MLE:
         loss = against_mle(own["logl"] / mle["logl"] - 1).replace("the MLE's", "that model's")
         text += f" against the ordinary model's {mle['auc']:.3f}, with a log loss {loss}"
     if np.isfinite(own.get("ici", np.nan)):

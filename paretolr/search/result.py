@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretolr._runtime import each
+from paretolr._runtime import run_in_threads
 from paretolr.fronts.record import FrontRecord, Snapshot
 from paretolr.models.fitting.maximum import Maximum
 from paretolr.models.from_solver import newton_record
@@ -91,5 +91,5 @@ def _near_ties(sample: Sample, thetas: np.ndarray) -> np.ndarray:
             low, high = order[:-1][close[k]], order[1:][close[k]]
             result[block.start + k] = (events[low] & non_events[high] | non_events[low] & events[high]).any()
 
-    each(check, blocks(len(thetas), len(sample.X)), len(sample.X))
+    run_in_threads(check, blocks(len(thetas), len(sample.X)), len(sample.X))
     return result

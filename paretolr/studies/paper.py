@@ -23,7 +23,7 @@ from paretolr.studies.comparing.compare import compare
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.running.runner import Runner
 from paretolr.studies.statistics import mann_whitney
-from paretolr.studies.validating.splits import Folds
+from paretolr.studies.validating.splits import Splits
 
 SOLVERS = ("newton", "umda-logl", "umda-auc")
 _FOLDS = 10
@@ -83,7 +83,7 @@ def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.
     rows = []
     for name in names:
         observations = observations_of(load(name))
-        splits = Folds.of(observations, _FOLDS, repeats, seed)
+        splits = Splits.of(observations, _FOLDS, repeats, seed)
         jobs = {str(fold): (fold, seed * len(splits) + fold) for fold in range(len(splits))}
         identity = {"data": observations.fingerprint, "folds": splits.digest, "seed": seed}
         records = runner.map(f"table2-{name}", identity, run_solvers, SolversRecord, splits, jobs)
@@ -123,7 +123,7 @@ def solver_run(observations: Observations, solver: str, seed: int) -> UmdaRun:
     return umda_solve(Sample.of(observations), solver, seed, 0.0, *UMDA_STOPS[solver])
 
 
-def run_solvers(splits: Folds, fold: int, seed: int) -> SolversRecord:
+def run_solvers(splits: Splits, fold: int, seed: int) -> SolversRecord:
     training, test = splits.split(fold)
     sample = Sample.of(training)
     rows = []

@@ -6,11 +6,11 @@ from sklearn.metrics import log_loss, roc_auc_score
 import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.studies.paper import run_solvers, solver_rows
-from paretolr.studies.validating.splits import Folds
+from paretolr.studies.validating.splits import Splits
 
 
 def test_one_fold_of_table_2():
-    splits = Folds.of(observations_of(plr.load("uis", formula="age + beck + prior_treatments")), 10, 1, 0)
+    splits = Splits.of(observations_of(plr.load("uis", formula="age + beck + prior_treatments")), 10, 1, 0)
     training, test = splits.split(3)
     risks = sm.Logit(training.y, training.X).fit(disp=0).predict(test.X)
     newton, by_logl, by_auc = run_solvers(splits, 3, 0).scores

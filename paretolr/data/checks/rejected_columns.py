@@ -28,7 +28,7 @@ _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average):?", re.IGNOR
 _MAX_LEVELS = 200
 
 
-def unfit_reason(table: Table, name: str) -> str | None:
+def rejection_reason(table: Table, name: str) -> str | None:
     """Why a column is no predictor unless the user asks for it."""
     column = table.frame[name]
     if is_unnamed(name):

@@ -23,7 +23,7 @@ _LEAST_SERIAL = 40  # rows; fewer distinct, rising numbers are not rare enough
 _MOST_CELLS = 5000  # of a table of counts
 
 
-def doubts_about(table: Table, predictors: Columns, y: np.ndarray, by_default: bool) -> list[str]:
+def suspect_column_notes(table: Table, predictors: Columns, y: np.ndarray, by_default: bool) -> list[str]:
     """`by_default` says that the columns were not chosen one by one, and that no weights were named."""
     doubts = []
     for name, column in predictors.items():

@@ -39,6 +39,6 @@ def rank_knots(values: np.ndarray, weights: np.ndarray) -> tuple[list[float], li
 
 
 def rank_cosines(values: np.ndarray, knots: ArrayLike, ranks: ArrayLike, size: int) -> np.ndarray:
-    """Cases × `size` ever faster waves over the ranks. No outlier moves them, and beyond the knots they are flat."""
+    """Cases × `size` ever faster cosines over the ranks. No outlier moves them, and beyond the knots they are flat."""
     first = np.cos(np.pi * np.interp(values, np.asarray(knots), np.asarray(ranks)))
     return np.polynomial.chebyshev.chebvander(first, size)[:, 1:]  # T_k(cos t) = cos kt

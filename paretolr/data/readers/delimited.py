@@ -68,12 +68,12 @@ def read_delimited(
     frame = _parse(raw, sep, found, decimal, markers, dtypes)
     for name in repeating:
         frame[name] = frame[name].cat.reorder_categories(in_order(frame[name].cat.categories))
-    doubts = tuple(
+    guesses = tuple(
         f"Column {name!r} was read as decimals. If its cells list codes, such as 1,3, name it in categorical=."
         for name in lists
         if decimal == "," and name not in spelt
     )
-    return Table(frame, decimal=decimal, missing=missing, notes=notes + found.notes, doubts=doubts)
+    return Table(frame, decimal=decimal, missing=missing, notes=notes + found.notes, guesses=guesses)
 
 
 def _as_utf8(raw: bytes, encoding: str | None) -> tuple[bytes, tuple[str, ...]]:

@@ -44,7 +44,7 @@ class Table:
     value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)  # for columns that hold codes
     fractions: frozenset[str] = frozenset()  # columns of a sheet's percent cells, which hold 0.26 for 26%
     percent: dict[str, float] = field(default_factory=dict)  # the number to give for 100%, where a model has one
-    doubts: tuple[str, ...] = ()  # guesses of the reader that deserve a warning
+    guesses: tuple[str, ...] = ()  # guesses of the reader that deserve a warning
     _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False, repr=False)
 
     def markers(self, name: str) -> tuple[str, ...]:

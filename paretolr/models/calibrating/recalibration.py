@@ -17,10 +17,12 @@ from paretolr.models.record import ModelRecord, Recalibration, Training
 from paretolr.objectives import measures
 from paretolr.objectives.sample import are_fractional
 
-Way = Literal["monotone", "slope", "intercept"]
+RecalibrationMethod = Literal["monotone", "slope", "intercept"]
 
 
-def recalibrated(record: ModelRecord, observations: Observations, method: Way = "monotone") -> ModelRecord:
+def recalibrated(
+    record: ModelRecord, observations: Observations, method: RecalibrationMethod = "monotone"
+) -> ModelRecord:
     """The model, refitted on cases that are under its own design."""
     if not observations.counts.sum(axis=1).all():
         raise InputError("Recalibration needs cases of every class.")
@@ -53,7 +55,7 @@ def _with_curve(record: ModelRecord, observations: Observations, where: str) -> 
     return dataclasses.replace(record, recalibration=curve)
 
 
-def _with_line(record: ModelRecord, observations: Observations, where: str, method: Way) -> ModelRecord:
+def _with_line(record: ModelRecord, observations: Observations, where: str, method: RecalibrationMethod) -> ModelRecord:
     shifts, slope = _best_line(log_odds(record, observations.X), observations.counts, method == "slope")
     earlier = record.recalibration
     line = f"log odds = {' or '.join(f'{shift:.4g}' for shift in shifts)} + {slope:.4g} × the earlier ones, {where}"

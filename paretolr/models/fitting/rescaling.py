@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from paretolr._runtime import compiled, each
+from paretolr._runtime import compiled, run_in_threads
 from paretolr.objectives.kernels import exp_minus_abs
 from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import blocks
@@ -30,7 +30,7 @@ def rescaled(sample: Sample, thetas: np.ndarray, by_brier: bool = False, pivot: 
         _fit_lines(scores, weights, sample.counts[1], ridge, floors[block], is_free, by_brier, lines[block])
 
     weights = sample.weights
-    each(fit, blocks(len(thetas), len(sample.X)), len(sample.X))
+    run_in_threads(fit, blocks(len(thetas), len(sample.X)), len(sample.X))
     slopes *= lines[:, 1:]
     slopes[:, 0] += lines[:, 0]
     return slopes

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from paretolr._runtime import each
+from paretolr._runtime import run_in_threads
 from paretolr.models.fitting.rescaling import MIN_SLOPE_NORM
 from paretolr.search.trace import tuning
 from paretolr.search.trace.goal import Goal, Ranking
@@ -47,7 +47,7 @@ class Chart:
         def whiten(block: slice) -> None:
             self.columns[:, block] = np.clip(axes @ (X[block] - centre).T, -1e12, 1e12)
 
-        each(whiten, _blocks(len(X)), len(X))
+        run_in_threads(whiten, _blocks(len(X)), len(X))
         size = np.linalg.norm((home - self._origin)[first : sample.X.shape[1]] @ root)
         self.tie_density = _tie_density(goal, scores / (size or 1), sample.counts[:, some] > 0, len(X) / len(shares))
         self._root = root

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logit
 
-from paretolr._runtime import each
+from paretolr._runtime import run_in_threads
 from paretolr.search.trace import tuning
 from paretolr.search.trace.chart import Chart, single
 from paretolr.search.trace.goal import Goal, Ranking
@@ -90,7 +90,7 @@ class SmoothedObjective:
                 chart, self._grids[start], *(part[group] for part in walkers)
             )
 
-        each(compute, range(0, len(walkers[0]), _GROUP), len(self._goal.sample.X))
+        run_in_threads(compute, range(0, len(walkers[0]), _GROUP), len(self._goal.sample.X))
         return result
 
     def _unpenalized(self, chart: Chart, grid: np.ndarray, directions: np.ndarray, *rest: np.ndarray) -> Gradient:

@@ -23,7 +23,7 @@ _COLUMNS = ["column", "finding", "remedy", "rows", "logl_gain", "front_removed",
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    found: Maximum
+    mle: Maximum
     observed: HeightsRecord
     draws: Sequence[HeightsRecord]
     findings: Sequence[Finding]
@@ -32,18 +32,18 @@ class Diagnosis:
     @functools.cached_property
     def suspects(self) -> dict[str, str]:
         """Likely missing codes that no finding already names."""
-        named = {f.column for f in self.findings if f.choice.shape.odd and f.choice.shape.odd.codes}
-        return {name: text for name, text in suspect_values(self.found.observations).items() if name not in named}
+        named = {f.column for f in self.findings if f.choice.shape.special and f.choice.shape.special.codes}
+        return {name: text for name, text in suspect_values(self.mle.observations).items() if name not in named}
 
     def band(self, losses: np.ndarray) -> np.ndarray:
         """The gain in AUC that chance stays under, at each loss of logL."""
         return np.quantile([draw.at(losses) for draw in self.draws], _BAND, axis=0, method="higher")
 
     def profile(self, finding: Finding) -> pd.DataFrame:
-        observations = self.found.observations
+        observations = self.mle.observations
         with one_thread():
-            mended = maximize_or_penalize(reshaped(observations, [finding.choice])[0], self.found.sample.penalty.l2)
-        plain, better = (expit(fit.observations.X @ fit.sample.to_user(fit.theta)) for fit in (self.found, mended))
+            mended = maximize_or_penalize(reshaped(observations, [finding.choice])[0], self.mle.sample.penalty.l2)
+        plain, better = (expit(fit.observations.X @ fit.sample.to_user(fit.theta)) for fit in (self.mle, mended))
         return risk_profile(finding, observations, plain, better)
 
 
@@ -128,7 +128,7 @@ class Explanation(Displayed):
         """
         findings = {finding.column: finding for finding in self._diagnosis.findings}
         rows = findings[check_choice("column at fault", column, findings)].rows
-        return self._diagnosis.found.observations.table.labelled().iloc[rows]
+        return self._diagnosis.mle.observations.table.labelled().iloc[rows]
 
     def summary(self) -> Summary:
         """The test against chance, and the findings with their remedies.
@@ -150,7 +150,7 @@ class Explanation(Displayed):
             suspects = pd.DataFrame(diagnosis.suspects.items(), columns=["column", "values"])
             tables["Also worth checking, though they are not shown to harm the fit"] = suspects
         facts = {"Chance": f"{len(diagnosis.draws)} sets of outcomes drawn from the MLE's risks, all searched alike"}
-        return Summary(f"Explanation of {diagnosis.found.observations.table.source}", facts, tables, [self.verdict])
+        return Summary(f"Explanation of {diagnosis.mle.observations.table.source}", facts, tables, [self.verdict])
 
 
 def diagnosis_of(explanation: Explanation) -> Diagnosis:

@@ -20,7 +20,7 @@ class Study:
     identity: dict[str, Any]
 
 
-class Journal:
+class Checkpoints:
     """`runs/<study>/` in the output folder: study.json says what is being run, and each run has a file.
 
     Each run is stamped with a digest of study.json, since another process may start another study there.

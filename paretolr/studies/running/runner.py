@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 from paretolr._errors import InputError
 from paretolr._files import PathLike
 from paretolr._runtime import as_worker, one_thread, progress_bar
-from paretolr.studies.running.checkpoints import Journal
+from paretolr.studies.running.checkpoints import Checkpoints
 
 if TYPE_CHECKING:
     import distributed
@@ -45,8 +45,8 @@ class Runner:
         self, study: str, identity: dict[str, Any], task: Callable[..., T], kind: type[T], shared: Any, jobs: Jobs
     ) -> list[T]:
         """`task(shared, *arguments)` for each job, in order. `identity` is all that the results depend on."""
-        journal = None if self.out is None else Journal(self.out, study, identity)
-        results = journal.finished(jobs, kind) if journal else {}
+        checkpoints = None if self.out is None else Checkpoints(self.out, study, identity)
+        results = checkpoints.finished(jobs, kind) if checkpoints else {}
         pending = {name: arguments for name, arguments in jobs.items() if name not in results}
         with (
             progress_bar(study, len(pending), "run", self.progress) as bar,
@@ -54,8 +54,8 @@ class Runner:
         ):
             for name, result in finished:
                 results[name] = result
-                if journal:
-                    journal.keep(name, result)
+                if checkpoints:
+                    checkpoints.keep(name, result)
                 bar.update()
         return [results[name] for name in jobs]
 

@@ -17,7 +17,7 @@ from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.statistics import corrected_half_width
 from paretolr.studies.validating.fold_search import FoldModels, FoldRecord, scored_objectives
 from paretolr.studies.validating.rivals import RECALIBRATED, RivalsRecord
-from paretolr.studies.validating.splits import Folds
+from paretolr.studies.validating.splits import Splits
 
 CALIBRATION = ["brier", "slope", "ici", "miscalibration", "discrimination"]
 Predictions = dict[int, tuple[np.ndarray, np.ndarray]]  # by fold: held-out log odds and counts, each classes × rows
@@ -25,7 +25,7 @@ Predictions = dict[int, tuple[np.ndarray, np.ndarray]]  # by fold: held-out log 
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
-    splits: Folds
+    splits: Splits
     records: dict[int, FoldRecord]  # of the distinct folds
     settings: Settings
     positions: list[float]

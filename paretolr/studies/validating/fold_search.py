@@ -13,7 +13,7 @@ from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
 from paretolr.search.explore import search
 from paretolr.search.settings import Settings
-from paretolr.studies.validating.splits import Folds
+from paretolr.studies.validating.splits import Splits
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +54,7 @@ def scored_objectives(settings: Settings) -> list[Objective]:
     ]
 
 
-def run_fold(splits: Folds, fold: int, settings: Settings, seed: int, positions: Sequence[float]) -> FoldRecord:
+def run_fold(splits: Splits, fold: int, settings: Settings, seed: int, positions: Sequence[float]) -> FoldRecord:
     """The first position is 0, the MLE, which a front of other objectives need not hold."""
     training, test = splits.split(fold)
     found = maximize_or_penalize(training, settings.l2)

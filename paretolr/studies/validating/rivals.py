@@ -6,7 +6,7 @@ from paretolr.data.observations import Observations
 from paretolr.mending.mend import Mend
 from paretolr.models.fitting.maximum import Maximum, maximum_of
 from paretolr.studies.validating.fold_search import FoldModels
-from paretolr.studies.validating.splits import Folds
+from paretolr.studies.validating.splits import Splits
 
 MLE = "MLE"
 RIDGE = "tuned ridge"
@@ -38,7 +38,7 @@ def fit_rival(name: str, plain: Observations) -> Maximum:
     return maximum_of(plain, "tuned") if name == RIDGE else maximum_of(plain.with_step(Mend(curves=name == MENDED)), 0)
 
 
-def run_rivals(splits: Folds, fold: int) -> RivalsRecord:
+def run_rivals(splits: Splits, fold: int) -> RivalsRecord:
     """The recalibrated end needs the fold's front, and is made later from that."""
     plain = splits.observations.relearned(splits.weights_in(fold)[0], steps=())
     fits = {name: fit_rival(name, plain) for name in (CALLS if plain.is_binary else [RIDGE])}

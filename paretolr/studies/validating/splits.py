@@ -22,7 +22,7 @@ class Splitter(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Folds:
+class Splits:
     """Splits of units, where a unit is a row of the Dataset or one case of a weighted row."""
 
     observations: Observations
@@ -42,7 +42,7 @@ class Folds:
         groups: Any = None,
         cv: Any = None,
         with_predictors: bool = False,
-    ) -> "Folds":
+    ) -> "Splits":
         labels = None if groups is None else pd.factorize(groups_of(observations, groups).codes)[0]
         rows = np.arange(len(observations))
         weights = observations.weights

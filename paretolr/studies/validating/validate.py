@@ -22,7 +22,7 @@ from paretolr.studies.running.runner import Client, Runner
 from paretolr.studies.validating.fold_scores import CrossValidation
 from paretolr.studies.validating.fold_search import FoldRecord, run_fold
 from paretolr.studies.validating.rivals import RivalsRecord, run_rivals
-from paretolr.studies.validating.splits import Folds, Splitter
+from paretolr.studies.validating.splits import Splits, Splitter
 from paretolr.studies.validating.validation import Validation
 from paretolr.studies.validating.verdict import cautions
 
@@ -132,7 +132,7 @@ def validate(
     with one_thread():
         found = maximum_of(observations, settings.l2)
     warn(*found.notes)
-    splits = Folds.of(observations, folds, repeats, seed, groups, cv, with_predictors=bool(rivals))
+    splits = Splits.of(observations, folds, repeats, seed, groups, cv, with_predictors=bool(rivals))
     seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
     jobs = {str(fold): (fold, settings, int(seeds[fold]), positions) for fold in splits.distinct}
     identity = {"data": observations.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}

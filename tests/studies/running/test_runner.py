@@ -17,7 +17,7 @@ from distributed import Client, LocalCluster
 import paretolr as plr
 from paretolr.cli import main
 from paretolr.studies.paper import SolversRecord
-from paretolr.studies.running.checkpoints import Journal
+from paretolr.studies.running.checkpoints import Checkpoints
 from tests.helpers import ROOT
 
 STUDY = {"methods": ["trace", "nsga2"], "seeds": 2, "max_evals": 500}
@@ -125,10 +125,10 @@ def test_editing_an_algorithm_makes_another_study(diabetes, tmp_path):
 
 def test_two_studies_in_one_folder_never_read_each_others_runs(tmp_path):
     record = SolversRecord(np.ones((3, 3)))
-    first, second = (Journal(tmp_path, "study", {"seed": seed}) for seed in (1, 2))
+    first, second = (Checkpoints(tmp_path, "study", {"seed": seed}) for seed in (1, 2))
     with pytest.raises(plr.InputError, match="differs in 'seed'"):
         first.keep("0", record)
-    Journal(tmp_path / "elsewhere", "study", {"seed": 1}).keep("0", record)
+    Checkpoints(tmp_path / "elsewhere", "study", {"seed": 1}).keep("0", record)
     shutil.copy(tmp_path / "elsewhere/runs/study/run-0.json", tmp_path / "runs/study")
     with pytest.raises(plr.InputError, match="a run of another study"):
         second.finished(["0"], SolversRecord)

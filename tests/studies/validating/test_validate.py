@@ -9,7 +9,7 @@ from sklearn.model_selection import KFold, TimeSeriesSplit, cross_val_score
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
-from paretolr.studies.validating.splits import Folds
+from paretolr.studies.validating.splits import Splits
 from tests.helpers import PAPER_SETS, R, raw_table, simulated, warnings_of
 
 QUICK = {"folds": 3, "repeats": 1, "effort": 0.02}
@@ -61,7 +61,7 @@ def test_any_splitter_scores_as_scikit_learn_does(cv):
 def test_groups_stay_together():
     X, y = simulated(0)
     frame = pd.DataFrame({"x": X[:, 0], "z": X[:, 1], "site": np.arange(300) % 12, "y": y})
-    splits = Folds.of(observations_of(plr.Dataset.from_frame(frame, "y")), 4, 2, 0, groups="site")
+    splits = Splits.of(observations_of(plr.Dataset.from_frame(frame, "y")), 4, 2, 0, groups="site")
     for fold in range(8):
         training, test = splits.split(fold)
         assert len(training) + len(test) == 300 and not set(training.X[:, 3]) & set(test.X[:, 3])
