@@ -1,7 +1,7 @@
 """Versioned JSON files of frozen dataclasses. Reading checks every value against its annotation.
 
 The fields of a stored dataclass are therefore part of a file format: changing one needs a new version
-and an entry in `_migrations.py`.
+and an entry in `_older_releases.py`.
 """
 
 import dataclasses
@@ -18,7 +18,7 @@ import numpy as np
 
 from paretolr._errors import InputError
 from paretolr._files import File, read_file, shown_name, write_file
-from paretolr._migrations import MIGRATIONS
+from paretolr._older_releases import MIGRATIONS
 
 T = TypeVar("T")
 

@@ -1,7 +1,6 @@
 """Tables for a model that already exists: to predict on, or to be tested on."""
 
 import dataclasses
-import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, listed
 from paretolr._files import File, is_file
+from paretolr._older_releases import has_undecoded_bytes
 from paretolr.data.build import encode_observations
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.observations import Observations
@@ -52,8 +52,7 @@ def _raw_table(schema: Schema, source: Any, text: Iterable[str], options: dict[s
     known = {level for factor in design.factors for level in factor.levels or ()} | set(schema.outcome.classes)
     markers = [marker for marker in MISSING if marker not in known and options.get("default_missing", True)]
     if not is_file(source):
-        # A model of format version 1 may know the bytes b'F' under that very spelling.
-        decode = not any(re.fullmatch(r"b'.*'", str(level)) for level in known)
+        decode = not has_undecoded_bytes(known)
         return Table(plain_frame(_frame(source, list(design.kinds)), decode), missing=markers)
     text = [*text, *(name for name, kind in design.kinds.items() if kind == "category")]
     given = options.get("missing")

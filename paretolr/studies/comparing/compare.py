@@ -9,6 +9,7 @@ import numpy as np
 
 from paretolr._errors import InputError, check_count, checks_options, warn
 from paretolr._files import PathLike
+from paretolr._older_releases import began_without_trace
 from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.observations import Observations
@@ -24,7 +25,7 @@ from paretolr.search.explore import search, warm_up
 from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, is_traceable
 from paretolr.search.space import SpaceName
 from paretolr.studies.comparing.comparison import Comparison
-from paretolr.studies.running.checkpoints import earlier_identity
+from paretolr.studies.running.checkpoints import stored_identity
 from paretolr.studies.running.identity import Identity, beyond_settings, settings_identity
 from paretolr.studies.running.runner import Client, Runner
 
@@ -101,10 +102,9 @@ def compare(
     )
     common = checked(None)
     if methods is None:
-        general = ["umda-sweep", "rm-meda", "nsga2"]
-        # A study begun before trace took its objectives goes on without it.
-        is_older = earlier_identity(out, "compare").get("methods") == general
-        methods = ["trace"] * (is_traceable(observations, common.objectives) and not is_older) + general
+        methods = ["umda-sweep", "rm-meda", "nsga2"]
+        if is_traceable(observations, common.objectives) and not began_without_trace(stored_identity(out, "compare")):
+            methods = ["trace", *methods]
     plans = _labelled(methods, checked)
     numbers = range(check_count("seeds", seeds)) if np.ndim(seeds) == 0 and not isinstance(seeds, range) else seeds
     seed_list = list(dict.fromkeys(check_count("Each seed", seed, 0) for seed in as_list(numbers)))

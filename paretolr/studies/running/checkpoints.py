@@ -58,7 +58,7 @@ class Checkpoints:
         return hashlib.sha256(json.dumps(stored, sort_keys=True).encode()).hexdigest()
 
 
-def earlier_identity(out: PathLike | None, study: str) -> Identity:
+def stored_identity(out: PathLike | None, study: str) -> Identity:
     """That of the study whose runs the folder holds, if it holds any."""
     folder = Path(out or "", "runs", study).expanduser()
     return (

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from paretolr._older_releases import comparable_identities
 from paretolr._runtime import one_thread
 from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximize_or_penalize
@@ -22,18 +23,10 @@ _LIBRARIES = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "plat
 Identity = dict[str, Any]
 
 
-def differences(ours: Identity, theirs: Identity) -> list[str]:
-    """The entries that differ. One that an earlier release did not record is not held against it."""
-    if "own objectives' values" in theirs:
-        ours, theirs = _without_bytecode(ours), _without_bytecode(theirs)
-    return [name for name in theirs if not _same(ours.get(name), theirs[name], name)]
-
-
-def _without_bytecode(value: Any) -> Any:
-    """Format version 1 knew objectives only by their bytecode, which misses what they call."""
-    if isinstance(value, dict):
-        return {name: _without_bytecode(item) for name, item in value.items() if name != "own objectives"}
-    return [_without_bytecode(item) for item in value] if isinstance(value, list) else value
+def differences(ours: Identity, stored: Identity) -> list[str]:
+    """The names of the entries that differ."""
+    ours, stored = comparable_identities(ours, stored)
+    return [name for name in stored if not _same(ours[name], stored[name], name)]
 
 
 def _same(ours: Any, theirs: Any, name: str) -> bool:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, check_number, checks_options, warn
 from paretolr._files import PathLike
+from paretolr._older_releases import began_with_nsga2
 from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.models.fitting.maximum import maximum_of
@@ -16,7 +17,7 @@ from paretolr.models.inference import checked_level
 from paretolr.objectives.catalogue import Objective
 from paretolr.search.settings import Method, Settings, checked_seed
 from paretolr.search.space import SpaceName
-from paretolr.studies.running.checkpoints import earlier_identity
+from paretolr.studies.running.checkpoints import stored_identity
 from paretolr.studies.running.identity import Identity, beyond_settings, settings_identity
 from paretolr.studies.running.runner import Client, Runner
 from paretolr.studies.validating.fold_scores import CrossValidation
@@ -107,8 +108,8 @@ def validate(
     False
     """
     observations = observations_of(data)
-    if method is None and earlier_identity(out, "validate").get("method") == "nsga2" and not observations.is_binary:
-        method = "nsga2"  # the default of the release that began this study
+    if method is None and began_with_nsga2(stored_identity(out, "validate"), observations.is_binary):
+        method = "nsga2"
     settings = Settings.checked(
         observations,
         method,

@@ -1,0 +1,76 @@
+"""All that exists only so that files and study folders of older releases still open.
+
+docs/formats.md lists what changed between the versions, and tests/formats has a sample of each.
+"""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+Document = dict[str, Any]  # a stored file, or a study's identity, as JSON gives it
+
+# Stored files
+
+
+def _model_to_version_2(model: Document) -> None:
+    model.update(caution=None, recalibration=None, held_out=None)
+    model["schema"].update(percent={})
+    design = model["schema"]["design"]
+    design.update(fills={}, ranges={}, mending=None)
+    for factor in design["factors"]:
+        factor.update(marks_gaps=False)
+    training = model["training"]
+    if training:
+        # The weights were not stored, but whole ones can only add up to whole counts.
+        training["has_fractional_weights"] = any(count % 1 for count in training["class_counts"])
+
+
+def _to_version_2(kind: str, document: Document) -> None:
+    if kind == "model":
+        _model_to_version_2(document)
+    elif kind == "front":
+        _model_to_version_2(document["mle"])
+    elif kind == "fold":
+        document["models"] = None
+
+
+# For each old version, what edits a document of that version, in place, into one of the next.
+MIGRATIONS: dict[int, Callable[[str, Document], None]] = {1: _to_version_2}
+
+
+def has_undecoded_bytes(levels: Iterable[object]) -> bool:
+    """Whether a model knows a level under Python's spelling of bytes, such as "b'F'", as those of version 1 may."""
+    return any(re.fullmatch(r"b'.*'", str(level)) for level in levels)
+
+
+# Study folders. `stored` is the identity in a folder's study.json, and is empty if no study has begun there.
+
+
+def began_without_trace(stored: Document) -> bool:
+    """Whether a comparison began when trace took only logL against AUC, so that its default methods left it out."""
+    return stored.get("methods") == ["umda-sweep", "rm-meda", "nsga2"]
+
+
+def began_with_nsga2(stored: Document, is_binary: bool) -> bool:
+    """Whether a validation began when NSGA-II was the default search for more than two classes."""
+    return stored.get("method") == "nsga2" and not is_binary
+
+
+def comparable_identities(ours: Document, stored: Document) -> tuple[Document, Document]:
+    """The two identities, cut down to the entries by which the stored study can be told from ours.
+
+    An entry that its release did not record is not held against it. Version 1 knew the user's own objectives by
+    their bytecode alone, which misses what they call; where their values were recorded, those decide.
+    """
+    ours = {name: ours.get(name) for name in stored}
+    if "own objectives' values" not in stored:
+        return ours, stored
+    return _without_bytecode(ours), _without_bytecode(stored)
+
+
+def _without_bytecode(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _without_bytecode(item) for name, item in value.items() if name != "own objectives"}
+    if isinstance(value, list):
+        return [_without_bytecode(item) for item in value]
+    return value
