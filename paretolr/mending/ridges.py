@@ -5,6 +5,7 @@ infinity. A curve's prior is the size of the table's other curves, so a table of
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Sequence
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from paretolr.data.observations import Observations
 from paretolr.models.fitting.likelihood import Point, solve
+from paretolr.models.fitting.step_halving import halve_until_above
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample
 
@@ -62,7 +64,5 @@ def _step(sample: Sample, theta: np.ndarray | None, steps: int) -> tuple[np.ndar
     for _ in range(steps):
         information = at.information
         step = solve(information, at.gradient)
-        while (new := Point(sample, at.theta + step)).value < at.value and np.abs(step).max() > 1e-8:
-            step /= 2
-        at = new
+        at = halve_until_above(at.value, functools.partial(Point, sample), at.theta, step)
     return at.theta, information

@@ -4,10 +4,13 @@ The curve is straight between knots at the score's quantiles, so far-off scores 
 line has a smoothness penalty, whose strength maximises the marginal likelihood.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.optimize import nnls
 from scipy.special import expit, logit
 
+from paretolr.models.fitting.step_halving import halve_until_above
 from paretolr.objectives import measures
 
 _KNOTS = 24  # at most; the penalty, not their number, decides how much the curve bends
@@ -28,7 +31,7 @@ def rising_curve(scores: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np
     best = (-np.inf, values)
     for strength in _STRENGTHS:
         penalty = strength * bending + _STEEPNESS_RIDGE * steps.T @ steps
-        values, top, information = _climb(likelihood, penalty, values)
+        values, top, _, information = _climb(likelihood, penalty, values)
         prior = np.linalg.slogdet(penalty[1:, 1:])[1]  # the level is free, so one knot is left out
         evidence = top + (prior - np.linalg.slogdet(information)[1]) / 2
         evidence += _HEAD_START * (strength == _STRENGTHS[0])
@@ -87,23 +90,30 @@ class _Likelihood:
         return float(measures.logl(eta[None], self._counts)[0]), np.append(left, 0) + np.append(0, right), information
 
 
-def _climb(likelihood: _Likelihood, penalty: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, float, np.ndarray]:
-    """Newton's method among rising curves: the best values, the penalised logL there, and its information."""
+class _Curve(NamedTuple):
+    """A curve's log odds at the knots, with its penalised logL and the derivatives of that."""
 
-    def at(values: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
-        logl, gradient, information = likelihood(values)
-        return logl - values @ penalty @ values / 2, gradient - penalty @ values, information + penalty
+    log_odds: np.ndarray
+    value: float
+    gradient: np.ndarray
+    information: np.ndarray
 
-    top, gradient, information = at(values)
+
+def _climb(likelihood: _Likelihood, penalty: np.ndarray, start: np.ndarray) -> _Curve:
+    """The best rising curve, by Newton's method."""
+
+    def evaluate(log_odds: np.ndarray) -> _Curve:
+        logl, gradient, information = likelihood(log_odds)
+        value = logl - log_odds @ penalty @ log_odds / 2
+        return _Curve(log_odds, value, gradient - penalty @ log_odds, information + penalty)
+
+    curve = evaluate(start)
     for _ in range(_NEWTON_STEPS):
-        step = _rising_optimum(values, gradient, information) - values
-        if gradient @ step < 1e-4:
+        step = _rising_optimum(curve.log_odds, curve.gradient, curve.information) - curve.log_odds
+        if curve.gradient @ step < 1e-4:
             break
-        while (new := at(values + step))[0] < top and np.abs(step).max() > 1e-9:
-            step /= 2
-        values = values + step
-        top, gradient, information = new
-    return values, top, information
+        curve = halve_until_above(curve.value, evaluate, curve.log_odds, step)
+    return curve
 
 
 def _rising_optimum(values: np.ndarray, gradient: np.ndarray, information: np.ndarray) -> np.ndarray:

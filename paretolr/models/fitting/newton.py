@@ -4,12 +4,14 @@ Each step maps a point to the next theta. The formulas are written with the info
 so a Newton step is θ + I⁻¹G.
 """
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from paretolr.models.fitting.likelihood import Point, gram, null_logl, solve
+from paretolr.models.fitting.step_halving import halve_until_above
 from paretolr.objectives.sample import Sample
 
 
@@ -99,11 +101,9 @@ def _safe_step(at: Point, noise: float) -> Point:
     bound = np.kron(np.eye(len(sample.counts) - 1), gram(sample.X, sample.weights / 2)) + sample.penalty.information
     options = [at, Point(sample, at.theta + solve(bound, at.gradient)), Point(sample, at.theta / 4)]
     step = newton_step(at) - at.theta
-    for halvings in range(40):
-        new = Point(sample, at.theta + step / 2**halvings)
-        if new.value > at.value + noise:
-            options.append(new)
-            break
+    halved = halve_until_above(at.value + noise, functools.partial(Point, sample), at.theta, step)
+    if halved.value > at.value + noise:
+        options.append(halved)
     return max(options, key=lambda point: point.value)
 
 
