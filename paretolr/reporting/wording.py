@@ -79,7 +79,8 @@ def _on_unseen_rows(content: ReportContent) -> str:
         assert scored.baseline is not None
         own = scored.scores(0)
         mle = dict(zip(("logl", "auc"), scores_on(scored.observations, scored.baseline), strict=True))
-        where = f"On the {'training' if scored.is_training else 'test'} table's {counted(scored.observations.weights.sum(), 'case')}"
+        size = counted(scored.observations.weights.sum(), "case")
+        where = f"On the {'training' if scored.is_training else 'test'} table's {size}"
     else:
         own, mle = (content.comparison.loc[name].to_dict() for name in (content.chosen, MLE))
         where = "On unseen rows, by cross-validation,"
