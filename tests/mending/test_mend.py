@@ -3,30 +3,13 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.special import expit
 from sklearn.model_selection import KFold
 
 import paretolr as plr
 from paretolr.cli import main
 from paretolr.data.dataset import observations_of
 from paretolr.mending.faults import find_faults
-from tests.helpers import simulated, warnings_of
-
-
-def awkward(seed, rows=1500):
-    """A code, a log scale, a U, another unit and a straight column; and the true risks."""
-    rng = np.random.default_rng(seed)
-    z = rng.normal(size=(5, rows))
-    risks = expit(z[0] + z[1] + 0.6 * (z[2] ** 2 - 1) - z[3] + 0.5 * z[4] - 0.5)
-    columns = {
-        "age": np.where(rng.random(rows) < 0.03, 999, np.round(60 + 10 * z[0])),
-        "bili (mg/dl)": np.exp(1.3 * z[1]),
-        "pulse": 75 + 10 * z[2],
-        "height": (170 + 10 * z[3]) / np.where(rng.random(rows) < 0.05, 100, 1),
-        "straight": z[4],
-    }
-    return pd.DataFrame(columns).assign(y=(rng.random(rows) < risks).astype(int)), risks
-
+from tests.helpers import awkward, simulated, warnings_of
 
 TABLE, _ = awkward(0)
 DATA = plr.Dataset.from_frame(TABLE, "y")

@@ -8,7 +8,10 @@ import paretolr as plr
 from benchmarks.explaining import FAULTS, false_alarms, is_named_first
 from paretolr.cli import main
 from paretolr.plot.saving import new_figure
-from tests.mending.test_mend import DATA, TABLE
+from tests.helpers import awkward
+
+TABLE, _ = awkward(0)
+DATA = plr.Dataset.from_frame(TABLE, "y")
 
 
 @pytest.fixture(scope="module")
