@@ -1,6 +1,6 @@
 """explain: is the trade-off more than chance, and which columns cause it?"""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -62,24 +62,40 @@ def explain(
     seed = checked_seed(seed)
     runner = Runner(n_jobs, client, out, progress)
     with one_thread():
-        found = maximize_or_penalize(observations, 0)
-        findings = find_faults(observations, has_maximum=not found.sample.penalty)
-    warn(*found.notes)
-    seeds = np.random.SeedSequence([seed, 2]).generate_state(draws + 1).tolist()
-    jobs: dict[str, tuple[Any, ...]] = {"observed": (seeds[0], False, None)}
-    jobs |= {f"draw-{k}": (seeds[k], True, None) for k in range(1, draws + 1)}
-    jobs |= {f"mended-{k}": (seeds[0], False, finding.choice) for k, finding in enumerate(findings)}
+        mle = maximize_or_penalize(observations, 0)
+        findings = find_faults(observations, has_maximum=not mle.sample.penalty)
+    warn(*mle.notes)
+
+    # A mended front takes the observed one's seed, so that the two differ by the mending alone.
+    observed_seed, *draw_seeds = np.random.SeedSequence([seed, 2]).generate_state(draws + 1).tolist()
+    jobs = {"observed": _Job(observed_seed)}
+    for number, draw_seed in enumerate(draw_seeds, 1):
+        jobs[f"draw-{number}"] = _Job(draw_seed, redraw=True)
+    for number, finding in enumerate(findings):
+        jobs[f"mended-{number}"] = _Job(observed_seed, mending=finding.choice)
+
     identity = {"data": observations.fingerprint, "seed": seed, "findings": [finding.term for finding in findings]}
-    shared = (observations.for_workers(with_predictors=bool(findings)), found.sample, found.theta)
-    observed, *others = runner.map("explain", identity, _front, HeightsRecord, shared, jobs)
-    return Explanation(Diagnosis(found, observed, others[:draws], findings, others[draws:]))
+    shared = (observations.for_workers(with_predictors=bool(findings)), mle.sample, mle.theta)
+    observed, *others = runner.map("explain", identity, _search_front, HeightsRecord, shared, jobs)
+    return Explanation(Diagnosis(mle, observed, draws=others[:draws], findings=findings, mended=others[draws:]))
 
 
-def _front(
-    shared: tuple[Observations, Sample, np.ndarray], seed: int, redraw: bool, mended: Choice | None
+class _Job(NamedTuple):
+    """One front to search: that of the data as they are, with outcomes drawn afresh, or with one column mended."""
+
+    seed: int
+    redraw: bool = False
+    mending: Choice | None = None
+
+
+def _search_front(
+    shared: tuple[Observations, Sample, np.ndarray], seed: int, redraw: bool, mending: Choice | None
 ) -> HeightsRecord:
     observations, sample, theta = shared
     budget = search_budget(sample)
-    if mended:
-        return heights(Sample.of(reshaped(observations, [mended])[0], sample.penalty.l2), None, budget, seed)
-    return heights(redrawn(sample, theta, seed) if redraw else sample, theta, budget, seed)
+    if mending:
+        mended, _ = reshaped(observations, [mending])
+        return heights(Sample.of(mended, sample.penalty.l2), None, budget, seed)
+    if redraw:
+        sample = redrawn(sample, theta, seed)
+    return heights(sample, theta, budget, seed)

@@ -16,35 +16,53 @@ from paretolr.mending.reshaping import reshaped
 from paretolr.models.fitting.maximum import Maximum, maximize_or_penalize
 from paretolr.studies.explaining.chance import HeightsRecord
 
-_BEYOND_CHANCE = 0.05
-_BAND = 0.95
+_SIGNIFICANCE = 0.05
+_BAND_QUANTILE = 0.95
 _COLUMNS = ["column", "finding", "remedy", "rows", "logl_gain", "front_removed", "term"]
 
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
+    """What `explain` found."""
+
     mle: Maximum
     observed: HeightsRecord
-    draws: Sequence[HeightsRecord]
+    draws: Sequence[HeightsRecord]  # the fronts of outcomes drawn from the MLE's risks
     findings: Sequence[Finding]
     mended: Sequence[HeightsRecord]  # the front once each finding alone is mended
 
     @functools.cached_property
     def suspects(self) -> dict[str, str]:
-        """Likely missing codes that no finding already names."""
-        named = {f.column for f in self.findings if f.choice.shape.special and f.choice.shape.special.codes}
-        return {name: text for name, text in suspect_values(self.mle.observations).items() if name not in named}
+        """Likely missing codes that no finding already names, by column."""
+        suspects = suspect_values(self.mle.observations)
+        for finding in self.findings:
+            special = finding.choice.shape.special
+            if special and special.codes:
+                suspects.pop(finding.column, None)
+        return suspects
 
     def band(self, losses: np.ndarray) -> np.ndarray:
         """The gain in AUC that chance stays under, at each loss of logL."""
-        return np.quantile([draw.at(losses) for draw in self.draws], _BAND, axis=0, method="higher")
+        gains = [draw.gain_within(losses) for draw in self.draws]
+        return np.quantile(gains, _BAND_QUANTILE, axis=0, method="higher")
+
+    def front_removed(self, mended: HeightsRecord) -> float:
+        """The share of the observed front's height that a mended front has lost."""
+        if not self.observed.height:
+            return 0.0
+        return max(1 - mended.height / self.observed.height, 0.0)
 
     def profile(self, finding: Finding) -> pd.DataFrame:
+        """The event rate along the column at fault, with the risks of the model before and after mending it."""
         observations = self.mle.observations
         with one_thread():
-            mended = maximize_or_penalize(reshaped(observations, [finding.choice])[0], self.mle.sample.penalty.l2)
-        plain, better = (expit(fit.observations.X @ fit.sample.to_user(fit.theta)) for fit in (self.mle, mended))
-        return risk_profile(finding, observations, plain, better)
+            mended, _ = reshaped(observations, [finding.choice])
+            mended_fit = maximize_or_penalize(mended, self.mle.sample.penalty.l2)
+        return risk_profile(finding, observations, _fitted_risks(self.mle), _fitted_risks(mended_fit))
+
+
+def _fitted_risks(fit: Maximum) -> np.ndarray:
+    return expit(fit.observations.X @ fit.sample.to_user(fit.theta))
 
 
 class Explanation(Displayed):
@@ -62,13 +80,15 @@ class Explanation(Displayed):
     @property
     def p_value(self) -> float:
         """The chance of so tall a front if the logistic model were true."""
-        observed, draws = self._diagnosis.observed, self._diagnosis.draws
-        return (1 + sum(draw.height >= observed.height for draw in draws)) / (1 + len(draws))
+        diagnosis = self._diagnosis
+        n_as_tall = sum(draw.height >= diagnosis.observed.height for draw in diagnosis.draws)
+        # A Monte Carlo test counts the observed front among the draws, so that p is never zero.
+        return (1 + n_as_tall) / (1 + len(diagnosis.draws))
 
     @property
     def beyond_chance(self) -> bool:
         """Whether `p_value` is at most 0.05."""
-        return self.p_value <= _BEYOND_CHANCE
+        return self.p_value <= _SIGNIFICANCE
 
     @property
     def verdict(self) -> str:
@@ -83,8 +103,9 @@ class Explanation(Displayed):
         if diagnosis.findings:
             first = diagnosis.findings[0]
             return f"{height} The column most at fault is {first.column}: {first.text}. mend treats such columns."
-        cause = ", so look for an interaction, or a missing predictor" * self.beyond_chance
-        return f"{height} No single column is at fault{cause}."
+        if self.beyond_chance:
+            return f"{height} No single column is at fault, so look for an interaction, or a missing predictor."
+        return f"{height} No single column is at fault."
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each column at fault, strongest first.
@@ -98,19 +119,18 @@ class Explanation(Displayed):
             column is at fault.
         """
         diagnosis = self._diagnosis
-        height = diagnosis.observed.height
-        rows = [
-            (
-                f.column,
-                f.text,
-                f.remedy,
-                len(f.rows),
-                f.logl_gain,
-                max(1 - after.height / height, 0.0) if height else 0.0,
-                f.term,
-            )
-            for f, after in zip(diagnosis.findings, diagnosis.mended, strict=True)
-        ]
+        rows = []
+        for finding, mended in zip(diagnosis.findings, diagnosis.mended, strict=True):
+            row = {
+                "column": finding.column,
+                "finding": finding.text,
+                "remedy": finding.remedy,
+                "rows": len(finding.rows),
+                "logl_gain": finding.logl_gain,
+                "front_removed": diagnosis.front_removed(mended),
+                "term": finding.term,
+            }
+            rows.append(row)
         return pd.DataFrame(rows, columns=_COLUMNS)
 
     def rows(self, column: str) -> pd.DataFrame:
@@ -127,8 +147,9 @@ class Explanation(Displayed):
             As the table has them, under its index or the file's line numbers.
         """
         findings = {finding.column: finding for finding in self._diagnosis.findings}
-        rows = findings[check_choice("column at fault", column, findings)].rows
-        return self._diagnosis.mle.observations.table.labelled().iloc[rows]
+        check_choice("column at fault", column, findings)
+        table = self._diagnosis.mle.observations.table
+        return table.labelled().iloc[findings[column].rows]
 
     def summary(self) -> Summary:
         """The test against chance, and the findings with their remedies.
