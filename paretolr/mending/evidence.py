@@ -103,7 +103,7 @@ def _small_fit(terms: np.ndarray, counts: np.ndarray, ridges: np.ndarray, theta:
             v = u * u
             series = 1 + v * (1 / 3 + v * (1 / 5 + v * (1 / 7 + v * (1 / 9 + v * (1 / 11 + v * (1 / 13 + v / 15))))))
             value -= 2 * u * series * weights[i] + abs(eta[i]) * (counts[0, i] if eta[i] > 0 else counts[1, i])
-        if value < best:  # the step passed the top
+        if value < best:  # the step passed the top; a compiled loop cannot call step_halving.py
             step /= 2
             theta -= step
             continue

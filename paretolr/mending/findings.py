@@ -79,12 +79,15 @@ class Finding:
 
 def _about_special(column: Column, special: SpecialValues) -> str:
     count = len(column.special_rows(special))
-    held = f"{counted(count, 'row')} hold{'s' * (count == 1)} {special.in_words()}"
+    verb = "holds" if count == 1 else "hold"
+    held = f"{counted(count, 'row')} {verb} {special.in_words()}"
     if special.kind == "unit":
         size = f"{spelt(special.factor)} times" if special.factor >= 1 else f"1/{spelt(rounded(1 / special.factor))} of"
         return f"{held}, about {size} the rest; probably another unit"
     if not is_likely_missing(column, special):
-        return f"{held}, {'far from the rest, ' * (special.kind != 'spike')}with a risk of their own"
+        if special.kind == "spike":
+            return f"{held}, with a risk of their own"
+        return f"{held}, far from the rest, with a risk of their own"
     if special.codes == (0,):
         return f"{held}, apart from the rest; probably a missing code, unless 0 can really occur"
     return f"{held}, {'unlike' if special.kind == 'spike' else 'far from'} the rest; probably a missing code"

@@ -125,7 +125,8 @@ def treatment(choice: Choice) -> Treatment:
             if special.kind == "unit"
             else f"are read as {special.stand_in:.6g}"
         )
-        fate += ", the value of nearest risk" * shape.is_marked
+        if shape.is_marked:
+            fate += ", the value of nearest risk"
         steps.append(f"the {column.rows_with(special)} {'get an effect of their own' if choice.marks else fate}")
     if shape.is_capped:
         steps.append(f"held between {spelt(shape.low)} and {spelt(shape.high)}")
