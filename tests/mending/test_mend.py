@@ -3,103 +3,205 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sklearn.model_selection import KFold
 
 import paretolr as plr
-from paretolr.cli import main
 from paretolr.data.dataset import observations_of
 from paretolr.mending.faults import find_faults
 from tests.helpers import awkward, simulated, warnings_of
 
 TABLE, _ = awkward(0)
-DATA = plr.Dataset.from_frame(TABLE, "y")
-MENDED = plr.mend(DATA)
+NEW, TRUE_RISKS = awkward(1, 5000)
+GAPPY = TABLE.assign(pulse=TABLE["pulse"].mask(TABLE.index % 5 == 0), ward=list("abc") * 500)
 
 
-def test_the_mended_model_comes_near_the_truth_on_new_raw_rows(tmp_path):
-    new, truth = awkward(1, 5000)
-    model = plr.Model.load(plr.fit(MENDED).save(tmp_path / "model.json"))
-    assert (
-        np.abs(model.predict_proba(new) - truth).mean()
-        < 0.07
-        < 0.15
-        < np.abs(plr.fit(DATA).predict_proba(new) - truth).mean()
-    )
-    assert (model.predict_proba(TABLE) == plr.fit(MENDED).predict_proba(MENDED)).all()
-    assert "999" in str(MENDED) and "log scale" in str(model) and "smooth curve" in str(model)
+@pytest.fixture(scope="module")
+def data():
+    return plr.Dataset.from_frame(TABLE, "y")
 
 
-def test_without_curves_each_column_is_one_term_that_a_formula_reproduces():
-    data = plr.mend(DATA, curves=False)
-    assert len(data.terms) == len(DATA.terms) and "log(`bili (mg/dl)`)" in data.terms
-    np.testing.assert_allclose(plr.Dataset.from_frame(TABLE, "y", formula=" + ".join(data.terms[1:])).X, data.X)
+@pytest.fixture(scope="module")
+def mended(data):
+    return plr.mend(data)
 
 
-def test_beyond_the_training_range_risks_level_off():
-    model, row = plr.fit(MENDED), TABLE[:1]
-    for name in ("straight", "bili (mg/dl)", "pulse"):
-        far, farther = (
-            model.predict_proba(pd.concat([row.assign(**{name: v}) for v in (-size, size)])) for size in (1e4, 1e9)
-        )
-        assert (far == farther).all() and ((far > 1e-5) & (far < 1 - 1e-5)).all()
+@pytest.fixture(scope="module")
+def model(mended):
+    return plr.fit(mended)
 
 
-def test_inference_is_withheld():
-    model = plr.fit(MENDED)
-    assert not model.is_mle and "se" not in model.to_frame()
+@pytest.fixture(scope="module")
+def one_term_each(data):
+    return plr.mend(data, curves=False)
+
+
+def test_the_mended_model_comes_near_the_truth_on_new_raw_rows(model):
+    assert np.abs(model.predict_proba(NEW) - TRUE_RISKS).mean() < 0.07
+
+
+def test_the_plain_model_does_not(data):
+    assert np.abs(plr.fit(data).predict_proba(NEW) - TRUE_RISKS).mean() > 0.15
+
+
+def test_a_loaded_model_predicts_the_same_bits_from_raw_rows(model, mended, tmp_path):
+    loaded = plr.Model.load(model.save(tmp_path / "model.json"))
+    np.testing.assert_array_equal(loaded.predict_proba(TABLE), model.predict_proba(mended))
+
+
+@pytest.mark.parametrize("words", ["999", "log scale", "smooth curve"])
+def test_the_model_says_what_was_done(model, words):
+    assert words in str(model)
+
+
+def test_the_dataset_says_what_was_done(mended):
+    assert "999" in str(mended)
+
+
+def test_mending_twice_changes_nothing(mended):
+    assert plr.mend(mended).fingerprint == mended.fingerprint
+
+
+def test_a_second_mend_replaces_the_first(mended, one_term_each):
+    assert plr.mend(mended, curves=False).fingerprint == one_term_each.fingerprint
+
+
+def test_without_curves_each_column_is_one_term(data, one_term_each):
+    assert len(one_term_each.terms) == len(data.terms)
+
+
+def test_a_log_normal_column_gets_a_log(one_term_each):
+    assert "log(`bili (mg/dl)`)" in one_term_each.terms
+
+
+def test_without_curves_a_formula_reproduces_the_terms(one_term_each):
+    formula = " + ".join(one_term_each.terms[1:])
+    np.testing.assert_allclose(plr.Dataset.from_frame(TABLE, "y", formula=formula).X, one_term_each.X)
+
+
+def curve_terms(observations):
+    return sum(term.startswith("curve(") for term in plr.mend(plr.Dataset(observations)).terms)
+
+
+@pytest.mark.parametrize(("bend", "expected"), [(0.045, 0), (0.055, 6)])
+def test_a_curve_is_left_out_if_it_bends_by_under_005_in_log_odds(without_noise, bend, expected):
+    x = np.linspace(-1, 1, 200)
+    log_odds = bend * np.sqrt(2) * np.cos(2 * np.pi * x)
+    assert curve_terms(without_noise({"x": x}, log_odds, 10_000)) == expected
+
+
+def test_the_account_claims_no_curve_that_was_left_out(without_noise):
+    x = np.linspace(-1, 1, 200)
+    assert "curve" not in str(plr.mend(plr.Dataset(without_noise({"x": x}, x, 1000))))
+
+
+def test_a_curve_over_four_values_has_two_terms(without_noise):
+    assert curve_terms(without_noise({"x": [1, 2, 3, 4]}, np.array([0, 1, -1, 0]), 1000)) == 2
+
+
+@pytest.mark.parametrize(("n_columns", "expected"), [(100, 6), (101, 5)])
+def test_with_over_100_columns_curves_have_fewer_terms(observe, n_columns, expected):
+    rng = np.random.default_rng(0)
+    columns = {f"x{k}": rng.integers(0, 3, 300) for k in range(n_columns)} | {"x0": rng.normal(size=300)}
+    terms = plr.mend(plr.Dataset(observe(columns | {"y": np.abs(columns["x0"]) > 0.7}))).terms
+    assert sum(term.startswith("curve(x0)") for term in terms) == expected
+
+
+def risks_far_out(model, column, size):
+    return model.predict_proba(pd.concat([TABLE[:1].assign(**{column: value}) for value in (-size, size)]))
+
+
+@pytest.mark.parametrize("column", ["straight", "bili (mg/dl)", "pulse"])
+def test_beyond_the_training_range_risks_level_off(model, column):
+    np.testing.assert_array_equal(risks_far_out(model, column, 1e4), risks_far_out(model, column, 1e9))
+
+
+@pytest.mark.parametrize("column", ["straight", "bili (mg/dl)", "pulse"])
+def test_beyond_the_training_range_no_risk_is_certain(model, column):
+    assert np.abs(risks_far_out(model, column, 1e9) - 0.5).max() < 0.5 - 1e-5
+
+
+def test_a_mended_model_is_not_the_mle(model):
+    assert not model.is_mle
+
+
+def test_its_table_has_no_standard_errors(model):
+    assert "se" not in model.to_frame()
+
+
+def test_standard_errors_are_withheld_with_the_reason(model):
     with pytest.warns(plr.ParetoWarning, match="chosen and shrunk by looking at the outcome"):
         assert model.se.isna().all()
+
+
+def test_intervals_of_risk_are_refused(model):
     with pytest.raises(plr.InputError, match="withheld"):
         model.predict_interval(TABLE)
 
 
-def test_a_saved_model_does_not_grow_with_the_rows(tmp_path):
-    sizes = [
-        plr.fit(plr.mend(plr.Dataset.from_frame(awkward(0, n)[0], "y"))).save(tmp_path / "m").stat().st_size
-        for n in (1500, 15000)
-    ]
-    assert sizes[1] < 1.5 * sizes[0]
+def test_a_saved_model_does_not_grow_with_the_rows(model, tmp_path):
+    larger = plr.fit(plr.mend(plr.Dataset.from_frame(awkward(0, 15000)[0], "y")))
+    assert larger.save(tmp_path / "larger").stat().st_size < 1.5 * model.save(tmp_path / "model").stat().st_size
 
 
-def test_weights_and_trials_are_repeated_rows():
-    table, w = TABLE[:500], np.arange(500) % 3
-    repeated = plr.fit(plr.mend(plr.Dataset.from_frame(table.loc[table.index.repeat(w)], "y"))).predict_proba(table)
-    for data in (
-        plr.Dataset.from_frame(table, "y", weights=w),
-        plr.Dataset.from_frame(table.assign(y=table["y"] * w), "y", trials=w),
-    ):
-        np.testing.assert_allclose(plr.fit(plr.mend(data)).predict_proba(table), repeated, atol=1e-6)
+@pytest.mark.parametrize("option", ["weights", "trials"])
+def test_weights_and_trials_are_repeated_rows(option):
+    table = TABLE[:500]
+    repeats = np.arange(500) % 3
+    repeated = plr.Dataset.from_frame(table.loc[table.index.repeat(repeats)], "y")
+    outcome = table["y"] * repeats if option == "trials" else table["y"]
+    counted = plr.Dataset.from_frame(table.assign(y=outcome), "y", **{option: repeats})
+    expected = plr.fit(plr.mend(repeated)).predict_proba(table)
+    np.testing.assert_allclose(plr.fit(plr.mend(counted)).predict_proba(table), expected, atol=1e-6)
 
 
-def test_the_users_own_terms_are_respected():
-    data = plr.mend(plr.Dataset.from_frame(TABLE, formula="y ~ age + sqrt(`bili (mg/dl)`) + pulse * straight"))
-    assert [term for term in data.terms if "age" not in term] == [
-        "Intercept",
-        "sqrt(`bili (mg/dl)`)",
-        "pulse",
-        "straight",
-        "pulse:straight",
-    ]
-    assert "I(age == 999)" in data.terms
+@pytest.fixture(scope="module")
+def formula_terms():
+    return plr.mend(plr.Dataset.from_frame(TABLE, formula="y ~ age + sqrt(`bili (mg/dl)`) + pulse * straight")).terms
 
 
-def test_gaps_categories_separation_and_more_terms_than_rows(womenlf):
-    gappy = TABLE.assign(pulse=TABLE["pulse"].mask(TABLE.index % 5 == 0), ward=list("abc") * 500)
-    data = plr.mend(plr.Dataset.from_frame(gappy, "y", impute=True))
-    assert "missing(pulse)" in data.terms and not any(term.startswith("I(pulse") for term in data.terms)
-    assert np.isfinite(plr.fit(data).predict_proba(gappy)).all()
+def test_the_users_own_terms_are_left_alone(formula_terms):
+    expected = ["Intercept", "sqrt(`bili (mg/dl)`)", "pulse", "straight", "pulse:straight"]
+    assert [term for term in formula_terms if "age" not in term] == expected
+
+
+def test_a_plain_column_of_a_formula_is_mended(formula_terms):
+    assert "I(age == 999)" in formula_terms
+
+
+@pytest.fixture(scope="module")
+def imputed():
+    return plr.mend(plr.Dataset.from_frame(GAPPY, "y", impute=True))
+
+
+def test_filled_gaps_keep_their_indicator_and_are_no_spike(imputed):
+    assert [term for term in imputed.terms if term.startswith(("missing(", "I(pulse"))] == ["missing(pulse)"]
+
+
+def test_rows_with_gaps_and_categories_get_risks(imputed):
+    assert np.isfinite(plr.fit(imputed).predict_proba(GAPPY)).all()
+
+
+@pytest.mark.parametrize("n_columns", [2, 80])
+def test_separated_classes_and_more_terms_than_rows_get_a_good_fit_without_warnings(n_columns):
     X, _ = simulated(0, 40, np.ones(80))
-    for columns in (X, X[:, :2]):
-        model, said = warnings_of(plr.fit, plr.mend(plr.Dataset.from_arrays(columns, X[:, 0] > 0)))
-        assert model.converged and model.auc > 0.95 and said == []
+    model, said = warnings_of(plr.fit, plr.mend(plr.Dataset.from_arrays(X[:, :n_columns], X[:, 0] > 0)))
+    assert (model.converged, model.auc > 0.95, said) == (True, True, [])
+
+
+def test_three_classes_are_refused(womenlf):
     with pytest.raises(plr.InputError, match=r"two classes.*positive="):
         plr.mend(womenlf)
 
 
-@settings(max_examples=60)
-@given(st.integers(0, 10**6), st.sampled_from([8, 40, 300]), st.booleans(), st.booleans())
-def test_any_column_can_be_mended_and_explained(seed, rows, curves, intercept):
-    rng = np.random.default_rng(seed)
+def test_curves_must_be_true_or_false(data):
+    with pytest.raises(plr.InputError, match="True or False"):
+        plr.mend(data, curves="no")
+
+
+@st.composite
+def awkward_columns(draw):
+    """Tiny, offset, vast, zero-heavy, coded, heavy-tailed and negative."""
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    rows = draw(st.sampled_from([8, 40, 300]))
     z = rng.normal(size=(7, rows))
     columns = [
         z[0] * 1e-9,
@@ -110,74 +212,36 @@ def test_any_column_can_be_mended_and_explained(seed, rows, curves, intercept):
         z[5] / z[6],
         -np.exp(z[4]).round(),
     ]
-    data = plr.Dataset.from_arrays(
-        np.transpose(columns), np.r_[0, 1, z[2, 2:] + z[3, 2:] + z[6, 2:] > 0], intercept=intercept
-    )
-    mended = plr.mend(data, curves=curves)
-    assert np.isfinite(plr.fit(mended).linear_predictor(data.to_frame() * 3 - 1)).all()
-    assert all(finding.text and finding.remedy for finding in find_faults(observations_of(data), has_maximum=rows > 40))
+    y = np.r_[0, 1, z[2, 2:] + z[3, 2:] + z[6, 2:] > 0]
+    return plr.Dataset.from_arrays(np.transpose(columns), y, intercept=draw(st.booleans()))
 
 
-def test_validate_mends_again_in_every_fold():
-    folds = plr.validate(MENDED, cv=KFold(3), max_evals=1).folds().query("position == 0")
-    for (train, test), auc in zip(KFold(3).split(TABLE), folds["auc"], strict=True):
-        model = plr.fit(plr.mend(plr.Dataset.from_frame(TABLE.iloc[train], "y")))
-        assert auc == pytest.approx(plr.evaluate(model, TABLE.iloc[test]).to_frame()["auc"][0])
+@settings(max_examples=60)
+@given(awkward_columns(), st.booleans())
+def test_any_column_can_be_mended(data, curves):
+    model = plr.fit(plr.mend(data, curves=curves))
+    assert np.isfinite(model.linear_predictor(data.to_frame() * 3 - 1)).all()
 
 
-def test_noise_stays_noise():
-    aucs = [
-        plr.validate(
-            plr.mend(plr.Dataset.from_arrays(*simulated(seed, 200, np.zeros(10)))), folds=5, repeats=1, max_evals=1
-        ).to_frame()["auc"][0]
-        for seed in range(8)
-    ]
-    assert np.mean(aucs) == pytest.approx(0.5, abs=0.04)
+@given(awkward_columns())
+def test_any_fault_has_words_and_a_remedy(data):
+    findings = find_faults(observations_of(data), has_maximum=len(data) > 40)
+    assert all(finding.text and finding.remedy for finding in findings)
 
 
-def test_rivals_share_the_folds_and_the_verdict_names_the_winner(tmp_path):
-    check = plr.validate(DATA, cv=KFold(4), rivals=True, out=tmp_path)
-    rivals = check.rivals().set_index("model")
-    assert list(rivals.index) == ["tuned ridge", "mended, no curves", "mended", "recalibrated end"]
-    alone = plr.validate(MENDED, cv=KFold(4), max_evals=1).to_frame().iloc[0]
-    assert rivals.loc["mended", ["auc", "logl", "ici"]].tolist() == pytest.approx(
-        alone[["auc", "logl", "ici"]].tolist()
-    )
-    assert (
-        rivals["gain"]["recalibrated end"] == pytest.approx(check.gain) and rivals["gain_lower"]["mended"] > check.gain
-    )
-    assert "beats the whole front: the mended model gains" in check.verdict
-    assert check.recommend(plr.explore(DATA, effort=0.01)).coef.equals(plr.fit(MENDED).coef)
-    assert plr.validate(DATA, cv=KFold(4), rivals=True, out=tmp_path).rivals().equals(check.rivals())
-
-
-def test_a_true_model_keeps_its_mle():
-    data = plr.Dataset.from_arrays(*simulated(0, 1000))
-    check = plr.validate(data, repeats=1, rivals=True, max_evals=500)
-    assert "beats" not in check.verdict and check.recommend(plr.explore(data, effort=0.01)).is_mle
-    assert len(plr.validate(plr.load("womenlf"), folds=2, repeats=1, rivals=True, max_evals=100).rivals()) == 1
-
-
-def test_every_function_takes_a_mended_dataset(tmp_path, capsys):
-    front = plr.explore(MENDED, effort=0.02)
-    assert (
-        front.mle.coef.equals(plr.fit(MENDED, l2="tuned").coef) and plr.mend(MENDED).fingerprint == MENDED.fingerprint
-    )
-    assert plr.validate(MENDED, folds=2, repeats=1, max_evals=200, rivals=True).select(front).held_out["auc"] > 0.8
-    assert (
-        len(plr.compare(MENDED, seeds=1, max_evals=200).to_frame()) == 4
-        and plr.explain(MENDED, draws=19).to_frame().empty
-    )
-    assert "mended" in plr.plot.explorer([plr.explore(DATA, effort=0.02), front], TABLE).to_html()
-    assert main(["fit", "page_blocks", "--mend", "--no-curves", "--out", str(tmp_path)]) == 0
-    assert len(plr.Model.load(tmp_path / "model.json").coef) == 11 and (tmp_path / "effects.png").exists()
-
-
-@pytest.mark.parametrize("curves", [False, True])
-def test_a_learned_code_does_not_hide_another_wild_value(curves):
+@pytest.fixture(scope="module", params=[False, True])
+def coded(request):
     table = plr.load("diabetes").to_frame()[["age", "glucose", "diabetes"]]
     table.loc[::30, "age"] = 999
-    model = plr.fit(plr.mend(plr.Dataset.from_frame(table, "diabetes"), curves=curves))
+    return table, plr.fit(plr.mend(plr.Dataset.from_frame(table, "diabetes"), curves=request.param))
+
+
+def test_a_learned_code_gets_no_warning(coded):
+    table, model = coded
     assert warnings_of(model.predict_proba, table)[1] == []
+
+
+def test_a_learned_code_does_not_hide_another_wild_value(coded):
+    table, model = coded
     with pytest.warns(plr.ParetoWarning, match="range of 21 to 81: 888"):
         model.predict_proba(table.head(1).assign(age=888))

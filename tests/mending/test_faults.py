@@ -1,0 +1,89 @@
+"""Without noise a gain in logL grows in proportion to the trials, so it can be put on either side of a threshold."""
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from scipy.special import expit
+from scipy.stats import chi2, norm
+
+from benchmarks.explaining import FAULTS, false_alarms, is_named_first
+from paretolr.mending.faults import find_faults
+
+GRID = np.linspace(1, 100, 100)
+SKEWED = np.exp(np.linspace(-3, 3, 100))
+SPIKED = np.r_[GRID, [50] * 10]
+RANKS = (np.arange(100) + 0.5) / 100
+# Each kind of fault: the column, the terms of the truth, its log odds, and the gain that chance allows at a level.
+KINDS = {
+    "scale": (SKEWED, [np.log(SKEWED)], np.log(SKEWED) / 5, lambda level: norm.isf(0.6 * level) ** 2 / 2),
+    "cap": (GRID, [GRID.clip(5, 95)], GRID.clip(5, 95) / 50 - 1, lambda level: norm.isf(0.2 * level) ** 2 / 2),
+    "spike": (SPIKED, [SPIKED, SPIKED == 50], (SPIKED == 50) * 0.5, lambda level: chi2.isf(0.2 * level, 1) / 2),
+    "curve": (
+        GRID,
+        [GRID, np.cos(4 * np.pi * RANKS)],
+        np.cos(4 * np.pi * RANKS) / 3,
+        lambda level: chi2.isf(0.2 * level, 4) / 2,
+    ),
+}
+
+
+def logl_of_one_trial(terms, log_odds):
+    X = sm.add_constant(np.transpose(terms).astype(float))
+    risks = expit(log_odds)
+    fitted = sm.GLM(risks, X, sm.families.Binomial()).fit().fittedvalues
+    return risks @ np.log(fitted) + (1 - risks) @ np.log1p(-fitted)
+
+
+def blamed(observations, has_maximum=True):
+    return [finding.column for finding in find_faults(observations, has_maximum)]
+
+
+@pytest.mark.filterwarnings("ignore:Perfect separation")
+@pytest.mark.parametrize(("share", "expected"), [(0.96, []), (1.04, ["x"])])
+@pytest.mark.parametrize("n_columns", [1, 2])
+@pytest.mark.parametrize("kind", KINDS)
+def test_5_percent_of_false_blame_is_shared_among_columns_and_kinds(without_noise, kind, n_columns, share, expected):
+    x, terms, log_odds, threshold = KINDS[kind]
+    gain = logl_of_one_trial(terms, log_odds) - logl_of_one_trial([x], log_odds)
+    trials = share * threshold(0.05 / n_columns) / gain
+    columns = {"x": np.tile(x, 3), "idle": np.repeat([0, 1, 2], len(x))}
+    columns = dict(list(columns.items())[:n_columns])
+    assert blamed(without_noise(columns, np.tile(log_odds, 3), trials / 3)) == expected
+
+
+@pytest.mark.parametrize(("value", "expected"), [(999, ["x"]), (950, [])])
+def test_a_plain_code_is_at_fault_however_little_it_harms(without_noise, value, expected):
+    x = np.r_[GRID, [value] * 4]
+    assert blamed(without_noise({"x": x}, np.r_[GRID / 200, [0.25] * 4], 1)) == expected
+
+
+def test_a_column_that_only_stands_in_for_a_bad_neighbour_is_not_blamed(without_noise):
+    neighbour = np.log(SKEWED) + np.random.default_rng(0).uniform(-1, 1, 100)
+    assert blamed(without_noise({"neighbour": neighbour, "x": SKEWED}, np.log(SKEWED), 200)) == ["x"]
+
+
+def test_faults_come_strongest_first(without_noise):
+    other = np.random.default_rng(0).permutation(SKEWED)
+    log_odds = 0.4 * np.log(other) + np.log(SKEWED)
+    assert blamed(without_noise({"weak": other, "strong": SKEWED}, log_odds, 30)) == ["strong", "weak"]
+
+
+def test_a_remedy_carries_no_idle_part(without_noise):
+    x = np.r_[GRID, [999] * 10]
+    (finding,) = find_faults(without_noise({"x": x}, np.r_[GRID / 25 - 2, [0] * 10], 20), True)
+    assert finding.term == "where(x == 999, 50, x) + I(x == 999)"
+
+
+def test_a_curve_is_tried_beside_a_code(without_noise):
+    x = np.r_[GRID, [999] * 10]
+    (finding,) = find_faults(without_noise({"x": x}, np.r_[np.cos(2 * np.pi * RANKS), [-2] * 10], 50), True)
+    assert finding.term == "where(x == 999, 50, x) + I(x == 999) + curve(where(x == 999, 50, x), 4)"
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_spoilt_column_comes_first(fault):
+    assert is_named_first(0, 4000, fault)
+
+
+def test_a_true_model_is_seldom_accused():
+    assert np.sum([false_alarms(2 * seed, "skewed") for seed in range(8)], axis=0).max() <= 1
