@@ -50,4 +50,4 @@ def test_example(name, tmp_path, monkeypatch):
     names = {"plr": plr, "np": np, "pd": pd}
     example = doctest.DocTestParser().get_doctest(DOCUMENTED[name].__doc__, names, name, None, None)
     result = doctest.DocTestRunner().run(example)
-    assert result.attempted and not result.failed
+    assert (result.attempted > 0, result.failed) == (True, 0)

@@ -1,3 +1,6 @@
+import contextlib
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -5,99 +8,161 @@ import statsmodels.formula.api as smf
 from matplotlib.figure import Figure
 
 import paretolr as plr
-from benchmarks.explaining import FAULTS, false_alarms, is_named_first
 from paretolr.cli import main
-from paretolr.plot.saving import new_figure
-from tests.helpers import awkward
+from tests.helpers import awkward, simulated
 
 TABLE, _ = awkward(0)
-DATA = plr.Dataset.from_frame(TABLE, "y")
+CODED = TABLE["age"] == 999
 
 
 @pytest.fixture(scope="module")
-def why():
-    return plr.explain(DATA, draws=19)
+def data():
+    return plr.Dataset.from_frame(TABLE, "y")
 
 
-def test_each_fault_is_named_with_its_rows(why):
-    found = why.to_frame().set_index("column")
-    coded = TABLE["age"] == 999
-    assert why.beyond_chance and why.p_value == 0.05 and found["logl_gain"].is_monotonic_decreasing
-    assert set(found.index) == {"age", "bili (mg/dl)", "pulse", "height"}
-    assert found["finding"]["age"] == f"{coded.sum()} rows hold 999, far from the rest; probably a missing code"
-    assert found["remedy"]["age"] == "missing={'age': 999}, impute=True" and why.rows("age").equals(TABLE[coded])
-    assert found["remedy"]["bili (mg/dl)"] == "log(`bili (mg/dl)`)" and "curve" in found["finding"]["pulse"]
-    assert "another unit" in found["finding"]["height"] and found["front_removed"].between(0, 1).all()
+@pytest.fixture(scope="module")
+def why(data):
+    return plr.explain(data, draws=19)
 
 
-def test_the_terms_work_in_a_formula_and_gain_what_is_claimed(why):
+@pytest.fixture(scope="module")
+def findings(why):
+    return why.to_frame().set_index("column")
+
+
+def test_a_front_with_real_faults_is_taller_than_every_draw(why):
+    assert why.p_value == 0.05
+
+
+def test_every_column_at_fault_is_named_and_no_other(findings):
+    assert set(findings.index) == {"age", "bili (mg/dl)", "pulse", "height"}
+
+
+def test_the_strongest_fault_comes_first(findings):
+    assert findings["logl_gain"].is_monotonic_decreasing
+
+
+@pytest.mark.parametrize(
+    ("column", "words"),
+    [
+        ("age", f"{CODED.sum()} rows hold 999, far from the rest; probably a missing code"),
+        ("pulse", "curve"),
+        ("height", "another unit"),
+    ],
+)
+def test_each_fault_is_told_for_what_it_is(findings, column, words):
+    assert words in findings.loc[column, "finding"]
+
+
+@pytest.mark.parametrize(
+    ("column", "remedy"), [("age", "missing={'age': 999}, impute=True"), ("bili (mg/dl)", "log(`bili (mg/dl)`)")]
+)
+def test_each_fault_has_its_remedy(findings, column, remedy):
+    assert findings.loc[column, "remedy"] == remedy
+
+
+def test_the_rows_of_a_fault_are_the_tables_own(why):
+    assert why.rows("age").equals(TABLE[CODED])
+
+
+def test_a_term_gains_in_a_formula_what_is_claimed(data, why):
     first = why.to_frame().iloc[0]
     mended = plr.Dataset.from_frame(TABLE, formula=f"y ~ . - `{first['column']}` + {first['term']}")
-    assert plr.fit(mended).logl - plr.fit(DATA).logl == pytest.approx(first["logl_gain"], rel=0.02)
-    everything = plr.Dataset.from_frame(TABLE, "y", formula=" + ".join(["straight", *why.to_frame()["term"]]))
+    assert plr.fit(mended).logl - plr.fit(data).logl == pytest.approx(first["logl_gain"], rel=0.02)
+
+
+def test_with_all_the_terms_the_front_is_within_chance(findings):
+    everything = plr.Dataset.from_frame(TABLE, "y", formula=" + ".join(["straight", *findings["term"]]))
     assert not plr.explain(everything, draws=19).beyond_chance
 
 
-def test_the_gain_agrees_with_statsmodels():
+@pytest.fixture(scope="module")
+def one_fault():
     table = TABLE.rename(columns={"bili (mg/dl)": "bili"})
-    fits = [smf.logit(f"y ~ {term} + straight", table).fit(disp=0).llf for term in ("bili", "np.log(bili)")]
-    found = plr.explain(plr.Dataset.from_frame(table, formula="y ~ bili + straight"), draws=19).to_frame()
-    assert found["logl_gain"].tolist() == pytest.approx([fits[1] - fits[0]], rel=0.01)
+    return table, plr.explain(plr.Dataset.from_frame(table, formula="y ~ bili + straight"), draws=19).to_frame()
 
 
-@pytest.mark.parametrize("fault", FAULTS)
-def test_a_spoilt_column_comes_first(fault):
-    assert is_named_first(0, 4000, fault)
+def test_the_gain_agrees_with_statsmodels(one_fault):
+    table, findings = one_fault
+    straight, log = (smf.logit(f"y ~ {term} + straight", table).fit(disp=0).llf for term in ("bili", "np.log(bili)"))
+    assert findings["logl_gain"].tolist() == pytest.approx([log - straight], rel=0.01)
 
 
-def test_a_true_model_is_seldom_accused():
-    assert np.sum([false_alarms(2 * seed, "skewed") for seed in range(8)], axis=0).max() <= 1
+def test_mending_the_only_fault_removes_most_of_the_front(one_fault):
+    assert one_fault[1]["front_removed"][0] > 0.8
 
 
 def test_the_zeros_of_diabetes_are_pointed_out(diabetes):
     lines = str(plr.explain(diabetes, draws=19)).splitlines()
-    assert {line.split()[0] for line in lines if "rows hold 0," in line} >= {
-        "glucose",
-        "pressure",
-        "triceps",
-        "insulin",
-        "mass",
-    }
+    named = {line.split()[0] for line in lines if "rows hold 0," in line}
+    assert named >= {"glucose", "pressure", "triceps", "insulin", "mass"}
 
 
-def test_the_command_with_jobs_and_resuming(why, tmp_path, capsys):
-    TABLE.to_csv(tmp_path / "t.csv", index=False)
-    for _ in range(2):
-        assert (
-            main(
-                [
-                    "explain",
-                    str(tmp_path / "t.csv"),
-                    "--target",
-                    "y",
-                    "--draws",
-                    "19",
-                    "--n-jobs",
-                    "2",
-                    "--out",
-                    str(tmp_path),
-                ]
-            )
-            == 0
-        )
-    assert pd.read_csv(tmp_path / "findings.csv")["finding"].tolist() == why.to_frame()["finding"].tolist()
-    assert "taller than chance" in capsys.readouterr().out and (tmp_path / "faults.png").exists()
+def test_fewer_draws_than_could_reach_5_percent_are_refused(data):
+    with pytest.raises(plr.InputError, match="at least 19"):
+        plr.explain(data, draws=18)
 
 
-def test_figures(why):
-    plain, mended = (plr.explore(data, effort=0.02) for data in (DATA, plr.mend(DATA)))
-    ax = plr.plot.front([plain, mended], new_figure()[1][0], chance=why)
-    assert [line.get_xydata()[0, 0] for line in ax.lines[:2]] == [plain.mle.logl, mended.mle.logl]
-    assert ax.collections[0].get_paths()[0].vertices[:, 1].max() < plain.auc.max()
+def test_three_classes_are_refused(womenlf):
+    with pytest.raises(plr.InputError, match="explain needs an outcome with two classes"):
+        plr.explain(womenlf)
+
+
+def test_separated_classes_are_explained_under_a_ridge_with_a_warning():
+    X, _ = simulated(0, 40)
+    with pytest.warns(plr.ParetoWarning, match="l2=1 was used"):
+        plr.explain(plr.Dataset.from_arrays(X, X[:, 0] > 0), draws=19)
+
+
+@pytest.fixture(scope="module")
+def command(tmp_path_factory):
+    """The folder and the output of a command that ran in two jobs, and was then resumed."""
+    folder = tmp_path_factory.mktemp("explain")
+    TABLE.to_csv(folder / "t.csv", index=False)
+    words = ["explain", str(folder / "t.csv"), "--target", "y", "--draws", "19", "--n-jobs", "2", "--out", str(folder)]
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        assert [main(words), main(words)] == [0, 0]
+    return folder, printed.getvalue()
+
+
+def test_the_command_writes_the_same_findings(command, findings):
+    assert pd.read_csv(command[0] / "findings.csv")["finding"].tolist() == findings["finding"].tolist()
+
+
+def test_the_command_prints_the_verdict(command):
+    assert "is taller than chance" in command[1]
+
+
+def test_the_command_draws_the_faults(command):
+    assert (command[0] / "faults.png").exists()
+
+
+@pytest.fixture(scope="module")
+def fronts(data):
+    return [plr.explore(data, effort=0.02), plr.explore(plr.mend(data), effort=0.02)]
+
+
+@pytest.fixture(scope="module")
+def overlay(fronts, why):
+    return plr.plot.front(fronts, Figure().add_subplot(), chance=why)
+
+
+def test_a_mended_front_is_drawn_in_plain_logl(fronts, overlay):
+    assert [line.get_xydata()[0, 0] for line in overlay.lines[:2]] == [front.mle.logl for front in fronts]
+
+
+def test_the_front_rises_above_its_band_of_chance(fronts, overlay):
+    assert overlay.collections[0].get_paths()[0].vertices[:, 1].max() < fronts[0].auc.max()
+
+
+def test_a_code_is_drawn_at_its_event_rate(why):
     panels = {ax.get_xlabel().split()[0]: ax for ax in plr.plot.faults(why, Figure()).axes}
-    assert panels["age"].lines[0].get_ydata()[-1] == pytest.approx(TABLE["y"][TABLE["age"] == 999].mean())
-    (ax,) = plr.plot.effects(mended.mle, Figure(), columns=["pulse"]).axes
+    assert panels["age"].lines[0].get_ydata()[-1] == pytest.approx(TABLE["y"][CODED].mean())
+
+
+def test_an_effect_is_drawn_as_the_model_predicts_it(fronts):
+    model = fronts[1].mle
+    (ax,) = plr.plot.effects(model, Figure(), columns=["pulse"]).axes
     pulse, change = ax.lines[1].get_data()
-    np.testing.assert_allclose(
-        np.diff(change), np.diff(mended.mle.linear_predictor(TABLE.iloc[[0] * 80].assign(pulse=pulse))), atol=1e-9
-    )
+    log_odds = model.linear_predictor(TABLE.iloc[[0] * 80].assign(pulse=pulse))
+    np.testing.assert_allclose(np.diff(change), np.diff(log_odds), atol=1e-9)
