@@ -121,6 +121,8 @@ def mutants_of(path):
             in_function |= body
             if any(ast.unparse(name) in ("compiled", "inlined") for name in node.decorator_list):
                 in_compiled |= body
+        if isinstance(node, ast.keyword) and node.arg == "strict":  # zip's own check changes no result
+            ignored.add(node.value)
         for part in [*getattr(node, "decorator_list", []), getattr(node, "annotation", None)]:
             ignored |= set(ast.walk(part)) if part else set()
     for place, node in enumerate(nodes):
