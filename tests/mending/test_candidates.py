@@ -202,3 +202,85 @@ def test_rounding_keeps_the_fewest_digits_within_the_distance(value, within, exp
 @pytest.mark.parametrize(("value", "expected"), [(60.24, 60), (60.26, 60.3), (2.004, 2), (2.014, 2.01)])
 def test_a_value_is_rounded_within_a_200th_of_itself_and_of_the_quartiles_distance(value, expected):
     assert plain(value, column(PERCENTS)) == expected
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.r_[np.repeat([0, 1, 2, 3], 10), [5.6] * 3],
+        np.r_[1.73 + SIGNED / 210, 173.3 + np.arange(6)],
+        np.r_[SKEWED * 1.37, [0] * 100],
+        SIGNED**3 / 777,
+        SKEWED * 6.83,
+    ],
+)
+def test_the_candidates_do_not_depend_on_the_unit(values, unit):
+    def numbers(unit):
+        rows = []
+        for shape in candidates("x", column(values * unit)):
+            special = shape.special or SpecialValues("code")
+            in_unit = [shape.low, shape.high, shape.offset, special.low, special.high, special.stand_in]
+            rows.append([*np.divide(in_unit, unit), special.factor])
+        return rows
+
+    np.testing.assert_allclose(numbers(unit), numbers(1))
+
+
+def test_neighbouring_codes_count_together_towards_their_share():
+    assert codes(SCORE, [998, 999] * 30) == []
+
+
+def test_codes_at_both_ends_go_together_only_if_two_values_are_left():
+    assert (-99, 999) not in codes([-99, 999], [0] * 500)
+
+
+def test_far_values_are_tried_if_any_of_them_is_no_code():
+    assert len(of_kind("far", SIGNED, 400, 999)) == 1
+
+
+@pytest.mark.parametrize(("far", "cut"), [(610, 300), (230, 100)])
+def test_the_cut_is_the_roundest_number_in_the_middle_half_of_the_gap(far, cut):
+    assert of_kind("far", SIGNED, far)[0].high == cut
+
+
+def test_the_cut_lies_between_the_nearest_values_on_either_side():
+    assert of_kind("far", SIGNED + 1000, [860, 840, 1140, 1160]) == [SpecialValues("far", (), 850, 1150, stand_in=1000)]
+
+
+def test_zeros_are_in_no_other_unit():
+    assert of_kind("unit", SIGNED + 1000, [0] * 5, 5000) == []
+
+
+@pytest.mark.parametrize(("size", "factor"), [(109, 100), (115, 110)])
+def test_a_units_factor_is_rounded_within_a_tenth(size, factor):
+    assert of_kind("unit", 1 + SIGNED / 200, size + np.arange(-3, 3) / 10)[0].factor == factor
+
+
+@pytest.mark.parametrize(("shift", "bounds"), [(0, (1000, 2200)), (37, (1000, 2200)), (60, (1100, 2300))])
+def test_a_straight_effects_ends_are_rounded_within_half_their_margin(shift, bounds):
+    straight = candidates("x", column(np.arange(1100, 2101) + shift))[0]
+    assert (straight.low, straight.high) == bounds
+
+
+def test_a_straight_effect_does_not_end_inside_the_values():
+    straight = candidates("x", column(np.arange(1450, 1551)))[0]
+    assert (straight.low, straight.high) == (1440, 1560)
+
+
+@pytest.mark.parametrize(("start", "offset"), [(0, 0.5), (0.8, 1), (0.95, 1.4)])
+def test_a_logs_offset_is_the_5th_percentile_of_the_positive_values_rounded_within_30_percent(start, offset):
+    values = start + np.arange(1, 101) / 10
+    tried = candidates("x", column(values, [0] * 50))
+    assert next(shape for shape in tried if shape.scale == "log").offset == offset
+
+
+@pytest.mark.parametrize(("least", "floor"), [(116, 100), (120, 110)])
+def test_a_log_levels_off_a_tenth_below_the_least_value(least, floor):
+    assert candidates("x", column(PERCENTS + least))[-1].low == floor
+
+
+@pytest.mark.parametrize(("size", "divisor"), [(0.14, 0.1), (0.145, 0.14)])
+def test_a_signed_logs_divisor_is_the_typical_size_apart_from_zeros(size, divisor):
+    tried = candidates("x", column(np.arange(-40, 41) * size / 20, [0] * 200))
+    assert next(shape for shape in tried if shape.scale == "asinh").offset == divisor

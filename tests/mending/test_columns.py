@@ -117,3 +117,15 @@ def test_a_code_is_plain_if_it_is_usual_far_and_repeated(column_of, value, repea
 
 def test_a_zero_is_never_plainly_a_code(column_of):
     assert not is_plainly_a_code(column_of(AGES + 100, [0] * 9), code(0))
+
+
+def test_several_values_are_likely_missing_only_if_each_is_a_usual_code(column_of):
+    assert not is_likely_missing(column_of(AGES, [-500, 999] * 3), code(-500, 999))
+
+
+def test_one_far_code_among_several_makes_them_plain(column_of):
+    assert is_plainly_a_code(column_of(AGES, [99, 999] * 3), code(99, 999))
+
+
+def test_a_zeros_distance_is_counted_in_the_columns_own_steps(column_of):
+    assert not is_likely_missing(column_of(np.arange(24, 300, 10), [0] * 5), code(0))

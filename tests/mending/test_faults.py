@@ -6,7 +6,6 @@ import statsmodels.api as sm
 from scipy.special import expit
 from scipy.stats import chi2, norm
 
-from benchmarks.explaining import FAULTS, false_alarms, is_named_first
 from paretolr.mending.faults import find_faults
 
 GRID = np.linspace(1, 100, 100)
@@ -78,12 +77,3 @@ def test_a_curve_is_tried_beside_a_code(without_noise):
     x = np.r_[GRID, [999] * 10]
     (finding,) = find_faults(without_noise({"x": x}, np.r_[np.cos(2 * np.pi * RANKS), [-2] * 10], 50), True)
     assert finding.term == "where(x == 999, 50, x) + I(x == 999) + curve(where(x == 999, 50, x), 4)"
-
-
-@pytest.mark.parametrize("fault", FAULTS)
-def test_a_spoilt_column_comes_first(fault):
-    assert is_named_first(0, 4000, fault)
-
-
-def test_a_true_model_is_seldom_accused():
-    assert np.sum([false_alarms(2 * seed, "skewed") for seed in range(8)], axis=0).max() <= 1

@@ -124,3 +124,8 @@ def test_few_values_are_a_group_each_and_special_ones_stand_apart(observe):
 def test_many_values_are_grouped_in_tenths_with_the_outer_2_percent_apart(observe):
     sizes = profile(observe({"x": np.arange(100) / 2}), None, np.full(100, 0.5))["cases"]
     assert sizes.tolist() == [2, 8, *[10] * 8, 8, 2]
+
+
+def test_ten_values_are_a_group_each_however_rare(observe):
+    observations = observe({"x": np.arange(10)}, weights=[1000, *[1] * 9])
+    assert profile(observations, None, np.full(10, 0.5))["value"].tolist() == list(range(10))

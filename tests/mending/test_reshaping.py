@@ -123,3 +123,24 @@ def test_the_account_says_what_was_done(column_of, shape, marks, curve_df, accou
 def test_an_effect_is_shown_over_the_middle_99_percent_of_the_ordinary_values(column_of):
     done = treatment(Choice(column_of(np.arange(1, 601), 999), Shape("x", 0, 700, CODE), True))
     assert (done.low, done.median, done.high, done.marked) == (3, 300, 597, (999,))
+
+
+def test_the_price_of_tails_does_not_overflow(column_of):
+    assert price(column_of(np.multiply(TWO_POINTS, 1e100), 2e100), Shape("x", 0, 1e101)) == pytest.approx(
+        1.5 * np.log(21 / 20)
+    )
+
+
+def test_a_column_that_stays_straight_keeps_its_name(without_noise):
+    observations = without_noise({"age (years)": AGES}, (AGES - 60) / 10, 50)
+    assert reshaped(observations, chosen(observations))[0].terms == ["Intercept", "age (years)"]
+
+
+@pytest.mark.parametrize(("one_term", "is_marked"), [(False, False), (True, True)])
+def test_a_later_column_is_judged_beside_a_codes_indicator_only_if_the_model_will_have_it(
+    without_noise, one_term, is_marked
+):
+    """Both columns hold a code in the same rows, whose risk lies beyond that of any ordinary value."""
+    columns = {"a": np.r_[AGES, [999] * 5], "b": np.r_[np.roll(AGES, 20), [120] * 5]}
+    observations = without_noise(columns, np.r_[(AGES - 60) / 40, [3] * 5], 100)
+    assert chosen(observations, one_term)[1].shape.is_marked is is_marked

@@ -8,6 +8,7 @@ import statsmodels.formula.api as smf
 from matplotlib.figure import Figure
 
 import paretolr as plr
+from benchmarks.explaining import FAULTS, false_alarms, is_named_first
 from paretolr.cli import main
 from tests.helpers import awkward, simulated
 
@@ -90,6 +91,15 @@ def test_the_gain_agrees_with_statsmodels(one_fault):
 
 def test_mending_the_only_fault_removes_most_of_the_front(one_fault):
     assert one_fault[1]["front_removed"][0] > 0.8
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_spoilt_column_comes_first(fault):
+    assert is_named_first(0, 4000, fault)
+
+
+def test_a_true_model_is_seldom_accused():
+    assert np.sum([false_alarms(2 * seed, "skewed") for seed in range(8)], axis=0).max() <= 1
 
 
 def test_the_zeros_of_diabetes_are_pointed_out(diabetes):
