@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 from scipy.special import expit
-from scipy.stats import chi2, norm
+from scipy.stats import chi2, kurtosis, norm
 
 from paretolr.mending.faults import find_faults
 
@@ -77,3 +77,35 @@ def test_a_curve_is_tried_beside_a_code(without_noise):
     x = np.r_[GRID, [999] * 10]
     (finding,) = find_faults(without_noise({"x": x}, np.r_[np.cos(2 * np.pi * RANKS), [-2] * 10], 50), True)
     assert finding.term == "where(x == 999, 50, x) + I(x == 999) + curve(where(x == 999, 50, x), 4)"
+
+
+def test_a_plain_code_that_does_little_harm_gets_its_own_remedy_and_no_more(without_noise):
+    x = np.r_[GRID, [999] * 4]
+    (finding,) = find_faults(without_noise({"x": x}, np.r_[GRID / 200, [0.25] * 4], 1), True)
+    assert finding.term == "where(x == 999, 50, x) + I(x == 999)"
+
+
+@pytest.mark.filterwarnings("ignore:Perfect separation")
+def test_where_there_is_a_maximum_the_gain_is_that_of_the_unpenalised_fit(without_noise):
+    log_odds = np.log(SKEWED)
+    expected = logl_of_one_trial([log_odds], log_odds) - logl_of_one_trial([SKEWED], log_odds)
+    (finding,) = find_faults(without_noise({"x": SKEWED}, log_odds, 1), True)
+    assert finding.logl_gain == pytest.approx(expected, abs=0.02)
+
+
+def test_a_curve_is_added_to_the_straight_term_and_to_no_other_scale(without_noise):
+    log_odds = np.log(SKEWED) + np.cos(4 * np.pi * RANKS)
+    (finding,) = find_faults(without_noise({"x": SKEWED}, log_odds, 50), True)
+    assert finding.term == "x + curve(x, 4)"
+
+
+@pytest.mark.filterwarnings("ignore:Perfect separation")
+@pytest.mark.parametrize(("share", "is_log"), [(0.9, False), (1.1, True)])
+def test_a_further_part_of_a_remedy_must_gain_its_price_and_one_and_a_half_more(without_noise, share, is_log):
+    x = np.r_[GRID + 30, [999] * 10]
+    is_code = x == 999
+    log_odds = np.where(is_code, -2, np.log(x / 80))
+    gain = logl_of_one_trial([np.log(x), is_code], log_odds) - logl_of_one_trial([x, is_code], log_odds)
+    tails = 1.5 * np.log(kurtosis(np.log(GRID + 30), fisher=False) / kurtosis(GRID, fisher=False))
+    (finding,) = find_faults(without_noise({"x": x}, log_odds, share * (1.5 + tails + 1.5) / gain), True)
+    assert (finding.choice.shape.scale == "log") == is_log

@@ -100,3 +100,7 @@ def test_the_profile_has_both_models_risks_at_the_code(diagnose):
     plain = smf.logit("y ~ age", TABLE).fit(disp=0).predict(TABLE[:1])[0]
     at_code = diagnosis.profile(diagnosis.findings[0]).iloc[-1]
     assert [at_code["plain"], at_code["mended"]] == pytest.approx([plain, TABLE["y"][:30].mean()])
+
+
+def test_a_front_beyond_chance_is_called_taller(diagnose):
+    assert Explanation(diagnose(0.1, [0.01] * 19)).verdict.startswith("The front is taller than chance")
