@@ -11,14 +11,17 @@ import pandas as pd
 
 from paretolr._errors import InputError, check_choice, check_count
 from paretolr._files import File, is_file, read_file, shown_name
-from paretolr.data.readers.columnar import read_feather, read_parquet
 from paretolr.data.readers.delimited import read_delimited
+from paretolr.data.readers.detection import unpacked
 from paretolr.data.readers.header import is_unnamed
-from paretolr.data.readers.kinds import unpacked
-from paretolr.data.readers.labelled import read_sas, read_spss, read_stata
-from paretolr.data.readers.sheets import WORKBOOK_KINDS, read_sheet
+from paretolr.data.readers.parquet_feather import read_feather, read_parquet
+from paretolr.data.readers.sheets import WORKBOOK_FORMATS, read_sheet
+from paretolr.data.readers.stata_spss_sas import read_sas, read_spss, read_stata
 from paretolr.data.tables.limits import check_file_size
 from paretolr.data.tables.table import Table, missing_markers
+
+_REMARK = re.compile(r"\w:|\w \w")  # "Source:" or "two words", but not an identifier or a number
+_MAX_REMARK_ROWS = 20  # more than this are hardly a footnote
 
 
 def open_table(
@@ -43,11 +46,16 @@ def open_table(
         check_choice("decimal mark", decimal, ".,")
     if not (header is None or isinstance(header, bool)):
         raise InputError(f"header must be True, False or None; got {header!r}. To skip lines use skip_rows=.")
+
     try:
-        raw, kind, encoding = _content(path, encoding)
-        if kind == "text":
+        content = _read_content(path)
+        if isinstance(content, str):  # a file opened as text has already been decoded
+            content = content.encode(errors="replace")
+            encoding = "utf-8"
+        content, file_format = unpacked(content)
+        if file_format == "text":
             table = read_delimited(
-                raw,
+                content,
                 sep=sep,
                 decimal=decimal,
                 encoding=encoding,
@@ -57,39 +65,39 @@ def open_table(
                 missing=markers,
                 text=text,
             )
-        elif kind in WORKBOOK_KINDS:
-            table = read_sheet(raw, kind, sheet, header, skip_rows, skip_footer)
+        elif file_format in WORKBOOK_FORMATS:
+            table = read_sheet(content, file_format, sheet, header, skip_rows, skip_footer)
         else:
-            table = _read_typed(raw, kind, encoding)
+            table = _read_typed(content, file_format, encoding)
     except InputError as error:
         raise InputError(f"Cannot read {shown_name(path)!r}. {error}") from None
-    frame = _without_blanks(table.frame)
+
     table = dataclasses.replace(
-        table, frame=frame, source=Path(shown_name(path)).name, decimal=decimal or table.decimal, missing=markers
+        table,
+        frame=_without_blanks(table.frame),
+        source=Path(shown_name(path)).name,
+        decimal=decimal or table.decimal,
+        missing=markers,
     )
     return _without_remarks(table).with_codes(missing)
 
 
-def _content(file: File, encoding: str | None) -> tuple[bytes, str, str | None]:
-    """The file's bytes without any compression, their kind, and their encoding if it is known."""
+def _read_content(file: File) -> bytes | str:
     if not is_file(file):
         raise InputError(f"Expected a path or an open file; got {type(file).__name__}. For a table use from_frame.")
     try:
         if isinstance(file, str | os.PathLike):
             check_file_size(Path(file).expanduser().stat().st_size)
-        content = read_file(file)
+        return read_file(file)
     except FileNotFoundError:
         raise InputError("There is no such file.") from None
     except OSError as error:
         raise InputError(f"{error.strerror or error}.") from None
-    if isinstance(content, str):
-        return *unpacked(content.encode(errors="replace")), "utf-8"
-    return *unpacked(content), encoding
 
 
-def _read_typed(raw: bytes, kind: str, encoding: str | None) -> Table:
+def _read_typed(raw: bytes, file_format: str, encoding: str | None) -> Table:
     """A format whose columns state their own names and types."""
-    match kind:
+    match file_format:
         case "Parquet":
             return read_parquet(raw)
         case "Feather":
@@ -100,24 +108,42 @@ def _read_typed(raw: bytes, kind: str, encoding: str | None) -> Table:
             return read_spss(raw, encoding)
         case "SAS" | "SAS transport":
             return read_sas(raw, encoding)
-    raise InputError(f"Its format is {kind}, which paretolr does not read. Save the table as CSV, or use from_frame.")
+    raise InputError(
+        f"Its format is {file_format}, which paretolr does not read. Save the table as CSV, or use from_frame."
+    )
+
+
+def _without_blanks(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop the empty columns that have no name, and the rows that are wholly empty."""
+    blank_columns = []
+    for name in frame:
+        if is_unnamed(name) and frame[name].isna().all():
+            blank_columns.append(name)
+    frame = frame.drop(columns=blank_columns)
+    # An empty row leaves a gap in the first column, which is far quicker to search than all of them.
+    if frame.iloc[:, :1].isna().any(axis=None):
+        return frame.dropna(how="all")
+    return frame
 
 
 def _without_remarks(table: Table) -> Table:
     """Drop closing rows that hold words in the first column and nothing else, such as a source."""
     frame = table.frame
-    end = len(table.frame)
-    while frame.shape[1] > 2 and end > max(len(frame) - 20, 0) and frame.iloc[end - 1, 1:].isna().all():
-        if not re.search(r"\w:|\w \w", str(frame.iloc[end - 1, 0])):
-            break
+    n_rows, n_columns = frame.shape
+    if n_columns <= 2:  # such a row could as well be a case with one gap
+        return table
+    end = n_rows
+    earliest_end = max(n_rows - _MAX_REMARK_ROWS, 0)
+    while end > earliest_end and _is_remark(frame, end - 1):
         end -= 1
-    if end == len(frame):
+    if end == n_rows:
         return table
     note = f"Skipped the text from {table.where(end)} on."
     return dataclasses.replace(table, frame=frame.iloc[:end], notes=(*table.notes, note))
 
 
-def _without_blanks(frame: pd.DataFrame) -> pd.DataFrame:
-    """Drop the rows that are wholly empty, and the empty columns that have no name."""
-    frame = frame.drop(columns=[name for name in frame if is_unnamed(name) and frame[name].isna().all()])
-    return frame.dropna(how="all") if frame.iloc[:, :1].isna().any(axis=None) else frame
+def _is_remark(frame: pd.DataFrame, position: int) -> bool:
+    if not frame.iloc[position, 1:].isna().all():
+        return False
+    first_cell = str(frame.iloc[position, 0])
+    return _REMARK.search(first_cell) is not None

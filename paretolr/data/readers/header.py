@@ -1,14 +1,25 @@
 """Finding the header among the first rows of a text file or a sheet."""
 
 import re
+import statistics
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from paretolr._errors import InputError, listed
 from paretolr.data.tables.cells import MISSING, is_number
 
-Lines = list[tuple[int, list[str]]]  # each row's line number, from 1, and its cells
+SAMPLE_ROWS = 200  # the header, separator and decimal mark are judged from this many rows at the top of a file
+_COMPARED_ROWS = 100  # a row is compared with at most this many below it
+_PARSED_CELLS = 20  # enough of a column's cells to tell numbers from words
+_COMMENT_MARKS = ("#", "//")
 _GAPS = frozenset(MISSING)
+
+
+class Row(NamedTuple):
+    line: int  # counted from 1
+    cells: list[str]
 
 
 @dataclass(frozen=True)
@@ -19,74 +30,117 @@ class Header:
 
 
 def is_unnamed(name: str) -> bool:
+    """Whether this is pandas' name for a column without one, such as "Unnamed: 0" or "Unnamed: 0.1"."""
     return re.fullmatch(r"Unnamed: \d+(\.\d+)?", name) is not None
 
 
-def find_header(lines: Lines, header: bool | None) -> Header:
+def find_header(rows: Sequence[Row], header: bool | None) -> Header:
     """Pass over titles and comments, and name the columns.
 
     `header` is True if the first row of the table holds names, False if it holds a case, None to check.
     """
-    lines = [(number, cells) for number, cells in lines if any(cells)]
-    if not lines:
+    rows = [row for row in rows if any(row.cells)]
+    if not rows:
         raise InputError("It is empty.")
-    width = Counter(len(cells) for _, cells in lines).most_common(1)[0][0]
-    filled = Counter(sum(map(bool, cells)) for _, cells in lines).most_common(1)[0][0]
-    start = next((k for k in range(len(lines)) if not _is_preamble(lines, k, filled)), 0)
-    number, cells = lines[start]
-    body = [cells for _, cells in lines[start + 1 :]]
-    notes = (f"Skipped the text above line {number}.",) if start else ()
+    grid = [row.cells for row in rows]
+    start = _start_of_table(grid)
+    line, cells = rows[start]
+    body = grid[start + 1 :]
+    notes: tuple[str, ...] = ()
+    if start > 0:
+        notes = (f"Skipped the text above line {line}.",)
+
     if header is False:
-        return Header([f"x{k + 1}" for k in range(len(cells))], number - 1, notes)
+        return Header([f"x{k + 1}" for k in range(len(cells))], line - 1, notes)
     if not body:
-        raise InputError(f"It has no rows of data below line {number}.")
+        raise InputError(f"It has no rows of data below line {line}.")
     if header is None and _is_case(cells, body):
         raise InputError(
-            f"It seems to have no header: line {number} holds values ({listed(cells, 4)}). Pass header=False "
+            f"It seems to have no header: line {line} holds values ({listed(cells, 4)}). Pass header=False "
             "to name the columns x1, x2, ..., or header=True if these are the names."
         )
+
+    usual_width = statistics.mode(map(len, grid))
     if len(cells) < len(body[0]):
         cells = _widened(cells, body)
-    elif len(cells) > width and not any(cells[width:]):
-        cells = cells[:width]
+    elif not any(cells[usual_width:]):  # separators may trail after the last name
+        cells = cells[:usual_width]
+    return Header(_column_names(cells, line), line, notes)
+
+
+def _start_of_table(grid: list[list[str]]) -> int:
+    """The position of the first row that is not a title or a comment."""
+    usual_filled = statistics.mode(map(_count_filled, grid))
+    for position, cells in enumerate(grid):
+        if not _is_preamble(cells, grid[position + 1 :], usual_filled):
+            return position
+    return 0
+
+
+def _is_preamble(cells: list[str], below: list[list[str]], usual_filled: int) -> bool:
+    """Whether the row is a title or a comment, in a file whose rows usually fill `usual_filled` cells."""
+    n_filled = _count_filled(cells)
+    if n_filled == 1 and usual_filled > 1:
+        # A lone cell is a title, unless it heads the second of two columns and the first holds row names.
+        if usual_filled == 2 and not cells[0] and below:
+            return not _is_case(below[0], below[1:])
+        return True
+
+    # Any other row is passed over only if a header can still follow: neither it nor the next row is a case.
+    if len(below) < 2:
+        return False
+    if _is_case(cells, below) or _is_case(below[0], below[1:]):
+        return False
+    is_comment = cells[0].startswith(_COMMENT_MARKS)
+    is_sparse = n_filled < usual_filled - 1  # a header may leave one column unnamed
+    has_odd_width = len(below[0]) == len(below[1]) and len(cells) != len(below[0])
+    return is_comment or is_sparse or has_odd_width
+
+
+def _is_case(cells: list[str], below: list[list[str]]) -> bool:
+    """Whether a row looks like the rows below it rather than like their names."""
+    rows = [row for row in below[:_COMPARED_ROWS] if len(row) == len(cells)]
+    if not rows:
+        return False
+    columns = []
+    for texts in zip(*rows, strict=True):
+        columns.append([text for text in texts if text not in _GAPS])
+
+    # Above a column of numbers, a case has a number and a header has a word.
+    above_numbers = []
+    for cell, column in zip(cells, columns, strict=True):
+        if cell not in _GAPS and _are_mostly_numbers(column[:_PARSED_CELLS]):
+            above_numbers.append(cell)
+    if above_numbers:
+        return all(map(is_number, above_numbers))
+
+    # In a table of words, the words of a case come again in their columns and names do not.
+    return all(cell in column for cell, column in zip(cells, columns, strict=True) if cell)
+
+
+def _widened(cells: list[str], body: list[list[str]]) -> list[str]:
+    """The header with an unnamed column added, if there is a reason why every row below has one more cell."""
+    if any(len(row) != len(cells) + 1 for row in body):
+        return cells
+    if not any(row[-1] for row in body):  # every row ends in a separator
+        return [*cells, ""]
+    first_cells = {row[0] for row in body}
+    if len(first_cells) == len(body):  # R writes row names, which are distinct, with no name above them
+        return ["", *cells]
+    return cells
+
+
+def _column_names(cells: list[str], line: int) -> list[str]:
     names = [cell or f"Unnamed: {k}" for k, cell in enumerate(cells)]
     repeated = [name for name, count in Counter(names).items() if count > 1]
     if repeated:
-        raise InputError(f"Line {number} has duplicate column names: {listed(repeated)}. Rename them.")
-    return Header(names, number, notes)
+        raise InputError(f"Line {line} has duplicate column names: {listed(repeated)}. Rename them.")
+    return names
 
 
-def _is_preamble(lines: Lines, k: int, filled: int) -> bool:
-    """Whether the row is a title or a comment: too sparse to be the header, or marked and above one."""
-    cells, later = lines[k][1], [cells for _, cells in lines[k + 1 :]]
-    count = sum(map(bool, cells))
-    if count == 1 and filled > 1:
-        return not (filled == 2 and not cells[0] and later and _is_case(later[0], later[1:]))
-    if len(later) < 2 or _is_case(later[0], later[1:]) or _is_case(cells, later):
-        return False
-    return cells[0].startswith(("#", "//")) or count < filled - 1 or len(cells) != len(later[0]) == len(later[1])
+def _are_mostly_numbers(texts: list[str]) -> bool:
+    return sum(map(is_number, texts)) > len(texts) / 2
 
 
-def _is_case(cells: list[str], body: list[list[str]]) -> bool:
-    """Whether a row looks like the rows below it rather than like their names."""
-    rows = [row for row in body[:100] if len(row) == len(cells)]
-    if not rows:
-        return False
-    columns = [[text for text in column if text not in _GAPS] for column in zip(*rows, strict=True)]
-    above_numbers = [
-        cell
-        for cell, column in zip(cells, columns, strict=True)
-        if cell not in _GAPS and 2 * sum(map(is_number, column[:20])) > len(column[:20])
-    ]
-    if above_numbers:
-        return all(map(is_number, above_numbers))
-    return all(cell in column or not cell for cell, column in zip(cells, columns, strict=True))
-
-
-def _widened(names: list[str], body: list[list[str]]) -> list[str]:
-    """Names for rows that are all one cell longer: a trailing separator, or the row names that R writes."""
-    if any(len(row) != len(names) + 1 for row in body):
-        return names
-    if not any(row[-1] for row in body):
-        return [*names, ""]
-    return ["", *names] if len({row[0] for row in body}) == len(body) else names
+def _count_filled(cells: list[str]) -> int:
+    return len(cells) - cells.count("")

@@ -9,7 +9,7 @@ import itertools
 import re
 import zipfile
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -17,7 +17,22 @@ import pandas as pd
 from paretolr.data.tables.limits import check_cells
 
 Cell = tuple[int, int, Any]  # row and column, from 1, and the value
-Merge = tuple[int, int, int]  # first row, last row and first column
+
+# The parts of an Excel number format that are only decoration: text in quotes, or a character after \, _ or *.
+_DECORATION = re.compile(r'"[^"]*"|[\\_*].')
+
+# OpenDocument's XML namespaces, as ElementTree puts them before a tag or an attribute.
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
+_TEXT = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}"
+
+
+class MergedCell(NamedTuple):
+    """Its first and last rows and its first column, from 1."""
+
+    top: int
+    bottom: int
+    column: int
 
 
 class Percent(float):
@@ -25,16 +40,18 @@ class Percent(float):
 
 
 class Workbook(Protocol):
-    names: list[str]
+    names: list[str]  # of its sheets
 
     def cells(self, name: str) -> Iterator[Cell]: ...
-    def merges(self, name: str) -> list[Merge]: ...
+    def merged_cells(self, name: str) -> list[MergedCell]: ...
 
 
-def _shown(value: Any, number_format: str) -> Any:
-    """A percent sign in quotes or after a backslash is only decoration."""
-    is_percent = "%" in number_format and "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
-    return Percent(value) if is_percent and type(value) in (int, float) else value
+def _marked_if_percent(value: Any, number_format: str) -> Any:
+    if "%" not in number_format:
+        return value
+    if type(value) in (int, float) and "%" in _DECORATION.sub("", number_format):
+        return Percent(value)
+    return value
 
 
 class Xlsx:
@@ -49,15 +66,22 @@ class Xlsx:
         sheet = self._reader.wb[name]
         sheet.reset_dimensions()  # or every row is padded to the width that the sheet claims
         for cell in itertools.chain.from_iterable(sheet.iter_rows()):
-            if cell.value is not None and cell.value != "" and cell.data_type != "e":
-                yield cell.row, cell.column, _shown(cell.value, cell.number_format)
+            if cell.value is None or cell.value == "" or cell.data_type == "e":  # "e" is an error, such as #DIV/0!
+                continue
+            yield cell.row, cell.column, _marked_if_percent(cell.value, cell.number_format)
 
-    def merges(self, name: str) -> list[Merge]:
+    def merged_cells(self, name: str) -> list[MergedCell]:
         from openpyxl.utils import range_boundaries
 
-        path = next(link.target for sheet, link in self._reader.parser.find_sheets() if sheet.name == name)
-        spans = re.findall(rb'mergeCell ref="([A-Z\d:]+)"', self._reader.archive.read(path))
-        return [(top, bottom, left) for left, top, _, bottom in (range_boundaries(span.decode()) for span in spans)]
+        # A read-only workbook does not list its merged cells, so search the sheet's XML for ranges such as A2:A9.
+        sheets = self._reader.parser.find_sheets()
+        path = next(link.target for sheet, link in sheets if sheet.name == name)
+        xml = self._reader.archive.read(path)
+        merged = []
+        for cell_range in re.findall(rb'mergeCell ref="([A-Z\d:]+)"', xml):
+            left, top, _, bottom = range_boundaries(cell_range.decode())
+            merged.append(MergedCell(top, bottom, left))
+        return merged
 
 
 class Xls:
@@ -73,14 +97,12 @@ class Xls:
         import xlrd
 
         book = self._book
-        for row, cells in enumerate(book.sheet_by_name(name).get_rows(), 1):
-            for column, cell in enumerate(cells, 1):
+        for row, cells in enumerate(book.sheet_by_name(name).get_rows(), start=1):
+            for column, cell in enumerate(cells, start=1):
                 if cell.ctype == xlrd.XL_CELL_NUMBER:
-                    yield (
-                        row,
-                        column,
-                        _shown(cell.value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str),
-                    )
+                    style = book.xf_list[cell.xf_index]
+                    number_format = book.format_map[style.format_key].format_str
+                    yield row, column, _marked_if_percent(cell.value, number_format)
                 elif cell.ctype == xlrd.XL_CELL_DATE:
                     yield row, column, xlrd.xldate_as_datetime(cell.value, book.datemode)
                 elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
@@ -88,53 +110,72 @@ class Xls:
                 elif cell.ctype == xlrd.XL_CELL_TEXT and cell.value:
                     yield row, column, cell.value
 
-    def merges(self, name: str) -> list[Merge]:
-        return [(top + 1, bottom, left + 1) for top, bottom, left, _ in self._book.sheet_by_name(name).merged_cells]
+    def merged_cells(self, name: str) -> list[MergedCell]:
+        merged = []
+        # xlrd counts from 0, and gives the row after the last.
+        for top, bottom, left, _ in self._book.sheet_by_name(name).merged_cells:
+            merged.append(MergedCell(top + 1, bottom, left + 1))
+        return merged
 
 
 class Ods:
     """OpenDocument keeps all sheets in one XML file, whose cells state their own type."""
 
-    _TABLE, _OFFICE, _TEXT = (
-        f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("table", "office", "text")
-    )
-
     def __init__(self, raw: bytes) -> None:
         with zipfile.ZipFile(io.BytesIO(raw)).open("content.xml") as content:
-            tables = ElementTree.parse(content).iter(f"{self._TABLE}table")
-        self._tables = {table.attrib[f"{self._TABLE}name"]: table for table in tables}
-        self.names = list(self._tables)
+            sheets = ElementTree.parse(content).iter(f"{_TABLE}table")
+        self._sheets = {sheet.attrib[f"{_TABLE}name"]: sheet for sheet in sheets}
+        self.names = list(self._sheets)
 
     def cells(self, name: str) -> Iterator[Cell]:
-        for rows, columns, cell in self._blocks(name):
-            if (value := self._value(cell)) is not None:
-                check_cells(len(rows), len(columns))
-                yield from ((row, column, value) for row in rows for column in columns)
+        for rows, columns, element in self._cell_elements(name):
+            value = _ods_value(element)
+            if value is None:
+                continue
+            check_cells(len(rows), len(columns))
+            for row in rows:
+                for column in columns:
+                    yield row, column, value
 
-    def merges(self, name: str) -> list[Merge]:
-        spans = ((rows[0], self._count(cell, "rows-spanned"), columns[0]) for rows, columns, cell in self._blocks(name))
-        return [(top, top + height - 1, left) for top, height, left in spans if height > 1]
+    def merged_cells(self, name: str) -> list[MergedCell]:
+        merged = []
+        for rows, columns, element in self._cell_elements(name):
+            top, left = rows[0], columns[0]
+            height = _ods_count(element, "rows-spanned")
+            if height > 1:
+                merged.append(MergedCell(top, top + height - 1, left))
+        return merged
 
-    def _blocks(self, name: str) -> Iterator[tuple[range, range, ElementTree.Element]]:
-        """Each cell element, with the rows and columns over which it is repeated."""
-        rows = range(1)
-        for row in self._tables[name].iter(f"{self._TABLE}table-row"):
-            rows = range(rows.stop, rows.stop + self._count(row, "rows-repeated"))
-            columns = range(1)
-            for cell in row:
-                columns = range(columns.stop, columns.stop + self._count(cell, "columns-repeated"))
-                if cell.tag == f"{self._TABLE}table-cell":
-                    yield rows, columns, cell
+    def _cell_elements(self, name: str) -> Iterator[tuple[range, range, ElementTree.Element]]:
+        """Each cell element, with the rows and columns that it stands for. Equal neighbours are stored once."""
+        next_row = 1
+        for row_element in self._sheets[name].iter(f"{_TABLE}table-row"):
+            rows = range(next_row, next_row + _ods_count(row_element, "rows-repeated"))
+            next_row = rows.stop
+            next_column = 1
+            for element in row_element:
+                columns = range(next_column, next_column + _ods_count(element, "columns-repeated"))
+                next_column = columns.stop
+                if element.tag == f"{_TABLE}table-cell":  # the others are covered by a merged cell
+                    yield rows, columns, element
 
-    def _count(self, element: ElementTree.Element, what: str) -> int:
-        return int(element.get(f"{self._TABLE}number-{what}", 1))
 
-    def _value(self, cell: ElementTree.Element) -> Any:
-        kind = cell.get(f"{self._OFFICE}value-type")
-        if kind in ("float", "currency", "percentage"):
-            return (Percent if kind == "percentage" else float)(cell.attrib[f"{self._OFFICE}value"])
-        if kind == "boolean":
-            return cell.attrib[f"{self._OFFICE}boolean-value"].lower() == "true"
-        if kind == "date":
-            return pd.Timestamp(cell.attrib[f"{self._OFFICE}date-value"])
-        return "\n".join("".join(line.itertext()) for line in cell.findall(f"{self._TEXT}p")) or None
+def _ods_count(element: ElementTree.Element, what: str) -> int:
+    return int(element.get(f"{_TABLE}number-{what}", 1))
+
+
+def _ods_value(element: ElementTree.Element) -> Any:
+    """What a cell holds, or None if it is empty."""
+    match element.get(f"{_OFFICE}value-type"):
+        case "float" | "currency":
+            return float(element.attrib[f"{_OFFICE}value"])
+        case "percentage":
+            return Percent(element.attrib[f"{_OFFICE}value"])
+        case "boolean":
+            return element.attrib[f"{_OFFICE}boolean-value"].lower() == "true"
+        case "date":
+            return pd.Timestamp(element.attrib[f"{_OFFICE}date-value"])
+    paragraphs = []
+    for paragraph in element.findall(f"{_TEXT}p"):
+        paragraphs.append("".join(paragraph.itertext()))
+    return "\n".join(paragraphs) or None
