@@ -1,6 +1,7 @@
 """What the cells of a column mean: missing values, numbers in any convention, labels."""
 
 import functools
+import itertools
 import re
 import string
 import unicodedata
@@ -32,28 +33,70 @@ MISSING_AMONG_NUMBERS = {
     "—",
 }
 _NON_ANSWER = re.compile(
-    r".*\b(unknown|unk|missing|refus\w*|declined|unsure|dk|do(n.?t| not) know|no (answer|response|data)"
-    r"|not (known|applicable|available|stated|recorded|asked|ascertained|reported|sure|done)|inap\w*|n/?a)\b.*",
-    re.IGNORECASE,
+    r"""
+    .* \b (
+        unknown | unk | missing | refus\w* | declined | unsure | dk | inap\w* | n/?a
+        | do (n.?t | [ ]not) [ ]know
+        | no [ ] (answer | response | data)
+        | not [ ] (known | applicable | available | stated | recorded | asked | ascertained | reported | sure | done)
+    ) \b .*
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
-_WORDS = {"true": "1", "false": "0"}
-_UNIT = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[%$€£¥]$")
+_MISSING_CODE = re.compile(
+    r"""
+    -? (
+        9+ (\.9+)?   # 9, 999, 99.9
+        | 9+ [5-8]   # 98, 997: surveys count down from the nines for other kinds of non-answer
+        | 88+ | 77+
+    )
+    | -[1-9]
+    """,
+    re.VERBOSE,
+)
+_BOX_CODE = re.compile(r"[1-9]\d?")  # a questionnaire numbers the boxes of a question from 1
+_MAX_BOXES = 30  # and has no more of them than this
+
+_INVISIBLE_MARKS = "\ufeff\u200b"  # a byte order mark and a space of zero width
+_BOOLEAN_DIGITS = {"true": "1", "false": "0"}
+_UNIT = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[%$€£¥]$")  # as in -$5, 5 € and 5%. The group keeps the sign.
+_THIN_SPACE = re.compile("[\u202f\u2009]")
 
 
-def _number_pattern(point: str, group: str) -> re.Pattern[str]:
-    whole = rf"(?:[1-9]\d{{0,2}}(?:[{group}]\d{{2}})*(?:[{group} '’]\d{{3}})+|\d+)"
-    return re.compile(rf"[+-]?(?:(?:{whole}(?:[{point}]\d*)?|[{point}]\d+)(?:e[+-]?\d+)?|inf(?:inity)?)", re.ASCII)
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    """Any spelling of a number, in lower case, with this decimal mark and thousands separator."""
+    pattern = rf"""
+        [+-]?
+        (?:
+            (?:
+                (?:
+                    [1-9]\d{{0,2}}                    # digits in groups: first up to three,
+                    (?: [{thousands}] \d{{2}} )*      # then pairs, as in India's 12,34,567,
+                    (?: [{thousands} '’] \d{{3}} )+   # then threes, as in 1,234 or 1 234 or 1'234
+                    | \d+                             # or digits without groups
+                )
+                (?: [{decimal}] \d* )?
+                | [{decimal}] \d+                     # or a fraction alone, as in .5
+            )
+            (?: e [+-]? \d+ )?
+            | inf (?: inity )?
+        )
+    """
+    return re.compile(pattern, re.ASCII | re.VERBOSE)
 
 
-_PLAIN = {mark: re.compile(rf"-?[0-9]+([{mark}][0-9]+)?") for mark in ".,"}
+# Each of these is looked up by the decimal mark.
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_SIMPLE_NUMBER = {".": re.compile(r"-?[0-9]+(\.[0-9]+)?"), ",": re.compile(r"-?[0-9]+(,[0-9]+)?")}
+_THOUSANDS_SEPARATOR = {".": re.compile(r"[ '’,]"), ",": re.compile(r"[ '’.]")}
 
 
 def clean(text: str) -> str:
     """The text without padding or invisible marks, and with accents composed one way."""
     if text.isascii():
         return text.strip()
-    return unicodedata.normalize("NFC", text).replace("\xa0", " ").strip().strip("\ufeff\u200b").strip()
+    text = unicodedata.normalize("NFC", text).replace("\N{NO-BREAK SPACE}", " ")
+    return text.strip().strip(_INVISIBLE_MARKS).strip()
 
 
 def label(value: Any) -> str:
@@ -70,35 +113,53 @@ def is_non_answer(text: str) -> bool:
 
 def looks_like_a_code(value: float) -> bool:
     """Whether a number is of the kind that stands for a missing value, such as 99, 998 or −9."""
-    return re.fullmatch(r"-?(9+(\.9+)?|9+[5-8]|88+|77+)|-[1-9]", label(value)) is not None
+    return _MISSING_CODE.fullmatch(label(value)) is not None
 
 
 def are_lists(texts: Iterable[str]) -> bool:
-    """Whether cells such as "1,3" are ticked boxes: few codes, none twice in a cell, and each used again."""
+    """Whether cells such as "1,3" list the boxes that were ticked, and so are not numbers with a decimal comma."""
     cells = [text.replace(" ", "").split(",") for text in set(texts)]
-    uses = Counter(code for cell in cells for code in cell)
-    lists = [cell for cell in cells if len(cell) > 1]
-    are_codes = len(uses) <= 30 and all(re.fullmatch(r"[1-9]\d?", code) for cell in lists for code in cell)
-    reused = sum(uses[cell[-1]] > 1 and any(other[0] == cell[-1] for other in cells) for cell in lists)
-    return are_codes and all(len(set(cell)) == len(cell) for cell in lists) and 2 * reused > len(lists) > 0
+    all_codes = set(itertools.chain.from_iterable(cells))
+    if len(all_codes) > _MAX_BOXES:
+        return False
+    lists = [codes for codes in cells if len(codes) > 1]
+    for codes in lists:
+        has_repeat = len(set(codes)) < len(codes)
+        if has_repeat or not all(map(_BOX_CODE.fullmatch, codes)):
+            return False
+
+    # A box that ends one list usually begins another, or is ticked alone. The digits after a decimal comma need not.
+    first_codes = {codes[0] for codes in cells}
+    n_reused = sum(codes[-1] in first_codes for codes in lists)
+    return n_reused > len(lists) / 2
 
 
 @functools.lru_cache(maxsize=64)
 def numbers_among(markers: tuple[str, ...]) -> frozenset[float]:
-    """The markers that are numbers. A file of single precision holds 99.9 as 99.90000152..., so that counts too."""
-    numbers = {number for text in markers if (number := parse_number(text, ".")) is not None and text[-1].isdigit()}
-    return frozenset(numbers | {float(np.float32(number)) for number in numbers if number % 1})
+    """The markers of missing values that are numbers."""
+    numbers = set()
+    for marker in markers:
+        number = parse_number(marker, ".")
+        if number is None or not marker[-1].isdigit():  # "true", "inf" and "5%" match only as they are spelt
+            continue
+        numbers.add(number)
+        if not number.is_integer():  # a file of single precision holds 99.9 as 99.90000152...
+            numbers.add(float(np.float32(number)))
+    return frozenset(numbers)
 
 
 def parse_number(text: str, decimal: str) -> float | None:
     """The number that the text spells with this decimal mark, if it spells one."""
-    if _PLAIN[decimal].fullmatch(text):  # the usual case, at a tenth of the cost
+    if _SIMPLE_NUMBER[decimal].fullmatch(text):  # the usual case, at a tenth of the cost
         return float(text.replace(",", "."))
-    text = _UNIT.sub(r"\1", re.sub("[\u202f\u2009]", " ", text.lower().replace("−", "-")))
-    text = _WORDS.get(text, text)
+    text = text.lower().replace("\N{MINUS SIGN}", "-")
+    text = _THIN_SPACE.sub(" ", text)
+    text = _UNIT.sub(r"\1", text)
+    text = _BOOLEAN_DIGITS.get(text, text)
     if not _NUMBER[decimal].fullmatch(text):
         return None
-    return float(re.sub(r"[ '’,]" if decimal == "." else r"[ '’.]", "", text).replace(",", "."))
+    text = _THOUSANDS_SEPARATOR[decimal].sub("", text)
+    return float(text.replace(",", "."))
 
 
 def is_number(text: str) -> bool:
@@ -107,29 +168,49 @@ def is_number(text: str) -> bool:
 
 def decimal_mark(texts: Iterable[str]) -> str | None:
     """The decimal mark that most of the texts prove. "1,234" and "12" prove nothing."""
-    counts = Counter(re.sub("[2-9]", "1", "\0".join(texts)).split("\0"))  # only a text's shape matters
-    lead = sum(n * ((parse_number(t, ".") is not None) - (parse_number(t, ",") is not None)) for t, n in counts.items())
-    return None if lead == 0 else "." if lead > 0 else ","
+    # Only a text's shape matters, so write the digits 2 to 9 as 1 and parse each shape once.
+    shapes = re.sub("[2-9]", "1", "\0".join(texts)).split("\0")
+    n_with_point = 0
+    n_with_comma = 0
+    for shape, count in Counter(shapes).items():
+        if parse_number(shape, ".") is not None:
+            n_with_point += count
+        if parse_number(shape, ",") is not None:
+            n_with_comma += count
+    if n_with_point > n_with_comma:
+        return "."
+    if n_with_comma > n_with_point:
+        return ","
+    return None
 
 
 def factorized(cells: Any) -> tuple[np.ndarray, Any]:
-    """Each cell's place (-1 if missing) among the values that occur. Categories keep their order, at little cost."""
+    """Each cell's position (-1 if missing) among the values that occur, and those values.
+
+    Categories keep their order.
+    """
     if not isinstance(cells.dtype, pd.CategoricalDtype):
         return pd.factorize(cells)
-    categories = pd.Categorical(cells)
-    if not np.bincount(categories.codes + np.intp(1), minlength=len(categories.categories) + 1)[1:].all():
-        categories = categories.remove_unused_categories()
-    return categories.codes, categories.categories
+    column = pd.Categorical(cells)
+    # Removing unused categories is slow, so first count whether there are any. Bin 0 takes the missing cells.
+    bins = column.codes + np.intp(1)
+    uses = np.bincount(bins, minlength=len(column.categories) + 1)[1:]
+    if not uses.all():
+        column = column.remove_unused_categories()
+    return column.codes, column.categories
 
 
 def in_order(levels: Collection[str]) -> list[str]:
     """Levels by value if all are numbers, and otherwise alphabetically whatever their case."""
-    numeric = all(_NUMBER["."].fullmatch(level) for level in levels)
-    return sorted(levels, key=lambda text: (parse_number(text, ".") if numeric else clean(text).casefold(), text))
+    if all(map(_NUMBER["."].fullmatch, levels)):
+        return sorted(levels, key=lambda level: (parse_number(level, "."), level))
+    return sorted(levels, key=lambda level: (clean(level).casefold(), level))
 
 
 def as_list(value: Any) -> list[Any]:
     """An option that takes one value or several."""
     if value is None:
         return []
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return list(value)
+    return [value]

@@ -21,32 +21,51 @@ class ArrowTable(Protocol):
 
 Frame: TypeAlias = pd.DataFrame | ArrowTable
 
+_NUMBER_KINDS = "biuf"  # NumPy's letters for booleans, signed and unsigned integers, and floats
+
 
 def as_frame(source: Any) -> pd.DataFrame | None:
     """Any table whose columns have names, as a DataFrame. None for what has no names."""
     if isinstance(source, pd.DataFrame):
         return source
-    if isinstance(source, np.ndarray | np.void):
-        return pd.DataFrame(np.atleast_1d(source)) if source.dtype.names else None
-    if isinstance(source, tuple) and hasattr(source, "_fields"):
+    if isinstance(source, np.ndarray | np.void):  # only a structured array, or a row of one, has names
+        if not source.dtype.names:
+            return None
+        return pd.DataFrame(np.atleast_1d(source))
+    if isinstance(source, tuple) and hasattr(source, "_fields"):  # a named tuple is one row
         return pd.DataFrame([source])
     if isinstance(source, list | tuple):
-        are_rows = source and (isinstance(source[0], Mapping | pd.Series) or hasattr(source[0], "_fields"))
-        return pd.DataFrame(list(source)) if are_rows else None
-    return None if isinstance(source, Mapping | pd.Series) else _foreign_frame(source)
+        if source and _is_named_row(source[0]):
+            return pd.DataFrame(list(source))
+        return None
+    if isinstance(source, Mapping | pd.Series):
+        return None
+    return _foreign_frame(source)
+
+
+def _is_named_row(row: Any) -> bool:
+    return isinstance(row, Mapping | pd.Series) or hasattr(row, "_fields")
 
 
 def _foreign_frame(source: Any) -> pd.DataFrame | None:
+    """A table of another library, such as polars. Its size is checked before it is computed or copied."""
     import narwhals
 
     frame = narwhals.from_native(source, pass_through=True)
     if isinstance(frame, narwhals.LazyFrame):
-        check_cells(frame.select(narwhals.len()).collect().item(), len(frame.collect_schema()))
+        n_rows = frame.select(narwhals.len()).collect().item()
+        check_cells(n_rows, len(frame.collect_schema()))
         frame = frame.collect()
     if isinstance(frame, narwhals.DataFrame):
         check_cells(*frame.shape)
-        return pd.DataFrame({name: _foreign_column(frame[name]) for name in frame.columns})
-    if not any(hasattr(source, attribute) for attribute in ("columns", "schema", "__dataframe__")):
+        columns = {}
+        for name in frame.columns:
+            columns[name] = _foreign_column(frame[name])
+        return pd.DataFrame(columns)
+
+    # A table that narwhals does not know must not pass for a matrix, whose columns would be taken by position.
+    has_names = hasattr(source, "columns") or hasattr(source, "schema") or hasattr(source, "__dataframe__")
+    if not has_names:
         return None
     if hasattr(source, "to_pandas"):
         return source.to_pandas()
@@ -54,15 +73,16 @@ def _foreign_frame(source: Any) -> pd.DataFrame | None:
 
 
 def _foreign_column(column: Any) -> Any:
-    """Without going through Arrow, which polars does not install."""
+    """A narwhals column for pandas. Its own `to_pandas` is avoided, as that needs Arrow, which polars lacks."""
     import narwhals
 
     if column.implementation.is_pyarrow():
         return column.to_native().to_pandas()
     if column.dtype == narwhals.Enum:
         return pd.Categorical(column.to_list(), column.dtype.categories, ordered=True)
-    is_plain = column.dtype.is_integer() or column.dtype.is_float() or column.dtype.is_temporal()
-    return column.to_numpy() if is_plain else pd.Series(column.to_list())
+    if column.dtype.is_integer() or column.dtype.is_float() or column.dtype.is_temporal():
+        return column.to_numpy()
+    return pd.Series(column.to_list())
 
 
 def as_array(values: Any, name: str) -> np.ndarray:
@@ -71,17 +91,18 @@ def as_array(values: Any, name: str) -> np.ndarray:
         check_size(values.shape[0], math.prod(values.shape[1:]))
         return values.toarray()
     if np.ma.is_masked(values):
-        return np.where(
-            np.ma.getmaskarray(values),
-            np.nan,
-            values.data if values.dtype.kind in "biuf" else values.data.astype(object),
-        )
+        cells = values.data
+        if values.dtype.kind not in _NUMBER_KINDS:
+            cells = cells.astype(object)  # so that NaN can stand among them
+        return np.where(np.ma.getmaskarray(values), np.nan, cells)
     try:
         array = np.asarray(values)
     except ValueError:
         raise InputError(f"The rows of {name} have different lengths.") from None
-    # NumPy turns a list of numbers and text into text, and NaN into "nan".
-    return np.array(values, dtype=object) if array.dtype.kind == "U" and isinstance(values, list) else array
+    if array.dtype.kind == "U" and isinstance(values, list):
+        # NumPy has turned a list of numbers and text into text, and NaN into "nan".
+        return np.array(values, dtype=object)
+    return array
 
 
 def in_row_order(values: Any, frame: pd.DataFrame, name: str) -> np.ndarray:
@@ -90,30 +111,40 @@ def in_row_order(values: Any, frame: pd.DataFrame, name: str) -> np.ndarray:
     if array.shape not in ((len(frame),), (len(frame), 1)):
         raise InputError(f"{name} needs one value for each of {len(frame):,} rows; got shape {array.shape}.")
     array = array.flatten()
+    if not isinstance(values, pd.Series | pd.DataFrame):
+        return array
     rows = frame.index
-    if not isinstance(values, pd.Series | pd.DataFrame) or rows.name in (LINE, POSITION) or values.index.equals(rows):
+    if rows.name in (LINE, POSITION):  # an index that the user never saw, and so cannot have meant
+        return array
+    if values.index.equals(rows):
         return array
     if isinstance(values, pd.Series) and values.name in frame and np.array_equal(frame[values.name], array):
         return array  # the frame's own column, renumbered
-    places = values.index.get_indexer(rows) if values.index.is_unique and rows.is_unique else np.array([-1])
-    if places.min() < 0:
-        warn(f"{name} has another index than the table, so its values were paired with the rows by position.")
-        return array
-    warn(f"{name} is in another order than the table, and was matched by index. To pair by position pass .to_numpy().")
-    return array[places]
+
+    if values.index.is_unique and rows.is_unique:
+        positions = values.index.get_indexer(rows)
+        if positions.min() >= 0:  # every row was found
+            warn(
+                f"{name} is in another order than the table, and was matched by index. "
+                "To pair by position pass .to_numpy()."
+            )
+            return array[positions]
+    warn(f"{name} has another index than the table, so its values were paired with the rows by position.")
+    return array
 
 
 def plain_frame(frame: pd.DataFrame, decode: bool = True) -> pd.DataFrame:
     """The same columns under clean, unique text names, in NumPy's types, and with bytes decoded."""
     names = pd.Index([label(_decoded(name)) for name in frame.columns], dtype=object)
     if names.has_duplicates:
-        raise InputError(f"Duplicate column names: {listed(names[names.duplicated()].unique())}. Rename them.")
-    plain = frame.copy(deep=False)
-    plain.columns = names
-    for name, dtype in plain.dtypes.items():
-        if not (isinstance(dtype, np.dtype) and dtype.kind in "biuf"):
-            plain[name] = _plain_column(plain[name], decode)
-    return plain
+        repeated = names[names.duplicated()].unique()
+        raise InputError(f"Duplicate column names: {listed(repeated)}. Rename them.")
+    frame = frame.copy(deep=False)
+    frame.columns = names
+    for name, dtype in frame.dtypes.items():
+        if not (isinstance(dtype, np.dtype) and dtype.kind in _NUMBER_KINDS):
+            frame[name] = _plain_column(frame[name], decode)
+    return frame
 
 
 def _plain_column(column: pd.Series, decode: bool) -> pd.Series:
@@ -123,11 +154,18 @@ def _plain_column(column: pd.Series, decode: bool) -> pd.Series:
         column = pyarrow.array(column.array).to_pandas().set_axis(column.index)
     if isinstance(column.dtype, pd.SparseDtype):
         column = column.sparse.to_dense()
-    if column.dtype.kind == "S":
+    if column.dtype.kind == "S":  # bytes of a fixed width
         column = column.astype(object)
-    cells = column.cat.categories if isinstance(column.dtype, pd.CategoricalDtype) else column
-    has_bytes = cells.dtype == object and pd.api.types.infer_dtype(cells) in ("bytes", "mixed", "mixed-integer")
-    return column.map(_decoded, na_action="ignore") if decode and has_bytes else column
+    if decode and _may_hold_bytes(column):
+        return column.map(_decoded, na_action="ignore")
+    return column
+
+
+def _may_hold_bytes(column: pd.Series) -> bool:
+    cells: Any = column
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        cells = column.cat.categories
+    return cells.dtype == object and pd.api.types.infer_dtype(cells) in ("bytes", "mixed", "mixed-integer")
 
 
 def _decoded(cell: Any) -> Any:

@@ -8,6 +8,8 @@ MAX_CELLS = 500_000_000
 MAX_FILE_BYTES = 4_000_000_000
 MAX_CLASSES = 20
 
+_CELL_BYTES = 8
+
 
 def check_size(rows: int, terms: int) -> None:
     if terms > MAX_TERMS:
@@ -19,9 +21,11 @@ def check_cells(rows: int, columns: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(f"The table has {rows:,} rows; the limit is {MAX_ROWS:,}. Use a sample or weights.")
     if rows * columns > MAX_CELLS:
+        needed_gb = rows * columns * _CELL_BYTES / 1e9
+        limit_gb = MAX_CELLS * _CELL_BYTES / 1e9
         raise InputError(
-            f"{rows:,} rows by {columns:,} columns need {rows * columns * 8 / 1e9:.1f} GB for one copy; "
-            f"the limit is {MAX_CELLS * 8 / 1e9:.0f} GB. Use fewer rows or columns."
+            f"{rows:,} rows by {columns:,} columns need {needed_gb:.1f} GB for one copy; "
+            f"the limit is {limit_gb:.0f} GB. Use fewer rows or columns."
         )
 
 

@@ -1,10 +1,10 @@
 """Table: raw columns, and how to read each as numbers or as categories."""
 
+import contextlib
 import dataclasses
 import difflib
-import itertools
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,6 +30,8 @@ from paretolr.data.tables.cells import (
 LINE = "line"
 POSITION = "position of the row"
 
+_MIN_FILLED_SHARE = 0.1  # evenly spaced cells with no more than this share filled say too little of their column
+
 
 @dataclass(frozen=True)
 class Table:
@@ -37,8 +39,8 @@ class Table:
 
     frame: pd.DataFrame
     source: str = "table"
-    decimal: str | None = None
-    missing: Collection[str] = MISSING
+    decimal: str | None = None  # the decimal mark, if it is known
+    missing: Collection[str] = MISSING  # the markers of a missing value, in any column
     notes: tuple[str, ...] = ()
     codes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # more markers, for single columns
     value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)  # for columns that hold codes
@@ -51,12 +53,11 @@ class Table:
         """The texts that mean a missing value in this column. A code and its label go together."""
         markers = (*self.missing, *self.codes.get(name, ()))
         numbers = numbers_among(markers)
-        pairs = [
-            (label(code), text)
-            for code, text in self.value_labels.get(name, {}).items()
-            if code in numbers or text in markers
-        ]
-        return tuple(dict.fromkeys(itertools.chain(markers, *pairs)))
+        all_markers = list(markers)
+        for code, text in self.value_labels.get(name, {}).items():
+            if code in numbers or text in markers:
+                all_markers += [label(code), text]
+        return _without_repeats(all_markers)
 
     def with_codes(self, codes: Any) -> "Table":
         """With more markers of missing values, if `codes` maps columns to them."""
@@ -65,14 +66,19 @@ class Table:
         merged = dict(self.codes)
         for name, markers in codes.items():
             column = find_column(name, self.frame.columns)
-            merged[column] = tuple(dict.fromkeys([*merged.get(column, ()), *map(label, as_list(markers))]))
-        return self if merged == self.codes else dataclasses.replace(self, codes=merged)
+            earlier = merged.get(column, ())
+            added = map(label, as_list(markers))
+            merged[column] = _without_repeats([*earlier, *added])
+        if merged == self.codes:
+            return self  # and so keep the cache
+        return dataclasses.replace(self, codes=merged)
 
     def has(self, name: str) -> bool:
         """Whether `find_column` would find this name."""
         return len(_matches(name, self.frame.columns)) == 1
 
     def where(self, position: int) -> str:
+        """The row at this position, as a message names it."""
         index = self.frame.index
         if index.name == LINE:
             return f"row {position + 1} (line {index[position]})"
@@ -85,39 +91,43 @@ class Table:
         return self._cache["labels", name]
 
     def distinct_numbers(self, name: str) -> tuple[np.ndarray, np.ndarray]:
-        """Each cell's place (-1 if missing) among the column's sorted distinct numbers, and those numbers."""
+        """Each cell's position (-1 if missing) among the column's sorted distinct numbers, and those numbers."""
         if ("numbers", name) not in self._cache:
             self._cache["numbers", name] = pd.factorize(self.numbers(name), sort=True)
         return self._cache["numbers", name]
 
     def _categories(self, name: str) -> pd.Categorical:
         column = self.frame[name]
-        try:
-            if name in self.value_labels:
-                codes, values = pd.factorize(column, sort=True)
+        with _refusing_containers(name):
+            if name in self.value_labels:  # labels go in the order of their codes
+                positions, values = pd.factorize(column, sort=True)
             else:
-                codes, values = factorized(column)
-        except TypeError:
-            raise InputError(f"Column {name!r} holds lists or other containers, not single values.") from None
-        names = self.value_labels.get(name, {})
-        texts = [names.get(value) or label(value) for value in values]
-        levels = self._without_markers(name, dict.fromkeys(texts))
-        if not (names or isinstance(column.dtype, pd.CategoricalDtype)):
+                positions, values = factorized(column)
+        value_labels = self.value_labels.get(name, {})
+        texts = [value_labels.get(value) or label(value) for value in values]
+        levels = self._without_markers(name, _without_repeats(texts))
+        has_order = bool(value_labels) or isinstance(column.dtype, pd.CategoricalDtype)
+        if not has_order:
             levels = in_order(levels)
-        place = {level: position for position, level in enumerate(levels)}
-        recode = np.array([place.get(text, -1) for text in texts] + [-1])
-        return pd.Categorical.from_codes(
-            recode.astype(np.min_scalar_type(-len(recode)))[codes], pd.Index(levels, dtype=object)
-        )
+
+        # Map each distinct value to its level, and the markers to -1, which is pandas' code for a missing cell.
+        code_of_level = {level: code for code, level in enumerate(levels)}
+        code_of_value = [code_of_level.get(text, -1) for text in texts]
+        code_of_value.append(-1)  # for the cells that were missing already, whose position is -1
+        smallest_signed_type = np.min_scalar_type(-len(code_of_value))
+        codes = np.array(code_of_value, dtype=smallest_signed_type)[positions]
+        return pd.Categorical.from_codes(codes, pd.Index(levels, dtype=object))
 
     def _without_markers(self, name: str, texts: Iterable[str]) -> list[str]:
         """A marker that is a number matches however the number is spelt."""
         markers = self.markers(name)
         spellings = {"", *markers}
         kept = [text for text in texts if text not in spellings]
-        if numbers := numbers_among(markers):
-            return [text for text in kept if parse_number(text, self.decimal or ".") not in numbers]
-        return kept
+        missing_numbers = numbers_among(markers)
+        if not missing_numbers:
+            return kept
+        decimal = self.decimal or "."
+        return [text for text in kept if parse_number(text, decimal) not in missing_numbers]
 
     def is_numeric(self, name: str) -> bool:
         """Whether the column is meant as numbers: it is stored so, or most of its cells spell one.
@@ -126,13 +136,22 @@ class Table:
         """
         column = self.frame[name]
         if name in self.value_labels:
-            return not set(self.labels(name).categories) <= set(self.value_labels[name].values())
-        if pd.api.types.is_numeric_dtype(column) or isinstance(column.dtype, pd.CategoricalDtype):
-            return pd.api.types.is_numeric_dtype(column)
-        counts = Counter(map(label, self.glance(name)))
-        texts = self._without_markers(name, counts)
-        present = sum(counts[text] for text in texts if text.lower() not in MISSING_AMONG_NUMBERS)
-        return 2 * sum(counts[text] for text in texts if is_number(text)) > present > 0
+            levels = set(self.labels(name).categories)
+            return not levels.issubset(self.value_labels[name].values())
+        if pd.api.types.is_numeric_dtype(column):
+            return True
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            return False
+
+        frequencies = Counter(map(label, self.glance(name)))
+        n_numbers = 0
+        n_words = 0
+        for text in self._without_markers(name, frequencies):
+            if is_number(text):
+                n_numbers += frequencies[text]
+            elif text.lower() not in MISSING_AMONG_NUMBERS:
+                n_words += frequencies[text]
+        return n_numbers > n_words
 
     def labelled(self, categories: Collection[str] = ()) -> pd.DataFrame:
         """The frame with labels in place of codes, in every column that is a category or is named here."""
@@ -146,14 +165,20 @@ class Table:
         """The number that the column's own cells give for 100%, if they are percentages."""
         if name in self.fractions:
             return 1.0
-        is_text = not pd.api.types.is_numeric_dtype(self.frame[name])
-        return 100.0 if is_text and any(label(cell).endswith("%") for cell in self.glance(name)) else None
+        if pd.api.types.is_numeric_dtype(self.frame[name]):
+            return None
+        if any(label(cell).endswith("%") for cell in self.glance(name)):
+            return 100.0
+        return None
 
     def glance(self, name: str, cells: int = 500) -> list[Any]:
-        """Some of the column's cells that are not missing, from all along it."""
+        """About so many of the column's cells that are not missing, from all along it."""
         column = self.frame[name]
-        some = column.iloc[:: max(1, len(column) // cells)].dropna()
-        return (some if len(some) > cells / 10 else column.dropna().iloc[:cells]).tolist()
+        step = max(1, len(column) // cells)
+        spaced = column.iloc[::step].dropna()
+        if len(spaced) > _MIN_FILLED_SHARE * cells:
+            return spaced.tolist()
+        return column.dropna().iloc[:cells].tolist()
 
     def numbers(self, name: str) -> np.ndarray:
         """The column as floats, with NaN for missing cells."""
@@ -164,61 +189,94 @@ class Table:
             values = column.to_numpy(float, na_value=np.nan)
         else:
             values = self._spelt_numbers(name)
-        if codes := list(numbers_among(self.markers(name))):
-            stored = np.array(codes, np.float32 if column.dtype == np.float32 else float)
-            values = np.where(np.isin(values, stored), np.nan, values)
-        if name in self.percent and (own := self.hundred_percent(name)) and own != self.percent[name]:
-            values = values * self.percent[name] / own
+
+        missing_numbers = list(numbers_among(self.markers(name)))
+        if missing_numbers:
+            # Round the codes as the column's own values were rounded, so that they compare equal.
+            precision = np.float32 if column.dtype == np.float32 else float
+            is_missing = np.isin(values, np.array(missing_numbers, precision))
+            values = np.where(is_missing, np.nan, values)
+
+        # A model may have been fitted on 26 for 26% where this table has 0.26, or the other way round.
+        if name in self.percent:
+            table_scale = self.hundred_percent(name)
+            model_scale = self.percent[name]
+            if table_scale is not None and table_scale != model_scale:
+                values = values * model_scale / table_scale
+
         infinite = np.isinf(values)
         if infinite.any():
             raise InputError(f"Column {name!r} holds an infinite value in {self.where(int(infinite.argmax()))}.")
         return values
 
     def _spelt_numbers(self, name: str) -> np.ndarray:
-        column = self.frame[name]
-        try:
-            codes, cells = pd.factorize(column)
-        except TypeError:
-            raise InputError(f"Column {name!r} holds lists or other containers, not single values.") from None
-        texts = [label(cell) for cell in cells]
+        """The numbers in a column of text or of mixed cells. Each distinct cell is parsed once."""
+        with _refusing_containers(name):
+            positions, cells = pd.factorize(self.frame[name])
+        texts = list(map(label, cells))
         markers = set(self.markers(name))
+        # Only the cells that were text can tell of a decimal mark. `label` writes the others with a point.
         written = [text for text, cell in zip(texts, cells, strict=True) if isinstance(cell, str)]
         decimal = decimal_mark(written) or self.decimal
-        values = np.full(len(texts) + 1, np.nan)
-        for k, (text, cell) in enumerate(zip(texts, cells, strict=True)):
+
+        values = np.full(len(texts) + 1, np.nan)  # the last is for the missing cells, whose position is -1
+        for position, (text, cell) in enumerate(zip(texts, cells, strict=True)):
             if not text or text in markers or text.lower() in MISSING_AMONG_NUMBERS:
                 continue
-            value = parse_number(text, decimal if decimal and isinstance(cell, str) else ".")
+            mark = decimal if decimal and isinstance(cell, str) else "."
+            value = parse_number(text, mark)
             if value is None:
-                problem = (
-                    "is not a number. Correct it, declare it with missing=, or name the column in categorical= or drop="
+                raise InputError(
+                    f"{self._first_cell(name, positions == position)}: {text!r} is not a number. "
+                    "Correct it, declare it with missing=, or name the column in categorical= or drop=."
                 )
-            elif decimal is None and "," in text:
-                problem = "could have a decimal comma or a thousands separator. Say which with decimal="
-            else:
-                values[k] = value
-                continue
-            raise InputError(f"Column {name!r}, {self.where(int((codes == k).argmax()))}: {text!r} {problem}.")
-        return values[codes]
+            if decimal is None and "," in text:
+                raise InputError(
+                    f"{self._first_cell(name, positions == position)}: {text!r} could have a decimal comma "
+                    "or a thousands separator. Say which with decimal=."
+                )
+            values[position] = value
+        return values[positions]
+
+    def _first_cell(self, name: str, is_at_fault: np.ndarray) -> str:
+        return f"Column {name!r}, {self.where(int(is_at_fault.argmax()))}"
+
+
+@contextlib.contextmanager
+def _refusing_containers(name: str) -> Iterator[None]:
+    """Finding a column's distinct values hashes its cells, which raises TypeError for a list, set or dict."""
+    try:
+        yield
+    except TypeError:
+        raise InputError(f"Column {name!r} holds lists or other containers, not single values.") from None
+
+
+def _without_repeats(texts: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(texts))
 
 
 def find_column(name: Any, columns: Iterable[str], role: str = "column") -> str:
     """The column of this name, or else the only one that differs from it in case or padding."""
     columns = list(columns)
     wanted = clean(str(name))
-    alike = _matches(wanted, columns)
-    if len(alike) == 1:
-        return alike[0]
-    near = alike or difflib.get_close_matches(wanted, columns)
-    hint = f"The nearest names are {listed(near)}" if near else f"The columns are {listed(columns, 30)}"
-    raise InputError(f"The table has no {role} {wanted!r}. {hint}.")
+    matches = _matches(wanted, columns)
+    if len(matches) == 1:
+        return matches[0]
+    nearest = matches or difflib.get_close_matches(wanted, columns)
+    if nearest:
+        raise InputError(f"The table has no {role} {wanted!r}. The nearest names are {listed(nearest)}.")
+    raise InputError(f"The table has no {role} {wanted!r}. The columns are {listed(columns, 30)}.")
 
 
 def _matches(name: str, columns: Collection[str]) -> list[str]:
-    return [name] if name in columns else [column for column in columns if column.casefold() == name.casefold()]
+    if name in columns:
+        return [name]
+    return [column for column in columns if column.casefold() == name.casefold()]
 
 
 def missing_markers(missing: Any, default_missing: bool) -> tuple[str, ...]:
     """The markers for every column. Those for single columns go through `Table.with_codes`."""
-    extra = [] if isinstance(missing, Mapping) else as_list(missing)
-    return (*(MISSING if default_missing else ("",)), *map(label, extra))
+    defaults = MISSING if default_missing else ("",)
+    if isinstance(missing, Mapping):
+        return defaults
+    return (*defaults, *map(label, as_list(missing)))
