@@ -29,62 +29,84 @@ class ParetoWarning(UserWarning):
 
 def warn(*messages: str) -> None:
     """Issue each message as a warning that points at the user's own line."""
+    # Climb the stack to the first caller outside the package.
+    package_folder = os.path.dirname(__file__) + os.sep
     frame = sys._getframe()
     level = 1
-    while frame.f_back and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+    while frame.f_back and frame.f_code.co_filename.startswith(package_folder):
         frame = frame.f_back
-        level = level + 1
+        level += 1
     for message in messages:
         warnings.warn(message, ParetoWarning, stacklevel=level)
 
 
 def listed(names: Iterable[Any], most: int = 12) -> str:
-    quoted = [repr(name) for name in names]
-    rest = f" and {len(quoted) - most} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + rest
+    """The names in quotes, as in "'a', 'b' and 3 more"."""
+    quoted = list(map(repr, names))
+    text = ", ".join(quoted[:most])
+    if len(quoted) > most:
+        text += f" and {len(quoted) - most} more"
+    return text
 
 
 def counted(number: float, noun: str) -> str:
-    return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
+    """As in "1 row" and "1,200 rows"."""
+    if number != 1:
+        noun += "s"
+    return f"{number:,.10g} {noun}"
 
 
 def check_choice(what: str, value: Any, choices: Iterable[str]) -> str:
+    """Return the value if it is one of the choices. The error suggests the nearest."""
     choices = list(choices)
     if isinstance(value, str) and value in choices:
         return value
-    near = difflib.get_close_matches(str(value).lower(), choices, n=1)
-    hint = f" Did you mean {near[0]!r}?" if near else ""
-    raise InputError(f"Unknown {what} {value!r}. Choose from {listed(choices, 30)}.{hint}")
+    message = f"Unknown {what} {value!r}. Choose from {listed(choices, 30)}."
+    nearest = difflib.get_close_matches(str(value).lower(), choices, n=1)
+    if nearest:
+        message += f" Did you mean {nearest[0]!r}?"
+    raise InputError(message)
 
 
 def checks_options(function: Callable[P, T]) -> Callable[P, T]:
     """Answer a misspelt keyword with the valid choices, where Python would raise a bare TypeError."""
-    known = [name for name in inspect.signature(function).parameters if name not in ("self", "cls")]
+    parameters = inspect.signature(function).parameters
+    valid_options = [name for name in parameters if name not in ("self", "cls")]
 
     @functools.wraps(function)
     def checked(*arguments: P.args, **options: P.kwargs) -> T:
         for option in options:
-            check_choice("option", option, known)
+            check_choice("option", option, valid_options)
         return function(*arguments, **options)
 
     return checked
 
 
 def check_count(name: str, value: Any, least: int = 1) -> int:
-    if isinstance(value, bool) or not _is_finite(value) or value != int(value) or value < least:
+    """Return a whole number of at least `least`. 3.0 will do, but True will not."""
+    is_whole = _is_finite(value) and not isinstance(value, bool) and value == int(value)
+    if not is_whole or value < least:
         raise InputError(f"{name} must be a whole number of at least {least}; got {value!r}.")
     return int(value)
 
 
 def check_number(name: str, value: Any, low: float = 0, high: float = math.inf, closed: bool = False) -> float:
     """Return a finite number between `low` and `high`; `closed` admits the ends themselves."""
-    if _is_finite(value) and (low <= value <= high if closed else low < value < high):
-        return float(value)
-    if high < math.inf:
-        rule = f"{'' if closed else 'strictly '}between {low:g} and {high:g}"
-    else:
-        rule = f"{'of at least' if closed else 'above'} {low:g}"
-    raise InputError(f"{name} must be a number {rule}; got {value!r}.")
+    if _is_finite(value):
+        is_in_range = low <= value <= high if closed else low < value < high
+        if is_in_range:
+            return float(value)
+    raise InputError(f"{name} must be a number {_range_in_words(low, high, closed)}; got {value!r}.")
+
+
+def _range_in_words(low: float, high: float, closed: bool) -> str:
+    if high == math.inf:
+        if closed:
+            return f"of at least {low:g}"
+        return f"above {low:g}"
+    if closed:
+        return f"between {low:g} and {high:g}"
+    return f"strictly between {low:g} and {high:g}"
 
 
 def _is_finite(value: Any) -> bool:

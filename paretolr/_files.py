@@ -1,4 +1,4 @@
-"""Writing files so that a crash or a full disk never damages an earlier result."""
+"""Reading files, and writing them so that a crash or a full disk never damages an earlier result."""
 
 import os
 import re
@@ -15,7 +15,19 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 File = PathLike | IO[str] | IO[bytes]
 
-_SIGNED_NUMBER = re.compile(r"[+-]([$€£¥]?\s*[\d.,'’\s]*(e[+-]?\d+)?\s*[%$€£¥]?|inf(inity)?)", re.IGNORECASE)
+# A spreadsheet runs a cell that begins with one of these as a formula (OWASP, "CSV injection"),
+_FORMULA_STARTS = ("=", "@", "+", "-", "\t", "\r")
+# but no harm can come of a number such as -1e-05, +1,5, -5% or -$3.
+_SIGNED_NUMBER = re.compile(
+    r"""
+    [+-]
+    (
+        [$€£¥]? \s* [\d.,'’\s]* (e[+-]?\d+)? \s* [%$€£¥]?
+        | inf(inity)?
+    )
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
 
 
 def is_file(source: object) -> bool:
@@ -23,8 +35,13 @@ def is_file(source: object) -> bool:
 
 
 def shown_name(file: File) -> str:
-    name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
-    return str(name) if isinstance(name, str | os.PathLike) else "open file"
+    """What a message calls the file."""
+    if isinstance(file, str | os.PathLike):
+        return str(file)
+    name = getattr(file, "name", None)
+    if isinstance(name, str | os.PathLike):  # it may also be the number of a descriptor
+        return str(name)
+    return "open file"
 
 
 def read_file(file: File) -> bytes | str:
@@ -33,8 +50,10 @@ def read_file(file: File) -> bytes | str:
         return Path(file).expanduser().read_bytes()
     if not hasattr(file, "read"):
         raise InputError(f"Expected a path or an open file; got {type(file).__name__}.")
+    start = None
     try:
-        start = file.tell() if getattr(file, "seekable", bool)() else None
+        if hasattr(file, "seekable") and file.seekable():
+            start = file.tell()
         content = file.read()
     except UnicodeError:
         raise InputError("The file was opened as text in another encoding than its own. Open it with 'rb'.") from None
@@ -63,15 +82,16 @@ def write_file(path: File, content: str | bytes) -> Path:
     if not isinstance(path, str | os.PathLike):
         _write_open_file(path, content)
         return Path(shown_name(path))
-    target = Path(os.path.realpath(Path(path).expanduser()))
+    target = Path(os.path.realpath(Path(path).expanduser()))  # a link is written through, and not replaced
     if target.exists() and not target.is_file():
         raise InputError(f"Cannot write {str(path)!r}: it exists and is not an ordinary file.")
     draft = prepare_folder(target.parent) / f".{secrets.token_hex(6)}.tmp"
     try:
         with open(draft, "xb") as file:
             if target.exists():
-                os.chmod(draft, target.stat().st_mode)
-            file.write(content.encode() if isinstance(content, str) else content)
+                os.chmod(draft, target.stat().st_mode)  # a private file stays private
+            file.write(_as_bytes(content))
+            # The content must be on the disk before the rename, or a power cut could leave an empty file.
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, target)
@@ -87,10 +107,16 @@ def _write_open_file(file: Any, content: str | bytes) -> None:
         try:
             file.write(content)
         except TypeError:  # a binary file
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(_as_bytes(content))
         file.flush()
     except (OSError, ValueError, AttributeError) as error:
         raise InputError(f"Cannot write {shown_name(file)!r}: {error}.") from None
+
+
+def _as_bytes(content: str | bytes) -> bytes:
+    if isinstance(content, str):
+        return content.encode()
+    return content
 
 
 def csv_text(frame: "pd.DataFrame", exponents: bool = False) -> str:
@@ -100,17 +126,21 @@ def csv_text(frame: "pd.DataFrame", exponents: bool = False) -> str:
     """
     safe = frame.copy()
     for name in frame.select_dtypes(exclude=["number", "bool"]):
-        safe[name] = frame[name].astype(object).map(lambda cell: _inert(str(cell)), na_action="ignore")
-    header = [_inert(name) for name in frame.columns]
-    return safe.to_csv(
-        index=False, header=header, float_format=_with_exponent if exponents else None, lineterminator="\n"
-    )
+        cells = frame[name].astype(object)
+        safe[name] = cells.map(lambda cell: _never_a_formula(str(cell)), na_action="ignore")
+    header = list(map(_never_a_formula, frame.columns))
+    float_format = _with_exponent if exponents else None
+    return safe.to_csv(index=False, header=header, float_format=float_format, lineterminator="\n")
 
 
-def _inert(cell: Any) -> Any:
-    could_run = isinstance(cell, str) and cell.startswith(tuple("=@+-\t\r")) and not _SIGNED_NUMBER.fullmatch(cell)
-    return "'" + cell if could_run else cell
+def _never_a_formula(cell: Any) -> Any:
+    """A leading apostrophe makes a spreadsheet show the cell as text."""
+    if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) and not _SIGNED_NUMBER.fullmatch(cell):
+        return "'" + cell
+    return cell
 
 
 def _with_exponent(value: float) -> str:
-    return f"{value:.16e}" if 0 < abs(value) < 0.1 else repr(float(value))
+    if 0 < abs(value) < 0.1:  # it would have zeros after the point
+        return f"{value:.16e}"
+    return repr(float(value))

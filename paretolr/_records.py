@@ -23,10 +23,12 @@ from paretolr._older_releases import MIGRATIONS
 T = TypeVar("T")
 
 VERSION = 2
+_FORMAT_PREFIX = "paretolr-"  # and then the kind of record, such as "model"
 
 
 def save_record(path: File, kind: str, record: Any, **stamps: str) -> Path:
-    document = {"format": f"paretolr-{kind}", "version": VERSION, **stamps, **encode(record)}
+    """Write the record. `stamps` are further entries, which `load_record` ignores."""
+    document = {"format": _FORMAT_PREFIX + kind, "version": VERSION, **stamps, **encode(record)}
     return write_file(path, json.dumps(document, allow_nan=False) + "\n")
 
 
@@ -34,30 +36,41 @@ def load_record(path: File, kinds: dict[str, type[T]]) -> T:
     """Read a file of one of these kinds."""
     wanted = " or ".join(kinds)
     name = shown_name(path)
-    try:
-        document = json.loads(read_file(path))
-    except OSError as error:
-        raise InputError(f"Cannot read {name!r}: {error.strerror or error}.") from None
-    except InputError:
-        raise
-    except (ValueError, RecursionError):
-        raise InputError(f"{name!r} is not a saved {wanted}: it is truncated, or is not JSON.") from None
-    found = document.get("format") if isinstance(document, dict) else None
-    if not (isinstance(found, str) and found.startswith("paretolr-")):
+    document = _read_json(path, wanted)
+
+    file_format = None
+    if isinstance(document, dict):
+        file_format = document.get("format")
+    if not (isinstance(file_format, str) and file_format.startswith(_FORMAT_PREFIX)):
         raise InputError(f"{name!r} is not a {wanted} saved by paretolr.")
-    kind = found.removeprefix("paretolr-")
-    version = document.get("version")
+    kind = file_format.removeprefix(_FORMAT_PREFIX)
     if kind not in kinds:
         raise InputError(f"{name!r} holds a {kind}, not a {wanted}.")
-    if type(version) is int and version > VERSION:
+
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{name!r} is damaged: its version is not valid.")
+    if version > VERSION:
         raise InputError(f"{name!r} has format version {version}, newer than {VERSION}. Upgrade paretolr.")
+
     try:
-        require(type(version) is int and version >= 1, "its version is not valid")
-        for old in range(version, VERSION):
-            _migrate(old, kind, document)
+        for old_version in range(version, VERSION):
+            _migrate(old_version, kind, document)
         return decode(kinds[kind], document, kind)
     except (ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"{name!r} is damaged: {error}") from None
+
+
+def _read_json(path: File, wanted: str) -> Any:
+    name = shown_name(path)
+    try:
+        return json.loads(read_file(path))
+    except OSError as error:
+        raise InputError(f"Cannot read {name!r}: {error.strerror or error}.") from None
+    except InputError:  # which is a ValueError, but already names its cause
+        raise
+    except (ValueError, RecursionError):
+        raise InputError(f"{name!r} is not a saved {wanted}: it is truncated, or is not JSON.") from None
 
 
 def _migrate(version: int, kind: str, document: dict[str, Any]) -> None:
@@ -74,41 +87,84 @@ def require(condition: Any, problem: str) -> None:
 
 
 def encode(value: Any) -> Any:
+    """The value in JSON's types. JSON has no NaN or infinity, so in an array they become null."""
     if dataclasses.is_dataclass(value):
-        return {field.name: encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
+        entries = {}
+        for field in dataclasses.fields(value):
+            entries[field.name] = encode(getattr(value, field.name))
+        return entries
     if isinstance(value, np.ndarray):
         return np.where(np.isfinite(value), value.astype(object), None).tolist()  # type: ignore[call-overload]
     if isinstance(value, dict):
         return {key: encode(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [encode(item) for item in value]
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def decode(hint: Any, value: Any, place: str) -> Any:
-    origin, args = typing.get_origin(hint), typing.get_args(hint)
-    if origin in (types.UnionType, typing.Union):
-        if type(value) in args:
-            return decode(type(value), value, place)
-        return decode(args[0], value, place)
-    if dataclasses.is_dataclass(hint) and isinstance(value, dict):
-        hints = _hints(hint)
-        for name in hints:
-            require(name in value, f"{place}.{name} is missing")
-        return hint(**{name: decode(hints[name], value[name], f"{place}.{name}") for name in hints})  # type: ignore[operator]
-    if origin is tuple and isinstance(value, list) and (args[-1] is ... or len(args) == len(value)):
-        return tuple(decode(args[0 if args[-1] is ... else k], item, place) for k, item in enumerate(value))
-    if origin is dict and isinstance(value, dict):
-        return {key: decode(args[1], item, f"{place}.{key}") for key, item in value.items()}
-    if hint is np.ndarray and isinstance(value, list):
-        try:
-            return np.array(value, dtype=float)
-        except (TypeError, ValueError):
-            pass
-    if hint is float and type(value) in (int, float) and math.isfinite(value):
-        return float(value)
-    require(hint is Any or (type(value) is hint and hint is not float), f"{place} has a value of the wrong kind")
+    if isinstance(value, np.generic):
+        return value.item()
     return value
 
 
-_hints: Callable[[Any], dict[str, Any]] = functools.cache(typing.get_type_hints)
+def decode(hint: Any, value: Any, place: str) -> Any:
+    """A value from JSON as the type that `hint` names. `place` is its path in the file, such as "model.schema"."""
+    origin = typing.get_origin(hint)  # of tuple[int, str] this is tuple,
+    arguments = typing.get_args(hint)  # and these are (int, str)
+    if origin in (types.UnionType, typing.Union):
+        # None, text and numbers show which member of the union they are. Anything else must be its first.
+        if type(value) in arguments:
+            return decode(type(value), value, place)
+        return decode(arguments[0], value, place)
+    if dataclasses.is_dataclass(hint) and isinstance(value, dict):
+        return _decode_dataclass(hint, value, place)
+    if origin is tuple and isinstance(value, list):
+        return _decode_tuple(arguments, value, place)
+    if origin is dict and isinstance(value, dict):
+        _, item_hint = arguments
+        return {key: decode(item_hint, item, f"{place}.{key}") for key, item in value.items()}
+    if hint is np.ndarray and isinstance(value, list):
+        return _decode_array(value, place)
+    if hint is float:
+        return _decode_float(value, place)
+    if hint is Any or type(value) is hint:  # the exact type, so that true does not pass for 1
+        return value
+    raise _wrong_kind(place)
+
+
+def _decode_dataclass(record_class: Any, entries: dict[str, Any], place: str) -> Any:
+    hints = _field_hints(record_class)
+    for name in hints:
+        require(name in entries, f"{place}.{name} is missing")
+    fields = {}
+    for name, hint in hints.items():
+        fields[name] = decode(hint, entries[name], f"{place}.{name}")
+    return record_class(**fields)
+
+
+def _decode_tuple(hints: tuple[Any, ...], items: list[Any], place: str) -> tuple[Any, ...]:
+    if hints[-1] is ...:  # any number of items, all of one type
+        hints = (hints[0],) * len(items)
+    if len(items) != len(hints):
+        raise _wrong_kind(place)
+    decoded = []
+    for hint, item in zip(hints, items, strict=True):
+        decoded.append(decode(hint, item, place))
+    return tuple(decoded)
+
+
+def _decode_array(items: list[Any], place: str) -> np.ndarray:
+    try:
+        return np.array(items, dtype=float)  # null becomes NaN
+    except (TypeError, ValueError):
+        raise _wrong_kind(place) from None
+
+
+def _decode_float(value: Any, place: str) -> float:
+    if type(value) not in (int, float) or not math.isfinite(value):
+        raise _wrong_kind(place)
+    return float(value)
+
+
+def _wrong_kind(place: str) -> InputError:
+    return InputError(f"{place} has a value of the wrong kind.")
+
+
+_field_hints: Callable[[Any], dict[str, Any]] = functools.cache(typing.get_type_hints)

@@ -33,9 +33,8 @@ class _OptionalCache(FunctionCache):
 
 def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """Compile with numba. Sums may be reordered, which lets them vectorise; infinities keep their meaning."""
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}, **options)(
-        function
-    )
+    jit = numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}, **options)
+    dispatcher: Any = jit(function)
     with contextlib.suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
         dispatcher._cache = _OptionalCache(function)  # what cache=True does, with numba's own class
     return dispatcher
@@ -88,29 +87,44 @@ def thread_count() -> int:
     """The machine's cores, or fewer if the usual variables say so, as joblib and Dask set them in their workers."""
     from joblib import cpu_count
 
-    limits = (os.environ.get(name, "") for name in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"))
-    return 1 if _is_worker.get() else min([cpu_count(), *(int(limit) or 1 for limit in limits if limit.isdecimal())])
+    if _is_worker.get():
+        return 1
+    threads = cpu_count()
+    for variable in ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS"):
+        setting = os.environ.get(variable, "")
+        if setting.isdecimal():
+            threads = min(threads, int(setting))
+    return max(threads, 1)
 
 
 def run_in_threads(work: Callable[[T], None], parts: Iterable[T], rows: int) -> None:
     """Do the work on each part, in threads if the parts have many rows. The parts, not the threads, fix the result."""
     parts = list(parts)
-    threads = min(thread_count(), len(parts)) if rows >= _THREADED_ROWS else 1
+    threads = 1
+    if rows >= _THREADED_ROWS:
+        threads = min(thread_count(), len(parts))
     if threads < 2:
         for part in parts:
             work(part)
         return
     with one_thread(), ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, parts))
+        list(pool.map(work, parts))  # taking the results raises any error of a thread
 
 
 def progress_bar(label: str, total: int | None, unit: str, show: bool | None) -> Any:
     """A bar on standard error. With `show=None` it appears on a terminal or in Jupyter, after two seconds."""
-    if sys.stderr is None or getattr(sys.stderr, "closed", False):  # as under pythonw
-        shown = False
-    else:
-        shown = getattr(sys.stderr, "isatty", bool)() or "ipykernel" in sys.modules if show is None else show
+    is_shown = _shows_progress(show)
+    delay = 0 if show else 2
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "IProgress not found")  # without ipywidgets the bar is plain text
         from tqdm.auto import tqdm
-    return tqdm(desc=label, total=total, unit=unit, disable=not shown, delay=0 if show else 2, leave=False)
+    return tqdm(desc=label, total=total, unit=unit, disable=not is_shown, delay=delay, leave=False)
+
+
+def _shows_progress(show: bool | None) -> bool:
+    if sys.stderr is None or getattr(sys.stderr, "closed", False):  # as under pythonw
+        return False
+    if show is not None:
+        return show
+    is_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
+    return is_terminal or "ipykernel" in sys.modules
