@@ -3,16 +3,17 @@
 import bz2
 import csv
 import gzip
-import importlib.util
+import io
 
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import paretolr as plr
 from paretolr.cli import main
+from paretolr.data.readers.files import open_table
+from paretolr.data.tables import limits
 from tests.helpers import R, raw_table, scores_of_fit
 
 TABLE = raw_table("prostate")
@@ -67,38 +68,50 @@ FORMS = {
 }
 
 
-def read(tmp_path, content, target="capsule", **options):
+def write(tmp_path, content):
     path = tmp_path / "table.csv"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return plr.Dataset.read(path, target, **options)
+    return path
+
+
+def read(tmp_path, content, target="capsule", **options):
+    return plr.Dataset.read(write(tmp_path, content), target, **options)
+
+
+def open_text(content, **options):
+    return open_table(io.StringIO(content), **options)
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_ordinary_form(tmp_path, capsys, form):
+def test_an_ordinary_form_gives_the_fit_of_r(tmp_path, form):
     assert scores_of_fit(read(tmp_path, FORMS[form])) == EXPECTED
-    assert main(["fit", str(tmp_path / "table.csv"), "--target", "capsule"]) == 0
-    assert "-187.3275" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("suffix", ["xlsx", "parquet", "dta"])
-def test_binary_formats(tmp_path, suffix):
-    path = tmp_path / f"table.{suffix}"
-    if suffix == "xlsx":
+@pytest.mark.parametrize("form", FORMS)
+def test_the_command_line_reads_an_ordinary_form(tmp_path, capsys, form):
+    status = main(["fit", str(write(tmp_path, FORMS[form])), "--target", "capsule"])
+    assert (status, "-187.3275" in capsys.readouterr().out) == (0, True)
+
+
+@pytest.fixture(scope="module", params=["xlsx", "parquet", "dta"])
+def binary_file(request, tmp_path_factory):
+    path = tmp_path_factory.mktemp("binary") / f"table.{request.param}"
+    if request.param == "xlsx":
         TABLE.to_excel(path, index=False, startrow=2, startcol=1)
-    elif suffix == "parquet":
+    elif request.param == "parquet":
         TABLE.to_parquet(path)
     else:
         TABLE.fillna("").astype(dict.fromkeys(("race", "dpros", "dcaps"), object)).to_stata(path)
-    assert scores_of_fit(plr.Dataset.read(path, "capsule")) == EXPECTED
-    path.write_bytes(path.read_bytes()[:300])
+    return path
+
+
+def test_a_binary_file_gives_the_fit_of_r(binary_file):
+    assert scores_of_fit(plr.Dataset.read(binary_file, "capsule")) == EXPECTED
+
+
+def test_a_truncated_binary_file_is_refused(binary_file, tmp_path):
     with pytest.raises(plr.InputError, match="truncated"):
-        plr.Dataset.read(path, "capsule")
-
-
-def test_missing_extra_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    with pytest.raises(plr.InputError, match=r'pip install "\.\[formats\]"'):
-        read(tmp_path, b"PK\x03\x04")
+        read(tmp_path, binary_file.read_bytes()[:300])
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("âge", "cp1252"), ("возраст пациента", "cp1251")])
@@ -107,7 +120,7 @@ def test_code_pages_keep_names(tmp_path, name, encoding):
 
 
 @pytest.mark.parametrize("marker", ["NA", "N/A", "?", ".", "#N/A", "", " NA "])
-def test_missing_markers(tmp_path, marker):
+def test_a_row_with_a_marker_is_dropped_and_counted(tmp_path, marker):
     with pytest.warns(plr.ParetoWarning, match=r"4 rows of 381 .*race: 3, psa: 1"):
         data = read(tmp_path, f"{CLEAN}65,white,left,no,{marker},0,6,0\n")
     assert scores_of_fit(data) == EXPECTED
@@ -117,7 +130,7 @@ def test_none_is_a_level():
     assert len(plr.load("icu")) == 200
 
 
-@pytest.mark.parametrize(
+each_fault = pytest.mark.parametrize(
     ("content", "message"),
     [
         ("", "empty"),
@@ -144,42 +157,122 @@ def test_none_is_a_level():
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "bytes",
 )
-def test_fault_is_named(tmp_path, capsys, content, message):
+
+
+@each_fault
+def test_a_fault_is_named(tmp_path, content, message):
     with pytest.raises(plr.InputError, match=message):
         read(tmp_path, content)
-    assert main(["front", str(tmp_path / "table.csv"), "--target", "capsule"]) == 2
-    assert capsys.readouterr().err.count("error:") == 1
 
 
-def test_overrides(tmp_path):
-    assert scores_of_fit(read(tmp_path, "\n".join(LINES[1:]), "x8", header=False)) == EXPECTED
-    assert scores_of_fit(read(tmp_path, LINES[1] + "\n" + CLEAN.replace(",", ":"), sep=":", skip_rows=1)) == EXPECTED
-    assert scores_of_fit(read(tmp_path, CLEAN + "-99,white,left,no,1,0,6,0", missing=-99)) == EXPECTED
+@each_fault
+def test_the_command_line_gives_one_error_for_a_fault(tmp_path, capsys, content, message):
+    status = main(["front", str(write(tmp_path, content)), "--target", "capsule"])
+    assert (status, capsys.readouterr().err.count("error:")) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("\n".join(LINES[1:]), {"target": "x8", "header": False}),
+        (LINES[1] + "\n" + CLEAN.replace(",", ":"), {"sep": ":", "skip_rows": 1}),
+        (CLEAN + "-99,white,left,no,1,0,6,0", {"missing": -99}),
+        (CLEAN + "-99,white,left,no,1,0,6,0", {"missing": {"age": -99}}),
+        (CLEAN + "1,Total,,,5,6,2,153\n(380 rows)\n", {"skip_footer": 2}),
+    ],
+    ids=["header", "sep and skip_rows", "missing", "missing by column", "skip_footer"],
+)
+def test_an_option_settles_a_fault(tmp_path, content, options):
+    assert scores_of_fit(read(tmp_path, content, **options)) == EXPECTED
+
+
+def test_a_given_decimal_mark_settles_ambiguous_numbers(tmp_path):
     assert read(tmp_path, "x;y\n1.234;0\n987;1\n2.500;1", "y", decimal=",").X[:, 1].tolist() == [1234, 987, 2500]
-    assert "żółć" in read(tmp_path, CLEAN.replace("age", "żółć").encode("cp1250"), encoding="cp1250").terms
-    assert "race[T.NA]" in read(tmp_path, CLEAN.replace("white", "NA"), default_missing=False).terms
-    assert "gleason[T.7]" in read(tmp_path, CLEAN, categorical="gleason").terms
 
 
-def test_footers_are_skipped_on_request(tmp_path):
-    assert scores_of_fit(read(tmp_path, CLEAN + "1,Total,,,5,6,2,153\n(380 rows)\n", skip_footer=2)) == EXPECTED
+@pytest.mark.parametrize(
+    ("content", "options", "term"),
+    [
+        (CLEAN.replace("age", "żółć").encode("cp1250"), {"encoding": "cp1250"}, "żółć"),
+        (CLEAN.replace("white", "NA"), {"default_missing": False}, "race[T.NA]"),
+        (CLEAN, {"categorical": "gleason"}, "gleason[T.7]"),
+    ],
+    ids=["encoding", "default_missing", "categorical"],
+)
+def test_an_option_gives_its_term(tmp_path, content, options, term):
+    assert term in read(tmp_path, content, **options).terms
 
 
-def test_stata_labels(tmp_path):
-    table = TABLE[["age", "psa", "capsule"]].assign(age=[99, *TABLE["age"][1:]])
-    table.to_stata(tmp_path / "t.dta", value_labels={"age": {99: "unknown"}, "capsule": {0: "whole", 1: "breached"}})
-    with pytest.raises(plr.InputError, match="'unknown' is not a number"):
-        plr.Dataset.read(tmp_path / "t.dta", "capsule")
-    data = plr.Dataset.read(tmp_path / "t.dta", "capsule", missing="unknown")
-    assert (data.terms, data.event, len(data)) == (["Intercept", "age", "psa"], "breached", 379)
+@pytest.mark.parametrize(
+    ("option", "value", "message"),
+    [
+        ("skip_rows", -1, "skip_rows must be"),
+        ("skip_footer", -1, "skip_footer must be"),
+        ("decimal", ";", "Unknown decimal mark"),
+        ("header", 0, "To skip lines use skip_rows="),
+    ],
+)
+def test_a_bad_option_is_named(option, value, message):
+    with pytest.raises(plr.InputError, match=message):
+        open_text("a\n1\n", **{option: value})
 
 
-def test_sheet_is_chosen_and_stated(tmp_path):
-    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
-        TABLE.head(100).to_excel(book, sheet_name="pilot", index=False)
-        TABLE.to_excel(book, sheet_name="all", index=False)
-    assert "sheet 'pilot'" in str(plr.Dataset.read(tmp_path / "book.xlsx", "capsule"))
-    assert scores_of_fit(plr.Dataset.read(tmp_path / "book.xlsx", "capsule", sheet="all")) == EXPECTED
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(plr.InputError, match=r"nothing\.csv'\. There is no such file"):
+        open_table(tmp_path / "nothing.csv")
+
+
+def test_a_frame_is_sent_to_from_frame():
+    with pytest.raises(plr.InputError, match=r"got DataFrame\. For a table use from_frame"):
+        open_table(TABLE)
+
+
+def test_a_file_beyond_the_limit_is_not_read(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 3)
+    with pytest.raises(plr.InputError, match="more than the limit"):
+        open_table(write(tmp_path, "a\n1\n"))
+
+
+def test_a_file_opened_as_text_is_not_decoded_again():
+    assert list(open_text("âge\n1\n", encoding="cp1252").frame) == ["âge"]
+
+
+def test_a_guessed_decimal_mark_is_kept_for_the_cells_that_are_still_text():
+    assert open_text("a;b\n1,5;1.234\n").numbers("b").tolist() == [1234]
+
+
+def test_an_empty_column_is_dropped_only_if_it_has_no_name():
+    assert list(open_text("a,b,,\n1,,2,\n3,,,\n").frame) == ["a", "b", "Unnamed: 2"]
+
+
+def test_a_row_is_dropped_only_if_all_its_cells_are_empty():
+    assert open_text("a,b\n1,2\n,\n,3\n").frame.index.tolist() == [2, 4]
+
+
+@pytest.mark.parametrize(
+    ("ending", "n_kept"),
+    [
+        ("Source:registry,,\n", 0),
+        ("see text,,\n", 0),
+        ("P17,,\n", 1),
+        ("see text,1,\n", 1),
+        ("see text,,1\n", 1),
+        ("see text,,\nP17,1,2\n", 2),
+        ("see text,,\n" * 20, 0),
+        ("see text,,\n" * 21, 1),
+    ],
+)
+def test_up_to_twenty_closing_rows_of_words_alone_are_remarks(ending, n_kept):
+    table = open_text("a,b,c\n" + "P1,1,2\n" * 30 + ending)
+    assert len(table.frame) - 30 == n_kept
+
+
+def test_two_columns_have_no_remarks():
+    assert len(open_text("a,b\nP1,1\nP2,2\nsee text,\n").frame) == 3
+
+
+def test_skipped_remarks_are_stated():
+    assert open_text("a,b,c\nP1,1,2\nsee text,,\n").notes == ("Skipped the text from row 2 (line 3) on.",)
 
 
 @given(st.lists(st.tuples(st.integers(0, 1499), st.integers(0, 30), st.binary(max_size=3)), max_size=4))

@@ -1,0 +1,44 @@
+import pyarrow
+import pytest
+from pyarrow import feather, ipc, parquet
+
+import paretolr as plr
+from paretolr.data.readers.files import open_table
+from paretolr.data.tables import limits
+
+COLUMNS = {"x": [1.5, 2.5, 3.5, 4.5, 5.5], "y": [0, 1, 0, 1, 1]}
+
+
+def write_stream(table, path):
+    with ipc.new_stream(path, table.schema) as writer:
+        writer.write_table(table, max_chunksize=2)
+
+
+WRITERS = {
+    "parquet": parquet.write_table,
+    "feather": lambda table, path: feather.write_feather(table, path, chunksize=2),
+    "stream": write_stream,
+}
+
+
+@pytest.fixture(params=WRITERS)
+def path(request, tmp_path):
+    WRITERS[request.param](pyarrow.table(COLUMNS), str(tmp_path / "table"))
+    return tmp_path / "table"
+
+
+def test_a_table_at_the_limit_is_read(path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 10)
+    assert open_table(path).frame.to_dict("list") == COLUMNS
+
+
+def test_size_is_checked_before_the_table_is_built(path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 9)
+    with pytest.raises(plr.InputError, match=r"Cannot read.*5 rows by 2 columns.*the limit is"):
+        plr.Dataset.read(path, "y")
+
+
+@pytest.mark.filterwarnings("ignore:.*Feather")
+def test_the_first_version_of_feather_is_read(tmp_path):
+    feather.write_feather(pyarrow.table(COLUMNS), tmp_path / "table", version=1)
+    assert open_table(tmp_path / "table").frame.to_dict("list") == COLUMNS
