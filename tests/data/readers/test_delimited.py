@@ -63,8 +63,9 @@ def test_boxes_get_no_warning_if_nothing_was_guessed_about_them(cell, options):
     assert read(beside_ticked_boxes(cell), **options).guesses == ()
 
 
-def test_a_text_column_keeps_its_spelling_and_its_markers():
-    assert columns("Zip,b\n007,007\nNA,1\n", text=["zip"]) == {"Zip": ["007", "NA"], "b": [7, 1]}
+@pytest.mark.parametrize("cell", ["1.50", "NA"])
+def test_a_text_column_keeps_its_spelling_and_its_markers(cell):
+    assert columns(f"Zip,b\n007,007\n{cell},1\n", text=["zip"]) == {"Zip": ["007", cell], "b": [7, 1]}
 
 
 def test_only_our_own_markers_are_gaps():
@@ -112,6 +113,11 @@ def test_a_broken_row_is_located(last_row, message):
 def test_a_long_row_is_refused_even_if_only_a_gap_precedes_its_excess():
     with pytest.raises(plr.InputError, match="Line 2 has 4 cells"):
         read("a,b\n1,2,,9\n3,4\n5,6\n")
+
+
+def test_a_file_in_which_no_row_fits_the_header_is_refused():
+    with pytest.raises(plr.InputError, match="Line 2 has 2 cells where the header has 3"):
+        read("a,b,c\n1,2\n3,4\n")
 
 
 def test_a_gap_in_the_last_column_is_not_a_short_row():

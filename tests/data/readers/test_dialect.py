@@ -32,6 +32,7 @@ def test_each_separator_is_found(sep):
         pytest.param("a,b\n" + "1,2;3\n" * 9, ",", id="nine in ten are too few"),
         pytest.param('a,b\n"x;y",1\n"z;w",2\n', ",", id="quotes hide a separator"),
         pytest.param("a,b\n\n\n\n1,2\n", ",", id="empty rows do not count"),
+        pytest.param("a,b|c\n1,2|3\n,\n", ",", id="nor do rows of empty cells"),
         pytest.param("a\t\tb\n1\t2\n3\t\t\t4\n", " ", id="runs of tabs align like spaces"),
         pytest.param("a\n1,5\n2\n3\n", "\t", id="one column is not cut"),
     ],

@@ -46,6 +46,7 @@ def test_the_header_is_found_below(preamble):
         pytest.param("#id,b|1,2|3,4", 1, id="a marked header"),
         pytest.param("#id,b|1,2", 1, id="a marked header above one row"),
         pytest.param("# p,q|a,b|1,2", 2, id="a comment above a header and one row"),
+        pytest.param("# a,b|# c,d|x|y", 1, id="nothing but comments and titles"),
         pytest.param("a,b|x|p,q|r,s", 1, id="a short row below the header"),
         pytest.param("a,b|x,y,z|p,q|r,s", 1, id="a long row below the header"),
     ],
@@ -74,6 +75,8 @@ def test_skipped_empty_rows_are_not_stated():
         pytest.param("left,,no|right,x,no|left,y,yes", id="words and an empty cell"),
         pytest.param("#1,2|a,b|c,3|d,4", id="a marked case"),
         pytest.param("1,2|3|4,5", id="a ragged row below"),
+        pytest.param("1" + "|2" * 11 + "|x" * 29, id="the first twenty cells are mostly numbers"),
+        pytest.param("left" + "|right" * 99 + "|left", id="the word comes again within a hundred rows"),
     ],
 )
 def test_a_first_row_of_values_is_refused(table):
@@ -87,6 +90,7 @@ def test_a_first_row_of_values_is_refused(table):
         pytest.param("2020,age|1,2", id="one name is a number"),
         pytest.param("1,x|2,y|high,y", id="only half are numbers"),
         pytest.param("side,no|right,no|left,yes", id="only one word comes again"),
+        pytest.param("left" + "|right" * 100 + "|left", id="the word comes again only after a hundred rows"),
     ],
 )
 def test_a_first_row_that_differs_from_the_rest_is_the_header(table):

@@ -135,7 +135,7 @@ def far_off_cell(request, base):
     for row in as_rows(base):
         book.active.append(row)
     book.create_sheet("other")
-    book[request.param]["XFD200000"] = "x"
+    book[request.param]["XFD20000"] = "x"  # the rectangle up to here would take 2.6 GB
     file = io.BytesIO()
     book.save(file)
     tracemalloc.start()

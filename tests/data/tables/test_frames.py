@@ -39,6 +39,10 @@ def test_any_table_with_names_becomes_a_frame(source):
     assert as_frame(source).to_dict("list") == COLUMNS
 
 
+def test_a_pandas_frame_is_taken_as_it_is():
+    assert as_frame(FRAME) is FRAME
+
+
 @pytest.mark.parametrize("source", [np.ones((2, 2)), [[1, 2]], (1, 2), [], ROW, pd.Series(ROW), 3])
 def test_what_has_no_named_columns_is_no_frame(source):
     assert as_frame(source) is None
@@ -171,6 +175,10 @@ def test_other_storage_becomes_numpys(dtype):
 )
 def test_bytes_are_decoded(cells):
     assert plain_frame(pd.DataFrame({"x": cells}))["x"][0] == "é"
+
+
+def test_bytes_of_a_fixed_width_are_decoded():
+    assert plain_frame(pd.DataFrame({"x": [b"F"]}).astype("S1"))["x"][0] == "F"
 
 
 def test_bytes_are_kept_on_request():

@@ -1,5 +1,6 @@
-"""The limits that docs/data.md promises, from both sides."""
+"""The documented limits, from both sides."""
 
+import numpy as np
 import pytest
 import scipy.sparse
 
@@ -26,6 +27,13 @@ def test_refusal_begins_just_beyond_the_limit(check, largest, too_large, message
 def test_the_memory_needed_is_stated():
     with pytest.raises(plr.InputError, match=r"need 8\.0 GB for one copy; the limit is 4 GB"):
         check_cells(1_000_000, 1_000)
+
+
+def test_refusal_begins_just_beyond_twenty_classes():
+    X = np.arange(420.0)[:, None] % 11
+    plr.Dataset.from_arrays(X, np.arange(420) % 20)
+    with pytest.raises(plr.InputError, match="21 distinct values"):
+        plr.Dataset.from_arrays(X, np.arange(420) % 21)
 
 
 def test_a_vast_sparse_matrix_is_refused_as_it_is():
