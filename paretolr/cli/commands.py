@@ -2,7 +2,7 @@
 
 import paretolr as plr
 from paretolr._errors import warn
-from paretolr.cli.given import Given, take, take_dataset, take_folder
+from paretolr.cli.options import Given, take, take_dataset, take_folder
 from paretolr.cli.output import say_where, write_panels, write_plots, write_tables
 from paretolr.data.dataset import observations_of
 from paretolr.data.new_tables import table_for

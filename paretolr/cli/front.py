@@ -5,7 +5,7 @@ from pathlib import Path
 
 import paretolr as plr
 from paretolr._errors import InputError, check_choice, check_count, listed, warn
-from paretolr.cli.given import Given, take, take_choice, take_dataset, take_folder
+from paretolr.cli.options import Given, take, take_choice, take_dataset, take_folder
 from paretolr.cli.output import say_where, write_plots, write_tables
 from paretolr.data.dataset import observations_of
 from paretolr.data.new_tables import table_for

@@ -1,7 +1,7 @@
 """The paper command."""
 
 from paretolr._display import Summary, formatted
-from paretolr.cli.given import Given, take, take_folder
+from paretolr.cli.options import Given, take, take_folder
 from paretolr.cli.output import say_where, write_tables
 from paretolr.plot import paper as figures
 from paretolr.plot.saving import save_figure

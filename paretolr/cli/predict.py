@@ -10,7 +10,7 @@ import paretolr as plr
 from paretolr._errors import InputError, warn
 from paretolr._files import csv_text
 from paretolr._records import load_record
-from paretolr.cli.given import Given, is_bundled, take, take_choice, take_folder
+from paretolr.cli.options import Given, is_bundled, take, take_choice, take_folder
 from paretolr.cli.output import say_where, write_tables
 from paretolr.data.bundled import bundled_path
 from paretolr.data.design.design import distinct_names

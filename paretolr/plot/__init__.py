@@ -1,12 +1,12 @@
 """Figures. Most functions draw on `ax`, or on a new figure, and return the Axes; those with panels return a Figure."""
 
-from paretolr.plot.columns import effects, faults
+from paretolr.plot.column_panels import effects, faults
 from paretolr.plot.comparisons import attainment, convergence, hypervolume
 from paretolr.plot.curves import calibration, decision, reliability, roc
 from paretolr.plot.fronts import coefficients, front
-from paretolr.plot.held_out import validation
 from paretolr.plot.interactive import Explorer, explorer
 from paretolr.plot.solvers import evolution
+from paretolr.plot.validations import validation
 
 __all__ = [
     "Explorer",

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 
 from paretolr._errors import InputError, check_choice
 from paretolr.fronts.indicators import nondominated
+from paretolr.plot.arguments import expect
 from paretolr.plot.fronts import finish_front
-from paretolr.plot.inputs import expect
 from paretolr.plot.style import axes, finish, literal, staircase, styles
 from paretolr.studies.comparing.comparison import Comparison
 

@@ -15,7 +15,7 @@ from paretolr.data.tables.cells import as_list
 from paretolr.models.inference import normal_quantile
 from paretolr.objectives import measures
 from paretolr.objectives.catalogue import AUC
-from paretolr.plot.inputs import expect
+from paretolr.plot.arguments import expect
 from paretolr.plot.style import COLOURS, GREY, HELD_OUT, MARKERS, TRAINING, axes, finish, literal, mark_rows
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of

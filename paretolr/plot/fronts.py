@@ -11,7 +11,7 @@ from paretolr.fronts.front import Front, front_record
 from paretolr.models.model import Model
 from paretolr.objectives.scorer import score_one
 from paretolr.objectives.titles import title_of
-from paretolr.plot.inputs import Fronts, expect, is_mended, labelled_fronts, row_of, shared_objectives
+from paretolr.plot.arguments import Fronts, expect, is_mended, labelled_fronts, row_of, shared_objectives
 from paretolr.plot.style import COLOURS, GREY, TRAINING, axes, finish, literal, mark_mle, mark_rows, staircase, styles
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
 

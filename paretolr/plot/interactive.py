@@ -17,8 +17,8 @@ from paretolr.fronts.front import Front, front_record
 from paretolr.models.model import Model
 from paretolr.objectives.catalogue import judged_objective
 from paretolr.objectives.titles import title_of
-from paretolr.plot.content import FPR_GRID, held_out_content, series_of
-from paretolr.plot.inputs import Fronts, labelled_fronts, shared_objectives
+from paretolr.plot.arguments import Fronts, labelled_fronts, shared_objectives
+from paretolr.plot.explorer_content import FPR_GRID, held_out_content, series_of
 from paretolr.plot.style import styles
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.validating.chosen_model import check_front, speaks_for

@@ -4,7 +4,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from paretolr.models.model import Model
-from paretolr.plot.inputs import expect
+from paretolr.plot.arguments import expect
 from paretolr.plot.style import COLOURS, axes, finish
 
 

@@ -15,8 +15,8 @@ from paretolr.data.dataset import observations_of
 from paretolr.mending.findings import Finding
 from paretolr.models.effects import effects_of
 from paretolr.models.model import model_record
-from paretolr.plot import fronts, held_out
-from paretolr.plot.columns import draw_effect, draw_fault
+from paretolr.plot import fronts, validations
+from paretolr.plot.column_panels import draw_effect, draw_fault
 from paretolr.plot.curves import draw_calibration, draw_decision
 from paretolr.reporting.content import ReportContent
 from paretolr.reporting.markup import SMALL, code, facts, figure, grid, paragraph, section, table
@@ -124,7 +124,7 @@ def _comparison(content: ReportContent) -> str:
         grid(
             [
                 figure(
-                    lambda ax: held_out.validation(content.validation, ax),
+                    lambda ax: validations.validation(content.validation, ax),
                     "Held-out changes from the ordinary model. Up and right is better.",
                     (5.4, 4.6),
                 )

@@ -16,7 +16,7 @@ from paretolr.mending.findings import Finding
 from paretolr.models.effects import Effect, effects_of
 from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model, model_record
-from paretolr.plot.inputs import expect
+from paretolr.plot.arguments import expect
 from paretolr.plot.style import COLOURS, GREY, TRAINING, finish, literal, mark_rows
 from paretolr.search.fit import fit
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from paretolr.objectives.titles import in_prose
-from paretolr.plot.inputs import expect
+from paretolr.plot.arguments import expect
 from paretolr.plot.style import COLOURS, GREY, HELD_OUT, axes, finish, mark_mle, mark_rows
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 

@@ -18,7 +18,7 @@ from paretolr.fronts.thinning import best_subset
 from paretolr.models.model import Model
 from paretolr.models.record import ModelRecord
 from paretolr.objectives import measures
-from paretolr.plot.inputs import is_mended, row_of
+from paretolr.plot.arguments import is_mended, row_of
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 
