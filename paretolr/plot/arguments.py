@@ -1,4 +1,4 @@
-"""What the plots take."""
+"""The arguments of the plots: checking their kind, labelling fronts, and finding a chosen model."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
@@ -17,16 +17,39 @@ def labelled_fronts(fronts: Any) -> dict[str, Front]:
     """A Front, several in a list or a mapping, or a Comparison's median runs, each under its label."""
     if isinstance(fronts, Comparison):
         return fronts.median_fronts()
-    named = isinstance(fronts, Mapping)
-    items = list(fronts.values()) if named else list(fronts) if isinstance(fronts, list | tuple) else [fronts]
-    if not items or not all(isinstance(item, Front) for item in items) or len(set(map(_plain_objectives, items))) > 1:
-        raise InputError("Expected a Front, a list or mapping of Fronts with the same objectives, or a Comparison.")
-    labels = [str(label) for label in fronts] if named else [item.method for item in items]
-    if not named and len({is_mended(item) for item in items}) > 1:
-        labels = ["mended" if is_mended(item) else "plain" for item in items]
+    if isinstance(fronts, Mapping):
+        members = _checked(list(fronts.values()))
+        labels = [str(label) for label in fronts]
+    elif isinstance(fronts, list | tuple):
+        members = _checked(list(fronts))
+        labels = _default_labels(members)
+    else:
+        members = _checked([fronts])
+        labels = _default_labels(members)
     if len(set(labels)) < len(labels):
         labels = [f"{label} [{k}]" for k, label in enumerate(labels)]
-    return dict(zip(labels, items, strict=True))
+    return dict(zip(labels, members, strict=True))
+
+
+def _checked(members: list[Any]) -> list[Front]:
+    are_fronts = all(isinstance(member, Front) for member in members)
+    if not are_fronts or len(set(map(_unpenalized_objectives, members))) != 1:
+        raise InputError("Expected a Front, a list or mapping of Fronts with the same objectives, or a Comparison.")
+    return members
+
+
+def _default_labels(fronts: list[Front]) -> list[str]:
+    """Whether each front is mended, if they differ in that; otherwise its method."""
+    differ_in_mending = len(set(map(is_mended, fronts))) > 1
+    labels = []
+    for front in fronts:
+        if not differ_in_mending:
+            labels.append(front.method)
+        elif is_mended(front):
+            labels.append("mended")
+        else:
+            labels.append("plain")
+    return labels
 
 
 def is_mended(front: Front) -> bool:
@@ -36,15 +59,21 @@ def is_mended(front: Front) -> bool:
 def shared_objectives(fronts: Iterable[Front]) -> tuple[str, ...]:
     """The scores to draw. Fronts under different penalties have only the plain logL in common."""
     first, *others = fronts
-    is_alike = all(other.objectives == first.objectives and is_mended(other) == is_mended(first) for other in others)
-    return first.objectives if is_alike else _plain_objectives(first)
+    for other in others:
+        if other.objectives != first.objectives or is_mended(other) != is_mended(first):
+            return _unpenalized_objectives(first)
+    return first.objectives
 
 
-def _plain_objectives(front: Front) -> tuple[str, ...]:
-    return tuple("logl" if name == "penalized_logl" else name for name in front.objectives)
+def _unpenalized_objectives(front: Front) -> tuple[str, ...]:
+    names = list(front.objectives)
+    if "penalized_logl" in names:
+        names[names.index("penalized_logl")] = "logl"
+    return tuple(names)
 
 
 def expect(value: Any, kind: type, source: str) -> None:
+    """Refuse a value of another kind, naming the function that gives the right one."""
     if not isinstance(value, kind):
         raise InputError(f"This plot needs the {kind.__name__} that {source} gives; got {type(value).__name__}.")
 
@@ -55,7 +84,10 @@ def row_of(chosen: Model | int, front: Front) -> int | None:
         return front.locate(chosen)
     record = front_record(front)
     coef = model_record(chosen).coef
-    rows = np.flatnonzero((record.coef == coef).all(axis=1)) if coef.shape == record.mle.coef.shape else np.zeros(0)
-    if not len(rows) and not np.array_equal(coef, record.mle.coef):
-        raise InputError("The chosen model is not one of this front's.")
-    return int(rows[0]) if len(rows) else None
+    if coef.shape == record.mle.coef.shape:
+        matches = np.flatnonzero((record.coef == coef).all(axis=1))
+        if len(matches):
+            return int(matches[0])
+    if np.array_equal(coef, record.mle.coef):
+        return None
+    raise InputError("The chosen model is not one of this front's.")

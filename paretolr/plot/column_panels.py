@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
@@ -22,9 +23,15 @@ from paretolr.search.fit import fit
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
 from paretolr.studies.statistics import wilson
 
-_PANEL = (3.4, 2.7)
+_PANEL_WIDTH, _PANEL_HEIGHT = 3.4, 2.7  # inches
 _MOST_PANELS = 16
+_MOST_PANELS_IN_THREE_COLUMNS = 9
 _MOST_LEVELS = 12
+_LONGEST_LEVEL = 22  # characters
+_MOST_UPRIGHT_CHARACTERS = 28  # more would overlap along a panel's axis
+_WIDE_RANGE = 50  # largest over smallest value; beyond this, a linear axis hides the small ones
+_LEAST_LOG_ODDS = 0.75  # just over log 2
+_MOST_LOG_ODDS = 30  # an odds ratio of 1e13, which only a diverging term reaches
 
 
 def faults(explanation: Explanation, figure: FigureBase | None = None) -> FigureBase:
@@ -45,36 +52,39 @@ def faults(explanation: Explanation, figure: FigureBase | None = None) -> Figure
     expect(explanation, Explanation, "plr.explain")
     diagnosis = diagnosis_of(explanation)
     findings = diagnosis.findings[:_MOST_PANELS]
-    figure, panels = _panels(figure, max(len(findings), 1), columns=3)
+    figure, panels = _panels(figure, max(len(findings), 1), most_columns=3)
     if not findings:
         panels[0].text(0.5, 0.5, "No column is at fault.", ha="center")
         panels[0].axis("off")
         return figure
     for ax, finding in zip(panels, findings, strict=True):
         draw_fault(diagnosis, finding, ax)
-    figure.legend(
-        *panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False, fontsize="small"
-    )
+    handles, labels = panels[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False, fontsize="small")
     return figure
 
 
 def draw_fault(diagnosis: Diagnosis, finding: Finding, ax: Axes) -> Axes:
-    """Groups stand evenly, so that a code of 999 does not squeeze the rest together."""
+    """The event rate and two models' mean risks, in groups of one column's values."""
     profile = diagnosis.profile(finding)
+    is_special = profile["is_special"]
+    # Groups stand evenly, so that a code of 999 does not squeeze the rest together.
     x = np.arange(len(profile))
     bounds = wilson(profile["observed"], profile["cases"], normal_quantile(0.95))
     ax.vlines(x, bounds["lower"], bounds["upper"], color="0.6", linewidth=1)
     ax.plot(x, profile["observed"], "o", color="black", markersize=4, label="Observed", zorder=4)
-    for name, title, colour, dashes in (
-        ("plain", "Plain model", COLOURS[1], "--"),
-        ("mended", "Mended", COLOURS[2], "-"),
-    ):
-        ax.plot(x, profile[name].mask(profile["is_special"]), dashes, color=colour, label=title)
-        ax.plot(x, profile[name].where(profile["is_special"]), "_", color=colour, markersize=14, markeredgewidth=2)
-    for place in x[profile["is_special"]]:
+
+    def draw_risks(risks: pd.Series, title: str, colour: str, dashes: str) -> None:
+        """A line through the ordinary groups. A special value is not on their scale, so it gets a bar alone."""
+        ax.plot(x, risks.mask(is_special), dashes, color=colour, label=title)
+        ax.plot(x, risks.where(is_special), "_", color=colour, markersize=14, markeredgewidth=2)
+
+    draw_risks(profile["plain"], "Plain model", COLOURS[1], "--")
+    draw_risks(profile["mended"], "Mended", COLOURS[2], "-")
+    for place in x[is_special]:
         ax.axvspan(place - 0.5, place + 0.5, color=COLOURS[4], alpha=0.1, linewidth=0)
     finish(ax, f"{finding.column} (each group's median)", "Risk", None)
-    ax.set_xticks(x, [_plain(value) for value in profile["value"]], rotation=60, fontsize="small")
+    ax.set_xticks(x, [_tick_text(value) for value in profile["value"]], rotation=60, fontsize="small")
     ax.grid(axis="x", visible=False)
     mark_rows(ax, TRAINING)
     return ax
@@ -98,74 +108,123 @@ def effects(
     -------
     matplotlib Figure
     """
-    model = fit(model) if isinstance(model, Dataset) else model
+    if isinstance(model, Dataset):
+        model = fit(model)
     expect(model, Model, "plr.fit")
-    found = {effect.column: effect for effect in effects_of(model_record(model))}
-    if columns is None:
-        shown = sorted(found.values(), key=lambda effect: -effect.size)[:_MOST_PANELS]
-    else:
-        shown = [found[check_choice("column", name, found)] for name in as_list(columns)]
+    shown = _effects_to_show(model, columns)
     if not shown:
         raise InputError("The model has no column whose effect could be drawn.")
-    figure, panels = _panels(figure, len(shown), columns=3 if len(shown) < 10 else 4)
+    most_columns = 3 if len(shown) <= _MOST_PANELS_IN_THREE_COLUMNS else 4
+    figure, panels = _panels(figure, len(shown), most_columns)
     for ax, effect in zip(panels, shown, strict=True):
         draw_effect(effect, ax)
     return figure
 
 
+def effects_by_size(model: Model) -> list[Effect]:
+    """Largest first."""
+    return sorted(effects_of(model_record(model)), key=lambda effect: -effect.size)
+
+
+def _effects_to_show(model: Model, columns: Sequence[str] | None) -> list[Effect]:
+    if columns is None:
+        return effects_by_size(model)[:_MOST_PANELS]
+    by_column = {effect.column: effect for effect in effects_of(model_record(model))}
+    shown = []
+    for name in as_list(columns):
+        check_choice("column", name, by_column)
+        shown.append(by_column[name])
+    return shown
+
+
 def draw_effect(effect: Effect, ax: Axes) -> Axes:
+    """The changes in log odds are drawn, and the axis is labelled with their odds ratios."""
     ax.axhline(0, color=GREY, linewidth=0.8)
     finish(ax, effect.column, "Odds ratio", None)
-    values, changes = effect.values, effect.changes
-    if values.dtype == object or len(values) == 2:
-        kept = np.sort(np.argsort(-np.abs(changes), kind="stable")[:_MOST_LEVELS])
-        names = [literal(label(value)[:22]) for value in values[kept]]
-        ax.plot(changes[kept], "o", color=COLOURS[0])
-        is_crowded = sum(map(len, names)) > 28
-        ax.set_xticks(
-            range(len(kept)), names, rotation=45 * is_crowded, ha="right" if is_crowded else "center", fontsize="small"
-        )
-        ax.set_xlim(-0.5, len(kept) - 0.5)
+    if effect.values.dtype == object or len(effect.values) == 2:
+        _draw_levels(effect, ax)
     else:
-        ax.plot(values, changes, color=COLOURS[0])
-        ax.plot(effect.typical, 0, "o", color=COLOURS[0], markersize=4)
-        if values[0] > 0 and values[-1] > 50 * values[0]:
-            ax.set_xscale("log")
-            ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _plain(value)))
+        _draw_curve(effect, ax)
     for name, change in effect.marked.items():
         ax.axhline(change, color=COLOURS[4], linestyle=":", label=f"If {name}")
     if effect.marked:
         ax.legend(fontsize="x-small", frameon=False)
-    _odds_axis(ax)
+    _label_odds_ratios(ax)
     mark_rows(ax, TRAINING)
     return ax
 
 
-def _odds_axis(ax: Axes) -> None:
-    """Log odds, labelled as odds ratios. It spans at least a half to 2, so that a slight effect looks slight."""
-    low, high = np.clip([min(ax.get_ylim()[0], -0.75), max(ax.get_ylim()[1], 0.75)], -30, 30)
-    steps = [1, 2, 5] if high - low < 4 else [1, 3] if high - low < 7 else [1]
-    stride = int((high - low) / 14) + 1
-    ratios = [step * 10.0**power for power in range(-14 // stride * stride, 14, stride) for step in steps]
-    ticks = [ratio for ratio in ratios if low <= np.log(ratio) <= high]
-    ax.set_yticks(np.log(ticks), [f"{ratio:g}" for ratio in ticks])
+def _draw_levels(effect: Effect, ax: Axes) -> None:
+    """A dot for each level. Of many levels, those with the largest effects are kept, in their own order."""
+    by_size = np.argsort(-np.abs(effect.changes), kind="stable")
+    kept = np.sort(by_size[:_MOST_LEVELS])
+    names = [literal(label(value)[:_LONGEST_LEVEL]) for value in effect.values[kept]]
+    ax.plot(effect.changes[kept], "o", color=COLOURS[0])
+    if sum(map(len, names)) > _MOST_UPRIGHT_CHARACTERS:
+        rotation, alignment = 45, "right"
+    else:
+        rotation, alignment = 0, "center"
+    ax.set_xticks(range(len(kept)), names, rotation=rotation, ha=alignment, fontsize="small")
+    ax.set_xlim(-0.5, len(kept) - 0.5)
+
+
+def _draw_curve(effect: Effect, ax: Axes) -> None:
+    """A line over the column's range, with a dot at the typical value."""
+    ax.plot(effect.values, effect.changes, color=COLOURS[0])
+    ax.plot(effect.typical, 0, "o", color=COLOURS[0], markersize=4)
+    smallest, largest = effect.values[0], effect.values[-1]
+    if smallest > 0 and largest > _WIDE_RANGE * smallest:
+        ax.set_xscale("log")
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick_text(value)))
+
+
+def _label_odds_ratios(ax: Axes) -> None:
+    """The axis spans at least a half to 2, so that a slight effect looks slight."""
+    low, high = ax.get_ylim()
+    low = np.clip(low, -_MOST_LOG_ODDS, -_LEAST_LOG_ODDS)
+    high = np.clip(high, _LEAST_LOG_ODDS, _MOST_LOG_ODDS)
+    ratios = _round_ratios(low, high)
+    ax.set_yticks(np.log(ratios), [f"{ratio:g}" for ratio in ratios])
     ax.set_ylim(low, high)
 
 
-def _plain(value: float) -> str:
-    return np.format_float_positional(value, max(3, len(f"{abs(value):.0f}")), fractional=False, trim="-")
+def _round_ratios(low: float, high: float) -> list[float]:
+    """Round odds ratios between these log odds. The wider the span, the sparser they are, so about six remain."""
+    span = high - low
+    if span < 4:
+        leading_digits = [1, 2, 5]
+    elif span < 7:
+        leading_digits = [1, 3]
+    else:
+        leading_digits = [1]
+    # Six powers of ten span 14 in log odds. Beyond that only every second power is kept, then every third, and so on.
+    stride = int(span / 14) + 1
+    most_power = int(_MOST_LOG_ODDS / np.log(10))
+    ratios = []
+    for power in range(-most_power, most_power + 1):
+        for digit in leading_digits:
+            ratio = digit * 10.0**power
+            if power % stride == 0 and low <= np.log(ratio) <= high:
+                ratios.append(ratio)
+    return ratios
 
 
-def _panels(figure: FigureBase | None, count: int, columns: int) -> tuple[FigureBase, list[Axes]]:
-    columns = min(columns, count)
-    rows = math.ceil(count / columns)
+def _tick_text(value: float) -> str:
+    """Three significant digits, or all of those before the point, and never an exponent."""
+    whole_digits = len(f"{abs(value):.0f}")
+    return np.format_float_positional(value, max(3, whole_digits), fractional=False, trim="-")
+
+
+def _panels(figure: FigureBase | None, n_panels: int, most_columns: int) -> tuple[FigureBase, list[Axes]]:
+    """A grid of empty panels. The figure is sized to fit them, unless the user chose its size."""
+    n_columns = min(most_columns, n_panels)
+    n_rows = math.ceil(n_panels / n_columns)
     if figure is None:
         from matplotlib import pyplot
 
         figure = pyplot.figure()
-    if isinstance(figure, Figure) and list(figure.get_size_inches()) == list(
-        rcParams["figure.figsize"]
-    ):  # no size was asked for
+    if isinstance(figure, Figure) and np.array_equal(figure.get_size_inches(), rcParams["figure.figsize"]):
         figure.set_layout_engine("constrained")
-        figure.set_size_inches(max(_PANEL[0] * columns, 5), _PANEL[1] * rows + 0.5)
-    return figure, [figure.add_subplot(rows, columns, k + 1) for k in range(count)]
+        figure.set_size_inches(max(_PANEL_WIDTH * n_columns, 5), _PANEL_HEIGHT * n_rows + 0.5)
+    panels = [figure.add_subplot(n_rows, n_columns, k + 1) for k in range(n_panels)]
+    return figure, panels

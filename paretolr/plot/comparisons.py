@@ -1,12 +1,15 @@
 """Figures of a Comparison."""
 
+from collections.abc import Sequence
 from typing import Literal
 
 import moocore
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from paretolr._errors import InputError, check_choice
+from paretolr.fronts.front import Front
 from paretolr.fronts.indicators import nondominated
 from paretolr.plot.arguments import expect
 from paretolr.plot.fronts import finish_front
@@ -14,6 +17,10 @@ from paretolr.plot.style import axes, finish, literal, staircase, styles
 from paretolr.studies.comparing.comparison import Comparison
 
 _SHARE = "Share of the pooled front's hypervolume"
+_COST_TITLES = {"evals": "Evaluations", "seconds": "Seconds"}
+_GRID_POINTS = 60
+_WIDEST_COST_RATIO = 1000  # last cost over first; more would give most of a logarithmic axis to the first moments
+_LEAST_COST = 1e-6  # a logarithmic axis cannot show 0 seconds
 
 
 def convergence(comparison: Comparison, ax: Axes | None = None, *, x: Literal["evals", "seconds"] = "evals") -> Axes:
@@ -33,19 +40,29 @@ def convergence(comparison: Comparison, ax: Axes | None = None, *, x: Literal["e
     matplotlib Axes
     """
     expect(comparison, Comparison, "plr.compare")
-    check_choice("x axis", x, ["evals", "seconds"])
+    check_choice("x axis", x, _COST_TITLES)
     table = comparison.convergence()
     ax = axes(ax)
     for method, style in styles(comparison.fronts).items():
-        runs = table[table["method"] == method]
-        end = max(runs[x].max(), 1e-6)
-        grid = np.geomspace(min(max(runs[x].min(), end / 1000), end), end, 60)
-        shares = [np.append(0, run["share"])[np.searchsorted(run[x], grid, "right")] for _, run in runs.groupby("seed")]
+        stages = table[table["method"] == method]
+        grid = _cost_grid(stages[x])
+        shares = []
+        for _, run in stages.groupby("seed"):
+            # At each cost, a run has the share of its latest stage, or 0 before its first.
+            stages_done = np.searchsorted(run[x], grid, "right")
+            shares.append(np.append(0, run["share"])[stages_done])
         low, middle, high = np.quantile(shares, [0.25, 0.5, 0.75], axis=0)
         ax.fill_between(grid, low, high, color=style["color"], alpha=0.2, linewidth=0)
         ax.plot(grid, middle, markevery=(3, 8), markersize=4.5, label=literal(method), **style)
     ax.set_xscale("log")
-    return finish(ax, "Evaluations" if x == "evals" else "Seconds", _SHARE, "outside")
+    return finish(ax, _COST_TITLES[x], _SHARE, "outside")
+
+
+def _cost_grid(costs: pd.Series) -> np.ndarray:
+    """Costs that stand evenly on a logarithmic axis, up to the largest."""
+    end = max(costs.max(), _LEAST_COST)
+    start = max(costs.min(), end / _WIDEST_COST_RATIO)
+    return np.geomspace(start, end, _GRID_POINTS)
 
 
 def hypervolume(comparison: Comparison, ax: Axes | None = None) -> Axes:
@@ -66,9 +83,12 @@ def hypervolume(comparison: Comparison, ax: Axes | None = None) -> Axes:
     shares = comparison.to_frame().groupby("method")["share"]
     ax = axes(ax)
     for place, (method, style) in enumerate(styles(comparison.fronts).items()):
-        values = shares.get_group(method)
-        ax.plot(place + np.linspace(-0.2, 0.2, len(values) + 2)[1:-1], values, linestyle="", alpha=0.8, **style)
-        ax.plot([place - 0.28, place + 0.28], [values.median()] * 2, color="black", linewidth=1.5)
+        run_shares = shares.get_group(method)
+        # The runs are spread sideways, so that equal ones do not hide each other.
+        offsets = np.linspace(-0.2, 0.2, len(run_shares) + 2)[1:-1]
+        ax.plot(place + offsets, run_shares, linestyle="", alpha=0.8, **style)
+        median = run_shares.median()
+        ax.plot([place - 0.28, place + 0.28], [median, median], color="black", linewidth=1.5)
     ax.set_xticks(range(len(comparison.fronts)), [literal(method) for method in comparison.fronts])
     return finish(ax, "", _SHARE, None)
 
@@ -94,11 +114,22 @@ def attainment(comparison: Comparison, ax: Axes | None = None, *, percentile: fl
         raise InputError(f"percentile must be above 0 and at most 100; got {percentile!r}.")
     pooled = comparison.pooled
     ax = axes(ax)
-    signs = np.where(pooled.maximize[:2], -1, 1)  # moocore minimises
     for method, style in styles(comparison.fronts).items():
-        costs = [run.values[:, :2] * signs for run in comparison.fronts[method]]
-        costs = [points[nondominated(points, maximize=False)] for points in costs]
-        runs = np.repeat(np.arange(len(costs)), [len(points) for points in costs])
-        surface = moocore.eaf(np.concatenate(costs), runs + 1, percentiles=[percentile])
-        staircase(ax, surface[:, :2] * signs, pooled.maximize[0], method, style)
+        surface = _attainment_surface(comparison.fronts[method], pooled.maximize, percentile)
+        staircase(ax, surface, pooled.maximize[0], method, style)
     return finish_front(ax, pooled, pooled.objectives[:2])
+
+
+def _attainment_surface(runs: Sequence[Front], maximize: Sequence[bool], percentile: float) -> np.ndarray:
+    """The best points that this percentage of the runs match or beat (Fonseca and Fleming 1996), in two objectives."""
+    signs = np.where(maximize[:2], -1, 1)  # moocore minimises
+    points = []
+    run_numbers = []
+    for number, run in enumerate(runs, start=1):
+        losses = run.values[:, :2] * signs
+        # With a third objective left out, some of a front's models are dominated.
+        losses = losses[nondominated(losses, maximize=False)]
+        points.append(losses)
+        run_numbers.append(np.full(len(losses), number))
+    surface = moocore.eaf(np.concatenate(points), np.concatenate(run_numbers), percentiles=[percentile])
+    return surface[:, :2] * signs

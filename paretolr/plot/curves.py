@@ -22,8 +22,10 @@ from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 from paretolr.studies.validating.verdict import should_recalibrate
 
-_NAMES = {"mle": "MLE", "auc": "AUC end", "knee": "Knee", "model": "Model"}
-_RARE = 0.05  # an event rate below which nearly all risks would crowd into a corner of plain axes
+_LANDMARK_LABELS = {"mle": "MLE", "auc": "AUC end", "knee": "Knee", "model": "Model"}
+_RARE = 0.05  # an event rate below which nearly all risks would crowd into a corner of linear axes
+_SHORTEST_LINE = 0.01  # of the highest risk; a shorter curve would not be seen without markers
+_HIGHEST_THRESHOLD = 0.95  # towards 1, the odds that weigh a false positive grow without bound
 _BARS = 50
 _DASHES = ["-", "--", "-.", ":"]
 
@@ -33,32 +35,57 @@ class Curves:
     """What these figures draw: some models' risks under their labels."""
 
     risks: dict[str, Risks]
-    rows: str  # training or held out
-    quantile: float
+    which_rows: str  # training or held out, in the words that mark the figure
+    quantile: float  # the bands' half-width, in standard errors
 
     @classmethod
     def of(cls, result: Evaluation | Validation, rows: Sequence[float] | None) -> "Curves":
         if isinstance(result, Validation):
-            cv = cross_validation_of(result)
-            end = "AUC end" if cv.judged == AUC else "Far end"
-            names = {0.0: "MLE", 1.0: end}
-            chosen = [0, cv.position] if rows is None else as_list(rows)
-            risks = {names.get(p, f"Position {p:g}"): cv.risks(cv.predictions(p)) for p in chosen}
-            if rows is None and should_recalibrate(cv):
-                risks["Recalibrated"] = cv.risks(cv.recalibrated)
-            return cls(risks, HELD_OUT, normal_quantile(cv.level))
+            return _validated_curves(result, rows)
         expect(result, Evaluation, "plr.evaluate")
-        scored = scored_models_of(result)
-        named = {_NAMES.get(rule, rule): row for rule, row in scored.landmarks.items()}
-        named = named if rows is None else {f"Row {row}": row for row in as_list(rows)}
-        risks = {label: scored.risks(row) for label, row in named.items()}
-        if rows is None and len(scored.models) == 1 and scored.baseline is not None:
-            risks = {"Baseline": Risks(scored.baseline[0], scored.observations.counts)} | risks
-        return cls(risks, TRAINING if scored.is_training else HELD_OUT, scored.quantile)
+        return _evaluated_curves(result, rows)
 
     def __iter__(self) -> Iterator[tuple[str, Risks, dict[str, Any]]]:
+        """Each model's label, risks and line style."""
         for k, (label, risks) in enumerate(self.risks.items()):
-            yield literal(label), risks, {"color": COLOURS[k % len(COLOURS)], "linestyle": _DASHES[k % len(_DASHES)]}
+            style = {"color": COLOURS[k % len(COLOURS)], "linestyle": _DASHES[k % len(_DASHES)]}
+            yield literal(label), risks, style
+
+
+def _validated_curves(validation: Validation, positions: Sequence[float] | None) -> Curves:
+    """By default the MLE, the judged position, and its recalibrated form if the verdict advises that."""
+    cv = cross_validation_of(validation)
+    end_labels = {0.0: "MLE", 1.0: "AUC end" if cv.judged == AUC else "Far end"}
+    shown = [0, cv.position] if positions is None else as_list(positions)
+    risks = {}
+    for position in shown:
+        label = end_labels.get(position, f"Position {position:g}")
+        risks[label] = cv.risks(cv.predictions(position))
+    if positions is None and should_recalibrate(cv):
+        risks["Recalibrated"] = cv.risks(cv.recalibrated)
+    return Curves(risks, HELD_OUT, normal_quantile(cv.level))
+
+
+def _evaluated_curves(evaluation: Evaluation, rows: Sequence[float] | None) -> Curves:
+    """By default a front's ends and knee, or a single model beside its baseline."""
+    scored = scored_models_of(evaluation)
+    risks = {}
+    if rows is None:
+        if len(scored.models) == 1 and scored.baseline is not None:
+            risks["Baseline"] = Risks(scored.baseline[0], scored.observations.counts)
+        for rule, row in scored.landmarks.items():
+            risks[_LANDMARK_LABELS.get(rule, rule)] = scored.risks(row)
+    else:
+        for row in as_list(rows):
+            risks[f"Row {row}"] = scored.risks(row)
+    which_rows = TRAINING if scored.is_training else HELD_OUT
+    return Curves(risks, which_rows, scored.quantile)
+
+
+def roc_points(risks: Risks) -> tuple[np.ndarray, np.ndarray]:
+    """The false and the true positive rate at each cutoff."""
+    fpr, tpr = measures.roc(risks.scores[None], risks.counts)
+    return fpr[0], tpr[0]
 
 
 def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] | None = None) -> Axes:
@@ -81,9 +108,10 @@ def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] |
     ax = axes(ax)
     ax.plot([0, 1], [0, 1], ":", color=GREY)
     for label, risks, style in curves:
-        (fpr,), (tpr,) = measures.roc(risks.scores[None], risks.counts)
-        ax.plot(fpr, tpr, label=f"{label}: AUC {np.trapezoid(tpr, fpr):.4f}", **style)
-    mark_rows(ax, curves.rows)
+        fpr, tpr = roc_points(risks)
+        auc = np.trapezoid(tpr, fpr)
+        ax.plot(fpr, tpr, label=f"{label}: AUC {auc:.4f}", **style)
+    mark_rows(ax, curves.which_rows)
     return finish(ax, "False positive rate", "Sensitivity", "lower right")
 
 
@@ -115,9 +143,10 @@ def reliability(
             curve["predicted"], curve["observed"], marker=marker, markersize=4.5, linewidth=1.2, label=label, **style
         )
         ax.vlines(curve["predicted"], curve["lower"], curve["upper"], color=style["color"], alpha=0.4)
+    # The diagonal goes no further than the points do, or it would squeeze low risks into a corner.
     top = min(1, max(ax.get_xlim()[1], ax.get_ylim()[1]))
     ax.plot([0, top], [0, top], ":", color=GREY, zorder=1)
-    mark_rows(ax, curves.rows)
+    mark_rows(ax, curves.which_rows)
     return finish(ax, "Predicted risk", "Observed risk", "upper left")
 
 
@@ -160,49 +189,78 @@ def decision(result: Evaluation | Validation, ax: Axes | None = None, *, rows: S
 
 
 def draw_calibration(curves: Curves, ax: Axes) -> Axes:
-    label, last, _ = list(curves)[-1]
-    is_log = last.event_rate < _RARE
+    last_label, last_risks, _ = list(curves)[-1]
+    is_log = last_risks.event_rate < _RARE
+    # Nearly all of every model's risks lie between these two.
     spans = expit([risks.span() for risks in curves.risks.values()])
-    low = max(spans.min(), last.event_rate / 100) / 1.5 if is_log else 0.0
-    high = spans.max()
-    for name, risks, style in curves:
+    lowest_risk, highest_risk = spans.min(), spans.max()
+    if is_log:
+        # Risks far below the event rate are of no interest, and would take most of the axis.
+        low = max(lowest_risk, last_risks.event_rate / 100) / 1.5
+        headroom = 1.5
+    else:
+        low = 0.0
+        headroom = 1.05
+
+    high = highest_risk
+    for label, risks, style in curves:
+        # A logarithmic axis cannot show 0, so smaller values are raised to a point that is still out of view.
         curve = risks.calibration_curve(curves.quantile).clip(lower=low / 10)
-        is_dot = np.ptp(curve["predicted"]) < 0.01 * spans.max()
-        ax.fill_between(
-            curve["predicted"], curve["lower"], curve["upper"], color=style["color"], alpha=0.15, linewidth=0
-        )
-        ax.plot(curve["predicted"], curve["observed"], label=name, marker="." if is_dot else "", **style)
+        predicted = curve["predicted"]
+        marker = "." if np.ptp(predicted) < _SHORTEST_LINE * highest_risk else ""
+        ax.fill_between(predicted, curve["lower"], curve["upper"], color=style["color"], alpha=0.15, linewidth=0)
+        ax.plot(predicted, curve["observed"], label=label, marker=marker, **style)
         high = max(high, curve["observed"].max())
-    high = min(1.0, high * (1.5 if is_log else 1.05))
+    high = min(1.0, high * headroom)
     ax.plot([low, high], [low, high], ":", color=GREY, zorder=1, label="Perfect")
     finish(ax, "Predicted risk", "Observed risk", "below")
-    # The histogram takes a strip below the curves.
-    floor = low * (low / high) ** 0.3 if is_log else -0.3 * high
+
+    # The vertical axis goes on below the curves, by 0.3 of their height, to make room for the histogram.
     if is_log:
-        ax.set(xscale="log", yscale="log")
-        for axis in (ax.xaxis, ax.yaxis):
-            axis.set_ticks([tick for tick in LogLocator(subs=(1, 3)).tick_values(low, high) if low <= tick <= high])
-            axis.set_major_formatter(
-                FuncFormatter(lambda value, _: np.format_float_positional(value, 3, fractional=False, trim="-"))
-            )
-            axis.set_ticks([], minor=True)
+        _set_log_ticks(ax, low, high)
+        bottom = low * (low / high) ** 0.3
+        edges = np.geomspace(low, high, _BARS + 1)
     else:
-        ax.set_yticks([tick for tick in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, high) if 0 <= tick <= high])
-    ax.set(xlim=(low, high), ylim=(floor, high))
-    _histogram(ax, last, np.geomspace(low, high, _BARS + 1) if is_log else np.linspace(low, high, _BARS + 1), label)
-    mark_rows(ax, curves.rows)
+        ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(0, high)
+        ax.set_yticks(_within(ticks, 0, high))
+        bottom = -0.3 * high
+        edges = np.linspace(low, high, _BARS + 1)
+    ax.set(xlim=(low, high), ylim=(bottom, high))
+    _draw_histogram(ax, last_risks, edges, last_label)
+    mark_rows(ax, curves.which_rows)
     return ax
 
 
-def _histogram(ax: Axes, risks: Risks, edges: np.ndarray, label: str) -> None:
+def _set_log_ticks(ax: Axes, low: float, high: float) -> None:
+    """Make both axes logarithmic, with ticks at 0.001, 0.003, 0.01 and so on."""
+    ax.set(xscale="log", yscale="log")
+    ticks = LogLocator(subs=(1, 3)).tick_values(low, high)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_ticks(_within(ticks, low, high))
+        axis.set_major_formatter(FuncFormatter(_risk_text))
+        axis.set_ticks([], minor=True)
+
+
+def _risk_text(risk: float, _position: int) -> str:
+    return np.format_float_positional(risk, 3, fractional=False, trim="-")
+
+
+def _within(ticks: Sequence[float], low: float, high: float) -> list[float]:
+    return [tick for tick in ticks if low <= tick <= high]
+
+
+def _draw_histogram(ax: Axes, risks: Risks, edges: np.ndarray, label: str) -> None:
     """Events upwards and non-events downwards, each on its own square-root scale, so that few cases show."""
     strip = ax.inset_axes((0, 0, 1, 0.225), sharex=ax)
-    for counts, sign, name, shade in zip(risks.counts, (-1, 1), ("non-events", "events"), ("0.7", "0.35"), strict=True):
-        heights = np.histogram(np.clip(risks.p, edges[0], edges[-1]), edges, weights=counts)[0]
-        strip.stairs(sign * np.sqrt(heights / heights.max()), edges, fill=True, color=shade)
+    # Risks beyond the axis count in its first or last bar.
+    clipped_risks = np.clip(risks.p, edges[0], edges[-1])
+
+    def draw_class(weights: np.ndarray, direction: int, name: str, shade: str) -> None:
+        heights, _ = np.histogram(clipped_risks, edges, weights=weights)
+        strip.stairs(direction * np.sqrt(heights / heights.max()), edges, fill=True, color=shade)
         strip.text(
             0.5,
-            0.5 + 0.36 * sign,
+            0.5 + 0.36 * direction,
             f"{label}: {name}",
             transform=strip.transAxes,
             ha="center",
@@ -210,20 +268,29 @@ def _histogram(ax: Axes, risks: Risks, edges: np.ndarray, label: str) -> None:
             fontsize="x-small",
             bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1},
         )
+
+    non_events, events = risks.counts
+    draw_class(non_events, -1, "non-events", "0.7")
+    draw_class(events, 1, "events", "0.35")
     strip.set_ylim(-1.1, 1.1)
     strip.spines[:].set_visible(False)
     strip.tick_params(which="both", bottom=False, left=False, labelbottom=False, labelleft=False)
 
 
 def draw_decision(curves: Curves, ax: Axes) -> Axes:
-    rate = next(iter(curves.risks.values())).event_rate
-    highest = max(expit(risks.span()[1]) for risks in curves.risks.values())
-    thresholds = np.linspace(0, min(0.95, max(highest, 1.5 * rate)), 100)[1:]
+    all_risks = list(curves.risks.values())
+    event_rate = all_risks[0].event_rate
+    # The thresholds go on until no model treats anyone, and well past the event rate, where treating all stops paying.
+    highest_risk = max(expit(risks.span()[1]) for risks in all_risks)
+    last_threshold = min(_HIGHEST_THRESHOLD, max(highest_risk, 1.5 * event_rate))
+    thresholds = np.linspace(0, last_threshold, 100)[1:]
     for label, risks, style in curves:
         curve = risks.decision_curve(thresholds)
         ax.plot(thresholds, curve["net_benefit"], label=label, **style)
+    # Treating all is worth the same whatever the model, so the last curve's will do.
     ax.plot(thresholds, curve["treat_all"], color=GREY, linewidth=1, label="Treat all", zorder=1)
     ax.axhline(0, color="black", linewidth=1, label="Treat none", zorder=1)
-    ax.set(xlim=(0, thresholds[-1]), ylim=(-0.15 * rate, 1.05 * rate))
-    mark_rows(ax, curves.rows)
+    # No net benefit can exceed the event rate.
+    ax.set(xlim=(0, thresholds[-1]), ylim=(-0.15 * event_rate, 1.05 * event_rate))
+    mark_rows(ax, curves.which_rows)
     return finish(ax, "Risk from which a case is treated", "Net benefit", "upper right")

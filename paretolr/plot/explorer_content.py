@@ -17,112 +17,164 @@ from paretolr.fronts.selection import landmarks, rows_at
 from paretolr.fronts.thinning import best_subset
 from paretolr.models.model import Model
 from paretolr.models.record import ModelRecord
-from paretolr.objectives import measures
 from paretolr.plot.arguments import is_mended, row_of
+from paretolr.plot.curves import roc_points
+from paretolr.plot.fronts import is_slope
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 
 FPR_GRID = np.linspace(0, 1, 101) ** 2  # denser where ROC curves are steep
-_MAX_MODELS = 250
-_MAX_CURVE_ROWS = 20_000  # of each class
+_MOST_MODELS = 250  # so that the page stays small and quick
+_MOST_CURVE_ROWS = 20_000  # of each class; more would not change a curve visibly
 _CURVE_POINTS = 20
-_NOTABLE_MOVE = 0.05
+_NOTABLE_MOVE = 0.05  # in a case's risk; the page says how many move by more than five points
 
 
-def series_of(front: Front, data: Any, validation: Validation | None, chosen: Model | int | None) -> dict[str, Any]:
+def front_content(front: Front, data: Any, validation: Validation | None, chosen: Model | int | None) -> dict[str, Any]:
+    """One front's models and its MLE. The keys are those that page/explorer.js reads."""
     record = front_record(front)
     solution = record.mle.solution
     assert solution is not None
-    opening, standing = _opening(front, validation, chosen)
-    fitness, corner = fitness_and_corner(front, None, None)
-    rows = np.union1d(best_subset(fitness, _MAX_MODELS, corner), [opening, *landmarks(record).values()])
-    records = [record.mle, *(record.model(row) for row in rows)]
-    scores = [record.mle_scores, *({name: values[row] for name, values in record.scores.items()} for row in rows)]
-    observations = _observations(record, data, validation)
-    on_rows, sampled = _on_rows(observations, records) if observations else ([{}] * len(records), False)
-    mle, *models = (
-        {"coef": one.coef, "scores": own, "caution": one.caution} | found
-        for one, own, found in zip(records, scores, on_rows, strict=True)
-    )
-    is_slope = [bool(term.parts) for term in record.mle.schema.design.terms]
+    opening_row, standing = _opening(front, validation, chosen)
+    rows = _shown_rows(front, opening_row)
+
+    # The MLE comes first in both lists.
+    models = [record.mle]
+    entries = [_model_entry(record.mle, record.mle_scores)]
+    for row in rows:
+        model = record.model(row)
+        scores = {name: values[row] for name, values in record.scores.items()}
+        models.append(model)
+        entries.append(_model_entry(model, scores))
+
+    which_rows = None
+    is_sampled = False
+    observations = _observations_for_curves(record, data, validation)
+    if observations is not None:
+        which_rows = "training" if observations.fingerprint == front.provenance.fingerprint else "test"
+        X, counts = _sample_by_class(observations)
+        is_sampled = len(X) < len(observations)
+        mle_risks = expit(X @ record.mle.coef)
+        for entry, model in zip(entries, models, strict=True):
+            eta = X @ model.coef
+            entry["risks"] = _risks_entry(Risks(eta, counts))
+            entry["moves"] = _moves_entry(np.abs(expit(eta) - mle_risks), counts.sum(axis=0))
+    for entry, row in zip(entries[1:], rows, strict=True):
+        entry["row"] = row
+
+    # The page ranks coefficients by their change for one standard deviation of the term. An intercept has none.
+    deviations = np.resize(solution.scale, len(record.mle.coef))
     return {
         "terms": record.mle.schema.names,
-        "units": np.resize(solution.scale * is_slope, len(record.mle.coef)),  # a term's standard deviation
+        "units": np.where(is_slope(record.mle), deviations, 0.0),
         "separated": solution.diverging,
         "size": len(front),
         "validated": validation is not None,
         "base": "Mended fit" if is_mended(front) else "MLE",
-        "sampled": sampled,
-        "rows": observations and ("training" if observations.fingerprint == front.provenance.fingerprint else "test"),
-        "opening": int(np.searchsorted(rows, opening)),
+        "sampled": is_sampled,
+        "rows": which_rows,
+        "opening": int(np.searchsorted(rows, opening_row)),
         "standing": standing,
-        "mle": mle,
-        "models": [model | {"row": row} for model, row in zip(models, rows, strict=True)],
+        "mle": entries[0],
+        "models": entries[1:],
     }
 
 
 def held_out_content(validation: Validation) -> dict[str, Any]:
     """Each position's scores, with its curves if the folds have them."""
     cv = cross_validation_of(validation)
-    rows = [_finite(row) for row in validation.to_frame().to_dict("records")]
+    rows = [_none_unless_finite(row) for row in validation.to_frame().to_dict("records")]
+    # There is no ICI with more than two classes, or from folds that were saved without their models.
     if rows[0]["ici"] is not None:
         for row in rows:
             risks = cv.risks(cv.predictions(row["position"]))
-            row["risks"] = _curves(risks) | {name: row[name] for name in ("brier", "slope", "ici")}
+            row["risks"] = _curves(risks) | {"brier": row["brier"], "slope": row["slope"], "ici": row["ici"]}
     return {"verdict": validation.verdict, "rows": rows}
-
-
-def _observations(front: FrontRecord, data: Any, validation: Validation | None) -> Observations | None:
-    if len(front.mle.schema.outcome.classes) > 2:
-        return None
-    if data is not None:
-        return observations_for(front.mle.schema, data)
-    return cross_validation_of(validation).splits.observations if validation else None
 
 
 def _opening(front: Front, validation: Validation | None, chosen: Model | int | None) -> tuple[int, str]:
     """The row on which the page opens, and what that model is."""
     if chosen is not None:
         row = row_of(chosen, front)
-        return front.locate("mle") if row is None else row, "The chosen model." + " It is unvalidated." * (
-            not validation
-        )
-    if validation and validation.improves:
-        return rows_at(front_record(front), [validation.position])[0], "The model whose gain survives validation."
-    if validation:
-        return front.locate("mle"), "The best-fitting model. The gain of the others is not shown to survive."
-    return front.locate("knee"), "An unvalidated knee: it was chosen on the training rows."
+        if row is None:
+            row = front.locate("mle")
+        if validation is None:
+            return row, "The chosen model. It is unvalidated."
+        return row, "The chosen model."
+    if validation is None:
+        return front.locate("knee"), "An unvalidated knee: it was chosen on the training rows."
+    if validation.improves:
+        (row,) = rows_at(front_record(front), [validation.position])
+        return row, "The model whose gain survives validation."
+    return front.locate("mle"), "The best-fitting model. The gain of the others is not shown to survive."
 
 
-def _on_rows(observations: Observations, models: list[ModelRecord]) -> tuple[list[dict[str, Any]], bool]:
-    """Each model's calibration, and how far its risks lie from the first's; and whether the rows were sampled."""
+def _shown_rows(front: Front, opening_row: int) -> np.ndarray:
+    """In rising order: the models that hold most hypervolume, the ends, the knee, and the one to open on."""
+    fitness, corner = fitness_and_corner(front, None, None)
+    thinned = best_subset(fitness, _MOST_MODELS, corner)
+    landmark_rows = landmarks(front_record(front)).values()
+    return np.union1d(thinned, [opening_row, *landmark_rows])
+
+
+def _observations_for_curves(front: FrontRecord, data: Any, validation: Validation | None) -> Observations | None:
+    """The user's table, or else the validation's. Curves need an outcome with two classes."""
+    if len(front.mle.schema.outcome.classes) > 2:
+        return None
+    if data is not None:
+        return observations_for(front.mle.schema, data)
+    if validation is not None:
+        return cross_validation_of(validation).splits.observations
+    return None
+
+
+def _sample_by_class(observations: Observations) -> tuple[np.ndarray, np.ndarray]:
+    """The terms and counts of a sample of each class's rows, so that rare events are all kept."""
     rng = np.random.default_rng(0)
-    members = [np.flatnonzero(observations.y == k) for k in (0, 1)]
-    if not all(map(len, members)):
-        raise InputError("The curves need a table with both classes.")
-    rows = np.concatenate([rng.permutation(member)[:_MAX_CURVE_ROWS] for member in members])
-    X = observations.X[rows]
+    rows_by_class = []
+    for outcome in (0, 1):
+        members = np.flatnonzero(observations.y == outcome)
+        if not len(members):
+            raise InputError("The curves need a table with both classes.")
+        rows_by_class.append(rng.permutation(members)[:_MOST_CURVE_ROWS])
+    rows = np.concatenate(rows_by_class)
+    # Each class is weighted back up to its full size, so that the event rate is the table's.
     counts = observations.counts[:, rows]
     counts *= (observations.counts.sum(axis=1) / counts.sum(axis=1))[:, None]
-    first = expit(X @ models[0].coef)
-    found = []
-    for model in models:
-        scores = X @ model.coef
-        risks = Risks(scores, counts)
-        stats = _finite({"brier": risks.brier(), "slope": risks.line()[0][1], "ici": risks.ici()})
-        moves = Distribution(np.abs(expit(scores) - first), counts.sum(axis=0))
-        median, most = moves.quantile([0.5, 0.95]).round(4)
-        notable = moves.weights[moves.values > _NOTABLE_MOVE].sum() / moves.weights.sum()
-        found.append({"risks": _curves(risks) | stats, "moves": {"median": median, "most": most, "notable": notable}})
-    return found, len(rows) < len(observations)
+    return observations.X[rows], counts
+
+
+def _model_entry(model: ModelRecord, scores: Mapping[str, float]) -> dict[str, Any]:
+    return {"coef": model.coef, "scores": scores, "caution": model.caution}
+
+
+def _risks_entry(risks: Risks) -> dict[str, Any]:
+    """A model's curves, and its measures of calibration."""
+    (_, slope), _ = risks.line()
+    scores = {"brier": risks.brier(), "slope": slope, "ici": risks.ici()}
+    return _curves(risks) | _none_unless_finite(scores)
+
+
+def _moves_entry(moves: np.ndarray, weights: np.ndarray) -> dict[str, float]:
+    """How far the cases' risks lie from the MLE's: the median, the 95th percentile, and the share that move notably."""
+    distribution = Distribution(moves, weights)
+    median, most = distribution.quantile([0.5, 0.95]).round(4)
+    is_notable = distribution.values > _NOTABLE_MOVE
+    notable_share = distribution.weights[is_notable].sum() / distribution.weights.sum()
+    return {"median": median, "most": most, "notable": notable_share}
 
 
 def _curves(risks: Risks) -> dict[str, Any]:
-    (fpr,), (tpr,) = measures.roc(risks.scores[None], risks.counts)
-    curve = risks.calibration_curve(0, _CURVE_POINTS)
-    points = {name: curve[name].to_numpy().round(5) for name in ("predicted", "observed")}
-    return points | {"tpr": np.interp(FPR_GRID, fpr, tpr).round(3)}
+    """The calibration and ROC curves. Both are on grids, so that no case's own risk shows."""
+    fpr, tpr = roc_points(risks)
+    calibration = risks.calibration_curve(0, _CURVE_POINTS)
+    return {
+        "predicted": calibration["predicted"].to_numpy().round(5),
+        "observed": calibration["observed"].to_numpy().round(5),
+        "tpr": np.interp(FPR_GRID, fpr, tpr).round(3),
+    }
 
 
-def _finite(numbers: Mapping[str, float]) -> dict[str, Any]:
+def _none_unless_finite(numbers: Mapping[str, float]) -> dict[str, Any]:
+    """JSON has no NaN or infinity."""
     return {name: value if np.isfinite(value) else None for name, value in numbers.items()}

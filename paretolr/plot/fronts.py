@@ -1,6 +1,7 @@
 """Fronts, and their coefficients."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,11 +10,14 @@ from paretolr._errors import InputError, check_choice
 from paretolr.data.tables.cells import as_list
 from paretolr.fronts.front import Front, front_record
 from paretolr.models.model import Model
+from paretolr.models.record import ModelRecord
 from paretolr.objectives.scorer import score_one
 from paretolr.objectives.titles import title_of
 from paretolr.plot.arguments import Fronts, expect, is_mended, labelled_fronts, row_of, shared_objectives
 from paretolr.plot.style import COLOURS, GREY, TRAINING, axes, finish, literal, mark_mle, mark_rows, staircase, styles
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
+
+_MOST_MARKED_MODELS = 9  # on a longer path of coefficients, markers would only clutter
 
 
 def front(
@@ -42,97 +46,85 @@ def front(
     matplotlib Axes
     """
     if isinstance(fronts, Explanation):
-        ax = axes(ax)
-        mark_mle(ax, *_chance_band(ax, diagnosis_of(fronts), 0, "Observed front"))
-        mark_rows(ax, TRAINING)
-        return finish(ax, title_of("logl"), title_of("auc"), "below")
+        return _draw_explained_front(axes(ax), diagnosis_of(fronts))
     labelled = labelled_fronts(fronts)
     ax = axes(ax)
     first = next(iter(labelled.values()))
-    names = shared_objectives(labelled.values())
-    points = {
-        label: np.column_stack([front_record(one).scores[name] for name in names]) for label, one in labelled.items()
-    }
-    last = np.concatenate([values[:, -1] for values in points.values()])
-    for label, style in styles(labelled).items():
-        values = points[label]
-        if len(names) == 2 and names != labelled[label].objectives:  # without its penalty, it is no staircase
-            ax.plot(*values.T, linewidth=1.4, markersize=4.5, markevery=0.08, label=literal(label), **style)
-        elif len(names) == 2:
-            staircase(ax, values, first.maximize[0], label, style)
-        else:
-            shade = {"c": values[:, 2], "cmap": "viridis", "vmin": last.min(), "vmax": last.max()}
-            dots = ax.scatter(values[:, 0], values[:, 1], s=18, marker=style["marker"], label=literal(label), **shade)
-    if len(names) == 3:
-        bar = ax.figure.colorbar(dots, ax=ax, label=literal(title_of(names[2])))
-        bar.ax.ticklabel_format(useOffset=False, style="plain")
+    objectives = shared_objectives(labelled.values())
+    if len(objectives) == 2:
+        _draw_lines(ax, labelled, objectives, first.maximize[0])
+    else:
+        _draw_shaded_dots(ax, labelled, objectives)
+    legend = "best"
     if chance is not None:
         tested = _tested_front(chance, labelled.values())
-        _chance_band(ax, diagnosis_of(chance), float(np.ptp(tested.logl)), "Front at the chance fronts' budget")
+        _draw_chance(ax, diagnosis_of(chance), float(np.ptp(tested.logl)), "Front at the chance fronts' budget")
+        legend = "below"
     if chosen is not None:
-        row = row_of(chosen, first)
-        x, y = _mle_point(first, names) if row is None else next(iter(points.values()))[row, :2]
-        ax.plot(
-            x,
-            y,
-            "o",
-            markersize=14,
-            fillstyle="none",
-            markeredgewidth=2,
-            color=COLOURS[4],
-            label="Chosen model",
-            zorder=6,
-        )
-    for other in {one.provenance.fingerprint: one for one in labelled.values()}.values():
-        if other.provenance.fingerprint != first.provenance.fingerprint:
-            ax.plot(
-                *_mle_point(other, names),
-                "*",
-                color="white",
-                markersize=13,
-                markeredgecolor="black",
-                label=_mle_name(other),
-                zorder=5,
-            )
-    return finish_front(ax, first, names[:2], "best" if chance is None else "below")
+        _mark_chosen(ax, first, objectives, chosen)
+    _mark_other_mles(ax, list(labelled.values()), objectives)
+    return finish_front(ax, first, objectives[:2], legend)
 
 
-def _tested_front(chance: Explanation, fronts: Iterable[Front]) -> Front:
-    expect(chance, Explanation, "plr.explain")
-    for one in fronts:
-        if one.provenance.fingerprint == diagnosis_of(chance).mle.observations.fingerprint and one.objectives[1:] == (
-            "auc",
-        ):
-            return one
-    raise InputError("The band of chance belongs behind a front of logL against AUC on the data that were explained.")
+def _points(front: Front, objectives: Sequence[str]) -> np.ndarray:
+    """Models × these objectives."""
+    scores = front_record(front).scores
+    return np.column_stack([scores[name] for name in objectives])
 
 
-def _chance_band(ax: Axes, diagnosis: Diagnosis, span: float, label: str) -> tuple[float, float]:
-    """The band over at least this loss of logL, and the front that was searched as the draws were. Returns the MLE."""
-    logl, auc = score_one(diagnosis.mle.sample, diagnosis.mle.theta)
-    own = diagnosis.observed.changes
-    widest = max(span, -own[-1, 0], np.median([-draw.changes[-1, 0] for draw in diagnosis.draws]))
-    losses = 1.03 * widest * np.linspace(0, 1, 200) ** 2
-    ax.fill_between(
-        logl - losses,
-        auc,
-        auc + diagnosis.band(losses),
-        color=GREY,
-        alpha=0.3,
-        linewidth=0,
-        label="Chance: 95% of true models' fronts",
-    )
-    style = {"color": "0.25", "linestyle": ":"} if span else {"color": COLOURS[0]}
-    ax.plot(logl + own[:, 0], auc + own[:, 1], drawstyle="steps-post", linewidth=1.4, label=label, **style)  # type: ignore[arg-type]
-    return logl, auc
-
-
-def _mle_point(front: Front, names: Sequence[str]) -> list[float]:
-    return [front_record(front).mle_scores[name] for name in names[:2]]
+def _mle_point(front: Front, objectives: Sequence[str]) -> tuple[float, float]:
+    scores = front_record(front).mle_scores
+    return scores[objectives[0]], scores[objectives[1]]
 
 
 def _mle_name(front: Front) -> str:
-    return "Mended fit" if is_mended(front) else "Penalised MLE" if front.provenance.options.get("l2") else "MLE"
+    if is_mended(front):
+        return "Mended fit"
+    if front.provenance.options.get("l2"):
+        return "Penalised MLE"
+    return "MLE"
+
+
+def _draw_lines(ax: Axes, fronts: Mapping[str, Front], objectives: tuple[str, ...], maximize_x: bool) -> None:
+    for label, style in styles(fronts).items():
+        points = _points(fronts[label], objectives)
+        if fronts[label].objectives == objectives:
+            staircase(ax, points, maximize_x, label, style)
+        else:
+            # Scored without its penalty, a front may hold dominated models, so it is no staircase.
+            x, y = points.T
+            ax.plot(x, y, linewidth=1.4, markersize=4.5, markevery=0.08, label=literal(label), **style)
+
+
+def _draw_shaded_dots(ax: Axes, fronts: Mapping[str, Front], objectives: tuple[str, ...]) -> None:
+    """The third objective is shown by colour, on one scale for all the fronts."""
+    all_shades = np.concatenate([_points(front, objectives)[:, 2] for front in fronts.values()])
+    scale = {"cmap": "viridis", "vmin": all_shades.min(), "vmax": all_shades.max()}
+    for label, style in styles(fronts).items():
+        x, y, shades = _points(fronts[label], objectives).T
+        dots = ax.scatter(x, y, s=18, c=shades, marker=style["marker"], label=literal(label), **scale)
+    bar = ax.figure.colorbar(dots, ax=ax, label=literal(title_of(objectives[2])))
+    bar.ax.ticklabel_format(useOffset=False, style="plain")
+
+
+def _mark_chosen(ax: Axes, front: Front, objectives: Sequence[str], chosen: Model | int) -> None:
+    row = row_of(chosen, front)
+    if row is None:
+        x, y = _mle_point(front, objectives)
+    else:
+        x, y = _points(front, objectives)[row, :2]
+    ax.plot(
+        x, y, "o", markersize=14, fillstyle="none", markeredgewidth=2, color=COLOURS[4], label="Chosen model", zorder=6
+    )
+
+
+def _mark_other_mles(ax: Axes, fronts: Sequence[Front], objectives: Sequence[str]) -> None:
+    """A white star for each data set other than the first front's, such as its mended form."""
+    by_data = {front.provenance.fingerprint: front for front in fronts}
+    del by_data[fronts[0].provenance.fingerprint]
+    for other in by_data.values():
+        x, y = _mle_point(other, objectives)
+        ax.plot(x, y, "*", color="white", markersize=13, markeredgecolor="black", label=_mle_name(other), zorder=5)
 
 
 def finish_front(ax: Axes, front: Front, pair: Sequence[str], legend: str = "best") -> Axes:
@@ -141,6 +133,51 @@ def finish_front(ax: Axes, front: Front, pair: Sequence[str], legend: str = "bes
     mark_mle(ax, x, y, _mle_name(front))
     mark_rows(ax, TRAINING)
     return finish(ax, title_of(pair[0]), title_of(pair[1]), legend)
+
+
+def _draw_explained_front(ax: Axes, diagnosis: Diagnosis) -> Axes:
+    mle_logl, mle_auc = _draw_chance(ax, diagnosis, 0, "Observed front")
+    mark_mle(ax, mle_logl, mle_auc)
+    mark_rows(ax, TRAINING)
+    return finish(ax, title_of("logl"), title_of("auc"), "below")
+
+
+def _tested_front(chance: Explanation, fronts: Iterable[Front]) -> Front:
+    """The first of the fronts that this explanation speaks for."""
+    expect(chance, Explanation, "plr.explain")
+    fingerprint = diagnosis_of(chance).mle.observations.fingerprint
+    for candidate in fronts:
+        if candidate.provenance.fingerprint == fingerprint and candidate.objectives[1:] == ("auc",):
+            return candidate
+    raise InputError("The band of chance belongs behind a front of logL against AUC on the data that were explained.")
+
+
+def _draw_chance(ax: Axes, diagnosis: Diagnosis, front_width: float, label: str) -> tuple[float, float]:
+    """Draw the band of chance, and the front that was searched as the draws were. Returns the MLE's logL and AUC.
+
+    `front_width` is the loss of logL along a front that is already drawn, or 0 if there is none.
+    """
+    mle_logl, mle_auc = score_one(diagnosis.mle.sample, diagnosis.mle.theta)
+    logl_changes, auc_gains = diagnosis.observed.changes.T
+    # The band reaches just past every front in the figure, and past a typical front of chance.
+    chance_widths = [-draw.changes[-1, 0] for draw in diagnosis.draws]
+    widest = max(front_width, -logl_changes[-1], np.median(chance_widths))
+    # Squaring crowds the grid near the MLE, where the band rises steeply.
+    losses = 1.03 * widest * np.linspace(0, 1, 200) ** 2
+    ax.fill_between(
+        mle_logl - losses,
+        mle_auc,
+        mle_auc + diagnosis.band(losses),
+        color=GREY,
+        alpha=0.3,
+        linewidth=0,
+        label="Chance: 95% of true models' fronts",
+    )
+    style: dict[str, Any] = {"color": COLOURS[0]}
+    if front_width:
+        style = {"color": "0.25", "linestyle": ":"}  # quiet, beside the main front
+    ax.plot(mle_logl + logl_changes, mle_auc + auc_gains, drawstyle="steps-post", linewidth=1.4, label=label, **style)
+    return mle_logl, mle_auc
 
 
 def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] | None = None) -> Axes:
@@ -162,27 +199,40 @@ def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] |
     expect(front, Front, "plr.explore")
     ax = axes(ax)
     record = front_record(front)
-    schema = record.mle.schema
-    solution = record.mle.solution
-    assert solution is not None
-    slopes = np.flatnonzero(np.tile([bool(term.parts) for term in schema.design.terms], len(schema.outcome.modelled)))
+    mle = record.mle
+    assert mle.solution is not None
+    names = mle.schema.names
     order = np.argsort(front.values[:, 1])
-    moves = (record.coef[order] - record.mle.coef) * np.resize(solution.scale, len(schema.names))
-    if terms is None:
-        slopes = slopes[~np.isin(schema.names, solution.diverging)[slopes]]  # their values are arbitrary
-        named = list(slopes[np.argsort(-np.abs(moves[:, slopes]).max(axis=0))][: len(COLOURS)])
-    else:
-        named = [schema.names.index(check_choice("term", term, schema.names)) for term in as_list(terms)]
     x = front.values[order, 1]
-    marker = "o" if len(front) < 10 else ""
-    others = [j for j in slopes if j not in named]
-    for k, j in enumerate(named):
-        style = {"color": COLOURS[k % len(COLOURS)], "linestyle": "--" if k // 4 % 2 else "-", "marker": marker}
-        ax.plot(x, moves[:, j], linewidth=1.3, label=literal(schema.names[j]), **style)  # type: ignore[arg-type]
-    if others:
-        lines = ax.plot(x, moves[:, others], color=GREY, linewidth=0.6, alpha=0.5, marker=marker, zorder=1)
-        lines[0].set_label(f"{len(others)} more")
+    # Models × coefficients. With more than two classes, the terms and their scales repeat for each class.
+    moves = (record.coef[order] - mle.coef) * np.resize(mle.solution.scale, len(names))
+
+    slopes = np.flatnonzero(is_slope(mle))
+    if terms is None:
+        diverges = np.isin(names, mle.solution.diverging)
+        slopes = slopes[~diverges[slopes]]  # their values are arbitrary
+        largest_moves = np.abs(moves[:, slopes]).max(axis=0)
+        by_move = slopes[np.argsort(-largest_moves)]
+        named = list(by_move[: len(COLOURS)])
+    else:
+        named = [names.index(check_choice("term", term, names)) for term in as_list(terms)]
+    unnamed = [slope for slope in slopes if slope not in named]
+
+    marker = "o" if len(front) <= _MOST_MARKED_MODELS else ""
+    for k, slope in enumerate(named):
+        colour = COLOURS[k % len(COLOURS)]
+        dashes = "-" if k % 8 < 4 else "--"  # four solid lines, then four dashed
+        label = literal(names[slope])
+        ax.plot(x, moves[:, slope], linewidth=1.3, color=colour, linestyle=dashes, marker=marker, label=label)
+    if unnamed:
+        lines = ax.plot(x, moves[:, unnamed], color=GREY, linewidth=0.6, alpha=0.5, marker=marker, zorder=1)
+        lines[0].set_label(f"{len(unnamed)} more")
     mark_rows(ax, TRAINING)
-    return finish(
-        ax, title_of(front.objectives[1]), "Change from the MLE (log odds per SD)", "outside" if named else None
-    )
+    legend = "outside" if named else None
+    return finish(ax, title_of(front.objectives[1]), "Change from the MLE (log odds per SD)", legend)
+
+
+def is_slope(model: ModelRecord) -> np.ndarray:
+    """For each coefficient, whether it is a slope. An intercept is the term that has no parts."""
+    by_term = [bool(term.parts) for term in model.schema.design.terms]
+    return np.tile(by_term, len(model.schema.outcome.modelled))

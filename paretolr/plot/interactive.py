@@ -18,7 +18,7 @@ from paretolr.models.model import Model
 from paretolr.objectives.catalogue import judged_objective
 from paretolr.objectives.titles import title_of
 from paretolr.plot.arguments import Fronts, labelled_fronts, shared_objectives
-from paretolr.plot.explorer_content import FPR_GRID, held_out_content, series_of
+from paretolr.plot.explorer_content import FPR_GRID, front_content, held_out_content
 from paretolr.plot.style import styles
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.validating.chosen_model import check_front, speaks_for
@@ -46,13 +46,17 @@ class Explorer:
         -------
         str
         """
-        parts = {
+        # With "<" escaped, no column's name can close the script element that holds the content.
+        content = json.dumps(encode(self._content), separators=(",", ":")).replace("<", r"\u003c")
+        fillings = {
             "style": (_PAGE / "explorer.css").read_text("utf-8"),
             "script": (_PAGE / "explorer.js").read_text("utf-8"),
             "plotly": _packed_plotly(),
-            "content": json.dumps(encode(self._content), separators=(",", ":")).replace("<", r"\u003c"),
+            "content": content,
         }
-        return re.sub(r"@(\w+)@", lambda match: parts[match[1]], (_PAGE / "explorer.html").read_text("utf-8"))
+        template = (_PAGE / "explorer.html").read_text("utf-8")
+        # Slots such as @style@ are filled in one pass, so a filling is never taken for a slot.
+        return re.sub(r"@(\w+)@", lambda slot: fillings[slot[1]], template)
 
     def save(self, path: File) -> Path:
         """Write the page as a single file.
@@ -105,40 +109,54 @@ def explorer(
     first = next(iter(labelled.values()))
     if not isinstance(validation, Validation | None):
         raise InputError(f"validation must come from plr.validate; got {type(validation).__name__}.")
+    objectives = shared_objectives(labelled.values())
+    validations = _validations_by_label(labelled, validation)
+    front_styles = styles(labelled)
+    front_entries = []
+    for place, (label, front) in enumerate(labelled.items()):
+        chosen_here = chosen if front is first else None
+        entry = front_content(front, data, validations.get(label), chosen_here)
+        entry["label"] = label
+        entry["colour"] = front_styles[label]["color"]
+        entry["python"] = _python_expression(fronts, place, label)
+        front_entries.append(entry)
+    content = {
+        "title": f"{first.provenance.source}: {front_record(first).mle.schema.outcome}",
+        "objectives": objectives,
+        "maximize": first.maximize,
+        "titles": {name: title_of(name) for name in ("logl", "auc", *objectives)},
+        "judged": objectives[judged_objective(objectives)],
+        "fpr": FPR_GRID.round(4),
+        "fronts": front_entries,
+        "validation": None if validation is None else held_out_content(validation),
+    }
+    return Explorer(content)
+
+
+def _validations_by_label(fronts: dict[str, Front], validation: Validation | None) -> dict[str, Validation]:
+    """The validation, under the label of each front that it speaks for. It must speak for at least one."""
+    if validation is None:
+        return {}
+    cv = cross_validation_of(validation)
+    by_label = {}
+    for label, front in fronts.items():
+        if speaks_for(cv, front_record(front)):
+            by_label[label] = validation
+    if not by_label:
+        first = next(iter(fronts.values()))
+        check_front(cv, front_record(first))  # raises, with the reason
+    return by_label
+
+
+def _python_expression(fronts: Fronts, place: int, label: str) -> str:
+    """How the user would reach this front in Python, for the line of code that the page offers."""
     if isinstance(fronts, Front):
-        expressions = ["front"]
-    elif isinstance(fronts, list | tuple):
-        expressions = [f"fronts[{k}]" for k in range(len(labelled))]
-    else:
-        holder = "comparison.median_fronts()" if isinstance(fronts, Comparison) else "fronts"
-        expressions = [f"{holder}[{label!r}]" for label in labelled]
-    names = shared_objectives(labelled.values())
-    cv = cross_validation_of(validation) if validation else None
-    validated = [label for label, one in labelled.items() if cv and speaks_for(cv, front_record(one))]
-    if cv and not validated:
-        check_front(cv, front_record(first))
-    series = [
-        series_of(
-            labelled[label],
-            data,
-            validation if label in validated else None,
-            chosen if labelled[label] is first else None,
-        )
-        | {"label": label, "colour": style["color"], "python": expression}
-        for (label, style), expression in zip(styles(labelled).items(), expressions, strict=True)
-    ]
-    return Explorer(
-        {
-            "title": f"{first.provenance.source}: {front_record(first).mle.schema.outcome}",
-            "objectives": names,
-            "maximize": first.maximize,
-            "titles": {name: title_of(name) for name in ("logl", "auc", *names)},
-            "judged": names[judged_objective(names)],
-            "fpr": FPR_GRID.round(4),
-            "fronts": series,
-            "validation": validation and held_out_content(validation),
-        }
-    )
+        return "front"
+    if isinstance(fronts, list | tuple):
+        return f"fronts[{place}]"
+    if isinstance(fronts, Comparison):
+        return f"comparison.median_fronts()[{label!r}]"
+    return f"fronts[{label!r}]"
 
 
 @functools.cache
@@ -146,4 +164,6 @@ def _packed_plotly() -> str:
     """plotly.js, compressed to a size that passes through e-mail."""
     from plotly.offline import get_plotlyjs
 
-    return base64.b64encode(gzip.compress(get_plotlyjs().encode(), 6, mtime=0)).decode()
+    # Without a time stamp, the same front always gives the same file.
+    packed = gzip.compress(get_plotlyjs().encode(), compresslevel=6, mtime=0)
+    return base64.b64encode(packed).decode()

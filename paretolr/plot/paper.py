@@ -17,15 +17,18 @@ from paretolr.search.fit import Solver, fit
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.paper import Results, solver_run
 
+_CLOSE_UP_DEPTH = 0.02  # of AUC below the MLE's
+
 
 def all_figures(results: Results) -> dict[str, Figure]:
     diabetes = load("diabetes")
     solvers: tuple[Solver, ...] = ("umda-logl", "umda-auc")
-    by_logl, by_auc = (evolution_figure(fit(diabetes, solver, seed=results.seed)) for solver in solvers)
-    visited = {str(solver): solver_run(observations_of(diabetes), solver, results.seed).visited for solver in solvers}
+    visited: dict[str, np.ndarray] = {}
+    for solver in solvers:
+        visited[solver] = solver_run(observations_of(diabetes), solver, results.seed).visited
     return {
-        "figure3": by_logl,
-        "figure4": by_auc,
+        "figure3": evolution_figure(fit(diabetes, "umda-logl", seed=results.seed)),
+        "figure4": evolution_figure(fit(diabetes, "umda-auc", seed=results.seed)),
         "figure5": visited_figure(visited, fit(diabetes)),
         "figure6": fronts_figure(results.comparisons["whitened"]),
         "figure6_raw": fronts_figure(results.comparisons["raw"]),
@@ -41,34 +44,41 @@ def evolution_figure(model: Model) -> Figure:
 
 def visited_figure(visited: Mapping[str, np.ndarray], mle: Model) -> Figure:
     """Every model that each solver visited: all of them, and a close-up of the best."""
-    figure, (whole, close) = new_figure(1, 2, (10, 4.2))
-    for ax in (whole, close):
-        for (solver, points), colour in zip(visited.items(), (COLOURS[0], COLOURS[1]), strict=True):
-            ax.scatter(
-                points[:, 0], points[:, 1], s=4, color=colour, alpha=0.4, linewidths=0, label=solver, rasterized=True
-            )
+    figure, (overview, close_up) = new_figure(1, 2, (10, 4.2))
+    for ax in (overview, close_up):
+        for colour, (solver, points) in zip(COLOURS, visited.items(), strict=False):
+            logl, auc = points.T
+            ax.scatter(logl, auc, s=4, color=colour, alpha=0.4, linewidths=0, label=solver, rasterized=True)
         mark_mle(ax, mle.logl, mle.auc)
         finish(ax, "Log-likelihood", "AUC", None)
-    everything = np.concatenate(list(visited.values()))
-    good = everything[everything[:, 1] > mle.auc - 0.02]
-    close.set(
-        xlim=(good[:, 0].min(), 0.9 * mle.logl), ylim=(mle.auc - 0.02, good[:, 1].max() + 0.002), title="Close-up"
-    )
-    whole.set_title(f"All visited models on {mle.provenance.source}")
-    for handle in whole.legend(loc="upper left", edgecolor="none").legend_handles[:-1]:
+
+    all_logl, all_auc = np.concatenate(list(visited.values())).T
+    lowest_auc = mle.auc - _CLOSE_UP_DEPTH
+    is_close = all_auc > lowest_auc
+    # logL is negative, so 0.9 of the MLE's leaves a margin on its right.
+    close_up.set_xlim(all_logl[is_close].min(), 0.9 * mle.logl)
+    close_up.set_ylim(lowest_auc, all_auc[is_close].max() + 0.002)
+    close_up.set_title("Close-up")
+    overview.set_title(f"All visited models on {mle.provenance.source}")
+
+    # The solvers' dots are too faint for a legend. Its last entry is the MLE's star.
+    legend = overview.legend(loc="upper left", edgecolor="none")
+    for handle in legend.legend_handles[:-1]:
         handle.set(alpha=1, sizes=[30])  # type: ignore[union-attr]
     return figure
 
 
 def fronts_figure(comparisons: Mapping[str, Comparison]) -> Figure:
     """Each method's median run, a panel for each data set."""
-    columns = min(3, len(comparisons))
-    rows = math.ceil(len(comparisons) / columns)
-    figure, panels = new_figure(rows, columns, (max(4.6 * columns, 6.5), 3.5 * rows + 0.4))
+    n_columns = min(3, len(comparisons))
+    n_rows = math.ceil(len(comparisons) / n_columns)
+    figure, panels = new_figure(n_rows, n_columns, (max(4.6 * n_columns, 6.5), 3.5 * n_rows + 0.4))
     for ax, (name, comparison) in zip(panels, comparisons.items(), strict=False):
         front(comparison, ax).set_title(name)
         ax.get_legend().remove()  # type: ignore[union-attr]
     for ax in panels[len(comparisons) :]:
         ax.remove()
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False)
+    # Methods keep their colours in every panel, so one legend serves all.
+    handles, labels = panels[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=5, frameon=False)
     return figure

@@ -7,6 +7,8 @@ from paretolr.models.model import Model
 from paretolr.plot.arguments import expect
 from paretolr.plot.style import COLOURS, axes, finish
 
+_MOST_MARKED_STEPS = 19  # on a longer run, markers would hide the line
+
 
 def evolution(model: Model, ax: Axes | None = None) -> Axes:
     """logL at each iteration; for the UMDA solvers, logL and AUC of each generation's best individual.
@@ -25,11 +27,11 @@ def evolution(model: Model, ax: Axes | None = None) -> Axes:
     expect(model, Model, "plr.fit")
     history = model.history
     ax = axes(ax)
-    lines = ax.plot(
-        history["logl"], color=COLOURS[0], marker="o" if len(history) < 20 else "", label="Log-likelihood (left)"
-    )
-    finish(ax, "Generation" if "auc" in history else "Iteration", "Log-likelihood", None)
-    if "auc" in history:
+    is_umda = "auc" in history
+    marker = "o" if len(history) <= _MOST_MARKED_STEPS else ""
+    lines = ax.plot(history["logl"], color=COLOURS[0], marker=marker, label="Log-likelihood (left)")
+    finish(ax, "Generation" if is_umda else "Iteration", "Log-likelihood", None)
+    if is_umda:
         twin = ax.twinx()
         lines += twin.plot(history["auc"], "--", color=COLOURS[4], label="AUC (right)")
         twin.set_ylabel("AUC")

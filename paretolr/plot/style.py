@@ -17,22 +17,45 @@ SIZE = (7.0, 4.4)
 TRAINING = "Training rows"
 HELD_OUT = "Held-out rows"
 
+_MOST_MARKED_POINTS = 39  # on a longer line, a marker at each point would hide the steps
+_LONGEST_SHORT_LABEL = 14  # characters; four such labels fit side by side under a figure
+
 
 def literal(text: Any) -> str:
     """Text that matplotlib shows as it is: no mathematics, and no dropping of a leading underscore."""
     text = str(text).replace("$", r"\$")
-    return " " + text if text.startswith("_") else text
+    if text.startswith("_"):
+        return " " + text
+    return text
+
+
+def capitalized(text: str) -> str:
+    """With a capital first letter. `str.capitalize` would also turn AUC into auc."""
+    return text[0].upper() + text[1:]
 
 
 def styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
     """A colour and marker for each label. The built-in methods keep theirs in every figure."""
     labels = list(labels)
-    free = iter([k for k in range(len(METHODS) + len(labels)) if k >= len(METHODS) or METHODS[k] not in labels])
-    places = {label: METHODS.index(label) if label in METHODS else next(free) for label in labels}
-    return {label: {"color": COLOURS[k % 8], "marker": MARKERS[(k + k // 8) % 8]} for label, k in places.items()}
+    taken = {METHODS.index(label) for label in labels if label in METHODS}
+    by_label = {}
+    for label in labels:
+        if label in METHODS:
+            place = METHODS.index(label)
+        else:
+            place = 0
+            while place in taken:
+                place += 1
+            taken.add(place)
+        # Each time that the colours start again, the markers shift by one, so that the pairs stay distinct.
+        laps, colour = divmod(place, len(COLOURS))
+        marker = (place + laps) % len(MARKERS)
+        by_label[label] = {"color": COLOURS[colour], "marker": MARKERS[marker]}
+    return by_label
 
 
 def axes(ax: Axes | None) -> Axes:
+    """The user's Axes, or those of a new figure."""
     if ax is not None:
         return ax
     from matplotlib import pyplot
@@ -43,27 +66,29 @@ def axes(ax: Axes | None) -> Axes:
 def finish(ax: Axes, xlabel: str, ylabel: str, legend: str | None = "best") -> Axes:
     """Label the axes, with ticks in full: an offset would hide differences in the fourth decimal."""
     ax.set(xlabel=literal(xlabel), ylabel=literal(ylabel))
-    for axis in (ax.xaxis, ax.yaxis):
-        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+    for axis, most_intervals in ((ax.xaxis, 5), (ax.yaxis, 6)):
+        formatter = axis.get_major_formatter()
+        if isinstance(formatter, ScalarFormatter):  # a logarithmic or labelled axis keeps its own ticks
             formatter.set_useOffset(False)
             formatter.set_scientific(False)
-            axis.set_major_locator(MaxNLocator(5 if axis is ax.xaxis else 6, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(most_intervals, steps=[1, 2, 5, 10]))
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25)
-    if legend == "outside":
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
-    elif legend == "below":
-        longest = max(map(len, ax.get_legend_handles_labels()[1]))
-        ax.legend(
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.17),
-            ncols=2 if longest > 14 else 4,
-            frameon=False,
-            fontsize="small",
-        )
-    elif legend:
-        ax.legend(loc=legend, framealpha=0.85, edgecolor="0.8")  # type: ignore[call-overload]
+    if legend:
+        _add_legend(ax, legend)
     return ax
+
+
+def _add_legend(ax: Axes, place: str) -> None:
+    """`place` is "outside", "below", or one of matplotlib's locations."""
+    if place == "outside":
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    elif place == "below":
+        _, labels = ax.get_legend_handles_labels()
+        n_columns = 2 if max(map(len, labels)) > _LONGEST_SHORT_LABEL else 4
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=n_columns, frameon=False, fontsize="small")
+    else:
+        ax.legend(loc=place, framealpha=0.85, edgecolor="0.8")  # type: ignore[call-overload]
 
 
 def mark_rows(ax: Axes, rows: str) -> None:
@@ -87,8 +112,10 @@ def mark_mle(ax: Axes, x: float, y: float, label: str = "MLE") -> None:
 
 def staircase(ax: Axes, points: np.ndarray, maximize_x: bool, label: str, style: dict[str, Any]) -> None:
     """The edge of what mutually non-dominated points attain."""
-    x, y = points[np.argsort(-points[:, 0] if maximize_x else points[:, 0])].T
-    spacing = None if len(x) < 40 else 0.08
+    # From the best x to the worst, each point's y holds until the next point improves on it.
+    losses = -points[:, 0] if maximize_x else points[:, 0]
+    x, y = points[np.argsort(losses)].T
+    spacing = 0.08 if len(x) > _MOST_MARKED_POINTS else None
     ax.plot(
         x, y, drawstyle="steps-post", linewidth=1.4, markersize=4.5, markevery=spacing, label=literal(label), **style
     )

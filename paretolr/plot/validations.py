@@ -1,11 +1,11 @@
-"""What the front costs and gains on held-out rows."""
+"""The figure of a Validation: what the front costs and gains on held-out rows."""
 
 import pandas as pd
 from matplotlib.axes import Axes
 
 from paretolr.objectives.titles import in_prose
 from paretolr.plot.arguments import expect
-from paretolr.plot.style import COLOURS, GREY, HELD_OUT, axes, finish, mark_mle, mark_rows
+from paretolr.plot.style import COLOURS, GREY, HELD_OUT, MARKERS, axes, capitalized, finish, mark_mle, mark_rows
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 
 
@@ -29,31 +29,33 @@ def validation(check: Validation, ax: Axes | None = None) -> Axes:
     ax = axes(ax)
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.axvline(0, color=GREY, linewidth=0.8)
-    loss = table["train_logl"] - table["train_logl"].iloc[0]
-    ax.plot(loss, table["train_gain"], "o--", color=COLOURS[1], markersize=4, label="Training front")
+    train_logl_gain = table["train_logl"] - table["train_logl"].iloc[0]
+    ax.plot(train_logl_gain, table["train_gain"], "o--", color=COLOURS[1], markersize=4, label="Training front")
     ax.plot(table["logl_gain"], table["gain"], "s-", color=COLOURS[0], markersize=4, label="Held-out front")
-    _cross(ax, table.loc[cv.position], COLOURS[0], "s", f"Position {cv.position:g}, with {cv.level:.0%} intervals")
-    for (name, row), colour, marker in zip(cv.by_rival.iterrows(), COLOURS[2:], "^DvP", strict=False):
-        _cross(ax, row, colour, marker, name[0].upper() + name[1:])
+    judged_label = f"Position {cv.position:g}, with {cv.level:.0%} intervals"
+    _draw_gains(ax, table.loc[cv.position], COLOURS[0], "s", judged_label)
+    # The first two colours and markers are the fronts'.
+    for place, (name, row) in enumerate(cv.by_rival.iterrows(), start=2):
+        _draw_gains(ax, row, COLOURS[place], MARKERS[place], capitalized(name))
     mark_mle(ax, 0, 0)
     mark_rows(ax, f"{HELD_OUT}; training dashed")
-    better = "Change" if cv.judged.maximize else "Fall"
-    return finish(
-        ax, "Change in log-likelihood from the MLE", f"{better} in {in_prose(cv.judged.name)} from the MLE", "below"
-    )
+    # Gains are signed so that up is better, so the gain in an objective that is minimised is its fall.
+    direction = "Change" if cv.judged.maximize else "Fall"
+    ylabel = f"{direction} in {in_prose(cv.judged.name)} from the MLE"
+    return finish(ax, "Change in log-likelihood from the MLE", ylabel, "below")
 
 
-def _cross(ax: Axes, row: pd.Series, colour: str, marker: str, label: str) -> None:
-    """A point with its paired intervals."""
-    errors = {"xerr": row["logl_gain_upper"] - row["logl_gain"], "yerr": row["gain_upper"] - row["gain"]}
+def _draw_gains(ax: Axes, row: pd.Series, colour: str, marker: str, label: str) -> None:
+    """A model's two gains as a point, with their intervals, which are symmetric."""
     ax.errorbar(
         row["logl_gain"],
         row["gain"],
+        xerr=row["logl_gain_upper"] - row["logl_gain"],
+        yerr=row["gain_upper"] - row["gain"],
         fmt=marker,
         color=colour,
         markersize=8,
         elinewidth=1,
         capsize=2,
         label=label,
-        **errors,
     )
