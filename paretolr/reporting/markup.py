@@ -18,7 +18,9 @@ SMALL = (3.5, 2.7)
 
 
 def paragraph(text: str, kind: str = "") -> str:
-    return f'<p class="{kind}">{escape(text)}</p>' if kind else f"<p>{escape(text)}</p>"
+    if kind:
+        return f'<p class="{kind}">{escape(text)}</p>'
+    return f"<p>{escape(text)}</p>"
 
 
 def section(title: str, *parts: str) -> str:
@@ -26,14 +28,15 @@ def section(title: str, *parts: str) -> str:
 
 
 def table(frame: pd.DataFrame, caption: str = "", name: str = "") -> str:
-    heading = f'<p class="caption">{escape(caption)}</p>' if caption else ""
-    return f'{heading}<div class="table" data-name="{escape(name)}">{html_table(frame)}</div>'
+    html = f'<div class="table" data-name="{escape(name)}">{html_table(frame)}</div>'
+    if caption:
+        return paragraph(caption, "caption") + html
+    return html
 
 
 def facts(entries: Mapping[str, str]) -> str:
-    return (
-        "<dl>" + "".join(f"<dt>{escape(name)}</dt><dd>{escape(fact)}</dd>" for name, fact in entries.items()) + "</dl>"
-    )
+    items = [f"<dt>{escape(name)}</dt><dd>{escape(fact)}</dd>" for name, fact in entries.items()]
+    return f"<dl>{''.join(items)}</dl>"
 
 
 def code(text: str) -> str:
@@ -44,14 +47,23 @@ def grid(figures: Iterable[str], kind: str = "wide") -> str:
     return f'<div class="grid {kind}">{"".join(figures)}</div>'
 
 
-def figure(draw: Callable[[Axes], object], caption: str, size: tuple[float, float] = WIDE, shown: bool = True) -> str:
-    """One panel to an image, so that panels stack on a phone. An image cannot run a script."""
+def figure(draw: Callable[[Axes], object], caption: str, size: tuple[float, float] = WIDE) -> str:
+    return f"<figure>{_image(draw, caption, size)}<figcaption>{escape(caption)}</figcaption></figure>"
+
+
+def panel(draw: Callable[[Axes], object], description: str) -> str:
+    """A small figure among many, which needs no caption. The description is for screen readers."""
+    return f"<figure>{_image(draw, description, SMALL)}</figure>"
+
+
+def _image(draw: Callable[[Axes], object], description: str, size: tuple[float, float]) -> str:
+    """One Axes to an image, so that they stack on a phone. An SVG in an img element cannot run a script."""
     canvas, (ax,) = new_figure(size=size)
-    image = io.BytesIO()
+    svg = io.BytesIO()
+    # Text stays text. With a fixed salt for its ids and no date, the same figure always gives the same bytes.
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "paretolr"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the browser draws the text, in a font that has them
         draw(ax)
-        canvas.savefig(image, format="svg", metadata={"Date": None, "Creator": None})
-    source = f"data:image/svg+xml;base64,{base64.b64encode(image.getvalue()).decode()}"
-    below = f"<figcaption>{escape(caption)}</figcaption>" * shown
-    return f'<figure><img src="{source}" alt="{escape(caption)}">{below}</figure>'
+        canvas.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    encoded = base64.b64encode(svg.getvalue()).decode()
+    return f'<img src="data:image/svg+xml;base64,{encoded}" alt="{escape(description)}">'

@@ -33,8 +33,8 @@ from paretolr.studies.running.runner import Client, Runner
 from paretolr.studies.validating.validate import validate
 from paretolr.studies.validating.validation import Validation
 
-_MOST_REPEATS = 5
-_HELD_OUT_CASES = 10_000  # repeats steady a small table's estimate, and add little beyond so many predictions
+_MOST_REPEATS = 5  # as many as `validate` makes by default
+_ENOUGH_PREDICTIONS = 10_000  # repeats steady a small table's estimate, and add little beyond so many held-out risks
 
 
 @checks_options
@@ -80,46 +80,103 @@ def report(
     """
     seed = checked_seed(seed)
     Runner(n_jobs, client, out, progress)  # a bad option must not cost a search
-    where: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "out": out, "progress": progress}
+    run_options: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "out": out, "progress": progress}
+    # The studies would each repeat the same warnings. They are gathered, given once, and kept for the page.
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ParetoWarning)
-        data, groups = _prepared(observations_of(data), groups)
-        already = len(caught)  # the Dataset's own, which its account has
-        if test is not None:  # and neither must a bad table
-            observations_for(observations_of(data).schema, test)
-        l2: L2 = "tuned" if maximize_or_penalize(observations_of(data), 0).sample.penalty else 0.0
-        repeats = int(np.clip(round(_HELD_OUT_CASES / observations_of(data).weights.sum()), 1, _MOST_REPEATS))
-        check = validate(data, seed=seed, repeats=repeats, groups=groups, rivals=True, l2=l2, **where)
+        observations = _with_all_rows(observations_of(data), groups)
+        data = Dataset(observations)
+        n_reading_warnings = len(caught)
+        if test is not None:
+            observations_for(observations.schema, test)  # a bad test table must not cost a search either
+        l2 = _penalty_for(observations)
+        repeats = _repeats_for(observations.weights.sum())
+        validation = validate(data, seed=seed, repeats=repeats, groups=groups, rivals=True, l2=l2, **run_options)
         front = explore(data, seed=seed, l2=l2, progress=progress)
-        why = explain(data, seed, **where) if observations_of(data).is_binary else None
-        model = check.recommend(front)
-        scored = None if test is None else _tested(model, front.mle, test, groups)
-    said = dict.fromkeys(str(w.message) for w in caught[already:] if issubclass(w.category, ParetoWarning))
-    for other in caught:
-        if not issubclass(other.category, ParetoWarning):
-            warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
-    warn(*said)
-    named = None if groups is None else repr(groups) if isinstance(groups, str) else "groups"
-    return Report(ReportContent(data, front, why, check, model, scored, seed, named, tuple(said)))
+        explanation = None
+        if observations.is_binary:
+            explanation = explain(data, seed, **run_options)
+        model = validation.recommend(front)
+        evaluation = None
+        if test is not None:
+            evaluation = _evaluate_on_test(model, front.mle, test, groups)
+    _pass_on_foreign_warnings(caught)
+    # The warnings from reading are in the Dataset's own account.
+    notes = _distinct_notes(caught[n_reading_warnings:])
+    warn(*notes)
+    content = ReportContent(
+        data=data,
+        front=front,
+        explanation=explanation,
+        validation=validation,
+        model=model,
+        test=evaluation,
+        seed=seed,
+        groups_argument=_groups_argument(groups),
+        warnings=notes,
+    )
+    return Report(content)
 
 
-def _prepared(observations: Observations, groups: Any) -> tuple[Dataset, Any]:
-    """The table read again, unmended and with its gaps imputed; and the groups, for all of its rows."""
+def _with_all_rows(observations: Observations, groups: Any) -> Observations:
+    """The table read again: unmended, with its gaps imputed, and without the groups' column as a predictor."""
     options: dict[str, Any] = observations.options | {"impute": True}
     if isinstance(groups, str):
-        options["drop"] = list(dict.fromkeys([*as_list(options["drop"]), groups]))
-    whole = learn_observations(observations.table, **options)
-    if np.shape(groups) == (len(observations),) != (len(observations.table.frame),) and len(whole) != len(observations):
-        raise InputError(
-            f"The report keeps rows with gaps, so groups needs a value for all {len(observations.table.frame):,} rows."
-        )
-    return Dataset(whole), groups
+        dropped = [*as_list(options["drop"]), groups]
+        options["drop"] = list(dict.fromkeys(dropped))
+    imputed = learn_observations(observations.table, **options)
+
+    # Groups may be given for just the rows that the user's Dataset kept. They no longer fit if rows have come back.
+    n_table_rows = len(observations.table.frame)
+    is_for_kept_rows = np.shape(groups) == (len(observations),) and len(observations) != n_table_rows
+    if is_for_kept_rows and len(imputed) != len(observations):
+        raise InputError(f"The report keeps rows with gaps, so groups needs a value for all {n_table_rows:,} rows.")
+    return imputed
 
 
-def _tested(model: Model, mle: Model, test: TableLike, groups: Any) -> Evaluation:
+def _penalty_for(observations: Observations) -> L2:
+    """No penalty if the likelihood has a maximum, so that the baseline is the ordinary model; otherwise a tuned one."""
+    needed_penalty = maximize_or_penalize(observations, 0).sample.penalty
+    if needed_penalty:
+        return "tuned"
+    return 0.0
+
+
+def _repeats_for(n_cases: float) -> int:
+    """Each repeat of the cross-validation predicts every case once."""
+    repeats = round(_ENOUGH_PREDICTIONS / n_cases)
+    return int(np.clip(repeats, 1, _MOST_REPEATS))
+
+
+def _evaluate_on_test(model: Model, mle: Model, test: TableLike, groups: Any) -> Evaluation:
     """By group too, if the test table has the column."""
-    has_groups = isinstance(groups, str) and table_for(model_record(model).schema, test).has(groups)
-    return evaluate(model, test, baseline=mle, groups=groups if has_groups else None)
+    if isinstance(groups, str) and table_for(model_record(model).schema, test).has(groups):
+        return evaluate(model, test, baseline=mle, groups=groups)
+    return evaluate(model, test, baseline=mle)
+
+
+def _pass_on_foreign_warnings(caught: list[warnings.WarningMessage]) -> None:
+    for warning in caught:
+        if not issubclass(warning.category, ParetoWarning):
+            warnings.warn_explicit(warning.message, warning.category, warning.filename, warning.lineno)
+
+
+def _distinct_notes(caught: list[warnings.WarningMessage]) -> tuple[str, ...]:
+    """The texts of our own warnings, each once, in order."""
+    notes = []
+    for warning in caught:
+        if issubclass(warning.category, ParetoWarning):
+            notes.append(str(warning.message))
+    return tuple(dict.fromkeys(notes))
+
+
+def _groups_argument(groups: Any) -> str | None:
+    """How the page's script passes the groups. Values are data, so only a variable stands for them."""
+    if groups is None:
+        return None
+    if isinstance(groups, str):
+        return repr(groups)
+    return "groups"
 
 
 class Report(Displayed):
@@ -191,9 +248,8 @@ class Report(Displayed):
         str
         """
         with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", ParetoWarning
-            )  # they were given when the report was made, and are on the page
+            # They were given when the report was made, and are on the page.
+            warnings.simplefilter("ignore", ParetoWarning)
             return page(self._content)
 
     def save(self, path: File) -> Path:
