@@ -3,71 +3,65 @@
 import contextlib
 import importlib
 import os
-import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from paretolr._errors import InputError
+from paretolr.cli.messages import BROKEN_PIPE, FAILED, INTERRUPTED, SUCCEEDED, Messenger
 from paretolr.cli.parser import build_parser
+
+_COMMANDS_WITH_OWN_MODULE = ("front", "paper", "predict")  # the others are in commands.py
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    for name in ("stdout", "stderr"):
-        if getattr(sys, name) is None:  # as under pythonw, or after 2>&-
-            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+    """Run one command, and return its exit status."""
+    _open_absent_streams()
     parser = build_parser()
-    arguments = vars(parser.parse_args(argv))
-    flags = parser.flags()
+    options = vars(parser.parse_args(argv))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a column's letters
-
-    told: set[str] = set()
-
-    def tell(kind: str, message: Any) -> None:
-        """Messages are written for Python, so their options are respelt as flags."""
-        text = str(message).replace("header=False", "--no-header").replace("header=True", "--header")
-        text = text.replace("impute=True", "--impute").replace("l2='tuned'", "--l2 tuned")
-        text = re.sub(r"model\.recalibrate\(.*?\)", "paretolr front --recalibrate", text)
-        text = re.sub(r"(?<![\w'])(\w+)=([\w'])?", lambda m: _as_flag(m, flags), text)
-        if text in told:
-            return
-        told.add(text)
-        with contextlib.suppress(OSError):
-            print(f"paretolr: {kind}: {text}", file=sys.stderr)
-
+    messenger = Messenger(parser.flags())
     try:
-        name = arguments.pop("command")
-        home = name if name in ("front", "paper", "predict") else "commands"
-        command = getattr(importlib.import_module(f"paretolr.cli.{home}"), name)  # numerical libraries load only now
+        command = _load_command(options.pop("command"))
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: tell("warning", message)
-            status = command(arguments) or 0
-        sys.stdout.flush()
-        return status
+            warnings.showwarning = messenger.warning
+            status = command(options)
+        sys.stdout.flush()  # now, while a full disk can still be reported
+        return SUCCEEDED if status is None else status
     except InputError as error:
-        tell("error", error)
+        messenger.error(error)
     except MemoryError:
-        tell("error", "There is not enough memory for this table. Use fewer rows or terms.")
+        messenger.error("There is not enough memory for this table. Use fewer rows or terms.")
     except KeyboardInterrupt:
-        tell("error", "Interrupted.")
-        return 130
+        messenger.error("Interrupted.")
+        return INTERRUPTED
     except BrokenPipeError:  # the reader, such as head, has seen enough
         _discard_output()
-        return 141
+        return BROKEN_PIPE
     except OSError as error:  # files report their own faults, so this is most likely standard output
         _discard_output()
-        tell("error", f"Cannot write the output: {error.strerror or error}.")
-    return 2
+        messenger.error(f"Cannot write the output: {error.strerror or error}.")
+    return FAILED
+
+
+def _open_absent_streams() -> None:
+    """Under pythonw, or after 2>&-, a stream is None."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+
+
+def _load_command(name: str) -> Callable[[dict[str, Any]], int | None]:
+    """The numerical libraries load only now, so that --help and a mistyped flag are answered at once."""
+    module_name = name if name in _COMMANDS_WITH_OWN_MODULE else "commands"
+    module = importlib.import_module(f"paretolr.cli.{module_name}")
+    return getattr(module, name)
 
 
 def _discard_output() -> None:
-    """Or Python would try again to flush it on the way out."""
+    """Point standard output at the null device. Otherwise Python would flush it on exit, and fail again."""
     with contextlib.suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _as_flag(match: re.Match[str], flags: dict[str, str]) -> str:
-    return f"{flags[match[1]]} {match[2] or ''}".rstrip() if match[1] in flags else match[0]

@@ -1,29 +1,30 @@
 """The commands that take a table and analyse it."""
 
+from pathlib import Path
+
 import paretolr as plr
 from paretolr._errors import warn
-from paretolr.cli.options import Given, take, take_dataset, take_folder
-from paretolr.cli.output import say_where, write_panels, write_plots, write_tables
+from paretolr.cli.options import Options, among, take, take_dataset, take_folder, take_test_table
+from paretolr.cli.output import say_where, show_dataset, write_panels, write_plot, write_table
 from paretolr.data.dataset import observations_of
-from paretolr.data.new_tables import table_for
-from paretolr.data.options import FILE_OPTIONS, among
+from paretolr.data.options import FILE_OPTIONS
 from paretolr.data.tables.cells import parse_number
 
+# The options of validate that also say which front to search for. Its budgets are for one fold, so they are not here.
 _SEARCH_OPTIONS = ("method", "seed", "objectives", "l2", "time_limit", "space", "radius", "sigmas")
 
 
-def report(given: Given) -> None:
-    out = take_folder(given)
-    _drop_groups(given)
-    given["impute"] = True
-    data = take_dataset(given, keep_file_options=True)
-    file_options = take(given, *FILE_OPTIONS)
-    if "test" in given:
-        given["test"] = table_for(observations_of(data).schema, given["test"], **file_options)
+def report(options: Options) -> None:
+    out = take_folder(options)
+    _drop_groups(options)
+    options["impute"] = True  # the report does so anyway, and the account that is printed first should agree
+    file_options = among(options, *FILE_OPTIONS)
+    data = take_dataset(options)
+    test = take_test_table(options, data, file_options)
     if not out:
         warn("Nothing will be saved. --out DIR writes report.html and model.json.")
-    print(data, end="\n\n", flush=True)
-    result = plr.report(data, out=out, **given)
+    show_dataset(data)
+    result = plr.report(data, test, out=out, **options)
     if out:
         result.model.save(out / "model.json")
         result.save(out / "report.html")
@@ -31,74 +32,96 @@ def report(given: Given) -> None:
     say_where(out)
 
 
-def _drop_groups(given: Given) -> None:
-    if "groups" in given:
-        given["drop"] = [*given.get("drop", []), given["groups"]]
+def _drop_groups(options: Options) -> None:
+    """The column of groups is not a predictor."""
+    if "groups" in options:
+        options["drop"] = [*options.get("drop", []), options["groups"]]
 
 
-def compare(given: Given) -> None:
-    out = take_folder(given)
-    data = take_dataset(given)
-    print(data, end="\n\n", flush=True)
-    result = plr.compare(data, reference=given.pop("reference_point", None), out=out, **given)
+def compare(options: Options) -> None:
+    out = take_folder(options)
+    data = take_dataset(options)
+    reference = options.pop("reference_point", None)
+    show_dataset(data)
+    comparison = plr.compare(data, reference=reference, out=out, **options)
     if out:
-        write_tables(out, runs=result.to_frame(), tests=result.tests(), convergence=result.convergence())
-        write_tables(out, medians=result.medians().reset_index(), coverage=result.coverage().reset_index())
-        write_plots(
-            out, result, fronts="front", convergence="convergence", hypervolume="hypervolume", attainment="attainment"
-        )
-    print(result)
+        write_table(out / "runs.csv", comparison.to_frame())
+        write_table(out / "tests.csv", comparison.tests())
+        write_table(out / "convergence.csv", comparison.convergence())
+        write_table(out / "medians.csv", comparison.medians().reset_index())
+        write_table(out / "coverage.csv", comparison.coverage().reset_index())
+        write_plot(out / "fronts.png", plr.plot.front, comparison)
+        write_plot(out / "convergence.png", plr.plot.convergence, comparison)
+        write_plot(out / "hypervolume.png", plr.plot.hypervolume, comparison)
+        write_plot(out / "attainment.png", plr.plot.attainment, comparison)
+    print(comparison)
     say_where(out)
 
 
-def fit(given: Given) -> None:
-    out = take_folder(given)
-    data = take_dataset(given)
-    level = take(given, "level")
-    if "start" in given:
-        numbers = [parse_number(text, ".") for text in given["start"]]
-        given["start"] = " ".join(given["start"]) if None in numbers else numbers
-    print(data, end="\n\n", flush=True)
-    model = plr.fit(data, **given)
+def fit(options: Options) -> None:
+    out = take_folder(options)
+    data = take_dataset(options)
+    interval_options = take(options, "level")
+    if "start" in options:
+        options["start"] = _numbers_or_name(options["start"])
+    show_dataset(data)
+    model = plr.fit(data, **options)
     if out:
         model.save(out / "model.json")
-        write_tables(out, coefficients=model.to_frame(**level).reset_index())
+        write_table(out / "coefficients.csv", model.to_frame(**interval_options).reset_index())
         if observations_of(data).schema.design.mending:
-            write_panels(out, model, "effects")
-    print(model.summary(**level))
+            write_panels(out / "effects.png", plr.plot.effects, model)
+    print(model.summary(**interval_options))
     say_where(out)
 
 
-def explain(given: Given) -> None:
-    out = take_folder(given)
-    data = take_dataset(given)
-    print(data, end="\n\n", flush=True)
-    why = plr.explain(data, out=out, **given)
+def _numbers_or_name(words: list[str]) -> list[float | None] | str:
+    """The words of --start: coefficients, or else the name of a way to start."""
+    numbers = [parse_number(word, ".") for word in words]
+    if None in numbers:
+        return " ".join(words)
+    return numbers
+
+
+def explain(options: Options) -> None:
+    out = take_folder(options)
+    data = take_dataset(options)
+    show_dataset(data)
+    explanation = plr.explain(data, out=out, **options)
     if out:
-        write_tables(out, findings=why.to_frame())
-        write_plots(out, why, chance="front")
-        write_panels(out, why, "faults")
-    print(why)
+        write_table(out / "findings.csv", explanation.to_frame())
+        write_plot(out / "chance.png", plr.plot.front, explanation)
+        write_panels(out / "faults.png", plr.plot.faults, explanation)
+    print(explanation)
     say_where(out)
 
 
-def validate(given: Given) -> None:
-    _drop_groups(given)
-    out = take_folder(given)
-    data = take_dataset(given)
-    print(data, end="\n\n", flush=True)
-    check = plr.validate(data, out=out, **given)
-    print(check)
+def validate(options: Options) -> None:
+    _drop_groups(options)
+    out = take_folder(options)
+    data = take_dataset(options)
+    show_dataset(data)
+    validation = plr.validate(data, out=out, **options)
+    print(validation)
     if out:
-        write_tables(out, validation=check.to_frame(), folds=check.folds())
-        if given.get("rivals"):
-            write_tables(out, rivals=check.rivals())
-        write_plots(out, check, validation="validation")
-        if len(data.classes) == 2 and check.to_frame()["ici"].notna().all():
-            write_plots(out, check, calibration="calibration", decision="decision")
-        # The front is needed only if the verdict leaves the MLE.
-        search: Given = among(given, _SEARCH_OPTIONS) | ({} if check.improves else {"max_evals": 1})
-        model = check.recommend(plr.explore(data, **search))
-        model.save(out / "model.json")
-        print("\nmodel.json holds the recommended model.")
+        by_position = validation.to_frame()
+        write_table(out / "validation.csv", by_position)
+        write_table(out / "folds.csv", validation.folds())
+        if options.get("rivals"):
+            write_table(out / "rivals.csv", validation.rivals())
+        write_plot(out / "validation.png", plr.plot.validation, validation)
+        # Folds that were saved without their models have no ICI, and no curves.
+        if len(data.classes) == 2 and by_position["ici"].notna().all():
+            write_plot(out / "calibration.png", plr.plot.calibration, validation)
+            write_plot(out / "decision.png", plr.plot.decision, validation)
+        _save_recommended_model(out, data, validation, options)
     say_where(out)
+
+
+def _save_recommended_model(out: Path, data: "plr.Dataset", validation: "plr.Validation", options: Options) -> None:
+    search_options = among(options, *_SEARCH_OPTIONS)
+    if not validation.improves:
+        search_options["max_evals"] = 1  # of the front, only its MLE will be used
+    model = validation.recommend(plr.explore(data, **search_options))
+    model.save(out / "model.json")
+    print("\nmodel.json holds the recommended model.")

@@ -5,78 +5,115 @@ from pathlib import Path
 
 import paretolr as plr
 from paretolr._errors import InputError, check_choice, check_count, listed, warn
-from paretolr.cli.options import Given, take, take_choice, take_dataset, take_folder
-from paretolr.cli.output import say_where, write_plots, write_tables
-from paretolr.data.dataset import observations_of
-from paretolr.data.new_tables import table_for
+from paretolr.cli.messages import INTERRUPTED, SUCCEEDED
+from paretolr.cli.options import Options, among, take_choice, take_dataset, take_folder, take_test_table
+from paretolr.cli.output import say_where, show_dataset, write_plot, write_table
 from paretolr.data.options import FILE_OPTIONS
 from paretolr.data.tables.table import Table
 from paretolr.fronts.front import front_record
 from paretolr.objectives.catalogue import built_in_extras, resolve_objectives
 from paretolr.search.interrupts import INTERRUPT
 
-_CURVES = ("roc", "reliability", "calibration", "decision")
+_TEST_FILES = ["test.csv", "roc.png", "reliability.png", "calibration.png", "decision.png"]
 
 
-def front(given: Given) -> int:
-    out = take_folder(given)
-    data = take_dataset(given, keep_file_options=True)
-    file_options = take(given, *FILE_OPTIONS)
-    choice = take_choice(given)
-    recalibrate = given.pop("recalibrate", False)
-    thin = check_count("--thin", given.pop("thin")) if "thin" in given else None
-    test = table_for(observations_of(data).schema, given.pop("test"), **file_options) if "test" in given else None
-    _check_choice(choice, recalibrate, given)
-    print(data, end="\n\n", flush=True)
-    found = plr.explore(data, **given)
-    found = found.thin(thin, keep_ends=True) if thin else found
+def front(options: Options) -> int:
+    # Every option is checked first, since a slip must not cost a whole search.
+    out = take_folder(options)
+    file_options = among(options, *FILE_OPTIONS)
+    data = take_dataset(options)
+    choice = take_choice(options)
+    recalibrate = options.pop("recalibrate", False)
+    most_models = options.pop("thin", None)
+    if most_models is not None:
+        check_count("--thin", most_models)
+    test = take_test_table(options, data, file_options)
+    _check_choice(choice, recalibrate, options)
+
+    show_dataset(data)
+    result = plr.explore(data, **options)
+    if most_models is not None:
+        result = result.thin(most_models, keep_ends=True)
     if out:  # before anything else can fail
-        found.to_csv(out / "front.csv")
-        found.save(out / "front.json")
-    print(found)
+        result.to_csv(out / "front.csv")
+        result.save(out / "front.json")
+    print(result)
+
+    # `chosen` is the front's own model, which figures mark. `model` is the one to keep, and may be recalibrated.
     chosen = model = None
     if choice:
-        with warnings.catch_warnings():
-            if recalibrate:
-                warnings.simplefilter("ignore", plr.ParetoWarning)  # that it needs recalibrating
-            chosen = found.select(**choice)
-        model = chosen.recalibrate(data, "monotone" if len(data.classes) == 2 else "slope") if recalibrate else chosen
+        chosen, model = _choose(result, data, choice, recalibrate)
         print(f"\n{model}")
     if out:
-        if model:
+        if model is not None:
             model.save(out / "model.json")
-        write_plots(out, found, {"chosen": chosen}, front="front")
-    if test:
-        _test(found, model, test, out)
+        write_plot(out / "front.png", plr.plot.front, result, chosen=chosen)
+    if test is not None:
+        _score_on_test(result, model, test, out)
     if out:
-        plr.plot.explorer(found, test or data, chosen=chosen).save(out / "front.html")
-        unwritten = ["model.json"] * (not choice) + ["test.csv", *(f"{name}.png" for name in _CURVES)] * (not test)
-        unwritten += ["model_test.csv"] * (not (choice and test))
-        if stale := [name for name in unwritten if (out / name).exists()]:
-            warn(f"The folder also holds {listed(stale)} from an earlier run.")
+        curve_rows = data if test is None else test
+        plr.plot.explorer(result, curve_rows, chosen=chosen).save(out / "front.html")
+        _warn_of_stale_files(out, has_model=model is not None, has_test=test is not None)
     say_where(out)
-    return 130 if front_record(found).stopped_by == INTERRUPT else 0
+    if front_record(result).stopped_by == INTERRUPT:
+        return INTERRUPTED
+    return SUCCEEDED
 
 
-def _check_choice(choice: Given, recalibrate: bool, given: Given) -> None:
-    """A slip must not cost a whole search."""
+def _check_choice(choice: Options, recalibrate: bool, options: Options) -> None:
     if recalibrate and not choice:
         raise InputError("--recalibrate needs a model: choose one with --select or --max-loss.")
     if isinstance(choice.get("rule"), str):
-        named = [objective.name for objective in resolve_objectives(given.get("objectives"), bool(given.get("l2")))]
-        check_choice("selection rule", choice["rule"], dict.fromkeys(["mle", "knee", "logl", "auc", *named]))
+        objectives = resolve_objectives(options.get("objectives"), bool(options.get("l2")))
+        rules = ["mle", "knee", "logl", "auc"]
+        for objective in objectives:
+            if objective.name not in rules:
+                rules.append(objective.name)
+        check_choice("selection rule", choice["rule"], rules)
 
 
-def _test(found: "plr.Front", model: "plr.Model | None", test: Table, out: Path | None) -> None:
+def _choose(
+    front: "plr.Front", data: "plr.Dataset", choice: Options, recalibrate: bool
+) -> tuple["plr.Model", "plr.Model"]:
+    """The chosen model as the front has it, and as it is to be saved."""
+    if not recalibrate:
+        chosen = front.select(**choice)
+        return chosen, chosen
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", plr.ParetoWarning)  # that it needs recalibrating
+        chosen = front.select(**choice)
+    if len(data.classes) == 2:
+        return chosen, chosen.recalibrate(data, "monotone")
+    return chosen, chosen.recalibrate(data, "slope")  # a monotone curve needs a single score
+
+
+def _score_on_test(front: "plr.Front", model: "plr.Model | None", test: Table, out: Path | None) -> None:
     """Score the front, and the chosen model as it is saved. The figures are of that model, if there is one."""
-    scored = plr.evaluate(found, test)
-    print(f"\n{scored}")
+    evaluation = plr.evaluate(front, test)
+    print(f"\n{evaluation}")
     if out:
-        write_tables(out, test=scored.to_frame())
-    if model:
-        scored = plr.evaluate(model, test, baseline=found.mle, objectives=built_in_extras(found.objectives))
-        print(f"\nThe chosen model, {model.provenance.method}, with the MLE as its baseline:\n{scored}")
+        write_table(out / "test.csv", evaluation.to_frame())
+    if model is not None:
+        evaluation = plr.evaluate(model, test, baseline=front.mle, objectives=built_in_extras(front.objectives))
+        print(f"\nThe chosen model, {model.provenance.method}, with the MLE as its baseline:\n{evaluation}")
         if out:
-            write_tables(out, model_test=scored.to_frame())
-    if out and len(found.mle.classes) == 2:
-        write_plots(out, scored, None, **{name: name for name in _CURVES})
+            write_table(out / "model_test.csv", evaluation.to_frame())
+    if out and len(front.mle.classes) == 2:
+        write_plot(out / "roc.png", plr.plot.roc, evaluation)
+        write_plot(out / "reliability.png", plr.plot.reliability, evaluation)
+        write_plot(out / "calibration.png", plr.plot.calibration, evaluation)
+        write_plot(out / "decision.png", plr.plot.decision, evaluation)
+
+
+def _warn_of_stale_files(out: Path, has_model: bool, has_test: bool) -> None:
+    """Files that this run did not write could be mistaken for its results."""
+    unwritten = []
+    if not has_model:
+        unwritten.append("model.json")
+    if not has_test:
+        unwritten += _TEST_FILES
+    if not (has_model and has_test):
+        unwritten.append("model_test.csv")
+    stale = [name for name in unwritten if (out / name).exists()]
+    if stale:
+        warn(f"The folder also holds {listed(stale)} from an earlier run.")

@@ -1,4 +1,7 @@
-"""The flags that the user set, under their Python names. Each function here removes those that it uses."""
+"""The flags that the user set, under their Python names.
+
+Each `take` function removes the options that it uses, so a command can pass all that remain to its Python function.
+"""
 
 from pathlib import Path
 from typing import Any
@@ -7,49 +10,73 @@ import paretolr as plr
 from paretolr._errors import InputError, listed
 from paretolr._files import prepare_folder
 from paretolr.data.bundled import DATASETS
+from paretolr.data.dataset import observations_of
+from paretolr.data.new_tables import table_for
 from paretolr.data.options import FILE_OPTIONS, MODEL_OPTIONS
+from paretolr.data.tables.table import Table
 
-Given = dict[str, Any]
-
-
-def take(given: Given, *names: str) -> Given:
-    return {name: given.pop(name) for name in names if name in given}
+Options = dict[str, Any]
 
 
-def take_folder(given: Given) -> Path | None:
-    if "out" not in given:
+def among(options: Options, *names: str) -> Options:
+    """Those of these options that were set."""
+    return {name: options[name] for name in names if name in options}
+
+
+def take(options: Options, *names: str) -> Options:
+    taken = among(options, *names)
+    for name in taken:
+        del options[name]
+    return taken
+
+
+def take_folder(options: Options) -> Path | None:
+    if "out" not in options:
         return None
-    out = Path(given.pop("out"))
+    out = Path(options.pop("out"))
     if out.suffix in (".csv", ".json", ".png", ".html") and not out.is_dir():
         raise InputError(f"--out takes a folder, but {str(out)!r} looks like a file.")
     return prepare_folder(out)
 
 
 def is_bundled(source: str) -> bool:
-    if Path(source).is_file() or source in DATASETS:
-        return not Path(source).is_file()
+    """Whether DATA names a bundled data set. A file of the same name comes first."""
+    if Path(source).is_file():
+        return False
+    if source in DATASETS:
+        return True
+    # A bare word is most likely a misspelt name. Anything else is a path, and the reader says what is wrong with it.
     if source.isidentifier():
         raise InputError(f"{source!r} is neither a file nor a bundled data set. Those are {listed(DATASETS)}.")
     return False
 
 
-def take_dataset(given: Given, keep_file_options: bool = False) -> "plr.Dataset":
-    source = given.pop("data")
-    file_options = take(given, *FILE_OPTIONS)
-    options = take(given, *MODEL_OPTIONS) | file_options
-    given |= file_options if keep_file_options else {}
-    wants_mending = given.pop("mend", False)
-    mending = take(given, "curves")
+def take_dataset(options: Options) -> "plr.Dataset":
+    source = options.pop("data")
+    reading = take(options, *MODEL_OPTIONS, *FILE_OPTIONS)
+    wants_mending = options.pop("mend", False)
+    mending = take(options, "curves")
     if mending and not wants_mending:
         raise InputError("--no-curves goes with --mend.")
-    data = plr.load(source, **options) if is_bundled(source) else plr.Dataset.read(source, **options)
-    return plr.mend(data, **mending) if wants_mending else data
+    read = plr.load if is_bundled(source) else plr.Dataset.read
+    data = read(source, **reading)
+    if wants_mending:
+        return plr.mend(data, **mending)
+    return data
 
 
-def take_choice(given: Given) -> Given:
+def take_test_table(options: Options, data: "plr.Dataset", file_options: Options) -> Table | None:
+    """The table of --test, read as the training file was."""
+    if "test" not in options:
+        return None
+    return table_for(observations_of(data).schema, options.pop("test"), **file_options)
+
+
+def take_choice(options: Options) -> Options:
     """The arguments of Front.select."""
-    choice = take(given, "max_loss")
-    rule = given.pop("select", None)
-    if rule is not None:
-        choice["rule"] = int(rule) if rule.removeprefix("-").isdecimal() else rule
+    choice = take(options, "max_loss")
+    if "select" in options:
+        rule = options.pop("select")
+        is_row_number = rule.removeprefix("-").isdecimal()
+        choice["rule"] = int(rule) if is_row_number else rule
     return choice

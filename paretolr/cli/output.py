@@ -1,6 +1,7 @@
-"""What commands write into the output folder."""
+"""What commands print, and write into the output folder. matplotlib is loaded only when a figure is written."""
 
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,9 @@ import paretolr as plr
 from paretolr._files import csv_text, write_file
 
 
-def write_tables(out: Path, **tables: pd.DataFrame) -> None:
-    for name, table in tables.items():
-        write_file(out / f"{name}.csv", csv_text(table))
-
-
-def write_plots(out: Path, result: Any, options: dict[str, Any] | None = None, **plots: str) -> None:
-    from paretolr.plot.saving import save_plot
-
-    for name, plot in plots.items():
-        save_plot(out / f"{name}.png", getattr(plr.plot, plot), result, **options or {})
+def show_dataset(data: "plr.Dataset") -> None:
+    """At once, so that the user can see how the table was read while the work goes on."""
+    print(data, end="\n\n", flush=True)
 
 
 def say_where(out: Path | None) -> None:
@@ -27,9 +21,21 @@ def say_where(out: Path | None) -> None:
         print(f"\nResults are in {out}", file=sys.stderr)
 
 
-def write_panels(out: Path, result: Any, plot: str) -> None:
+def write_table(path: Path, table: pd.DataFrame) -> None:
+    write_file(path, csv_text(table))
+
+
+def write_plot(path: Path, plot: Callable[..., Any], result: Any, **options: Any) -> None:
+    """For a function of `plr.plot` that draws on one Axes."""
+    from paretolr.plot.saving import save_plot
+
+    save_plot(path, plot, result, **options)
+
+
+def write_panels(path: Path, plot: Callable[..., Any], result: Any) -> None:
+    """For a function of `plr.plot` that fills a Figure."""
     from matplotlib.figure import Figure
 
     from paretolr.plot.saving import save_figure
 
-    save_figure(getattr(plr.plot, plot)(result, Figure()), out / f"{plot}.png")
+    save_figure(plot(result, Figure()), path)

@@ -1,8 +1,8 @@
 """The paper command."""
 
 from paretolr._display import Summary, formatted
-from paretolr.cli.options import Given, take, take_folder
-from paretolr.cli.output import say_where, write_tables
+from paretolr.cli.options import Options, take, take_folder
+from paretolr.cli.output import say_where, write_table
 from paretolr.plot import paper as figures
 from paretolr.plot.saving import save_figure
 from paretolr.studies import paper as experiments
@@ -14,17 +14,20 @@ _CAPTIONS = {
     "table3": "Table 3: five runs of umda-auc on diabetes",
     "figure6": "Figure 6: median share of the pooled front's hypervolume (p: rm-meda against umda-sweep)",
 }
-_FORMATS = dict.fromkeys(["logl", "logl_sd", "seconds_per_fold"], ".2f") | dict.fromkeys(["logl_p", "auc_p"], ".3f")
+_FORMATS = {"logl": ".2f", "logl_sd": ".2f", "seconds_per_fold": ".2f", "logl_p": ".3f", "auc_p": ".3f"}
 
 
-def paper(given: Given) -> None:
-    out = take_folder(given)
-    runner = Runner(out=out, **take(given, "n_jobs", "client"))
-    results = experiments.redo(runner, **given)
+def paper(options: Options) -> None:
+    out = take_folder(options)
+    runner = Runner(out=out, **take(options, "n_jobs", "client"))
+    results = experiments.redo(runner, **options)
     if out:
-        write_tables(out, **results.tables)
+        for name, table in results.tables.items():
+            write_table(out / f"{name}.csv", table)
         for name, figure in figures.all_figures(results).items():
             save_figure(figure, out / f"{name}.png")
-    shown = {_CAPTIONS[name]: formatted(table, _FORMATS, ".4f") for name, table in results.tables.items()}
+    shown = {}
+    for name, table in results.tables.items():
+        shown[_CAPTIONS[name]] = formatted(table, _FORMATS, ".4f")
     print(Summary("The experiments of Robles et al. 2008", {}, shown))
     say_where(out)

@@ -1,6 +1,7 @@
 """The predict command."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ import paretolr as plr
 from paretolr._errors import InputError, warn
 from paretolr._files import csv_text
 from paretolr._records import load_record
-from paretolr.cli.options import Given, is_bundled, take, take_choice, take_folder
-from paretolr.cli.output import say_where, write_tables
+from paretolr.cli.options import Options, is_bundled, take, take_choice, take_folder
+from paretolr.cli.output import say_where, write_table
 from paretolr.data.bundled import bundled_path
 from paretolr.data.design.design import distinct_names
 from paretolr.data.new_tables import table_for
@@ -23,26 +24,26 @@ from paretolr.models.model import model_record
 from paretolr.models.record import ModelRecord
 
 
-def predict(given: Given) -> None:
-    out = take_folder(given)
-    choice = take_choice(given)
-    source = given.pop("data")
-    record: Any = load_record(given.pop("model"), {"model": ModelRecord, "front": FrontRecord})
-    if choice and isinstance(record, ModelRecord):
-        raise InputError("--select and --max-loss choose from a front, but this file holds one model.")
-    model = plr.Model(record) if isinstance(record, ModelRecord) else plr.Front(record).select(**choice)
-    path = bundled_path(source) if is_bundled(source) else source
+def predict(options: Options) -> None:
+    out = take_folder(options)
+    model, description = _take_model(options)
     schema = model_record(model).schema
-    table = table_for(schema, path, given.get("keep", ()), **take(given, *FILE_OPTIONS))
-    rule = take(given, "cutoff", "costs", "priors")
-    if len(rule.get("costs", ())) == len(model.classes) ** 2:
-        rule["costs"] = np.reshape(rule["costs"], (len(model.classes), -1))
-    predictions = _predictions(model, table, rule, given)
+    source = options.pop("data")
+    path = bundled_path(source) if is_bundled(source) else source
+    kept_columns = options.pop("keep", ())
+    table = table_for(schema, path, kept_columns, **take(options, *FILE_OPTIONS))
+    rule = _take_classification_rule(options, len(model.classes))
+
+    columns = _probabilities(model, table, take(options, "level"))
+    columns["class"] = model.predict(table, **rule)
+    if "trials" in options:
+        columns |= _expected_counts(model, table, options["trials"])
+    predictions = pd.DataFrame(_copied_columns(table, kept_columns, list(columns)) | columns)
+
     account = sys.stdout if out else sys.stderr  # without a folder, standard output is the table alone
-    chosen = "" if choice or isinstance(record, ModelRecord) else ", its knee; --select picks another"
-    print(f"Predicting {schema.outcome}. Model: {model.provenance.method}{chosen}.", *_standing(model), file=account)
+    print(f"Predicting {schema.outcome}. Model: {description}.", *_standing(model), file=account)
     if out:
-        write_tables(out, predictions=predictions)
+        write_table(out / "predictions.csv", predictions)
     else:
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8")  # this is a file's content, whatever the console's code page
@@ -55,29 +56,71 @@ def predict(given: Given) -> None:
     say_where(out)
 
 
+def _take_model(options: Options) -> tuple["plr.Model", str]:
+    """The saved model, or the one chosen from a saved front; and what to call it."""
+    choice = take_choice(options)
+    record: Any = load_record(options.pop("model"), {"model": ModelRecord, "front": FrontRecord})
+    if isinstance(record, ModelRecord):
+        if choice:
+            raise InputError("--select and --max-loss choose from a front, but this file holds one model.")
+        return plr.Model(record), record.provenance.method
+    model = plr.Front(record).select(**choice)
+    if choice:
+        return model, model.provenance.method
+    return model, f"{model.provenance.method}, its knee; --select picks another"
+
+
+def _take_classification_rule(options: Options, n_classes: int) -> Options:
+    """The arguments of Model.predict. The wrong number of costs is left for that to refuse."""
+    rule = take(options, "cutoff", "costs", "priors")
+    if "costs" in rule and len(rule["costs"]) == n_classes**2:
+        rule["costs"] = np.reshape(rule["costs"], (n_classes, n_classes))
+    return rule
+
+
 def _standing(model: "plr.Model") -> list[str]:
     """What is known of a model that came from a front or a validation."""
     record = model_record(model)
     if record.held_out:
         return ["The validation that chose it found this.", record.held_out.verdict]
-    return [] if record.solution else list(record.notes)
+    if record.solution:  # a solver's notes were given when it ran
+        return []
+    return list(record.notes)
 
 
-def _predictions(model: "plr.Model", table: Table, rule: Given, given: Given) -> pd.DataFrame:
-    suffixes = [""] if len(model.classes) == 2 else [f": {value}" for value in model.classes]
+def _probabilities(model: "plr.Model", table: Table, interval_options: Options) -> dict[str, np.ndarray]:
+    """Only an MLE has intervals."""
     if model.is_mle:
-        measures = ["probability", "lower", "upper"]
-        values = model.predict_interval(table, **take(given, "level"))
+        values = model.predict_interval(table, **interval_options).to_numpy()
+        return _named_columns(model, ["probability", "lower", "upper"], values)
+    return _named_columns(model, ["probability"], model.predict_proba(table))
+
+
+def _expected_counts(model: "plr.Model", table: Table, trials: str) -> dict[str, np.ndarray]:
+    """`trials` is a number, or else a column's name."""
+    number = parse_number(trials, ".")
+    expected = model.expected_counts(table, trials if number is None else number)
+    return _named_columns(model, ["expected"], expected)
+
+
+def _named_columns(model: "plr.Model", measures: list[str], values: np.ndarray) -> dict[str, np.ndarray]:
+    """With two classes the measures are the event's. With more they repeat for each, as "probability: a"."""
+    if len(model.classes) == 2:
+        names = measures
     else:
-        measures = ["probability"]
-        values = pd.DataFrame(model.predict_proba(table))
-    columns = dict(zip((m + s for s in suffixes for m in measures), values.to_numpy().T, strict=True))
-    columns["class"] = model.predict(table, **rule)
-    if "trials" in given:
-        number = parse_number(given["trials"], ".")
-        counts = model.expected_counts(table, given["trials"] if number is None else number)
-        columns |= dict(zip((f"expected{s}" for s in suffixes), np.atleast_2d(counts.T), strict=True))
+        names = []
+        for label in model.classes:
+            for measure in measures:
+                names.append(f"{measure}: {label}")
+    return dict(zip(names, np.atleast_2d(values.T), strict=True))
+
+
+def _copied_columns(table: Table, wanted: Sequence[str], taken_names: list[str]) -> dict[str, np.ndarray]:
+    """The columns of --keep. One whose name is taken by a prediction gets another."""
     cells = table.labelled()
-    kept = [find_column(name, table.frame.columns) for name in given.get("keep", ())]
-    names = distinct_names([*columns, *kept])[len(columns) :]
-    return pd.DataFrame({new: cells[old].to_numpy() for new, old in zip(names, kept, strict=True)} | columns)
+    columns = [find_column(name, table.frame.columns) for name in wanted]
+    new_names = distinct_names([*taken_names, *columns])[len(taken_names) :]
+    copies = {}
+    for new_name, column in zip(new_names, columns, strict=True):
+        copies[new_name] = cells[column].to_numpy()
+    return copies
