@@ -19,10 +19,20 @@ def opened(path):
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET).new_context(offline=True).new_page()
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        page = browser.new_context(offline=True).new_page()
         problems = []
-        page.on("console", lambda message: message.type == "error" and problems.append(message.text))
-        page.on("request", lambda request: request.url.startswith("http") and problems.append(request.url))
+
+        def note_error(message):
+            if message.type == "error":
+                problems.append(message.text)
+
+        def note_request(request):
+            if request.url.startswith("http"):
+                problems.append(request.url)
+
+        page.on("console", note_error)
+        page.on("request", note_request)
         for event in ("pageerror", "dialog"):
             page.on(event, lambda problem: problems.append(problem))
         page.goto(path.as_uri())
@@ -31,4 +41,5 @@ def opened(path):
 
 
 def rows_of(page, selector):
+    """The text of each cell of a table, row by row."""
     return [line.split("\t") for line in page.locator(f"{selector} tr").all_inner_texts()]
