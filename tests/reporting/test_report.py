@@ -1,83 +1,246 @@
-import base64
-import re
+"""What `report` asks of the studies. They are stand-ins here, which note their arguments and do no work."""
+
+import io
+import warnings
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import paretolr as plr
-from paretolr.cli import main
-from tests.browser import HOSTILE, needs_chromium, opened, rows_of
-from tests.helpers import simulated
+from paretolr.reporting import report as module
+from tests.helpers import simulated, warnings_of
 
 
-def spoilt(seed, rows):
-    X, y = simulated(seed, rows, (1.2, -0.8, 0.5))
-    table = pd.DataFrame({HOSTILE: np.round(60 + 10 * X[:, 0]), "b": X[:, 1], "c": X[:, 2], "died": y})
-    table.loc[: rows // 30, HOSTILE] = 999
-    table.loc[rows - 40 :, "b"] = np.nan
+@pytest.fixture
+def studies(monkeypatch):
+    """Also `content`, which notes what the Report is made of."""
+    stand_ins = {name: mock.Mock(name=name) for name in ("validate", "explore", "explain", "evaluate")}
+    for name, stand_in in stand_ins.items():
+        monkeypatch.setattr(module, name, stand_in)
+    content = mock.Mock(wraps=module.ReportContent)
+    monkeypatch.setattr(module, "ReportContent", content)
+    return SimpleNamespace(**stand_ins, content=content)
+
+
+def table_of(rows=60):
+    X, y = simulated(0, rows)
+    return pd.DataFrame(X, columns=["a", "b", "c"]).assign(site=np.arange(rows) % 3, y=y)
+
+
+def dataset_of(table=None, **options):
+    return plr.Dataset.from_frame(table_of() if table is None else table, "y", **options)
+
+
+def with_gaps():
+    table = table_of()
+    table.loc[:4, "a"] = np.nan
     return table
 
 
-TABLE, TEST = spoilt(0, 3000), spoilt(1, 1000)
+@pytest.mark.parametrize(
+    ("n_cases", "repeats"),
+    [(60, 5), (2200, 5), (2250, 4), (3900, 3), (4100, 2), (6600, 2), (6700, 1), (100_000, 1)],
+)
+def test_there_are_enough_repeats_for_about_10000_predictions_but_one_to_five(studies, n_cases, repeats):
+    plr.report(dataset_of(weights=np.full(60, n_cases / 60)))
+    assert studies.validate.call_args.kwargs["repeats"] == repeats
 
 
-@pytest.fixture(scope="module")
-def result():
-    return plr.report(plr.Dataset.from_frame(TABLE, "died"), TEST)
+def penalties_of(studies):
+    return [study.call_args.kwargs["l2"] for study in (studies.validate, studies.explore)]
 
 
-def test_the_verdict_and_the_model(result):
-    scores = plr.evaluate(result.model, TEST, baseline=result.front.mle).to_frame().iloc[0]
-    assert (
-        result.verdict.startswith("There is a real trade-off")
-        and f"main cause is {HOSTILE} (101 rows hold 999" in result.verdict
-    )
-    assert "one term for each column" in result.verdict and f"its AUC is {scores['auc']:.3f}" in result.verdict
-    assert scores["gain"] > 0.05 and result.model.n_obs == 3000 and np.isfinite(result.model.predict_proba(TEST)).all()
-    assert result.to_frame().query("chosen")["auc"].item() == pytest.approx(result.model.held_out["auc"])
+def test_there_is_no_penalty_if_the_likelihood_has_a_maximum(studies):
+    plr.report(dataset_of())
+    assert penalties_of(studies) == [0, 0]
 
 
-@needs_chromium
-def test_the_page_in_a_browser_without_a_network(result, tmp_path):
-    with opened(result.save(tmp_path / "report.html")) as page:
-        assert " ".join(page.locator("#verdict p").all_inner_texts()) == result.verdict
-        assert rows_of(page, "[data-name=faults] tbody")[0][0] == HOSTILE and page.locator("script").count() == 0
-        shown = {row[0]: float(row[1]) for row in rows_of(page, "[data-name=model] >> nth=-1 >> tbody")}
-        assert shown == pytest.approx(result.model.coef.to_dict(), rel=1e-4)
-        aucs = [float(row[1]) for row in rows_of(page, "[data-name=comparison] tbody")]
-        assert aucs == pytest.approx(result.to_frame()["auc"].tolist(), abs=1e-4)
-        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
-        page.set_viewport_size({"width": 360, "height": 700})
-        assert page.evaluate("document.documentElement.scrollWidth") == 360
+def test_the_penalty_is_tuned_under_complete_separation(studies):
+    plr.report(dataset_of(table_of().eval("y = a + b > 0")))
+    assert penalties_of(studies) == ["tuned", "tuned"]
 
 
-def test_every_figure_says_which_rows_it_shows_and_no_row_is_on_the_page(result):
-    page = result.to_html()
-    images = [base64.b64decode(text).decode() for text in re.findall(r"base64,([^\"]+)", page)]
-    assert len(images) == 8 and all("Training rows" in image or "Held-out rows" in image for image in images)
-    assert len(page) < 500_000 and not any(f"{value:.6f}" in page for value in TABLE["c"][:200])
+def test_one_diverging_term_is_no_reason_for_a_penalty(studies):
+    plr.report(dataset_of(table_of().eval("c = y * (site == 0)")))
+    assert penalties_of(studies) == [0, 0]
 
 
-def test_the_command_with_groups_on_a_table_of_20_events(tmp_path, capsys):
-    X, _ = simulated(0, 300, np.zeros(6))
-    table = pd.DataFrame(X).add_prefix("x").assign(site=np.arange(300) % 3, y=np.arange(300) < 20)
-    table.to_csv(tmp_path / "t.csv", index=False)
-    assert main(["report", str(tmp_path / "t.csv"), "--target", "y", "--groups", "site", "--out", str(tmp_path)]) == 0
-    model = plr.Model.load(tmp_path / "model.json")
-    assert "site" not in model.coef and np.ptp(model.predict_proba(table)) < 0.25
-    assert (
-        "3 groups are too few" in (tmp_path / "report.html").read_text("utf-8")
-        and "No real trade-off" in capsys.readouterr().out
-    )
+def test_the_rivals_are_validated(studies):
+    plr.report(dataset_of())
+    assert studies.validate.call_args.kwargs["rivals"] is True
 
 
-def test_three_classes_and_complete_separation():
-    X, _ = simulated(0, 40)
-    three = plr.load("womenlf", formula="hincome + children")
-    for data, groups in (
-        (three, np.arange(263) % 2),
-        (plr.Dataset.from_arrays(X, X[:, 0] + X[:, 1] > 0), np.arange(40) % 2),
-    ):
-        result = plr.report(data, groups=groups)
-        assert "The model in full" in result.to_html() and result.model.converged
+@pytest.mark.parametrize(("options", "seed"), [({}, 0), ({"seed": 7}, 7)])
+def test_every_study_gets_the_seed(studies, options, seed):
+    plr.report(dataset_of(), **options)
+    seeds = [studies.validate.call_args.kwargs["seed"], studies.explore.call_args.kwargs["seed"]]
+    assert [*seeds, studies.explain.call_args.args[1]] == [seed, seed, seed]
+
+
+@pytest.mark.parametrize("study", ["validate", "explain"])
+def test_the_parallel_studies_get_the_options_for_running(studies, tmp_path, study):
+    plr.report(dataset_of(), out=tmp_path, progress=False)
+    passed = getattr(studies, study).call_args.kwargs
+    assert (passed["n_jobs"], passed["out"], passed["progress"]) == (1, tmp_path, False)
+
+
+def test_the_model_is_the_one_that_the_validation_recommends_from_the_front(studies):
+    studies.validate.return_value.recommend = lambda front: ("recommended from", front)
+    assert plr.report(dataset_of()).model == ("recommended from", studies.explore.return_value)
+
+
+def test_two_classes_are_explained(studies):
+    assert plr.report(dataset_of()).explanation is studies.explain.return_value
+
+
+def test_three_classes_are_not_explained(studies, womenlf):
+    assert plr.report(womenlf).explanation is None
+
+
+def validated_data(studies):
+    return studies.validate.call_args.args[0]
+
+
+def test_rows_with_gaps_are_kept(studies):
+    plr.report(dataset_of(with_gaps()))
+    assert len(validated_data(studies)) == 60
+
+
+def test_a_mended_dataset_is_studied_unmended(studies):
+    plr.report(plr.mend(dataset_of()))
+    assert validated_data(studies).fingerprint == dataset_of(impute=True).fingerprint
+
+
+@pytest.mark.parametrize("drop", ["c", ["site", "c"]])
+def test_the_column_of_groups_is_dropped_beside_the_users_own(studies, drop):
+    plr.report(dataset_of(drop=drop), groups="site")
+    assert list(plr.fit(validated_data(studies)).coef.index[1:]) == ["a", "b"]
+
+
+def test_groups_for_only_the_complete_rows_are_refused(studies):
+    with pytest.raises(plr.InputError, match="groups needs a value for all 60 rows"):
+        plr.report(dataset_of(with_gaps()), groups=np.arange(55) % 3)
+
+
+def test_groups_for_all_the_rows_are_passed_on(studies):
+    groups = np.arange(60) % 3
+    plr.report(dataset_of(with_gaps()), groups=groups)
+    assert studies.validate.call_args.kwargs["groups"] is groups
+
+
+def test_groups_need_no_value_for_rows_that_lack_the_outcome(studies):
+    table = table_of().astype(float)
+    table.loc[:4, "y"] = np.nan
+    groups = np.arange(55) % 3
+    plr.report(dataset_of(table), groups=groups)
+    assert studies.validate.call_args.kwargs["groups"] is groups
+
+
+@pytest.mark.parametrize(("groups", "argument"), [(None, None), ("site", "'site'"), (np.arange(60) % 3, "groups")])
+def test_the_page_gets_the_groups_name_but_never_their_values(studies, groups, argument):
+    plr.report(dataset_of(), groups=groups)
+    assert studies.content.call_args.kwargs["groups_argument"] == argument
+
+
+@pytest.mark.parametrize(
+    ("options", "message"), [({"n_jobs": 0}, "n_jobs"), ({"test": table_of().drop(columns="b")}, "'b'")]
+)
+def test_a_bad_option_or_test_table_is_refused_before_any_study(studies, options, message):
+    studies.validate.side_effect = AssertionError("A study began.")
+    with pytest.raises(plr.InputError, match=message):
+        plr.report(dataset_of(), **options)
+
+
+def test_without_a_test_table_nothing_is_evaluated(studies):
+    plr.report(dataset_of())
+    studies.evaluate.assert_not_called()
+
+
+def test_the_chosen_model_is_tested_against_the_mle(studies):
+    plr.report(dataset_of(), table_of(30))
+    call = studies.evaluate.call_args
+    chosen = studies.validate.return_value.recommend.return_value
+    assert (call.args[0], call.kwargs["baseline"]) == (chosen, studies.explore.return_value.mle)
+
+
+@pytest.mark.parametrize(
+    ("groups", "absent", "tested_by"), [("site", [], "site"), ("site", ["site"], None), (np.arange(60) % 3, [], None)]
+)
+def test_the_test_is_by_group_only_if_its_table_has_the_column(studies, groups, absent, tested_by):
+    studies.validate.return_value.recommend.return_value = plr.fit(dataset_of(drop="site"))
+    plr.report(dataset_of(), table_of(30).drop(columns=absent), groups=groups)
+    assert studies.evaluate.call_args.kwargs.get("groups") == tested_by
+
+
+def warning_of(category, *texts):
+    """A side effect for a stand-in."""
+
+    def give(*arguments, **options):
+        for text in texts:
+            warnings.warn(text, category, stacklevel=1)
+        return mock.DEFAULT
+
+    return give
+
+
+def test_a_warning_that_several_studies_give_is_given_once(studies):
+    studies.validate.side_effect = warning_of(plr.ParetoWarning, "First.", "Second.")
+    studies.explore.side_effect = warning_of(plr.ParetoWarning, "First.", "Third.")
+    assert warnings_of(plr.report, dataset_of())[1] == ["First.", "Second.", "Third."]
+
+
+def test_warnings_are_kept_for_the_page_even_if_the_user_ignores_them(studies):
+    studies.validate.side_effect = warning_of(plr.ParetoWarning, "Ours.")
+    with warnings.catch_warnings(action="ignore"):
+        plr.report(dataset_of())
+    assert studies.content.call_args.kwargs["warnings"] == ("Ours.",)
+
+
+def test_the_warnings_of_reading_the_table_are_not_given_again(studies):
+    data, notes = warnings_of(dataset_of, table_of().assign(twin=lambda table: table["a"]))
+    assert (len(notes), warnings_of(plr.report, data)[1]) == (1, [])
+
+
+def test_another_librarys_warning_is_passed_on_as_it_is(studies):
+    studies.validate.side_effect = warning_of(FutureWarning, "Theirs.")
+    with pytest.warns(FutureWarning) as given:
+        plr.report(dataset_of())
+    assert [str(warning.message) for warning in given] == ["Theirs."]
+
+
+def test_saving_writes_the_page(studies, monkeypatch):
+    monkeypatch.setattr(module, "page", lambda content: "<html>")
+    file = io.StringIO()
+    plr.report(dataset_of()).save(file)
+    assert file.getvalue() == "<html>"
+
+
+def test_making_the_page_gives_no_warning_again(studies, monkeypatch):
+    monkeypatch.setattr(module, "page", warning_of(plr.ParetoWarning, "Ours."))
+    assert warnings_of(plr.report(dataset_of()).to_html)[1] == []
+
+
+@pytest.fixture
+def of_three_classes(monkeypatch):
+    """A Report in which the second model is chosen, and calibration is unknown."""
+    monkeypatch.setattr(module, "sentences", lambda content: ["One.", "Two."])
+    scores = {"auc": [0.7, 0.71234], "gain": [0, 0.01234], "log_loss": [0.6, 0.5], "slope": np.nan, "ici": np.nan}
+    comparison = pd.DataFrame(scores, pd.Index(["MLE", "tuned ridge"], name="model"))
+    front = SimpleNamespace(provenance=SimpleNamespace(source="t.csv"))
+    return plr.Report(SimpleNamespace(comparison=comparison, chosen="tuned ridge", front=front))
+
+
+def test_the_frame_marks_the_chosen_model(of_three_classes):
+    assert of_three_classes.to_frame().set_index("model")["chosen"].to_dict() == {"MLE": False, "tuned ridge": True}
+
+
+def test_the_summary_leaves_out_measures_that_no_model_has(of_three_classes):
+    shown = of_three_classes.summary().tables["Held out"].iloc[1].to_dict()
+    assert shown == {"model": "tuned ridge", "auc": "0.7123", "gain": "+0.0123", "log_loss": "0.5000"}
+
+
+def test_the_verdict_is_the_sentences_in_one_text(of_three_classes):
+    assert of_three_classes.verdict == "One. Two."
