@@ -35,10 +35,15 @@ def test_kept_columns_come_out_as_they_went_in(tmp_path):
     assert pd.read_csv(io.BytesIO(out), dtype=str, keep_default_na=False)["name"].tolist() == kept
 
 
-def test_no_standard_error(monkeypatch, capsys):
+def test_a_search_with_progress_needs_no_standard_error(monkeypatch):
     monkeypatch.setattr(sys, "stderr", None)
     assert len(plr.explore(plr.load("uis"), effort=0.01, progress=True)) > 1
-    assert main(["fit", "nothing.csv"]) == 2 and capsys.readouterr().out == ""
+
+
+def test_without_standard_error_a_command_fails_silently(monkeypatch, capsys):
+    monkeypatch.setattr(sys, "stderr", None)
+    status = main(["fit", "nothing.csv"])
+    assert (status, capsys.readouterr().out) == (2, "")
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="There is no /dev/full")
@@ -48,7 +53,7 @@ def test_a_full_standard_output_gives_one_message():
     assert (done.returncode, done.stderr) == (2, "paretolr: error: Cannot write the output: No space left on device.\n")
 
 
-def test_a_cache_that_cannot_be_written(monkeypatch):
+def test_a_function_runs_though_its_cache_cannot_be_written(monkeypatch):
     attempts = []
 
     def full(*arguments):
@@ -56,4 +61,5 @@ def test_a_cache_that_cannot_be_written(monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(IndexDataCacheFile, "save", full)
-    assert compiled(lambda x: x + 1)(1) == 2 and attempts
+    result = compiled(lambda x: x + 1)(1)
+    assert (result, len(attempts)) == (2, 1)
