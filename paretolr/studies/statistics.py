@@ -10,50 +10,71 @@ def mann_whitney(first: Any, second: Any) -> tuple[float, float]:
     """The chance that a value of `first` exceeds one of `second`, a tie counting half, and the two-sided p."""
     from scipy.stats import mannwhitneyu  # slow to import
 
+    # If every value is the same, the test's variance is zero.
     if np.ptp(np.concatenate([first, second])) == 0:
         return 0.5, 1.0
     result = mannwhitneyu(first, second)
-    return float(result.statistic) / (len(first) * len(second)), float(result.pvalue)
+    # U counts the pairs in which the value of `first` is the larger.
+    n_pairs = len(first) * len(second)
+    return float(result.statistic) / n_pairs, float(result.pvalue)
 
 
 def holm(p: np.ndarray) -> np.ndarray:
+    """The p values, adjusted for their number by Holm's step-down method (1979)."""
+    # The smallest of m is multiplied by m, the next by m − 1, and so on. None may end below one that was smaller.
     order = np.argsort(p)
+    multipliers = np.arange(len(p), 0, -1)
     adjusted = np.empty(len(p))
-    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    adjusted[order] = np.maximum.accumulate(p[order] * multipliers)
     return np.minimum(adjusted, 1)
 
 
 def corrected_half_width(differences: np.ndarray, test_to_train: float, level: float, groups: int | None) -> np.ndarray:
-    """Half the width of Nadeau and Bengio's interval for the mean over distinct splits, which are on the first axis.
-
-    Training sets overlap, so more repeats do not shrink it to nothing as they would a plain t interval.
-    However the groups are dealt, they are no more independent pieces of evidence than there are groups.
-    """
-    pieces = min(len(differences), groups or len(differences))
-    variance = (1 / pieces + test_to_train) * differences.var(axis=0, ddof=1)
-    return stdtrit(pieces - 1, 0.5 + level / 2) * np.sqrt(variance)
+    """Half the width of Nadeau and Bengio's interval (2003) for the mean over distinct splits, on the first axis."""
+    # However the groups are dealt, they are no more independent pieces of evidence than there are groups.
+    n_pieces = len(differences)
+    if groups is not None:
+        n_pieces = min(n_pieces, groups)
+    # Training sets overlap, so the splits are correlated. The ratio of the test's size to the training's allows for
+    # that: with it, more repeats do not shrink the interval to nothing, as they would an ordinary t interval.
+    variance_of_mean = (1 / n_pieces + test_to_train) * differences.var(axis=0, ddof=1)
+    t_quantile = stdtrit(n_pieces - 1, 0.5 + level / 2)
+    return t_quantile * np.sqrt(variance_of_mean)
 
 
 def placements(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """DeLong's placement values, in the shape of `counts`: the share of the other class that a case outranks."""
-    _, level = np.unique(scores, return_inverse=True)
-    shares = np.array([np.bincount(level, count) for count in counts]) / counts.sum(axis=1, keepdims=True)
-    below = np.cumsum(shares, axis=1) - shares / 2
-    return np.array([1 - below[1, level], below[0, level]])
+    """DeLong's placement values (1988), in the shape of `counts`.
+
+    For a non-event in that row, the share of the events that score higher; for an event, the share of the non-events
+    that score lower. A tie counts half.
+    """
+    _, rank = np.unique(scores, return_inverse=True)
+    # Each class's share at each distinct score, and then its share below that score.
+    counts_by_rank = np.array([np.bincount(rank, class_counts) for class_counts in counts])
+    shares = counts_by_rank / counts.sum(axis=1, keepdims=True)
+    non_events_below, events_below = np.cumsum(shares, axis=1) - shares / 2
+    return np.array([1 - events_below[rank], non_events_below[rank]])
 
 
 def delong(values: np.ndarray, counts: np.ndarray) -> tuple[float, float]:
     """The AUC and its standard error from placements; or a difference of AUCs from their difference."""
-    totals = counts.sum(axis=1)
-    mean = float(values[1] @ counts[1] / totals[1])
-    if totals.min() <= 1:
+    class_sizes = counts.sum(axis=1)
+    # The AUC is the mean placement of either class.
+    mean = float(values[1] @ counts[1] / class_sizes[1])
+    if class_sizes.min() <= 1:  # a single case has no variance
         return mean, np.nan
-    return mean, float(np.sqrt((((values - mean) ** 2 * counts).sum(axis=1) / (totals - 1) / totals).sum()))
+    # Each class adds the variance of its own mean placement.
+    class_variances = ((values - mean) ** 2 * counts).sum(axis=1) / (class_sizes - 1)
+    variance = (class_variances / class_sizes).sum()
+    return mean, float(np.sqrt(variance))
 
 
 def wilson(rates: np.ndarray, weights: np.ndarray, quantile: float) -> dict[str, np.ndarray]:
-    """Wilson's interval for proportions of so many cases."""
-    z2 = quantile**2
-    middle = (rates * weights + z2 / 2) / (weights + z2)
-    half = np.sqrt(z2 * (np.maximum(weights * rates * (1 - rates), 0) + z2 / 4)) / (weights + z2)
-    return {"lower": middle - half, "upper": middle + half}
+    """Wilson's score interval (1927) for proportions, each of so many cases as its weight."""
+    # The interval is centred as if z² more cases had been seen, half of them events.
+    z_squared = quantile**2
+    middle = (rates * weights + z_squared / 2) / (weights + z_squared)
+    # Rounding may put a rate just outside [0, 1], which would make the variance of the count negative.
+    count_variance = np.maximum(weights * rates * (1 - rates), 0)
+    half_width = np.sqrt(z_squared * (count_variance + z_squared / 4)) / (weights + z_squared)
+    return {"lower": middle - half_width, "upper": middle + half_width}
