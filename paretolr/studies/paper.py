@@ -27,6 +27,9 @@ from paretolr.studies.validating.splits import Splits
 
 SOLVERS = ("newton", "umda-logl", "umda-auc")
 _FOLDS = 10
+_SIGNIFICANCE = 0.05  # the paper's, for the marks of Table 2
+_TABLE3_RUNS = 5
+_REDOABLE_SETS = DATASETS[:7]  # the paper's six, and page_blocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,36 +49,50 @@ class Results:
 
 
 def redo(runner: Runner, sets: Sequence[str] = PAPER_SETS, repeats: int = 5, seeds: int = 5, seed: int = 0) -> Results:
-    names = [check_choice("data set", name, DATASETS[:7]) for name in sets]
-    first = check_count("seed", seed, 0)
-    runs = range(first, first + check_count("seeds", seeds))
+    """Tables 1 to 3, and the comparisons of fronts behind Figure 6."""
+    names = [check_choice("data set", name, _REDOABLE_SETS) for name in sets]
+    first_seed = check_count("seed", seed, 0)
+    front_seeds = range(first_seed, first_seed + check_count("seeds", seeds))
     tables = {"table1": table1(names), "table2": table2(names, repeats, seed, runner), "table3": table3(seed)}
-    comparisons = {space: {name: _fronts(name, space, runs, runner) for name in names} for space in SPACES}
-    rows = [
-        {"data": name, "space": space, **result.medians()["share"], "p": _sweep_against_rmmeda(result)}
-        for space, results in comparisons.items()
-        for name, result in results.items()
-    ]
-    tables["figure6"] = pd.DataFrame(rows)
+    comparisons: dict[str, dict[str, Comparison]] = {}
+    for space in SPACES:
+        comparisons[space] = {name: _compare_fronts(name, space, front_seeds, runner) for name in names}
+    tables["figure6"] = figure6_table(comparisons)
     return Results(tables, comparisons, seed)
 
 
-def _fronts(name: str, space: SpaceName, seeds: range, runner: Runner) -> Comparison:
-    folder = name if space == "whitened" else f"{name}-{space}"
-    out = None if runner.out is None else Path(runner.out, "runs", folder)
+def _compare_fronts(name: str, space: SpaceName, seeds: range, runner: Runner) -> Comparison:
+    out = None
+    if runner.out is not None:
+        folder = name if space == "whitened" else f"{name}-{space}"
+        out = Path(runner.out, "runs", folder)
     return compare(load(name), seeds=seeds, space=space, n_jobs=runner.n_jobs, client=runner.client, out=out)
 
 
-def _sweep_against_rmmeda(result: Comparison) -> float:
-    volumes = result.to_frame().groupby("method")["hypervolume"]
-    return mann_whitney(volumes.get_group("rm-meda"), volumes.get_group("umda-sweep"))[1]
+def figure6_table(comparisons: dict[str, dict[str, Comparison]]) -> pd.DataFrame:
+    """Each method's median share of the hypervolume, and the test of RM-MEDA against the sweep of UMDA."""
+    rows = []
+    for space, by_name in comparisons.items():
+        for name, comparison in by_name.items():
+            volumes = comparison.to_frame().groupby("method")["hypervolume"]
+            _, p = mann_whitney(volumes.get_group("rm-meda"), volumes.get_group("umda-sweep"))
+            rows.append({"data": name, "space": space, **comparison.medians()["share"], "p": p})
+    return pd.DataFrame(rows)
 
 
 def table1(names: Sequence[str]) -> pd.DataFrame:
     """The size of each data set."""
-    sets = {name: observations_of(load(name)) for name in names}
-    rows = [(name, len(d.schema.design.used_columns), len(d.terms), len(d), int(d.y.sum())) for name, d in sets.items()]
-    return pd.DataFrame(rows, columns=["data", "variables", "terms", "rows", "events"])
+    rows = {}
+    for name in names:
+        observations = observations_of(load(name))
+        rows[name] = {
+            "data": name,
+            "variables": len(observations.schema.design.used_columns),
+            "terms": len(observations.terms),
+            "rows": len(observations),
+            "events": int(observations.y.sum()),
+        }
+    return pd.DataFrame(list(rows.values()), columns=["data", "variables", "terms", "rows", "events"])
 
 
 def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.DataFrame:
@@ -84,39 +101,56 @@ def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.
     for name in names:
         observations = observations_of(load(name))
         splits = Splits.of(observations, _FOLDS, repeats, seed)
-        jobs = {str(fold): (fold, seed * len(splits) + fold) for fold in range(len(splits))}
+        jobs = {}
+        for fold in range(len(splits)):
+            fold_seed = seed * len(splits) + fold  # no two seeds share one
+            jobs[str(fold)] = (fold, fold_seed)
         identity = {"data": observations.fingerprint, "folds": splits.digest, "seed": seed}
         records = runner.map(f"table2-{name}", identity, run_solvers, SolversRecord, splits, jobs)
         scores = np.array([record.scores for record in records]).reshape(repeats, _FOLDS, len(SOLVERS), 3)
-        rows += [{"data": name} | row for row in solver_rows(scores)]
+        for row in solver_rows(scores):
+            rows.append({"data": name} | row)
     return pd.DataFrame(rows)
 
 
 def solver_rows(scores: np.ndarray) -> list[dict[str, Any]]:
-    """From repeats × folds × solvers × (logL, AUC, seconds): logL summed and AUC averaged over a repeat's folds.
-
-    A mark says that the Mann–Whitney test over repeats finds the solver better (△) or worse (▽) than Newton's
-    method at p < 0.05. It is filled for the measure that the solver optimises.
-    """
-    by_repeat = {"logl": scores[..., 0].sum(axis=1), "auc": scores[..., 1].mean(axis=1)}
+    """The rows of Table 2, from repeats × folds × solvers × (logL, AUC, seconds)."""
+    logl, auc, seconds = np.moveaxis(scores, -1, 0)
+    # As in the paper, logL is summed over a repeat's folds and AUC is averaged. Each is then repeats × solvers.
+    by_repeat = {"logl": logl.sum(axis=1), "auc": auc.mean(axis=1)}
     rows = []
-    for k, solver in enumerate(SOLVERS):
+    for column, solver in enumerate(SOLVERS):
         row: dict[str, Any] = {"solver": solver}
-        for measure, values in by_repeat.items():
-            chance, p = mann_whitney(values[:, k], values[:, 0])
-            row[measure] = values[:, k].mean()
-            row[f"{measure}_sd"] = pd.Series(values[:, k]).std()
-            row[f"{measure}_p"] = p if k else np.nan
-            row[f"{measure}_mark"] = ("▲▼" if solver.endswith(measure) else "△▽")[chance < 0.5] if p < 0.05 else ""
-        rows.append(row | {"seconds_per_fold": scores[:, :, k, 2].mean()})
+        for measure, by_solver in by_repeat.items():
+            values = by_solver[:, column]
+            newton_values = by_solver[:, 0]
+            superiority, p = mann_whitney(values, newton_values)
+            row[measure] = values.mean()
+            row[f"{measure}_sd"] = pd.Series(values).std()  # NaN, without a warning, for a single repeat
+            row[f"{measure}_p"] = np.nan if solver == "newton" else p
+            row[f"{measure}_mark"] = _mark(superiority, p, is_optimised=solver.endswith(measure))
+        row["seconds_per_fold"] = seconds[:, :, column].mean()
+        rows.append(row)
     return rows
+
+
+def _mark(superiority: float, p: float, is_optimised: bool) -> str:
+    """Up or down if a solver differs from Newton's method, and filled for the measure that the solver optimises."""
+    if p >= _SIGNIFICANCE:
+        return ""
+    if superiority < 0.5:
+        return "▼" if is_optimised else "▽"
+    return "▲" if is_optimised else "△"
 
 
 def table3(seed: int) -> pd.DataFrame:
     """Five runs of UMDA on AUC over all of diabetes: much the same AUC, at very different logL."""
     observations = observations_of(load("diabetes"))
-    histories = [solver_run(observations, "umda-auc", seed + run).history for run in range(5)]
-    return pd.DataFrame([{"run": k + 1, "logl": h["logl"][-1], "auc": h["auc"][-1]} for k, h in enumerate(histories)])
+    rows = []
+    for run in range(_TABLE3_RUNS):
+        history = solver_run(observations, "umda-auc", seed + run).history
+        rows.append({"run": run + 1, "logl": history["logl"][-1], "auc": history["auc"][-1]})
+    return pd.DataFrame(rows)
 
 
 def solver_run(observations: Observations, solver: str, seed: int) -> UmdaRun:
@@ -124,12 +158,18 @@ def solver_run(observations: Observations, solver: str, seed: int) -> UmdaRun:
 
 
 def run_solvers(splits: Splits, fold: int, seed: int) -> SolversRecord:
+    """One fold of Table 2."""
     training, test = splits.split(fold)
     sample = Sample.of(training)
     rows = []
     for solver in SOLVERS:
         started = time.perf_counter()
-        theta = (maximize_or_penalize(training, 0) if solver == "newton" else solver_run(training, solver, seed)).theta
+        if solver == "newton":
+            theta = maximize_or_penalize(training, 0).theta
+        else:
+            theta = solver_run(training, solver, seed).theta
         seconds = time.perf_counter() - started
-        rows.append([*scores_on(test, linear_predictors(test.X, sample.to_user(theta[None]))), seconds])
+        eta = linear_predictors(test.X, sample.to_user(theta[None]))
+        logl, auc = scores_on(test, eta)
+        rows.append([logl, auc, seconds])
     return SolversRecord(np.array(rows))
