@@ -1,4 +1,10 @@
-"""A study's finished runs on disk, so that a killed study can resume."""
+"""Where a study resumes: `Checkpoints.resume` reads back the runs that `Checkpoints.save` wrote as they finished.
+
+`Runner.map` calls both, and runs only the jobs that are missing. A study's folder holds:
+
+    runs/<study>/study.json         what is being run (see `identity.py`); any other study is refused
+    runs/<study>/run-<name>.json    one finished run
+"""
 
 import hashlib
 import json
@@ -17,54 +23,85 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Study:
+    """The content of study.json."""
+
     identity: dict[str, Any]
 
 
 class Checkpoints:
-    """`runs/<study>/` in the output folder: study.json says what is being run, and each run has a file.
+    """The finished runs of one study.
 
-    Each run is stamped with a digest of study.json, since another process may start another study there.
+    Each run is stamped with a digest of study.json, since another process may start another study in the same folder.
     """
 
     def __init__(self, out: PathLike, study: str, identity: Identity) -> None:
         self._folder = prepare_folder(prepare_folder(out) / "runs" / study)
+        # As it would be read back from a file, where a tuple has become a list.
         self._identity = json.loads(json.dumps(encode(identity)))
-        if not any(self._folder.glob("run-*.json")):
+        # Until a run has finished there is nothing to lose, so any study may take the folder over.
+        if not _has_runs(self._folder):
             save_record(self._folder / "study.json", "study", Study(self._identity))
         self._stamp = self._checked_stamp()
 
-    def finished(self, names: Iterable[str], kind: type[T]) -> dict[str, T]:
-        paths = {name: path for name in names if (path := self._folder / f"run-{name}.json").exists()}
-        records = {name: load_record(path, {_kind(kind): kind}) for name, path in paths.items()}
-        for path in paths.values():
-            if json.loads(path.read_bytes()).get("study", self._stamp) != self._stamp:
-                raise InputError(f"{str(path)!r} is a run of another study. {self._remedy()}")
+    def resume(self, names: Iterable[str], record_type: type[T]) -> dict[str, T]:
+        """The results of those of the named runs that have finished."""
+        records = {}
+        for name in names:
+            path = self._path_of(name)
+            if path.exists():
+                records[name] = load_record(path, {_format_name(record_type): record_type})
+        for name in records:
+            self._check_stamp_of(self._path_of(name))
         return records
 
-    def keep(self, name: str, result: Any) -> None:
-        save_record(self._folder / f"run-{name}.json", _kind(type(result)), result, study=self._checked_stamp())
+    def save(self, name: str, record: Any) -> None:
+        """Store a finished run, unless another study has taken the folder over meanwhile."""
+        stamp = self._checked_stamp()
+        save_record(self._path_of(name), _format_name(type(record)), record, study=stamp)
 
-    def _remedy(self) -> str:
-        # One call may keep several studies side by side, so deleting this one alone would meet the next refusal.
-        return f"Choose another output folder, or start afresh by deleting {str(self._folder.parent)!r}."
+    def _path_of(self, name: str) -> Path:
+        return self._folder / f"run-{name}.json"
 
     def _checked_stamp(self) -> str:
-        stored = load_record(self._folder / "study.json", {"study": Study}).identity
-        if changed := differences(self._identity, stored):
+        """The digest of the identity that study.json holds now, which must be this study's."""
+        stored = _read_identity(self._folder)
+        changed = differences(self._identity, stored)
+        if changed:
             raise InputError(
                 f"{str(self._folder)!r} holds runs of another study, which differs in {listed(changed)}. "
                 f"{self._remedy()}"
             )
         return hashlib.sha256(json.dumps(stored, sort_keys=True).encode()).hexdigest()
 
+    def _check_stamp_of(self, path: Path) -> None:
+        document = json.loads(path.read_bytes())
+        # A run of format version 1 has no stamp.
+        if "study" in document and document["study"] != self._stamp:
+            raise InputError(f"{str(path)!r} is a run of another study. {self._remedy()}")
+
+    def _remedy(self) -> str:
+        # One call may keep several studies side by side, so deleting this one alone would meet the next refusal.
+        return f"Choose another output folder, or start afresh by deleting {str(self._folder.parent)!r}."
+
 
 def stored_identity(out: PathLike | None, study: str) -> Identity:
-    """That of the study whose runs the folder holds, if it holds any."""
-    folder = Path(out or "", "runs", study).expanduser()
-    return (
-        load_record(folder / "study.json", {"study": Study}).identity if out and any(folder.glob("run-*.json")) else {}
-    )
+    """That of the study whose runs the folder holds. Empty if it holds none."""
+    if not out:
+        return {}
+    folder = Path(out, "runs", study).expanduser()
+    if not _has_runs(folder):
+        return {}
+    return _read_identity(folder)
 
 
-def _kind(record: type) -> str:
-    return record.__name__.removesuffix("Record").lower()
+def _has_runs(folder: Path) -> bool:
+    return any(folder.glob("run-*.json"))
+
+
+def _read_identity(folder: Path) -> Identity:
+    return load_record(folder / "study.json", {"study": Study}).identity
+
+
+def _format_name(record_type: type) -> str:
+    """FoldRecord is stored as "fold". So a record's class cannot be renamed without orphaning its stored runs."""
+    return record_type.__name__.removesuffix("Record").lower()

@@ -1,4 +1,7 @@
-"""What a study's results depend on, as plain data, so that a resumed study is the same study."""
+"""What a study's results depend on, as plain data, so that a resumed study is the same study.
+
+The entries' names and digests are stored in study folders. Whatever changes one stops those studies from resuming.
+"""
 
 import hashlib
 import inspect
@@ -18,31 +21,52 @@ from paretolr.objectives.catalogue import Measure, Objective
 from paretolr.objectives.scorer import Scorer
 from paretolr.search.settings import Settings
 
-_PROBES = 16
-_LIBRARIES = (*(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")), str(Path(__file__).parents[2]))
 Identity = dict[str, Any]
+
+_N_PROBES = 16  # the models on which a user's own objectives are tried
+_PROBE_TOLERANCE = 1e-9  # relative; another processor may round their values otherwise
+_DEPTH = 8  # how far `_describe` follows references, which may run in circles
+# Code in these folders is not the user's own: Python's, that of installed packages, and ours.
+_LIBRARIES = (
+    sysconfig.get_path("stdlib"),
+    sysconfig.get_path("purelib"),
+    sysconfig.get_path("platlib"),
+    str(Path(__file__).parents[2]),
+)
+
+
+def settings_identity(settings: Settings) -> Identity:
+    """The settings as plain data, with a digest of the algorithm and of any objective of the user's own."""
+    return settings.options() | {
+        "method": settings.name,
+        "algorithm": _digest(settings.method),
+        "own objectives": _digest(_user_objectives(settings)),
+    }
+
+
+def beyond_settings(observations: Observations, plans: Sequence[Settings]) -> Identity:
+    """What the user's own code does, and what the folds learn again. All the plans have the same objectives."""
+    return {
+        "own objectives' values": _probe(observations, _user_objectives(plans[0])),
+        "own algorithms' code": [_digest(_user_code(plan.method, set())) for plan in plans],
+        "learned from": _raw_digest(observations) if observations.has_learned_parts else None,
+    }
 
 
 def differences(ours: Identity, stored: Identity) -> list[str]:
     """The names of the entries that differ."""
     ours, stored = comparable_identities(ours, stored)
-    return [name for name in stored if not _same(ours[name], stored[name], name)]
+    return [name for name in stored if not _is_same_entry(name, ours[name], stored[name])]
 
 
-def _same(ours: Any, theirs: Any, name: str) -> bool:
-    if name == "own objectives' values" and np.shape(ours) == np.shape(theirs):
-        return bool(np.allclose(ours, theirs, rtol=1e-9, atol=0))  # another processor may round otherwise
-    return bool(ours == theirs)
+def _is_same_entry(name: str, ours: Any, stored: Any) -> bool:
+    if name == "own objectives' values" and np.shape(ours) == np.shape(stored):
+        return bool(np.allclose(ours, stored, rtol=_PROBE_TOLERANCE, atol=0))
+    return bool(ours == stored)
 
 
-def beyond_settings(observations: Observations, plans: Sequence[Settings]) -> Identity:
-    """What the user's own code does, and what the folds learn again."""
-    own = [objective for objective in plans[0].objectives if not isinstance(objective, Measure)]
-    return {
-        "own objectives' values": _probe(observations, own),
-        "own algorithms' code": [_digest(_own_code(plan.method, set())) for plan in plans],
-        "learned from": _raw_digest(observations) if observations.has_learned_parts else None,
-    }
+def _user_objectives(settings: Settings) -> list[Objective]:
+    return [objective for objective in settings.objectives if not isinstance(objective, Measure)]
 
 
 def _probe(observations: Observations, objectives: Sequence[Objective]) -> list[list[float]]:
@@ -50,66 +74,80 @@ def _probe(observations: Observations, objectives: Sequence[Objective]) -> list[
     if not objectives:
         return []
     with one_thread():
-        found = maximize_or_penalize(observations, 1.0)
-        moves = np.sin(np.arange(_PROBES * found.sample.n_coef) ** 2.0).reshape(_PROBES, -1)
-        sizes = np.linspace(0, 1, _PROBES)[:, None] ** 2 / np.sqrt(found.sample.n_coef)
-        return Scorer(found.sample, objectives)(found.theta + sizes * moves).tolist()
+        fit = maximize_or_penalize(observations, 1.0)
+        n_coef = fit.sample.n_coef
+        # The sines of squares scatter like random numbers, but depend on no generator that a library might change.
+        directions = np.sin(np.arange(_N_PROBES * n_coef) ** 2.0).reshape(_N_PROBES, n_coef)
+        distances = np.linspace(0, 1, _N_PROBES)[:, None] ** 2 / np.sqrt(n_coef)
+        scorer = Scorer(fit.sample, objectives)
+        return scorer(fit.theta + distances * directions).tolist()
 
 
 def _raw_digest(observations: Observations) -> str:
+    """Of the raw predictors, and of the steps that each fold applies to them. The fingerprint covers neither."""
     frame = pd.DataFrame(observations.columns(observations.schema.design.kinds))
-    return _digest(
-        [pd.util.hash_pandas_object(frame, index=False).to_numpy(), [repr(step) for step in observations.steps]]
-    )
+    row_hashes = pd.util.hash_pandas_object(frame, index=False).to_numpy()
+    steps = [repr(step) for step in observations.steps]
+    return _digest([row_hashes, steps])
 
 
-def _own_code(value: Any, seen: set[int]) -> list[Any]:
+def _user_code(value: Any, seen: set[int]) -> list[Any]:
     """The code of the user's own classes and functions that an object holds or calls."""
     if id(value) in seen or inspect.ismodule(value):
         return []
     seen.add(id(value))
+    code = []
     if inspect.isfunction(value):
         if value.__code__.co_filename.startswith(_LIBRARIES):
             return []
-        called = [value.__globals__.get(name) for name in value.__code__.co_names]
-        return [value.__code__, *(code for item in called if callable(item) for code in _own_code(item, seen))]
-    parts = list(getattr(value, "__dict__", {}).values())
-    parts += value.__bases__ if inspect.isclass(value) else [type(value)]
-    return [code for part in parts for code in _own_code(part, seen)]
+        code.append(value.__code__)
+        reached = [item for item in _globals_read_by(value) if callable(item)]
+    else:
+        # An instance leads to its attributes and its class, and a class to its methods and its bases.
+        reached = list(getattr(value, "__dict__", {}).values())
+        if inspect.isclass(value):
+            reached.extend(value.__bases__)
+        else:
+            reached.append(type(value))
+    for item in reached:
+        code.extend(_user_code(item, seen))
+    return code
 
 
-def settings_identity(settings: Settings) -> dict[str, Any]:
-    """The settings as plain data, with a digest of any algorithm or objective of the user's own."""
-    own = [objective for objective in settings.objectives if not isinstance(objective, Measure)]
-    digests = {"algorithm": _digest(settings.method), "own objectives": _digest(own)}
-    return settings.options() | {"method": settings.name} | digests
+def _globals_read_by(function: Any) -> list[Any]:
+    """The global value of each name in the function's code; None where there is none."""
+    return [function.__globals__.get(name) for name in function.__code__.co_names]
 
 
 def _digest(value: Any) -> str:
-    return hashlib.sha256(repr(_describe(value, depth=8)).encode()).hexdigest()
+    return hashlib.sha256(repr(_describe(value, _DEPTH)).encode()).hexdigest()
 
 
 def _describe(value: Any, depth: int) -> Any:
-    """What an object is made of, without the addresses and file names that change between processes."""
+    """What an object is made of, as nested lists, without the addresses and paths that change between processes."""
     if value is None or isinstance(value, str | bytes | int | float | np.generic):
         return value
     if isinstance(value, np.ndarray) and value.dtype != object:
         return hashlib.sha256(value.tobytes()).hexdigest()
     if depth == 0 or isinstance(value, type) or type(value).__name__ == "module":
         return getattr(value, "__name__", type(value).__name__)
-    parts: Any
-    if hasattr(value, "co_code"):
-        parts = [value.co_code, value.co_consts, value.co_names]
-    elif hasattr(value, "__code__"):
-        read = [value.__globals__.get(name) for name in value.__code__.co_names]
-        constants = [item for item in read if not callable(item)]
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        parts = [value.__code__, value.__defaults__, value.__kwdefaults__, cells, constants]
-    elif hasattr(value, "keywords"):
-        parts = [value.func, value.args, value.keywords]
-    elif isinstance(value, list | tuple):
-        parts = value
-    else:
-        attributes = value if isinstance(value, dict) else getattr(value, "__dict__", {})
-        parts = [type(value).__name__, *(part for item in attributes.items() for part in item)]
-    return [_describe(part, depth - 1) for part in parts]
+    return [_describe(component, depth - 1) for component in _components(value)]
+
+
+def _components(value: Any) -> Sequence[Any]:
+    if hasattr(value, "co_code"):  # a function's compiled code
+        return [value.co_code, value.co_consts, value.co_names]
+    if hasattr(value, "__code__"):  # a function, with the values that it reads from around it
+        constants = [item for item in _globals_read_by(value) if not callable(item)]
+        closure = [cell.cell_contents for cell in value.__closure__ or ()]
+        return [value.__code__, value.__defaults__, value.__kwdefaults__, closure, constants]
+    if hasattr(value, "keywords"):  # a functools.partial
+        return [value.func, value.args, value.keywords]
+    if isinstance(value, list | tuple):
+        return value
+    # A dict or any other object: the name of its type, and then each key and its value in turn.
+    attributes = value if isinstance(value, dict) else getattr(value, "__dict__", {})
+    components = [type(value).__name__]
+    for key, item in attributes.items():
+        components += [key, item]
+    return components

@@ -1,0 +1,90 @@
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+import paretolr as plr
+from paretolr.studies.paper import SolversRecord
+from paretolr.studies.running.checkpoints import Checkpoints, stored_identity
+
+RECORD = SolversRecord(np.eye(3))
+
+
+@pytest.fixture
+def begun(tmp_path):
+    """A folder in which run 0 of a study with seed 1 has finished."""
+    Checkpoints(tmp_path, "study", {"seed": 1}).save("0", RECORD)
+    return tmp_path
+
+
+def resumed(out, identity):
+    return Checkpoints(out, "study", identity).resume(["0", "1"], SolversRecord)
+
+
+def test_only_finished_runs_are_read_back(begun):
+    scores = {name: record.scores.tolist() for name, record in resumed(begun, {"seed": 1}).items()}
+    assert scores == {"0": RECORD.scores.tolist()}
+
+
+def test_a_runs_format_is_named_after_its_record(begun):
+    assert json.loads((begun / "runs/study/run-0.json").read_text())["format"] == "paretolr-solvers"
+
+
+def test_another_study_is_refused_and_told_what_to_delete(begun):
+    with pytest.raises(plr.InputError, match=r"differs in 'seed'\. .* by deleting '.*runs'\.$"):
+        resumed(begun, {"seed": 2})
+
+
+def test_a_folder_without_runs_is_free_for_another_study(tmp_path):
+    Checkpoints(tmp_path, "study", {"seed": 1})
+    assert resumed(tmp_path, {"seed": 2}) == {}
+
+
+def test_a_study_whose_folder_was_taken_over_saves_nothing_there(tmp_path):
+    first = Checkpoints(tmp_path, "study", {"seed": 1})
+    Checkpoints(tmp_path, "study", {"seed": 2})
+    with pytest.raises(plr.InputError, match="differs in 'seed'"):
+        first.save("0", RECORD)
+
+
+def test_a_run_of_another_study_is_never_read(begun):
+    other = Checkpoints(begun / "elsewhere", "study", {"seed": 2})
+    shutil.copy(begun / "runs/study/run-0.json", begun / "elsewhere/runs/study")
+    with pytest.raises(plr.InputError, match="a run of another study"):
+        other.resume(["0"], SolversRecord)
+
+
+def test_a_run_without_a_stamp_is_read(begun):
+    path = begun / "runs/study/run-0.json"
+    document = json.loads(path.read_text())
+    del document["study"]
+    path.write_text(json.dumps(document))
+    assert list(resumed(begun, {"seed": 1})) == ["0"]
+
+
+def test_the_order_of_an_identitys_entries_does_not_matter(tmp_path):
+    Checkpoints(tmp_path / "first", "study", {"a": 1, "b": 2}).save("0", RECORD)
+    second = Checkpoints(tmp_path / "second", "study", {"b": 2, "a": 1})
+    shutil.copy(tmp_path / "first/runs/study/run-0.json", tmp_path / "second/runs/study")
+    assert list(second.resume(["0"], SolversRecord)) == ["0"]
+
+
+def test_an_identity_with_tuples_and_numpy_numbers_resumes(tmp_path):
+    identity = {"positions": (0, 1), "seed": np.int64(3)}
+    Checkpoints(tmp_path, "study", identity).save("0", RECORD)
+    assert list(resumed(tmp_path, identity)) == ["0"]
+
+
+def test_the_stored_identity_is_that_of_the_finished_runs(begun):
+    assert stored_identity(begun, "study") == {"seed": 1}
+
+
+def test_there_is_no_stored_identity_before_a_run_has_finished(tmp_path):
+    Checkpoints(tmp_path, "study", {"seed": 1})
+    assert stored_identity(tmp_path, "study") == {}
+
+
+def test_without_a_folder_the_working_directory_is_not_read(begun, monkeypatch):
+    monkeypatch.chdir(begun)
+    assert stored_identity(None, "study") == {}
