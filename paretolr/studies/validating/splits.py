@@ -2,7 +2,7 @@
 
 import functools
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -13,6 +13,8 @@ from paretolr._errors import InputError, check_count, counted, warn
 from paretolr.data.observations import Observations, groups_of
 from paretolr.data.tables.limits import MAX_ROWS
 from paretolr.objectives.sample import distinct_rows
+
+Split = tuple[np.ndarray, np.ndarray]  # the training units and the test units
 
 
 class Splitter(Protocol):
@@ -28,9 +30,9 @@ class Splits:
     observations: Observations
     rows: np.ndarray  # each unit's row
     weights: np.ndarray  # each unit's weight
-    masks: list[tuple[np.ndarray, np.ndarray]]  # the training and the test units of each fold, as packed bits
+    masks: list[Split]  # of each fold, as packed bits, since every worker gets a copy
     scheme: str
-    groups: int | None  # how many there are
+    groups: int | None  # how many there are, if they were kept together
 
     @classmethod
     def of(
@@ -43,41 +45,36 @@ class Splits:
         cv: Any = None,
         with_predictors: bool = False,
     ) -> "Splits":
-        labels = None if groups is None else pd.factorize(groups_of(observations, groups).codes)[0]
-        rows = np.arange(len(observations))
-        weights = observations.weights
-        if cv is not None:
-            splits = _user_splits(observations, cv, labels)
-            scheme = f"splits by {type(cv).__name__}"
+        """Repeated stratified folds, or those of the splitter `cv`.
+
+        `with_predictors` keeps the table's raw columns, for folds that will mend them.
+        """
+        group_of_row = None
+        n_groups = None
+        if groups is not None:
+            group_of_row, names = pd.factorize(groups_of(observations, groups).codes)
+            n_groups = len(names)
+
+        # Groups and a user's splitter refer to the Dataset's rows, so with either of them the rows stay whole.
+        if groups is None and cv is None:
+            rows, weights = _units(observations)
         else:
-            if labels is None:
-                rows, weights = _units(observations)
-            folds = _feasible(observations.y[rows], labels, check_count("folds", folds, 2))
+            rows, weights = np.arange(len(observations)), observations.weights
+        y = observations.y[rows]
+
+        if cv is None:
+            folds = _feasible_folds(y, group_of_row, check_count("folds", folds, 2))
             repeats = check_count("repeats", repeats)
-            splits = _stratified(observations.y[rows], labels, folds, repeats, seed)
-            scheme = f"{repeats} × {folds}-fold stratified cross-validation{'' if labels is None else ', by group'}"
-        masks = []
-        skipped = 0
-        for split in splits:
-            if all(
-                len(np.unique(observations.y[rows[side]])) == len(observations.schema.outcome.classes) for side in split
-            ):
-                train, test = (np.packbits(np.bincount(side, minlength=len(rows)) > 0) for side in split)
-                masks.append((train, test))
-            else:
-                skipped += 1
-        if (distinct := len({np.concatenate(mask).tobytes() for mask in masks})) < 2:
-            raise InputError(f"Validation needs two splits with every class on both sides; there are {distinct}.")
-        if skipped:
-            warn(f"Skipped {skipped} of {skipped + len(masks)} splits that lack a class on one side.")
-        return cls(
-            observations.for_workers(with_predictors),
-            rows,
-            weights,
-            masks,
-            scheme,
-            None if labels is None else int(labels.max()) + 1,
-        )
+            splits = _stratified_splits(y, group_of_row, folds, repeats, seed)
+            scheme = f"{repeats} × {folds}-fold stratified cross-validation"
+            if groups is not None:
+                scheme += ", by group"
+        else:
+            splits = _user_splits(observations, cv, group_of_row)
+            scheme = f"splits by {type(cv).__name__}"
+
+        masks = _usable_masks(splits, y, len(observations.schema.outcome.classes))
+        return cls(observations.for_workers(with_predictors), rows, weights, masks, scheme, n_groups)
 
     def __len__(self) -> int:
         return len(self.masks)
@@ -89,74 +86,126 @@ class Splits:
     @functools.cached_property
     def first_of(self) -> list[int]:
         """For each fold, the first with the same split. Few groups can be dealt in few ways."""
-        firsts: dict[bytes, int] = {}
-        return [firsts.setdefault(np.concatenate(mask).tobytes(), fold) for fold, mask in enumerate(self.masks)]
+        first_with_split: dict[bytes, int] = {}
+        firsts = []
+        for fold, masks in enumerate(self.masks):
+            firsts.append(first_with_split.setdefault(_as_key(masks), fold))
+        return firsts
 
     @property
     def distinct(self) -> list[int]:
+        """The folds that repeat no earlier split. Only these are run."""
         return sorted(set(self.first_of))
 
     @property
     def repeats(self) -> list[tuple[int, ...]]:
-        """The distinct runs of folds in which no unit is tested twice."""
-        runs: list[list[int]] = []
-        tested = np.full_like(self.masks[0][1], 255)
+        """The distinct folds of each distinct repeat.
+
+        A user's splitter does not say where a repeat ends, so a new one begins wherever a unit is tested again.
+        """
+        repeats: list[list[int]] = [[]]
+        _, first_test = self.masks[0]
+        tested = np.zeros_like(first_test)
         for fold, (_, test) in zip(self.first_of, self.masks, strict=True):
             if (tested & test).any():
-                runs.append([])
+                repeats.append([])
                 tested = np.zeros_like(test)
-            runs[-1].append(fold)
-            tested = tested | test
-        return list(dict.fromkeys(tuple(sorted(run)) for run in runs))
+            repeats[-1].append(fold)
+            tested |= test
+        # The same folds in another order are the same repeat.
+        in_order = [tuple(sorted(folds)) for folds in repeats]
+        return list(dict.fromkeys(in_order))
 
     def weights_in(self, fold: int) -> tuple[np.ndarray, np.ndarray]:
         """Each row's weight in training, and in the test."""
-        train, test = (
-            np.bincount(self.rows, self.weights * np.unpackbits(mask, count=len(self.rows)), len(self.observations))
-            for mask in self.masks[fold]
-        )
-        return train, test
+        train, test = self.masks[fold]
+        return self._row_weights(train), self._row_weights(test)
 
     def split(self, fold: int) -> tuple[Observations, Observations]:
-        """The training and the test cases."""
+        """The training and the test observations."""
         return self.observations.split(*self.weights_in(fold))
+
+    def _row_weights(self, mask: np.ndarray) -> np.ndarray:
+        """For each row, the summed weight of those of its units that are in the mask."""
+        is_included = np.unpackbits(mask, count=len(self.rows))
+        return np.bincount(self.rows, self.weights * is_included, minlength=len(self.observations))
 
 
 def _units(observations: Observations) -> tuple[np.ndarray, np.ndarray]:
-    """Units in an order fixed by content. Whole weights are dealt out case by case, as repeated rows would be."""
-    order = np.lexsort((observations.weights, observations.y, distinct_rows(observations.X)[1]))
-    if (observations.weights % 1).any() or observations.weights.sum() > MAX_ROWS:
-        return order, observations.weights[order]
-    rows = np.repeat(order, observations.weights[order].astype(int))
+    """Each unit's row and weight. Whole weights are dealt out case by case, as repeated rows would be."""
+    # Sorted by content, so that the order of the table's rows does not change the folds.
+    _, distinct_row = distinct_rows(observations.X)
+    order = np.lexsort((observations.weights, observations.y, distinct_row))
+    weights = observations.weights[order]
+    are_fractional = (weights % 1).any()
+    if are_fractional or observations.weights.sum() > MAX_ROWS:
+        return order, weights
+    rows = np.repeat(order, weights.astype(int))
     return rows, np.ones(len(rows))
 
 
-def _feasible(y: np.ndarray, groups: np.ndarray | None, folds: int) -> int:
-    units = np.arange(len(y)) if groups is None else groups
-    rarest = min(len(np.unique(units[y == k])) for k in np.unique(y))
-    what = f"One class occurs in only {counted(rarest, 'case' if groups is None else 'group')}"
+def _feasible_folds(y: np.ndarray, groups: np.ndarray | None, folds: int) -> int:
+    """The number of folds, lowered if need be so that each can test every class."""
+    if groups is None:
+        noun, owners = "case", np.arange(len(y))
+    else:
+        noun, owners = "group", groups
+    rarest = min(len(np.unique(owners[y == label])) for label in np.unique(y))
+    problem = f"One class occurs in only {counted(rarest, noun)}"
     if rarest < 2:
-        raise InputError(f"{what}, so it cannot be both trained on and tested on.")
+        raise InputError(f"{problem}, so it cannot be both trained on and tested on.")
     if rarest < folds:
-        warn(f"{what}, so {rarest} folds are used in place of {folds}.")
+        warn(f"{problem}, so {rarest} folds are used in place of {folds}.")
     return min(folds, rarest)
 
 
-def _stratified(y: np.ndarray, groups: np.ndarray | None, folds: int, repeats: int, seed: int) -> Any:
+def _stratified_splits(
+    y: np.ndarray, groups: np.ndarray | None, folds: int, repeats: int, seed: int
+) -> Iterator[Split]:
     from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
 
-    for state in np.random.SeedSequence(seed).generate_state(repeats):
+    for repeat_seed in np.random.SeedSequence(seed).generate_state(repeats):
+        # A splitter reads only the length of its X, so y stands in for that.
         if groups is None:
-            yield from StratifiedKFold(folds, shuffle=True, random_state=int(state)).split(y, y)
-        else:  # renumbered rather than shuffled, which in older scikit-learn spoils the stratification
-            renumbered = np.random.default_rng(state).permutation(groups.max() + 1)[groups]
-            yield from StratifiedGroupKFold(folds).split(y, y, renumbered)
+            yield from StratifiedKFold(folds, shuffle=True, random_state=int(repeat_seed)).split(y, y)
+        else:
+            # The groups are renumbered, since shuffle=True spoils the stratification in older scikit-learn.
+            new_numbers = np.random.default_rng(repeat_seed).permutation(groups.max() + 1)
+            yield from StratifiedGroupKFold(folds).split(y, y, new_numbers[groups])
 
 
-def _user_splits(observations: Observations, cv: Any, groups: np.ndarray | None) -> Any:
-    if isinstance(cv, str) or not hasattr(cv, "split"):
+def _user_splits(observations: Observations, cv: Any, groups: np.ndarray | None) -> Iterator[Split]:
+    if isinstance(cv, str) or not hasattr(cv, "split"):  # a string has a split method too
         raise InputError(f"cv must be a scikit-learn splitter; got {cv!r}. For a number of folds use folds=.")
     try:
         yield from cv.split(observations.X, observations.y, groups)
     except ValueError as error:
         raise InputError(f"{type(cv).__name__} cannot split these data: {error}") from None
+
+
+def _usable_masks(splits: Iterable[Split], y: np.ndarray, n_classes: int) -> list[Split]:
+    """The splits that have every class on both sides, as packed bits. Without that there is no fit, or no AUC."""
+    masks = []
+    n_skipped = 0
+    for train, test in splits:
+        if len(np.unique(y[train])) == n_classes and len(np.unique(y[test])) == n_classes:
+            masks.append((_packed(train, len(y)), _packed(test, len(y))))
+        else:
+            n_skipped += 1
+    # An interval needs a variance, and so two different splits.
+    n_distinct = len({_as_key(split) for split in masks})
+    if n_distinct < 2:
+        raise InputError(f"Validation needs two splits with every class on both sides; there are {n_distinct}.")
+    if n_skipped:
+        warn(f"Skipped {n_skipped} of {n_skipped + len(masks)} splits that lack a class on one side.")
+    return masks
+
+
+def _packed(units: np.ndarray, n_units: int) -> np.ndarray:
+    """A bit for each unit, set for those that are listed."""
+    is_listed = np.bincount(units, minlength=n_units) > 0
+    return np.packbits(is_listed)
+
+
+def _as_key(masks: Split) -> bytes:
+    return np.concatenate(masks).tobytes()
