@@ -1,4 +1,4 @@
-"""The model that a validation speaks for."""
+"""Building the model that `choice_rules.py` names, on all the rows, with its held-out scores."""
 
 import dataclasses
 
@@ -13,17 +13,20 @@ from paretolr.models.calibrating.recalibration import recalibrated
 from paretolr.models.from_solver import newton_record
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import HeldOut, ModelRecord
-from paretolr.studies.validating.choice_rules import winner
+from paretolr.studies.validating.choice_rules import SELECTED, recommendation, selected_position
 from paretolr.studies.validating.fold_scores import CrossValidation, Predictions
-from paretolr.studies.validating.fold_search import scored_objectives
-from paretolr.studies.validating.rivals import CALLS, MLE, RECALIBRATED, fit_rival
-from paretolr.studies.validating.verdict import improves, should_recalibrate, verdict
+from paretolr.studies.validating.rivals import MLE, RECALIBRATED, fit_rival
+from paretolr.studies.validating.verdict import verdict
 
 
 def speaks_for(cv: CrossValidation, front: FrontRecord) -> bool:
+    """Whether the front has the data, the penalty and the objectives that were validated."""
     objectives = tuple(objective.name for objective in cv.settings.objectives)
-    problem = (front.provenance.fingerprint, front.provenance.options.get("l2"), front.objectives)
-    return problem == (cv.splits.observations.fingerprint, cv.l2, objectives)
+    return (
+        front.provenance.fingerprint == cv.splits.observations.fingerprint
+        and front.provenance.options.get("l2") == cv.l2
+        and front.objectives == objectives
+    )
 
 
 def check_front(cv: CrossValidation, front: FrontRecord) -> None:
@@ -32,46 +35,67 @@ def check_front(cv: CrossValidation, front: FrontRecord) -> None:
         raise InputError(f"This validation applies only to a front of {names} on the same data, with the same l2.")
 
 
-def selected(cv: CrossValidation, front: FrontRecord, position: float | None = None) -> ModelRecord:
-    """The front's model at a position: by default the judged one if its gain survives, and otherwise the MLE."""
+def selected(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
+    """The model of `Validation.select`."""
     check_front(cv, front)
-    if position is None:
-        position = cv.position if improves(cv) else 0
-    record = front.model(rows_at(front, [position])[0]) if position else front.mle
-    scores = cv.by_position.loc[position, [objective.name for objective in scored_objectives(cv.settings)]].to_dict()
-    return with_held_out(record, cv, cv.calibration_at(position) | scores)
+    return _model_at(cv, front, selected_position(cv))
 
 
 def recommended(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
+    """The model of `Validation.recommend`."""
     record = selected(cv, front)
-    chosen = winner(cv) if cv.rivals else None
-    if chosen == MLE:
-        return selected(cv, front, 0)
-    if chosen in CALLS:
-        with one_thread():
-            fit = fit_rival(chosen, unmended(cv.splits.observations))
-        rival = newton_record(fit, Provenance.of(fit.observations, "newton", fit.sample.penalty.options()))
-        return with_held_out(rival, cv, held_out_scores(cv, cv.rivals[chosen]))
-    if not (chosen == RECALIBRATED or record.caution or should_recalibrate(cv)):
+    choice = recommendation(cv, selected_has_caution=bool(record.caution))
+    if choice == SELECTED:
         return record
+    if choice == RECALIBRATED:
+        return _recalibrated_model(cv, record)
+    if choice == MLE:
+        return _model_at(cv, front, 0)
+    return _rival_model(cv, choice)
+
+
+def _model_at(cv: CrossValidation, front: FrontRecord, position: float) -> ModelRecord:
+    if position == 0:
+        record = front.mle
+    else:
+        (row,) = rows_at(front, [position])
+        record = front.model(row)
+    scores = dict(cv.calibration_at(position))
+    for objective in cv.scored_objectives:
+        scores[objective.name] = cv.by_position.loc[position, objective.name]
+    return _with_held_out(record, cv, scores)
+
+
+def _recalibrated_model(cv: CrossValidation, record: ModelRecord) -> ModelRecord:
     observations = cv.splits.observations
-    if not observations.is_binary:
-        return with_held_out(recalibrated(record, observations, "slope"), cv, {})
-    return with_held_out(recalibrated(record, observations), cv, held_out_scores(cv, cv.recalibrated))
+    if observations.is_binary:
+        return _with_held_out(recalibrated(record, observations), cv, _held_out_scores(cv, cv.recalibrated))
+    # A curve needs two classes. The folds did not try a slope, so this model has no held-out scores.
+    return _with_held_out(recalibrated(record, observations, "slope"), cv, {})
 
 
-def held_out_scores(cv: CrossValidation, predictions: Predictions) -> dict[str, float]:
-    if len(predictions) < len(cv.records):
+def _rival_model(cv: CrossValidation, name: str) -> ModelRecord:
+    with one_thread():
+        fit = fit_rival(name, unmended(cv.splits.observations))
+    provenance = Provenance.of(fit.observations, "newton", fit.sample.penalty.options())
+    return _with_held_out(newton_record(fit, provenance), cv, _held_out_scores(cv, cv.rivals[name]))
+
+
+def _held_out_scores(cv: CrossValidation, predictions: Predictions) -> dict[str, float]:
+    """Empty unless every fold has its predictions, so that the scores are comparable with all the others."""
+    if not cv.covers_every_fold(predictions):
         return {}
-    objectives = scored_objectives(cv.settings)
-    return cv.calibration(predictions) | {
-        objective.name: cv.scores(predictions, objective).mean() for objective in objectives
-    }
+    scores = cv.calibration(predictions)
+    for objective in cv.scored_objectives:
+        scores[objective.name] = cv.scores(predictions, objective).mean()
+    return scores
 
 
-def with_held_out(record: ModelRecord, cv: CrossValidation, scores: dict[str, float]) -> ModelRecord:
-    """The verdict takes the place of the note that a front's model is unvalidated."""
-    scores = scores | {"log_loss": -scores.get("logl", np.nan) / cv.n_cases}
-    known = {name: float(value) for name, value in scores.items() if np.isfinite(value)}
+def _with_held_out(record: ModelRecord, cv: CrossValidation, scores: dict[str, float]) -> ModelRecord:
+    """The model, with the verdict and those of the scores that could be measured."""
+    log_loss = -scores.get("logl", np.nan) / cv.n_cases
+    scores = scores | {"log_loss": log_loss}
+    measured = {name: float(value) for name, value in scores.items() if np.isfinite(value)}
+    # A solver's notes stay. The only note of a front's model is that it is unvalidated, which the verdict replaces.
     notes = record.notes if record.solution else ()
-    return dataclasses.replace(record, notes=notes, held_out=HeldOut(verdict(cv), cv.splits.scheme, known))
+    return dataclasses.replace(record, notes=notes, held_out=HeldOut(verdict(cv), cv.splits.scheme, measured))

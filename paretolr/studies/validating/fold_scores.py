@@ -2,6 +2,7 @@
 
 import functools
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,16 +21,38 @@ from paretolr.studies.validating.rivals import RECALIBRATED, RivalsRecord
 from paretolr.studies.validating.splits import Splits
 
 CALIBRATION = ["brier", "slope", "ici", "miscalibration", "discrimination"]
-Predictions = dict[int, tuple[np.ndarray, np.ndarray]]  # by fold: held-out log odds and counts, each classes × rows
+
+
+class HeldOutRows(NamedTuple):
+    """Held-out rows, as a model sees them."""
+
+    eta: np.ndarray  # modelled classes × rows
+    counts: np.ndarray  # classes × rows
+
+
+Predictions = dict[int, HeldOutRows]  # those of one way of making a model, by fold
+
+
+class Estimate(NamedTuple):
+    """A mean over the folds, and its interval. Each is a number, or an array with one for each position."""
+
+    mean: Any
+    lower: Any
+    upper: Any
+
+    def as_columns(self, name: str) -> dict[str, Any]:
+        return {name: self.mean, f"{name}_lower": self.lower, f"{name}_upper": self.upper}
 
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
+    """Folds have different fronts, so they are compared by position: a share of the fold's own training gain."""
+
     splits: Splits
-    records: dict[int, FoldRecord]  # of the distinct folds
+    fold_records: dict[int, FoldRecord]  # of the distinct folds
     settings: Settings
-    positions: list[float]
-    position: float
+    positions: list[float]  # rising from 0, the MLE
+    position: float  # the one that is judged
     level: float
     l2: float  # on all the rows, if it is tuned
     mle_diverges: bool
@@ -39,154 +62,224 @@ class CrossValidation:
     def judged(self) -> Objective:
         """The objective that gains are in."""
         objectives = self.settings.objectives
-        return objectives[judged_objective([objective.name for objective in objectives])]
+        names = [objective.name for objective in objectives]
+        return objectives[judged_objective(names)]
+
+    @property
+    def scored_objectives(self) -> list[Objective]:
+        return scored_objectives(self.settings)
 
     @property
     def scheme(self) -> str:
-        repeated = f"; {len(self.records)} distinct splits" * (len(self.records) < len(self.splits))
-        return f"{self.settings.name} under {self.splits.scheme}{repeated}"
+        scheme = f"{self.settings.name} under {self.splits.scheme}"
+        if len(self.fold_records) < len(self.splits):
+            scheme += f"; {len(self.fold_records)} distinct splits"
+        return scheme
 
     @functools.cached_property
     def n_cases(self) -> float:
-        """The size to which every logL is scaled."""
-        return max(record.train_cases + record.test_cases for record in self.records.values())
+        """The size to which every logL is scaled. A user's splitter may leave cases out of some folds."""
+        return max(record.train_cases + record.test_cases for record in self.fold_records.values())
+
+    # The scores along the front, as the folds recorded them
 
     @functools.cached_property
-    def folds(self) -> pd.DataFrame:
-        names = [objective.name for objective in scored_objectives(self.settings)]
-        rows = []
-        for record in self.records.values():
-            scores = np.hstack([record.train, record.test])
-            scores[:, [0, len(names)]] *= self.n_cases / np.array([record.train_cases, record.test_cases])
-            rows.append(scores)
-        index = pd.MultiIndex.from_product([list(self.records), self.positions], names=["fold", "position"])
-        return pd.DataFrame(np.concatenate(rows), index, [*(f"train_{name}" for name in names), *names]).reset_index()
-
-    @functools.cached_property
-    def by_position(self) -> pd.DataFrame:
-        """By position: mean scores, and paired changes from the MLE with their intervals."""
-        table = self.folds.drop(columns="fold").groupby("position").mean()
-        name = self.judged.name
-        sign = 1 if self.judged.maximize else -1
-        table.insert(2, "train_gain", sign * (table[f"train_{name}"] - table[f"train_{name}"].iloc[0]))
-        for label, values in (("gain", sign * self.by_fold(name)), ("logl_gain", self.by_fold("logl"))):
-            table[[label, f"{label}_lower", f"{label}_upper"]] = self.interval(values - values[:, :1]).T
-        return table
+    def fold_table(self) -> pd.DataFrame:
+        """A row for each fold and position, with the training scores and then the held-out ones."""
+        blocks = []
+        for record in self.fold_records.values():
+            # logL, the first column, is a sum over cases. Scaled to one size, it compares across sides and folds.
+            train = record.train.copy()
+            train[:, 0] *= self.n_cases / record.train_cases
+            test = record.test.copy()
+            test[:, 0] *= self.n_cases / record.test_cases
+            blocks.append(np.hstack([train, test]))
+        test_names = [objective.name for objective in self.scored_objectives]
+        train_names = [f"train_{name}" for name in test_names]
+        index = pd.MultiIndex.from_product([list(self.fold_records), self.positions], names=["fold", "position"])
+        return pd.DataFrame(np.concatenate(blocks), index, train_names + test_names).reset_index()
 
     def by_fold(self, name: str) -> np.ndarray:
         """A held-out score as folds × positions."""
-        return self.folds[name].to_numpy().reshape(len(self.records), -1)
+        return self.fold_table[name].to_numpy().reshape(len(self.fold_records), len(self.positions))
 
-    def interval(self, differences: np.ndarray, level: float | None = None) -> np.ndarray:
-        """The mean over the folds, which are on the first axis, and its lower and upper bounds."""
-        ratio = float(np.mean([record.test_cases / record.train_cases for record in self.records.values()]))
+    @functools.cached_property
+    def by_position(self) -> pd.DataFrame:
+        """By position: mean scores, and gains on the MLE with their intervals."""
+        table = self.fold_table.drop(columns="fold").groupby("position").mean()
+        train_scores = table[f"train_{self.judged.name}"]
+        table.insert(2, "train_gain", _sign(self.judged) * (train_scores - train_scores.iloc[0]))
+        for label, objective in (("gain", self.judged), ("logl_gain", LOGL)):
+            # Each fold is compared with its own MLE, so that the luck of its test rows cancels.
+            fitness = _sign(objective) * self.by_fold(objective.name)
+            gains = fitness - fitness[:, :1]
+            table = table.assign(**self.estimate(gains).as_columns(label))
+        return table
+
+    def estimate(self, differences: np.ndarray, level: float | None = None) -> Estimate:
+        """From paired differences, with the folds on the first axis. By default at the validation's own level."""
+        if level is None:
+            level = self.level
+        ratios = [record.test_cases / record.train_cases for record in self.fold_records.values()]
+        half_width = corrected_half_width(differences, float(np.mean(ratios)), level, self.splits.groups)
         mean = differences.mean(axis=0)
-        half = corrected_half_width(differences, ratio, level or self.level, self.splits.groups)
-        return np.array([mean, mean - half, mean + half])
+        return Estimate(mean, mean - half_width, mean + half_width)
+
+    def change_in_loss(self, logl: float) -> float:
+        """By what share the log loss of a model with this held-out logL exceeds the MLE's."""
+        mle_logl = self.by_position["logl"].iloc[0]
+        return float(logl / mle_logl - 1)
+
+    # Held-out predictions, made again from the folds' stored models
 
     def predictions(self, position: float) -> Predictions:
         """Those of the folds that have their models."""
         if position not in self.positions:
             raise InputError(f"The validated positions are {listed(self.positions)}; got {position!r}.")
-        place = self.positions.index(position)
-        return {fold: (eta[place], counts) for fold, (eta, counts) in self._log_odds.items()}
+        index = self.positions.index(position)
+        return {fold: by_position[index] for fold, by_position in self._front_predictions.items()}
+
+    def covers_every_fold(self, predictions: Predictions) -> bool:
+        """False if some folds were resumed from format version 1, which stored no models."""
+        return len(predictions) == len(self.fold_records)
 
     @functools.cached_property
     def recalibrated(self) -> Predictions:
         """At the judged position, with a curve that each fold fits to its own training rows. For two classes."""
-        result = {}
+        index = self.positions.index(self.position)
+        predictions = {}
         for fold, (eta, counts) in self.predictions(self.position).items():
-            models = self.records[fold].models
+            models = self.fold_records[fold].models
             assert models is not None
-            training = self.splits.observations.subset(self.splits.weights_in(fold)[0], models.design)
-            scores = linear_predictors(training.X, models.coef[[self.positions.index(self.position)]])[0]
-            if scores.min() < scores.max():
-                eta = Recalibration("", *rising_curve(*measures.merged_ties(scores, training.counts)))(eta)
-            result[fold] = eta, counts
-        return result
+            train_weights, _ = self.splits.weights_in(fold)
+            training = self.splits.observations.subset(train_weights, models.design)
+            (train_eta,) = linear_predictors(training.X, models.coef[[index]])
+            # A model that gives every row the same risk has no ranking to fit a curve to.
+            if train_eta.min() < train_eta.max():
+                knots, log_odds = rising_curve(*measures.merged_ties(train_eta, training.counts))
+                curve = Recalibration("", knots, log_odds)
+                eta = curve(eta)
+            predictions[fold] = HeldOutRows(eta, counts)
+        return predictions
 
     @functools.cached_property
     def rivals(self) -> dict[str, Predictions]:
-        """Simplest first. Empty unless they were asked for."""
-        found: dict[str, Predictions] = {}
+        """Each rival's predictions, simplest first. Empty unless rivals were asked for."""
+        rivals: dict[str, Predictions] = {}
         for fold, record in self.rival_records.items():
             for name, models in record.models.items():
-                (eta,), counts = self._held_out(fold, models)
-                found.setdefault(name, {})[fold] = eta, counts
-        if found and self.splits.observations.is_binary and len(self.recalibrated) == len(self.records):
-            found[RECALIBRATED] = self.recalibrated
-        return found
+                (rows,) = self._predict_test_rows(fold, models)
+                rivals.setdefault(name, {})[fold] = rows
+        if rivals and self.splits.observations.is_binary and self.covers_every_fold(self.recalibrated):
+            rivals[RECALIBRATED] = self.recalibrated
+        return rivals
+
+    @functools.cached_property
+    def _front_predictions(self) -> dict[int, list[HeldOutRows]]:
+        """By fold, and then by position."""
+        predictions = {}
+        for fold, record in self.fold_records.items():
+            if record.models is not None:
+                predictions[fold] = self._predict_test_rows(fold, record.models)
+        return predictions
+
+    def _predict_test_rows(self, fold: int, models: FoldModels) -> list[HeldOutRows]:
+        """One for each of the models."""
+        _, test_weights = self.splits.weights_in(fold)
+        test = self.splits.observations.subset(test_weights, models.design)
+        counts = test.counts
+        # A model has a block of coefficients for each modelled class. All the blocks are scored at once.
+        blocks = models.coef.reshape(-1, len(test.terms))
+        eta_by_model = linear_predictors(test.X, blocks).reshape(len(models.coef), -1, len(test))
+        return [HeldOutRows(eta, counts) for eta in eta_by_model]
+
+    # The scores of predictions
+
+    def scores(self, predictions: Predictions, objective: Objective) -> np.ndarray:
+        """The objective in each fold, with logL scaled to the whole Dataset."""
+        class_order = self.splits.observations.schema.outcome.order
+        scores = []
+        for eta, counts in predictions.values():
+            (score,) = values_of(objective, as_scores(eta), counts, class_order)
+            if objective == LOGL:
+                score *= self.n_cases / counts.sum()
+            scores.append(score)
+        return np.array(scores)
+
+    def leads(self, predictions: Predictions, objective: Objective) -> np.ndarray:
+        """By how much the predictions beat the front, as folds × positions."""
+        return _leads(objective, self.scores(predictions, objective)[:, None], self.by_fold(objective.name))
 
     @functools.cached_property
     def by_rival(self) -> pd.DataFrame:
         """As `by_position`, by rival, with the measures of calibration."""
-        sign = 1 if self.judged.maximize else -1
-        rows = {}
-        for name, predictions in self.rivals.items():
-            scores = {
-                objective.name: self.scores(predictions, objective) for objective in scored_objectives(self.settings)
-            }
-            row = {measure: values.mean() for measure, values in scores.items()}
-            for label, measure, side in (("gain", self.judged.name, sign), ("logl_gain", "logl", 1)):
-                bounds = self.interval(side * (scores[measure] - self.by_fold(measure)[:, 0]))
-                row |= dict(zip((label, f"{label}_lower", f"{label}_upper"), bounds, strict=True))
-            rows[name] = row | {
-                measure: value for measure, value in self.calibration(predictions).items() if measure not in row
-            }
+        rows = {name: self._rival_row(predictions) for name, predictions in self.rivals.items()}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
 
-    def scores(self, predictions: Predictions, objective: Objective) -> np.ndarray:
-        """The objective in each fold, with logL scaled to the whole Dataset."""
-        order = self.splits.observations.schema.outcome.order
-        return np.array(
-            [
-                values_of(objective, as_scores(eta), counts, order)[0]
-                * (self.n_cases / counts.sum() if objective == LOGL else 1)
-                for eta, counts in predictions.values()
-            ]
-        )
+    def _rival_row(self, predictions: Predictions) -> dict[str, float]:
+        scores = {objective.name: self.scores(predictions, objective) for objective in self.scored_objectives}
+        row = {name: by_fold.mean() for name, by_fold in scores.items()}
+        for label, objective in (("gain", self.judged), ("logl_gain", LOGL)):
+            mle_scores = self.by_fold(objective.name)[:, 0]
+            gains = _leads(objective, scores[objective.name], mle_scores)
+            row |= self.estimate(gains).as_columns(label)
+        # Where the Brier score is an objective, its mean over the folds is kept, as for the front.
+        for name, value in self.calibration(predictions).items():
+            row.setdefault(name, value)
+        return row
 
     def calibration(self, predictions: Predictions) -> dict[str, float]:
         """Means over the repeats. A repeat's risks are pooled first, since these measures are biased on few rows."""
         rows = []
-        for eta, counts in self._pooled(predictions):
-            if len(counts) > 2:
-                rows.append({"brier": values_of(BRIER, as_scores(eta), counts)[0]})
-            else:
+        for eta, counts in self._pooled_by_repeat(predictions):
+            if self.splits.observations.is_binary:
                 risks = Risks(eta[0], counts)
-                rows.append(
-                    {"brier": risks.brier(), "slope": risks.line()[0][1], "ici": risks.ici()} | risks.loss_parts()
-                )
+                (_, slope), _ = risks.line()
+                rows.append({"brier": risks.brier(), "slope": slope, "ici": risks.ici()} | risks.loss_parts())
+            else:
+                (brier,) = values_of(BRIER, as_scores(eta), counts)
+                rows.append({"brier": brier})
+        # What no repeat measured is NaN.
         return pd.DataFrame(rows, columns=CALIBRATION, dtype=float).mean().to_dict()
 
-    @functools.cached_property
-    def _calibrations(self) -> dict[float, dict[str, float]]:
-        return {}
-
     def calibration_at(self, position: float) -> dict[str, float]:
-        if position not in self._calibrations:
-            self._calibrations[position] = self.calibration(self.predictions(position))
-        return self._calibrations[position]
+        if position not in self._calibration_cache:
+            self._calibration_cache[position] = self.calibration(self.predictions(position))
+        return self._calibration_cache[position]
+
+    @functools.cached_property
+    def _calibration_cache(self) -> dict[float, dict[str, float]]:
+        return {}
 
     def risks(self, predictions: Predictions) -> Risks:
         """All held-out risks, weighted so that a case counts once however often it was tested."""
         if not self.splits.observations.is_binary:
             raise InputError("Calibration and decision curves need an outcome with two classes.")
-        if not (pooled := self._pooled(predictions)):
+        repeats = self._pooled_by_repeat(predictions)
+        if not repeats:
             raise InputError("These folds were saved without their models, so they have no curves. Validate afresh.")
-        eta, counts = (np.hstack(part) for part in zip(*pooled, strict=True))
-        return Risks(eta[0], counts / len(pooled))
+        eta, counts = _pooled(repeats)
+        return Risks(eta[0], counts / len(repeats))
 
-    def _pooled(self, predictions: Predictions) -> list[tuple[np.ndarray, np.ndarray]]:
-        whole = [[predictions[fold] for fold in run] for run in self.splits.repeats if set(run) <= set(predictions)]
-        return [(np.hstack([eta for eta, _ in run]), np.hstack([counts for _, counts in run])) for run in whole]
+    def _pooled_by_repeat(self, predictions: Predictions) -> list[HeldOutRows]:
+        """The held-out rows of each repeat whose folds all have predictions."""
+        repeats = []
+        for folds in self.splits.repeats:
+            if set(folds) <= set(predictions):
+                repeats.append(_pooled([predictions[fold] for fold in folds]))
+        return repeats
 
-    @functools.cached_property
-    def _log_odds(self) -> Predictions:
-        """With a leading axis of positions."""
-        return {fold: self._held_out(fold, record.models) for fold, record in self.records.items() if record.models}
 
-    def _held_out(self, fold: int, models: FoldModels) -> tuple[np.ndarray, np.ndarray]:
-        test = self.splits.observations.subset(self.splits.weights_in(fold)[1], models.design)
-        eta = linear_predictors(test.X, models.coef.reshape(-1, len(test.terms)))
-        return eta.reshape(len(models.coef), -1, len(test)), test.counts
+def _sign(objective: Objective) -> int:
+    """What turns its scores into fitness, of which larger is better."""
+    return 1 if objective.maximize else -1
+
+
+def _leads(objective: Objective, scores: np.ndarray, other_scores: np.ndarray) -> np.ndarray:
+    return _sign(objective) * (scores - other_scores)
+
+
+def _pooled(pieces: list[HeldOutRows]) -> HeldOutRows:
+    eta = np.hstack([piece.eta for piece in pieces])
+    counts = np.hstack([piece.counts for piece in pieces])
+    return HeldOutRows(eta, counts)

@@ -21,11 +21,11 @@ class FoldModels:
     """The fold's model at each position. They, and not the held-out risks, are stored: a risk is a patient's."""
 
     design: Design
-    coef: np.ndarray
+    coef: np.ndarray  # a row for each model, holding a block of terms for each modelled class
 
     def __post_init__(self) -> None:
-        fits = self.coef.ndim == 2 and self.coef.shape[1] % len(self.design.terms) == 0
-        require(fits and np.isfinite(self.coef).all(), "the coefficients do not fit the terms")
+        has_whole_blocks = self.coef.ndim == 2 and self.coef.shape[1] % len(self.design.terms) == 0
+        require(has_whole_blocks and np.isfinite(self.coef).all(), "the coefficients do not fit the terms")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,35 +41,41 @@ class FoldRecord:
 
     def __post_init__(self) -> None:
         require(self.train.shape == self.test.shape and self.test.ndim == 2, "the scores are uneven")
-        is_whole = np.isfinite([self.train, self.test]).all() and min(self.train_cases, self.test_cases) > 0
-        require(is_whole, "a score is missing")
+        has_every_score = np.isfinite([self.train, self.test]).all()
+        has_cases = self.train_cases > 0 and self.test_cases > 0
+        require(has_every_score and has_cases, "a score is missing")
 
 
 def scored_objectives(settings: Settings) -> list[Objective]:
-    """The columns of a FoldRecord's scores."""
-    return [
-        LOGL,
-        AUC,
-        *(objective for objective in settings.objectives if objective not in (LOGL, PENALIZED_LOGL, AUC)),
-    ]
+    """The columns of a FoldRecord's scores. A penalty is no part of a held-out score."""
+    others = [objective for objective in settings.objectives if objective not in (LOGL, PENALIZED_LOGL, AUC)]
+    return [LOGL, AUC, *others]
 
 
 def run_fold(splits: Splits, fold: int, settings: Settings, seed: int, positions: Sequence[float]) -> FoldRecord:
-    """The first position is 0, the MLE, which a front of other objectives need not hold."""
+    """Search the fold's training rows, and score the front's model at each position on both sides."""
     training, test = splits.split(fold)
-    found = maximize_or_penalize(training, settings.l2)
-    front = search(found, settings, seed)
+    mle = maximize_or_penalize(training, settings.l2)
+    front = search(mle, settings, seed)
+
+    # The first position is 0, the MLE. It is taken apart from the rows, since a front of other objectives may lack it.
     rows = rows_at(front, positions[1:])
     coef = np.vstack([front.mle.coef, front.coef[rows]])
+
     objectives = scored_objectives(settings)
-    held_out = [
-        scores_on(test, linear_predictors(test.X, one.reshape(-1, len(test.terms))), objectives) for one in coef
-    ]
+    train_columns = []
+    for objective in objectives:
+        train_columns.append([front.mle_scores[objective.name], *front.scores[objective.name][rows]])
+    test_rows = []
+    for model_coef in coef:
+        eta = linear_predictors(test.X, model_coef.reshape(-1, len(test.terms)))
+        test_rows.append(scores_on(test, eta, objectives))
+
     return FoldRecord(
-        train=np.column_stack([[front.mle_scores[o.name], *front.scores[o.name][rows]] for o in objectives]),
-        test=np.array(held_out),
+        train=np.column_stack(train_columns),
+        test=np.array(test_rows),
         train_cases=float(training.weights.sum()),
         test_cases=float(test.weights.sum()),
-        l2=found.sample.penalty.l2,
+        l2=mle.sample.penalty.l2,
         models=FoldModels(training.schema.design, coef),
     )

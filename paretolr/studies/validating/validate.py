@@ -11,6 +11,7 @@ from paretolr._files import PathLike
 from paretolr._older_releases import began_with_nsga2
 from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.inference import checked_level
@@ -27,8 +28,8 @@ from paretolr.studies.validating.splits import Splits, Splitter
 from paretolr.studies.validating.validation import Validation
 from paretolr.studies.validating.verdict import cautions
 
-_FOLD_EVALS = 3000
-_POSITIONS = (0, 0.25, 0.5, 0.75, 0.9, 1)
+_FOLD_EVALS = 3000  # far fewer than `explore` takes, since by default there are fifty searches
+_POSITIONS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
 
 
 @checks_options
@@ -110,47 +111,86 @@ def validate(
     observations = observations_of(data)
     if method is None and began_with_nsga2(stored_identity(out, "validate"), observations.is_binary):
         method = "nsga2"
+    has_default_budget = effort is None and max_evals is None
     settings = Settings.checked(
         observations,
         method,
         objectives=objectives,
         l2=l2,
         effort=1.0 if effort is None else effort,
-        max_evals=_FOLD_EVALS if effort is None and max_evals is None else max_evals,
+        max_evals=_FOLD_EVALS if has_default_budget else max_evals,
         time_limit=time_limit,
         space=space,
         radius=radius,
         sigmas=sigmas,
     )
-    settings = dataclasses.replace(settings, is_light=effort is None and max_evals is None)
+    settings = dataclasses.replace(settings, is_light=has_default_budget)
     seed = checked_seed(seed)
     position = check_number("position", position, 0, 1, closed=True)
     level = checked_level(level)
     if position == 0:
         raise InputError("position 0 is the MLE itself, which cannot gain over the MLE. Choose one above 0.")
     runner = Runner(n_jobs, client, out, progress)
-    positions = sorted({*map(float, _POSITIONS), position})
+    positions = sorted({*_POSITIONS, position})
+
+    # The fit on all the rows comes first, so that data without a maximum are refused before any fold is run.
     with one_thread():
-        found = maximum_of(observations, settings.l2)
-    warn(*found.notes)
+        mle = maximum_of(observations, settings.l2)
+    warn(*mle.notes)
+
     splits = Splits.of(observations, folds, repeats, seed, groups, cv, with_predictors=bool(rivals))
-    seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
-    jobs = {str(fold): (fold, settings, int(seeds[fold]), positions) for fold in splits.distinct}
-    identity = {"data": observations.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
-    identity |= settings_identity(settings) | (beyond_settings(observations, [settings]) if out else {})
-    records = runner.map("validate", identity, run_fold, FoldRecord, splits, jobs)
-    if penalized := sum(record.l2 > 0 and not settings.l2 for record in records):
-        warn(f"In {penalized} of {len(records)} training folds the likelihood has no maximum, so l2=1 was used there.")
-    by_fold = dict(zip(splits.distinct, records, strict=True))
-    others = {}
-    if rivals:
-        folds_alone: Identity = {name: identity[name] for name in ("data", "folds", "learned from") if name in identity}
-        found_rivals = runner.map(
-            "rivals", folds_alone, run_rivals, RivalsRecord, splits, {str(k): (k,) for k in by_fold}
+    identity = _identity(observations, splits, settings, seed, positions, is_stored=bool(out))
+    fold_records = _search_folds(runner, identity, splits, settings, seed, positions)
+    n_separated = sum(record.l2 > 0 for record in fold_records.values())
+    if n_separated and not settings.l2:
+        warn(
+            f"In {n_separated} of {len(fold_records)} training folds the likelihood has no maximum, "
+            "so l2=1 was used there."
         )
-        others = dict(zip(by_fold, found_rivals, strict=True))
-    result = CrossValidation(
-        splits, by_fold, settings, positions, position, level, found.sample.penalty.l2, bool(found.diverging), others
+    rival_records = _fit_rivals(runner, identity, splits) if rivals else {}
+
+    cross_validation = CrossValidation(
+        splits=splits,
+        fold_records=fold_records,
+        settings=settings,
+        positions=positions,
+        position=position,
+        level=level,
+        l2=mle.sample.penalty.l2,
+        mle_diverges=bool(mle.diverging),
+        rival_records=rival_records,
     )
-    warn(*cautions(result))
-    return Validation(result)
+    warn(*cautions(cross_validation))
+    return Validation(cross_validation)
+
+
+def _identity(
+    observations: Observations, splits: Splits, settings: Settings, seed: int, positions: list[float], is_stored: bool
+) -> Identity:
+    """All that the folds' searches depend on."""
+    identity = {"data": observations.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
+    identity |= settings_identity(settings)
+    if is_stored:  # the rest takes time to compute, and only a stored study is ever compared
+        identity |= beyond_settings(observations, [settings])
+    return identity
+
+
+def _search_folds(
+    runner: Runner, identity: Identity, splits: Splits, settings: Settings, seed: int, positions: list[float]
+) -> dict[int, FoldRecord]:
+    # The 1 sets the searches' seeds apart from those that dealt the folds.
+    fold_seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
+    jobs = {str(fold): (fold, settings, int(fold_seeds[fold]), positions) for fold in splits.distinct}
+    records = runner.map("validate", identity, run_fold, FoldRecord, splits, jobs)
+    return dict(zip(splits.distinct, records, strict=True))
+
+
+def _fit_rivals(runner: Runner, search_identity: Identity, splits: Splits) -> dict[int, RivalsRecord]:
+    # The rivals depend on the data and the folds, but on none of the search's settings.
+    identity: Identity = {}
+    for name in ("data", "folds", "learned from"):
+        if name in search_identity:
+            identity[name] = search_identity[name]
+    jobs = {str(fold): (fold,) for fold in splits.distinct}
+    records = runner.map("rivals", identity, run_rivals, RivalsRecord, splits, jobs)
+    return dict(zip(splits.distinct, records, strict=True))

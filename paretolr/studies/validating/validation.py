@@ -9,9 +9,10 @@ from paretolr.fronts.front import Front, front_record
 from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
 from paretolr.studies.evaluating.calibration import Risks
+from paretolr.studies.validating.choice_rules import improves
 from paretolr.studies.validating.chosen_model import recommended, selected
 from paretolr.studies.validating.fold_scores import CALIBRATION, CrossValidation
-from paretolr.studies.validating.verdict import improves, verdict
+from paretolr.studies.validating.verdict import verdict
 
 
 class Validation(Displayed):
@@ -71,7 +72,8 @@ class Validation(Displayed):
             As the front has it, with the verdict and its held-out scores. `recommend` also repairs poor risks.
         """
         record = selected(self._cv, front_record(front))
-        warn(*filter(None, [record.caution]))
+        if record.caution:
+            warn(record.caution)
         return Model(record)
 
     def recommend(self, front: Front) -> Model:
@@ -136,7 +138,9 @@ class Validation(Displayed):
         """
         cv = self._cv
         calibration = pd.DataFrame([cv.calibration_at(position) for position in cv.positions], cv.by_position.index)
-        return cv.by_position.join(calibration.drop(columns=cv.by_position.columns, errors="ignore")).reset_index()
+        # Where the Brier score is an objective, its mean over the folds is kept, since the gain is in that.
+        calibration = calibration.drop(columns=cv.by_position.columns, errors="ignore")
+        return cv.by_position.join(calibration).reset_index()
 
     def folds(self) -> pd.DataFrame:
         """A row for each fold and position.
@@ -145,7 +149,7 @@ class Validation(Displayed):
         -------
         DataFrame
         """
-        return self._cv.folds.copy()
+        return self._cv.fold_table.copy()
 
     def rivals(self) -> pd.DataFrame:
         """The other ways to a better model, on the same folds.
@@ -180,12 +184,13 @@ class Validation(Displayed):
         if cv.rivals:
             rivals = self.rivals().filter(["model", *shown, "slope"])
             tables["Rivals on the same folds"] = formatted(rivals, formats, "+.4f")
-        return Summary(
-            f"Validation on {cv.splits.observations.table.source}", {"Scheme": cv.scheme}, tables, [self.verdict]
-        )
+        title = f"Validation on {cv.splits.observations.table.source}"
+        return Summary(title, {"Scheme": cv.scheme}, tables, [self.verdict])
 
     def _risks(self, position: float | None) -> Risks:
-        return self._cv.risks(self._cv.predictions(self.position if position is None else position))
+        if position is None:
+            position = self.position
+        return self._cv.risks(self._cv.predictions(position))
 
 
 def cross_validation_of(validation: Validation) -> CrossValidation:

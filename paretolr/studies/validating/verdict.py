@@ -1,113 +1,119 @@
-"""What a validation shows, in words. They are plain ASCII, so that any console prints them."""
+"""The answers of `choice_rules.py`, in words. They are plain ASCII, so that any console prints them."""
 
-from paretolr.objectives.catalogue import AUC, LOGL, depends_on_ranking_alone
+from paretolr.objectives.catalogue import AUC, LOGL
 from paretolr.objectives.titles import in_prose
-from paretolr.studies.validating.choice_rules import front_beaters, is_overfitted, winner
+from paretolr.studies.validating.choice_rules import (
+    NEGLIGIBLE_CHANGE,
+    front_beaters,
+    has_few_groups,
+    has_worse_risks,
+    improves,
+    is_overfitted,
+    should_recalibrate,
+    winner,
+)
 from paretolr.studies.validating.fold_scores import CrossValidation
 from paretolr.studies.validating.rivals import CALLS, MLE, RIVAL_NAMES
 
-_FEW_GROUPS = 5
-_WORSE = 0.01  # of the log loss; less is no difference in practice
-
-
-def improves(cv: CrossValidation) -> bool:
-    return bool(cv.by_position.loc[cv.position, "gain_lower"] > 0)
-
-
-def should_recalibrate(cv: CrossValidation) -> bool:
-    """Whether the judged model is worth keeping, has worse risks than the MLE, and a curve is seen to help them."""
-    if not (improves(cv) and cv.splits.observations.is_binary and depends_on_ranking_alone(cv.judged.name)):
-        return False
-    logl = cv.by_position.loc[cv.position, "logl"]
-    return (
-        change_in_loss(cv, logl) > _WORSE
-        and len(cv.recalibrated) == len(cv.records)
-        and cv.scores(cv.recalibrated, LOGL).mean() > logl
-    )
-
 
 def verdict(cv: CrossValidation) -> str:
-    row = cv.by_position.loc[cv.position]
-    name = in_prose(cv.judged.name).replace("–", "-")
-    where = f"the model at position {cv.position:g}"
-    if cv.position == 1:
-        where = "the AUC end of the front" if cv.judged == AUC else "the far end of the front"
-    measured = (
-        f"on held-out rows {where} {'changes' if cv.judged.maximize else 'lowers'} {name} by {row['gain']:+.4f} "
-        f"({cv.level:.0%} interval {row['gain_lower']:+.4f} to {row['gain_upper']:+.4f}), "
-        f"against {row['train_gain']:+.4f} in training."
-    )
-    if improves(cv):
-        sentences = [f"The gain survives: {measured}", _about_risks(cv), _repair(cv)]
-    else:
-        finding = "does not survive" if row["gain_upper"] <= 0 else "is not shown to survive"
-        sentences = [f"The gain {finding}: {measured}", _about_risks(cv), "Keep the MLE."]
+    """What became of the gain, what became of the risks, what to do, and any cautions."""
+    sentences = [_about_gain(cv), _about_risks(cv)]
     if cv.rivals:
-        sentences[-1] = _about_rivals(cv)
-    return " ".join(filter(None, [*sentences, *cautions(cv)]))
-
-
-def has_few_groups(cv: CrossValidation) -> bool:
-    return cv.splits.groups is not None and cv.splits.groups < _FEW_GROUPS
+        sentences += _advice_with_rivals(cv)
+    else:
+        sentences += _advice_without_rivals(cv)
+    sentences += cautions(cv)
+    return " ".join(sentences)
 
 
 def cautions(cv: CrossValidation) -> list[str]:
     """What weakens the verdict, or the model that it keeps."""
-    found = []
+    notes = []
     if has_few_groups(cv):
-        found.append(f"There are only {cv.splits.groups} groups, too few to tell how a gain would hold in others.")
-    if is_overfitted(cv) and not (cv.rivals or improves(cv)):
-        slope = cv.calibration_at(0)["slope"]
-        remedy = (
-            "use fewer predictors"
-            if cv.l2 or cv.splits.observations.ridges is not None
-            else "shrink it with l2='tuned', or use fewer predictors"
-        )
-        found.append(
-            f"The MLE is overfitted: its held-out calibration slope is {slope:.2f}, so its risks are too extreme. "
-            f"Before relying on them, {remedy}."
-        )
-    return found
-
-
-def change_in_loss(cv: CrossValidation, logl: float) -> float:
-    return float(logl / cv.by_position["logl"].iloc[0] - 1)
+        notes.append(f"There are only {cv.splits.groups} groups, too few to tell how a gain would hold in others.")
+    # An overfitted MLE needs a caution only where it is kept. With rivals, the tuned ridge takes its place.
+    if is_overfitted(cv) and not cv.rivals and not improves(cv):
+        is_shrunk_already = cv.l2 > 0 or cv.splits.observations.ridges is not None
+        remedy = "use fewer predictors" if is_shrunk_already else "shrink it with l2='tuned', or use fewer predictors"
+        notes.append(f"{_about_overfitting(cv)}, so its risks are too extreme. Before relying on them, {remedy}.")
+    return notes
 
 
 def against_mle(change: float) -> str:
-    if abs(change) < _WORSE:
-        return f"within {_WORSE:.0%} of the MLE's"
-    return f"{abs(change):.0%} {'worse' if change > 0 else 'better'} than the MLE's"
+    """A relative change in log loss, such as "5% worse than the MLE's"."""
+    if abs(change) < NEGLIGIBLE_CHANGE:
+        return f"within {NEGLIGIBLE_CHANGE:.0%} of the MLE's"
+    direction = "worse" if change > 0 else "better"
+    return f"{abs(change):.0%} {direction} than the MLE's"
+
+
+def _about_gain(cv: CrossValidation) -> str:
+    row = cv.by_position.loc[cv.position]
+    if improves(cv):
+        finding = "survives"
+    elif row["gain_upper"] <= 0:
+        finding = "does not survive"
+    else:
+        finding = "is not shown to survive"
+    verb = "changes" if cv.judged.maximize else "lowers"
+    objective = in_prose(cv.judged.name).replace("–", "-")
+    return (
+        f"The gain {finding}: on held-out rows {_judged_model(cv)} {verb} {objective} by {row['gain']:+.4f} "
+        f"({cv.level:.0%} interval {row['gain_lower']:+.4f} to {row['gain_upper']:+.4f}), "
+        f"against {row['train_gain']:+.4f} in training."
+    )
+
+
+def _judged_model(cv: CrossValidation) -> str:
+    if cv.position != 1:
+        return f"the model at position {cv.position:g}"
+    if cv.judged == AUC:
+        return "the AUC end of the front"
+    return "the far end of the front"
 
 
 def _about_risks(cv: CrossValidation) -> str:
     row = cv.by_position.loc[cv.position]
-    change = change_in_loss(cv, row["logl"])
-    return f"As for its risks, held-out log loss is {against_mle(change)} (logL changes by {row['logl_gain']:+.1f})."
+    loss = against_mle(cv.change_in_loss(row["logl"]))
+    return f"As for its risks, held-out log loss is {loss} (logL changes by {row['logl_gain']:+.1f})."
 
 
-def _repair(cv: CrossValidation) -> str:
+def _about_overfitting(cv: CrossValidation) -> str:
+    slope = cv.calibration_at(0)["slope"]
+    return f"The MLE is overfitted: its held-out calibration slope is {slope:.2f}"
+
+
+def _advice_without_rivals(cv: CrossValidation) -> list[str]:
+    if not improves(cv):
+        return ["Keep the MLE."]
     if should_recalibrate(cv):
-        change = change_in_loss(cv, cv.scores(cv.recalibrated, LOGL).mean())
-        return f"Use recalibrate first: that keeps the ranking, and log loss is then {against_mle(change)}."
-    is_worse = change_in_loss(cv, cv.by_position.loc[cv.position, "logl"]) > _WORSE
-    return "Where the risks themselves matter, recalibrate it or keep the MLE." * is_worse
+        logl = cv.scores(cv.recalibrated, LOGL).mean()
+        loss = against_mle(cv.change_in_loss(logl))
+        return [f"Use recalibrate first: that keeps the ranking, and log loss is then {loss}."]
+    if has_worse_risks(cv):
+        return ["Where the risks themselves matter, recalibrate it or keep the MLE."]
+    return []
 
 
-def _about_rivals(cv: CrossValidation) -> str:
+def _advice_with_rivals(cv: CrossValidation) -> list[str]:
     sentences = []
-    for name in front_beaters(cv)[:1]:
-        row = cv.by_rival.loc[name]
+    beaters = front_beaters(cv)
+    if beaters:
+        best = beaters[0]
+        row = cv.by_rival.loc[best]
+        loss = against_mle(cv.change_in_loss(row["logl"]))
         sentences.append(
-            f"A rival beats the whole front: {RIVAL_NAMES[name]} gains {row['gain']:+.4f} ({row['gain_lower']:+.4f} to "
-            f"{row['gain_upper']:+.4f}), and its log loss is {against_mle(change_in_loss(cv, row['logl']))}."
+            f"A rival beats the whole front: {RIVAL_NAMES[best]} gains {row['gain']:+.4f} ({row['gain_lower']:+.4f} to "
+            f"{row['gain_upper']:+.4f}), and its log loss is {loss}."
         )
-    chosen = winner(cv)
     if is_overfitted(cv):
-        sentences.append(
-            f"The MLE is overfitted: its held-out calibration slope is {cv.calibration_at(0)['slope']:.2f}."
-        )
+        sentences.append(f"{_about_overfitting(cv)}.")
+    chosen = winner(cv)
     if chosen == MLE:
-        return " ".join([*sentences, "No rival has clearly better risks. Keep the MLE."])
-    call = f", {CALLS[chosen]}" if chosen in CALLS else ""
-    return " ".join([*sentences, f"Use {RIVAL_NAMES[chosen]}{call}: nothing simpler predicts as well."])
+        sentences.append("No rival has clearly better risks. Keep the MLE.")
+    elif chosen in CALLS:
+        sentences.append(f"Use {RIVAL_NAMES[chosen]}, {CALLS[chosen]}: nothing simpler predicts as well.")
+    else:
+        sentences.append(f"Use {RIVAL_NAMES[chosen]}: nothing simpler predicts as well.")
+    return sentences
