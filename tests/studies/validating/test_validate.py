@@ -1,3 +1,6 @@
+"""`validate` from end to end."""
+
+import json
 import re
 
 import numpy as np
@@ -8,16 +11,28 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import KFold, TimeSeriesSplit, cross_val_score
 
 import paretolr as plr
-from paretolr.data.dataset import observations_of
-from paretolr.studies.validating.splits import Splits
-from tests.helpers import PAPER_SETS, R, raw_table, simulated, warnings_of
+from tests.helpers import PAPER_SETS, R, simulated, warnings_of
 
 QUICK = {"folds": 3, "repeats": 1, "effort": 0.02}
 
 
-def test_the_gain_vanishes_on_diabetes(check, front):
-    assert check.improves is False and check.interval[0] < check.gain < 0.001 < check.to_frame()["train_gain"].max()
-    assert "not shown to survive" in str(check) and check.select(front).is_mle
+# On diabetes the logistic model is about right, so the front's gain is noise.
+
+
+def test_the_gain_does_not_survive_on_diabetes(check):
+    assert check.improves is False
+
+
+def test_the_gain_on_diabetes_is_in_training_alone(check):
+    assert check.interval[0] < check.gain < 0.001 < check.to_frame()["train_gain"].max()
+
+
+def test_the_summary_gives_the_verdict(check):
+    assert "not shown to survive" in str(check)
+
+
+def test_the_mle_is_selected_on_diabetes(check, front):
+    assert check.select(front).is_mle
 
 
 def test_a_validation_speaks_only_for_its_own_problem(check, diabetes):
@@ -25,29 +40,88 @@ def test_a_validation_speaks_only_for_its_own_problem(check, diabetes):
         check.select(plr.explore(diabetes, l2=5, effort=0.01))
 
 
-def test_the_gain_survives_on_page_blocks():
-    data = plr.load("page_blocks")
-    check = plr.validate(data, repeats=2, effort=0.03)
-    assert check.improves is True and 0.02 < check.gain < 0.04 and "The gain survives" in str(check)
-    front = plr.explore(data, effort=0.03)
-    assert check.select(front).auc == front.auc.max()
-
-
-def test_the_interval_is_nadeau_and_bengios(check):
+def test_the_default_interval_is_nadeau_and_bengios_over_five_times_ten_folds(check):
     auc = check.folds().pivot(index="fold", columns="position", values="auc")
     gains = auc[1] - auc[0]
-    assert len(gains) == 50
     expected = stats.t.interval(0.95, 49, gains.mean(), np.sqrt((1 / 50 + 1 / 9) * gains.var()))
     assert check.interval == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("name", PAPER_SETS)
-def test_cross_validated_mle_agrees_with_r(name):
-    mle, expected = plr.validate(plr.load(name), max_evals=1).to_frame().iloc[0], R[name]["cv_5x10"]
+def test_there_are_fifty_folds_by_default(check):
+    assert check.folds()["fold"].nunique() == 50
+
+
+# On page_blocks it is wrong, and the far end ranks better but has poor risks.
+
+
+@pytest.fixture(scope="module")
+def blocks_check():
+    return plr.validate(plr.load("page_blocks"), repeats=1)
+
+
+@pytest.fixture(scope="module")
+def blocks_front():
+    return plr.explore(plr.load("page_blocks"), effort=0.05)
+
+
+@pytest.fixture(scope="module")
+def blocks_model(blocks_check, blocks_front, tmp_path_factory):
+    """The recommended model, saved and loaded again."""
+    return plr.Model.load(blocks_check.recommend(blocks_front).save(tmp_path_factory.mktemp("blocks") / "model.json"))
+
+
+def test_the_gain_survives_on_page_blocks(blocks_check):
+    assert blocks_check.improves is True
+
+
+def test_the_gain_on_page_blocks_is_about_three_points(blocks_check):
+    assert 0.02 < blocks_check.gain < 0.04
+
+
+def test_the_far_end_is_selected_on_page_blocks(blocks_check, blocks_front):
+    assert blocks_check.select(blocks_front).auc == blocks_front.auc.max()
+
+
+def test_the_verdict_on_page_blocks_advises_recalibrating(blocks_check):
+    pattern = r"The gain survives.*log loss is \d+% worse.*recalibrate.*then \d+% better"
+    assert re.search(pattern, blocks_check.verdict)
+
+
+def test_the_recommended_model_comes_without_a_warning(blocks_check, blocks_front):
+    assert warnings_of(blocks_check.recommend, blocks_front)[1] == []
+
+
+def test_the_recommended_model_keeps_the_far_ends_ranking(blocks_check, blocks_model):
+    assert blocks_model.held_out["auc"] == pytest.approx(blocks_check.to_frame()["auc"].iloc[-1])
+
+
+def test_the_recommended_model_has_better_risks_than_the_mle(blocks_check, blocks_model):
+    assert blocks_model.held_out["logl"] > blocks_check.to_frame()["logl"][0]
+
+
+def test_the_recommended_model_shows_the_verdict_in_place_of_being_unvalidated(blocks_model):
+    assert re.findall("The gain survives|unvalidated", str(blocks_model)) == ["The gain survives"]
+
+
+# Against other software
+
+
+@pytest.fixture(scope="module", params=PAPER_SETS)
+def mle_and_r(request):
+    return plr.validate(plr.load(request.param), max_evals=1).to_frame().iloc[0], request.param
+
+
+def test_the_mles_cross_validated_logl_agrees_with_r(mle_and_r):
+    mle, name = mle_and_r
+    expected = R[name]["cv_5x10"]
     # Where terms diverge, a held-out case costs more the further a solver has let them run.
     spread = expected["logl_sd"] * (3 if R[name]["quasi_separated"] else 2)
     assert mle["logl"] == pytest.approx(expected["logl_summed_over_folds"], abs=spread)
-    assert mle["auc"] == pytest.approx(expected["auc_mean_of_folds"], abs=0.025 if name == "icu" else 0.01)
+
+
+def test_the_mles_cross_validated_auc_agrees_with_r(mle_and_r):
+    mle, name = mle_and_r
+    assert mle["auc"] == pytest.approx(R[name]["cv_5x10"]["auc_mean_of_folds"], abs=0.025 if name == "icu" else 0.01)
 
 
 @pytest.mark.parametrize("cv", [KFold(4, shuffle=True, random_state=0), TimeSeriesSplit(3)])
@@ -58,105 +132,182 @@ def test_any_splitter_scores_as_scikit_learn_does(cv):
     np.testing.assert_allclose(folds.query("position == 0")["auc"], expected)
 
 
-def test_groups_stay_together():
-    X, y = simulated(0)
-    frame = pd.DataFrame({"x": X[:, 0], "z": X[:, 1], "site": np.arange(300) % 12, "y": y})
-    splits = Splits.of(observations_of(plr.Dataset.from_frame(frame, "y")), 4, 2, 0, groups="site")
-    for fold in range(8):
-        training, test = splits.split(fold)
-        assert len(training) + len(test) == 300 and not set(training.X[:, 3]) & set(test.X[:, 3])
+# Awkward data
 
 
 def test_weights_are_repeated_rows_in_folds():
-    (X, y), w = simulated(0, 100), np.arange(100) % 4
-    weighted = plr.validate(plr.Dataset.from_arrays(X, y, w), **QUICK).to_frame()
-    repeated = plr.validate(plr.Dataset.from_arrays(X.repeat(w, axis=0)[::-1], y.repeat(w)[::-1]), **QUICK).to_frame()
-    np.testing.assert_allclose(weighted, repeated, atol=1e-9)
+    X, y = simulated(0, 100)
+    weights = np.arange(100) % 4
+    weighted = plr.Dataset.from_arrays(X, y, weights)
+    repeated = plr.Dataset.from_arrays(X.repeat(weights, axis=0)[::-1], y.repeat(weights)[::-1])
+    np.testing.assert_allclose(
+        plr.validate(weighted, **QUICK).to_frame(), plr.validate(repeated, **QUICK).to_frame(), atol=1e-9
+    )
 
 
-def test_rare_levels_and_rare_events():
+def test_a_level_that_a_training_fold_lacks_leaves_every_score_finite():
     X, y = simulated(0, 60)
     frame = pd.DataFrame({"x": X[:, 0], "level": ["a rare one", *["b", "c"] * 29, "rare"], "y": y})
     assert np.isfinite(plr.validate(plr.Dataset.from_frame(frame, "y"), **QUICK).folds()).all(axis=None)
+
+
+def test_four_events_are_validated_in_four_folds():
+    X, _ = simulated(0, 60)
     with pytest.warns(plr.ParetoWarning, match="4 folds are used in place of 10"):
-        assert len(plr.validate(plr.Dataset.from_arrays(X, np.arange(60) < 4), repeats=1, effort=0.02).folds()) == 4 * 6
+        check = plr.validate(plr.Dataset.from_arrays(X, np.arange(60) < 4), repeats=1, effort=0.02)
+    assert len(check.folds()) == 4 * 6
+
+
+def test_one_event_cannot_be_validated():
+    X, _ = simulated(0, 60)
     with pytest.raises(plr.InputError, match="only 1 case"):
         plr.validate(plr.Dataset.from_arrays(X, np.arange(60) < 1), l2=1)
 
 
-def test_a_test_dataset_brings_its_own_weights():
-    (X, y), w = simulated(0), np.arange(300) % 3 + 1
-    model = plr.fit(plr.Dataset.from_arrays(X, y))
-    weighted, repeated = plr.Dataset.from_arrays(X, y, w), plr.Dataset.from_arrays(X.repeat(w, axis=0), y.repeat(w))
-    np.testing.assert_allclose(plr.evaluate(model, weighted).to_frame(), plr.evaluate(model, repeated).to_frame())
+@pytest.mark.parametrize(("l2", "counts"), [(0, ["In 1 of 2 training folds"]), (2, [])])
+def test_separated_folds_get_a_warning_unless_there_is_a_penalty(l2, counts):
+    # x separates the classes in the first half alone.
+    data = plr.Dataset.from_arrays(np.tile(np.arange(6.0), 2)[:, None], [0, 0, 0, 1, 1, 1, 0, 1, 0, 1, 0, 1])
+    _, notes = warnings_of(plr.validate, data, cv=KFold(2), l2=l2, max_evals=1)
+    assert re.findall(r"In \d+ of \d+ training folds", " ".join(notes)) == counts
 
 
-def test_several_classes(womenlf):
+@pytest.fixture(scope="module")
+def quasi_separated():
+    """The validation with rivals, and its warnings, of data in which every flagged case is an event."""
+    X, y = simulated(0, 300)
+    flag = y * (np.arange(300) % 5 == 0)
+    data = plr.Dataset.from_arrays(np.column_stack([X, flag]), y)
+    return warnings_of(plr.validate, data, folds=3, repeats=1, max_evals=1, rivals=True)
+
+
+def test_the_mles_own_notes_are_passed_on(quasi_separated):
+    assert quasi_separated[1][0].startswith("Quasi-separation")
+
+
+def test_a_diverging_mle_is_not_kept_when_there_are_rivals(quasi_separated):
+    assert "Keep the MLE" not in quasi_separated[0].verdict
+
+
+def test_several_classes_can_be_validated(womenlf):
     assert 0.6 < plr.validate(womenlf, **QUICK).to_frame()["auc"][0] < 0.8
-    assert plr.evaluate(plr.fit(womenlf), womenlf).to_frame()["logl"][0] == pytest.approx(R["womenlf"]["logl"])
 
 
-def test_a_test_table_matches_r():
-    table, expected = raw_table("diabetes"), R["diabetes_split"]
-    training, test = table[:384], table[384:]
-    small = plr.fit(plr.Dataset.from_frame(training, formula="diabetes ~ glucose + mass"))
-    front = plr.explore(plr.Dataset.from_frame(training, "diabetes"), effort=0.05)
-    scores = plr.evaluate(front, test, baseline=small).to_frame()
-    names = {"auc": "auc", "z": "delong_z", "p": "delong_p", "slope": "calibration_slope", "brier": "brier"}
-    names |= {"intercept": "calibration_intercept_joint", "spiegelhalter_z": "spiegelhalter_z"}
-    names |= {"intercept_fixed_slope": "calibration_intercept_slope_fixed"}
-    assert scores.loc[0, list(names)].tolist() == pytest.approx([expected[name] for name in names.values()], rel=1e-6)
-    assert scores["auc"][0] - scores["gain"][0] == pytest.approx(expected["auc_small"]) and len(scores) == len(front)
-    assert plr.evaluate(front, test).to_frame().loc[0, ["gain", "p"]].tolist() == [0, 1]
+@pytest.fixture(scope="module")
+def two_centres(diabetes):
+    """The validation in five repeats, and its warnings."""
+    return warnings_of(plr.validate, diabetes, groups=np.arange(768) % 2, max_evals=500)
 
 
-@pytest.mark.parametrize("name", PAPER_SETS)
-def test_delong_intervals_match_r(name):
-    data = plr.load(name)
-    scores = plr.evaluate(plr.fit(data), data).to_frame()
-    assert scores.loc[0, ["auc_lower", "auc_upper"]].tolist() == pytest.approx(R[name]["auc_delong_95"], abs=1e-9)
+def test_repeating_two_centres_does_not_narrow_the_interval(two_centres, diabetes):
+    once = plr.validate(diabetes, groups=np.arange(768) % 2, repeats=1, max_evals=500)
+    assert two_centres[0].interval == once.interval
 
 
-def test_the_verdict_speaks_of_risks_and_the_recommended_model_has_good_ones(tmp_path):
-    data = plr.load("page_blocks")
-    check = plr.validate(data, repeats=1)
-    assert re.search(r"log loss is \d+% worse.*recalibrate.*then \d+% better", check.verdict)
-    model, said = warnings_of(check.recommend, plr.explore(data, effort=0.05))
-    model = plr.Model.load(model.save(tmp_path / "model.json"))
-    table = check.to_frame()
-    assert model.held_out["auc"] == pytest.approx(table["auc"].iloc[-1]) and model.held_out["logl"] > table["logl"][0]
-    assert said == [] and "The gain survives" in str(model) and "unvalidated" not in str(model)
+def test_two_centres_get_a_warning(two_centres):
+    assert "only 2 groups, too few to tell" in two_centres[1][-1]
+
+
+@pytest.mark.parametrize("words", ["too few", "2 distinct splits"])
+def test_the_summary_owns_up_to_two_centres(two_centres, words):
+    assert words in str(two_centres[0])
+
+
+@pytest.fixture(scope="module")
+def many_predictors():
+    return plr.Dataset.from_arrays(*simulated(3, 130, [0.45] * 16))
+
+
+def test_overfitting_is_named(many_predictors):
+    with pytest.warns(plr.ParetoWarning, match=r"overfitted.*slope is 0\.[1-7].*l2='tuned'"):
+        assert "overfitted" in plr.validate(many_predictors, max_evals=1).verdict
+
+
+def test_a_tuned_ridge_cures_overfitting(many_predictors):
+    assert plr.validate(many_predictors, max_evals=1, l2="tuned").to_frame()["slope"][0] > 0.8
+
+
+# Other objectives
+
+ERROR = plr.Objective("error", lambda y, p, w: abs(y - p) @ w / w.sum(), maximize=False)
+OBJECTIVES = {  # by the one that is judged
+    "net_benefit:0.3": ["logl", "net_benefit:0.3"],
+    "partial_auc:0.1": ["partial_auc", "brier"],
+    "brier": ["logl", "brier"],
+    "sensitivity:0.9": ["logl", "auc", "sensitivity"],
+    "error": ["logl", ERROR],
+}
+
+
+@pytest.fixture(scope="module", params=OBJECTIVES)
+def judged(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def other_check(diabetes, judged):
+    return plr.validate(diabetes, objectives=OBJECTIVES[judged], folds=3, repeats=1, max_evals=400)
+
+
+def test_the_gain_is_in_the_judged_objective(other_check, judged):
+    scores = other_check.to_frame()[judged]
+    assert abs(other_check.gain) == pytest.approx(abs(scores.iloc[-1] - scores[0]))
+
+
+def test_the_training_gain_never_falls_along_the_positions(other_check):
+    assert other_check.to_frame()["train_gain"].is_monotonic_increasing
+
+
+def test_every_objective_gains_in_training(other_check):
+    assert other_check.to_frame()["train_gain"].iloc[-1] > 0
+
+
+def test_position_0_is_the_mle_whatever_the_objectives(other_check, diabetes):
+    usual = plr.validate(diabetes, folds=3, repeats=1, max_evals=1)
+    assert other_check.folds()["logl"][::6].equals(usual.folds()["logl"][::6])
+
+
+def test_the_recommended_model_has_a_held_out_score_in_the_judged_objective(other_check, diabetes, judged):
+    assert other_check.recommend(plr.explore(diabetes, objectives=OBJECTIVES[judged], max_evals=400)).held_out[judged]
+
+
+# Options
+
+
+def test_a_position_of_ones_own_joins_the_usual_ones(two_classes):
+    check = plr.validate(two_classes, position=0.6, **QUICK)
+    assert (check.position, check.to_frame()["position"].tolist()) == (0.6, [0, 0.25, 0.5, 0.6, 0.75, 0.9, 1])
 
 
 @pytest.mark.parametrize(
-    ("objectives", "judged"),
+    ("options", "message"),
     [
-        (["logl", "net_benefit:0.3"], "net_benefit:0.3"),
-        (["partial_auc", "brier"], "partial_auc:0.1"),
-        (["logl", "brier"], "brier"),
-        (["logl", "auc", "sensitivity"], "sensitivity:0.9"),
-        (["logl", plr.Objective("error", lambda y, p, w: abs(y - p) @ w / w.sum(), maximize=False)], "error"),
+        ({"position": 0}, "position 0 is the MLE itself"),
+        ({"position": 1.01}, "position must be"),
+        ({"position": -0.01}, "position must be"),
+        ({"level": 95}, "level"),
     ],
 )
-def test_every_front_can_be_validated(diabetes, objectives, judged):
-    check = plr.validate(diabetes, objectives=objectives, folds=3, repeats=1, max_evals=400)
-    table = check.to_frame()
-    assert abs(check.gain) == pytest.approx(abs(table[judged].iloc[-1] - table[judged][0]))
-    assert table["train_gain"].is_monotonic_increasing and table["train_gain"].iloc[-1] > 0
-    assert table["logl"][0] == plr.validate(diabetes, folds=3, repeats=1, max_evals=1).to_frame()["logl"][0]
-    assert check.recommend(plr.explore(diabetes, objectives=objectives, max_evals=400)).held_out[judged]
+def test_bad_options_are_refused(two_classes, options, message):
+    with pytest.raises(plr.InputError, match=message):
+        plr.validate(two_classes, **options)
 
 
-def test_two_centres_are_two_splits_however_often_repeated(diabetes):
-    centre = np.arange(768) % 2
-    once = plr.validate(diabetes, groups=centre, repeats=1, max_evals=500)
-    with pytest.warns(plr.ParetoWarning, match="only 2 groups, too few to tell"):
-        five = plr.validate(diabetes, groups=centre, max_evals=500)
-    assert five.interval == once.interval and "too few" in five.verdict and "2 distinct splits" in str(five)
+@pytest.mark.parametrize(
+    ("options", "budget"), [({}, (1, 3000)), ({"effort": 0.01}, (0.01, None)), ({"max_evals": 50}, (1, 50))]
+)
+def test_a_fold_gets_3000_evaluations_unless_a_budget_is_given(two_classes, tmp_path, options, budget):
+    plr.validate(two_classes, folds=2, repeats=1, out=tmp_path, **options)
+    identity = json.loads((tmp_path / "runs/validate/study.json").read_text())["identity"]
+    assert (identity["effort"], identity["max_evals"]) == budget
 
 
-def test_overfitting_is_named_and_a_tuned_ridge_cures_it():
-    data = plr.Dataset.from_arrays(*simulated(3, 130, [0.45] * 16))
-    with pytest.warns(plr.ParetoWarning, match=r"overfitted.*slope is 0\.[1-7].*l2='tuned'"):
-        assert "overfitted" in plr.validate(data, max_evals=1).verdict
-    assert plr.validate(data, max_evals=1, l2="tuned").to_frame()["slope"][0] > 0.8
+def test_a_folder_begun_with_nsga2_on_several_classes_resumes_by_default(three_classes, tmp_path):
+    begun = plr.validate(three_classes, "nsga2", out=tmp_path, **QUICK)
+    assert plr.validate(three_classes, out=tmp_path, **QUICK).folds().equals(begun.folds())
+
+
+def test_a_stored_validation_knows_what_its_folds_learn_from(two_classes, tmp_path):
+    plr.validate(plr.mend(two_classes), folds=2, repeats=1, max_evals=1, out=tmp_path)
+    with pytest.raises(plr.InputError, match="'learned from'"):
+        plr.validate(plr.mend(two_classes, curves=False), folds=2, repeats=1, max_evals=1, out=tmp_path)

@@ -1,0 +1,47 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import expit
+from sklearn.model_selection import KFold
+
+import paretolr as plr
+from paretolr.data.dataset import observations_of
+from paretolr.studies.validating.rivals import CALLS, MENDED, RESHAPED, RIDGE, run_rivals
+from paretolr.studies.validating.splits import Splits
+
+
+@pytest.fixture(scope="module")
+def table():
+    """With a wave in x, which only a curve can follow."""
+    rng = np.random.default_rng(0)
+    x, z = rng.normal(size=(2, 400))
+    return pd.DataFrame({"x": x, "z": z, "y": rng.random(400) < expit(2 * np.sin(3 * x) + z)})
+
+
+def rivals_of_first_half(data):
+    splits = Splits.of(observations_of(data), 2, 1, 0, cv=KFold(2), with_predictors=True)
+    return run_rivals(splits, 1).models
+
+
+@pytest.fixture(scope="module")
+def rivals(table):
+    return rivals_of_first_half(plr.Dataset.from_frame(table, "y"))
+
+
+def test_the_rivals_come_simplest_first(rivals):
+    assert list(rivals) == [RIDGE, RESHAPED, MENDED]
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_a_rival_is_what_the_verdicts_call_gives_on_the_training_rows(table, rivals, name):
+    model = eval(CALLS[name], {"plr": plr, "data": plr.Dataset.from_frame(table[:200], "y")})
+    np.testing.assert_allclose(rivals[name].coef, [model.coef], atol=1e-9)
+
+
+def test_the_rivals_of_a_mended_dataset_start_from_its_raw_columns(table, rivals):
+    of_mended = rivals_of_first_half(plr.mend(plr.Dataset.from_frame(table, "y")))
+    np.testing.assert_allclose(of_mended[RIDGE].coef, rivals[RIDGE].coef)
+
+
+def test_several_classes_have_only_the_ridge(three_classes):
+    assert list(rivals_of_first_half(three_classes)) == [RIDGE]
