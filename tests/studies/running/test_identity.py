@@ -13,6 +13,7 @@ import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.search.settings import Settings
 from paretolr.studies.running.identity import beyond_settings, differences, settings_identity
+from tests.helpers import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -32,9 +33,9 @@ def digest_of(settings):
 
 
 def defined(source):
-    """What the source calls `own`, as if a user had written it."""
+    """What the source calls `own`, as if a user had written it in a file beside the package."""
     names = {"plr": plr, "np": np}
-    exec(source, names)
+    exec(compile(source, ROOT / "own.py", "exec"), names)
     return names["own"]
 
 
@@ -190,8 +191,9 @@ def test_digests_are_made_as_the_release_made_them(digest_of):
         array=np.arange(3.0),
         kind=dict,
         call=functools.partial(int, "7", base=8),
+        deep=[[[[[[[[[1]]]]]]]]],
     )
-    assert digest_of(value) == "1c03d1e4c28e550a84ec2dbbbd17a876b69967141eef7a045c9e2acb5c7b37d7"
+    assert digest_of(value) == "601c48facdb32db714c13002706d5a3253a4bb01e29392380e6689aca1990dc5"
 
 
 def test_a_study_of_rmmeda_on_a_mended_dataset_has_the_releases_identity(data, digest_of, tmp_path):

@@ -90,12 +90,12 @@ def without_models(cv, folds):
     return dataclasses.replace(cv, fold_records=records)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def cv(two_classes):
     return cross_validation(two_classes)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def brier_cv(two_classes):
     return cross_validation(two_classes, ["logl", "brier"])
 
@@ -104,7 +104,7 @@ def coef_of_three_classes(model, fold):
     return np.concatenate([coef_of(model, fold), coef_of(RIDGE, fold)[::-1]])
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def three_class_cv(three_classes):
     return cross_validation(three_classes, coef_of=coef_of_three_classes)
 
@@ -276,6 +276,10 @@ def test_the_parts_of_the_log_loss_add_up(cv):
 
 def test_a_repeat_with_a_fold_that_lacks_its_models_is_left_out(cv):
     assert without_models(cv, [1]).calibration_at(0)["slope"] == pytest.approx(pooled_slope(0, REPEATS[1]))
+
+
+def test_one_whole_repeat_is_enough(cv):
+    assert without_models(cv, REPEATS[0]).calibration_at(0)["slope"] == pytest.approx(pooled_slope(0, REPEATS[1]))
 
 
 def test_without_a_whole_repeat_calibration_is_missing(cv):

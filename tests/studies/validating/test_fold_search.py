@@ -43,6 +43,16 @@ def test_the_middle_position_has_half_of_the_training_gain_or_more(record):
     assert mle < (mle + end) / 2 <= middle < end
 
 
+def test_several_classes_are_scored_as_evaluate_scores_them(three_classes):
+    observations = observations_of(three_classes)
+    splits = Splits.of(observations, 2, 1, 0)
+    training, test = splits.split(0)
+    record = run_fold(splits, 0, Settings.checked(observations, max_evals=1), 0, [0, 1])
+    model = plr.fit(plr.Dataset.from_arrays(training.X[:, 1:], training.y))
+    expected = plr.evaluate(model, plr.Dataset.from_arrays(test.X[:, 1:], test.y)).to_frame()
+    np.testing.assert_allclose(record.test[0], expected.loc[0, ["logl", "auc"]].astype(float))
+
+
 def test_cases_are_counted_by_their_weights(record):
     assert (record.train_cases, record.test_cases) == (100, 50)
 

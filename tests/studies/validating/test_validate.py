@@ -164,11 +164,11 @@ def test_one_event_cannot_be_validated():
         plr.validate(plr.Dataset.from_arrays(X, np.arange(60) < 1), l2=1)
 
 
-@pytest.mark.parametrize(("l2", "counts"), [(0, ["In 1 of 2 training folds"]), (2, [])])
+@pytest.mark.parametrize(("l2", "counts"), [(0, ["In 1 of 3 training folds"]), (2, [])])
 def test_separated_folds_get_a_warning_unless_there_is_a_penalty(l2, counts):
-    # x separates the classes in the first half alone.
-    data = plr.Dataset.from_arrays(np.tile(np.arange(6.0), 2)[:, None], [0, 0, 0, 1, 1, 1, 0, 1, 0, 1, 0, 1])
-    _, notes = warnings_of(plr.validate, data, cv=KFold(2), l2=l2, max_evals=1)
+    # x separates the classes in the first six rows alone, which the first fold trains on.
+    data = plr.Dataset.from_arrays(np.tile(np.arange(6.0), 4)[:, None], [0, 0, 0, 1, 1, 1] + [0, 1] * 9)
+    _, notes = warnings_of(plr.validate, data, cv=TimeSeriesSplit(3), l2=l2, max_evals=1)
     assert re.findall(r"In \d+ of \d+ training folds", " ".join(notes)) == counts
 
 
@@ -274,6 +274,10 @@ def test_the_recommended_model_has_a_held_out_score_in_the_judged_objective(othe
 # Options
 
 
+def test_the_default_is_trace_with_seed_0(two_classes):
+    assert plr.validate(two_classes, **QUICK).folds().equals(plr.validate(two_classes, "trace", 0, **QUICK).folds())
+
+
 def test_a_position_of_ones_own_joins_the_usual_ones(two_classes):
     check = plr.validate(two_classes, position=0.6, **QUICK)
     assert (check.position, check.to_frame()["position"].tolist()) == (0.6, [0, 0.25, 0.5, 0.6, 0.75, 0.9, 1])
@@ -311,3 +315,9 @@ def test_a_stored_validation_knows_what_its_folds_learn_from(two_classes, tmp_pa
     plr.validate(plr.mend(two_classes), folds=2, repeats=1, max_evals=1, out=tmp_path)
     with pytest.raises(plr.InputError, match="'learned from'"):
         plr.validate(plr.mend(two_classes, curves=False), folds=2, repeats=1, max_evals=1, out=tmp_path)
+
+
+def test_stored_rivals_depend_on_the_data_and_the_folds_alone(two_classes, tmp_path):
+    plr.validate(two_classes, folds=2, repeats=1, max_evals=1, rivals=True, out=tmp_path)
+    identity = json.loads((tmp_path / "runs/rivals/study.json").read_text())["identity"]
+    assert list(identity) == ["data", "folds", "learned from"]
