@@ -17,6 +17,9 @@ from paretolr.data.tables.table import Table, find_column
 
 Columns = Mapping[str, Any]  # float arrays and pandas Categoricals, by name
 
+_MAX_VALUE = 1e150  # of a term, so that the squares in a fit do not overflow
+_MAX_SQUARE = 1e300
+
 
 @dataclass(frozen=True)
 class Factor:
@@ -30,36 +33,45 @@ class Factor:
 
     @property
     def columns(self) -> list[str]:
-        return Expression(self.name).columns if self.is_expression else [self.name]
+        """The table's columns that it reads."""
+        if self.is_expression:
+            return Expression(self.name).columns
+        return [self.name]
 
     def value(self, columns: Columns, extrapolate: bool = False, weights: np.ndarray | None = None) -> Any:
         """Its value on complete columns. With the rows' `weights`, its transforms learn from them."""
         if not self.is_expression:
             return columns[self.name]
-        return Expression(self.name).evaluate(
-            {c: np.asarray(columns[c]) for c in self.columns}, self.states, extrapolate, weights
-        )
+        expression = Expression(self.name)
+        arrays = {name: np.asarray(columns[name]) for name in expression.columns}
+        return expression.evaluate(arrays, self.states, extrapolate, weights)
 
-    def encode(self, value: Any, rows: int) -> np.ndarray:
-        """The value as level numbers, or as a matrix of floats."""
+    def encode(self, value: Any, n_rows: int) -> np.ndarray:
+        """The value as each row's place in `levels`, or if there are none as a matrix of floats."""
         if self.levels is None:
-            if np.ndim(value) not in (1, 2) or len(value) != rows:
+            if np.ndim(value) not in (1, 2) or len(value) != n_rows:
                 raise InputError(f"The formula term {self.name!r} does not give one value for each row.")
-            return np.asarray(value, dtype=float).reshape(rows, -1)
-        codes, seen = factorized(value.values if isinstance(value, Categories) else value)
-        place = {level: position for position, level in enumerate(self.levels)}
-        unseen = [text for text in map(label, seen) if text not in place]
+            return np.asarray(value, dtype=float).reshape(n_rows, -1)
+        if isinstance(value, Categories):
+            value = value.values
+        codes, distinct = factorized(value)
+        texts = list(map(label, distinct))
+        place_of = {level: place for place, level in enumerate(self.levels)}
+        unseen = [text for text in texts if text not in place_of]
         if unseen:
             raise InputError(
                 f"Column {self.name!r} holds {listed(unseen)}, which the model has not seen. "
                 f"Its levels are {listed(self.levels)}."
             )
-        return np.array([place[label(level)] for level in seen], dtype=np.int32)[codes]
+        return np.array([place_of[text] for text in texts], dtype=np.int32)[codes]
 
 
 @dataclass(frozen=True)
 class Term:
-    """One column of the design matrix: a product of (factor, level or column) parts. The intercept has none."""
+    """One column of the design matrix: the product of its parts, of which the intercept has none.
+
+    A part is a factor's place in the design, and the place of a level or a column within that factor.
+    """
 
     name: str
     parts: tuple[tuple[int, int], ...] = ()
@@ -86,6 +98,8 @@ class Treatment:
 
 @dataclass(frozen=True)
 class Design:
+    """The columns that a model reads, the factors that it computes from them, and the terms made of those."""
+
     kinds: dict[str, str]  # each predictor column, in the table's order: "number" or "category"
     factors: tuple[Factor, ...]
     terms: tuple[Term, ...]
@@ -94,20 +108,22 @@ class Design:
     mending: dict[str, Treatment] | None = None  # None unless the terms were chosen by the outcome
 
     def __post_init__(self) -> None:
+        # A design may come from a saved file, so nothing is taken on trust.
         require(self.terms and len(set(self.names)) == len(self.terms), "the terms need distinct names")
         require(set(self.kinds.values()) <= {"number", "category"}, "a column is of an unknown kind")
         for factor in self.factors:
             require(all(name in self.kinds for name in factor.columns), f"{factor.name!r} reads an unlisted column")
-            numeric = factor.is_expression or factor.marks_gaps or self.kinds[factor.name] == "number"
-            require(numeric or factor.levels, f"the category {factor.name!r} has no levels")
+            is_category_column = not (factor.is_expression or factor.marks_gaps) and self.kinds[factor.name] != "number"
+            if is_category_column:
+                require(factor.levels, f"the category {factor.name!r} has no levels")
         for name, fill in self.fills.items():
-            require(
-                self.kinds.get(name) == ("category" if isinstance(fill.value, str) else "number"),
-                "a fill is of the wrong kind",
-            )
-        for k, part in (part for term in self.terms for part in term.parts):
-            require(0 <= k < len(self.factors) and part >= 0, "a term names a factor that does not exist")
-            require(part < len(self.factors[k].levels or range(part + 1)), "a term names a level that does not exist")
+            kind = "category" if isinstance(fill.value, str) else "number"
+            require(self.kinds.get(name) == kind, "a fill is of the wrong kind")
+        for term in self.terms:
+            for k, j in term.parts:
+                require(0 <= k < len(self.factors) and j >= 0, "a term names a factor that does not exist")
+                if levels := self.factors[k].levels:
+                    require(j < len(levels), "a term names a level that does not exist")
 
     @property
     def names(self) -> list[str]:
@@ -118,12 +134,19 @@ class Design:
         return not self.terms[0].parts
 
     @property
+    def category_columns(self) -> list[str]:
+        return [name for name, kind in self.kinds.items() if kind == "category"]
+
+    @property
     def used_columns(self) -> list[str]:
         """The columns that some term reads."""
-        read = {name for k in self._used_factors() for name in self.factors[k].columns}
-        return [name for name in self.kinds if name in read]
+        used = set()
+        for k in self._used_factors():
+            used.update(self.factors[k].columns)
+        return [name for name in self.kinds if name in used]
 
     def keeping(self, kept: Iterable[int]) -> "Design":
+        """With only the terms at these places."""
         return dataclasses.replace(self, terms=tuple(self.terms[k] for k in kept))
 
     def columns_of(self, table: Table) -> dict[str, Any]:
@@ -134,40 +157,64 @@ class Design:
         X = np.empty((len(rows), len(self.terms)), order="F")
         if not len(rows):
             return X
-        factors = {k: self.factors[k] for k in self._used_factors()}
-        whole = filled(columns, self.fills)
-        encoded = {
-            k: factor.encode(
-                pd.isna(columns[factor.name]) if factor.marks_gaps else factor.value(whole, extrapolate), len(rows)
-            )
-            for k, factor in factors.items()
-        }
+        filled_columns = filled(columns, self.fills)
+        encoded = {}
+        for k in self._used_factors():
+            factor = self.factors[k]
+            if factor.marks_gaps:
+                encoded[k] = factor.encode(pd.isna(columns[factor.name]), len(rows))
+            else:
+                encoded[k] = factor.encode(factor.value(filled_columns, extrapolate), len(rows))
         for column, term in zip(X.T, self.terms, strict=True):
-            if any(factors[k].levels is None and part >= encoded[k].shape[1] for k, part in term.parts):
-                raise InputError(f"The term {term.name!r} names a column that its factor does not have.")
-            parts = [encoded[k][:, part] if factors[k].levels is None else encoded[k] == part for k, part in term.parts]
-            with np.errstate(all="ignore"):
-                column[:] = functools.reduce(np.multiply, parts) if parts else 1
-                is_doubtful = not np.einsum("i,i", column, column) < 1e300  # one pass clears nearly every column
-            if is_doubtful and not -1e150 < column.min() <= column.max() < 1e150:  # squares must not overflow either
-                row = int(np.argmin(np.abs(column) < 1e150))
+            column[:] = self._term_values(term, encoded)
+            if not _is_within_limits(column):
+                row = int(np.argmin(np.abs(column) < _MAX_VALUE))
                 raise InputError(f"The term {term.name!r} is {column[row]} in {table.where(rows[row])}.")
         return X
 
+    def _term_values(self, term: Term, encoded: dict[int, np.ndarray]) -> np.ndarray | int:
+        """The product of a term's parts, from each factor's `encode`."""
+        if not term.parts:
+            return 1
+        parts = []
+        for k, j in term.parts:
+            if self.factors[k].levels is not None:
+                parts.append(encoded[k] == j)
+            elif j < encoded[k].shape[1]:
+                parts.append(encoded[k][:, j])
+            else:
+                raise InputError(f"The term {term.name!r} names a column that its factor does not have.")
+        with np.errstate(all="ignore"):  # the caller names the row of a value that is not finite
+            return functools.reduce(np.multiply, parts)
+
     def _used_factors(self) -> set[int]:
-        return {k for term in self.terms for k, _ in term.parts}
+        used = set()
+        for term in self.terms:
+            for k, _ in term.parts:
+                used.add(k)
+        return used
+
+
+def _is_within_limits(column: np.ndarray) -> bool:
+    """Whether no value is NaN, infinite or vast."""
+    with np.errstate(all="ignore"):
+        sum_of_squares = np.einsum("i,i", column, column)
+    if sum_of_squares < _MAX_SQUARE:  # this one pass clears nearly every column
+        return True
+    return bool(-_MAX_VALUE < column.min() <= column.max() < _MAX_VALUE)
 
 
 def numeric_design(columns: Sequence[str], intercept: bool) -> Design:
     """The design in which each column is one term, as it stands."""
-    parts = [()] * intercept + [((k, 0),) for k in range(len(columns))]
-    terms = map(Term, distinct_names(["Intercept"] * intercept + list(columns)), parts)
-    return Design(dict.fromkeys(columns, "number"), tuple(map(Factor, columns)), tuple(terms))
+    terms = [Term(name, ((k, 0),)) for k, name in enumerate(columns)]
+    if intercept:
+        terms.insert(0, Term("Intercept"))
+    return Design(dict.fromkeys(columns, "number"), tuple(map(Factor, columns)), distinct_terms(terms))
 
 
 def distinct_names(names: Sequence[str]) -> list[str]:
     """The names, with backticks around any that an earlier one has taken."""
-    taken: dict[str, None] = {}
+    taken: dict[str, None] = {}  # a set that keeps its order
     for name in names:
         while name in taken:
             name = f"`{name}`"
@@ -181,22 +228,30 @@ def distinct_terms(terms: Sequence[Term]) -> tuple[Term, ...]:
 
 
 def typed_columns(table: Table, kinds: Mapping[str, str]) -> dict[str, Any]:
-    read = {"number": table.numbers, "category": table.labels}
-    return {name: read[kind](find_column(name, table.frame.columns)) for name, kind in kinds.items()}
+    """The named columns of a table, each read as its kind."""
+    readers = {"number": table.numbers, "category": table.labels}
+    return {name: readers[kind](find_column(name, table.frame.columns)) for name, kind in kinds.items()}
 
 
 def filled(columns: Columns, fills: Mapping[str, Fill]) -> Columns:
-    def whole(column: Any, value: float | str) -> Any:
+    """The columns with their gaps filled. One that has no fill stays as it is."""
+    result = dict(columns)
+    for name, column in columns.items():
+        if name not in fills:
+            continue
+        value = fills[name].value
         if isinstance(column, np.ndarray):
-            return np.where(np.isnan(column), value, column)
-        return (column if value in column.categories else column.add_categories([value])).fillna(value)
+            result[name] = np.where(np.isnan(column), value, column)
+        elif value in column.categories:
+            result[name] = column.fillna(value)
+        else:  # a new table need not hold the level that was commonest in training
+            result[name] = column.add_categories([value]).fillna(value)
+    return result
 
-    return {name: whole(column, fills[name].value) if name in fills else column for name, column in columns.items()}
 
-
-def complete_rows(columns: Columns, rows: int) -> tuple[np.ndarray, str]:
+def complete_rows(columns: Columns, n_rows: int) -> tuple[np.ndarray, str]:
     """Which rows lack nothing, and the count of gaps in each column, as text."""
-    complete = np.ones(rows, dtype=bool)
+    complete = np.ones(n_rows, dtype=bool)
     gaps = []
     for name, column in columns.items():
         absent = pd.isna(column)
@@ -207,4 +262,7 @@ def complete_rows(columns: Columns, rows: int) -> tuple[np.ndarray, str]:
 
 
 def take_rows(columns: Columns, kept: np.ndarray) -> Columns:
-    return columns if kept.all() else {name: column[kept] for name, column in columns.items()}
+    """The columns at the rows of this mask. If that is all of them, nothing is copied."""
+    if kept.all():
+        return columns
+    return {name: column[kept] for name, column in columns.items()}

@@ -3,27 +3,30 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-_KNOTS = 32
+_RANK_PIECES = 32  # a model stores a column's ranks as this many straight pieces, not as every value
+_SUM_ROUNDING = 1e-12  # a running sum of weights that falls short of a share by this little has reached it
 
 
 class Distribution:
-    """A column's distinct values in rising order, with the cases at each."""
+    """A column's distinct values in rising order, with the total weight of each."""
 
     def __init__(self, values: np.ndarray, weights: np.ndarray) -> None:
-        self.values, place = np.unique(values, return_inverse=True)
-        self.weights = np.bincount(place, weights)
+        self.values, places = np.unique(values, return_inverse=True)
+        self.weights = np.bincount(places, weights)
 
     def __len__(self) -> int:
         return len(self.values)
 
     def quantile(self, shares: ArrayLike) -> np.ndarray:
-        reached = np.cumsum(self.weights)
-        return self.values[
-            np.minimum(np.searchsorted(reached, np.multiply(shares, reached[-1] * (1 - 1e-12))), len(self) - 1)
-        ]
+        """For each share, the least value with that share of the weight at or below it (NumPy's "inverted_cdf")."""
+        cumulative = np.cumsum(self.weights)
+        needed = np.multiply(shares, cumulative[-1] * (1 - _SUM_ROUNDING))
+        places = np.searchsorted(cumulative, needed)
+        return self.values[np.minimum(places, len(self) - 1)]
 
     @property
     def median(self) -> float:
+        """The lower median, which is always one of the values."""
         return float(self.quantile(0.5))
 
     def taking(self, kept: np.ndarray) -> "Distribution":
@@ -31,14 +34,23 @@ class Distribution:
 
 
 def rank_knots(values: np.ndarray, weights: np.ndarray) -> tuple[list[float], list[float]]:
-    """Some of the values, and their mid-ranks from 0 to 1."""
-    known = Distribution(values[weights > 0], weights[weights > 0])
-    knots = known.values if len(known) <= _KNOTS else np.unique(known.quantile(np.linspace(0, 1, _KNOTS + 1)))
-    ranks = np.interp(knots, known.values, np.cumsum(known.weights) - known.weights / 2) / known.weights.sum()
+    """Values that are evenly spread by weight, and their mid-ranks from 0 to 1."""
+    has_weight = weights > 0
+    distribution = Distribution(values[has_weight], weights[has_weight])
+    knots = distribution.values
+    if len(knots) > _RANK_PIECES:
+        knots = np.unique(distribution.quantile(np.linspace(0, 1, _RANK_PIECES + 1)))
+    # A value's mid-rank is the weight below it and half of its own, so that ties share one rank.
+    mid_ranks = np.cumsum(distribution.weights) - distribution.weights / 2
+    ranks = np.interp(knots, distribution.values, mid_ranks) / distribution.weights.sum()
     return knots.tolist(), ranks.tolist()
 
 
 def rank_cosines(values: np.ndarray, knots: ArrayLike, ranks: ArrayLike, size: int) -> np.ndarray:
-    """Cases × `size` ever faster cosines over the ranks. No outlier moves them, and beyond the knots they are flat."""
-    first = np.cos(np.pi * np.interp(values, np.asarray(knots), np.asarray(ranks)))
-    return np.polynomial.chebyshev.chebvander(first, size)[:, 1:]  # T_k(cos t) = cos kt
+    """cos(kπ · rank) for k from 1 to `size`, with a row for each value.
+
+    No outlier moves these curves, and beyond the knots they are flat.
+    """
+    value_ranks = np.interp(values, np.asarray(knots), np.asarray(ranks))
+    # Chebyshev's polynomials give all the cosines from the first: T_k(cos t) = cos kt. T_0 is constant.
+    return np.polynomial.chebyshev.chebvander(np.cos(np.pi * value_ranks), size)[:, 1:]

@@ -38,13 +38,14 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Gt: operator.gt,
     ast.GtE: operator.ge,
 }
+# NumPy's functions that a formula may call, with the number of their arguments.
 _UNARY = ["log", "log2", "log10", "log1p", "exp", "sqrt", "cbrt", "square", "abs", "sign", "floor", "ceil"]
-_ARITY = dict.fromkeys([*_UNARY, "sin", "cos", "tanh", "arcsinh"], 1) | dict.fromkeys(
-    ["minimum", "maximum", "power"], 2
-)
-_ARITY |= {"clip": 3, "where": 3}
+_UNARY += ["sin", "cos", "tanh", "arcsinh"]
+_ARITY = dict.fromkeys(_UNARY, 1) | {"minimum": 2, "maximum": 2, "power": 2, "clip": 3, "where": 3}
+# As in R and patsy: I(x) is x itself, Q("a b") the column of that name, and C(x, Treatment(level)) a category.
 _SPECIAL = ["I", "Q", "C", "Treatment", "contr.treatment"]
 _MAX_LENGTH = 5000
+_BACKTICKED_OR_QUOTED = re.compile(r"""`([^`]*)`|"[^"]*"|'[^']*'""")  # only the first kind has a group
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,18 @@ class Categories:
 
 def swap_backticks(text: str, swap: Callable[[str], str]) -> str:
     """Replace each `name`. A backtick inside quotes, or a quote inside backticks, is only a character."""
-    return re.sub(
-        r"""`([^`]*)`|"[^"]*"|'[^']*'""", lambda match: match[0] if match[1] is None else swap(match[1]), text
-    )
+
+    def replacement(match: re.Match[str]) -> str:
+        if match[1] is None:
+            return match[0]
+        return swap(match[1])
+
+    return _BACKTICKED_OR_QUOTED.sub(replacement, text)
 
 
 class Expression:
+    """A formula term's text, parsed and checked, with the `columns` that it reads."""
+
     def __init__(self, source: str) -> None:
         self.source = source
         if len(source) > _MAX_LENGTH:
@@ -103,7 +110,10 @@ class Expression:
                     "Write ** for a power, C(x) for a factor, and backticks around a name such as `b.m.i`. "
                     "Compute anything else as a column of the table."
                 )
-        return [name for child in children for name in self._checked_columns(child)]
+        names = []
+        for child in children:
+            names += self._checked_columns(child)
+        return names
 
     def evaluate(
         self,
@@ -116,78 +126,114 @@ class Expression:
 
         With `extrapolate`, `bs` extends its end pieces where by default it would refuse a value.
         """
-
-        def value(node: Any) -> Any:
-            match node:
-                case ast.Name(id=name):
-                    return columns[name]
-                case ast.Constant(value=constant):
-                    return constant
-                case ast.List() | ast.Tuple():
-                    return [value(item) for item in node.elts]
-                case ast.UnaryOp():
-                    return _OPERATORS[type(node.op)](_operand(value(node.operand)))
-                case ast.BinOp():
-                    return _OPERATORS[type(node.op)](_operand(value(node.left)), _operand(value(node.right)))
-                case ast.Compare():
-                    sides = _comparable(value(node.left), value(node.comparators[0]), weights is not None)
-                    return _OPERATORS[type(node.ops[0])](*sides)
-            name = _function(node)
-            args = [value(arg) for arg in node.args]
-            options = {keyword.arg: value(keyword.value) for keyword in node.keywords}
-            if name == "bs" and extrapolate:
-                options.setdefault("extrapolation", "extend")
-            if name in TRANSFORMS:
-                key = ast.unparse(node)
-                if weights is not None:
-                    states[key] = learn_state(name, _operand(args[0]), args[1:], options, weights)
-                return transformed(name, _operand(args[0]), args[1:], options, states[key])
-            if name == "C":
-                return Categories(*args, **options)
-            if name == "clip":
-                return _clip(*args, **options)
-            args += options.values()
-            if len(args) != _ARITY.get(name, 1):
-                raise TypeError(f"{name} takes {_ARITY.get(name, 1)} argument(s)")
-            if name in _ARITY:
-                return getattr(np, name)(*map(_operand, args))
-            return columns[args[0]] if name == "Q" else args[0]
-
         try:
             with np.errstate(all="ignore"):  # the caller names the row of a value that is not finite
-                return value(self._tree)
+                return _Interpreter(columns, states, extrapolate, weights).value(self._tree)
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError, RuntimeError) as error:
             raise InputError(f"The formula term {self.source!r} cannot be computed: {error}") from None
 
 
+@dataclass(frozen=True)
+class _Interpreter:
+    """Computes the nodes of a checked syntax tree. The fields are the arguments of `Expression.evaluate`."""
+
+    columns: Mapping[str, np.ndarray]
+    states: dict[str, Any]
+    extrapolate: bool
+    weights: np.ndarray | None
+
+    def value(self, node: Any) -> Any:
+        match node:
+            case ast.Name(id=name):
+                return self.columns[name]
+            case ast.Constant(value=constant):
+                return constant
+            case ast.List() | ast.Tuple():
+                return [self.value(item) for item in node.elts]
+            case ast.UnaryOp():
+                return _OPERATORS[type(node.op)](_operand(self.value(node.operand)))
+            case ast.BinOp():
+                left = _operand(self.value(node.left))
+                right = _operand(self.value(node.right))
+                return _OPERATORS[type(node.op)](left, right)
+            case ast.Compare():
+                is_learning = self.weights is not None
+                left, right = _comparable(self.value(node.left), self.value(node.comparators[0]), is_learning)
+                return _OPERATORS[type(node.ops[0])](left, right)
+        return self._call(node)
+
+    def _call(self, node: ast.Call) -> Any:
+        name = _function(node)
+        args = [self.value(arg) for arg in node.args]
+        options: dict[Any, Any] = {keyword.arg: self.value(keyword.value) for keyword in node.keywords}
+        if name in TRANSFORMS:
+            return self._transform(node, args, options)
+        if name == "C":
+            return Categories(*args, **options)
+        if name == "clip":
+            return _clip(*args, **options)
+        args += options.values()
+        arity = _ARITY.get(name, 1)
+        if len(args) != arity:
+            raise TypeError(f"{name} takes {arity} argument(s)")
+        if name in _ARITY:
+            return getattr(np, name)(*map(_operand, args))
+        if name == "Q":
+            return self.columns[args[0]]
+        return args[0]  # I(x) and Treatment(level)
+
+    def _transform(self, node: ast.Call, args: list[Any], options: dict[Any, Any]) -> np.ndarray:
+        name = _function(node)
+        if name == "bs" and self.extrapolate:
+            options.setdefault("extrapolation", "extend")
+        values = _operand(args[0])
+        call_text = ast.unparse(node)  # an expression may hold several transforms, each with a state of its own
+        if self.weights is not None:
+            self.states[call_text] = learn_state(name, values, args[1:], options, self.weights)
+        return transformed(name, values, args[1:], options, self.states[call_text])
+
+
 def _function(call: ast.Call) -> str:
+    """The name of the function that is called, without "np." or "numpy."."""
     return re.sub(r"^(np|numpy)\.", "", ast.unparse(call.func))
 
 
+def _is_text(value: Any) -> bool:
+    return np.asarray(value).dtype.kind not in "biuf"
+
+
 def _operand(value: Any) -> np.ndarray:
-    array = np.asarray(value)
-    if array.dtype.kind not in "biuf":
+    """The value as floats, so that True + True is 2 and no integer overflows."""
+    if _is_text(value):
         raise TypeError("it does arithmetic on text")
-    return array.astype(float, copy=False)
+    return np.asarray(value).astype(float, copy=False)
 
 
 def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> np.ndarray:
     """With either of NumPy's spellings of the bounds."""
-    bounds = (min if a_min is None else a_min, max if a_max is None else a_max)
-    low, high = (None if bound is None else _operand(bound) for bound in bounds)
+    low = min if a_min is None else a_min
+    high = max if a_max is None else a_max
+    if low is not None:
+        low = _operand(low)
+    if high is not None:
+        high = _operand(high)
     return np.clip(_operand(a), low, high)
 
 
 def _comparable(left: Any, right: Any, is_learning: bool) -> tuple[Any, Any]:
     """Beside a number, text counts as the number that it spells: the level "2" of a category equals 2."""
-    sides = [np.asarray(left), np.asarray(right)]
-    is_text = [side.dtype.kind not in "biuf" for side in sides]
-    if is_text[0] == is_text[1]:
+    if _is_text(left) == _is_text(right):
         return left, right
-    texts = sides[is_text[1]]
+    if _is_text(left):
+        return _spelt_numbers(np.asarray(left), is_learning), np.asarray(right)
+    return np.asarray(left), _spelt_numbers(np.asarray(right), is_learning)
+
+
+def _spelt_numbers(texts: np.ndarray, is_learning: bool) -> np.ndarray:
+    """The number that each text spells, or NaN."""
     places, distinct = pd.factorize(texts.ravel())
     numbers = np.array([parse_number(label(text), ".") for text in distinct], dtype=float)
+    # A training column without any number shows a mistake in the formula. A few new rows may well have none.
     if is_learning and np.isnan(numbers).all():
         raise TypeError(f"it compares a number with text, such as {distinct[0]!r}")
-    sides[is_text[1]] = numbers[places].reshape(texts.shape)
-    return sides[0], sides[1]
+    return numbers[places].reshape(texts.shape)

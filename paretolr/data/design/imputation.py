@@ -9,73 +9,102 @@ from scipy.special import chdtrc, xlogy
 from paretolr._errors import counted
 from paretolr.data.design.design import Columns, Design, Factor, Fill, Term, distinct_names
 
-_CLEAR_P = 0.001
+_CLEAR_P = 0.001  # strict, since every column with gaps is tested
 _ENOUGH_OF_EACH_CLASS = 5  # cases among the gaps, to estimate an indicator's coefficient
 
 
 def differ_clearly(some: np.ndarray, others: np.ndarray, p: float = _CLEAR_P) -> bool:
-    """Whether two groups' counts of each class differ, by the likelihood-ratio test."""
-    table = np.array([some, others])
-    expected = np.outer(table.sum(axis=1), table.sum(axis=0)) / table.sum()
-    statistic = 2 * (xlogy(table, table) - xlogy(table, expected)).sum()
-    return bool(chdtrc(len(some) - 1, max(statistic, 0)) < p)
+    """Whether two groups' counts of each class differ at level `p`, by the likelihood-ratio test."""
+    observed = np.array([some, others])
+    expected = np.outer(observed.sum(axis=1), observed.sum(axis=0)) / observed.sum()
+    # G = 2 Σ O log(O / E) is χ² with one degree of freedom fewer than there are classes. xlogy takes 0 log 0 as 0.
+    statistic = 2 * (xlogy(observed, observed) - xlogy(observed, expected)).sum()
+    p_value = chdtrc(len(some) - 1, max(statistic, 0))  # rounding can leave G just below 0
+    return bool(p_value < p)
 
 
 def learn_fills(columns: Columns, weights: np.ndarray) -> dict[str, Fill]:
     """Each number's median, and each category's commonest level."""
     fills = {}
     for name, column in columns.items():
-        known = ~pd.isna(column)
-        value: float | str
-        if isinstance(column, np.ndarray):
-            value = weighted_median(column[known], weights[known]) if known.any() else 0.0
-        else:
-            value = column.categories[np.bincount(column.codes[known], weights[known]).argmax()] if known.any() else "?"
-        fills[name] = Fill(value, float(weights[~known].sum()))
+        is_present = ~pd.isna(column)
+        value = _typical_value(column[is_present], weights[is_present])
+        fills[name] = Fill(value, cases=float(weights[~is_present].sum()))
     return fills
+
+
+def _typical_value(values: np.ndarray | pd.Categorical, weights: np.ndarray) -> float | str:
+    """A fold may have no value of a column at all. Any fill then does, as the term is left out for being constant."""
+    if isinstance(values, np.ndarray):
+        if not len(values):
+            return 0.0
+        return weighted_median(values, weights)
+    if not len(values):
+        return "?"
+    level_weights = np.bincount(values.codes, weights)
+    return values.categories[level_weights.argmax()]
 
 
 def weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
     """The median of the values repeated by their weights."""
-    if weights.min() == weights.max():
+    if weights.min() == weights.max():  # no sorting is needed
         return float(np.median(values))
     order = np.argsort(values)
-    reached = np.cumsum(weights[order])
-    return float(
-        np.mean([values[order[np.searchsorted(reached, reached[-1] / 2, side)]] for side in ("left", "right")])
-    )
+    cumulative = np.cumsum(weights[order])
+    half = cumulative[-1] / 2
+    # The two differ only if exactly half of the weight lies on either side of a gap between values.
+    lower = values[order[np.searchsorted(cumulative, half, "left")]]
+    upper = values[order[np.searchsorted(cumulative, half, "right")]]
+    return float(np.mean([lower, upper]))
 
 
 def with_indicators(design: Design, columns: Columns, y: np.ndarray, weights: np.ndarray) -> Design:
-    """With a term for the gaps of each column where they hold enough of every class, or are clearly telling."""
+    """The design with a term `missing(column)` for each column whose gaps earn one."""
     factors = list(design.factors)
     terms = list(design.terms)
-    totals = np.bincount(y, weights)
-    marked = set()
+    class_totals = np.bincount(y, weights)
+    marked_patterns = set()
     for name, column in columns.items():
-        gaps = pd.isna(column)
-        counts = np.bincount(y[gaps], weights[gaps], len(totals))
-        earns = counts.min() >= _ENOUGH_OF_EACH_CLASS or differ_clearly(counts, np.maximum(totals - counts, 0))
-        if earns and gaps.tobytes() not in marked:  # columns that go missing together share one
-            marked.add(gaps.tobytes())
-            terms.append(Term(distinct_names([*design.names, f"missing({name})"])[-1], ((len(factors), 0),)))
-            factors.append(Factor(name, marks_gaps=True))
+        is_gap = pd.isna(column)
+        if not _earn_an_indicator(np.bincount(y[is_gap], weights[is_gap], len(class_totals)), class_totals):
+            continue
+        pattern = is_gap.tobytes()
+        if pattern in marked_patterns:  # columns that go missing together share one term
+            continue
+        marked_patterns.add(pattern)
+        term_name = distinct_names([*design.names, f"missing({name})"])[-1]
+        terms.append(Term(term_name, parts=((len(factors), 0),)))
+        factors.append(Factor(name, marks_gaps=True))
     return dataclasses.replace(design, factors=tuple(factors), terms=tuple(terms))
 
 
+def _earn_an_indicator(gap_totals: np.ndarray, class_totals: np.ndarray) -> bool:
+    """Whether a column's gaps hold enough cases of every class, or else tell clearly of the outcome."""
+    if gap_totals.min() >= _ENOUGH_OF_EACH_CLASS:
+        return True
+    other_totals = np.maximum(class_totals - gap_totals, 0)  # rounding can leave a difference just below 0
+    return differ_clearly(gap_totals, other_totals)
+
+
 def describe_fills(design: Design) -> str:
-    """Those that training used."""
-    return "; ".join(
-        f"{name}: {fill.value:{'' if isinstance(fill.value, str) else '.6g'}} for {counted(fill.cases, 'case')}"
-        for name, fill in design.fills.items()
-        if fill.cases
-    )
+    """The fills that training used, as in "age: 61 for 3 cases; sex: F for 1 case"."""
+    descriptions = []
+    for name, fill in design.fills.items():
+        if fill.cases:
+            value = fill.value if isinstance(fill.value, str) else f"{fill.value:.6g}"
+            descriptions.append(f"{name}: {value} for {counted(fill.cases, 'case')}")
+    return "; ".join(descriptions)
 
 
 def unforeseen_gaps(design: Design, columns: Columns) -> list[str]:
     """A note on gaps that are filled in columns where training had none."""
-    counts = {
-        name: pd.isna(columns[name]).sum() for name, fill in design.fills.items() if name in columns and not fill.cases
-    }
-    gaps = ", ".join(f"{name}: {count:,}" for name, count in counts.items() if count)
-    return [f"Imputed values in columns that had no gaps in training ({gaps})."] if gaps else []
+    gaps = []
+    for name, fill in design.fills.items():
+        if name not in columns or fill.cases:
+            continue
+        n_gaps = pd.isna(columns[name]).sum()
+        if n_gaps:
+            gaps.append(f"{name}: {n_gaps:,}")
+    if not gaps:
+        return []
+    return [f"Imputed values in columns that had no gaps in training ({', '.join(gaps)})."]

@@ -7,13 +7,19 @@ import numpy as np
 from paretolr._errors import counted
 from paretolr.data.design.design import Columns, Design
 
-_LONG_TAIL = 4  # a side this many times longer than the other is a tail, which new rows outrun by as many ranges
+# A side of the mean that is more than this many times as long as the other is a tail. Honest values outrun a tail
+# by far, so on that side a value must lie this many widths of the range away, not one, to be noted.
+_LONG_TAIL = 4
 
 
 def learn_ranges(columns: Columns) -> dict[str, tuple[float, float, float]]:
-    numbers = {name: column for name, column in columns.items() if isinstance(column, np.ndarray)}
+    """The minimum, mean and maximum of each column of numbers."""
+    ranges = {}
     with np.errstate(over="ignore"):  # absurd values are refused when the matrix is built
-        return {name: (float(x.min()), float(x.mean()), float(x.max())) for name, x in numbers.items()}
+        for name, column in columns.items():
+            if isinstance(column, np.ndarray):
+                ranges[name] = (float(column.min()), float(column.mean()), float(column.max()))
+    return ranges
 
 
 def far_values(design: Design, columns: Columns, where: Callable[[int], str]) -> list[str]:
@@ -22,17 +28,30 @@ def far_values(design: Design, columns: Columns, where: Callable[[int], str]) ->
     for name, (low, mean, high) in design.ranges.items():
         if name not in columns or not low < high:
             continue
-        below = _LONG_TAIL if mean - low > _LONG_TAIL * (high - mean) else 1
-        above = _LONG_TAIL if high - mean > _LONG_TAIL * (mean - low) else 1
         values = columns[name]
-        far = (values <= low - below * (high - low)) | (values >= high + above * (high - low))
-        if design.mending and name in design.mending:
-            far &= ~np.isin(values, design.mending[name].marked)
-        if far.any():
-            first = int(far.argmax())
-            others = f" and {counted(far.sum() - 1, 'other')}" if far.sum() > 1 else ""
-            notes.append(
-                f"Column {name!r} is far outside its training range of {low:.6g} to {high:.6g}: "
-                f"{values[first]:.6g} in {where(first)}{others}. Check the unit, and for a missing code."
-            )
+        lower_limit, upper_limit = _far_limits(low, mean, high)
+        is_far = (values <= lower_limit) | (values >= upper_limit)
+        if design.mending and name in design.mending:  # a code such as 999 that the model has a term for
+            is_far &= ~np.isin(values, design.mending[name].marked)
+        if not is_far.any():
+            continue
+        first = int(is_far.argmax())
+        examples = f"{values[first]:.6g} in {where(first)}"
+        n_others = is_far.sum() - 1
+        if n_others:
+            examples += f" and {counted(n_others, 'other')}"
+        notes.append(
+            f"Column {name!r} is far outside its training range of {low:.6g} to {high:.6g}: "
+            f"{examples}. Check the unit, and for a missing code."
+        )
     return notes
+
+
+def _far_limits(low: float, mean: float, high: float) -> tuple[float, float]:
+    """The values from which on, downwards and upwards, a new value is far."""
+    margin_below = margin_above = high - low
+    if mean - low > _LONG_TAIL * (high - mean):
+        margin_below *= _LONG_TAIL
+    if high - mean > _LONG_TAIL * (mean - low):
+        margin_above *= _LONG_TAIL
+    return low - margin_below, high + margin_above
