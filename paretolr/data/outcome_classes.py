@@ -12,6 +12,7 @@ from paretolr.data.tables.cells import is_non_answer, label, looks_like_a_code, 
 from paretolr.data.tables.limits import MAX_CLASSES
 from paretolr.data.tables.table import Table
 
+# Words that say which of two labels is the event.
 _EVENTS = {
     *("true", "yes", "pos", "positive", "case", "event", "present", "detected", "checked", "ticked", "selected"),
     *("dead", "died", "death", "deceased", "expired", "disease", "diseased", "ill", "sick", "abnormal", "malignant"),
@@ -23,57 +24,45 @@ _NON_EVENTS = {
     *("alive", "survived", "survivor", "living", "survival", "healthy", "well", "nein", "nee", "nej", "nie", "não"),
 }
 _NEGATIONS = {"no", "not", "non", "never", "without", "free"}
-_WHOLE_LABELS = {"1": 1, "t": 1, "y": 1, "+": 1, "0": -1, "-": -1}
+# These say so only as a whole label, and not as a word in one such as "1 - No" or "T cell".
+_EVENT_SYMBOLS = {"1", "t", "y", "+"}
+_NON_EVENT_SYMBOLS = {"0", "-"}
+_WORD = re.compile(r"[^\W\d_]+")  # letters of any alphabet
+_NON_AS_PREFIX = re.compile(r"\bnon(?!e\b)")  # as in "nonsurvivor", but not in "none"
 
 
 def learn_classes(
     table: Table, name: str, used: np.ndarray, positive: Any, reference: Any
 ) -> tuple[Outcome, list[str]]:
-    """Decide the classes from the rows in use, and say what was only a guess."""
-    rows, seen = read_classes(table, name)
-    counts = np.bincount(rows[used], minlength=len(seen))
-    classes = [value for value, count in zip(seen, counts, strict=True) if count]
+    """Decide the classes from the rows in the mask `used`. The notes say what was only a guess."""
+    places, labels = read_classes(table, name)
+    label_counts = np.bincount(places[used], minlength=len(labels))
+    classes = [value for value, count in zip(labels, label_counts, strict=True) if count]
     _check_classes(name, classes)
-    codes = {class_key(text): code for code, text in table.value_labels.get(name, {}).items()}
 
-    def find(wanted: Any, option: str) -> Label:
-        for spelt in (class_key, lambda value: class_key(codes.get(class_key(value), value))):
-            for value in classes:
-                if spelt(value) == class_key(wanted):
-                    return value
-        raise InputError(f"{option}={wanted!r} is not a class of {name!r}, which has {listed(classes)}.")
+    if len(classes) == 2 or positive is not None:
+        return _binary_outcome(table, name, classes, positive, reference)
 
-    doubts: list[str] = []
-    if positive is not None:
-        event = find(positive, "positive")
-    elif len(classes) == 2 and reference is not None:
-        event = classes[1 - classes.index(find(reference, "reference"))]
-    elif len(classes) == 2:
-        event, doubts = _default_event(table, name, classes)
-    else:
-        if (counts == 1).any():
-            lone = int((counts == 1).argmax())
-            raise InputError(
-                f"The outcome {name!r} has {len(classes)} classes, and {seen[lone]!r} occurs only in "
-                f"{table.where(int((used & (rows == lone)).argmax()))}. Correct a typo or a truncated last line, "
-                "declare it with missing=, name the event with positive=, or give trials= if it counts cases."
-            )
-        base = classes[-1] if reference is None else find(reference, "reference")
-        return Outcome(name, tuple(classes), classes.index(base)), _unknown_classes(name, classes)
-    others = tuple(value for value in classes if value != event)
-    if len(others) == 1:
-        return Outcome(name, (others[0], event)), doubts + _unknown_classes(name, classes)
-    pooling = (
-        f"The labels {listed(others)} of {name!r} are pooled as the non-event. "
-        "If one of them means that the outcome is unknown, declare it with missing=."
-    )
-    return Outcome(name, (f"not {event}", event), 0, others), [pooling]
+    # A third class with a single row is far more often a slip in a binary outcome than a class.
+    if (label_counts == 1).any():
+        lone_label = int((label_counts == 1).argmax())
+        lone_row = int((used & (places == lone_label)).argmax())
+        raise InputError(
+            f"The outcome {name!r} has {len(classes)} classes, and {labels[lone_label]!r} occurs only in "
+            f"{table.where(lone_row)}. Correct a typo or a truncated last line, "
+            "declare it with missing=, name the event with positive=, or give trials= if it counts cases."
+        )
+    reference_class = classes[-1]
+    if reference is not None:
+        reference_class = _find_class(table, name, classes, reference, "reference")
+    return Outcome(name, tuple(classes), classes.index(reference_class)), _unknown_class_notes(name, classes)
 
 
 def _check_classes(name: str, classes: list[Label]) -> None:
     if len(classes) < 2:
         raise InputError(f"The outcome {name!r} has only one class ({listed(classes)}); a model needs two.")
-    if len(classes) > MAX_CLASSES or (len(classes) > 2 and any(isinstance(v, float) for v in classes)):
+    has_fractions = any(isinstance(value, float) for value in classes)  # whole numbers were read as int
+    if len(classes) > MAX_CLASSES or (len(classes) > 2 and has_fractions):
         raise InputError(
             f"The outcome {name!r} looks continuous: it has {len(classes):,} distinct values "
             f"({listed(classes, 4)}). Logistic regression needs classes, at most {MAX_CLASSES}; "
@@ -81,50 +70,104 @@ def _check_classes(name: str, classes: list[Label]) -> None:
         )
 
 
-def _unknown_classes(name: str, classes: list[Label]) -> list[str]:
-    numbers = [parse_number(label(value), ".") for value in classes]
-
-    def is_code(number: float | None) -> bool:
-        """A code such as 9 or −99, but not the end of a run such as 7, 8, 9."""
-        if number is None or len(classes) == 2 or not looks_like_a_code(number):
-            return False
-        return all(other is None or looks_like_a_code(other) or abs(other - number) > 1 for other in numbers)
-
-    unknown = [
-        value for value, number in zip(classes, numbers, strict=True) if is_non_answer(str(value)) or is_code(number)
-    ]
-    doubt = (
-        f"The outcome {name!r} counts {listed(unknown)} as a class. If that means unknown, declare it with missing=."
+def _binary_outcome(
+    table: Table, name: str, classes: list[Label], positive: Any, reference: Any
+) -> tuple[Outcome, list[str]]:
+    """One class as the event, against the other or against all the others pooled."""
+    notes: list[str] = []
+    if positive is not None:
+        event = _find_class(table, name, classes, positive, "positive")
+    elif reference is not None:
+        non_event = _find_class(table, name, classes, reference, "reference")
+        event = classes[1] if non_event == classes[0] else classes[0]
+    else:
+        event, notes = _default_event(table, name, classes)
+    others = tuple(value for value in classes if value != event)
+    if len(others) == 1:
+        return Outcome(name, (others[0], event)), notes + _unknown_class_notes(name, classes)
+    pooling = (
+        f"The labels {listed(others)} of {name!r} are pooled as the non-event. "
+        "If one of them means that the outcome is unknown, declare it with missing=."
     )
-    return [doubt] if unknown else []
+    return Outcome(name, (f"not {event}", event), pooled=others), [pooling]
+
+
+def _find_class(table: Table, name: str, classes: list[Label], wanted: Any, option: str) -> Label:
+    """The class that an option names: by its label, or failing that by the code that a labelled file gives it."""
+    wanted_key = class_key(wanted)
+    for value in classes:
+        if class_key(value) == wanted_key:
+            return value
+    code_keys = {class_key(text): class_key(code) for code, text in table.value_labels.get(name, {}).items()}
+    for value in classes:
+        if code_keys.get(class_key(value)) == wanted_key:
+            return value
+    raise InputError(f"{option}={wanted!r} is not a class of {name!r}, which has {listed(classes)}.")
+
+
+def _unknown_class_notes(name: str, classes: list[Label]) -> list[str]:
+    """A note if a class seems to stand for an outcome that is not known."""
+    numbers = list(map(_spelt_number, classes))
+    suspects = []
+    for value, number in zip(classes, numbers, strict=True):
+        if is_non_answer(str(value)) or _is_missing_code(number, numbers):
+            suspects.append(value)
+    if not suspects:
+        return []
+    return [
+        f"The outcome {name!r} counts {listed(suspects)} as a class. If that means unknown, declare it with missing=."
+    ]
+
+
+def _is_missing_code(number: float | None, class_numbers: list[float | None]) -> bool:
+    """A code such as 9 or −99, but neither one of only two classes nor the end of a run such as 7, 8, 9."""
+    if number is None or len(class_numbers) == 2 or not looks_like_a_code(number):
+        return False
+    for other in class_numbers:
+        if other is not None and not looks_like_a_code(other) and abs(other - number) <= 1:
+            return False
+    return True
+
+
+def _spelt_number(value: Label) -> float | None:
+    return parse_number(label(value), ".")
 
 
 def _default_event(table: Table, name: str, pair: list[Label]) -> tuple[Label, list[str]]:
     """The larger number, else the one whose words say so, else the last in the column's own order or the alphabet's."""
-    numbers = [parse_number(label(value), ".") for value in pair]
-    if numbers[0] is not None and numbers[1] is not None:
-        return pair[numbers[1] > numbers[0]], []
+    first, last = pair
+    first_number, last_number = _spelt_number(first), _spelt_number(last)
+    if first_number is not None and last_number is not None:
+        return (last if last_number > first_number else first), []
+
     has_codes = name in table.value_labels
-    is_ordered = has_codes or getattr(table.frame[name].dtype, "ordered", False)
-    first, last = pair if is_ordered else sorted(pair, key=class_key)
-    lead = _eventness(first) - _eventness(last)
-    event, other = (first, last) if lead > 0 else (last, first)
+    has_own_order = has_codes or getattr(table.frame[name].dtype, "ordered", False)
+    if not has_own_order:
+        first, last = sorted(pair, key=class_key)
+    first_sense, last_sense = _event_sense(first), _event_sense(last)
+    event, other = (first, last) if first_sense > last_sense else (last, first)
     choice = f"The event of {name!r} is {event!r}, not {other!r}"
-    if lead > 0 and has_codes:
+    if first_sense > last_sense and has_codes:  # software that goes by the codes would model the other class
         return event, [f"{choice}, though it has the lower code. Name the event with positive=."]
-    if lead == 0 and not is_ordered:
+    if first_sense == last_sense and not has_own_order:
         return event, [f"{choice}, only because it comes last in the alphabet. Name the event with positive=."]
     return event, []
 
 
-def _eventness(value: Label) -> int:
-    """1 if the label's words name an event, −1 if they name or negate to a non-event, and 0 if they do not say."""
+def _event_sense(value: Label) -> int:
+    """1 if the label names an event, −1 if it names a non-event, and 0 if it does not say."""
     text = class_key(value)
-    if text in _WHOLE_LABELS:
-        return _WHOLE_LABELS[text]
-    if text.startswith(tuple("<>≤≥")):
-        return 1 if text[0] in ">≥" else -1
-    words = set(re.findall(r"[^\W\d_]+", re.sub(r"\bnon(?!e\b)", "non ", text)))
-    words |= {word.removesuffix("s") for word in words}
-    sense = -1 if words & _NON_EVENTS else 1 if words & _EVENTS else 0
-    return -(sense or 1) if words & _NEGATIONS else sense
+    if text in _EVENT_SYMBOLS or text.startswith((">", "≥")):
+        return 1
+    if text in _NON_EVENT_SYMBOLS or text.startswith(("<", "≤")):
+        return -1
+    words = set(_WORD.findall(_NON_AS_PREFIX.sub("non ", text)))
+    words |= {word.removesuffix("s") for word in words}  # plurals count too
+    is_negated = bool(words & _NEGATIONS)
+    if words & _NON_EVENTS:  # these come first, so that "disease absent" is a non-event
+        return 1 if is_negated else -1
+    if is_negated:  # whatever is denied, as in "no diabetes", is taken to be the event
+        return -1
+    if words & _EVENTS:
+        return 1
+    return 0

@@ -1,5 +1,6 @@
 """Everything that a model must remember of its training table in order to read another."""
 
+import itertools
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -33,7 +34,7 @@ class Schema:
         """The coefficients' names as plain text."""
         if len(self.outcome.classes) == 2:
             return self.design.names
-        return [f"{value}: {term}" for value in self.outcome.modelled for term in self.design.names]
+        return [f"{value}: {term}" for value, term in itertools.product(self.outcome.modelled, self.design.names)]
 
     def predictors(self, table: Table) -> tuple[np.ndarray, np.ndarray, list[str]]:
         """The design matrix of the rows that have one, a mask of those rows, and what the user should know."""
@@ -41,7 +42,9 @@ class Schema:
         columns = self.design.columns_of(table)
         complete, gaps = complete_rows({} if self.design.fills else columns, len(table.frame))
         X = self.design.matrix(take_rows(columns, complete), table, np.flatnonzero(complete))
-        notes = [f"No prediction for {counted((~complete).sum(), 'row')} with missing values ({gaps})."] if gaps else []
+        notes = []
+        if gaps:
+            notes.append(f"No prediction for {counted((~complete).sum(), 'row')} with missing values ({gaps}).")
         return X, complete, notes + self.surprises(columns, table)
 
     def surprises(self, columns: Columns, table: Table) -> list[str]:
