@@ -1,99 +1,185 @@
-"""Columns and rows that must not enter a model as they stand, each with the reason."""
+"""Which columns are rejected as predictors, and why.
+
+Identifiers, dates, free text and empty columns are left out here, before any term is formed. Terms that turn out
+constant or collinear are left out afterwards, in design/collinearity.py.
+"""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError
+from paretolr.data.design.design import Factor
+from paretolr.data.design.formula import Formula
+from paretolr.data.design.parsing import parse_formula
 from paretolr.data.readers.header import is_unnamed
 from paretolr.data.tables.cells import are_lists, is_non_answer, label, parse_number
-from paretolr.data.tables.table import Table
+from paretolr.data.tables.table import Table, find_column
 
 _DATE = re.compile(
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}"
-    r"|\d\d[a-z]{3}\d{4}|[A-Za-z]{3,9}\.? \d\d?,? \d{4})([ T]\d\d?:\d\d.*)?|\d\d?:\d\d(:\d\d)?"
+    r"(\d{4}[-/.]\d\d?[-/.]\d\d?"  # 2020-01-31
+    r"|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?"  # 31.1.2020, 1/31/20
+    r"|\d\d?[- ][A-Za-z]{3,9}[- ]\d{2,4}"  # 31 January 2020, 31-Jan-20
+    r"|\d\d[a-z]{3}\d{4}"  # 31jan2020
+    r"|[A-Za-z]{3,9}\.? \d\d?,? \d{4})"  # Jan. 31, 2020
+    r"([ T]\d\d?:\d\d.*)?"  # any of those with a time
+    r"|\d\d?:\d\d(:\d\d)?"  # a time alone
 )
-_IDENTIFIER_NAME = re.compile(r"(?i:(.*[ _.-])?id|id[ _.-].*|index|rownames?|row|mrn|seqn|#)|.*[a-z](ID|Id)")
+# Names that can only mean an identifier.
+_IDENTIFIER_NAME = re.compile(
+    r"(?i:(.*[ _.-])?id|id[ _.-].*"  # id, patient_id, ID number
+    r"|index|rownames?|row|mrn|seqn|#)"
+    r"|.*[a-z](ID|Id)"  # patientID
+)
+# Names that may mean an identifier or a measurement, so that the values must decide.
 _SERIAL_NAME = re.compile(
-    r"(.*[ _.-])?(no|nr|number|key|serial|seq|obs|record|subject|patient|participant|respondent)\.?"
-    r"|(rec|pat|pt|case|subj|row|seq|serial|id)(no|nr|num|number)|.*id",
+    r"(.*[ _.-])?(no|nr|number|key|serial|seq|obs|record|subject|patient|participant|respondent)\.?"  # record_no
+    r"|(rec|pat|pt|case|subj|row|seq|serial|id)(no|nr|num|number)"  # PatNo
+    r"|.*id",  # custid
     re.IGNORECASE,
 )
-_WORD_IN_ID = re.compile(
+_WORD_ENDING_IN_ID = re.compile(  # amount_paid, uric_acid, thyroid
     r".*(paid|laid|said|[ _.-]aid|acid|[a-z]{3}oid|lipid|fluid|quid|valid|solid|covid|bid|grid)", re.IGNORECASE
 )
-_MEASUREMENT = re.compile(r"-?\d+([.,]\d+)? ?[^\W\d][^\d\s]*")
-_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|mean|average):?", re.IGNORECASE)
+_NUMBER_WITH_UNIT = re.compile(r"-?\d+([.,]\d+)? ?[^\W\d][^\d\s]*")  # 4.5 mg/L, 70kg
+
+# A column with no more distinct values than this may be a set of groups or doses, whatever its name or unit.
+_MAX_GROUPS = 20
+# Text is a category unless its levels are too many, or too seldom repeated, for each to have a coefficient.
 _MAX_LEVELS = 200
+_MAX_SPARSE_LEVELS = 10  # of a column with fewer than two rows to a level
+_MAX_UNREPEATED_LEVELS = 4  # of a column in which no level occurs twice
+
+
+def choose_predictors(
+    table: Table, right_side: str | None, categorical: Collection[str], reserved: Collection[str]
+) -> tuple[Formula, dict[str, str]]:
+    """The model's products of factors, and the reason for each column that was rejected from it.
+
+    Without a formula's `right_side`, or where it has ".", every column enters that is neither rejected nor
+    `reserved` for another use. A column named as `categorical` is never rejected.
+    """
+    accepted = []
+    rejected = {}
+    for name in table.frame.columns:
+        if name in reserved:
+            continue
+        reason = None if name in categorical else rejection_reason(table, name)
+        if reason is None:
+            accepted.append(name)
+        else:
+            rejected[name] = reason
+    if right_side is None:
+        return Formula(intercept=True, products=[[Factor(name)] for name in accepted]), rejected
+
+    model = parse_formula(right_side, list(table.frame.columns), accepted)
+    for name in model.columns:
+        find_column(name, table.frame.columns)  # raises, with the nearest names, if there is no such column
+        if name not in table.frame.columns:
+            raise InputError(f"Inside an expression a column must be spelt exactly; {name!r} is not.")
+        if name in rejected and not table.is_numeric(name):
+            raise InputError(
+                f"Column {name!r} is {rejected[name]}. Convert it to a number, or name it in categorical=."
+            )
+        rejected.pop(name, None)  # naming a column of numbers in the formula overrules its rejection
+    if not model.has_dot:  # the user asked for no other column
+        return model, {}
+    return model, rejected
 
 
 def rejection_reason(table: Table, name: str) -> str | None:
-    """Why a column is no predictor unless the user asks for it."""
+    """Why a column is no predictor unless the user asks for it; None if it is one."""
     column = table.frame[name]
     if is_unnamed(name):
-        return "an unnamed index column" if name == table.frame.columns[0] else "a column without a name"
+        if name == table.frame.columns[0]:
+            return "an unnamed index column"
+        return "a column without a name"
     if pd.api.types.is_numeric_dtype(column):
-        if len(column) and pd.isna(column.iloc[0]) and column.isna().all():
+        if len(column) and pd.isna(column.iloc[0]) and column.isna().all():  # the first cell spares most a full pass
             return "empty"
-        return "an identifier" if _is_numeric_identifier(name, column) else None
+        if _is_numeric_identifier(name, column):
+            return "an identifier"
+        return None
     if column.dtype.kind == "m":
         return "a duration"
-    if column.dtype.kind == "M" or all(_DATE.fullmatch(label(v)) for v in table.glance(name, 50)):
+    if column.dtype.kind == "M" or all(_DATE.fullmatch(label(cell)) for cell in table.glance(name, 50)):
         return "empty" if column.isna().all() else "a date"
     if table.is_numeric(name) and not _IDENTIFIER_NAME.fullmatch(name):
         return None
-    levels = table.labels(name)
-    distinct = len(levels.categories)
-    present = int((levels.codes >= 0).sum())
-    if distinct > 20 and all(_MEASUREMENT.fullmatch(level) for level in levels.categories[:20]):
-        return "numbers with a unit, as text"
-    if distinct > _MAX_LEVELS or distinct > max(10, present / 2) or distinct == present > 4:
-        return f"an identifier or free text, with {distinct:,} distinct values"
-    return None if distinct else "empty"
+    return _category_rejection_reason(table.labels(name))
 
 
 def _is_numeric_identifier(name: str, column: pd.Series) -> bool:
     """Whole numbers under a name like "id"; or, if they never repeat, under one like "record_no"."""
     if _IDENTIFIER_NAME.fullmatch(name):
-        most = min(20, len(column) - 1)
-    elif _SERIAL_NAME.fullmatch(name) and not _WORD_IN_ID.fullmatch(name):
-        most = max(20, len(column) - 1)
+        least_distinct = min(_MAX_GROUPS + 1, len(column))  # many values, or no repeats
+    elif _SERIAL_NAME.fullmatch(name) and not _WORD_ENDING_IN_ID.fullmatch(name):
+        least_distinct = max(_MAX_GROUPS + 1, len(column))  # many values, and no repeats
     else:
         return False
-    return bool((column.dropna() % 1 == 0).all()) and column.nunique() > most
+    are_whole = bool((column.dropna() % 1 == 0).all())
+    return are_whole and column.nunique() >= least_distinct
 
 
-def check_no_total(table: Table) -> None:
-    """A closing row of totals would be fitted as one more case."""
-    last = len(table.frame) - 1
-    for name, cell in table.frame.iloc[last].items():
-        if isinstance(cell, str) and _TOTAL.fullmatch(label(cell)) and (table.frame[name] == cell).sum() == 1:
-            raise InputError(
-                f"The last row, {table.where(last)}, is labelled {cell!r} and seems to summarise the others. "
-                "Leave it out, with skip_footer=1 for a file; or relabel it if it is a case."
-            )
+def _category_rejection_reason(column: pd.Categorical) -> str | None:
+    levels = column.categories
+    n_levels = len(levels)
+    n_present = int((column.codes >= 0).sum())
+    if n_levels == 0:
+        return "empty"
+    if n_levels > _MAX_GROUPS and all(_NUMBER_WITH_UNIT.fullmatch(level) for level in levels[:_MAX_GROUPS]):
+        return "numbers with a unit, as text"
+    is_sparse = n_levels > n_present / 2 and n_levels > _MAX_SPARSE_LEVELS
+    never_repeats = n_levels == n_present and n_levels > _MAX_UNREPEATED_LEVELS
+    if n_levels > _MAX_LEVELS or is_sparse or never_repeats:
+        return f"an identifier or free text, with {n_levels:,} distinct values"
+    return None
 
 
 def check_numbers(table: Table, name: str) -> None:
-    """Refuse cells that read as numbers but may well mean something else."""
-    for code, text in table.value_labels.get(name, {}).items():
-        if is_non_answer(text) and (rows := table.numbers(name) == code).any():
-            raise InputError(
-                f"Column {name!r}, {table.where(int(rows.argmax()))}: {text!r} is not a number, though its code is "
-                f"{label(code)}. Declare either with missing=, or name the column in categorical=."
-            )
+    """Refuse a column whose cells read as numbers but may well mean something else."""
+    _check_no_labelled_non_answer(table, name)
     if pd.api.types.is_numeric_dtype(table.frame[name]):
         return
     texts = [text for text in map(label, table.glance(name)) if text[:1].isdigit()]
     if table.decimal != "," and are_lists(texts):
+        example = next(text for text in texts if "," in text)
         raise InputError(
-            f"Column {name!r} holds cells such as {next(text for text in texts if ',' in text)!r}, which may list "
+            f"Column {name!r} holds cells such as {example!r}, which may list "
             "codes. If they do, name it in categorical=; if they are decimals, pass decimal=','."
         )
-    points = [parse_number(text, ".") or 0 for text in texts if text.endswith("%")]
-    plain = [parse_number(text, ".") or 0 for text in texts if not text.endswith("%")]
-    if points and plain and 0 < max(plain) <= 1 < np.median(points) / 2:
+    _check_one_percent_scale(name, texts)
+
+
+def _check_no_labelled_non_answer(table: Table, name: str) -> None:
+    """A code with a label such as "Refused" would be fitted as a quantity."""
+    for code, text in table.value_labels.get(name, {}).items():
+        if not is_non_answer(text):
+            continue
+        has_code = table.numbers(name) == code
+        if has_code.any():
+            raise InputError(
+                f"Column {name!r}, {table.where(int(has_code.argmax()))}: {text!r} is not a number, though its code is "
+                f"{label(code)}. Declare either with missing=, or name the column in categorical=."
+            )
+
+
+def _check_one_percent_scale(name: str, texts: list[str]) -> None:
+    """The cell "26%" is read as 26, so a cell of 0.26 beside it would count for a hundredth as much."""
+    percentages = []
+    bare_numbers = []
+    for text in texts:
+        number = parse_number(text, ".") or 0
+        if text.endswith("%"):
+            percentages.append(number)
+        else:
+            bare_numbers.append(number)
+    if not (percentages and bare_numbers):
+        return
+    # Beside percentages that are typically 2% or less, a bare 0.5 may well mean 0.5%.
+    if 0 < max(bare_numbers) <= 1 and np.median(percentages) > 2:
         raise InputError(
-            f"Column {name!r} mixes {max(points):g}% with fractions such as {max(plain):g}. Use one scale."
+            f"Column {name!r} mixes {max(percentages):g}% with fractions such as {max(bare_numbers):g}. Use one scale."
         )

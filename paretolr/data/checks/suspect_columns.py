@@ -1,4 +1,4 @@
-"""Columns that are read as they stand, though they may well be mistakes."""
+"""Columns that are read as they stand, though they may well be mistakes. Each gets a note."""
 
 import re
 import unicodedata
@@ -13,47 +13,51 @@ from paretolr.data.design.design import Columns
 from paretolr.data.tables.cells import label, looks_like_a_code
 from paretolr.data.tables.table import Table
 
+# Names that can only mean weights: Freq, _FREQ_, fweight, wgts, sampling_weight, case.wt.
 _WEIGHT_NAME = re.compile(
     r"_?freq_?|[fp]weights?|w(g|gh)?ts|(case|samp(le|ling)?|survey|freq)[ _.-]?(weights?|wg?t)", re.IGNORECASE
 )
+# Names that may mean a count of cases or a measurement: n, count, weight, size, n_visits.
 _COUNT_NAME = re.compile(
     r"n|num|number|counts?|cnt|frequency|freq.*|total|cases|weights?|wt|size|n[ _.-].*", re.IGNORECASE
 )
-_LEAST_SERIAL = 40  # rows; fewer distinct, rising numbers are not rare enough
-_MOST_CELLS = 5000  # of a table of counts
+
+_MIN_SERIAL_ROWS = 40  # in fewer rows, a measurement may well never repeat
+_MAX_SERIAL_SPREAD = 1.5  # the range of shuffled serial numbers, as a multiple of their count
+
+# A table of counts is small, has few columns, and lists every combination of their values.
+_MAX_COUNT_TABLE_ROWS = 5000
+_MAX_COUNT_TABLE_PREDICTORS = 6  # waived for a column that is named like a count
+_MAX_COMBINATIONS_PER_ROW = 3  # beside a column so named, most combinations may be empty and unlisted
 
 
-def suspect_column_notes(table: Table, predictors: Columns, y: np.ndarray, by_default: bool) -> list[str]:
-    """`by_default` says that the columns were not chosen one by one, and that no weights were named."""
-    doubts = []
+def suspect_column_notes(table: Table, predictors: Columns, y: np.ndarray, may_hold_weights: bool) -> list[str]:
+    """At most one note for each predictor.
+
+    `may_hold_weights` says that the predictors were not chosen one by one, and that no weights were named.
+    """
+    notes = []
     for name, column in predictors.items():
         if not isinstance(column, np.ndarray):
             if alike := _levels_alike(column.categories):
-                doubts.append(f"Column {name!r} may spell one level several ways ({listed(alike)}); they stay apart.")
-        elif by_default and _counts_cases(name, predictors, y):
-            doubts.append(f"Column {name!r} is a predictor. If it counts the cases in each row, name it in weights=.")
+                notes.append(f"Column {name!r} may spell one level several ways ({listed(alike)}); they stay apart.")
+        elif may_hold_weights and _counts_cases(name, predictors, y):
+            notes.append(f"Column {name!r} is a predictor. If it counts the cases in each row, name it in weights=.")
         elif _numbers_the_rows(column):
-            doubts.append(f"Column {name!r} seems to number the rows. If it is an identifier, leave it out with drop=.")
+            notes.append(f"Column {name!r} seems to number the rows. If it is an identifier, leave it out with drop=.")
         elif codes := _labelled_codes(table.value_labels.get(name, {}), column):
-            doubts.append(
-                f"Column {name!r} takes {codes} as a number. If that means unknown, declare it with missing=."
-            )
-    return doubts
+            notes.append(f"Column {name!r} takes {codes} as a number. If that means unknown, declare it with missing=.")
+    return notes
 
 
 def _levels_alike(levels: pd.Index) -> list[str]:
     """The levels that look like spellings of one: they differ in case, width, spacing or a closing full stop."""
-    keys = {level: re.sub(r"[\s_]|\.$", "", unicodedata.normalize("NFKC", level).casefold()) for level in levels}
-    counts = Counter(keys.values())
-    return [level for level, key in keys.items() if counts[key] > 1]
-
-
-def _numbers_the_rows(column: np.ndarray) -> bool:
-    """Whole numbers that never repeat, and that rise with the rows or leave few gaps."""
-    for part in (column[:_LEAST_SERIAL], column):  # most columns are cleared by their first rows
-        if len(part) < _LEAST_SERIAL or (part % 1).any() or len(pd.unique(part)) < len(part):
-            return False
-    return bool((np.diff(column) > 0).all() or np.ptp(column) < 1.5 * len(column))
+    essence_of = {}
+    for level in levels:
+        folded = unicodedata.normalize("NFKC", level).casefold()
+        essence_of[level] = re.sub(r"[\s_]|\.$", "", folded)
+    n_spellings = Counter(essence_of.values())
+    return [level for level, essence in essence_of.items() if n_spellings[essence] > 1]
 
 
 def _counts_cases(name: str, predictors: Columns, y: np.ndarray) -> bool:
@@ -61,17 +65,46 @@ def _counts_cases(name: str, predictors: Columns, y: np.ndarray) -> bool:
     column = predictors[name]
     if _WEIGHT_NAME.fullmatch(name):
         return bool(np.nanmin(column) >= 0)
-    is_named = _COUNT_NAME.fullmatch(name)
-    if len(y) > _MOST_CELLS or (len(predictors) > 6 and not is_named) or (column % 1).any() or column.min() < 0:
+    is_named_like_a_count = _COUNT_NAME.fullmatch(name) is not None
+    if len(predictors) == 1 or len(y) > _MAX_COUNT_TABLE_ROWS:
         return False
-    others = pd.DataFrame(dict(enumerate([y, *(values for other, values in predictors.items() if other != name)])))
-    cells = others.nunique().astype(float).prod()
-    return len(predictors) > 1 and cells <= len(y) * (3 if is_named else 1) and not others.duplicated().any()
+    if len(predictors) > _MAX_COUNT_TABLE_PREDICTORS and not is_named_like_a_count:
+        return False
+    if (column % 1).any() or column.min() < 0:
+        return False
+
+    other_predictors = [values for other, values in predictors.items() if other != name]
+    others = pd.DataFrame(dict(enumerate([y, *other_predictors])))
+    n_combinations = others.nunique().astype(float).prod()
+    most_combinations = len(y)
+    if is_named_like_a_count:
+        most_combinations *= _MAX_COMBINATIONS_PER_ROW
+    return n_combinations <= most_combinations and not others.duplicated().any()
+
+
+def _numbers_the_rows(column: np.ndarray) -> bool:
+    """Whole numbers that never repeat, and that rise with the rows or leave few gaps."""
+    if len(column) < _MIN_SERIAL_ROWS:
+        return False
+    # The first rows clear most columns, which spares a pass over the rest.
+    if not (_are_distinct_integers(column[:_MIN_SERIAL_ROWS]) and _are_distinct_integers(column)):
+        return False
+    is_rising = (np.diff(column) > 0).all()
+    return bool(is_rising or np.ptp(column) < _MAX_SERIAL_SPREAD * len(column))
+
+
+def _are_distinct_integers(values: np.ndarray) -> bool:
+    return not (values % 1).any() and len(pd.unique(values)) == len(values)
 
 
 def _labelled_codes(labels: Mapping[float, str], column: np.ndarray) -> str:
-    """Labelled values such as 99 that lie clear of the others."""
+    """The labelled values such as 99 that lie clear of the others, as text; empty if there are none."""
     codes = [code for code in labels if looks_like_a_code(code) and (column == code).any()]
-    rest = column[~np.isin(column, codes) & ~np.isnan(column)] if codes else column[:0]
-    apart = [code for code in codes if len(rest) and not rest.min() - 1 <= code <= rest.max() + 1]
-    return ", ".join(f"{label(code)} ({labels[code]!r})" for code in apart)
+    if not codes:
+        return ""
+    ordinary = column[~np.isin(column, codes) & ~np.isnan(column)]
+    if not len(ordinary):
+        return ""
+    # A value one step beyond the others is the end of a scale, as 9 is after 1 to 8.
+    low, high = ordinary.min() - 1, ordinary.max() + 1
+    return ", ".join(f"{label(code)} ({labels[code]!r})" for code in codes if not low <= code <= high)
