@@ -10,6 +10,7 @@ from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.options import ReadOptions
 
 _HOSMER = "Hosmer and Lemeshow, Applied Logistic Regression, 2nd ed., © Wiley"
+# Each set's credit, and the options with which it is read by default.
 _SETS: dict[str, tuple[str, ReadOptions]] = {
     "breast": ("W. Wolberg, University of Wisconsin Hospitals; UCI repository", {"target": "diagnosis"}),
     "diabetes": ("NIDDK; Smith et al. 1988; UCI repository", {"target": "diabetes"}),
@@ -51,12 +52,13 @@ def load(name: str, **options: Unpack[ReadOptions]) -> Dataset:
     (768, 'pos')
     """
     path = bundled_path(name)
-    credit, usual = _SETS[name]
-    if str(options.get("target", usual["target"])).casefold() != usual["target"]:
-        usual = {}
+    credit, defaults = _SETS[name]
+    target = options.get("target", defaults["target"])
+    if str(target).casefold() != defaults["target"]:
+        defaults = {}  # they describe the usual outcome, and would not fit another
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Dropped", ParetoWarning)  # known gaps; the account counts them
-        observations = observations_of(Dataset.read(path, **(usual | options)))
+        warnings.filterwarnings("ignore", "Dropped", ParetoWarning)  # known gaps; the summary counts them
+        observations = observations_of(Dataset.read(path, **(defaults | options)))
     note = f"Credit: {credit}."
     table = dataclasses.replace(observations.table, source=name, notes=(*observations.table.notes, note))
     return Dataset(dataclasses.replace(observations, table=table, notes=(*observations.notes, note)))

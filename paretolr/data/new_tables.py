@@ -26,13 +26,19 @@ TableLike: TypeAlias = Frame | Dataset | Table | File | Mapping[str, ArrayLike] 
 def table_for(schema: Schema, source: TableLike, text: Iterable[str] = (), **file_options: Any) -> Table:
     """A file, frame, Dataset, mapping, row or array as a Table. A file's `text` columns keep their spelling."""
     table = _raw_table(schema, source, text, file_options)
+    # What the model remembers of its training table applies to those columns that this table has.
     table = table.with_codes({name: codes for name, codes in schema.missing.items() if table.has(name)})
-    percent = {find_column(name, table.frame.columns): unit for name, unit in schema.percent.items() if table.has(name)}
-    return dataclasses.replace(table, percent=percent) if percent else table
+    percent = {}
+    for name, unit in schema.percent.items():
+        if table.has(name):
+            percent[find_column(name, table.frame.columns)] = unit
+    if percent:
+        return dataclasses.replace(table, percent=percent)
+    return table
 
 
 def observations_for(schema: Schema, source: TableLike) -> Observations:
-    """The cases of a test table. A Dataset brings its own weights; another table may lack their column."""
+    """The observations of a test table. A Dataset brings its own weights; another table may lack their column."""
     table = table_for(schema, source)
     weights = schema.outcome.weights
     if isinstance(source, Dataset):
@@ -43,36 +49,45 @@ def observations_for(schema: Schema, source: TableLike) -> Observations:
     return encode_observations(dataclasses.replace(schema, outcome=outcome), table)
 
 
-def _raw_table(schema: Schema, source: Any, text: Iterable[str], options: dict[str, Any]) -> Table:
+def _raw_table(schema: Schema, source: Any, text: Iterable[str], file_options: dict[str, Any]) -> Table:
     if isinstance(source, Table):
         return source
     if isinstance(source, Dataset):
         return observations_of(source).table_in_use()
     design = schema.design
-    known = {level for factor in design.factors for level in factor.levels or ()} | set(schema.outcome.classes)
-    markers = [marker for marker in MISSING if marker not in known and options.get("default_missing", True)]
+    model_labels = set(schema.outcome.classes)
+    for factor in design.factors:
+        model_labels.update(factor.levels or ())
+    # A usual marker of a gap, such as "NA", is none if the model knows it as a level or a class.
+    markers = []
+    if file_options.get("default_missing", True):
+        markers = [marker for marker in MISSING if marker not in model_labels]
+
     if not is_file(source):
-        decode = not has_undecoded_bytes(known)
-        return Table(plain_frame(_frame(source, list(design.kinds)), decode), missing=markers)
-    text = [*text, *(name for name, kind in design.kinds.items() if kind == "category")]
-    given = options.get("missing")
-    markers += missing_markers(given, default_missing=False)
-    options = options | {"missing": markers, "default_missing": False}
-    return open_table(source, text, **options).with_codes(given)
+        frame = _frame(source, list(design.kinds))
+        return Table(plain_frame(frame, decode=not has_undecoded_bytes(model_labels)), missing=markers)
+
+    # Categories are read as text, so that a level such as "01" keeps its spelling.
+    text = [*text, *design.category_columns]
+    declared = file_options.get("missing")
+    markers += missing_markers(declared, default_missing=False)
+    file_options = file_options | {"missing": markers, "default_missing": False}
+    return open_table(source, text, **file_options).with_codes(declared)
 
 
 def _frame(source: Any, names: list[str]) -> pd.DataFrame:
+    """Anything in memory as a frame. An array has no names, so it must hold the columns in `names`, in order."""
     if (frame := as_frame(source)) is not None:
         return frame
-    if isinstance(source, Mapping | pd.Series) and not any(np.ndim(v) for _, v in source.items()):
-        return pd.DataFrame([dict(source)])
+    if isinstance(source, Mapping | pd.Series) and not any(np.ndim(value) for _, value in source.items()):
+        return pd.DataFrame([dict(source)])  # a single row
     if isinstance(source, Mapping):
         try:
             return pd.DataFrame(source)
         except ValueError as error:
             raise InputError(f"The input is not a table: {error}") from None
     array = as_array(source, "the table")
-    if array.ndim == 1:
+    if array.ndim == 1:  # a column if the model reads only one, and otherwise a row
         array = array[:, None] if len(names) == 1 else array[None, :]
     if array.ndim != 2 or array.shape[1] != len(names):
         raise InputError(

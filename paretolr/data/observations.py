@@ -19,7 +19,7 @@ from paretolr.data.schema import Schema
 from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.table import Table, find_column
 
-Step = Callable[["Observations"], "Observations"]  # learns from the cases, and gives them back under a new design
+Step = Callable[["Observations"], "Observations"]  # learns from observations, and returns them under a new design
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,16 +31,16 @@ class Observations:
 
     schema: Schema
     X: np.ndarray
-    y: np.ndarray
+    y: np.ndarray  # places in the outcome's classes
     weights: np.ndarray
-    rows: np.ndarray
+    rows: np.ndarray  # in grouped data a row of the table can come twice, for its non-events and its events
     table: Table
     formula: Formula | None = None
     steps: tuple[Step, ...] = ()
-    left_out: dict[str, str] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict)  # the reason for each column or term
     notes: tuple[str, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)  # with which `learn_observations` made them from the table
-    ridges: np.ndarray | None = None  # a ridge for each standardised term, which every fit of these cases takes
+    ridges: np.ndarray | None = None  # a ridge for each standardised term, which every fit of them takes
 
     def __len__(self) -> int:
         return len(self.y)
@@ -61,12 +61,14 @@ class Observations:
     @property
     def has_learned_parts(self) -> bool:
         """Whether other rows would give another design, apart from the terms that they leave redundant."""
-        return bool(self.steps or self.schema.design.fills) or any(
-            factor.states for factor in self.schema.design.factors
-        )
+        design = self.schema.design
+        if self.steps or design.fills:
+            return True
+        return any(factor.states for factor in design.factors)
 
     @functools.cached_property
     def fingerprint(self) -> str:
+        """A digest of all that a fit depends on, which is the same on every machine."""
         outcome = self.schema.outcome
         digest = hashlib.sha256(repr((self.terms, outcome.classes, outcome.reference)).encode())
         for column in (*self.X.T, self.y, self.weights):
@@ -74,6 +76,7 @@ class Observations:
         return digest.hexdigest()
 
     def table_in_use(self) -> Table:
+        """The table without the rows that were dropped."""
         return dataclasses.replace(self.table, frame=self.table.frame.iloc[np.unique(self.rows)])
 
     def reweighted(self, weights: np.ndarray) -> "Observations":
@@ -84,12 +87,13 @@ class Observations:
     def keeping_terms(self, names: Collection[str]) -> "Observations":
         kept = [j for j, name in enumerate(self.terms) if name in names]
         schema = dataclasses.replace(self.schema, design=self.schema.design.keeping(kept))
-        return dataclasses.replace(
-            self, schema=schema, X=self.X[:, kept], ridges=None if self.ridges is None else self.ridges[kept]
-        )
+        ridges = None if self.ridges is None else self.ridges[kept]
+        return dataclasses.replace(self, schema=schema, X=self.X[:, kept], ridges=ridges)
 
     def without_redundant_terms(self) -> "Observations":
-        redundant = redundant_terms(self.X, self.schema.design.has_intercept, max(len(self), self.weights.sum()))
+        """Without the constant and collinear terms, which are added to `left_out`."""
+        n_cases = max(len(self), self.weights.sum())  # a row is at least one case, however small its weight
+        redundant = redundant_terms(self.X, self.schema.design.has_intercept, n_cases)
         if not redundant:
             return self
         if len(redundant) == len(self.terms):
@@ -104,7 +108,7 @@ class Observations:
         return dataclasses.replace(self, schema=dataclasses.replace(self.schema, design=design), X=X, ridges=None)
 
     def columns(self, names: Iterable[str]) -> Columns:
-        """These predictors as the table has them, with a value for each case."""
+        """These predictors as the table has them, with a value for each observation."""
         kinds = {name: self.schema.design.kinds[name] for name in names}
         return {name: column[self.rows] for name, column in typed_columns(self.table, kinds).items()}
 
@@ -113,53 +117,56 @@ class Observations:
         return dataclasses.replace(step(self), steps=(*self.steps, step))
 
     def relearned(self, weights: np.ndarray, steps: Sequence[Step] | None = None) -> "Observations":
-        """The cases that the rows with these weights give alone: all that was learned is learned again.
+        """What the rows with these weights would give alone: all that was learned is learned again.
 
-        `steps` replaces those that made these cases.
+        `steps` replaces those that made these observations.
         """
         observations = dataclasses.replace(self.reweighted(weights), steps=())
         if self.has_learned_parts:
             assert self.formula is not None
             kinds = self.schema.design.kinds
-            observations = observations.with_design(
-                learn_design(self.formula, kinds, observations.columns(kinds), observations.y, observations.weights)
-            )
-        return functools.reduce(
-            Observations.with_step, self.steps if steps is None else steps, observations.without_redundant_terms()
-        )
+            columns = observations.columns(kinds)
+            design = learn_design(self.formula, kinds, columns, observations.y, observations.weights)
+            observations = observations.with_design(design)
+        observations = observations.without_redundant_terms()
+        if steps is None:
+            steps = self.steps
+        for step in steps:
+            observations = observations.with_step(step)
+        return observations
 
     def split(self, train: np.ndarray, test: np.ndarray) -> tuple["Observations", "Observations"]:
-        """Training and test cases from each row's weight on either side. Only the training side is learned from."""
+        """The training and test sides, from each row's weight on either. Only the training side is learned from."""
         training = self.relearned(train)
         return training, self.subset(test, training.schema.design)
 
     def subset(self, weights: np.ndarray, design: Design) -> "Observations":
-        """The rows with these weights, under a design that was remade from these cases."""
-        rows = self.reweighted(weights)
-        is_slice = not self.has_learned_parts and design.factors == self.schema.design.factors
-        return rows.keeping_terms(set(design.names)) if is_slice else rows.with_design(design)
+        """The rows with these weights, under a design that was relearned from these observations."""
+        observations = self.reweighted(weights)
+        if self.has_learned_parts or design.factors != self.schema.design.factors:
+            return observations.with_design(design)
+        # The design's terms are among those already computed, so the table is not needed.
+        return observations.keeping_terms(set(design.names))
 
     def for_workers(self, with_predictors: bool = False) -> "Observations":
         """A lighter copy, without the table's cells unless `relearned` will read them or they are asked for."""
-        frame = (
-            self.table.frame[list(self.schema.design.kinds)]
-            if self.has_learned_parts or with_predictors
-            else pd.DataFrame()
-        )
+        frame = pd.DataFrame()
+        if self.has_learned_parts or with_predictors:
+            frame = self.table.frame[list(self.schema.design.kinds)]
         return dataclasses.replace(self, table=dataclasses.replace(self.table, frame=frame))
 
 
 def groups_of(observations: Observations, groups: str | ArrayLike) -> pd.Categorical:
-    """Each case's group, from a column's name or from values for the table's rows."""
+    """Each observation's group, from a column's name, or from a value for each row of the table or each observation."""
     table = observations.table
     if isinstance(groups, str):
-        found = table.labels(find_column(groups, table.frame.columns, "groups column"))[observations.rows]
+        labels = table.labels(find_column(groups, table.frame.columns, "groups column"))[observations.rows]
     elif np.shape(groups) == (len(table.frame),):
-        found = pd.Categorical(in_row_order(groups, table.frame, "groups")[observations.rows])
+        labels = pd.Categorical(in_row_order(groups, table.frame, "groups")[observations.rows])
     elif np.shape(groups) == (len(observations),):
-        found = pd.Categorical(np.asarray(groups))
+        labels = pd.Categorical(np.asarray(groups))
     else:
         raise InputError(f"groups needs a column's name, or a value for each of the table's {len(table.frame):,} rows.")
-    if found.codes.min() < 0:
-        raise InputError(f"The group is missing in {table.where(observations.rows[found.codes.argmin()])}.")
-    return found.remove_unused_categories()
+    if labels.codes.min() < 0:
+        raise InputError(f"The group is missing in {table.where(observations.rows[labels.codes.argmin()])}.")
+    return labels.remove_unused_categories()
