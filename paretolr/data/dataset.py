@@ -13,12 +13,14 @@ from paretolr.data.build import describe_left_out, learn_observations
 from paretolr.data.design.design import Design, distinct_names
 from paretolr.data.design.imputation import describe_fills
 from paretolr.data.observations import Observations
-from paretolr.data.options import FILE_OPTIONS, MODEL_OPTIONS, DecimalMark, Label, Markers, Names, among
+from paretolr.data.options import DecimalMark, Label, Markers, Names
 from paretolr.data.readers.files import open_table
 from paretolr.data.tables.cells import as_list, label
 from paretolr.data.tables.frames import Frame, as_array, as_frame, in_row_order, plain_frame
 from paretolr.data.tables.limits import check_size
 from paretolr.data.tables.table import POSITION, Table, missing_markers
+
+_MAX_LISTED_COLUMNS = 60  # of each kind, in a summary
 
 
 class Dataset(Displayed):
@@ -123,9 +125,33 @@ class Dataset(Displayed):
         >>> plr.Dataset.read("study.csv", formula="drug_free ~ age + site").terms
         ['Intercept', 'age', 'site[T.B]']
         """
-        arguments = locals()
-        table = open_table(path, [label(name) for name in as_list(categorical)], **among(arguments, FILE_OPTIONS))
-        return cls(learn_observations(table, **among(arguments, MODEL_OPTIONS)))
+        table = open_table(
+            path,
+            [label(name) for name in as_list(categorical)],
+            sep=sep,
+            decimal=decimal,
+            encoding=encoding,
+            header=header,
+            skip_rows=skip_rows,
+            skip_footer=skip_footer,
+            sheet=sheet,
+            missing=missing,
+            default_missing=default_missing,
+        )
+        observations = learn_observations(
+            table,
+            target,
+            positive=positive,
+            reference=reference,
+            formula=formula,
+            weights=weights,
+            trials=trials,
+            drop=drop,
+            categorical=categorical,
+            intercept=intercept,
+            impute=impute,
+        )
+        return cls(observations)
 
     @classmethod
     @checks_options
@@ -168,10 +194,24 @@ class Dataset(Displayed):
         >>> plr.Dataset.from_frame(table, "died").event
         'yes'
         """
-        options = among(locals(), MODEL_OPTIONS)
-        if (named := as_frame(frame)) is None:
+        pandas_frame = as_frame(frame)
+        if pandas_frame is None:
             raise InputError(f"from_frame needs a pandas, polars or Arrow table; got {type(frame).__name__}.")
-        return cls(learn_observations(_table(_own_copy(frame, named), missing, default_missing, decimal), **options))
+        table = _table(_private_copy(frame, pandas_frame), missing, default_missing, decimal)
+        observations = learn_observations(
+            table,
+            target,
+            positive=positive,
+            reference=reference,
+            formula=formula,
+            weights=weights,
+            trials=trials,
+            drop=drop,
+            categorical=categorical,
+            intercept=intercept,
+            impute=impute,
+        )
+        return cls(observations)
 
     @classmethod
     @checks_options
@@ -220,15 +260,22 @@ class Dataset(Displayed):
         >>> plr.Dataset.from_arrays([[1, 5], [2, 3], [3, 8], [4, 1]], [0, 1, 0, 1]).terms
         ['Intercept', 'x1', 'x2']
         """
-        options = among(locals(), MODEL_OPTIONS)
-        frame = _predictor_frame(X, names)
-        if frame.index.name == POSITION and isinstance(y, pd.Series) and len(y) == len(frame):
-            frame.index = y.index  # so that weights are matched to it
-        name = getattr(y, "name", None)
-        target = distinct_names([*frame.columns, "y" if name in (None, "") else label(name)])[-1]
-        frame[target] = in_row_order(y, frame, "y")
-        frame = plain_frame(frame)
-        return cls(learn_observations(_table(frame, missing, default_missing, decimal), target, **options))
+        frame, target = _with_outcome(_predictor_frame(X, names), y)
+        table = _table(frame, missing, default_missing, decimal)
+        observations = learn_observations(
+            table,
+            target,
+            positive=positive,
+            reference=reference,
+            formula=formula,
+            weights=weights,
+            trials=trials,
+            drop=drop,
+            categorical=categorical,
+            intercept=intercept,
+            impute=impute,
+        )
+        return cls(observations)
 
     @property
     def X(self) -> np.ndarray:
@@ -281,8 +328,9 @@ class Dataset(Displayed):
         DataFrame
         """
         observations = self._observations
-        categories = [name for name, kind in observations.schema.design.kinds.items() if kind == "category"]
-        categories += [] if observations.schema.outcome.trials else [self.target]
+        categories = observations.schema.design.category_columns
+        if not observations.schema.outcome.trials:
+            categories.append(self.target)
         return observations.table_in_use().labelled(categories).reset_index(drop=True)
 
     def summary(self) -> Summary:
@@ -293,37 +341,32 @@ class Dataset(Displayed):
         Summary
             Prints as text, and shows as a table in Jupyter.
         """
-        design = self._observations.schema.design
-        outcome = self._observations.schema.outcome
-        used = len(np.unique(self._observations.rows))
-        read = len(self._observations.table.frame)
-        counts = np.bincount(self.y, self.weights, len(self.classes))
-        facts = {"Rows": f"{used:,} used, {read - used:,} dropped"}
-        if self.event is None:
-            sizes = ", ".join(f"{value} ({count:,.10g})" for value, count in zip(self.classes, counts, strict=True))
-            facts |= {"Classes": f"{self.target}: {sizes}", "Reference": str(self.classes[outcome.reference])}
-        else:
-            facts["Event"] = f"{outcome} ({counts[1]:,.10g} of {counts.sum():,.10g})"
-            facts["Event"] += "" if outcome.trials else f", against {self.classes[0]}"
-        for heading, kind in (("Numbers", "number"), ("Categories", "category")):
-            names = [name for name in design.used_columns if design.kinds[name] == kind]
-            facts[heading] = ", ".join(names[:60]) + (f" and {len(names) - 60} more" if len(names) > 60 else "")
-        facts |= {"Imputed": describe_fills(design)}
-        facts |= {"Weights": outcome.weights or "", "Left out": describe_left_out(self._observations.left_out)}
+        observations = self._observations
+        design = observations.schema.design
+        n_used = len(np.unique(observations.rows))
+        n_dropped = len(observations.table.frame) - n_used
+        facts = {
+            "Rows": f"{n_used:,} used, {n_dropped:,} dropped",
+            **_outcome_facts(observations),
+            "Numbers": _columns_of_kind(design, "number"),
+            "Categories": _columns_of_kind(design, "category"),
+            "Imputed": describe_fills(design),
+            "Weights": observations.schema.outcome.weights or "",
+            "Left out": describe_left_out(observations.left_out),
+        }
+        facts = {heading: fact for heading, fact in facts.items() if fact}
         kind = "Dataset" if design.mending is None else "Mended dataset"
-        title = f"{kind} {self._observations.table.source}: {counted(len(self.terms), 'term')}"
-        return Summary(
-            title, {name: fact for name, fact in facts.items() if fact}, mending_table(design), self._observations.notes
-        )
+        title = f"{kind} {observations.table.source}: {counted(len(self.terms), 'term')}"
+        return Summary(title, facts, mending_table(design), observations.notes)
 
 
 def mending_table(design: Design) -> dict[str, pd.DataFrame]:
     """What `mend` did to each column, under its caption."""
     if design.mending is None:
         return {}
-    accounts = dict.fromkeys(design.used_columns, "left as it was") | {
-        name: done.account for name, done in design.mending.items()
-    }
+    accounts = dict.fromkeys(design.used_columns, "left as it was")
+    for name, treatment in design.mending.items():
+        accounts[name] = treatment.account
     return {"Mending; every term is also shrunk": pd.DataFrame(accounts.items(), columns=["column", "treatment"])}
 
 
@@ -337,28 +380,68 @@ def observations_of(data: Dataset) -> Observations:
     return data._observations
 
 
+def _outcome_facts(observations: Observations) -> dict[str, str]:
+    """The lines of a summary that give the classes and their sizes."""
+    outcome = observations.schema.outcome
+    classes = outcome.classes
+    totals = np.bincount(observations.y, observations.weights, len(classes))
+    if not observations.is_binary:
+        sizes = ", ".join(f"{value} ({total:,.10g})" for value, total in zip(classes, totals, strict=True))
+        return {"Classes": f"{outcome.name}: {sizes}", "Reference": str(classes[outcome.reference])}
+    event = f"{outcome} ({totals[1]:,.10g} of {totals.sum():,.10g})"
+    if not outcome.trials:
+        event += f", against {classes[0]}"
+    return {"Event": event}
+
+
+def _columns_of_kind(design: Design, kind: str) -> str:
+    names = [name for name in design.used_columns if design.kinds[name] == kind]
+    text = ", ".join(names[:_MAX_LISTED_COLUMNS])
+    if len(names) > _MAX_LISTED_COLUMNS:
+        text += f" and {len(names) - _MAX_LISTED_COLUMNS} more"
+    return text
+
+
 def _predictor_frame(X: Any, names: Names | None) -> pd.DataFrame:
+    """A copy of X as a frame, with its columns named."""
     frame = X.to_frame("x1") if isinstance(X, pd.Series) else as_frame(X)
     if frame is None:
         array = as_array(X, "X")
         if array.ndim not in (1, 2):
             raise InputError(f"X must have rows and columns; got shape {array.shape}.")
-        array = array[:, None] if array.ndim == 1 else array
+        if array.ndim == 1:
+            array = array[:, None]
         check_size(*array.shape)
         frame = pd.DataFrame(array, columns=[f"x{k + 1}" for k in range(array.shape[1])], copy=False)
     if names is not None:
         if len(as_list(names)) != frame.shape[1]:
             raise InputError(f"names has {len(as_list(names))} entries, but X has {frame.shape[1]} columns.")
         frame = frame.set_axis(as_list(names), axis=1)
-    return _own_copy(X, frame)
+    return _private_copy(X, frame)
 
 
-def _own_copy(source: Any, frame: pd.DataFrame) -> pd.DataFrame:
+def _with_outcome(frame: pd.DataFrame, y: ArrayLike) -> tuple[pd.DataFrame, str]:
+    """Add y as a column to our copy of the predictors. Returns the frame, and the name that the column got."""
+    if frame.index.name == POSITION and isinstance(y, pd.Series) and len(y) == len(frame):
+        frame.index = y.index  # X had no index, so a Series of weights is matched to that of y
+    name = getattr(y, "name", None)
+    if name in (None, ""):
+        name = "y"
+    target = distinct_names([*frame.columns, label(name)])[-1]
+    frame[target] = in_row_order(y, frame, "y")
+    return plain_frame(frame), target
+
+
+def _private_copy(source: Any, frame: pd.DataFrame) -> pd.DataFrame:
+    """A copy of the frame that was made from the user's `source`, so that neither can change the other."""
     check_size(*frame.shape)
     copy = plain_frame(frame).copy()
-    return copy if isinstance(source, pd.DataFrame | pd.Series) else copy.rename_axis(POSITION)
+    if isinstance(source, pd.DataFrame | pd.Series):
+        return copy
+    return copy.rename_axis(POSITION)  # the index is ours, so no Series may be matched to it
 
 
 def _table(frame: pd.DataFrame, missing: Markers | None, default_missing: bool, decimal: DecimalMark | None) -> Table:
-    mark = decimal and check_choice("decimal mark", decimal, ".,")
-    return Table(frame, decimal=mark, missing=missing_markers(missing, default_missing)).with_codes(missing)
+    if decimal:
+        check_choice("decimal mark", decimal, ".,")
+    return Table(frame, decimal=decimal, missing=missing_markers(missing, default_missing)).with_codes(missing)
