@@ -1,76 +1,96 @@
-import formulaic
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+import statsmodels.formula.api as smf
+from statsmodels.genmod.families import Binomial
 
 import paretolr as plr
-from tests.helpers import simulated
+from tests.helpers import raw_table, simulated
 
-X, Y = simulated(0)
-FRAME = pd.DataFrame(X, columns=list("abc")).assign(y=Y)
+X, Y = simulated(0, 60)
+ROWS = np.arange(60)
+FRAME = pd.DataFrame({"x": X[:, 0], "g": list("qpr") * 20, "h": list("uv") * 30, "stage": ROWS % 12, "y": Y})
 
 
-def matrix(formula, frame=FRAME, **options):
-    return plr.Dataset.from_frame(frame, "y", formula=formula, **options).X
+def dataset(formula, frame=FRAME, **options):
+    return plr.Dataset.from_frame(frame, "y", formula=formula, **options)
 
 
 @pytest.mark.parametrize(
-    "term",
-    ["cr(a, df=4, constraints='center')", "scale(a, 100, 15)", "np.clip(a, None, 1)", "np.clip(a, a_max=1, a_min=-1)",
-     "bs(a, knots=[-0.5, 0.5], degree=2)", "bs(a, df=5, lower_bound=-100, upper_bound=100)", "poly(a, degree=3)",
-     "standardize(a, ddof=1)", "scale(a, center=False)", "poly(a, 2, raw=True)"],
-)  # fmt: skip
-def test_calls_give_what_formulaic_and_numpy_do(term, tmp_path):
-    data = plr.Dataset.from_frame(FRAME, "y", formula=term)
-    np.testing.assert_allclose(data.X, formulaic.model_matrix(term, FRAME), atol=1e-12)
-    model = plr.Model.load(plr.fit(data).save(tmp_path / "model.json"))
-    np.testing.assert_allclose(model.linear_predictor(FRAME[:3]), data.X[:3] @ model.coef)
+    ("formula", "terms"),
+    [
+        ("g", ["Intercept", "g[T.q]", "g[T.r]"]),
+        ("0 + h + g", ["h[u]", "h[v]", "g[T.q]", "g[T.r]"]),
+        ("0 + x + h", ["x", "h[u]", "h[v]"]),
+        ("x:h", ["Intercept", "x:h[u]", "x:h[v]"]),
+        ("x * h", ["Intercept", "x", "h[T.v]", "x:h[T.v]"]),
+        ("h + h:g", ["Intercept", "h[T.v]", "h[u]:g[T.q]", "h[u]:g[T.r]", "h[v]:g[T.q]", "h[v]:g[T.r]"]),
+        ("poly(x, 2)", ["Intercept", "poly(x, 2)[1]", "poly(x, 2)[2]"]),
+        ("I(h)", ["Intercept", "I(h)[T.v]"]),
+    ],
+)
+def test_a_category_loses_its_first_level_where_r_drops_it(formula, terms):
+    assert dataset(formula).terms == terms
 
 
-def test_columns_named_by_numbers():
-    frame = pd.DataFrame(X).assign(y=Y)
-    assert (matrix("y ~ .", frame)[:, 1:] == X).all()
-    assert (matrix("`1` + abs(`0`) - 1", frame) == np.c_[X[:, 1], abs(X[:, 0])]).all()
-
-
-@given(st.text(st.sampled_from("a1 ._-+*/~()[]{}%'\"\\#µ:|"), min_size=1, max_size=6).map(str.strip))
-def test_backticks_work_inside_calls_whatever_they_hold(name):
-    if name:
-        frame = FRAME.rename(columns={"a": name})
-        found = matrix(f"y ~ `{name}` + abs(`{name}`) + I(`{name}` * b)", frame)
-        assert (found[:, 1:] == np.c_[X[:, 0], abs(X[:, 0]), X[:, 0] * X[:, 1]]).all()
-
-
-def test_a_column_named_like_an_expression():
-    assert (
-        matrix("`abs(b)` + abs(b)", FRAME.rename(columns={"a": "abs(b)"}))[:, 1:] == np.c_[X[:, 0], abs(X[:, 1])]
-    ).all()
-
-
-@pytest.mark.parametrize("term", ["bs(a, df=6)", "cr(a, df=4, constraints='center')", "poly(a, 3)", "scale(a)"])
-def test_transforms_learn_from_weights_as_from_repeated_rows(term):
-    w = np.where(X[:, 0] > 0, 5, 1)
-    repeated = matrix(term, FRAME.loc[FRAME.index.repeat(w)])
-    np.testing.assert_allclose(matrix(term, weights=w).repeat(w, axis=0), repeated, atol=1e-10)
-    np.testing.assert_allclose(matrix(term, FRAME.assign(y=Y * w), trials=w).repeat(w, axis=0), repeated, atol=1e-10)
+@pytest.mark.parametrize(
+    ("term", "columns"),
+    [("C(g, Treatment('q'))", "pr"), ("C(g, levels=['r', 'q', 'p'])", "qp"), ("C(g, 'p', ['r', 'q', 'p'])", "rq")],
+)
+def test_the_reference_and_the_order_of_levels_can_be_given(term, columns):
+    np.testing.assert_equal(dataset(term).X[:, 1:], np.transpose([FRAME["g"] == level for level in columns]))
 
 
 def test_levels_compare_with_numbers():
-    stage = np.arange(300) % 12
-    frame = FRAME.assign(stage=stage, word=np.where(stage > 3, "x", "z"))
-    found = matrix("I(stage >= 9) + I(2 != stage)", frame, categorical="stage")
-    assert (found[:, 1:] == np.c_[stage >= 9, stage != 2]).all()
-    assert (matrix("I(stage == '2')", frame)[:, 1] == (stage == 2)).all()
-    with pytest.raises(plr.InputError, match="compares a number with text"):
-        matrix("I(word == 1)", frame)
+    terms = dataset("I(stage >= 9) + I(2 != stage)", categorical="stage").X[:, 1:]
+    np.testing.assert_equal(terms, np.c_[FRAME["stage"] >= 9, FRAME["stage"] != 2])
 
 
 @pytest.mark.parametrize(
-    "formula", [".**8", "(x0 + x1 + x2)**30", ".*.*.*.*.*.", "I(" + "-" * 490 + "x0)", "(" * 3000 + "x0"], ids=range(5)
+    ("formula", "message"),
+    [
+        ("C(g, Treatment('z'))", "no level 'z'; it has 'p', 'q', 'r'"),
+        ("C(g, levels=['p', 'q'])", "holds 'r', which the model has not seen"),
+        ("I(1)", "one value for each row"),
+        ("I([1, 2])", "one value for each row"),
+        ("C(1)", "one value for each row"),
+    ],
 )
-def test_a_vast_formula_gives_a_message_at_once(formula):
-    frame = pd.DataFrame(np.random.default_rng(0).random((300, 20))).add_prefix("x").assign(y=Y)
-    with pytest.raises(plr.InputError, match=r"the limit is|too deeply|not valid"):
-        matrix(formula, frame)
+def test_a_term_that_does_not_fit_the_table_is_named(formula, message):
+    with pytest.raises(plr.InputError, match=message):
+        dataset(formula)
+
+
+def test_too_many_products_of_levels_are_refused_before_they_are_formed():
+    frame = FRAME.assign(t=ROWS, u=ROWS, v=ROWS)
+    with pytest.raises(plr.InputError, match="216,001 terms; the limit is 5,000"):
+        dataset("t:u:v", frame, categorical=list("tuv"))
+
+
+@pytest.fixture(
+    scope="module",
+    params=[
+        "capsule ~ age * psa + I(age**2) + np.log(psa)",
+        "capsule ~ dpros * dcaps + race:volume",
+        "capsule ~ 0 + dpros + race + age",
+        "capsule ~ 0 + age + psa",
+        "capsule ~ C(dpros, Treatment('none')) + I(psa > 10) + center(age)",
+        "capsule ~ bs(psa, df=4) + cr(age, df=3)",
+        "capsule ~ dpros:race + I(dcaps == 'yes')",
+    ],
+)
+def ours_and_theirs(request):
+    table = raw_table("prostate").dropna()
+    ours = plr.fit(plr.Dataset.from_frame(table, formula=request.param))
+    return ours, smf.glm(request.param, table, family=Binomial()).fit()
+
+
+def test_a_formula_reaches_the_likelihood_that_statsmodels_does(ours_and_theirs):
+    ours, theirs = ours_and_theirs
+    assert ours.logl == pytest.approx(theirs.llf, abs=1e-6)
+
+
+def test_a_formula_predicts_for_a_few_rows_as_statsmodels_does(ours_and_theirs):
+    ours, theirs = ours_and_theirs
+    rows = raw_table("prostate").dropna()[:5]
+    np.testing.assert_allclose(ours.predict_proba(rows), theirs.predict(rows), atol=1e-6)

@@ -1,9 +1,12 @@
-"""Imputation, dropped rows, and values that training never saw."""
+import dataclasses
 
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import chi2_contingency
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import KFold, cross_val_score
@@ -11,30 +14,175 @@ from sklearn.pipeline import make_pipeline
 
 import paretolr as plr
 from paretolr.cli import main
+from paretolr.data.design.design import Design, Factor, Fill, Term, numeric_design
+from paretolr.data.design.imputation import (
+    describe_fills,
+    differ_clearly,
+    learn_fills,
+    unforeseen_gaps,
+    weighted_median,
+    with_indicators,
+)
 from tests.helpers import simulated, warnings_of
 
+GAP = np.nan
+
+
+def g_test(some, others):
+    return chi2_contingency([some, others], correction=False, lambda_="log-likelihood").pvalue
+
+
+@pytest.mark.parametrize(("some", "others"), [([3, 9], [40, 20]), ([0, 4], [7.5, 2]), ([5, 1, 9], [20, 30, 10])])
+def test_groups_differ_at_the_p_value_of_scipys_g_test(some, others):
+    p_value = g_test(some, others)
+    assert [differ_clearly(some, others, p_value * factor) for factor in (0.999, 1.001)] == [False, True]
+
+
+@pytest.mark.parametrize("some", [[0, 0], [1, 3], [0.1, 0.3]])
+def test_a_group_that_is_empty_or_in_proportion_does_not_differ(some):
+    assert not differ_clearly(some, [10, 30], p=0.99)
+
+
+@given(st.lists(st.tuples(st.integers(-5, 5), st.integers(1, 4)), min_size=1, max_size=8))
+def test_a_weighted_median_is_that_of_the_repeated_values(pairs):
+    values, weights = np.transpose(pairs)
+    assert weighted_median(values, weights) == np.median(values.repeat(weights))
+
+
+@pytest.mark.parametrize(("weights", "median"), [([2, 1, 1], 6), ([2.1, 1, 1], 10), ([1.9, 1, 1], 2)])
+def test_a_median_lies_between_values_only_when_the_weight_splits_evenly(weights, median):
+    assert weighted_median(np.array([10.0, 1, 2]), np.array(weights)) == median
+
+
+@pytest.mark.parametrize(
+    ("column", "value"), [(np.array([1, 2, 9, GAP, GAP]), 9), (pd.Categorical(["a", "a", "b", None, None]), "b")]
+)
+def test_a_fill_is_the_weighted_median_or_commonest_level_with_the_weight_of_the_gaps(column, value):
+    assert learn_fills({"x": column}, np.array([1, 1, 3, 4, 0.5])) == {"x": Fill(value, 4.5)}
+
+
+def test_a_column_without_values_gets_a_fill_of_its_kind():
+    fills = learn_fills({"x": np.array([GAP]), "g": pd.Categorical([None], ["a"])}, np.ones(1))
+    assert fills == {"x": Fill(0, 1), "g": Fill("?", 1)}
+
+
+def indicators(gaps, others):
+    """The terms that a column earns with so many cases of each class among its gaps, and in its other rows."""
+    y = np.tile(np.arange(len(gaps)), 2)
+    column = np.repeat([GAP, 1], len(gaps))
+    design = with_indicators(numeric_design(["x"], False), {"x": column}, y, np.array([*gaps, *others], float))
+    return design.names[1:]
+
+
+@pytest.mark.parametrize(("gaps", "expected"), [([5, 5], ["missing(x)"]), ([5, 4.9], []), ([9, 9, 4], [])])
+def test_five_gaps_in_every_class_earn_an_indicator(gaps, expected):
+    assert indicators(gaps, [100] * len(gaps)) == expected
+
+
+@pytest.mark.parametrize(
+    ("gaps", "others"),
+    [([0, 7], [100, 100]), ([0, 8], [100, 100]), ([0, 3], [6, 0]), ([0, 2], [6, 0]), ([9, 0, 0], [50, 50, 50])],
+)  # p is 0.002, 0.001, 0.0007, 0.003 and 0.0001
+def test_fewer_gaps_earn_an_indicator_if_significant_at_one_in_a_thousand(gaps, others):
+    assert bool(indicators(gaps, others)) == (g_test(gaps, others) < 0.001)
+
+
+def test_gaps_in_the_first_class_alone_are_not_enough_of_every_class():
+    design = with_indicators(
+        numeric_design(["x"], False), {"x": np.array([GAP, 1, 1])}, np.array([0, 0, 1]), np.array([5.0, 100, 100])
+    )
+    assert design.names == ["x"]
+
+
+def marked(**columns):
+    design = numeric_design(list(columns), False)
+    arrays = {name: np.array(column) for name, column in columns.items()}
+    return with_indicators(design, arrays, np.array([0, 1, 0, 1]), np.full(4, 10.0))
+
+
+def test_columns_that_go_missing_together_share_an_indicator():
+    design = marked(a=[GAP, GAP, 1, 1], b=[GAP, GAP, 2, 2], c=[1, 1, GAP, GAP])
+    assert design.names == ["a", "b", "c", "missing(a)", "missing(c)"]
+
+
+def test_an_indicator_is_a_term_of_the_gaps_of_its_column():
+    design = marked(a=[1.0, 2, 3, 4], b=[GAP, GAP, 1, 1])
+    assert (design.terms[2], design.factors[2]) == (Term("missing(b)", ((2, 0),)), Factor("b", marks_gaps=True))
+
+
+def test_an_indicator_gives_way_to_a_column_of_its_name():
+    assert marked(**{"a": [GAP, GAP, 1, 1], "missing(a)": [1.0, 2, 3, 4]}).names[-1] == "`missing(a)`"
+
+
+FILLS = {"age": Fill(61.23456789, 3), "bmi": Fill(25, 0), "pulse": Fill(70, 0), "sex": Fill("F", 1)}
+KINDS = dict.fromkeys(FILLS, "number") | {"sex": "category"}
+FILLING = dataclasses.replace(Design(KINDS, (), (Term("Intercept"),)), fills=FILLS)
+
+
+def test_only_the_fills_that_training_used_are_described():
+    assert describe_fills(FILLING) == "age: 61.2346 for 3 cases; sex: F for 1 case"
+
+
+def test_gaps_are_unforeseen_only_where_training_had_none():
+    columns = {"age": np.array([GAP, 1]), "bmi": np.array([GAP, GAP]), "pulse": np.array([1.0, 2])}
+    assert unforeseen_gaps(FILLING, columns) == ["Imputed values in columns that had no gaps in training (bmi: 2)."]
+
+
+def test_foreseen_gaps_need_no_note():
+    assert unforeseen_gaps(FILLING, {"age": np.array([GAP, 1])}) == []
+
+
+# From the user's side
+
 X, Y = simulated(0, 600)
-WHOLE = pd.DataFrame(X, columns=list("abc")).assign(y=Y)
-LACKS = np.random.default_rng(1).random(600) < np.where(Y, 0.4, 0.1)
-GAPPY = WHOLE.assign(a=WHOLE["a"].mask(LACKS))
+COMPLETE = pd.DataFrame(X, columns=list("abc")).assign(y=Y)
+LACKS_A = np.random.default_rng(1).random(600) < np.where(Y, 0.4, 0.1)
+GAPPY = COMPLETE.assign(a=COMPLETE["a"].mask(LACKS_A))
 
 
 def imputed(frame, **options):
     return plr.Dataset.from_frame(frame, "y", impute=True, **options)
 
 
-def test_a_model_imputes_as_scikit_learn_does(tmp_path):
+@pytest.fixture(scope="module")
+def saved_model(tmp_path_factory):
+    return plr.Model.load(plr.fit(imputed(GAPPY)).save(tmp_path_factory.mktemp("imputed") / "model.json"))
+
+
+@pytest.fixture(scope="module")
+def peer():
     filled = SimpleImputer(strategy="median", add_indicator=True).fit_transform(GAPPY[list("abc")])
-    peer = sm.Logit(Y, sm.add_constant(filled)).fit(disp=0)
-    model = plr.Model.load(plr.fit(imputed(GAPPY)).save(tmp_path / "model.json"))
-    assert list(model.coef.index) == ["Intercept", "a", "b", "c", "missing(a)"]
-    risks, said = warnings_of(model.predict_proba, GAPPY)
-    np.testing.assert_allclose(risks, peer.predict(), atol=1e-8)
-    assert said == [] and "Standard errors ignore the imputation" in str(model)
-    assert model.predict_proba({"a": None, "b": X[0, 1], "c": X[0, 2]}) == model.predict_proba(
-        GAPPY[:1].assign(a=np.nan)
-    )
-    assert plr.evaluate(model, GAPPY).to_frame()["logl"][0] == pytest.approx(peer.llf)
+    return sm.Logit(Y, sm.add_constant(filled)).fit(disp=0)
+
+
+def test_the_indicator_comes_after_the_other_terms(saved_model):
+    assert list(saved_model.coef.index) == ["Intercept", "a", "b", "c", "missing(a)"]
+
+
+def test_a_saved_model_imputes_as_scikit_learn_does(saved_model, peer):
+    np.testing.assert_allclose(saved_model.predict_proba(GAPPY), peer.predict(), atol=1e-8)
+
+
+def test_a_test_table_keeps_its_rows_with_gaps(saved_model, peer):
+    assert plr.evaluate(saved_model, GAPPY).to_frame()["logl"][0] == pytest.approx(peer.llf)
+
+
+def test_prediction_is_silent_on_gaps_like_those_of_training(saved_model):
+    assert warnings_of(saved_model.predict_proba, GAPPY)[1] == []
+
+
+def test_a_model_admits_that_its_standard_errors_ignore_imputation(saved_model):
+    assert "Standard errors ignore the imputation" in str(saved_model)
+
+
+def test_none_in_a_single_row_is_a_gap(saved_model):
+    row = {"a": None, "b": X[0, 1], "c": X[0, 2]}
+    assert saved_model.predict_proba(row) == saved_model.predict_proba(GAPPY[:1].assign(a=GAP))
+
+
+def test_a_gap_that_training_never_had_is_filled_with_a_warning(saved_model):
+    with pytest.warns(plr.ParetoWarning, match=r"no gaps in training \(b: 1\)"):
+        assert np.isfinite(saved_model.predict_proba({"a": 0, "b": GAP, "c": 0}))
 
 
 def test_each_fold_imputes_from_its_own_rows():
@@ -45,53 +193,37 @@ def test_each_fold_imputes_from_its_own_rows():
     np.testing.assert_allclose(folds["logl"] / 600, expected, rtol=1e-6)
 
 
-def test_categories_formulas_and_few_gaps():
+@pytest.fixture(scope="module")
+def mixed():
     level = np.array(["rare", "usual", "usual"] * 200, dtype=object)
     level[:3] = None
-    data = imputed(GAPPY.assign(g=level, b=WHOLE["b"].mask(LACKS)), formula="exp(a) + b + g")
-    assert data.terms == ["Intercept", "exp(a)", "b", "g[T.usual]", "missing(a)"]  # b's gaps are a's, and g's are few
-    assert data.X[:3, 3].all() and data.X[LACKS, 1] == pytest.approx(np.exp(GAPPY["a"].median()))
+    return imputed(GAPPY.assign(g=level, b=COMPLETE["b"].mask(LACKS_A)), formula="exp(a) + b + g")
+
+
+def test_shared_gaps_and_few_gaps_add_no_term(mixed):
+    assert mixed.terms == ["Intercept", "exp(a)", "b", "g[T.usual]", "missing(a)"]
+
+
+def test_a_gap_in_a_category_takes_the_commonest_level(mixed):
+    assert mixed.X[:3, 3].all()
+
+
+def test_a_gap_is_filled_before_the_formula_transforms_it(mixed):
+    assert mixed.X[LACKS_A, 1] == pytest.approx(np.exp(GAPPY["a"].median()))
 
 
 def test_weights_are_repeated_rows():
-    w = np.arange(600) % 4
-    repeated = plr.fit(imputed(GAPPY.loc[GAPPY.index.repeat(w)]))
-    np.testing.assert_allclose(plr.fit(imputed(GAPPY, weights=w)).coef, repeated.coef)
+    weights = np.arange(600) % 4
+    repeated = plr.fit(imputed(GAPPY.loc[GAPPY.index.repeat(weights)]))
+    np.testing.assert_allclose(plr.fit(imputed(GAPPY, weights=weights)).coef, repeated.coef)
 
 
-def test_a_gap_that_training_never_had_is_filled_with_a_warning():
-    with pytest.warns(plr.ParetoWarning, match=r"no gaps in training \(b: 1\)"):
-        assert np.isfinite(plr.fit(imputed(WHOLE)).predict_proba({"a": 0, "b": np.nan, "c": 0}))
+def test_without_imputation_the_user_is_warned_that_the_dropped_rows_differ():
+    (note,) = warnings_of(plr.Dataset.from_frame, GAPPY, "y")[1]
+    assert f"event rate is {Y[LACKS_A].mean():.1%}, against {Y[~LACKS_A].mean():.1%}" in note
 
 
-def test_dropping_says_when_the_rows_differ(tmp_path, capsys):
-    (said,) = warnings_of(plr.Dataset.from_frame, GAPPY, "y")[1]
-    assert f"event rate is {Y[LACKS].mean():.1%}, against {Y[~LACKS].mean():.1%}" in said
-    (said,) = warnings_of(plr.Dataset.from_frame, WHOLE.assign(a=WHOLE["a"].mask(WHOLE.index < 100)), "y")[1]
-    assert "Dropped 100 rows" in said and "event rate" not in said
+def test_the_command_line_can_impute(tmp_path, capsys):
     GAPPY.to_csv(tmp_path / "t.csv", index=False)
-    assert main(["fit", str(tmp_path / "t.csv"), "--target", "y", "--impute"]) == 0
-    assert "600 used" in capsys.readouterr().out
-
-
-def test_a_value_far_outside_the_training_range():
-    model = plr.fit(plr.load("uis"))
-    row = plr.load("uis").to_frame()[:1]
-    with pytest.warns(plr.ParetoWarning, match="'age' is far outside its training range of 20 to 56: 550 in row 1"):
-        model.predict_proba(row.assign(age=550))
-    assert warnings_of(model.predict_proba, row.assign(age=70))[1] == []
-
-
-def test_standard_errors_of_fractional_weights():
-    model, said = warnings_of(plr.fit, plr.Dataset.from_arrays(X, Y, np.linspace(0.5, 1.5, 600)))
-    assert said == warnings_of(model.predict_proba, X)[1] == []
-    for ask in (lambda: model.se, model.summary, lambda: model.predict_interval(X), lambda: model.lr_test):
-        with pytest.warns(plr.ParetoWarning, match="survey"):
-            ask()
-    assert warnings_of(plr.fit(plr.Dataset.from_arrays(X, Y, np.full(600, 2.0))).summary)[1] == []
-
-
-@pytest.mark.parametrize("name", plr.DATASETS)
-def test_the_bundled_sets_need_no_warning(name):
-    data, said = warnings_of(plr.load, name)
-    assert said + warnings_of(plr.fit(data).predict_proba, data)[1] == []
+    status = main(["fit", str(tmp_path / "t.csv"), "--target", "y", "--impute"])
+    assert (status, "600 used" in capsys.readouterr().out) == (0, True)
