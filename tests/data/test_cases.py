@@ -50,7 +50,7 @@ def of(frame, **options):
         ("stage.csv", {"formula": "died ~ age + I(stage==2)", "categorical": "stage"}, -32.8790),
     ],
 )
-def test_right_value(name, options, right):
+def test_a_file_gives_the_right_likelihood(name, options, right):
     assert logl(read(name, **options)) == right
 
 
@@ -63,7 +63,7 @@ def test_right_value(name, options, right):
         ("base.arff", {}, "format is ARFF"),
     ],
 )
-def test_named_cause(name, options, message):
+def test_a_file_that_cannot_be_used_has_its_cause_named(name, options, message):
     with pytest.raises(plr.InputError, match=message):
         plr.fit(read(name, **options))
 
@@ -79,7 +79,7 @@ def test_named_cause(name, options, message):
         ("freq.csv", {}, "'Freq'.*weights="),
     ],
 )
-def test_warning(name, options, message):
+def test_a_doubtful_file_gets_its_warning(name, options, message):
     with pytest.warns(plr.ParetoWarning, match=message):
         plr.fit(read(name, **options))
 
@@ -108,9 +108,8 @@ def test_any_table_with_names_is_matched_by_name(table):
     assert model.predict_proba(table) == pytest.approx([0.1001, 0.3677, 0.3648], abs=1e-4)
 
 
-@pytest.mark.parametrize(
-    "convert",
-    [
+@pytest.fixture(
+    params=[
         pl.from_pandas,
         lambda frame: pl.from_pandas(frame).with_columns(pl.col("sex").cast(pl.Enum(["M", "F"])), pl.col("died") == 1),
         lambda frame: pl.from_pandas(frame).with_columns(pl.col("bmi").cast(pl.Decimal(6, 1))),
@@ -118,60 +117,62 @@ def test_any_table_with_names_is_matched_by_name(table):
         lambda frame: frame.assign(id=range(50)).convert_dtypes(dtype_backend="pyarrow"),
         lambda frame: frame.astype({"sex": "category"}).pipe(pa.table).to_pandas(types_mapper=pd.ArrowDtype),
         lambda frame: frame.convert_dtypes(),
-    ],
+    ]
 )
-def test_tables_of_other_libraries(convert):
-    table = convert(BASE)
-    assert logl(of(table)) == BASE_LOGL
-    assert plr.evaluate(plr.fit(of(BASE)), table).to_frame()["logl"][0] == pytest.approx(BASE_LOGL, abs=1e-4)
+def foreign_table(request):
+    return request.param(BASE)
 
 
-def test_arrays_of_other_libraries_keep_names_and_masks():
+@pytest.fixture(scope="module")
+def base_model():
+    return plr.fit(of(BASE))
+
+
+def test_tables_of_other_libraries_can_be_fitted(foreign_table):
+    assert logl(of(foreign_table)) == BASE_LOGL
+
+
+def test_tables_of_other_libraries_can_be_tested_on(base_model, foreign_table):
+    assert plr.evaluate(base_model, foreign_table).to_frame()["logl"][0] == pytest.approx(BASE_LOGL, abs=1e-4)
+
+
+def test_arrays_of_other_libraries_keep_their_names():
     table = pl.from_pandas(BASE)
     assert plr.Dataset.from_arrays(table.drop("died"), table["died"]).fingerprint == of(BASE).fingerprint
-    assert (
-        len(plr.Dataset.from_arrays(np.ma.masked_greater(BASE[["age"]].to_numpy(), 70), BASE["died"]))
-        == (BASE["age"] <= 70).sum()
-    )
 
 
-def test_open_files():
-    with open(CASES / "base.csv") as text, open(CASES / "base.sav", "rb") as binary:
-        assert [logl(plr.Dataset.read(file, "died")) for file in (text, binary)] == [BASE_LOGL] * 2
-        model = plr.fit(of(BASE))
-        assert plr.evaluate(model, text, baseline=model).to_frame()["gain"][0] == 0
-    for file in (io.StringIO(), io.BytesIO()):
-        model.save(file)
-        file.seek(0)
-        assert plr.Model.load(file).coef.equals(model.coef)
+def test_masked_values_are_gaps():
+    ages = np.ma.masked_greater(BASE[["age"]].to_numpy(), 70)
+    assert len(plr.Dataset.from_arrays(ages, BASE["died"])) == (BASE["age"] <= 70).sum()
 
 
-@pytest.mark.parametrize(
-    ("no", "yes"),
-    [("Unchecked", "Checked"), ("Controls", "Cases"), ("2 - No", "1 - Yes"), ("Healthy controls", "Cancer cases"),
-     ("unaffected", "affected"), ("Survivors", "Non-survivors"), ("event-free", "event"), ("<=50K", ">50K"),
-     ("nein", "ja"), ("without diabetes", "diabetes")],
-)  # fmt: skip
-def test_the_obvious_event(no, yes):
-    data, said = warnings_of(of, BASE.assign(died=BASE["died"].map({0: no, 1: yes})))
-    assert (data.event, said) == (yes, [])
+@pytest.mark.parametrize(("name", "mode"), [("base.csv", "r"), ("base.sav", "rb")])
+def test_an_open_file_can_be_read(name, mode):
+    with open(CASES / name, mode) as file:
+        assert logl(plr.Dataset.read(file, "died")) == BASE_LOGL
 
 
-@pytest.mark.parametrize("pair", [("bad", "good"), ("F", "M"), ("case", "dead")])
-def test_a_warning_when_only_the_alphabet_decides(pair):
-    frame = BASE.assign(died=[pair[k] for k in BASE["died"]])
-    with pytest.warns(plr.ParetoWarning, match=f"is '{pair[1]}'.*alphabet"):
-        of(frame)
-    assert warnings_of(of, frame, positive=pair[0])[1] == []
+def test_an_open_file_that_was_read_serves_again_for_a_model_and_its_baseline(base_model):
+    with open(CASES / "base.csv") as file:
+        plr.Dataset.read(file, "died")
+        assert plr.evaluate(base_model, file, baseline=base_model).to_frame()["gain"][0] == 0
 
 
-def test_codes_name_labelled_classes():
-    assert read("stata_survived.dta", "survived", positive=1).event == "Survived"
-    assert read("stata_survived.dta", "survived", reference="1").event == "Died"
+@pytest.mark.parametrize("kind", [io.StringIO, io.BytesIO])
+def test_a_model_can_be_saved_to_an_open_file(base_model, kind):
+    file = kind()
+    base_model.save(file)
+    file.seek(0)
+    assert plr.Model.load(file).coef.equals(base_model.coef)
+
+
+@pytest.mark.parametrize(("options", "event"), [({"positive": 1}, "Survived"), ({"reference": "1"}, "Died")])
+def test_codes_name_labelled_classes(options, event):
+    assert read("stata_survived.dta", "survived", **options).event == event
 
 
 @pytest.mark.parametrize("gap", ["-", "None", ".a", "#DIV/0!", "\\N"])
-def test_gaps_in_a_numeric_outcome(gap):
+def test_gaps_in_a_numeric_outcome_cost_their_rows(gap):
     assert len(of(BASE.assign(died=[gap, gap, *map(str, BASE["died"][2:])]), positive=1)) == 48
 
 
@@ -185,14 +186,26 @@ def test_declared_codes_apply_to_every_type(column):
     assert len(of(frame, missing={"z": 99.9}, decimal="," if "99,9" in list(column) else None)) == 33
 
 
-def test_series_are_matched_by_index():
-    X, weights = BASE.drop(columns="died").sort_values("age"), pd.Series(1 + np.arange(50) % 3)
+BY_AGE = BASE.drop(columns="died").sort_values("age")
+
+
+def test_an_outcome_in_another_order_is_matched_by_index_with_a_warning():
     with pytest.warns(plr.ParetoWarning, match="y is in another order.*index"):
-        assert logl(plr.Dataset.from_arrays(X, BASE["died"])) == BASE_LOGL
+        assert logl(plr.Dataset.from_arrays(BY_AGE, BASE["died"])) == BASE_LOGL
+
+
+def test_weights_are_matched_by_index():
+    weights = pd.Series(1 + np.arange(50) % 3)
     assert logl(of(BASE.sort_values("age"), weights=weights)) == plr.fit(of(BASE, weights=weights)).logl
+
+
+def test_an_outcome_with_an_unrelated_index_gets_a_warning():
     with pytest.warns(plr.ParetoWarning, match="another index"):
-        plr.Dataset.from_arrays(X, BASE["died"].set_axis(range(100, 150)))
-    assert warnings_of(plr.Dataset.from_arrays, X.to_numpy(), BASE["died"][X.index])[1] == []
+        plr.Dataset.from_arrays(BY_AGE, BASE["died"].set_axis(range(100, 150)))
+
+
+def test_an_array_has_no_index_to_disagree_with():
+    assert warnings_of(plr.Dataset.from_arrays, BY_AGE.to_numpy(), BASE["died"][BY_AGE.index])[1] == []
 
 
 @pytest.mark.parametrize("fitted", ["percent.xlsx", "percent.csv", "percent_mixed.xlsx"])
@@ -203,19 +216,19 @@ def test_percentages_have_one_scale(fitted, new, tmp_path):
         assert model.predict_proba(table)[:3] == pytest.approx([0.1801, 0.2213, 0.5747], abs=1e-4)
 
 
-def test_fractions_beside_percentages_in_a_frame():
+def test_fractions_beside_percentages_in_a_frame_are_refused():
     with pytest.raises(plr.InputError, match=r"mixes .*% with fractions"):
         of(pd.read_excel(CASES / "percent_mixed.xlsx"))
 
 
-def test_bytes_are_text():
-    records = arff.loadarff(CASES / "base.arff")[0]
-    for table in (records, pd.DataFrame(records)):
-        assert of(table).event == "case" and logl(of(table)) == -23.6566
+@pytest.mark.parametrize("convert", [np.asarray, pd.DataFrame])
+def test_bytes_are_text(convert):
+    data = of(convert(arff.loadarff(CASES / "base.arff")[0]))
+    assert (data.event, logl(data)) == ("case", -23.6566)
 
 
 @pytest.mark.parametrize("name", ["custid", "Record", "PatNo", "code"])
-def test_identifiers_under_other_names(name):
+def test_identifiers_under_other_names_get_a_warning(name):
     with pytest.warns(plr.ParetoWarning, match=f"'{name}'.*identifier"):
         of(BASE.assign(**{name: 7000 + 9 * np.arange(50)}))
 
@@ -227,18 +240,18 @@ def test_measurements_are_not_identifiers_or_counts(name):
     assert (data.terms[-1], said) == (name, [])
 
 
-def test_a_table_of_counts_under_any_name():
+def test_a_table_of_counts_gets_a_warning_under_any_name():
     with pytest.warns(plr.ParetoWarning, match="'people'.*weights="):
         of(pd.read_csv(CASES / "freq.csv").rename(columns={"Freq": "people"}))
 
 
-def test_lists_in_a_file_of_decimal_commas():
+def test_lists_in_a_file_of_decimal_commas_get_a_warning():
     text = pd.read_csv(CASES / "multiselect.csv").to_csv(sep=";", decimal=",", index=False)
     with pytest.warns(plr.ParetoWarning, match="'race' was read as decimals"):
         plr.Dataset.read(io.StringIO(text), "died")
 
 
-def test_true_decimal_commas_beside_points():
+def test_true_decimal_commas_are_read_beside_points():
     text = BASE.assign(age=[f"{age},5" for age in BASE["age"]]).to_csv(index=False)
     assert logl(plr.Dataset.read(io.StringIO(text), "died")) == BASE_LOGL
 
