@@ -41,7 +41,9 @@ def learn_observations(
     _check_table(table)
 
     # 1. Find the columns of the outcome, the weights and the trials.
-    formula_target, right_side = (None, None) if formula is None else split_formula(formula)
+    formula_target = right_side = None
+    if formula is not None:
+        formula_target, right_side = split_formula(formula)
     target = _outcome_column(table, target, formula_target)
     table, weights = _with_column(table, weights, "weights")
     table, trials = _with_column(table, trials, "trials")

@@ -163,7 +163,13 @@ def read_classes(table: Table, name: str) -> tuple[np.ndarray, list[Label]]:
 def _numeric_classes(table: Table, name: str) -> tuple[np.ndarray, list[Label]]:
     places, numbers = table.distinct_numbers(name)
     whole_type = bool if pd.api.types.is_bool_dtype(table.frame[name]) else int
-    return places, [whole_type(value) if value.is_integer() else value for value in numbers.tolist()]
+    labels: list[Label] = []
+    for number in numbers.tolist():
+        if number.is_integer():
+            labels.append(whole_type(number))
+        else:
+            labels.append(number)
+    return places, labels
 
 
 def _text_classes(table: Table, name: str) -> tuple[np.ndarray, list[Label]]:

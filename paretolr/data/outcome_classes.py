@@ -138,20 +138,24 @@ def _default_event(table: Table, name: str, pair: list[Label]) -> tuple[Label, l
     first, last = pair
     first_number, last_number = _spelt_number(first), _spelt_number(last)
     if first_number is not None and last_number is not None:
-        return (last if last_number > first_number else first), []
+        if first_number > last_number:
+            return first, []
+        return last, []
 
     has_codes = name in table.value_labels
     has_own_order = has_codes or getattr(table.frame[name].dtype, "ordered", False)
     if not has_own_order:
         first, last = sorted(pair, key=class_key)
     first_sense, last_sense = _event_sense(first), _event_sense(last)
-    event, other = (first, last) if first_sense > last_sense else (last, first)
-    choice = f"The event of {name!r} is {event!r}, not {other!r}"
-    if first_sense > last_sense and has_codes:  # software that goes by the codes would model the other class
-        return event, [f"{choice}, though it has the lower code. Name the event with positive=."]
+    remedy = "Name the event with positive=."
+    if first_sense > last_sense:
+        if has_codes:  # software that goes by the codes would model the other class
+            return first, [f"The event of {name!r} is {first!r}, not {last!r}, though it has the lower code. {remedy}"]
+        return first, []
     if first_sense == last_sense and not has_own_order:
-        return event, [f"{choice}, only because it comes last in the alphabet. Name the event with positive=."]
-    return event, []
+        reason = "only because it comes last in the alphabet"
+        return last, [f"The event of {name!r} is {last!r}, not {first!r}, {reason}. {remedy}"]
+    return last, []
 
 
 def _event_sense(value: Label) -> int:
