@@ -33,6 +33,10 @@ def test_a_single_row_may_come_in_any_form(schema, row):
     assert matrix(schema, row) == [[1, 2, 1]]
 
 
+def test_bytes_are_read_as_text(schema):
+    assert matrix(schema, {"x": [2], "g": [b"NA"]}) == [[1, 2, 1]]
+
+
 def test_a_vector_is_a_column_for_a_model_of_one_column():
     assert matrix(schema_of("x"), [2, 3]) == [[1, 2], [1, 3]]
 
@@ -81,6 +85,10 @@ def test_a_dataset_brings_its_own_weights():
 def test_a_test_table_warns_of_the_rows_that_it_drops(schema):
     with pytest.warns(plr.ParetoWarning, match="Dropped 1 row of 4"):
         observations_for(schema, TRAINING.assign(x=[1, 2, -99, 5]))
+
+
+def test_coefficients_of_two_classes_are_named_by_their_terms(schema):
+    assert schema.names == ["Intercept", "x", "g[T.NA]"]
 
 
 def test_coefficients_of_several_classes_are_named_class_by_class():

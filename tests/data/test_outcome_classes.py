@@ -50,12 +50,13 @@ def test_an_obvious_event_is_taken_without_a_note(non_event, event, step):
     [("bad", "good"), ("F", "M"), ("a", "B"), ("case", "dead"), ("alive", "well"), ("+", "yes"), ("-", "alive"),
      ("alive", "no"), ("dead", "not well"), ("<1", "<5"), ("1 - mild", "2 - severe"), ("5", "many")],
 )  # fmt: skip
-def test_the_alphabet_decides_between_equals_with_a_note(first, last):
+@pytest.mark.parametrize("column", [list, lambda cells: pd.Categorical(cells, cells)], ids=["text", "unordered"])
+def test_the_alphabet_decides_between_equals_with_a_note(column, first, last):
     note = (
         f"The event of 'y' is {last!r}, not {first!r}, only because it comes last in the alphabet. "
         "Name the event with positive=."
     )
-    assert learned(pd.Categorical([last, first], [last, first])) == (binary(first, last), [note])
+    assert learned(column([last, first])) == (binary(first, last), [note])
 
 
 def test_the_larger_number_is_the_event_whatever_the_columns_order():
