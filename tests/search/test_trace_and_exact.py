@@ -1,42 +1,57 @@
+import itertools
+
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import paretolr as plr
 from benchmarks.best_known import entries
-from tests.helpers import assert_reproducible, plain_scores, simulated
+from tests.helpers import assert_reproducible, plain_scores, scores_of_fit, simulated
 
 BEST = {entry["data"]: entry for entry in entries() if entry["data"] in plr.DATASETS}
 
 
-def brute_force(data):
-    """The best logL just beside every crossing of two rows, by a general optimiser."""
-    X, y = data.X[:, 1:], data.y
-    differences = (X[y == 1][:, None] - X[y == 0]).reshape(-1, 2)
-    crossings = np.unique(np.arctan2(differences[:, 1], differences[:, 0]).round(12)) + np.pi / 2
+def brute_force(data, auc_to_beat):
+    """logL and AUC of the best model 1e-7 radians either side of every crossing of two rows, by a general optimiser.
+
+    The predictors must be whole tenths, so that pairs can be counted in integers. In floating point, a matrix product
+    can give identical rows different last bits, and breaking their tie wins AUC that no model has.
+    """
+    tenths = np.rint(10 * data.X[:, 1:]).astype(np.int64)
+    y = data.y
+    differences = (tenths[y == 1][:, None] - tenths[y == 0]).reshape(-1, 2)
+    directions = set()
+    for dx, dy in differences[differences.any(axis=1)]:
+        for side, nudge in itertools.product([-(10**7), 10**7], [-1, 1]):
+            direction = np.array([-side * dy + nudge * dx, side * dx + nudge * dy])
+            directions.add(tuple(direction // np.gcd(dx, dy)))
+
+    def loss(line, eta):
+        return np.logaddexp(0, (1 - 2 * y) * (line[0] + line[1] * eta)).sum()
+
     points = []
-    for angle in np.add.outer(crossings, [-1e-7, 1e-7, np.pi - 1e-7, np.pi + 1e-7]).ravel():
-        line = np.c_[np.ones(len(y)), X @ [np.cos(angle), np.sin(angle)]]
-
-        def loss(coef, line=line):
-            return np.logaddexp(0, (1 - 2 * y) * (line @ coef)).sum()
-
-        best = minimize(loss, [0, 1], bounds=[(None, None), (1e-3, None)], tol=1e-12)
-        points.append([-best.fun, plain_scores(line, y, [0, 1])[1][0]])
-    return np.array(points)
+    for direction in sorted(directions):
+        auc = (1 + np.sign(differences @ direction).mean()) / 2
+        if auc > auc_to_beat:
+            eta = data.X[:, 1:] @ direction / np.linalg.norm(direction)
+            best = minimize(loss, [0, 1], args=(eta,), bounds=[(None, None), (1e-3, None)], tol=1e-12)
+            points.append([-best.fun, auc])
+    return np.reshape(points, (-1, 2))
 
 
 @settings(max_examples=8)
 @given(st.integers(0, 10**6), st.sampled_from([0, 1]))
+@example(seed=0, decimals=1)  # the best AUC is 133/180; breaking the repeated rows' ties would give 135/180
 def test_exact_against_brute_force(seed, decimals):
     X, y = simulated(seed, 16, (0.4, -0.3))
     rows = np.r_[0:16, 0:3]  # some rows twice, in both classes
     data = plr.Dataset.from_arrays(X.round(decimals)[rows], np.r_[y, 1 - y[:3]])
     front = plr.explore(data, "exact")
     assert_reproducible(front, data)
-    truth = np.vstack([brute_force(data), front.values[0]]) * [1, 1e4]
+    mle = scores_of_fit(data)  # it dominates every model that ranks no better
+    truth = np.vstack([brute_force(data, auc_to_beat=mle[1]), mle]) * [1, 1e4]
     assert abs(plr.epsilon(front.values * [1, 1e4], truth)) < 2e-3
     assert abs(plr.epsilon(truth, front.values * [1, 1e4])) < 2e-3
 
