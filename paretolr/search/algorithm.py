@@ -14,7 +14,8 @@ class CheckedAlgorithm(Algorithm):
     pop: Any
 
     def __init__(self, **options: Any) -> None:
-        known = [name for cls in (type(self), Algorithm) for name in inspect.signature(cls).parameters]
+        parameters = [*inspect.signature(type(self)).parameters, *inspect.signature(Algorithm).parameters]
+        valid_options = [name for name in parameters if name not in ("kwargs", "options")]
         for option in options:
-            check_choice("option", option, [name for name in known if name not in ("kwargs", "options")])
+            check_choice("option", option, valid_options)
         super().__init__(**options)

@@ -11,8 +11,8 @@ from paretolr._errors import InputError, check_count
 from paretolr.search.algorithm import CheckedAlgorithm
 from paretolr.search.survival import PruningSurvival
 
-_EXTENSION = 0.25
-_MAX_PARTITIONS = 50
+_EXTENSION = 0.25  # as in the paper, a piece reaches this share of its range beyond its points at each end
+_MAX_PARTITIONS = 50  # local PCA can cycle
 
 
 class RMMEDA(CheckedAlgorithm):
@@ -31,7 +31,8 @@ class RMMEDA(CheckedAlgorithm):
     """
 
     def __init__(self, pop_size: int = 100, n_clusters: int = 5, **options: Any) -> None:
-        super().__init__(**{"output": MultiObjectiveOutput()} | options)
+        options.setdefault("output", MultiObjectiveOutput())
+        super().__init__(**options)
         self.pop_size = check_count("pop_size", pop_size, 2)
         self.n_clusters = check_count("n_clusters", n_clusters)
         self.survival = PruningSurvival()
@@ -41,22 +42,27 @@ class RMMEDA(CheckedAlgorithm):
             raise InputError("RM-MEDA needs a problem with finite bounds and at least two objectives.")
 
     def _initialize_infill(self) -> Population:
-        return Population.new(X=self.random_state.uniform(*self.problem.bounds(), (self.pop_size, self.problem.n_var)))
+        low, high = self.problem.bounds()
+        return Population.new(X=self.random_state.uniform(low, high, (self.pop_size, self.problem.n_var)))
 
     def _infill(self) -> Population:
+        """Model the population as pieces, and draw the offspring from them."""
         X = self.pop.get("X")
         rng = self.random_state
-        low, high = self.problem.bounds()
-        pieces = local_pca(X, self.n_clusters, min(self.problem.n_obj - 1, self.problem.n_var), rng)
-        volumes = np.array([np.prod(piece.high - piece.low) for piece in pieces])
-        sizes = rng.multinomial(
-            self.pop_size, volumes / volumes.sum() if volumes.any() else np.full(len(pieces), 1 / len(pieces))
-        )
+        dimension = min(self.problem.n_obj - 1, self.problem.n_var)
+        pieces = local_pca(X, self.n_clusters, dimension, rng)
+
+        # A piece's share of the offspring is its share of the volume, so that they spread evenly over the Pareto set.
+        volumes = np.array([piece.volume for piece in pieces])
+        if not volumes.any():
+            volumes = np.ones(len(pieces))
+        sizes = rng.multinomial(self.pop_size, volumes / volumes.sum())
         offspring = np.concatenate([piece.sample(size, rng) for piece, size in zip(pieces, sizes, strict=True)])
+
         # As in the authors' code, a coordinate out of bounds goes halfway from the bound to a parent.
         parents = X[rng.integers(len(X), size=len(offspring))]
-        inside = np.clip(offspring, low, high)
-        return Population.new(X=np.where(offspring == inside, offspring, (inside + parents) / 2))
+        clipped = np.clip(offspring, *self.problem.bounds())
+        return Population.new(X=np.where(offspring == clipped, offspring, (clipped + parents) / 2))
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         merged = Population.merge(self.pop, infills)
@@ -68,39 +74,55 @@ class Piece:
     """A box on an affine subspace, and the deviation of the noise around it."""
 
     mean: np.ndarray
-    axes: np.ndarray
-    low: np.ndarray
+    axes: np.ndarray  # dimension × variables, orthonormal
+    low: np.ndarray  # the box's ends along each axis, from the mean
     high: np.ndarray
     noise: float
 
     @classmethod
     def fit(cls, points: np.ndarray, dimension: int) -> "Piece":
+        """By principal components."""
+        n_points, n_variables = points.shape
         mean = points.mean(axis=0)
-        _, singular, axes = np.linalg.svd(points - mean, full_matrices=False)
-        rest = (singular[dimension:] ** 2).sum() / max(len(points) - 1, 1) / max(len(mean) - dimension, 1)
-        axes = np.vstack([axes, np.zeros((dimension, len(mean)))])[:dimension]  # few points span few axes
-        along = (points - mean) @ axes.T
-        margin = _EXTENSION * np.ptp(along, axis=0)
-        return cls(mean, axes, along.min(axis=0) - margin, along.max(axis=0) + margin, float(np.sqrt(rest)))
+        centred = points - mean
+        _, singular_values, components = np.linalg.svd(centred, full_matrices=False)
+
+        # The noise's variance is the mean of the covariance's eigenvalues that the subspace leaves out.
+        residual_variance = (singular_values[dimension:] ** 2).sum() / max(n_points - 1, 1)
+        noise = np.sqrt(residual_variance / max(n_variables - dimension, 1))
+
+        # Few points span few axes. The missing ones are zero.
+        axes = np.vstack([components, np.zeros((dimension, n_variables))])[:dimension]
+        coordinates = centred @ axes.T
+        margin = _EXTENSION * np.ptp(coordinates, axis=0)
+        return cls(mean, axes, coordinates.min(axis=0) - margin, coordinates.max(axis=0) + margin, float(noise))
+
+    @property
+    def volume(self) -> float:
+        return float(np.prod(self.high - self.low))
 
     def squared_distance(self, X: np.ndarray) -> np.ndarray:
+        """From each point to the subspace, by Pythagoras."""
         offsets = X - self.mean
         return (offsets**2).sum(axis=1) - ((offsets @ self.axes.T) ** 2).sum(axis=1)
 
     def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
-        along = rng.uniform(self.low, self.high, (size, len(self.low)))
-        return self.mean + along @ self.axes + self.noise * rng.standard_normal((size, len(self.mean)))
+        """Points uniform in the box, plus normal noise in every variable."""
+        coordinates = rng.uniform(self.low, self.high, (size, len(self.low)))
+        noise = self.noise * rng.standard_normal((size, len(self.mean)))
+        return self.mean + coordinates @ self.axes + noise
 
 
 def local_pca(X: np.ndarray, n_clusters: int, dimension: int, rng: np.random.Generator) -> list[Piece]:
     """Assign points to the nearest subspace and refit, until the partition holds. Empty clusters are dropped."""
     seeds = rng.choice(len(X), min(n_clusters, len(X)), replace=False)
     pieces = [Piece.fit(X[[seed]], dimension) for seed in seeds]
-    partition = None
+    partition = np.full(len(X), -1)  # no point has a cluster yet
     for _ in range(_MAX_PARTITIONS):
-        nearest = np.argmin([piece.squared_distance(X) for piece in pieces], axis=0)
-        if np.array_equal(nearest, partition):  # type: ignore[arg-type]
+        distances = [piece.squared_distance(X) for piece in pieces]
+        nearest = np.argmin(distances, axis=0)
+        if np.array_equal(nearest, partition):
             break
-        kept, partition = np.unique(nearest, return_inverse=True)
-        pieces = [Piece.fit(X[nearest == k], dimension) for k in kept]
+        clusters, partition = np.unique(nearest, return_inverse=True)
+        pieces = [Piece.fit(X[nearest == cluster], dimension) for cluster in clusters]
     return pieces

@@ -11,6 +11,8 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
+_END_GAP = 1e9  # the ends of a front go last. It is finite, so that an end can still go if it must
+
 
 class PruningSurvival(Survival):
     """Sort by dominance, and drop the most crowded point of the last front, one at a time."""
@@ -19,22 +21,25 @@ class PruningSurvival(Survival):
         F = pop.get("F")
         survivors = np.zeros(0, dtype=int)
         for front in NonDominatedSorting().do(F, n_stop_if_ranked=n_survive):
-            survivors = np.append(survivors, front[least_crowded(F[front], n_survive - len(survivors))])
+            kept = least_crowded(F[front], n_survive - len(survivors))
+            survivors = np.append(survivors, front[kept])
         return pop[survivors]
 
 
 def least_crowded(F: np.ndarray, size: int) -> np.ndarray:
-    """The places of the `size` points that remain."""
+    """The places of the `size` points that remain when the most crowded is dropped, again and again."""
     ranges = np.ptp(F, axis=0)
-    scaled = (F / np.where(ranges > 0, ranges, 1)).T
-    order = np.argsort(scaled, axis=1, kind="stable")
-    kept = np.ones(len(F), dtype=bool)
+    scaled = (F / np.where(ranges > 0, ranges, 1)).T  # objectives × points
+    order = np.argsort(scaled, axis=1, kind="stable")  # of the remaining points, on each objective
+    is_kept = np.ones(len(F), dtype=bool)
     for _ in range(len(F) - size):
+        # A point's crowding distance is the gap between its two neighbours, summed over the objectives (Deb 2002).
         values = np.take_along_axis(scaled, order, axis=1)
-        gaps = np.full(order.shape, 1e9)  # the ends go last
+        gaps = np.full(order.shape, _END_GAP)
         gaps[:, 1:-1] = values[:, 2:] - values[:, :-2]
-        crowding = np.bincount(order.ravel(), gaps.ravel(), len(F))
-        dropped = np.where(kept, crowding, np.inf).argmin()
-        kept[dropped] = False
+        distances = np.bincount(order.ravel(), weights=gaps.ravel(), minlength=len(F))
+
+        dropped = np.where(is_kept, distances, np.inf).argmin()
+        is_kept[dropped] = False
         order = order[order != dropped].reshape(len(order), -1)
-    return np.flatnonzero(kept)
+    return np.flatnonzero(is_kept)

@@ -11,6 +11,9 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from paretolr._errors import InputError, check_count, check_number
 from paretolr.search.algorithm import CheckedAlgorithm
 
+_OPEN_RANGE = 4  # stands in for a variable's range where a bound is missing: without either, the prior is N(0, 1)
+_STALLED_GENERATIONS = 3  # running, so that one chance repeat of the mean fitness does not end a run
+
 
 class UMDA(CheckedAlgorithm):
     """UMDA, a pymoo algorithm: sample independent normals, keep the best, refit, and repeat.
@@ -48,9 +51,13 @@ class UMDA(CheckedAlgorithm):
         **options: Any,
     ) -> None:
         stall = Stall(check_number("tol", tol, closed=True), check_count("max_gen", max_gen))
-        super().__init__(**{"termination": stall, "output": SingleObjectiveOutput()} | options)
+        options.setdefault("termination", stall)
+        options.setdefault("output", SingleObjectiveOutput())
+        super().__init__(**options)
         self.pop_size = check_count("pop_size", pop_size, 3)
-        self.n_select = check_count("n_select", max(2, self.pop_size // 2) if n_select is None else n_select, 2)
+        if n_select is None:
+            n_select = max(2, self.pop_size // 2)
+        self.n_select = check_count("n_select", n_select, 2)
         if self.n_select >= self.pop_size:
             raise InputError(f"n_select must be less than pop_size ({pop_size}); got {n_select}.")
         self.mean: Any = mean
@@ -59,13 +66,17 @@ class UMDA(CheckedAlgorithm):
         self.mean_fitness = np.nan
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
-        low, high = _bounds(problem)
-        # An open side is taken to lie 4 from the other, which gives N(0, 1) where both are open.
-        low = np.where(np.isfinite(low), low, np.where(np.isfinite(high), high - 4, -2))
-        high = np.where(np.isfinite(high), high, low + 4)
-        mean = (low + high) / 2 if self.mean is None else self.mean
-        sigma = (high - low) / 4 if self.sigma is None else self.sigma
-        if {np.shape(mean), np.shape(sigma)} - {(), (problem.n_var,)} or not np.all(np.asarray(sigma) >= 0):
+        low, high = _finite_bounds(problem)
+        mean = self.mean
+        if mean is None:
+            mean = (low + high) / 2
+        sigma = self.sigma
+        if sigma is None:
+            sigma = (high - low) / 4
+
+        valid_shapes = [(), (problem.n_var,)]
+        have_valid_shapes = np.shape(mean) in valid_shapes and np.shape(sigma) in valid_shapes
+        if not have_valid_shapes or not np.all(np.asarray(sigma) >= 0):
             raise InputError(f"mean and sigma need one value, or {problem.n_var}; and sigma cannot be negative.")
         if self.objective >= problem.n_obj:
             raise InputError(f"objective must be below the problem's {problem.n_obj}; got {self.objective}.")
@@ -75,30 +86,47 @@ class UMDA(CheckedAlgorithm):
         self.sigma = np.asarray(sigma, dtype=float)
 
     def _infill(self) -> Population:
+        """Draw a whole new generation. No individual survives from the last."""
         X = self.mean + self.sigma * self.random_state.standard_normal((self.pop_size, self.problem.n_var))
         return Population.new(X=np.clip(X, *_bounds(self.problem)))
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
-        fitness = np.array([individual.F[self.objective] for individual in infills])
-        violation = infills.get("CV")[:, 0] if self.problem.has_constraints() else np.zeros(len(fitness))
-        self.pop = infills[np.lexsort((fitness, violation))]
+        """Fit the normals to the generation's best individuals."""
+        values = np.array([individual.F[self.objective] for individual in infills])
+        violations = np.zeros(len(values))
+        if self.problem.has_constraints():
+            violations = infills.get("CV")[:, 0]
+        self.pop = infills[np.lexsort((values, violations))]  # by violation first, and then by value
         selected = self.pop[: self.n_select].get("X")
         self.mean = selected.mean(axis=0)
         self.sigma = selected.std(axis=0, ddof=1)
-        self.mean_fitness = fitness.mean()
+        self.mean_fitness = values.mean()
 
-    _initialize_infill, _initialize_advance = _infill, _advance
+    # The first generation is like any other.
+    _initialize_infill = _infill
+    _initialize_advance = _advance
 
     def _set_optimum(self) -> None:
         self.opt = self.pop[:1]
 
 
 def _bounds(problem: Any) -> tuple[Any, Any]:
-    return -np.inf if problem.xl is None else problem.xl, np.inf if problem.xu is None else problem.xu
+    low = -np.inf if problem.xl is None else problem.xl
+    high = np.inf if problem.xu is None else problem.xu
+    return low, high
+
+
+def _finite_bounds(problem: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The bounds, with an open side put `_OPEN_RANGE` from the other. If both are open, they are centred on 0."""
+    low, high = _bounds(problem)
+    low_if_open = np.where(np.isfinite(high), high - _OPEN_RANGE, -_OPEN_RANGE / 2)
+    low = np.where(np.isfinite(low), low, low_if_open)
+    high = np.where(np.isfinite(high), high, low + _OPEN_RANGE)
+    return low, high
 
 
 class Stall(Termination):
-    """The paper's stopping rule, asked three times so that one chance repeat does not end a run."""
+    """The paper's stopping rule: the mean fitness has ceased to change."""
 
     def __init__(self, tol: float, max_gen: int) -> None:
         super().__init__()
@@ -109,9 +137,15 @@ class Stall(Termination):
 
     @property
     def converged(self) -> bool:
-        return self._streak >= 3
+        return self._streak >= _STALLED_GENERATIONS
 
     def _update(self, algorithm: Any) -> float:
-        self._streak = self._streak + 1 if abs(algorithm.mean_fitness - self._last) < self.tol else 0
+        """The share of the run that is done. pymoo stops at 1."""
+        if abs(algorithm.mean_fitness - self._last) < self.tol:
+            self._streak += 1
+        else:
+            self._streak = 0
         self._last = algorithm.mean_fitness
-        return 1.0 if self.converged else algorithm.n_gen / self.max_gen
+        if self.converged:
+            return 1.0
+        return algorithm.n_gen / self.max_gen

@@ -20,18 +20,22 @@ class UmdaRun:
     visited: np.ndarray  # logL and AUC of every individual
 
 
-class _Fitness(Problem):
-    """One measure as the fitness, with both recorded. There are no bounds."""
+class _RecordingProblem(Problem):
+    """Maximises AUC or the penalised logL, without bounds, and records every individual's logL and AUC."""
 
     def __init__(self, sample: Sample, by_auc: bool) -> None:
         super().__init__(n_var=sample.n_coef, n_obj=1)
         self._scorer = Scorer(sample)
         self._by_auc = by_auc
-        self.generations: list[np.ndarray] = []
+        self.generations: list[np.ndarray] = []  # each is individuals × (logL, AUC), best first
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         scores = self._scorer(x)
-        out["F"] = -scores[:, 1] if self._by_auc else self._scorer.sample.penalty.value(x) - scores[:, 0]
+        logl, auc = scores.T
+        if self._by_auc:
+            out["F"] = -auc
+        else:
+            out["F"] = self._scorer.sample.penalty.value(x) - logl
         self.generations.append(scores[np.argsort(out["F"], kind="stable")])
 
 
@@ -39,12 +43,12 @@ def umda_solve(
     sample: Sample, solver: str, seed: int | None, start: np.ndarray | float, tol: float, max_gen: int
 ) -> UmdaRun:
     """From the prior N(start, 1) on the coefficients of the standardised terms."""
-    problem = _Fitness(sample, solver == "umda-auc")
+    problem = _RecordingProblem(sample, by_auc=solver == "umda-auc")
     algorithm = UMDA(mean=start, sigma=1.0, tol=tol, max_gen=max_gen).setup(problem, seed=seed)
     with one_thread():
         theta = algorithm.run().X
     scores = np.array(problem.generations)
-    best = scores[:, 0].T
-    mean = scores.mean(axis=1).T
-    history = {"logl": best[0], "auc": best[1], "mean_logl": mean[0], "mean_auc": mean[1]}
-    return UmdaRun(theta, algorithm.termination.converged, history, scores.reshape(-1, 2))
+    best_logl, best_auc = scores[:, 0].T
+    mean_logl, mean_auc = scores.mean(axis=1).T
+    history = {"logl": best_logl, "auc": best_auc, "mean_logl": mean_logl, "mean_auc": mean_auc}
+    return UmdaRun(theta, algorithm.termination.converged, history, visited=scores.reshape(-1, 2))
