@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.rvea import RVEA
-from pymoo.core.termination import NoTermination
+from pymoo.core.termination import NoTermination, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
@@ -22,19 +22,15 @@ from paretolr.search.space import Space
 from paretolr.search.umda import UMDA
 
 ALGORITHMS = {"rm-meda": RMMEDA, "nsga2": NSGA2}  # each with a population of 100
-_SIGMAS = np.geomspace(0.05, 1, 10)  # as shares of the box's half-width
+_SIGMA_SHARES = np.geomspace(0.05, 1, 10)  # of the box's half-width
+_MAX_GENERATIONS = 30  # for one σ, however large the budget
 
 
 def evolve(run: Run, space: Space, algorithm: Any) -> None:
-    """Run a pymoo algorithm until the budget is spent."""
-    algorithm = ALGORITHMS[algorithm]() if isinstance(algorithm, str) else copy.deepcopy(algorithm)
-    name = type(algorithm).__name__
-    if isinstance(algorithm.output, SingleObjectiveOutput) and not isinstance(algorithm, UMDA):
-        raise InputError(f"{name} optimises a single objective. A front needs an algorithm for several, such as NSGA2.")
-    # The Run stops the search. RVEA also needs to know how long it will be, to narrow its angles in time.
-    planned = DEFAULT_EVALS if run.max_evals == sys.maxsize else run.max_evals
-    termination = MaximumFunctionCallTermination(planned) if isinstance(algorithm, RVEA) else NoTermination()
-    is_scoring = False
+    """Run a pymoo algorithm, or one of `ALGORITHMS` by name, until the budget is spent."""
+    algorithm = _fresh_algorithm(algorithm)
+    n_objectives = len(run.scorer.objectives)
+    is_scoring = False  # tells an error in the user's own objective from one in pymoo
 
     def evaluate(thetas: np.ndarray) -> np.ndarray:
         nonlocal is_scoring
@@ -43,16 +39,37 @@ def evolve(run: Run, space: Space, algorithm: Any) -> None:
         is_scoring = False
         return fitness
 
+    termination = _termination(run, algorithm)
     try:
-        algorithm.setup(SpaceProblem(space, len(run.anchor_fitness), evaluate), termination=termination, seed=run.seed)
+        algorithm.setup(SpaceProblem(space, n_objectives, evaluate), termination=termination, seed=run.seed)
         while algorithm.has_next():
             algorithm.next()
     except Exception as error:  # pymoo raises bare Exceptions and AssertionErrors
         if is_scoring or isinstance(error, InputError | MemoryError):
             raise
-        raise InputError(
-            f"{name} cannot search for {len(run.anchor_fitness)} objectives as it is set up: {error}"
-        ) from error
+        name = type(algorithm).__name__
+        raise InputError(f"{name} cannot search for {n_objectives} objectives as it is set up: {error}") from error
+
+
+def _fresh_algorithm(method: Any) -> Any:
+    """An algorithm that can find a front, and that may be run without changing the user's own object."""
+    if isinstance(method, str):
+        return ALGORITHMS[method]()
+    algorithm = copy.deepcopy(method)
+    # Only its kind of display shows that an algorithm takes one objective. UMDA can climb one of several.
+    if isinstance(algorithm.output, SingleObjectiveOutput) and not isinstance(algorithm, UMDA):
+        name = type(algorithm).__name__
+        raise InputError(f"{name} optimises a single objective. A front needs an algorithm for several, such as NSGA2.")
+    return algorithm
+
+
+def _termination(run: Run, algorithm: Any) -> Termination:
+    """The Run stops the search. Only RVEA must know how long that will be, to narrow its angles in time."""
+    if not isinstance(algorithm, RVEA):
+        return NoTermination()
+    if run.max_evals == sys.maxsize:  # a comparison at equal time has no budget
+        return MaximumFunctionCallTermination(DEFAULT_EVALS)
+    return MaximumFunctionCallTermination(run.max_evals)
 
 
 def sweep(run: Run, space: Space, sigmas: Sequence[float] | None) -> None:
@@ -60,9 +77,12 @@ def sweep(run: Run, space: Space, sigmas: Sequence[float] | None) -> None:
 
     The runs share the budget equally. If they converge early, the schedule starts over.
     """
-    widths = [share * space.radius for share in _SIGMAS] if sigmas is None else list(sigmas)
-    problem = SpaceProblem(space, len(run.anchor_fitness), run.evaluate)
-    generations = int(np.clip(run.max_evals // (UMDA().pop_size * len(widths)), 1, 30))
-    for width in itertools.cycle(widths):
-        algorithm = UMDA(mean=space.centre, sigma=width * space.unit, max_gen=generations)
-        algorithm.setup(problem, seed=int(run.rng.integers(2**63))).run()
+    if sigmas is None:
+        sigmas = [share * space.radius for share in _SIGMA_SHARES]
+    problem = SpaceProblem(space, len(run.scorer.objectives), run.evaluate)
+    affordable_generations = run.max_evals // (UMDA().pop_size * len(sigmas))
+    generations = int(np.clip(affordable_generations, 1, _MAX_GENERATIONS))
+    for sigma in itertools.cycle(sigmas):
+        algorithm = UMDA(mean=space.centre, sigma=sigma * space.unit, max_gen=generations)
+        algorithm.setup(problem, seed=int(run.rng.integers(2**63)))
+        algorithm.run()

@@ -20,14 +20,15 @@ def catching_interrupts(run: Run) -> Iterator[None]:
             raise KeyboardInterrupt
         run.stopped_by = INTERRUPT
 
-    ours = threading.current_thread() is threading.main_thread()
-    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if ours:
+    # Only the main thread may set a handler, and one that the user's program has set is left alone.
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    may_handle = is_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if may_handle:
         signal.signal(signal.SIGINT, ask_to_stop)
     try:
         yield
     except KeyboardInterrupt:
         run.stopped_by = INTERRUPT
     finally:
-        if ours:
+        if may_handle:
             signal.signal(signal.SIGINT, signal.default_int_handler)

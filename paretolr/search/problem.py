@@ -25,11 +25,12 @@ class SpaceProblem(Problem):
         reach = space.radius * space.unit
         super().__init__(n_var=len(reach), n_obj=n_obj, xl=space.centre - reach, xu=space.centre + reach)
         self._space = space
-        self._gains = fitness
+        self._fitness = fitness
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         with one_thread():  # BLAS's threads wait for each other, which is slow on a busy machine
-            out["F"] = -self._gains(self._space.thetas(np.asarray(x, dtype=float)))
+            thetas = self._space.thetas(np.asarray(x, dtype=float))
+            out["F"] = -self._fitness(thetas)
 
 
 class LogisticProblem(SpaceProblem):
@@ -65,14 +66,14 @@ class LogisticProblem(SpaceProblem):
         observations = observations_of(data)
         self._sample = penalized_sample(observations, checked_l2(l2))
         check_choice("space", space, SPACES)
-        radius = None if radius is None else check_number("radius", radius)
+        if radius is not None:
+            radius = check_number("radius", radius)
         self._scorer = Scorer(self._sample, resolve_objectives(objectives, bool(self._sample.penalty)))
         self._index = observations.schema.index
-        found = maximize(observations, self._sample)
-        warn(*found.notes)
-        super().__init__(
-            Space.around(self._sample, found.theta, space, radius), len(self._scorer.signs), self._scorer.fitness
-        )
+        mle = maximize(observations, self._sample)
+        warn(*mle.notes)
+        box = Space.around(self._sample, mle.theta, space, radius)
+        super().__init__(box, len(self._scorer.objectives), self._scorer.fitness)
 
     def coef(self, x: ArrayLike) -> pd.DataFrame:
         """The coefficients, in the table's units, that variables stand for.
@@ -86,7 +87,8 @@ class LogisticProblem(SpaceProblem):
         -------
         DataFrame
         """
-        return pd.DataFrame(self._sample.to_user(self._space.thetas(np.atleast_2d(x))), columns=self._index)
+        thetas = self._space.thetas(np.atleast_2d(x))
+        return pd.DataFrame(self._sample.to_user(thetas), columns=self._index)
 
     def scores(self, F: ArrayLike) -> pd.DataFrame:
         """pymoo's objective values under their names and with their usual signs.

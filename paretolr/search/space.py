@@ -17,8 +17,12 @@ from paretolr.search.trace import trace
 
 SpaceName = Literal["whitened", "raw"]
 SPACES = get_args(SpaceName)
-_RADIUS = 2.0  # standard errors
+_RADIUS = 2.0  # standard errors: the least that a box reaches, unless the user says so
 _RIDGE = 0.1  # no axis is longer than about 3 on the logit scale, for a typical change in its column
+_JITTER = 1e-12  # of the information's diagonal, so that it has a Cholesky factor despite rounding
+_PILOT_WORK = 4e7  # evaluations × rows, within these limits on the evaluations:
+_PILOT_EVALS = (300, 2000)
+_PILOT_GAIN_SHARE = 0.95  # a front ends in a tail that buys next to nothing, and a box around that is mostly waste
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,40 +40,63 @@ class Space:
     radius: np.ndarray
 
     @classmethod
-    def around(cls, sample: Sample, anchor: np.ndarray, kind: str = "whitened", radius: float | None = None) -> "Space":
-        # Without the ridge, a separated term would stretch its axis to infinity.
-        ridge = _RIDGE * sample.weights.min() * np.tile(typical_values(sample)[1], len(sample.counts) - 1) ** 2
-        information = Point(sample, anchor).information
-        root = np.linalg.cholesky(information + np.diag(ridge + 1e-12 * np.diag(information)))
-        axes = solve_triangular(root, np.eye(len(anchor)), lower=True)
-        better = _better_rankings(sample, anchor) - anchor if radius is None else np.zeros((0, len(anchor)))
-        if kind == "whitened":
-            centre = np.zeros(len(anchor))
-            unit = np.ones(len(anchor))
-            offsets = better @ root
+    def around(
+        cls, sample: Sample, mle_theta: np.ndarray, kind: str = "whitened", radius: float | None = None
+    ) -> "Space":
+        """The box around the MLE. Without a `radius`, it is widened to hold the models that a pilot search finds."""
+        n_coef = len(mle_theta)
+        # With the information L·Lᵀ, the variables (theta − MLE) @ L have unit covariance, and L⁻¹ takes them back.
+        root = _information_root(sample, mle_theta)
+        whitened_axes = solve_triangular(root, np.eye(n_coef), lower=True)
+
+        if radius is None:
+            radius = _RADIUS
+            moves = _pilot_models(sample, mle_theta) - mle_theta
         else:
-            centre = sample.to_user(anchor)
-            unit = np.linalg.norm(sample.to_user(axes), axis=0)
-            axes = sample.from_user(np.eye(len(anchor)))
-            offsets = sample.to_user(better) / unit
-        return cls(anchor, axes, centre, unit, np.abs(offsets).max(axis=0, initial=radius or _RADIUS))
+            moves = np.zeros((0, n_coef))
+
+        if kind == "whitened":
+            axes = whitened_axes
+            centre = np.zeros(n_coef)
+            unit = np.ones(n_coef)
+            moves_in_units = moves @ root
+        else:
+            axes = sample.from_user(np.eye(n_coef))
+            centre = sample.to_user(mle_theta)
+            unit = np.linalg.norm(sample.to_user(whitened_axes), axis=0)  # the coefficients' standard errors
+            moves_in_units = sample.to_user(moves) / unit
+        radii = np.abs(moves_in_units).max(axis=0, initial=radius)
+        return cls(origin=mle_theta, axes=axes, centre=centre, unit=unit, radius=radii)
 
     def thetas(self, x: np.ndarray) -> np.ndarray:
+        """The models that rows of variables stand for."""
         return self.origin + (x - self.centre) @ self.axes
 
 
-def _better_rankings(sample: Sample, anchor: np.ndarray) -> np.ndarray:
+def _information_root(sample: Sample, theta: np.ndarray) -> np.ndarray:
+    """The lower Cholesky factor of the information. A slight ridge keeps the axis of a separated term finite."""
+    _, spreads = typical_values(sample)
+    n_modelled_classes = len(sample.counts) - 1
+    ridges = _RIDGE * sample.weights.min() * np.tile(spreads, n_modelled_classes) ** 2
+    information = Point(sample, theta).information
+    return np.linalg.cholesky(information + np.diag(ridges + _JITTER * np.diag(information)))
+
+
+def _pilot_models(sample: Sample, mle_theta: np.ndarray) -> np.ndarray:
     """Models that rank better than the MLE. The front reaches that far, and so must the box.
 
-    They come from a short pilot run with a fixed seed, so every method and seed gets the same box.
+    They come from a short run with a fixed seed, so every method and seed gets the same box.
     """
-    budget = int(np.clip(4e7 / len(sample.X), 300, 2000))
-    pilot = Run(sample, anchor, resolve_objectives(None, bool(sample.penalty)), seed=0, max_evals=budget)
+    budget = int(np.clip(_PILOT_WORK / len(sample.X), *_PILOT_EVALS))
+    pilot = Run(sample, mle_theta, resolve_objectives(None, bool(sample.penalty)), seed=0, max_evals=budget)
     with contextlib.suppress(Stop), one_thread():
         if sample.is_binary:
             trace(pilot)
         else:
-            pilot.evaluate(resistant_fits(sample)[0])
-    # Any front ends in a tail that buys next to nothing, and a box around that would be mostly waste.
-    fitness = pilot.fitness[:, 1] - pilot.fitness[0, 1]
-    return pilot.thetas[: np.searchsorted(fitness, 0.95 * fitness[-1]) + 1]
+            thetas, _ = resistant_fits(sample)
+            pilot.evaluate(thetas)
+
+    # AUC rises along the front. Stop at the first model that has nearly all of the gain.
+    gains = pilot.fitness[:, 1] - pilot.fitness[0, 1]
+    last = np.searchsorted(gains, _PILOT_GAIN_SHARE * gains[-1])
+    return pilot.thetas[: last + 1]
