@@ -21,6 +21,7 @@ from paretolr.objectives.sample import Sample
 from paretolr.search.settings import checked_seed
 
 Solver = Literal["newton", "dbn", "cmt", "act", "lwwz", "umda-logl", "umda-auc"]
+_NEWTON_STOPS = (1e-8, 100)  # tol and max_iter
 UMDA_STOPS = {"umda-logl": (1e-4, 1000), "umda-auc": (1e-6, 1000)}  # tol and max_iter
 _NEAR_MAXIMUM = 0.05  # in logL: within this, coefficients are within a third of a standard error of the MLE's
 
@@ -75,25 +76,33 @@ def fit(
     observations = observations_of(data)
     sample = penalized_sample(observations, checked_l2(l2))
     check_choice("solver", solver, get_args(Solver))
-    usual_tol, usual_max_iter = UMDA_STOPS.get(solver, (1e-8, 100))
-    tol = check_number("tol", usual_tol if tol is None else tol)
-    max_iter = check_count("max_iter", usual_max_iter if max_iter is None else max_iter)
+    default_tol, default_max_iter = UMDA_STOPS.get(solver, _NEWTON_STOPS)
+    if tol is None:
+        tol = default_tol
+    if max_iter is None:
+        max_iter = default_max_iter
+    tol = check_number("tol", tol)
+    max_iter = check_count("max_iter", max_iter)
     theta = _start(observations, sample, start)
-    given = start if start is None or isinstance(start, str) else sample.to_user(theta).tolist()
-    options = {**sample.penalty.options(), "start": given, "tol": tol, "max_iter": max_iter}
+
+    options: dict[str, Any] = {**sample.penalty.options(), "start": start, "tol": tol, "max_iter": max_iter}
+    if start is not None and not isinstance(start, str):
+        options["start"] = sample.to_user(theta).tolist()  # a provenance holds only plain data
+
     if solver in STEPS:
-        record = newton_record(
-            maximize(observations, sample, solver, theta, tol, max_iter), Provenance.of(observations, solver, options)
-        )
+        mle = maximize(observations, sample, solver, theta, tol, max_iter)
+        record = newton_record(mle, Provenance.of(observations, solver, options))
     else:
-        record = _umda_record(
-            observations, sample, theta, Provenance.of(observations, solver, options, checked_seed(seed))
-        )
-    warn(*record.notes, *filter(None, [record.caution]))
+        provenance = Provenance.of(observations, solver, options, checked_seed(seed))
+        record = _umda_record(observations, sample, theta, provenance)
+    warn(*record.notes)
+    if record.caution:
+        warn(record.caution)
     return Model(record)
 
 
 def _start(observations: Observations, sample: Sample, start: Any) -> np.ndarray:
+    """The theta from which the solver starts."""
     if start is None:
         return np.zeros(sample.n_coef)
     if isinstance(start, str):
@@ -112,28 +121,28 @@ def _umda_record(observations: Observations, sample: Sample, start: np.ndarray, 
     options = provenance.options
     run = umda_solve(sample, solver, provenance.seed, start, options["tol"], options["max_iter"])
     end = Point(sample, run.theta)
+
     # Newton's answer never guides the search. It only shows whether a maximum exists and was reached.
     try:
-        found = maximize(observations, sample)
+        mle = maximize(observations, sample)
     except SeparationError:
         note = (
             "The likelihood has no maximum (complete separation, or more terms than rows). These coefficients are "
             f"where {solver} stopped: one of many sets that fit as well, and most likely overfitted. l2= gives one."
         )
         return solved_record(observations, end, provenance, run.history, converged=False, is_mle=False, notes=[note])
-    shortfall = found.ascent.end.value - end.value if solver == "umda-logl" else np.inf
+
+    is_mle = False
     notes = []
     if not run.converged:
         notes.append(f"{solver} did not converge in {options['max_iter']} generations.")
-    elif _NEAR_MAXIMUM < shortfall < np.inf:
-        notes.append(f"{solver} did not converge to the maximum: its population stalled {shortfall:.3g} below it.")
-    record = solved_record(
-        observations,
-        end,
-        provenance,
-        run.history,
-        converged=not notes,
-        is_mle=shortfall <= _NEAR_MAXIMUM,
-        notes=notes + found.notes * (solver == "umda-logl"),
-    )
-    return with_caution(record, found.ascent.end.logl)
+    converged = run.converged
+    if solver == "umda-logl":  # umda-auc does not aim at the maximum, so it cannot fall short of it
+        shortfall = mle.ascent.end.value - end.value
+        is_mle = shortfall <= _NEAR_MAXIMUM
+        if converged and _NEAR_MAXIMUM < shortfall < np.inf:
+            converged = False
+            notes.append(f"{solver} did not converge to the maximum: its population stalled {shortfall:.3g} below it.")
+        notes.extend(mle.notes)
+    record = solved_record(observations, end, provenance, run.history, converged=converged, is_mle=is_mle, notes=notes)
+    return with_caution(record, mle.ascent.end.logl)
