@@ -14,6 +14,9 @@ from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import Scorer, score_one
 
 _HISTORY_GROWTH = 1.15  # snapshots are spaced evenly on a logarithmic axis of evaluations
+_BATCH_CELLS = 8_000_000  # models × rows that are scored between two looks at the clock
+_MIN_BATCH = 16  # models, however many rows there are
+_LOGL_ROUNDING = 1e-10  # a relative excess over the maximum that rounding can explain
 
 
 class Stop(Exception):
@@ -21,12 +24,16 @@ class Stop(Exception):
 
 
 class Run:
-    """The non-dominated set of all models visited. Its `fitness` is the objectives, signed so that larger is better."""
+    """One search's archive, budget and random numbers.
+
+    The archive is the non-dominated set of all models visited, and starts as the MLE alone. A search passes its models
+    to `evaluate` and charges other work to `spend`. Either raises `Stop` when the search must end.
+    """
 
     def __init__(
         self,
         sample: Sample,
-        anchor: np.ndarray,
+        mle_theta: np.ndarray,
         objectives: Sequence[Objective],
         seed: int,
         max_evals: float = np.inf,
@@ -35,7 +42,7 @@ class Run:
         bar: Any = None,
     ) -> None:
         self.sample = sample
-        self.anchor = anchor
+        self.mle_theta = mle_theta
         self.seed = seed
         self.rng = np.random.default_rng(seed)
         self.scorer = Scorer(sample, objectives)
@@ -46,26 +53,28 @@ class Run:
         self._started = time.perf_counter()
         self._time_limit = time_limit
         self._bar = bar
-        self._likelihood = [k for k, objective in enumerate(objectives) if objective in (LOGL, PENALIZED_LOGL)]
-        self.anchor_fitness = self.scorer.fitness(anchor[None])[0]
-        logl, auc = score_one(sample, anchor)  # to the last bit what the fitted model reports
-        for objective, value in ((LOGL, logl), (AUC, auc)):
-            self.anchor_fitness[[objective == other for other in objectives]] = value
-        self._best = (anchor[None], self.anchor_fitness[None])  # one attribute, so that Ctrl-C cannot split the pair
+        self._logl_columns = [k for k, objective in enumerate(objectives) if objective in (LOGL, PENALIZED_LOGL)]
+        self.anchor_fitness = _fitness_of_mle(self.scorer, mle_theta)
+        self._archive = (mle_theta[None], self.anchor_fitness[None])  # one attribute, so that Ctrl-C cannot split it
         self.plan(max_evals)
 
     @property
     def thetas(self) -> np.ndarray:
         """The archive's models, best first on the first objective."""
-        return self._best[0]
+        return self._archive[0]
 
     @property
     def fitness(self) -> np.ndarray:
-        return self._best[1]
+        """Their objectives, signed so that larger is better."""
+        return self._archive[1]
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._started
+
+    def is_mle(self, thetas: np.ndarray) -> np.ndarray:
+        """For each model, whether it is the MLE itself."""
+        return (thetas == self.mle_theta).all(axis=1)
 
     def plan(self, evals: float) -> None:
         """Tell the progress bar how many evaluations to expect."""
@@ -73,58 +82,86 @@ class Run:
             self._bar.total = int(evals)
 
     def evaluate(self, thetas: np.ndarray) -> np.ndarray:
-        """Score models and archive those that nothing dominates."""
-        fitness = np.empty((len(thetas), len(self.anchor_fitness)))
-        done = 0
-        size = max(16, 8_000_000 // len(self.sample.X))  # few enough to look at the clock often
-        while done < len(thetas):
-            part = slice(done, min(done + int(min(size, self.max_evals - self.n_evals)), len(thetas)))
-            fitness[part] = self.scorer.fitness(thetas[part])
-            self._archive(thetas[part], fitness[part].copy())
-            self.spend(part.stop - done)
-            done = part.stop
+        """Score models and archive those that nothing dominates. Returns the fitness of each."""
+        fitness = np.empty((len(thetas), len(self.scorer.objectives)))
+        batch_size = max(_MIN_BATCH, _BATCH_CELLS // len(self.sample.X))
+        start = 0
+        while start < len(thetas):
+            size = int(min(batch_size, len(thetas) - start, self.max_evals - self.n_evals))
+            batch = slice(start, start + size)
+            fitness[batch] = self.scorer.fitness(thetas[batch])
+            self._add_to_archive(thetas[batch], fitness[batch])
+            self.spend(size)
+            start += size
         return fitness
 
     def spend(self, evals: int) -> None:
+        """Charge evaluations to the budget, and stop the search if it is over."""
         self.n_evals += evals
         if self._bar is not None:
             self._bar.update(evals)
-        if self.history is not None and (not self.history or self.n_evals >= _HISTORY_GROWTH * self.history[-1].evals):
-            self.history.append(Snapshot(self.n_evals, self.seconds, self.fitness * self.scorer.signs))
-        if self._time_limit and self.n_evals < self.max_evals and self.seconds > self._time_limit:
+        self._record_history()
+        has_budget = self.n_evals < self.max_evals
+        if has_budget and self._time_limit and self.seconds > self._time_limit:
             self.stopped_by = "the time limit"
-        if self.stopped_by or self.n_evals >= self.max_evals:
+        if self.stopped_by or not has_budget:
             raise Stop
 
-    def _archive(self, thetas: np.ndarray, fitness: np.ndarray) -> None:
-        for k in self._likelihood:  # only rounding can lift a model above the maximum, and it must not oust it
-            top = self.anchor_fitness[k]
-            if (fitness[:, k] >= top).any():
-                fitness[(fitness[:, k] >= top) & (fitness[:, k] < top + 1e-10 * abs(top)), k] = np.nextafter(
-                    top, -np.inf
-                )
-        finite = np.isfinite(fitness).all(axis=1)
-        thetas = np.concatenate([self.thetas, thetas[finite]])
-        fitness = np.concatenate([self.fitness, fitness[finite]])
-        kept = _staircase(fitness) if fitness.shape[1] == 2 else _front(fitness)
-        self._best = thetas.take(kept, axis=0), fitness.take(kept, axis=0)
+    def _record_history(self) -> None:
+        if self.history is None:
+            return
+        if not self.history or self.n_evals >= _HISTORY_GROWTH * self.history[-1].evals:
+            self.history.append(Snapshot(self.n_evals, self.seconds, self.fitness * self.scorer.signs))
+
+    def _add_to_archive(self, thetas: np.ndarray, fitness: np.ndarray) -> None:
+        # Rounding can lift a model's logL to the maximum or just above. Put it just below, so that the MLE stays.
+        fitness = fitness.copy()
+        for k in self._logl_columns:
+            maximum = self.anchor_fitness[k]
+            reaches_maximum = fitness[:, k] >= maximum
+            if reaches_maximum.any():
+                is_within_rounding = fitness[:, k] < maximum + _LOGL_ROUNDING * abs(maximum)
+                fitness[reaches_maximum & is_within_rounding, k] = np.nextafter(maximum, -np.inf)
+
+        is_finite = np.isfinite(fitness).all(axis=1)
+        thetas = np.concatenate([self.thetas, thetas[is_finite]])
+        fitness = np.concatenate([self.fitness, fitness[is_finite]])
+        kept = _nondominated(fitness)
+        self._archive = thetas.take(kept, axis=0), fitness.take(kept, axis=0)
+
+
+def _fitness_of_mle(scorer: Scorer, theta: np.ndarray) -> np.ndarray:
+    """With logL and AUC to the last bit as the fitted model reports them."""
+    fitness = scorer.fitness(theta[None])[0]
+    logl, auc = score_one(scorer.sample, theta)
+    for k, objective in enumerate(scorer.objectives):
+        if objective == LOGL:
+            fitness[k] = logl
+        elif objective == AUC:
+            fitness[k] = auc
+    return fitness
+
+
+def _nondominated(fitness: np.ndarray) -> np.ndarray:
+    """The places of the non-dominated rows, best first on the first objective. Of equal rows, the first counts."""
+    if fitness.shape[1] == 2:
+        return _nondominated_in_two(fitness)
+    kept = np.flatnonzero(moocore.is_nondominated(fitness, maximise=True))
+    return kept[np.argsort(-fitness[kept, 0], kind="stable")]
 
 
 @compiled
-def _staircase(fitness: np.ndarray) -> np.ndarray:
-    """The non-dominated rows of two objectives, best first. Of equal rows, the first counts."""
+def _nondominated_in_two(fitness: np.ndarray) -> np.ndarray:
+    """Go down the first objective, and keep each row that beats the last one kept on the second."""
     order = np.argsort(-fitness[:, 0], kind="mergesort")
-    size = 0
+    n_kept = 0  # the kept rows overwrite the start of `order`
     for row in order:
-        if size and fitness[row, 1] <= fitness[order[size - 1], 1]:
-            continue
-        if size and fitness[row, 0] == fitness[order[size - 1], 0]:
-            size -= 1
-        order[size] = row
-        size += 1
-    return order[:size]
-
-
-def _front(fitness: np.ndarray) -> np.ndarray:
-    kept = np.flatnonzero(moocore.is_nondominated(fitness, maximise=True))
-    return kept[np.argsort(-fitness[kept, 0], kind="stable")]
+        if n_kept > 0:
+            last_kept = order[n_kept - 1]
+            if fitness[row, 1] <= fitness[last_kept, 1]:
+                continue
+            if fitness[row, 0] == fitness[last_kept, 0]:  # this row dominates that one, and takes its place
+                n_kept -= 1
+        order[n_kept] = row
+        n_kept += 1
+    return order[:n_kept]

@@ -59,7 +59,7 @@ def mean_gradient(run, chart, direction, line, price, bandwidth):
 
 
 def somewhere(run, chart):
-    (direction,), (line,) = chart.locate(run.anchor[None] + np.resize([0.2, 0.3, -0.2, 0.1, 0.4], len(run.anchor)))
+    (direction,), (line,) = chart.locate(run.mle_theta[None] + np.resize([0.2, 0.3, -0.2, 0.1, 0.4], len(run.mle_theta)))
     return direction, line
 
 
@@ -142,7 +142,7 @@ def test_the_derivatives_by_intercept_and_scale():
 @pytest.mark.parametrize("options", [{}, {"intercept": False}, {"objectives": ["logl", "net_benefit:0.2"]}])
 def test_the_chart_gives_back_the_models_and_their_scores(options):
     run, chart = setting(**options)
-    thetas = run.anchor + np.random.default_rng(0).normal(size=(5, len(run.anchor)))
+    thetas = run.mle_theta + np.random.default_rng(0).normal(size=(5, len(run.mle_theta)))
     directions, lines = chart.locate(thetas)
     np.testing.assert_allclose(np.linalg.norm(directions, axis=1), 1)
     np.testing.assert_allclose(chart.thetas(directions, lines), thetas, atol=1e-10)

@@ -15,9 +15,9 @@ def trace(run: Run) -> None:
     goal = Goal.of(run)
     sample = run.sample
     if goal.by_brier:
-        run.evaluate(goal.best_fit(run.anchor)[None])
+        run.evaluate(goal.best_fit(run.mle_theta)[None])
     if sample.n_coef - goal.intercepts < 2:
-        offer(run, goal, reversed_ranking(sample, run.anchor))
+        offer(run, goal, reversed_ranking(sample, run.mle_theta))
     elif len(sample.X) >= tuning.MANY_ROWS:
         from_a_sample(run, goal)
     else:

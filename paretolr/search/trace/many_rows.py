@@ -57,7 +57,7 @@ def _pilot(run: Run, goal: Goal) -> Sample:
     small = dataclasses.replace(
         sample, X=np.asfortranarray(sample.X[rows]), counts=counts, penalty=Penalty(share * sample.penalty.weights)
     )
-    anchor = ascend(small.with_ridge(0.01), start=run.anchor, tol=1e-3).end.theta  # a rare level may be missing
+    anchor = ascend(small.with_ridge(0.01), start=run.mle_theta, tol=1e-3).end.theta  # a rare level may be missing
     pilot = Run(small, anchor, run.scorer.objectives, run.seed, tuning.PILOT_EVALS)
     with contextlib.suppress(Stop):
         in_rounds(pilot, dataclasses.replace(goal, sample=small))
@@ -67,7 +67,7 @@ def _pilot(run: Run, goal: Goal) -> Sample:
         np.unique(np.searchsorted(heights, np.linspace(heights[0], heights[-1], tuning.PILOT_MODELS)))
     ]
     # Near the MLE a sample's model errs as its MLE does. Far from it, that correction may not hold.
-    offer(run, goal, np.vstack([thetas[1:] + run.anchor - anchor, thetas[-1:]]))
+    offer(run, goal, np.vstack([thetas[1:] + run.mle_theta - anchor, thetas[-1:]]))
     return small
 
 

@@ -18,7 +18,7 @@ def in_rounds(run: Run, goal: Goal) -> None:
     moves = int(tuning.MOVE_SHARE * size * walk.cost / OFFER_COST)
     turns = int(tuning.TURN_SHARE * moves)
     units = typical_values(sample)[1]
-    new_starts = [run.anchor, *resistant_start(run, goal)]
+    new_starts = [run.mle_theta, *resistant_start(run, goal)]
     runners_up = RunnersUp(run)
     while True:
         starts, prices = starts_and_prices(run, goal, runners_up, size)
@@ -39,6 +39,6 @@ def in_rounds(run: Run, goal: Goal) -> None:
         if run.n_evals + round_cost + OFFER_COST * len(run.thetas) > run.max_evals:
             break
     # A walker's intercept and scale lag one step behind its direction.
-    offer(run, goal, run.thetas[(run.thetas != run.anchor).any(axis=1)])
+    offer(run, goal, run.thetas[(run.thetas != run.mle_theta).any(axis=1)])
     if len(run.thetas) <= tuning.FEW_MODELS:
         tighten(run, goal)
