@@ -23,7 +23,7 @@ from paretolr.search.run import Run, Stop
 from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, checked_seed
 from paretolr.search.space import Space, SpaceName
 from paretolr.search.trace import light_budget, trace, trace_budget
-from paretolr.search.trace.goal import fit_first
+from paretolr.search.trace.trade_off import fit_first
 
 
 @checks_options

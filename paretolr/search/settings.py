@@ -11,7 +11,7 @@ from paretolr.data.tables.cells import as_list
 from paretolr.models.fitting.ridge import L2, checked_l2
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives
 from paretolr.search.space import SPACES
-from paretolr.search.trace.goal import fit_first
+from paretolr.search.trace.trade_off import fit_first
 
 if TYPE_CHECKING:
     from pymoo.core.algorithm import Algorithm

@@ -1,38 +1,78 @@
-"""trace: the default search, which follows the gradient of a smoothed objective. docs/methods.md explains it."""
+"""trace: the default search, which follows the gradient of a smoothed objective. docs/methods.md explains it.
+
+A ranking depends only on the direction of the slopes, so trace searches over directions. It works in rounds
+(`rounds.py`): whiten the predictors (`whitening.py`), choose where to start (`starts.py`), climb from there (`walk.py`,
+`smoothed.py`, `derivatives.py`), and try models near the front (`local_moves.py`). `many_rows.py` has a cheaper plan
+for large data, and `tuning.py` all the numbers.
+
+The words that these files use:
+
+fit, ranking
+    The two objectives, in this order (`trade_off.py`). The fit is logL or the Brier score. The ranking objective is
+    AUC, partial AUC, sensitivity or net benefit.
+direction
+    A model's slopes on the whitened predictors, at unit length. To *rotate* it is to move it over the unit sphere.
+projection
+    A row's whitened predictors times a direction. Rows are ranked by it.
+line
+    The intercept a and scale b that make projections into linear predictors: eta = a + b·projection. To *refit* a model
+    is to give it its best line, which leaves its ranking as it is.
+boundary rows
+    Those whose order a small rotation can change: rows that lie close to the other class, or to the threshold.
+bandwidth
+    The distance in projections over which the ranking objective, a step function, is smoothed.
+price
+    The weight on the fit in the weighted sum ranking + price · fit: how much ranking one unit of fit is worth.
+walker
+    One gradient ascent on that sum, smoothed, with its own start, price and shrinking bandwidth.
+far end
+    The front's best-ranking model. At its other end is the best-fitting one.
+runner-up
+    A dominated model that ranks well and fits much worse than the far end. It may lie in another basin.
+gap
+    The rectangle between two neighbours on the front.
+spread
+    A column's median distance from its median: a typical change in it.
+"""
 
 from paretolr.models.fitting.rescaling import reversed_ranking
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
-from paretolr.search.trace.goal import Goal
-from paretolr.search.trace.local_moves import offer
-from paretolr.search.trace.many_rows import from_a_sample
-from paretolr.search.trace.rounds import in_rounds
+from paretolr.search.trace.local_moves import refit_and_evaluate
+from paretolr.search.trace.many_rows import search_many_rows
+from paretolr.search.trace.rounds import search_in_rounds
+from paretolr.search.trace.trade_off import TradeOff
 
 
 def trace(run: Run) -> None:
-    """The run's first objective is its measure of fit."""
-    goal = Goal.of(run)
+    """Search for the front. The run's first objective is its measure of fit."""
+    trade_off = TradeOff.of(run)
     sample = run.sample
-    if goal.by_brier:
-        run.evaluate(goal.best_fit(run.mle_theta)[None])
-    if sample.n_coef - goal.intercepts < 2:
-        offer(run, goal, reversed_ranking(sample, run.mle_theta))
+    if trade_off.by_brier:  # the front then starts at the least Brier score, which is not the MLE's
+        run.evaluate(trade_off.least_brier_model(run.mle_theta)[None])
+    n_dimensions = sample.n_coef - trade_off.n_free_intercepts
+    if n_dimensions < 2:  # there are only two directions
+        refit_and_evaluate(run, trade_off, reversed_ranking(sample, run.mle_theta))
     elif len(sample.X) >= tuning.MANY_ROWS:
-        from_a_sample(run, goal)
+        search_many_rows(run, trade_off)
     else:
-        in_rounds(run, goal)
+        search_in_rounds(run, trade_off)
 
 
 def trace_budget(sample: Sample) -> int:
     """The usual number of evaluations."""
-    rows = len(sample.X)
-    if rows >= tuning.MANY_ROWS:
-        return tuning.MANY_ROWS_EVALS.clip(tuning.MANY_ROWS_WORK / rows)
-    usual = tuning.EVALS.clip(tuning.TYPICAL_EVALS * (tuning.TYPICAL_ROWS / rows) ** tuning.EVALS_DECAY)
-    return usual if sample.is_binary else int(usual / tuning.CLASSES_COST)
+    n_rows = len(sample.X)
+    if n_rows >= tuning.MANY_ROWS:
+        return tuning.MANY_ROWS_EVALS.clip(tuning.MANY_ROWS_WORK / n_rows)
+    evals = tuning.EVALS.clip(tuning.TYPICAL_EVALS * (tuning.TYPICAL_ROWS / n_rows) ** tuning.EVALS_DECAY)
+    if sample.is_binary:
+        return evals
+    return int(evals / tuning.CLASSES_COST)
 
 
 def light_budget(sample: Sample, evals: float) -> float:
     """For one of a study's many searches: `evals`, or with many rows the least that works."""
-    return evals if len(sample.X) < tuning.MANY_ROWS else min(evals, tuning.LIGHT_EVALS)
+    if len(sample.X) < tuning.MANY_ROWS:
+        return evals
+    return min(evals, tuning.LIGHT_EVALS)

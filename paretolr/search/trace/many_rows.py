@@ -1,4 +1,4 @@
-"""The plan for many rows: a whole search on a sample, then a few short walks on all rows, and the gaps filled."""
+"""The plan for many rows: a whole search on a subsample, then a few short walks on all rows, and the gaps filled."""
 
 import contextlib
 import dataclasses
@@ -12,73 +12,100 @@ from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run, Stop
 from paretolr.search.trace import tuning
-from paretolr.search.trace.chart import Chart
-from paretolr.search.trace.goal import Goal
-from paretolr.search.trace.local_moves import between, offer
-from paretolr.search.trace.rounds import in_rounds
-from paretolr.search.trace.starts import best_at, mean_slope
+from paretolr.search.trace.local_moves import gap_sizes, interpolated, refit_and_evaluate
+from paretolr.search.trace.rounds import search_in_rounds
+from paretolr.search.trace.starts import best_at_prices, direction_error, mean_price
+from paretolr.search.trace.trade_off import TradeOff
 from paretolr.search.trace.tuning import Range
 from paretolr.search.trace.walk import Walk, Walkers
+from paretolr.search.trace.whitening import Whitening
 
 
-def from_a_sample(run: Run, goal: Goal) -> None:
-    units = typical_values(run.sample)[1]
-    pilot = _pilot(run, goal)
-    chart = Chart(goal, run.thetas[-1], tuning.CHART_RIDGE.low * units**2)
-    directions, lines = chart.locate(run.thetas[[0, -1]])
-    # The first walks start from the sample's models, so they must reach as far as its sampling error.
-    rows = chart.effective_rows * len(pilot.X) / len(run.sample.X)
-    bandwidth = min(
-        1.0, tuning.STANDARD_ERRORS * np.sqrt(directions.shape[1] / rows) / max(lines[0, 1], tuning.LEAST_SCALE)
-    )
-    walk = Walk(run, goal, tuning.CORRECTION_STEPS, scored_every=tuning.CORRECTION_STEPS)
-    size = tuning.CORRECTION_WALKERS
-    rounds = max(1, round((1 - tuning.FILL_SHARE) * run.max_evals / (size * walk.cost)))
-    narrowing = Range(tuning.CORRECTION_NARROWING, tuning.CORRECTION_NARROWING)
-    for done in range(rounds):
-        prices = mean_slope(run, goal) * np.sort(tuning.CORRECTION_PRICES.draw(run.rng, size))
-        prices[0] = 0
-        bandwidths = np.full(size, bandwidth * tuning.NEXT_BANDWIDTH ** (done % tuning.NARROWING_ROUNDS))
-        lengths = np.full(size, tuning.CORRECTION_STEP_LENGTH)
-        walk(chart, Walkers(run.thetas[best_at(run, prices)], prices, bandwidths, np.zeros(size), lengths, narrowing))
-        if done < rounds - 1:
-            _fill(run, goal, units, size)
-    while _fill(run, goal, units, tuning.FILL_BATCH):
-        pass
+def search_many_rows(run: Run, trade_off: TradeOff) -> None:
+    _, spreads = typical_values(run.sample)
+    subsample = _subsample(run.sample)
+    _run_pilot(run, trade_off, subsample)
+    whitening = Whitening(trade_off, run.thetas[-1], tuning.WHITENING_RIDGE.low * spreads**2)
+
+    # The first walks start from the subsample's models, so they must reach as far as its sampling error.
+    directions, lines = whitening.directions_and_lines(run.thetas[[0, -1]])
+    effective_rows = whitening.effective_rows * len(subsample.X) / len(run.sample.X)
+    first_bandwidth = min(1.0, direction_error(directions.shape[1], effective_rows, scale=lines[0, 1]))
+
+    walk = Walk(run, trade_off, tuning.CORRECTION_STEPS, scored_every=tuning.CORRECTION_STEPS)
+    walking_budget = (1 - tuning.FILL_SHARE) * run.max_evals
+    n_rounds = max(1, round(walking_budget / (tuning.CORRECTION_WALKERS * walk.cost)))
+    for k in range(n_rounds):
+        bandwidth = first_bandwidth * tuning.NEXT_BANDWIDTH ** (k % tuning.NARROWING_ROUNDS)
+        walk(whitening, _correcting_walkers(run, trade_off, bandwidth))
+        if k < n_rounds - 1:
+            _fill_gaps(run, trade_off, spreads, tuning.CORRECTION_WALKERS)
+
+    while gap_sizes(run).any():  # until the Run stops the search
+        _fill_gaps(run, trade_off, spreads, tuning.FILL_BATCH)
 
 
-def _pilot(run: Run, goal: Goal) -> Sample:
-    """Search a sample that has enough of every class, and score some of its front on all rows."""
-    sample = run.sample
-    counts = np.where(np.cumsum(sample.counts > 0, axis=1) <= tuning.PILOT_ROWS, sample.counts, 0)
+def _subsample(sample: Sample) -> Sample:
+    """Enough rows of every class, weighted so that the classes keep their proportions."""
+    # A Sample's rows are in hash order, so each class's first ones are a random subset.
+    is_taken = np.cumsum(sample.counts > 0, axis=1) <= tuning.PILOT_ROWS
+    counts = np.where(is_taken, sample.counts, 0)
     rows = np.flatnonzero(counts.any(axis=0))
+
+    # The weights are scaled to a mean of 1, and the penalty shrinks with their total.
     share = len(rows) / sample.counts.sum()
-    counts = counts[:, rows] * share * (sample.counts.sum(axis=1) / counts.sum(axis=1))[:, None]
-    small = dataclasses.replace(
-        sample, X=np.asfortranarray(sample.X[rows]), counts=counts, penalty=Penalty(share * sample.penalty.weights)
-    )
-    anchor = ascend(small.with_ridge(0.01), start=run.mle_theta, tol=1e-3).end.theta  # a rare level may be missing
-    pilot = Run(small, anchor, run.scorer.objectives, run.seed, tuning.PILOT_EVALS)
+    class_factors = sample.counts.sum(axis=1) / counts.sum(axis=1)
+    counts = counts[:, rows] * share * class_factors[:, None]
+    penalty = Penalty(share * sample.penalty.weights)
+    return dataclasses.replace(sample, X=np.asfortranarray(sample.X[rows]), counts=counts, penalty=penalty)
+
+
+def _run_pilot(run: Run, trade_off: TradeOff, subsample: Sample) -> None:
+    """Search the subsample, and score some of its front on all rows."""
+    ascent = ascend(subsample.with_ridge(tuning.PILOT_RIDGE), start=run.mle_theta, tol=tuning.PILOT_TOL)
+    pilot = Run(subsample, ascent.end.theta, run.scorer.objectives, run.seed, tuning.PILOT_EVALS)
     with contextlib.suppress(Stop):
-        in_rounds(pilot, dataclasses.replace(goal, sample=small))
-    run.spend(math.ceil(pilot.n_evals * len(rows) / len(sample.X)))
-    heights = pilot.fitness[:, 1]
-    thetas = pilot.thetas[
-        np.unique(np.searchsorted(heights, np.linspace(heights[0], heights[-1], tuning.PILOT_MODELS)))
-    ]
-    # Near the MLE a sample's model errs as its MLE does. Far from it, that correction may not hold.
-    offer(run, goal, np.vstack([thetas[1:] + run.mle_theta - anchor, thetas[-1:]]))
-    return small
+        search_in_rounds(pilot, dataclasses.replace(trade_off, sample=subsample))
+    run.spend(math.ceil(pilot.n_evals * len(subsample.X) / len(run.sample.X)))  # in evaluations on all rows
+
+    # Take models that are evenly spaced in the ranking objective.
+    rankings = pilot.fitness[:, 1]
+    levels = np.linspace(rankings[0], rankings[-1], tuning.PILOT_MODELS)
+    thetas = pilot.thetas[np.unique(np.searchsorted(rankings, levels))]
+
+    # Near the MLE, the subsample's models have the same sampling error as its MLE, so that is subtracted.
+    # The correction may not hold at the far end, which is therefore also tried as it is.
+    corrected = thetas[1:] + run.mle_theta - pilot.mle_theta
+    refit_and_evaluate(run, trade_off, np.vstack([corrected, thetas[-1:]]))
 
 
-def _fill(run: Run, goal: Goal, units: np.ndarray, size: int) -> bool:
-    """Try models between neighbours, more of them where the step is larger. False if there is no step."""
-    steps = np.sqrt(np.abs(np.diff(run.fitness, axis=0).prod(axis=1)))
-    if not steps.any():
-        return False
-    # Each model goes to the step whose pieces are then the largest.
-    pieces = np.sort(np.argsort(-(steps[:, None] / np.arange(1, size + 1)).ravel(), kind="stable")[:size])
-    first, place = np.divmod(pieces, size)
-    shares = (place + 0.5 + run.rng.random(size)) / (np.bincount(first)[first] + 1)
-    offer(run, goal, between(goal, run.thetas[first], run.thetas[first + 1], shares, units))
-    return True
+def _correcting_walkers(run: Run, trade_off: TradeOff, bandwidth: float) -> Walkers:
+    """Walkers that differ only in their prices. Each starts from the model that is best at its own."""
+    n_walkers = tuning.CORRECTION_WALKERS
+    prices = mean_price(run, trade_off) * np.sort(tuning.CORRECTION_PRICES.draw(run.rng, n_walkers))
+    prices[0] = 0  # one seeks the far end, whatever its fit
+    return Walkers(
+        starts=run.thetas[best_at_prices(run, prices)],
+        prices=prices,
+        bandwidths=np.full(n_walkers, bandwidth),
+        first_jumps=np.zeros(n_walkers),
+        step_lengths=np.full(n_walkers, tuning.CORRECTION_STEP_LENGTH),
+        narrowing=Range(tuning.CORRECTION_NARROWING, tuning.CORRECTION_NARROWING),
+    )
+
+
+def _fill_gaps(run: Run, trade_off: TradeOff, spreads: np.ndarray, n_models: int) -> None:
+    """Try models between neighbours, more of them where the gap is larger."""
+    sizes = gap_sizes(run)
+    if not sizes.any():
+        return
+    # Share the models among the gaps by D'Hondt's rule: each goes to the gap whose pieces are then the largest.
+    quotients = sizes[:, None] / np.arange(1, n_models + 1)
+    largest = np.sort(np.argsort(-quotients.ravel(), kind="stable")[:n_models])
+    gaps, places_in_gap = np.divmod(largest, n_models)
+
+    # A gap's models are spaced evenly across it, each moved at random by up to half a space.
+    models_in_gap = np.bincount(gaps)[gaps]
+    shares = (places_in_gap + 0.5 + run.rng.random(n_models)) / (models_in_gap + 1)
+    thetas = interpolated(trade_off, run.thetas[gaps], run.thetas[gaps + 1], shares, spreads)
+    refit_and_evaluate(run, trade_off, thetas)

@@ -3,42 +3,50 @@
 from paretolr.models.fitting.resistant import typical_values
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
-from paretolr.search.trace.chart import Chart
-from paretolr.search.trace.goal import Goal
-from paretolr.search.trace.local_moves import OFFER_COST, offer, tighten, try_lines, try_turns
+from paretolr.search.trace.local_moves import MOVE_COST, refit_and_evaluate, tighten, try_interpolations, try_rotations
 from paretolr.search.trace.starts import RunnersUp, first_bandwidths, resistant_start, starts_and_prices
+from paretolr.search.trace.trade_off import TradeOff
 from paretolr.search.trace.walk import Walk, Walkers
+from paretolr.search.trace.whitening import Whitening
 
 
-def in_rounds(run: Run, goal: Goal) -> None:
-    sample = run.sample
-    walk = Walk(run, goal, tuning.STEPS.clip(run.max_evals / (tuning.WALKERS.low * tuning.ROUNDS)))
-    size = tuning.WALKERS.clip(run.max_evals / (walk.cost * tuning.ROUNDS))
-    round_cost = (1 + tuning.MOVE_SHARE) * size * walk.cost
-    moves = int(tuning.MOVE_SHARE * size * walk.cost / OFFER_COST)
-    turns = int(tuning.TURN_SHARE * moves)
-    units = typical_values(sample)[1]
-    new_starts = [run.mle_theta, *resistant_start(run, goal)]
+def search_in_rounds(run: Run, trade_off: TradeOff) -> None:
+    # Divide the budget. A larger one buys longer walks first, then more walkers, and then more rounds.
+    n_steps = tuning.STEPS.clip(run.max_evals / (tuning.WALKERS.low * tuning.ROUNDS))
+    walk = Walk(run, trade_off, n_steps)
+    n_walkers = tuning.WALKERS.clip(run.max_evals / (walk.cost * tuning.ROUNDS))
+    round_cost = (1 + tuning.MOVE_SHARE) * n_walkers * walk.cost
+    n_moves = int(tuning.MOVE_SHARE * n_walkers * walk.cost / MOVE_COST)
+    n_rotations = int(tuning.ROTATION_SHARE * n_moves)
+
+    _, spreads = typical_values(run.sample)
+    new_starts = [run.mle_theta, *resistant_start(run, trade_off)]  # each gets a round of its own
     runners_up = RunnersUp(run)
     while True:
-        starts, prices = starts_and_prices(run, goal, runners_up, size)
-        wide_share = tuning.WIDE_SHARE_AT_FIRST if new_starts else tuning.WIDE_SHARE
+        starts, prices = starts_and_prices(run, trade_off, runners_up, n_walkers)
+        wide_share = tuning.WIDE_SHARE
         if new_starts:
             starts[:] = new_starts.pop(0)
-        chart = Chart(goal, starts[0], ridge=tuning.CHART_RIDGE.draw(run.rng, 1) * units**2)
+            wide_share = tuning.WIDE_SHARE_AT_FIRST
+        ridges = tuning.WHITENING_RIDGE.draw(run.rng, 1) * spreads**2
+        whitening = Whitening(trade_off, starts[0], ridges)
         walkers = Walkers(
-            starts,
-            prices,
-            first_bandwidths(run, chart, size, wide_share),
-            tuning.FIRST_JUMPS.draw(run.rng, size),
-            tuning.STEP_LENGTHS.draw(run.rng, size),
+            starts=starts,
+            prices=prices,
+            bandwidths=first_bandwidths(run, whitening, n_walkers, wide_share),
+            first_jumps=tuning.FIRST_JUMPS.draw(run.rng, n_walkers),
+            step_lengths=tuning.STEP_LENGTHS.draw(run.rng, n_walkers),
         )
-        runners_up.update(*walk(chart, walkers))
-        try_turns(run, goal, chart, turns)
-        try_lines(run, goal, units, moves - turns)
-        if run.n_evals + round_cost + OFFER_COST * len(run.thetas) > run.max_evals:
+        end_thetas, end_fitness = walk(whitening, walkers)
+        runners_up.update(end_thetas, end_fitness)
+        try_rotations(run, trade_off, whitening, n_rotations)
+        try_interpolations(run, trade_off, spreads, n_moves - n_rotations)
+
+        final_refit_cost = MOVE_COST * len(run.thetas)
+        if run.n_evals + round_cost + final_refit_cost > run.max_evals:
             break
-    # A walker's intercept and scale lag one step behind its direction.
-    offer(run, goal, run.thetas[(run.thetas != run.mle_theta).any(axis=1)])
+
+    # A walker's intercept and scale lag one step behind its direction, so the front's models are refitted.
+    refit_and_evaluate(run, trade_off, run.thetas[~run.is_mle(run.thetas)])
     if len(run.thetas) <= tuning.FEW_MODELS:
-        tighten(run, goal)
+        tighten(run, trade_off)

@@ -6,14 +6,14 @@ from scipy.special import chdtri
 from paretolr.models.fitting.resistant import resistant_fits
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
-from paretolr.search.trace.chart import Chart
-from paretolr.search.trace.goal import Goal
-from paretolr.search.trace.local_moves import offer
+from paretolr.search.trace.local_moves import refit_and_evaluate
+from paretolr.search.trace.trade_off import TradeOff
 from paretolr.search.trace.tuning import Range
+from paretolr.search.trace.whitening import Whitening
 
 
 class RunnersUp:
-    """The best-ranking models that walkers reached well beyond the AUC end.
+    """The best-ranking models that walkers reached well beyond the front's far end.
 
     The archive drops them as dominated. Yet a first visit to a better basin often ends a few pairs
     short, so it is worth setting out from there again.
@@ -22,58 +22,83 @@ class RunnersUp:
     def __init__(self, run: Run) -> None:
         self._run = run
         self.thetas = run.thetas[:0]
-        self._gains = run.fitness[:0]
+        self._fitness = run.fitness[:0]
 
     def update(self, thetas: np.ndarray, fitness: np.ndarray) -> None:
+        """Choose afresh among these models and the earlier ones, since the far end may have moved."""
         thetas = np.concatenate([self.thetas, thetas])
-        fitness = np.concatenate([self._gains, fitness])
-        best, end = self._run.fitness[[0, -1], 0]
-        beyond = np.flatnonzero(best - fitness[:, 0] > tuning.RUNNER_UP_LOSS * (best - end))
-        kept = beyond[np.argsort(-fitness[beyond, 1], kind="stable")[: tuning.RUNNERS_UP]]
+        fitness = np.concatenate([self._fitness, fitness])
+        best_fit, far_end_fit = self._run.fitness[[0, -1], 0]
+        losses = best_fit - fitness[:, 0]
+        beyond = np.flatnonzero(losses > tuning.RUNNER_UP_LOSS * (best_fit - far_end_fit))
+        by_ranking = beyond[np.argsort(-fitness[beyond, 1], kind="stable")]
+        kept = by_ranking[: tuning.RUNNERS_UP]
         self.thetas = thetas[kept]
-        self._gains = fitness[kept]
+        self._fitness = fitness[kept]
 
 
-def resistant_start(run: Run, goal: Goal) -> np.ndarray:
+def resistant_start(run: Run, trade_off: TradeOff) -> np.ndarray:
     """The best-ranking outlier-resistant fit, if there is one: it may lie on a branch that no walker would reach."""
-    fits, iterations = resistant_fits(run.sample)
-    run.spend(iterations)
-    best = np.argsort(-offer(run, goal, fits)[:, 1])[:1]
-    return goal.refitted(fits[best])
+    thetas, n_iterations = resistant_fits(run.sample)
+    run.spend(n_iterations)
+    fitness = refit_and_evaluate(run, trade_off, thetas)
+    best = np.argsort(-fitness[:, 1])[:1]
+    return trade_off.refitted(thetas[best])
 
 
-def mean_slope(run: Run, goal: Goal) -> float:
-    """What the front so far pays in ranking for one unit of fit."""
+def mean_price(run: Run, trade_off: TradeOff) -> float:
+    """The ranking that the front so far gains for each unit of fit that it loses, from end to end."""
     loss, gain = np.ptp(run.fitness, axis=0)
-    unnoticed = goal.fit_per_logl * chdtri(run.sample.n_coef, tuning.UNNOTICED_LOSS_P) / 2
-    return max(gain, 1e-9) / max(unnoticed, loss)
+    # A young front is short. Its loss is taken to be at least what a likelihood-ratio test would just notice.
+    critical_chi_squared = chdtri(run.sample.n_coef, tuning.UNNOTICED_LOSS_P)
+    unnoticed_loss = trade_off.fit_per_logl * critical_chi_squared / 2
+    return max(gain, tuning.LEAST_GAIN) / max(unnoticed_loss, loss)
 
 
-def best_at(run: Run, prices: np.ndarray) -> np.ndarray:
-    """The archive's best row at each price."""
-    return (run.fitness[:, 1] + prices[:, None] * run.fitness[:, 0]).argmax(axis=1)
+def best_at_prices(run: Run, prices: np.ndarray) -> np.ndarray:
+    """For each price, the place in the archive of the model with the largest ranking + price · fit."""
+    weighted_sums = run.fitness[:, 1] + prices[:, None] * run.fitness[:, 0]
+    return weighted_sums.argmax(axis=1)
 
 
-def starts_and_prices(run: Run, goal: Goal, runners_up: RunnersUp, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Prices around the front's mean slope, and for each mostly the model that is best at that price."""
+def starts_and_prices(
+    run: Run, trade_off: TradeOff, runners_up: RunnersUp, n_walkers: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Prices around the front's mean price, and for each mostly the model that is best at that price."""
     rng = run.rng
-    slope = mean_slope(run, goal)
-    prices = slope * tuning.PRICES.draw(rng, size)
-    best = best_at(run, prices)
-    is_random = rng.random(size) < tuning.RANDOM_START_SHARE
-    starts = run.thetas[np.where(is_random, rng.integers(len(run.fitness), size=size), best)]
+    central_price = mean_price(run, trade_off)
+    prices = central_price * tuning.PRICES.draw(rng, n_walkers)
+
+    is_random = rng.random(n_walkers) < tuning.RANDOM_START_SHARE
+    random_models = rng.integers(len(run.thetas), size=n_walkers)
+    starts = run.thetas[np.where(is_random, random_models, best_at_prices(run, prices))]
+
     if len(runners_up.thetas):
-        sent = rng.random(size) < tuning.RUNNER_UP_SHARE
-        starts[sent] = rng.choice(runners_up.thetas, sent.sum())
-        prices[sent] = np.minimum(prices[sent], slope * rng.random(sent.sum()))
+        from_runner_up = rng.random(n_walkers) < tuning.RUNNER_UP_SHARE
+        n_chosen = from_runner_up.sum()
+        starts[from_runner_up] = rng.choice(runners_up.thetas, n_chosen)
+        # A high price would only draw these walkers back towards the MLE.
+        low_prices = central_price * rng.random(n_chosen)
+        prices[from_runner_up] = np.minimum(prices[from_runner_up], low_prices)
     return starts, prices
 
 
-def first_bandwidths(run: Run, chart: Chart, size: int, wide_share: float) -> np.ndarray:
+def direction_error(n_dimensions: int, effective_rows: float, scale: float) -> float:
+    """The sampling error of a fitted direction, as an angle.
+
+    Each whitened slope has a standard error of about 1 / √rows, and together the slopes have the length `scale`.
+    """
+    return tuning.STANDARD_ERRORS * np.sqrt(n_dimensions / effective_rows) / max(scale, tuning.LEAST_SCALE)
+
+
+def first_bandwidths(run: Run, whitening: Whitening, n_walkers: int, wide_share: float) -> np.ndarray:
     """Bandwidths around the larger of the sampling error in the MLE's direction and the front's own extent."""
-    (start, end), lines = chart.locate(run.thetas[[0, -1]])
-    error = tuning.STANDARD_ERRORS * np.sqrt(len(start) / chart.effective_rows) / max(lines[0, 1], tuning.LEAST_SCALE)
-    extent = min(1.0, max(error, np.linalg.norm(end - start) / 2))
-    wide = Range(tuning.WIDE_FROM * extent, 1).draw(run.rng, size)
-    usual = extent * tuning.BANDWIDTHS.draw(run.rng, size)
-    return np.where(run.rng.random(size) < wide_share, wide, usual)
+    (best_fitting, far_end), lines = whitening.directions_and_lines(run.thetas[[0, -1]])
+    error = direction_error(len(best_fitting), whitening.effective_rows, scale=lines[0, 1])
+    half_angle = float(np.linalg.norm(far_end - best_fitting)) / 2
+    extent = min(1.0, max(error, half_angle))
+
+    wide = Range(tuning.WIDE_FROM * extent, 1).draw(run.rng, n_walkers)
+    usual = extent * tuning.BANDWIDTHS.draw(run.rng, n_walkers)
+    is_wide = run.rng.random(n_walkers) < wide_share
+    return np.where(is_wide, wide, usual)

@@ -14,9 +14,12 @@ class Range(NamedTuple):
 
     def draw(self, rng: np.random.Generator, size: int) -> np.ndarray:
         """Random values that cover the range evenly on a log scale."""
-        return self.low * (self.high / self.low) ** rng.permutation((np.arange(size) + rng.random(size)) / size)
+        # One value from each of `size` equal strata, in random order.
+        quantiles = (np.arange(size) + rng.random(size)) / size
+        return self.low * (self.high / self.low) ** rng.permutation(quantiles)
 
     def clip(self, value: float) -> int:
+        """The value, brought within the range and rounded down."""
         return int(min(max(value, self.low), self.high))
 
 
@@ -33,33 +36,34 @@ ROUNDS = 12
 WALKERS = Range(4, 32)  # enough to cover the prices; more only share one matrix product
 STEPS = Range(24, 90)  # enough to shrink the bandwidth gradually
 MOVE_SHARE = 0.1  # of a round's work, for models tried without a walk
-TURN_SHARE = 0.25  # of those trials, for random turns; the rest lie on lines
+ROTATION_SHARE = 0.25  # of those local moves, for random rotations; the rest are interpolations
 
-# The chart.
-CHART_RIDGE = Range(0.02, 1.5)  # correlated predictors do best with a light ridge, and rare levels with a heavy one
-CONTEST_WIDTH = 0.5  # two scores compete within this many median distances from where the classes overlap most
-CONTEST_REACH = 4  # scores further off than this many are outliers, which must not shape the chart
-CONTEST_FLOOR = 1e-3  # a little weight on every row keeps the chart defined when the classes hardly overlap
-CHART_ROWS = 50_000  # are enough to shape it
-CROSSINGS_PER_ROW = 1.0  # at a threshold; set high, since a front of few steps needs each corner found closely
-PAIR_WIDTH = 0.25  # in standard deviations of the score: the cells in which close pairs are counted
+# The whitening.
+WHITENING_RIDGE = Range(0.02, 1.5)  # correlated predictors do best with a light ridge, and rare levels with a heavy one
+WHITENING_ROWS = 50_000  # are enough to estimate the covariance
+BOUNDARY_WIDTH = 0.5  # two rows count as close within this many median distances from the boundary
+BOUNDARY_REACH = 4  # rows further off than this many are outliers, which must not shape the whitening
+BOUNDARY_FLOOR = 1e-3  # a little weight on every row keeps the whitening defined when the classes hardly overlap
+CROSSINGS_PER_ROW = 1.0  # at a threshold; set high, since a front of few models needs each found closely
+PAIR_WIDTH = 0.25  # in standard deviations of the projections: the cells in which close pairs are counted
 
-# Where a walker starts, and what logL is worth to it.
-PRICES = Range(0.04, 25)  # times the front's mean slope: from its flat AUC end to its steep start
+# Where a walker starts, and what the fit is worth to it.
+PRICES = Range(0.04, 25)  # times the front's mean price: from its flat far end to its steep start
 UNNOTICED_LOSS_P = 0.05  # a loss that a likelihood-ratio test would not notice always comes cheap
+LEAST_GAIN = 1e-9  # keeps prices above zero while the front is a single model
 RANDOM_START_SHARE = 0.25  # no price favours a hollow in the front, so some start from any of its models
-RUNNER_UP_SHARE = 0.45  # start from a runner-up, since the AUC end is the hardest part to find
+RUNNER_UP_SHARE = 0.45  # start from a runner-up, since the far end is the hardest part to find
 RUNNERS_UP = 10  # how many are remembered
-RUNNER_UP_LOSS = 1.5  # times the AUC end's loss of logL: nearer ones lie in the basin that is already known
+RUNNER_UP_LOSS = 1.5  # times the far end's loss of fit: nearer ones lie in the basin that is already known
 
-# How it moves. Lengths are in bandwidths, which are angles on the chart's sphere.
+# How it moves. Lengths are in bandwidths, which are angles on the sphere of directions.
 FIRST_JUMPS = Range(0.1, 1)  # a random first move, so that walkers from one model part ways
 STEP_LENGTHS = Range(0.08, 0.5)  # a step must stay inside the width over which the gradient was averaged
 MOMENTUM = 0.65  # averages the grid's noise over about three steps
 SCORED_EVERY = 5  # steps; neighbouring steps give much the same model
 UNSCORED_PART = 3  # the first third of a walk is too coarse to be worth scoring
 
-# How coarsely it sees. The extent is the larger of the sampling error in direction and half the front's angle.
+# Its bandwidths. The extent is the larger of the sampling error in direction and half the front's angle.
 STANDARD_ERRORS = 2  # that make up the sampling error
 LEAST_SCALE = 0.3  # a model of almost no slope would otherwise have an endless error
 BANDWIDTHS = Range(0.05, 2)  # times the extent
@@ -69,29 +73,31 @@ WIDE_SHARE_AT_FIRST = 0.5  # from a new starting point, where no basin is known 
 FINAL_PAIRS = 0.2  # for each dimension, within the last bandwidth: by then single pairs decide
 NARROWING = Range(4, 300)  # from the first bandwidth to the last: always some, and never faster than a walk can follow
 
-# Trials.
-TURNS = Range(0.03, 3)  # from a slight turn to half the sphere, which with few terms finds every branch
-NEIGHBOUR_SHARE = 0.5  # of the lines join neighbours; the others join distant models, and extend a branch
-SHORTEST_MOVE = 0.01  # along a line to a distant model
-FEW_MODELS = 12  # on a front of so few steps each corner counts, so each is tightened
-TIGHTENINGS = 3  # passes, since moving a corner moves its neighbour's target
+# Local moves.
+ROTATIONS = Range(0.03, 3)  # from a slight rotation to half the sphere, which with few terms finds every branch
+NEIGHBOUR_SHARE = 0.5  # of the interpolations join neighbours; the others join distant models, and extend a branch
+SHORTEST_MOVE = 0.01  # as a share of the way to a distant model
+FEW_MODELS = 12  # on a front of so few models each one counts, so each is tightened
+TIGHTENINGS = 3  # passes, since moving a model moves its neighbour's target
 TIGHTENING_MOVES = np.geomspace(1e-5, 0.5, 16)  # shares of the way to the neighbour
 
 
-# Many rows. AUC is then nearly smooth, so a sample finds the way, and a few short walks on all rows correct it.
+# Many rows. AUC is then nearly smooth, so a subsample finds the way, and a few short walks on all rows correct it.
 MANY_ROWS = 50_000
 MANY_ROWS_EVALS = Range(560, 3000)
 MANY_ROWS_WORK = 0.9e8  # evaluations × rows, so that the time stays level until the least budget is reached
 LIGHT_EVALS = 380  # for a validation's fold, which needs two rounds but only a few models between them
 PILOT_ROWS = 2000  # of each class
 PILOT_EVALS = 1000  # it need only find the right branch
+PILOT_RIDGE = 0.01  # in its first fit, since its rows may lack a rare level
+PILOT_TOL = 1e-3  # of that fit, which is only a starting point
 PILOT_MODELS = 6  # of its front are scored on all rows
-CORRECTION_PRICES = Range(0.01, 20)  # times the front's mean slope
+CORRECTION_PRICES = Range(0.01, 20)  # times the front's mean price
 CORRECTION_WALKERS = 8  # with the fill between them, enough for a smooth front
 CORRECTION_STEPS = 16  # they start near their ends
 CORRECTION_STEP_LENGTH = 0.2  # in bandwidths
 CORRECTION_NARROWING = 35  # within a walk
 NEXT_BANDWIDTH = 0.3  # times the last round's, since its errors are smaller
 NARROWING_ROUNDS = 4  # after which single pairs decide, so the next round starts wide again
-FILL_BATCH = 16  # models between each look at where the front's steps are largest
-FILL_SHARE = 0.4  # of the budget; a smooth front of n steps falls short by about 0.4 / n
+FILL_BATCH = 16  # models between each look at where the front's gaps are largest
+FILL_SHARE = 0.4  # of the budget; a smooth front of n models falls short by about 0.4 / n

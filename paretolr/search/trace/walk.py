@@ -1,4 +1,4 @@
-"""Walkers: each follows the objective's gradient over the chart's sphere while its bandwidth shrinks."""
+"""Walkers: each follows the objective's gradient over the sphere of directions while its bandwidth shrinks."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,13 @@ import numpy as np
 from paretolr._runtime import compiled
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
-from paretolr.search.trace.chart import Chart, turned
-from paretolr.search.trace.goal import Goal
+from paretolr.search.trace.derivatives import GRAD_A, GRAD_B, INFO_AA, INFO_AB, INFO_BB
 from paretolr.search.trace.smoothed import SmoothedObjective
+from paretolr.search.trace.trade_off import TradeOff
 from paretolr.search.trace.tuning import Range
+from paretolr.search.trace.whitening import Whitening, rotated
+
+_TINY = 1e-30  # keeps a divisor above zero
 
 
 @dataclass(frozen=True)
@@ -22,82 +25,102 @@ class Walkers:
     bandwidths: np.ndarray
     first_jumps: np.ndarray  # in bandwidths
     step_lengths: np.ndarray  # in bandwidths
-    narrowing: Range = tuning.NARROWING
+    narrowing: Range = tuning.NARROWING  # the limits on the first bandwidth over the last
 
 
 class Walk:
     """Takes walkers through a fixed number of steps."""
 
-    def __init__(self, run: Run, goal: Goal, steps: int, scored_every: int = tuning.SCORED_EVERY) -> None:
+    def __init__(self, run: Run, trade_off: TradeOff, n_steps: int, scored_every: int = tuning.SCORED_EVERY) -> None:
         self._run = run
-        self._objective = SmoothedObjective(goal)
-        self._has_free_intercept = bool(goal.intercepts)
-        self._steps = steps
-        self._scored = range(steps - 1, steps // tuning.UNSCORED_PART, -scored_every)
+        self._objective = SmoothedObjective(trade_off)
+        self._has_free_intercept = trade_off.n_free_intercepts > 0
+        self._n_steps = n_steps
+        # They are counted back from the last step, which is therefore always scored.
+        self._scored_steps = range(n_steps - 1, n_steps // tuning.UNSCORED_PART, -scored_every)
 
     @property
     def cost(self) -> int:
         """Evaluations for each walker."""
-        return self._steps + len(self._scored)
+        return self._n_steps + len(self._scored_steps)
 
-    def __call__(self, chart: Chart, walkers: Walkers) -> tuple[np.ndarray, np.ndarray]:
-        """Walk, and offer the archive the models passed on the way. Returns where they ended, and its gains."""
+    def __call__(self, whitening: Whitening, walkers: Walkers) -> tuple[np.ndarray, np.ndarray]:
+        """Walk, and evaluate models on the way. Returns the models at which the walkers ended, and their fitness."""
         run = self._run
-        directions, lines = chart.locate(walkers.starts)
-        directions = turned(directions, walkers.first_jumps * walkers.bandwidths, run.rng)
+        directions, lines = whitening.directions_and_lines(walkers.starts)
+        directions = rotated(directions, walkers.first_jumps * walkers.bandwidths, run.rng)
         velocities = np.zeros_like(directions)
-        floors = chart.floors(directions)
-        schedule = self._schedule(chart, walkers)
-        steps = zip(schedule, run.rng.random(schedule.shape), walkers.step_lengths * schedule, strict=True)
-        for step, (bandwidths, offsets, lengths) in enumerate(steps):
-            gradient = self._objective.gradient(chart, directions, lines, walkers.prices, bandwidths, offsets)
-            _step_on_sphere(directions, velocities, gradient.direction, lengths, tuning.MOMENTUM)
-            _step_lines(lines, gradient.line, floors, self._has_free_intercept)
+        least_scales = whitening.least_scales(directions)
+
+        # Each of these is steps × walkers.
+        bandwidths = self._bandwidths(whitening, walkers)
+        offsets = run.rng.random(bandwidths.shape)
+        lengths = walkers.step_lengths * bandwidths
+
+        for step in range(self._n_steps):
+            gradient = self._objective.gradient(
+                whitening, directions, lines, walkers.prices, bandwidths[step], offsets[step]
+            )
+            _step_directions(directions, velocities, gradient.direction, lengths[step], tuning.MOMENTUM)
+            _step_lines(lines, gradient.line, least_scales, self._has_free_intercept)
             run.spend(len(directions))
-            if step in self._scored:
-                floors = chart.floors(directions)
-                lines[:, 1] = np.maximum(lines[:, 1], floors)
-                thetas = chart.thetas(directions, lines)
+            if step in self._scored_steps:
+                least_scales = whitening.least_scales(directions)
+                lines[:, 1] = np.maximum(lines[:, 1], least_scales)
+                thetas = whitening.thetas(directions, lines)
                 fitness = run.evaluate(thetas)
         return thetas, fitness
 
-    def _schedule(self, chart: Chart, walkers: Walkers) -> np.ndarray:
-        """Steps × walkers of bandwidths."""
+    def _bandwidths(self, whitening: Whitening, walkers: Walkers) -> np.ndarray:
+        """They shrink geometrically, until so few pairs lie within one that the smoothing no longer matters."""
         first = walkers.bandwidths
-        least, most = walkers.narrowing
-        last = np.clip(tuning.FINAL_PAIRS * len(chart.axes) / chart.tie_density, first / most, first / least)
-        return np.geomspace(first, last, self._steps)
+        n_dimensions = len(whitening.axes)
+        ideal_last = tuning.FINAL_PAIRS * n_dimensions / whitening.tie_density
+        last = np.clip(ideal_last, first / walkers.narrowing.high, first / walkers.narrowing.low)
+        return np.geomspace(first, last, self._n_steps)
 
 
 @compiled
-def _step_on_sphere(
+def _step_directions(
     directions: np.ndarray, velocities: np.ndarray, gradients: np.ndarray, lengths: np.ndarray, momentum: float
 ) -> None:
-    """Add each gradient's tangent part, at unit length, to the velocity; move; and return to the sphere."""
+    """One step of normalised gradient ascent with momentum on the unit sphere, in place."""
     for m in range(len(directions)):
-        z, v, g = directions[m], velocities[m], gradients[m]
-        outward = size = radius = 0.0
-        for j in range(len(z)):
-            outward += g[j] * z[j]
-        for j in range(len(z)):
-            g[j] -= outward * z[j]
-            size += g[j] ** 2
-        for j in range(len(z)):
-            v[j] = momentum * v[j] + g[j] / (np.sqrt(size) + 1e-30)
-            z[j] += lengths[m] * v[j]
-            radius += z[j] ** 2
-        for j in range(len(z)):
-            z[j] /= np.sqrt(radius)
+        direction = directions[m]
+        velocity = velocities[m]
+        gradient = gradients[m]
+        outward = squared_norm = squared_radius = 0.0
+        # Keep only the part of the gradient that is tangent to the sphere.
+        for j in range(len(direction)):
+            outward += gradient[j] * direction[j]
+        for j in range(len(direction)):
+            gradient[j] -= outward * direction[j]
+            squared_norm += gradient[j] ** 2
+        # Add it to the velocity at unit length, and move.
+        for j in range(len(direction)):
+            velocity[j] = momentum * velocity[j] + gradient[j] / (np.sqrt(squared_norm) + _TINY)
+            direction[j] += lengths[m] * velocity[j]
+            squared_radius += direction[j] ** 2
+        # Return to the sphere.
+        for j in range(len(direction)):
+            direction[j] /= np.sqrt(squared_radius)
 
 
 @compiled
-def _step_lines(lines: np.ndarray, derivatives: np.ndarray, floors: np.ndarray, intercept: bool) -> None:
-    """One Newton step on each (a, b). So that it cannot overshoot far, a moves by at most 1, and b by half."""
+def _step_lines(lines: np.ndarray, by_line: np.ndarray, least_scales: np.ndarray, has_free_intercept: bool) -> None:
+    """One Newton step on each (a, b), in place. So that it cannot overshoot far, a moves by at most 1, b by half."""
     for m in range(len(lines)):
         b = lines[m, 1]
-        ga, gb = derivatives[m, 0] * intercept, derivatives[m, 1]
-        haa, hab, hbb = derivatives[m, 2] + 1e-30, derivatives[m, 3] * intercept, derivatives[m, 4]
-        db = (gb - ga * hab / haa) / max(hbb - hab * hab / haa, 1e-6 * hbb + 1e-30)
-        db = max(min(db, 0.5 * b), -0.5 * b, floors[m] - b)
-        lines[m, 0] += min(max((ga - hab * db) / haa, -1.0), 1.0)
-        lines[m, 1] += db
+        # With a fixed intercept the two derivatives that involve a are made zero, and a stays.
+        grad_a = by_line[m, GRAD_A] * has_free_intercept
+        grad_b = by_line[m, GRAD_B]
+        info_aa = by_line[m, INFO_AA] + _TINY
+        info_ab = by_line[m, INFO_AB] * has_free_intercept
+        info_bb = by_line[m, INFO_BB]
+        # Solve the 2 × 2 system by eliminating a. What is left of b's information must stay positive.
+        info_left = max(info_bb - info_ab * info_ab / info_aa, 1e-6 * info_bb + _TINY)
+        step_b = (grad_b - grad_a * info_ab / info_aa) / info_left
+        step_b = max(min(step_b, 0.5 * b), -0.5 * b, least_scales[m] - b)
+        step_a = (grad_a - info_ab * step_b) / info_aa
+        lines[m, 0] += min(max(step_a, -1.0), 1.0)
+        lines[m, 1] += step_b
