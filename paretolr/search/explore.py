@@ -16,6 +16,7 @@ from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import Maximum, maximum_of
 from paretolr.models.fitting.ridge import L2
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
+from paretolr.objectives.sample import Sample
 from paretolr.search.exact import check_exact, exact
 from paretolr.search.interrupts import catching_interrupts
 from paretolr.search.result import front_of
@@ -106,51 +107,80 @@ def explore(
     seed = checked_seed(seed)
     with one_thread(), progress_bar(settings.name, None, "eval", progress) as bar:
         front = search(maximum_of(observations, settings.l2), settings, seed, bar, interruptible=True)
-    warn(*(note for note in front.notes if note not in settings.notes))
+    # A change of method is shown with the front, but is no cause for a warning.
+    warn(*[note for note in front.notes if note not in settings.notes])
     return Front(front)
 
 
-def search(found: Maximum, settings: Settings, seed: int, bar: Any = None, interruptible: bool = False) -> FrontRecord:
+def search(mle: Maximum, settings: Settings, seed: int, bar: Any = None, interruptible: bool = False) -> FrontRecord:
     """The search itself. What the user should know is left in the front's notes."""
-    sample = found.sample
-    objectives = tuple(PENALIZED_LOGL if o == LOGL and sample.penalty else o for o in settings.objectives)
-    settings = dataclasses.replace(settings, objectives=objectives)
+    sample = mle.sample
+    if sample.penalty:  # the settings may know of none, if separation forced it on the fit
+        penalized = tuple(PENALIZED_LOGL if objective == LOGL else objective for objective in settings.objectives)
+        settings = dataclasses.replace(settings, objectives=penalized)
     if settings.time_limit:
         warm_up(settings.name)
-    algorithm, usual = _prepared(found, settings)
-    budget = usual if usual == np.inf else settings.max_evals or np.ceil(usual * settings.effort)
-    if settings.is_light and settings.method == "trace":
-        budget = light_budget(sample, budget)
-    searched = fit_first(objectives) or objectives if settings.method == "trace" else objectives
-    run = Run(sample, found.theta, searched, seed, budget, settings.time_limit, settings.history, bar)
-    is_whole_front = (
-        objectives in ((LOGL, AUC), (PENALIZED_LOGL, AUC)) and run.anchor_fitness[1] == 1
-    )  # nothing ranks better
-    with contextlib.suppress(Stop), catching_interrupts(run) if interruptible else contextlib.nullcontext():
-        if not is_whole_front:
-            algorithm(run)
-    return front_of(found, settings, run)
+    algorithm = _prepared(mle, settings)
 
-
-def _prepared(found: Maximum, settings: Settings) -> tuple[Callable[[Run], None], float]:
-    """The method as a function of a Run, and its usual budget. exact has none: cut off, it would not be exact."""
+    objectives = settings.objectives
     if settings.method == "trace":
-        return trace, trace_budget(found.sample)
+        objectives = fit_first(objectives) or objectives
+    run = Run(
+        sample,
+        mle.theta,
+        objectives,
+        seed,
+        max_evals=_budget(sample, settings),
+        time_limit=settings.time_limit,
+        history=settings.history,
+        bar=bar,
+    )
+
+    # An MLE with an AUC of 1 is best on both objectives, so it is the whole front.
+    is_mle_perfect = settings.objectives in ((LOGL, AUC), (PENALIZED_LOGL, AUC)) and run.anchor_fitness[1] == 1
+    interrupts = catching_interrupts(run) if interruptible else contextlib.nullcontext()
+    with contextlib.suppress(Stop), interrupts:
+        if not is_mle_perfect:
+            algorithm(run)
+    return front_of(mle, settings, run)
+
+
+def _prepared(mle: Maximum, settings: Settings) -> Callable[[Run], None]:
+    """The method as a function of a Run."""
+    if settings.method == "trace":
+        return trace
     if settings.method == "exact":
-        check_exact(found.sample)
-        return exact, np.inf
+        check_exact(mle.sample)
+        return exact
     from paretolr.search import general  # pymoo is slow to import
 
-    space = Space.around(found.sample, found.theta, settings.space, settings.radius)
+    space = Space.around(mle.sample, mle.theta, settings.space, settings.radius)
     if settings.method == "umda-sweep":
-        return functools.partial(general.sweep, space=space, sigmas=settings.sigmas), DEFAULT_EVALS
-    return functools.partial(general.evolve, space=space, algorithm=settings.method), DEFAULT_EVALS
+        return functools.partial(general.sweep, space=space, sigmas=settings.sigmas)
+    return functools.partial(general.evolve, space=space, algorithm=settings.method)
+
+
+def _budget(sample: Sample, settings: Settings) -> float:
+    """The most evaluations that the search may spend."""
+    if settings.method == "exact":
+        return np.inf  # cut off, it would not be exact
+    if settings.max_evals:
+        budget = settings.max_evals
+    elif settings.method == "trace":
+        budget = np.ceil(trace_budget(sample) * settings.effort)
+    else:
+        budget = np.ceil(DEFAULT_EVALS * settings.effort)
+    if settings.is_light and settings.method == "trace":
+        return light_budget(sample, budget)
+    return budget
 
 
 @functools.cache
 def warm_up(method: str) -> None:
     """Import and compile on a toy problem, so that a timed search does not pay for it."""
+    if method not in ("trace", "exact"):
+        method = "nsga2"  # stands for all of pymoo's algorithms
     x = np.arange(40.0)
-    toy = observations_of(Dataset.from_arrays(np.column_stack([np.sin(x), np.exp(x % 7)]), x % 3 == 0))
-    settings = Settings.checked(toy, method if method in ("trace", "exact") else "nsga2", max_evals=600)
-    search(maximum_of(toy, 0), settings, 0)
+    X = np.column_stack([np.sin(x), np.exp(x % 7)])
+    toy = observations_of(Dataset.from_arrays(X, x % 3 == 0))
+    search(maximum_of(toy, 0), Settings.checked(toy, method, max_evals=600), seed=0)

@@ -19,13 +19,15 @@ if TYPE_CHECKING:
 MethodName = Literal["trace", "umda-sweep", "rm-meda", "nsga2", "exact"]
 Method: TypeAlias = Union[MethodName, "Algorithm"]
 METHODS = get_args(MethodName)
-DEFAULT_EVALS = 20_000
-_FALLBACK = "rm-meda"
+DEFAULT_EVALS = 20_000  # the usual budget of the pymoo methods
+_FALLBACK = "rm-meda"  # the default where trace does not apply
 _TRACEABLE = "logL or Brier against AUC, partial AUC, sensitivity or net benefit"
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of `explore`, and notes on any choice that was made for the user."""
+
     method: Method
     objectives: tuple[Objective, ...]
     l2: L2
@@ -58,49 +60,85 @@ class Settings:
         l2 = checked_l2(l2)
         is_penalized = bool(l2) or observations.ridges is not None
         resolved = resolve_objectives(objectives, is_penalized)
-        notes = []
-        if method is None:
-            method = "trace" if is_traceable(observations, resolved) else _FALLBACK
-            notes = [] if method == "trace" else [f"trace is for {_TRACEABLE}, so {method} ran."]
-        elif isinstance(method, type) or not (hasattr(method, "setup") and hasattr(method, "ask")):
-            check_choice("method", method, METHODS)
-        is_usual = observations.is_binary and set(resolved) in ({LOGL, AUC}, {PENALIZED_LOGL, AUC})
-        if (method == "trace" and not is_traceable(observations, resolved)) or (method == "exact" and not is_usual):
-            raise InputError(
-                f"{method} is for {_TRACEABLE if method == 'trace' else 'logL against AUC with two classes'}. "
-                "Leave the method out, or choose 'rm-meda', 'nsga2' or 'umda-sweep'."
-            )
-        if is_usual:
+        if _is_binary_logl_against_auc(observations, resolved):
             resolved = resolve_objectives(None, is_penalized)  # logL first, in whichever order the two were named
+
+        notes = []
+        if method is not None:
+            _check_method(method, observations, resolved)
+        elif is_traceable(observations, resolved):
+            method = "trace"
+        else:
+            method = _FALLBACK
+            notes.append(f"trace is for {_TRACEABLE}, so {method} ran.")
+
+        effort = check_number("effort", effort)
+        if max_evals is not None:
+            max_evals = check_count("max_evals", max_evals)
+        if time_limit is not None:
+            time_limit = check_number("time_limit", time_limit)
+        space = check_choice("space", space, SPACES)
+        if radius is not None:
+            radius = check_number("radius", radius)
+        schedule = tuple(check_number("Each of sigmas", sigma) for sigma in as_list(sigmas))
         return cls(
-            method,
-            resolved,
-            l2,
-            check_number("effort", effort),
-            None if max_evals is None else check_count("max_evals", max_evals),
-            None if time_limit is None else check_number("time_limit", time_limit),
-            check_choice("space", space, SPACES),
-            None if radius is None else check_number("radius", radius),
-            tuple(check_number("Each of sigmas", sigma) for sigma in as_list(sigmas)) or None,
-            bool(history),
-            tuple(notes),
+            method=method,
+            objectives=resolved,
+            l2=l2,
+            effort=effort,
+            max_evals=max_evals,
+            time_limit=time_limit,
+            space=space,
+            radius=radius,
+            sigmas=schedule or None,
+            history=bool(history),
+            notes=tuple(notes),
         )
 
     @property
     def name(self) -> str:
-        return self.method if isinstance(self.method, str) else type(self.method).__name__
+        """The method's name, or the class name of a pymoo algorithm."""
+        if isinstance(self.method, str):
+            return self.method
+        return type(self.method).__name__
 
     def options(self) -> dict[str, Any]:
         """The settings as plain data."""
-        plain = ("l2", "effort", "max_evals", "time_limit", "space", "radius")
-        lists = {"objectives": [o.name for o in self.objectives], "sigmas": self.sigmas and list(self.sigmas)}
-        return {name: getattr(self, name) for name in plain} | lists
+        return {
+            "l2": self.l2,
+            "effort": self.effort,
+            "max_evals": self.max_evals,
+            "time_limit": self.time_limit,
+            "space": self.space,
+            "radius": self.radius,
+            "objectives": [objective.name for objective in self.objectives],
+            "sigmas": list(self.sigmas) if self.sigmas else None,
+        }
+
+
+def _check_method(method: Any, observations: Observations, objectives: Sequence[Objective]) -> None:
+    """Refuse a method that is unknown, or that does not apply to these classes and objectives."""
+    is_pymoo_algorithm = hasattr(method, "setup") and hasattr(method, "ask") and not isinstance(method, type)
+    if not is_pymoo_algorithm:
+        check_choice("method", method, METHODS)
+    advice = "Leave the method out, or choose 'rm-meda', 'nsga2' or 'umda-sweep'."
+    if method == "trace" and not is_traceable(observations, objectives):
+        raise InputError(f"trace is for {_TRACEABLE}. {advice}")
+    if method == "exact" and not _is_binary_logl_against_auc(observations, objectives):
+        raise InputError(f"exact is for logL against AUC with two classes. {advice}")
+
+
+def _is_binary_logl_against_auc(observations: Observations, objectives: Sequence[Objective]) -> bool:
+    return observations.is_binary and set(objectives) in ({LOGL, AUC}, {PENALIZED_LOGL, AUC})
 
 
 def is_traceable(observations: Observations, objectives: Sequence[Objective]) -> bool:
+    """Whether trace applies. With more than two classes, AUC is the only measure of ranking that it takes."""
     return fit_first(objectives) is not None and (observations.is_binary or AUC in objectives)
 
 
 def checked_seed(seed: int | None) -> int:
     """The seed; for None a fresh one, which the result records."""
-    return secrets.randbits(32) if seed is None else check_count("seed", seed, 0)
+    if seed is None:
+        return secrets.randbits(32)
+    return check_count("seed", seed, 0)
