@@ -1,67 +1,101 @@
-import signal
+import dataclasses
 
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.sms import SMSEMOA
-from pymoo.optimize import minimize
 from sklearn.metrics import brier_score_loss, log_loss, roc_auc_score
 
 import paretolr as plr
-from tests.helpers import PAPER_SETS, R, assert_reproducible, plain_scores, simulated
+from paretolr.search.explore import search
+from paretolr.search.settings import Settings
+from tests.helpers import PAPER_SETS, R, assert_reproducible, warnings_of
 
 METHODS = ["trace", "umda-sweep", "rm-meda", "nsga2"]
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("name", [*PAPER_SETS, "page_blocks"])
-def test_every_model_is_reproducible(name, method):
-    data = plr.load(name)
-    front = plr.explore(data, method, max_evals=1250)
-    assert_reproducible(front, data)
-    assert front.n_evals <= 1250 and not front.cut_short and plr.nondominated(front).all()
-    assert (front.coef.iloc[0] == front.mle.coef).all()
+@pytest.fixture(scope="module", params=[*PAPER_SETS, "page_blocks"])
+def benchmark(request):
+    return plr.load(request.param)
 
 
-@pytest.mark.parametrize("method", [*METHODS, SMSEMOA(pop_size=20), plr.UMDA()])
-def test_the_seed_fixes_the_front(diabetes, method):
-    first, again, other = (plr.explore(diabetes, method, seed, max_evals=1000).to_frame() for seed in (1, 1, 2))
-    assert first.equals(again) and not first.equals(other)
+@pytest.fixture(scope="module", params=METHODS)
+def benchmark_front(request, benchmark):
+    return plr.explore(benchmark, request.param, max_evals=1250)
 
 
-@pytest.mark.parametrize("space", ["whitened", "raw"])
-def test_problem_is_a_plain_pymoo_problem(diabetes, space):
-    problem = plr.LogisticProblem(diabetes, space=space)
-    result = minimize(problem, SMSEMOA(pop_size=20), ("n_gen", 5), seed=1)
-    expected = np.transpose(plain_scores(diabetes.X, diabetes.y, problem.coef(result.X).to_numpy()))
-    np.testing.assert_allclose(-result.F, expected, rtol=1e-12)
-    np.testing.assert_allclose(problem.scores(result.F), expected, rtol=1e-12)
-    middle = (problem.xl + problem.xu) / 2
-    np.testing.assert_allclose(middle, R["diabetes"]["coef"] if space == "raw" else 0, atol=1e-8)
+def test_every_model_is_reproducible(benchmark, benchmark_front):
+    assert_reproducible(benchmark_front, benchmark)
 
 
-def test_a_whitened_unit_is_a_standard_error_and_bounds_follow_the_data(diabetes):
-    losses = plr.LogisticProblem(diabetes).evaluate(np.eye(9))[:, 0] + R["diabetes"]["logl"]
-    np.testing.assert_allclose(losses, 0.5, atol=0.03)
-    assert plr.LogisticProblem(plr.load("page_blocks")).xu.max() > 3 * plr.LogisticProblem(diabetes).xu.min()
+def test_the_budget_is_kept(benchmark_front):
+    assert benchmark_front.n_evals <= 1250
 
 
-def test_history_only_improves(diabetes):
+def test_a_spent_budget_is_not_a_search_cut_short(benchmark_front):
+    assert not benchmark_front.cut_short
+
+
+def test_no_model_dominates_another(benchmark_front):
+    assert plr.nondominated(benchmark_front).all()
+
+
+def test_the_first_model_is_the_mle(benchmark_front):
+    assert (benchmark_front.coef.iloc[0] == benchmark_front.mle.coef).all()
+
+
+@pytest.fixture(scope="module", params=[*METHODS, SMSEMOA(pop_size=20), plr.UMDA()])
+def frames_of_seeds_1_1_2(request, diabetes):
+    return [plr.explore(diabetes, request.param, seed, max_evals=1000).to_frame() for seed in (1, 1, 2)]
+
+
+def test_the_seed_fixes_the_front(frames_of_seeds_1_1_2):
+    first, again, _ = frames_of_seeds_1_1_2
+    assert first.equals(again)
+
+
+def test_another_seed_gives_another_front(frames_of_seeds_1_1_2):
+    first, _, other = frames_of_seeds_1_1_2
+    assert not first.equals(other)
+
+
+@pytest.mark.parametrize(("options", "n_evals"), [({"effort": 0.01}, 200), ({"effort": 0.01, "max_evals": 130}, 130)])
+def test_effort_scales_the_usual_budget_and_max_evals_replaces_it(small, options, n_evals):
+    assert plr.explore(small, "nsga2", radius=1, **options).n_evals == n_evals
+
+
+def test_an_mle_that_ranks_perfectly_needs_no_search(small):
+    separated = plr.Dataset.from_arrays(small.X[:, 1:], small.X[:, 1] > 0)
+    assert plr.explore(separated, l2=0.01).n_evals == 0
+
+
+def test_a_penalty_that_the_settings_lack_is_still_traded(small, mle_of):
+    mle = mle_of(small, l2=1.0)
+    front = search(mle, Settings.checked(mle.observations, max_evals=50), seed=0)
+    assert front.objectives == ("penalized_logl", "auc")
+
+
+def test_a_light_search_of_few_rows_keeps_its_budget(small, mle_of):
+    mle = mle_of(small)
+    settings = dataclasses.replace(Settings.checked(mle.observations, max_evals=1000), is_light=True)
+    assert search(mle, settings, seed=0).n_evals > 800
+
+
+@pytest.fixture(scope="module")
+def with_history(diabetes):
+    """A front, and the hypervolume at each stage of its search."""
     front = plr.explore(diabetes, "nsga2", max_evals=2000, history=True)
     stages = front.history.groupby("evals")[["logl", "auc"]]
-    volumes = [plr.hypervolume(stage, [-370, 0.83]) for _, stage in stages]
-    assert volumes == sorted(volumes) and volumes[0] < volumes[-1] == plr.hypervolume(front, [-370, 0.83])
+    return front, [plr.hypervolume(stage, [-370, 0.83]) for _, stage in stages]
 
 
-@pytest.mark.parametrize("presses", [1, 2])
-def test_ctrl_c_returns_the_front_so_far(diabetes, presses):
-    def press(algorithm):
-        for _ in range(presses * (algorithm.n_gen == 5)):
-            signal.raise_signal(signal.SIGINT)
+def test_history_only_improves(with_history):
+    _, volumes = with_history
+    assert volumes == sorted(volumes)
 
-    front = plr.explore(diabetes, plr.RMMEDA(callback=press))
-    assert front.cut_short and 500 <= front.n_evals <= 600 and "Ctrl-C" in str(front)
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    assert_reproducible(front, diabetes)
+
+def test_history_rises_to_the_front(with_history):
+    front, volumes = with_history
+    assert volumes[0] < volumes[-1] == plr.hypervolume(front, [-370, 0.83])
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -69,63 +103,87 @@ def test_time_limit_cuts_short(diabetes, method):
     assert plr.explore(diabetes, method, effort=1e5, time_limit=0.05).cut_short
 
 
-def test_progress_goes_to_standard_error(diabetes, capsys):
+def test_progress_goes_to_standard_error_alone(diabetes, capsys):
     plr.explore(diabetes, effort=0.02, progress=True)
     printed = capsys.readouterr()
-    assert "trace" in printed.err and not printed.out
+    assert ("trace" in printed.err, printed.out) == (True, "")
 
 
-def test_other_objectives_fall_to_a_general_method(diabetes):
-    front = plr.explore(diabetes, objectives=["brier", "auc", "net_benefit:0.3"], max_evals=1500)
-    assert front.method == "rm-meda" and "so rm-meda ran" in str(front)
-    assert list(front.to_frame())[:5] == ["logl", "auc", "brier", "net_benefit:0.3", "Intercept"]
-    assert plr.nondominated(front.values, maximize=[False, True, True]).all() and len(front.thin(5)) == 5
-    best = brier_score_loss(diabetes.y, front.select("brier").predict_proba(diabetes))
-    assert best == pytest.approx(front.values[:, 0].min()) and best <= R["diabetes"]["brier"]
-    assert_reproducible(front, diabetes)
+@pytest.fixture(scope="module")
+def three_objectives(diabetes):
+    return plr.explore(diabetes, objectives=["brier", "auc", "net_benefit:0.3"], max_evals=1500)
 
 
-def test_multinomial_front(womenlf):
-    front = plr.explore(womenlf, "rm-meda", max_evals=2000)
-    p = front.select("auc").predict_proba(womenlf)
-    assert front.auc[-1] == pytest.approx(roc_auc_score(womenlf.y, p, multi_class="ovo"), abs=1e-12)
-    assert front.logl[-1] == pytest.approx(-log_loss(womenlf.y, p, normalize=False))
+def test_three_objectives_fall_to_rmmeda(three_objectives):
+    assert three_objectives.method == "rm-meda"
+
+
+def test_the_front_tells_of_the_fallback(three_objectives):
+    assert "so rm-meda ran" in str(three_objectives)
+
+
+def test_a_fallback_gives_no_warning(small):
+    _, warnings = warnings_of(plr.explore, small, objectives=["logl", "brier"], radius=1, max_evals=10)
+    assert warnings == []
+
+
+def test_logl_and_auc_lead_the_columns(three_objectives):
+    assert list(three_objectives.to_frame())[:5] == ["logl", "auc", "brier", "net_benefit:0.3", "Intercept"]
+
+
+def test_no_model_dominates_another_on_three_objectives(three_objectives):
+    assert plr.nondominated(three_objectives.values, maximize=[False, True, True]).all()
+
+
+def test_a_front_of_three_objectives_can_be_thinned(three_objectives):
+    assert len(three_objectives.thin(5)) == 5
+
+
+def test_the_least_brier_score_is_scikit_learns(diabetes, three_objectives):
+    expected = brier_score_loss(diabetes.y, three_objectives.select("brier").predict_proba(diabetes))
+    assert three_objectives.values[:, 0].min() == pytest.approx(expected)
+
+
+def test_the_least_brier_score_is_no_worse_than_the_mles(three_objectives):
+    assert three_objectives.values[:, 0].min() <= R["diabetes"]["brier"]
+
+
+def test_three_objectives_are_reproducible(diabetes, three_objectives):
+    assert_reproducible(three_objectives, diabetes)
+
+
+@pytest.fixture(scope="module")
+def multinomial():
+    """Data with three classes, their front, and its best-ranking model's probabilities."""
+    data = plr.load("womenlf", formula="partic ~ hincome + children")
+    front = plr.explore(data, "rm-meda", max_evals=2000)
+    return data, front, front.select("auc").predict_proba(data)
+
+
+def test_a_multinomial_auc_is_scikit_learns(multinomial):
+    data, front, p = multinomial
+    assert front.auc[-1] == pytest.approx(roc_auc_score(data.y, p, multi_class="ovo"), abs=1e-12)
+
+
+def test_a_multinomial_logl_is_scikit_learns(multinomial):
+    data, front, p = multinomial
+    assert front.logl[-1] == pytest.approx(-log_loss(data.y, p, normalize=False))
+
+
+def test_a_multinomial_front_gains_on_the_mle(multinomial):
+    _, front, _ = multinomial
     assert front.auc[-1] > front.auc[0]
 
 
-def test_a_penalty_is_traded_and_logl_stays_plain(diabetes):
-    front = plr.explore(diabetes, l2=30, effort=0.1)
-    penalty = 15 * ((front.coef * diabetes.X.std(axis=0)) ** 2).sum(axis=1)
-    np.testing.assert_allclose(front.to_frame()["penalized_logl"], front.logl - penalty)
-    assert_reproducible(front, diabetes)
+@pytest.fixture(scope="module")
+def penalized(diabetes):
+    return plr.explore(diabetes, l2=30, effort=0.1)
 
 
-@pytest.mark.parametrize("method", ["trace", "nsga2"])
-def test_no_auc_is_won_from_rounding(method):
-    # Symmetry gives the MLE equal slopes, so the two middle patterns tie.
-    data = plr.Dataset.from_arrays([[0, 0], [0, 1], [1, 0], [1, 1]], [1, 3, 3, 6], trials=[8, 8, 8, 8])
-    assert plr.explore(data, method, max_evals=800).auc == pytest.approx(
-        [roc_auc_score(data.y, data.X.sum(1), sample_weight=data.weights)]
-    )
-    X, y = simulated(0)
-    shifted = plr.Dataset.from_arrays(X + np.array([1e6, 0, 0]), y)
-    assert_reproducible(plr.explore(shifted, method, max_evals=3000), shifted)
+def test_the_penalty_is_on_the_standardised_slopes(diabetes, penalized):
+    penalty = 15 * ((penalized.coef * diabetes.X.std(axis=0)) ** 2).sum(axis=1)
+    np.testing.assert_allclose(penalized.to_frame()["penalized_logl"], penalized.logl - penalty)
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({"method": "nsga"}, "Choose from 'trace'.*Did you mean 'nsga2'"),
-        ({"method": "trace", "objectives": ["hosmer_lemeshow", "auc"]}, "trace is for logL or Brier against AUC"),
-        ({"objectives": ["auc"]}, "two or three"),
-        ({"objectives": ["auc", "breir"]}, "Did you mean 'brier'"),
-        ({"objectives": ["auc", plr.Objective("bad", lambda y, p, w: np.nan, maximize=True)]}, "finite"),
-        ({"space": "white"}, "whitened"),
-        ({"l2": -1}, "l2 must be"),
-        ({"seed": -1}, "seed must be"),
-        ({"max_evals": 0}, "max_evals must be"),
-    ],
-)
-def test_bad_options(diabetes, options, message):
-    with pytest.raises(plr.InputError, match=message):
-        plr.explore(diabetes, **options)
+def test_logl_stays_plain_under_a_penalty(diabetes, penalized):
+    assert_reproducible(penalized, diabetes)

@@ -1,0 +1,95 @@
+import numpy as np
+import pytest
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.optimize import minimize
+from pymoo.problems import get_problem
+
+import paretolr as plr
+from benchmarks.rmmeda import PROBLEMS, igd
+from paretolr.search.rmmeda import Piece, local_pca
+
+CLOUD = np.random.default_rng(0).normal(size=(20, 3)) * [5, 0.3, 0.1] + 7
+VARIANCES, COMPONENTS = np.linalg.eigh(np.cov(CLOUD.T))
+
+
+def test_rmmeda_reaches_the_published_igd():
+    assert np.mean([igd(PROBLEMS["F1"], plr.RMMEDA, seed) for seed in range(2)]) <= PROBLEMS["F1"].bound
+
+
+@pytest.mark.parametrize("dimension", [1, 2])
+def test_a_pieces_noise_is_the_mean_remaining_variance(dimension):
+    assert Piece.fit(CLOUD, dimension).noise ** 2 == pytest.approx(VARIANCES[: 3 - dimension].mean())
+
+
+def test_a_piece_is_half_as_long_again_as_its_points():
+    assert Piece.fit(CLOUD, 1).volume == pytest.approx(1.5 * np.ptp(CLOUD @ COMPONENTS[:, 2]))
+
+
+def test_the_distance_is_to_the_whole_subspace():
+    piece = Piece.fit(np.array([[1.0, 1, 1], [3, 1, 1]]), 1)
+    assert piece.squared_distance(np.array([[50.0, 4, 5]])) == pytest.approx([25])
+
+
+def test_samples_are_uniform_along_a_piece_and_normal_around_it():
+    piece = Piece(np.array([10.0, 20]), np.array([[1.0, 0]]), low=np.array([0.0]), high=np.array([6.0]), noise=0.5)
+    X = piece.sample(5000, np.random.default_rng(0))
+    np.testing.assert_allclose([X.mean(axis=0), X.var(axis=0)], [[13, 20], [36 / 12 + 0.25, 0.25]], atol=0.1)
+
+
+def two_segments(size):
+    """Equally many points on two distant segments, of lengths 1 and 3."""
+    t = np.linspace(0, 1, size // 2)
+    return np.vstack([np.column_stack([t, np.zeros_like(t)]), np.column_stack([np.full_like(t, 50), 50 + 3 * t])])
+
+
+def test_local_pca_finds_separate_segments():
+    pieces = local_pca(two_segments(40), 2, 1, np.random.default_rng(0))
+    np.testing.assert_allclose(sorted(piece.mean.tolist() for piece in pieces), [[0.5, 0], [50, 51.5]])
+
+
+def offspring_of(X, n_clusters, low, high):
+    rmmeda = plr.RMMEDA(len(X), n_clusters).setup(Problem(n_var=X.shape[1], n_obj=2, xl=low, xu=high), seed=0)
+    rmmeda.ask()
+    rmmeda.tell(infills=Population.new(X=X, F=np.zeros((len(X), 2))))
+    return rmmeda.ask().get("X")
+
+
+def test_offspring_are_shared_among_the_pieces_by_volume():
+    offspring = offspring_of(two_segments(600), n_clusters=2, low=-100, high=100)
+    assert np.mean(offspring[:, 0] > 25) == pytest.approx(3 / 4, abs=0.05)
+
+
+def test_an_offspring_out_of_bounds_goes_halfway_from_the_bound_to_a_parent():
+    # The piece reaches from 1 to 7, so a sixth of the offspring pass 6. They come back to 4 or 6.
+    offspring = offspring_of(np.resize([2.0, 6.0], (200, 1)), n_clusters=1, low=0, high=6)
+    values, counts = np.unique(offspring, return_counts=True)
+    assert values[counts > 1].tolist() == [4, 6]
+
+
+@pytest.mark.parametrize("n_objectives", [2, 3, 5])
+@pytest.mark.parametrize(("size", "n_distinct"), [(20, 1), (20, 2), (2, 2), (6, 6)])
+def test_a_degenerate_population_has_a_full_generation_of_offspring_within_bounds(n_objectives, size, n_distinct):
+    problem = get_problem("dtlz2", n_var=6, n_obj=n_objectives)
+    algorithm = plr.RMMEDA(pop_size=size).setup(problem, termination=("n_gen", 9), seed=0)
+    algorithm.ask()
+    population = Population.new(X=np.resize(np.random.default_rng(0).random((n_distinct, 6)), (size, 6)))
+    while algorithm.has_next():
+        algorithm.tell(infills=algorithm.evaluator.eval(problem, population))
+        population = algorithm.ask()
+        X = population.get("X")
+        assert ((X >= 0) & (X <= 1)).all(axis=1).tolist() == [True] * size
+
+
+def test_constraints_are_respected():
+    assert minimize(get_problem("bnh"), plr.RMMEDA(30), ("n_gen", 10), seed=0).CV.max() == 0
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [Problem(n_var=2, n_obj=1, xl=0, xu=1), Problem(n_var=2, n_obj=2), Problem(n_var=2, n_obj=2, xl=0, xu=np.inf)],
+    ids=["one objective", "no bounds", "an open bound"],
+)
+def test_an_unfit_problem_is_refused(problem):
+    with pytest.raises(plr.InputError, match="finite bounds and at least two objectives"):
+        plr.RMMEDA().setup(problem)
