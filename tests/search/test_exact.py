@@ -1,4 +1,5 @@
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.objectives.sample import Sample
 from paretolr.search.exact import check_exact
+from paretolr.search.explore import search
+from paretolr.search.settings import Settings
 from tests.helpers import assert_reproducible, scores_of_fit, simulated
 
 
@@ -95,6 +98,20 @@ def test_exact_scores_only_the_arcs_that_improve(small):
     front = plr.explore(plr.Dataset.from_arrays(small.X[:, 1:3], small.y), "exact")
     pairs_gained = round(np.ptp(front.auc) * small.y.sum() * (1 - small.y).sum())
     assert 2 * len(front) <= front.n_evals <= 2 * 2 * (pairs_gained + 1)
+
+
+def test_an_mle_without_slopes_is_left_in_the_best_direction():
+    # Both classes have a mean of zero. Yet x1 puts two of the three events above all non-events.
+    X = [[-2, 0], [1, 0], [1, 0], [0, 1], [0, -1], [0, 0]]
+    front = plr.explore(plr.Dataset.from_arrays(X, [1, 1, 1, 0, 0, 0], intercept=False), "exact")
+    assert front.auc.max() == pytest.approx(2 / 3)
+
+
+def test_the_progress_bar_is_told_the_whole_cost(small, mle_of):
+    mle = mle_of(plr.Dataset.from_arrays(small.X[:, 1:3], small.y))
+    bar = SimpleNamespace(total=None, update=lambda evals: None)
+    front = search(mle, Settings.checked(mle.observations, "exact"), seed=0, bar=bar)
+    assert bar.total == front.n_evals
 
 
 def test_three_predictors_are_refused(small):

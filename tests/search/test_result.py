@@ -1,9 +1,12 @@
+import dataclasses
+
 import numpy as np
 import pytest
 from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
 import paretolr as plr
+from paretolr.models.fitting.likelihood import Point
 from paretolr.search.result import front_of
 from paretolr.search.run import Run
 from paretolr.search.settings import Settings
@@ -78,6 +81,17 @@ def test_no_auc_is_won_from_rounding(method):
     data = plr.Dataset.from_arrays([[0, 0], [0, 1], [1, 0], [1, 1]], [1, 3, 3, 6], trials=[8, 8, 8, 8])
     expected = roc_auc_score(data.y, data.X.sum(axis=1), sample_weight=data.weights)
     assert plr.explore(data, method, max_evals=800).auc == pytest.approx([expected])
+
+
+def test_the_mle_keeps_its_ties_on_a_front_of_other_objectives(mle_of):
+    # Its slopes differ in their last bits, which must not order the two middle patterns.
+    data = plr.Dataset.from_arrays([[0, 0], [0, 1], [1, 0], [1, 1]], [1, 2, 4, 6], trials=[8, 8, 8, 8])
+    mle = mle_of(data)
+    tied = mle.sample.from_user(np.array([-1, 1, 1 + 4e-15]))
+    mle = dataclasses.replace(mle, ascent=dataclasses.replace(mle.ascent, end=Point(mle.sample, tied)))
+    settings = Settings.checked(mle.observations, objectives=["logl", "brier"])
+    front = front_of(mle, settings, Run(mle.sample, tied, settings.objectives, seed=0))
+    assert front.scores["auc"] == pytest.approx([roc_auc_score(data.y, data.X.sum(axis=1), sample_weight=data.weights)])
 
 
 @pytest.mark.parametrize("method", ["trace", "nsga2"])

@@ -26,9 +26,14 @@ def test_a_piece_is_half_as_long_again_as_its_points():
     assert Piece.fit(CLOUD, 1).volume == pytest.approx(1.5 * np.ptp(CLOUD @ COMPONENTS[:, 2]))
 
 
-def test_the_distance_is_to_the_whole_subspace():
-    piece = Piece.fit(np.array([[1.0, 1, 1], [3, 1, 1]]), 1)
-    assert piece.squared_distance(np.array([[50.0, 4, 5]])) == pytest.approx([25])
+@pytest.mark.parametrize(("dimension", "expected"), [(1, 3**2 + 4**2), (2, 4**2)])
+def test_the_distance_is_to_the_whole_subspace(dimension, expected):
+    cross = np.array([[-1.0, 1, 1], [3, 1, 1], [1, 0, 1], [1, 2, 1]])
+    assert Piece.fit(cross, dimension).squared_distance(np.array([[50.0, 4, 5]])) == pytest.approx([expected])
+
+
+def test_as_many_clusters_as_points_give_each_its_own():
+    assert len(local_pca(CLOUD, len(CLOUD), 1, np.random.default_rng(0))) == len(CLOUD)
 
 
 def test_samples_are_uniform_along_a_piece_and_normal_around_it():

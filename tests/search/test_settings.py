@@ -75,8 +75,9 @@ def test_no_history_is_kept_by_default(small):
     assert not checked(small).history
 
 
-def test_a_pymoo_algorithm_is_named_after_its_class(small):
-    assert checked(small, NSGA2()).name == "NSGA2"
+@pytest.mark.parametrize(("method", "name"), [("nsga2", "nsga2"), (NSGA2(), "NSGA2")])
+def test_a_method_is_named_as_given_or_after_its_class(small, method, name):
+    assert checked(small, method).name == name
 
 
 def test_exact_is_refused_with_three_classes(three_classes):

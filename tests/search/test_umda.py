@@ -106,6 +106,19 @@ def test_a_run_ends_after_three_small_changes_running(mean_fitnesses, n_generati
     assert generation == n_generations
 
 
+@pytest.mark.parametrize(("change", "has_stalled"), [(0.9e-6, True), (1.1e-6, False)])
+def test_by_default_a_change_below_a_millionth_is_small(change, has_stalled):
+    stall = plr.UMDA().termination
+    for generation in range(1, 5):
+        stall.update(SimpleNamespace(mean_fitness=generation * change, n_gen=generation))
+    assert stall.has_terminated() == has_stalled
+
+
+def test_a_verbose_run_shows_the_best_value(capsys):
+    minimize(get_problem("sphere", n_var=1), plr.UMDA(4), ("n_gen", 2), seed=0, verbose=True)
+    assert "f_min" in capsys.readouterr().out
+
+
 def test_a_tolerance_of_zero_runs_to_the_last_generation():
     result = minimize(get_problem("sphere", n_var=1), plr.UMDA(4, sigma=0, tol=0, max_gen=7), seed=0)
     assert result.algorithm.evaluator.n_eval == 4 * 7
