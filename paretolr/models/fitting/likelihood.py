@@ -1,7 +1,6 @@
 """The penalised log-likelihood of a Sample and its derivatives, for two classes or more."""
 
 import functools
-import itertools
 
 import numpy as np
 from scipy.linalg import lapack
@@ -10,49 +9,68 @@ from scipy.special import xlogy
 from paretolr.objectives import measures
 from paretolr.objectives.sample import Sample
 
-_GRAM_ROWS = 2048
+_GRAM_ROWS = 2048  # a block of so many rows stays in the processor's cache
 
 
 class Point:
-    """The likelihood at one theta. The information matrix, −H, is computed only when asked for."""
+    """The likelihood at one theta.
+
+    `scores` holds the linear predictors, as modelled classes × rows. `value` is `logl` less the penalty, and `gradient`
+    and `information` (minus the Hessian) are its derivatives. The information is computed only when asked for.
+    """
 
     def __init__(self, sample: Sample, theta: np.ndarray) -> None:
         self.sample = sample
         self.theta = theta
         self.scores = theta.reshape(-1, sample.X.shape[1]) @ sample.X.T
         if sample.is_binary:
-            eta = self.scores[0]
-            non_events, events = sample.counts
-            odds = np.exp(-np.abs(eta))  # of the less likely class, so nothing overflows or cancels
-            likely = 1 / (1 + odds)
-            rising = eta > 0
-            missed = np.where(rising, non_events, events)
-            unlikely = odds * likely
-            self.logl = float(-(np.log1p(odds) @ sample.weights + np.abs(eta) @ missed))
-            excess = sample.weights * unlikely - missed
-            residual = np.where(rising, excess, -excess)
-            self._variance = unlikely * likely
+            self.logl, residuals, self._variance = _binary_likelihood(sample, self.scores[0])
         else:
             log_p = measures.log_probabilities(self.scores)
             self.logl = float((log_p * sample.counts).sum())
-            self._p = np.exp(log_p[1:])
-            residual = sample.counts[1:] - sample.weights * self._p
+            self._p = np.exp(log_p[1:])  # of the modelled classes
+            residuals = sample.counts[1:] - sample.weights * self._p
         self.value = self.logl - float(sample.penalty.value(theta))
-        self.gradient = (residual @ sample.X).ravel() - sample.penalty.gradient(theta)
+        # The gradient of logL is Xᵀ(observed − expected), for each modelled class in turn.
+        self.gradient = (residuals @ sample.X).ravel() - sample.penalty.gradient(theta)
 
     @functools.cached_property
     def information(self) -> np.ndarray:
-        X = self.sample.X
-        weights = self.sample.weights
         if self.sample.is_binary:
-            matrix = gram(X, weights * self._variance)
+            matrix = gram(self.sample.X, self.sample.weights * self._variance)
         else:
-            pairs = itertools.product(enumerate(self._p), repeat=2)
-            blocks = [
-                gram(X, weights * p * (1 - p)) if j == k else -gram(X, weights * p * q) for (j, p), (k, q) in pairs
-            ]
-            matrix = np.block([blocks[start : start + len(self._p)] for start in range(0, len(blocks), len(self._p))])
+            matrix = _multinomial_information(self.sample, self._p)
         return matrix + self.sample.penalty.information
+
+
+def _binary_likelihood(sample: Sample, eta: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+    """logL, each row's observed less expected events, and each row's p(1 − p)."""
+    non_events, events = sample.counts
+    # All is written in terms of each row's less likely class, whose odds are at most 1: nothing overflows or cancels.
+    odds = np.exp(-np.abs(eta))
+    p_likely = 1 / (1 + odds)
+    p_unlikely = odds * p_likely
+    event_is_likely = eta > 0
+    unlikely_cases = np.where(event_is_likely, non_events, events)
+    # Every case loses log(1 + odds), and a case of the less likely class loses |eta| more.
+    logl = float(-(np.log1p(odds) @ sample.weights + np.abs(eta) @ unlikely_cases))
+    shortfall = sample.weights * p_unlikely - unlikely_cases
+    residuals = np.where(event_is_likely, shortfall, -shortfall)
+    return logl, residuals, p_unlikely * p_likely
+
+
+def _multinomial_information(sample: Sample, probabilities: np.ndarray) -> np.ndarray:
+    """A block for each two modelled classes j and k, in which a case counts p_j(1 − p_j) if j = k, else −p_j p_k."""
+    blocks = []
+    for j, p_j in enumerate(probabilities):
+        row_of_blocks = []
+        for k, p_k in enumerate(probabilities):
+            if j == k:
+                row_of_blocks.append(gram(sample.X, sample.weights * p_j * (1 - p_j)))
+            else:
+                row_of_blocks.append(-gram(sample.X, sample.weights * p_j * p_k))
+        blocks.append(row_of_blocks)
+    return np.block(blocks)
 
 
 def gram(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -60,7 +78,8 @@ def gram(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
     total = np.zeros((X.shape[1], X.shape[1]))
     root = np.sqrt(weights)
     for start in range(0, len(X), _GRAM_ROWS):
-        block = X.T[:, start : start + _GRAM_ROWS] * root[start : start + _GRAM_ROWS]
+        rows = slice(start, start + _GRAM_ROWS)
+        block = X.T[:, rows] * root[rows]
         total += block @ block.T
     return total
 
@@ -68,6 +87,7 @@ def gram(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
 def solve(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:
     """Solve a symmetric system: by Cholesky, or by least squares if it is not positive definite."""
     _, solution, failed = lapack.dposv(matrix, vector)
+    # Least squares would raise on a system that has overflowed. The caller rejects such a step by its value instead.
     if failed and np.isfinite(matrix).all() and np.isfinite(vector).all():
         return np.linalg.lstsq(matrix, vector, rcond=1e-15)[0]
     return solution
@@ -76,5 +96,6 @@ def solve(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:
 def null_logl(sample: Sample) -> float:
     """logL of the model with intercepts alone, or with no terms at all if the model has no intercept."""
     totals = sample.counts.sum(axis=1)
-    shares = totals / totals.sum() if sample.intercept else np.full(len(totals), 1 / len(totals))
-    return float(xlogy(totals, shares).sum())
+    if not sample.intercept:
+        return float(xlogy(totals, 1 / len(totals)).sum())
+    return float(xlogy(totals, totals / totals.sum()).sum())

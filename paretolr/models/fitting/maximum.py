@@ -46,6 +46,8 @@ def maximize(
     tol: float = 1e-8,
     max_iter: int = 100,
 ) -> Maximum:
+    """Run a solver. Raise SeparationError if there is no maximum, and note quasi-separation or a failure to settle."""
+    # With a penalty there is always a maximum, so only a fit without one is checked.
     if not sample.penalty and len(observations.terms) > len(sample.X):
         raise SeparationError(
             f"There are more terms ({len(observations.terms):,}) than distinct rows ({len(sample.X):,}), "
@@ -55,9 +57,10 @@ def maximize(
     diverging = []
     if not sample.penalty:
         if separates_all(ascent.end):
-            raise SeparationError(_complete_separation(observations))
-        runs_off = diverging_terms(ascent.end)
-        diverging = [name for name, runs in zip(observations.schema.names, runs_off, strict=True) if runs]
+            raise SeparationError(_complete_separation_message(observations))
+        names = observations.schema.names
+        diverging = [names[j] for j in np.flatnonzero(diverging_terms(ascent.end))]
+
     notes = []
     if diverging:
         notes.append(
@@ -65,20 +68,24 @@ def maximize(
             "Their values and standard errors are arbitrary; logL, AUC and the other terms hold. l2= keeps them finite."
         )
     if not ascent.settled:
-        step = ascent.path[-1][1]
+        step = ascent.path[-1].step
         notes.append(f"The {solver} solver did not converge in {max_iter} iterations; its last step was {step:.2g}.")
     return Maximum(observations, ascent, diverging, notes)
 
 
-def _complete_separation(observations: Observations) -> str:
+def _complete_separation_message(observations: Observations) -> str:
     problem = "the classes completely, so the maximum of the likelihood does not exist."
-    if names := separating_columns(observations):
-        return (
-            f"{'Each of ' if len(names) > 1 else ''}{listed(names)} alone separates {problem} A column that copies "
-            "the outcome, or is known only after it, should be left out with drop=. If it is a true predictor, "
-            "a penalty gives a maximum: pass l2=, for example l2=1 or l2='tuned'."
-        )
-    return f"The predictors separate {problem} {_REMEDY}"
+    names = separating_columns(observations)
+    if not names:
+        return f"The predictors separate {problem} {_REMEDY}"
+    subject = listed(names)
+    if len(names) > 1:
+        subject = f"Each of {subject}"
+    return (
+        f"{subject} alone separates {problem} A column that copies the outcome, or is known only after it, should be "
+        "left out with drop=. If it is a true predictor, a penalty gives a maximum: pass l2=, for example l2=1 or "
+        "l2='tuned'."
+    )
 
 
 def maximize_or_penalize(observations: Observations, l2: L2) -> Maximum:
@@ -87,6 +94,6 @@ def maximize_or_penalize(observations: Observations, l2: L2) -> Maximum:
     try:
         return maximize(observations, sample)
     except SeparationError:
-        found = maximize(observations, sample.with_ridge(1.0))
+        fit = maximize(observations, sample.with_ridge(1.0))
         note = "The likelihood has no maximum (complete separation, or more terms than rows), so l2=1 was used."
-        return dataclasses.replace(found, notes=[*found.notes, note])
+        return dataclasses.replace(fit, notes=[*fit.notes, note])

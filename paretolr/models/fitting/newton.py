@@ -1,12 +1,13 @@
 """Newton–Raphson and four higher-order modifications, under one safeguard.
 
-Each step maps a point to the next theta. The formulas are written with the information matrix I = −H,
-so a Newton step is θ + I⁻¹G.
+Each step maps a point to the next theta. The formulas are written with the gradient G and the information matrix
+I = −H, so a Newton step is θ + I⁻¹G.
 """
 
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,40 +15,48 @@ from paretolr.models.fitting.likelihood import Point, gram, null_logl, solve
 from paretolr.models.fitting.step_halving import halve_until_above
 from paretolr.objectives.sample import Sample
 
+_ROUNDING = 1e-12  # of the null model's logL: a smaller change in logL is rounding noise
+_FLAT_GRADIENT = 1e5  # times that noise: a gradient so short belongs to the top, not to a step that has failed
+_STALLED_RATIO = 0.5  # near a maximum, each step is a far smaller share than this of the one before
 
-def newton_step(at: Point) -> np.ndarray:
-    return at.theta + solve(at.information, at.gradient)
+
+def newton_step(point: Point) -> np.ndarray:
+    return point.theta + solve(point.information, point.gradient)
 
 
-def _two_stage(at: Point) -> tuple[Point, np.ndarray]:
+def _two_stage(point: Point) -> tuple[Point, np.ndarray]:
     """Newton's point α, and γ: a second step from it that reuses the first one's matrix."""
-    alpha = Point(at.sample, newton_step(at))
-    return alpha, alpha.theta + solve(at.information, alpha.gradient)
+    alpha = Point(point.sample, newton_step(point))
+    gamma = alpha.theta + solve(point.information, alpha.gradient)
+    return alpha, gamma
 
 
-def dbn_step(at: Point) -> np.ndarray:
+def dbn_step(point: Point) -> np.ndarray:
     """D-B-N, of order 3."""
-    return _two_stage(at)[1]
+    _, gamma = _two_stage(point)
+    return gamma
 
 
-def cmt_step(at: Point) -> np.ndarray:
+def cmt_step(point: Point) -> np.ndarray:
     """C-M-T, of order 6: Jarratt's step, then a Newton step on the same matrices."""
-    here = at.information
-    s = solve(here, at.gradient)
-    there = Point(at.sample, at.theta + 2 / 3 * s).information
-    c = at.theta + solve(6 * there - 2 * here, (here + 3 * there) @ s)
-    return c + 2 * solve(3 * there - here, Point(at.sample, c).gradient)
+    # Jarratt's step blends the information here with that two thirds of the way along Newton's step.
+    here = point.information
+    newton = solve(here, point.gradient)
+    ahead = Point(point.sample, point.theta + 2 / 3 * newton).information
+    jarratt = point.theta + solve(6 * ahead - 2 * here, (here + 3 * ahead) @ newton)
+    # (3 ahead − here) / 2 extrapolates the information to the end of the step, so no third matrix is needed.
+    return jarratt + 2 * solve(3 * ahead - here, Point(point.sample, jarratt).gradient)
 
 
-def act_step(at: Point) -> np.ndarray:
-    """A-C-T, of order 5."""
-    alpha, gamma = _two_stage(at)
-    return gamma + solve(alpha.information, Point(at.sample, gamma).gradient)
+def act_step(point: Point) -> np.ndarray:
+    """A-C-T, of order 5: the dbn step, then a third stage with the information at Newton's point."""
+    alpha, gamma = _two_stage(point)
+    return gamma + solve(alpha.information, Point(point.sample, gamma).gradient)
 
 
-def lwwz_step(at: Point) -> np.ndarray:
+def lwwz_step(point: Point) -> np.ndarray:
     """L-W-W-Z, of order 9: the dbn step twice."""
-    return dbn_step(Point(at.sample, dbn_step(at)))
+    return dbn_step(Point(point.sample, dbn_step(point)))
 
 
 STEPS: dict[str, Callable[[Point], np.ndarray]] = {
@@ -59,10 +68,18 @@ STEPS: dict[str, Callable[[Point], np.ndarray]] = {
 }
 
 
+class Iteration(NamedTuple):
+    """A row of a solver's history."""
+
+    logl: float
+    step: float  # the length of the step that led here; NaN at the start
+    gradient: float  # its length
+
+
 @dataclass(frozen=True)
 class Ascent:
     end: Point
-    path: list[tuple[float, float, float]]  # logL, step length and gradient norm, from the start on
+    path: list[Iteration]  # from the start on
     settled: bool  # False if the iteration cap stopped it
 
 
@@ -70,47 +87,63 @@ def ascend(
     sample: Sample, solver: str = "newton", start: np.ndarray | None = None, tol: float = 1e-8, max_iter: int = 100
 ) -> Ascent:
     """Iterate until the step is shorter than `tol`, or until logL has stopped rising for good."""
-    noise = 1e-12 * abs(null_logl(sample))
+    if start is None:
+        start = np.zeros(sample.n_coef)
+    noise = _ROUNDING * abs(null_logl(sample))
     with np.errstate(over="ignore", invalid="ignore"):  # an overshoot is caught by its value
-        at = Point(sample, np.zeros(sample.n_coef) if start is None else start)
-        path = [(at.logl, np.nan, _length(at.gradient))]
+        point = Point(sample, start)
+        path = [Iteration(point.logl, np.nan, _length(point.gradient))]
         for _ in range(max_iter):
-            new = Point(sample, STEPS[solver](at))
-            if not new.value > at.value + noise and not _is_flat(at, new, noise):
-                new = _safe_step(at, noise)
-            step = _length(new.theta - at.theta)
-            gain = new.value - at.value
-            at = new
-            # Near a maximum steps shrink fast. Under separation, or at the limit of precision, they do not.
-            stalled = gain <= noise and step > 0.5 * path[-1][1]
-            path.append((at.logl, step, _length(at.gradient)))
-            if step < tol or stalled:
-                return Ascent(at, path, True)
-    return Ascent(at, path, False)
+            previous = point
+            point = Point(sample, STEPS[solver](previous))
+            if not _is_acceptable(point, previous, noise):
+                point = _safe_step(previous, noise)
+
+            # Under separation, or at the limit of precision, logL stops rising but the steps never get short.
+            step = _length(point.theta - previous.theta)
+            rise = point.value - previous.value
+            has_stalled = rise <= noise and step > _STALLED_RATIO * path[-1].step
+            path.append(Iteration(point.logl, step, _length(point.gradient)))
+            if step < tol or has_stalled:
+                return Ascent(point, path, settled=True)
+    return Ascent(point, path, settled=False)
 
 
-def _is_flat(at: Point, new: Point, noise: float) -> bool:
-    """Whether a step gained nothing because nothing is left to gain, not because it failed."""
-    return new.value >= at.value - noise and _length(new.gradient) <= 1e5 * noise
+def _is_acceptable(point: Point, previous: Point, noise: float) -> bool:
+    """Whether a step rose, or stayed level because the top is reached. One that ends in NaN does neither."""
+    if point.value > previous.value + noise:
+        return True
+    is_level = point.value >= previous.value - noise
+    return is_level and _length(point.gradient) <= _FLAT_GRADIENT * noise
 
 
-def _safe_step(at: Point, noise: float) -> Point:
-    """The best of a halved Newton step, a step that cannot overshoot, and a retreat towards zero."""
-    sample = at.sample
-    # Böhning's bound on the information holds everywhere, also where probabilities have saturated.
-    bound = np.kron(np.eye(len(sample.counts) - 1), gram(sample.X, sample.weights / 2)) + sample.penalty.information
-    options = [at, Point(sample, at.theta + solve(bound, at.gradient)), Point(sample, at.theta / 4)]
-    step = newton_step(at) - at.theta
-    halved = halve_until_above(at.value + noise, functools.partial(Point, sample), at.theta, step)
-    if halved.value > at.value + noise:
-        options.append(halved)
-    return max(options, key=lambda point: point.value)
+def _safe_step(point: Point, noise: float) -> Point:
+    """The best of staying put, a step that cannot overshoot, a retreat towards zero, and a halved Newton step."""
+    sample = point.sample
+    # The information is nowhere above this matrix (Böhning 1992), so a step taken with it never lowers logL.
+    # That holds also where probabilities have saturated, and the information itself has vanished.
+    n_modelled = len(sample.counts) - 1
+    bound = np.kron(np.eye(n_modelled), gram(sample.X, sample.weights / 2)) + sample.penalty.information
+    bounded = Point(sample, point.theta + solve(bound, point.gradient))
+    # From a start that is far too large, shrinking it brings the probabilities out of saturation soonest.
+    shrunk = Point(sample, point.theta / 4)
+    candidates = [point, bounded, shrunk]
+
+    floor = point.value + noise
+    step = newton_step(point) - point.theta
+    halved = halve_until_above(floor, functools.partial(Point, sample), point.theta, step)
+    if halved.value > floor:
+        candidates.append(halved)
+    return max(candidates, key=lambda candidate: candidate.value)
 
 
 def empirical_logit_start(sample: Sample) -> np.ndarray:
     """Least squares on the observed log odds. A row that lacks a class gets half a case of each."""
-    counts = sample.counts + 0.5 * (sample.counts == 0).any(axis=0)
-    return np.linalg.lstsq(sample.X, np.log(counts[1:] / counts[0]).T)[0].T.ravel()
+    lacks_a_class = (sample.counts == 0).any(axis=0)
+    counts = sample.counts + np.where(lacks_a_class, 0.5, 0.0)
+    observed_log_odds = np.log(counts[1:] / counts[0])
+    theta_by_class = np.linalg.lstsq(sample.X, observed_log_odds.T)[0].T
+    return theta_by_class.ravel()
 
 
 def _length(vector: np.ndarray) -> float:

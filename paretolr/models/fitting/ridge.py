@@ -17,8 +17,9 @@ from paretolr.objectives.sample import Sample
 
 L2: TypeAlias = float | Literal["tuned"]
 
-_ROUNDS = 50
+_MOST_ROUNDS = 50
 _SETTLED = 1e-3  # a relative change in the ridge
+_FIT_TOL = 1e-4  # each round's fit need be no more precise than the ridge
 _LEAST = 0.01  # separable data would otherwise drive the ridge to zero
 _MOST_PER_CASE = 10  # and pure noise would drive it to infinity, and erase the ranking
 
@@ -31,31 +32,33 @@ def checked_l2(l2: Any) -> L2:
 
 
 def penalized_sample(observations: Observations, l2: L2) -> Sample:
+    """The observations as a Sample, with the ridge that is given or the one that they choose."""
     if l2 != "tuned":
         return Sample.of(observations, l2)
     sample = Sample.of(observations)
     if sample.penalty:  # mending has tuned it already
         return sample
     with one_thread():
-        tuned = sample.with_ridge(_tuned_ridge(sample))
-    return dataclasses.replace(tuned, penalty=dataclasses.replace(tuned.penalty, is_tuned=True))
+        ridge = _tuned_ridge(sample)
+    penalty = sample.with_ridge(ridge).penalty
+    return dataclasses.replace(sample, penalty=dataclasses.replace(penalty, is_tuned=True))
 
 
 def _tuned_ridge(sample: Sample) -> float:
-    slopes = sample.is_slope
+    """Fit and update the ridge in turn, until it settles (MacKay 1992)."""
+    is_slope = sample.is_slope
+    largest = _MOST_PER_CASE * sample.weights.sum()
     ridge = 1.0
     theta = None
-    for _ in range(_ROUNDS):
-        end = ascend(sample.with_ridge(ridge), start=theta, tol=1e-4).end
+    for _ in range(_MOST_ROUNDS):
+        end = ascend(sample.with_ridge(ridge), start=theta, tol=_FIT_TOL).end
         theta = end.theta
-        variances = np.diag(np.linalg.inv(end.information))[slopes]
-        effective = (1 - end.sample.penalty.weights[slopes] * variances).sum()
-        last = ridge
-        ridge = float(
-            np.clip(
-                effective / max(theta[slopes] @ theta[slopes], 1e-300), _LEAST, _MOST_PER_CASE * sample.weights.sum()
-            )
-        )
-        if abs(ridge / last - 1) < _SETTLED:
+        # A slope counts as one parameter if the data fix it, and as none if its variance is still the prior's, 1/ridge.
+        variances = np.diag(np.linalg.inv(end.information))[is_slope]
+        n_effective = (1 - ridge * variances).sum()
+        sum_of_squares = max(theta[is_slope] @ theta[is_slope], 1e-300)
+        previous = ridge
+        ridge = float(np.clip(n_effective / sum_of_squares, _LEAST, largest))
+        if abs(ridge / previous - 1) < _SETTLED:
             break
     return float(f"{ridge:.3g}")  # so that the printed value gives the same model

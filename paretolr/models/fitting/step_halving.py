@@ -5,7 +5,7 @@ from typing import Protocol, TypeVar
 
 import numpy as np
 
-_MOST_HALVINGS = 40
+_MOST_HALVINGS = 40  # which shorten a step to 10⁻¹² of itself
 _NEGLIGIBLE = 1e-8  # whether so short a step gains or loses is a matter of rounding
 
 
