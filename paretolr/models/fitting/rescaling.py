@@ -10,27 +10,44 @@ from paretolr.objectives.scorer import blocks
 # Under gross outliers the best scale can be zero or negative, which would erase or flip the ranking.
 MIN_SLOPE_NORM = 1e-3
 
+_MOST_PASSES = 100  # over the rows, for one model
+_SETTLED = 1e-8  # a mean squared step in log odds, with the rows weighted by their information
+_TINY = 1e-300  # keeps a divisor from zero
+# Where probabilities have saturated the information vanishes, and Newton's step is absurdly long. So in one step:
+_MOST_SHRINKING = 0.9  # the scale loses at most this share of itself,
+_MOST_GROWTH = 20  # or grows by at most so many times itself,
+_MOST_SHIFT = 4  # and the level moves by at most its own size and so many log odds.
+
 
 def rescaled(sample: Sample, thetas: np.ndarray, by_brier: bool = False, pivot: float | None = None) -> np.ndarray:
     """Each model with the intercept and positive scale that give the best penalised logL, or Brier score.
 
     With a `pivot` only the scale changes, about those log odds, so that the same cases lie above them.
     """
-    is_free = sample.intercept and pivot is None
+    # Each model is written as level + scale × (what is left of it without the level), at first with a scale of 1.
+    level_is_free = sample.intercept and pivot is None
+    if level_is_free:
+        levels = thetas[:, 0]
+    elif pivot is None:
+        levels = np.zeros(len(thetas))
+    else:
+        levels = np.full(len(thetas), pivot)
     slopes = thetas.copy()
-    levels = thetas[:, 0] if is_free else np.full(len(thetas), pivot or 0.0)
     slopes[:, 0] -= levels
     norms = np.linalg.norm(slopes, axis=1)
-    floors = MIN_SLOPE_NORM / np.where(norms > 0, norms, 1)
-    lines = np.column_stack([levels, np.maximum(1, floors)])
-
-    def fit(block: slice) -> None:
-        scores = slopes[block] @ sample.X.T
-        ridge = sample.penalty.curvature(slopes[block]) * (not by_brier)
-        _fit_lines(scores, weights, sample.counts[1], ridge, floors[block], is_free, by_brier, lines[block])
-
+    least_scales = MIN_SLOPE_NORM / np.where(norms > 0, norms, 1)
+    lines = np.column_stack([levels, np.maximum(1, least_scales)])  # a level and a scale for each model
     weights = sample.weights
-    run_in_threads(fit, blocks(len(thetas), len(sample.X)), len(sample.X))
+    events = sample.counts[1]
+
+    def fit_block(block: slice) -> None:
+        eta = slopes[block] @ sample.X.T
+        ridges = sample.penalty.curvature(slopes[block])
+        if by_brier:  # the penalty belongs to logL alone
+            ridges[:] = 0
+        _fit_lines(eta, weights, events, ridges, least_scales[block], level_is_free, by_brier, lines[block])
+
+    run_in_threads(fit_block, blocks(len(thetas), len(sample.X)), len(sample.X))
     slopes *= lines[:, 1:]
     slopes[:, 0] += lines[:, 0]
     return slopes
@@ -39,57 +56,76 @@ def rescaled(sample: Sample, thetas: np.ndarray, by_brier: bool = False, pivot: 
 def reversed_ranking(sample: Sample, theta: np.ndarray) -> np.ndarray:
     """The best model that ranks the other way round. With a single predictor it is the only rival."""
     flipped = theta.copy()
-    flipped[int(sample.intercept) :] *= -MIN_SLOPE_NORM
+    flipped[sample.is_slope] *= -MIN_SLOPE_NORM
     return rescaled(sample, flipped[None])
 
 
 @compiled
 def _fit_lines(
-    scores: np.ndarray,
+    unscaled: np.ndarray,
     weights: np.ndarray,
     events: np.ndarray,
-    ridge: np.ndarray,
-    floors: np.ndarray,
-    intercept: bool,
+    ridges: np.ndarray,
+    least_scales: np.ndarray,
+    level_is_free: bool,
     by_brier: bool,
     lines: np.ndarray,
 ) -> None:
-    """Newton's method on (a, b) in a + b·score, in place. A step that passes the top is cut back."""
-    for m in range(len(scores)):
-        s = scores[m]
-        a = lines[m, 0]
-        b = lines[m, 1]
-        da = db = promised = 0.0
-        for _ in range(100):
-            ga = gb = haa = hab = hbb = 0.0
-            for i in range(len(s)):
-                eta = a + b * s[i]
-                odds = exp_minus_abs(eta)
-                likely = 1 / (1 + odds)
-                residual = events[i] - weights[i] * (likely if eta > 0 else odds * likely)
-                variance = weights[i] * odds * likely * likely
-                if by_brier:  # Gauss and Newton's method
-                    residual *= odds * likely * likely
-                    variance *= odds * likely * likely
-                ga += residual
-                gb += residual * s[i]
-                haa += variance
-                hab += variance * s[i]
-                hbb += variance * s[i] * s[i]
-            gb = gb - ridge[m] * b
-            hbb = hbb + ridge[m]
-            haa = haa + 1e-300
-            if ga * da + gb * db < -0.5 * promised:
-                da, db = da / 2, db / 2
-                a, b = a - da, b - db
+    """Newton's method on each model's level and scale, in eta = level + scale × unscaled. It updates `lines` in place.
+
+    `unscaled` is models × rows, and a model's penalty is ½ ridge × scale².
+
+    This loop has its own step-halving. It cannot use `halve_until_above`, since numba cannot cache a function that
+    is handed another. It also judges a step by the gradient, not the value, which saves a logarithm for each row.
+    The search that calls it is chaotic: any change in the order of these operations changes the front for a seed.
+    """
+    for model in range(len(unscaled)):
+        x = unscaled[model]
+        level = lines[model, 0]
+        scale = lines[model, 1]
+        level_step = scale_step = slope_before = 0.0
+        for _ in range(_MOST_PASSES):
+            # The gradient and the 2 × 2 information of a logistic regression on x.
+            grad_level = grad_scale = info_level = info_mixed = info_scale = 0.0
+            for i in range(len(x)):
+                eta = level + scale * x[i]
+                odds = exp_minus_abs(eta)  # of the less likely class
+                p_likely = 1 / (1 + odds)
+                residual = events[i] - weights[i] * (p_likely if eta > 0 else odds * p_likely)
+                variance = weights[i] * odds * p_likely * p_likely
+                if by_brier:
+                    # For squared error, the Gauss–Newton method has one more factor of dp/d(eta) = p(1 − p) in each.
+                    residual *= odds * p_likely * p_likely
+                    variance *= odds * p_likely * p_likely
+                grad_level += residual
+                grad_scale += residual * x[i]
+                info_level += variance
+                info_mixed += variance * x[i]
+                info_scale += variance * x[i] * x[i]
+            grad_scale = grad_scale - ridges[model] * scale
+            info_scale = info_scale + ridges[model]
+            info_level = info_level + _TINY
+
+            # If the objective now falls along the last step over half as steeply as it rose at that step's start,
+            # the step went well past the top. Take back half of it.
+            if grad_level * level_step + grad_scale * scale_step < -0.5 * slope_before:
+                level_step, scale_step = level_step / 2, scale_step / 2
+                level, scale = level - level_step, scale - scale_step
                 continue
-            if not intercept:
-                ga = hab = 0.0
-            db = (gb - ga * hab / haa) / max(hbb - hab * hab / haa, 1e-12 * hbb + 1e-300)
-            db = min(max(db, floors[m] - b, -0.9 * b), 20 * b)
-            da = min(max((ga - hab * db) / haa, -4 - abs(a)), 4 + abs(a))
-            promised = ga * da + gb * db
-            a, b = a + da, b + db
-            if abs(promised) < 1e-8 * haa:
+
+            # Solve for the scale's step with the level eliminated, and limit it. Then solve for the level's, given it.
+            if not level_is_free:
+                grad_level = info_mixed = 0.0
+            net_grad = grad_scale - grad_level * info_mixed / info_level
+            net_info = info_scale - info_mixed * info_mixed / info_level
+            scale_step = net_grad / max(net_info, 1e-12 * info_scale + _TINY)  # net_info cancels if x is constant
+            scale_step = max(scale_step, least_scales[model] - scale, -_MOST_SHRINKING * scale)
+            scale_step = min(scale_step, _MOST_GROWTH * scale)
+            level_step = (grad_level - info_mixed * scale_step) / info_level
+            level_step = min(max(level_step, -_MOST_SHIFT - abs(level)), _MOST_SHIFT + abs(level))
+
+            slope_before = grad_level * level_step + grad_scale * scale_step
+            level, scale = level + level_step, scale + scale_step
+            if abs(slope_before) < _SETTLED * info_level:
                 break
-        lines[m, 0], lines[m, 1] = a, b
+        lines[model, 0], lines[model, 1] = level, scale
