@@ -14,80 +14,13 @@ from paretolr.models.fitting.step_halving import halve_until_above
 from paretolr.objectives import measures
 
 _KNOTS = 24  # at most; the penalty, not their number, decides how much the curve bends
-_STRENGTHS = np.geomspace(1e6, 0.3, 14)
+_STRENGTHS = np.geomspace(1e6, 0.3, 14)  # of the penalty; the first gives the straight line
 _HEAD_START = 2.0  # in log marginal likelihood, for the straight line: a small table bends by chance
 _LEAST_RISE = 1e-3  # in log odds from one knot to the next, which keeps the ranking
 _STEEPNESS_RIDGE = 0.01  # keeps the curve finite when the score separates the classes
 _NEWTON_STEPS = 30
-
-
-def rising_curve(scores: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The knots, and the log odds at them. `scores` are distinct and rising, and `counts` is 2 × scores."""
-    knots = _knots(scores, counts)
-    likelihood = _Likelihood(scores, counts, knots)
-    bending = _bending(knots)
-    steps = np.diff(np.eye(len(knots)), axis=0)
-    values = logit(counts[1].sum() / counts.sum()) + _LEAST_RISE * np.arange(len(knots))
-    best = (-np.inf, values)
-    for strength in _STRENGTHS:
-        penalty = strength * bending + _STEEPNESS_RIDGE * steps.T @ steps
-        values, top, _, information = _climb(likelihood, penalty, values)
-        prior = np.linalg.slogdet(penalty[1:, 1:])[1]  # the level is free, so one knot is left out
-        evidence = top + (prior - np.linalg.slogdet(information)[1]) / 2
-        evidence += _HEAD_START * (strength == _STRENGTHS[0])
-        best = max(best, (evidence, values), key=lambda pair: pair[0])
-    return knots, best[1]
-
-
-def _knots(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """Quantiles with both classes counting alike, so that rare events get their share; and closer at the ends."""
-    reached = np.cumsum((counts / counts.sum(axis=1, keepdims=True)).mean(axis=0))
-    even = np.linspace(0, 1, _KNOTS)
-    inner = np.searchsorted(reached, (even + np.sin(np.pi * even / 2) ** 2)[1:-1] / 2)
-    return scores[np.unique([0, *inner, len(scores) - 1])]
-
-
-def _bending(knots: np.ndarray) -> np.ndarray:
-    """The roughness, from knot to knot, of what is left of a curve once the best line in the score is taken out."""
-    identity = np.eye(len(knots))
-    roughness = np.vstack([np.diff(identity, 2, axis=0), np.pi / len(knots) * np.diff(identity, axis=0)])
-    line = roughness @ (knots - knots[0])
-    line /= np.linalg.norm(line)
-    rest = roughness - np.outer(line, line @ roughness)
-    return rest.T @ rest
-
-
-class _Likelihood:
-    """logL of the curve with given values at the knots."""
-
-    def __init__(self, scores: np.ndarray, counts: np.ndarray, knots: np.ndarray) -> None:
-        self._counts = counts
-        self._size = len(knots)
-        self._piece = np.clip(np.searchsorted(knots, scores) - 1, 0, len(knots) - 2)
-        self._along = (scores - knots[self._piece]) / np.diff(knots)[self._piece]
-
-    def __call__(self, values: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
-        """logL, its gradient and its information."""
-        t = self._along
-        eta = values[self._piece] + t * np.diff(values)[self._piece]
-        p = expit(eta)
-        weights = self._counts.sum(axis=0)
-        residual = self._counts[1] - weights * p
-        variance = weights * p * (1 - p)
-        left, right, on_left, between, on_right = (
-            np.bincount(self._piece, terms, self._size - 1)
-            for terms in (
-                residual * (1 - t),
-                residual * t,
-                variance * (1 - t) ** 2,
-                variance * t * (1 - t),
-                variance * t**2,
-            )
-        )
-        information = (
-            np.diag(np.append(on_left, 0) + np.append(0, on_right)) + np.diag(between, 1) + np.diag(between, -1)
-        )
-        return float(measures.logl(eta[None], self._counts)[0]), np.append(left, 0) + np.append(0, right), information
+_SETTLED = 1e-4  # in logL: a step that promises less is not taken
+_JITTER = 1e-9  # keeps the information positive definite where risks have saturated
 
 
 class _Curve(NamedTuple):
@@ -99,8 +32,102 @@ class _Curve(NamedTuple):
     information: np.ndarray
 
 
-def _climb(likelihood: _Likelihood, penalty: np.ndarray, start: np.ndarray) -> _Curve:
-    """The best rising curve, by Newton's method."""
+def rising_curve(scores: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The knots, and the log odds at them. `scores` are distinct and rising, and `counts` is 2 × scores."""
+    knots = _knots(scores, counts)
+    likelihood = _Likelihood(scores, counts, knots)
+    bending = _bending_penalty(knots)
+    to_rises = np.diff(np.eye(len(knots)), axis=0)
+    steepness = _STEEPNESS_RIDGE * to_rises.T @ to_rises
+
+    # The first fit starts from the flattest curve allowed, and each later one from the stiffer fit before it.
+    log_odds = logit(counts[1].sum() / counts.sum()) + _LEAST_RISE * np.arange(len(knots))
+    best_log_odds = log_odds
+    best_evidence = -np.inf
+    for strength in _STRENGTHS:
+        penalty = strength * bending + steepness
+        curve = _best_rising_curve(likelihood, penalty, log_odds)
+        log_odds = curve.log_odds
+        evidence = _log_marginal_likelihood(curve, penalty)
+        if strength == _STRENGTHS[0]:
+            evidence += _HEAD_START
+        if evidence > best_evidence:
+            best_evidence = evidence
+            best_log_odds = log_odds
+    return knots, best_log_odds
+
+
+def _knots(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The lowest and highest scores, and quantiles between them."""
+    # Both classes count alike, so that rare events get their share of the knots.
+    shares_of_class = counts / counts.sum(axis=1, keepdims=True)
+    cumulative = np.cumsum(shares_of_class.mean(axis=0))
+    # Halfway between even spacing and Chebyshev's, which is closer at the ends, where risks change most.
+    even = np.linspace(0, 1, _KNOTS)
+    chebyshev = np.sin(np.pi * even / 2) ** 2
+    quantiles = (even + chebyshev) / 2
+    inner = np.searchsorted(cumulative, quantiles[1:-1])
+    return scores[np.unique([0, *inner, len(scores) - 1])]
+
+
+def _bending_penalty(knots: np.ndarray) -> np.ndarray:
+    """The matrix that gives a curve's roughness, once the best line in the score is taken out of the curve."""
+    # Roughness is the sum of squared second differences from knot to knot, and of first differences. These are scaled
+    # so that both count alike for half a wave over all the knots.
+    identity = np.eye(len(knots))
+    second_differences = np.diff(identity, 2, axis=0)
+    first_differences = np.pi / len(knots) * np.diff(identity, axis=0)
+    differences = np.vstack([second_differences, first_differences])
+    # The knots are unevenly spaced, so a line has such differences too. Projecting them out makes every line free.
+    of_line = differences @ (knots - knots[0])
+    of_line /= np.linalg.norm(of_line)
+    beyond_line = differences - np.outer(of_line, of_line @ differences)
+    return beyond_line.T @ beyond_line
+
+
+def _log_marginal_likelihood(curve: _Curve, penalty: np.ndarray) -> float:
+    """Laplace's approximation, up to a constant, with the penalty as the precision of a normal prior."""
+    log_det_prior = np.linalg.slogdet(penalty[1:, 1:])[1]  # the level is free, so one knot is left out
+    log_det_posterior = np.linalg.slogdet(curve.information)[1]
+    return curve.value + (log_det_prior - log_det_posterior) / 2
+
+
+class _Likelihood:
+    """logL of the curve with given log odds at the knots."""
+
+    def __init__(self, scores: np.ndarray, counts: np.ndarray, knots: np.ndarray) -> None:
+        self._counts = counts
+        self._n_pieces = len(knots) - 1
+        # The straight piece on which each score lies, and how far along it, from 0 to 1.
+        self._piece = np.clip(np.searchsorted(knots, scores) - 1, 0, self._n_pieces - 1)
+        self._along = (scores - knots[self._piece]) / np.diff(knots)[self._piece]
+
+    def __call__(self, log_odds: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+        """logL, its gradient and its information."""
+        t = self._along
+        eta = log_odds[self._piece] + t * np.diff(log_odds)[self._piece]
+        logl = float(measures.logl(eta[None], self._counts)[0])
+        p = expit(eta)
+        weights = self._counts.sum(axis=0)
+        residuals = self._counts[1] - weights * p
+        variances = weights * p * (1 - p)
+        # This is a logistic regression in which a score has 1 − t at the knot to its left, t at the knot to its right,
+        # and 0 elsewhere. So only neighbouring knots share information.
+        gradient = self._sum_by_knot(residuals * (1 - t), residuals * t)
+        diagonal = self._sum_by_knot(variances * (1 - t) ** 2, variances * t**2)
+        neighbours = self._sum_by_piece(variances * t * (1 - t))
+        information = np.diag(diagonal) + np.diag(neighbours, 1) + np.diag(neighbours, -1)
+        return logl, gradient, information
+
+    def _sum_by_piece(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self._piece, values, self._n_pieces)
+
+    def _sum_by_knot(self, for_left_knot: np.ndarray, for_right_knot: np.ndarray) -> np.ndarray:
+        return np.append(self._sum_by_piece(for_left_knot), 0) + np.append(0, self._sum_by_piece(for_right_knot))
+
+
+def _best_rising_curve(likelihood: _Likelihood, penalty: np.ndarray, start: np.ndarray) -> _Curve:
+    """Newton's method under the constraint. A part of a step between two rising curves gives a rising curve too."""
 
     def evaluate(log_odds: np.ndarray) -> _Curve:
         logl, gradient, information = likelihood(log_odds)
@@ -109,20 +136,26 @@ def _climb(likelihood: _Likelihood, penalty: np.ndarray, start: np.ndarray) -> _
 
     curve = evaluate(start)
     for _ in range(_NEWTON_STEPS):
-        step = _rising_optimum(curve.log_odds, curve.gradient, curve.information) - curve.log_odds
-        if curve.gradient @ step < 1e-4:
+        step = _rising_newton_target(curve) - curve.log_odds
+        if curve.gradient @ step < _SETTLED:
             break
         curve = halve_until_above(curve.value, evaluate, curve.log_odds, step)
     return curve
 
 
-def _rising_optimum(values: np.ndarray, gradient: np.ndarray, information: np.ndarray) -> np.ndarray:
-    """The top of the quadratic model, as non-negative least squares in the rises, with the level eliminated."""
-    size = len(values)
-    floor = _LEAST_RISE * np.arange(size)
-    sums = np.tril(np.ones((size, size)))  # takes (level, rises) to values
-    root = np.linalg.cholesky(sums.T @ information @ sums + 1e-9 * np.eye(size)).T
-    target = np.linalg.solve(root.T, sums.T @ (gradient + information @ (values - floor)))
-    rises = nnls(root[1:, 1:], target[1:], maxiter=100 * size)[0]
+def _rising_newton_target(curve: _Curve) -> np.ndarray:
+    """The rising log odds that maximise the quadratic approximation around this curve."""
+    # Write log odds = flattest + cumulate @ (level, extra rises). The constraint is then that no rise is negative.
+    n_knots = len(curve.log_odds)
+    flattest = _LEAST_RISE * np.arange(n_knots)
+    cumulate = np.tril(np.ones((n_knots, n_knots)))
+    # In these unknowns u the approximation is linear · u − ½ uᵀ quadratic u. With quadratic = rootᵀ root,
+    # maximising it is minimising |root u − target|.
+    quadratic = cumulate.T @ curve.information @ cumulate + _JITTER * np.eye(n_knots)
+    linear = cumulate.T @ (curve.gradient + curve.information @ (curve.log_odds - flattest))
+    root = np.linalg.cholesky(quadratic).T
+    target = np.linalg.solve(root.T, linear)
+    # The root is triangular, so the level is in the first equation alone, and can always satisfy it.
+    rises = nnls(root[1:, 1:], target[1:], maxiter=100 * n_knots)[0]
     level = (target[0] - root[0, 1:] @ rises) / root[0, 0]
-    return floor + sums @ np.append(level, rises)
+    return flattest + cumulate @ np.append(level, rises)
