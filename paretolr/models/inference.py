@@ -1,4 +1,4 @@
-"""Inference on a model's coefficients: the Wald table, likelihood tests and the summary."""
+"""Inference on a model's coefficients: the Wald table and the likelihood-ratio test."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, ndtr, ndtri
 
-from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_number, warn
-from paretolr.data.dataset import mending_table
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Solution, Training
-from paretolr.models.summary import curve_table, model_facts
 
 NOT_MLE = (
     "Standard errors, p-values and confidence intervals hold only for the unpenalised maximum-likelihood "
@@ -25,11 +22,12 @@ _MENDED = (
     "The terms were chosen and shrunk by looking at the outcome, so standard errors, p-values and confidence "
     "intervals would not hold, and are withheld. validate measures the model honestly."
 )
-_IMPUTED = "Standard errors ignore the imputation: they treat the filled-in values as measured."
 
 
 def why_no_inference(record: ModelRecord) -> str:
-    return NOT_MLE if record.schema.design.mending is None else _MENDED
+    if record.schema.design.mending is not None:
+        return _MENDED
+    return NOT_MLE
 
 
 class LikelihoodRatioTest(NamedTuple):
@@ -44,10 +42,11 @@ def checked_level(level: float) -> float:
 
 
 def normal_quantile(level: float) -> float:
+    """The half-width, in standard errors, of a two-sided interval of this confidence."""
     return float(ndtri(0.5 + checked_level(level) / 2))
 
 
-class Inference(Displayed):
+class Inference:
     """The part of Model that describes its coefficients."""
 
     _record: ModelRecord
@@ -76,7 +75,9 @@ class Inference(Displayed):
     def held_out(self) -> pd.Series | None:
         """Its scores under cross-validation, if a `Validation` chose it."""
         held_out = self._record.held_out
-        return None if held_out is None else pd.Series(held_out.scores, name=held_out.scheme)
+        if held_out is None:
+            return None
+        return pd.Series(held_out.scores, name=held_out.scheme)
 
     @property
     def null_logl(self) -> float:
@@ -131,7 +132,8 @@ class Inference(Displayed):
     @property
     def hessian(self) -> pd.DataFrame:
         """The second derivatives of logL less any penalty, in the table's units."""
-        return self._square(-self._standardizer.T @ self._solution.information @ self._standardizer)
+        standardizer = self._standardizer
+        return self._square(-standardizer.T @ self._solution.information @ standardizer)
 
     @property
     def covariance(self) -> pd.DataFrame:
@@ -143,7 +145,10 @@ class Inference(Displayed):
     def vif(self) -> pd.Series:
         """Each term's variance inflation factor."""
         design = self._record.schema.design
-        return pd.Series(self._solution.vif, design.names, name="vif", copy=True).iloc[int(design.has_intercept) :]
+        vif = pd.Series(self._solution.vif, design.names, name="vif", copy=True)
+        if design.has_intercept:
+            return vif.iloc[1:]
+        return vif
 
     @property
     def se(self) -> pd.Series:
@@ -173,8 +178,8 @@ class Inference(Displayed):
         DataFrame
             `lower` and `upper`, by term.
         """
-        half = normal_quantile(level) * self.se
-        return pd.DataFrame({"lower": self.coef - half, "upper": self.coef + half})
+        half_width = normal_quantile(level) * self.se
+        return pd.DataFrame({"lower": self.coef - half_width, "upper": self.coef + half_width})
 
     def odds_ratios(self, level: float = 0.95) -> pd.DataFrame:
         """exp(coef), with its interval if this is the MLE.
@@ -192,19 +197,24 @@ class Inference(Displayed):
         if self._record.has_curve:
             warn("After a monotone recalibration the coefficients give a score, so they have no odds ratios.")
             return table * np.nan
-        with np.errstate(over="ignore"):
-            return np.exp(table.join(self.conf_int(level)) if self.is_mle else table)
+        if self.is_mle:
+            table = table.join(self.conf_int(level))
+        with np.errstate(over="ignore"):  # a diverging term's interval reaches infinity
+            return np.exp(table)
 
     @property
     def lr_test(self) -> LikelihoodRatioTest:
         """The likelihood-ratio test against the null model."""
         schema = self._record.schema
-        df = len(self._record.coef) - schema.design.has_intercept * len(schema.outcome.modelled)
+        df = len(self._record.coef)
+        if schema.design.has_intercept:  # the null model keeps one for each modelled class
+            df -= len(schema.outcome.modelled)
         statistic = 2 * (self.logl - self.null_logl)
         self._warn_of_inference()
-        return LikelihoodRatioTest(
-            statistic, df, float(chdtrc(df, max(statistic, 0))) if self.is_mle and df else np.nan
-        )
+        p = np.nan
+        if self.is_mle and df:
+            p = float(chdtrc(df, max(statistic, 0)))  # rounding can take the statistic below zero
+        return LikelihoodRatioTest(statistic, df, p)
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """A row for each coefficient.
@@ -221,48 +231,11 @@ class Inference(Displayed):
         """
         if self._record.has_curve:
             return self.coef.to_frame()
-        columns = [self.coef, self.se, self.z, self.p_values, self.conf_int(level)] if self.is_mle else [self.coef]
+        columns = [self.coef]
+        if self.is_mle:
+            columns += [self.se, self.z, self.p_values, self.conf_int(level)]
         ratios = self.odds_ratios(level).rename(columns={"lower": "or_lower", "upper": "or_upper"})
         return pd.concat([*columns, ratios], axis=1)
-
-    def summary(self, level: float = 0.95) -> Summary:
-        """The fit, its scores and its coefficients.
-
-        Parameters
-        ----------
-        level : float, default 0.95
-            The intervals' confidence.
-
-        Returns
-        -------
-        Summary
-            Prints as text, and shows as a table in Jupyter.
-        """
-        record = self._record
-        warn(*filter(None, [record.caution]))
-        facts = model_facts(record)
-        table = self.to_frame(level)
-        caption = "Coefficients of the score" if record.has_curve else "Coefficients"
-        notes = [*filter(None, [record.caution, record.held_out.verdict if record.held_out else None]), *record.notes]
-        if self.is_mle:
-            statistic, df, p = self.lr_test
-            if df:
-                facts["LR test"] = f"χ² = {statistic:.2f} on {df} df, p " + (f"= {p:.3g}" if p else "< 1e-300")
-            facts["AIC, BIC"] = f"{self.aic:.2f}, {self.bic:.2f}"
-            table = table.drop(columns=["lower", "upper"])
-            caption = f"Coefficients, and odds ratios with {level:.0%} intervals"
-            notes += [FRACTIONAL_WEIGHTS] * self._training.has_fractional_weights + [_IMPUTED] * ("Imputed" in facts)
-        else:
-            notes.append(why_no_inference(record))
-        if record.schema.design.mending and "odds_ratio" in table:  # a curve's terms mean nothing one by one
-            table.loc[table.index.str.startswith("curve("), "odds_ratio"] = np.nan
-        formats = {"z": ".2f", "p": ".3g", "se": ".4g", "odds_ratio": ".4g", "or_lower": ".4g", "or_upper": ".4g"}
-        tables = (
-            {caption: formatted(table.reset_index(), formats)}
-            | curve_table(record)
-            | mending_table(record.schema.design)
-        )
-        return Summary(f"Logistic model of {record.schema.outcome}", facts, tables, notes)
 
     @property
     def _training(self) -> Training:
@@ -279,6 +252,7 @@ class Inference(Displayed):
     @property
     def _standardizer(self) -> np.ndarray:
         """The matrix that takes the user's coefficients to the solver's."""
+        # A slope is multiplied by its term's scale, and the intercept takes up each slope times its term's centre.
         block = np.diag(self._solution.scale)
         block[0] += self._solution.centre
         return np.kron(np.eye(len(self._record.schema.outcome.modelled)), block)
@@ -290,13 +264,16 @@ class Inference(Displayed):
             warn(FRACTIONAL_WEIGHTS)
 
     def _covariance_root(self) -> np.ndarray:
+        """R with R Rᵀ the covariance of the user's coefficients; NaN away from the MLE."""
         self._warn_of_inference()
+        n_coef = len(self._record.coef)
         if not self.is_mle:
-            return np.full((len(self._record.coef), 1), np.nan)
+            return np.full((n_coef, 1), np.nan)
+        # Each column of the solver's root goes to the user's units as a theta would.
         scale = self._solution.scale
-        root = self._solution.covariance_root.reshape(-1, len(scale), len(self._record.coef)) / scale[:, None]
+        root = self._solution.covariance_root.reshape(-1, len(scale), n_coef) / scale[:, None]
         root[:, 0] -= self._solution.centre @ root
-        return root.reshape(len(self._record.coef), -1)
+        return root.reshape(n_coef, -1)
 
     def _series(self, values: np.ndarray, name: str) -> pd.Series:
         return pd.Series(values, self._record.schema.index, name=name, copy=True)

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from paretolr._display import Displayed, Summary
 from paretolr._errors import InputError, check_choice, checks_options, warn
 from paretolr._files import File
 from paretolr._records import load_record, save_record
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.new_tables import TableLike, observations_for, table_for
-from paretolr.data.options import FILE_OPTIONS, DecimalMark, Label, Markers, among
+from paretolr.data.options import DecimalMark, Label, Markers
 from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.table import find_column
 from paretolr.models.calibrating.caution import with_caution
@@ -24,9 +25,10 @@ from paretolr.models.from_coefficients import Coefficients, given_record
 from paretolr.models.inference import Inference, normal_quantile, why_no_inference
 from paretolr.models.prediction import log_odds, probabilities, wald_bounds, with_gaps
 from paretolr.models.record import ModelRecord
+from paretolr.models.summary import model_summary
 
 
-class Model(Inference):
+class Model(Inference, Displayed):
     """A logistic model, from `plr.fit`, `Front.select`, `Model.from_coefficients` or `Model.load`.
 
     A table to predict on is a pandas, polars or Arrow table, a Dataset, a file, a mapping for one row or
@@ -70,9 +72,9 @@ class Model(Inference):
         if data is None:
             return cls(given_record(coef, None, classes))
         observations = observations_of(data)
-        return cls(
-            with_caution(given_record(coef, observations), maximize_or_penalize(observations, 0).ascent.end.logl)
-        )
+        record = given_record(coef, observations)
+        mle = maximize_or_penalize(observations, 0)
+        return cls(with_caution(record, mle.ascent.end.logl))
 
     @classmethod
     def load(cls, path: File) -> "Model":
@@ -108,6 +110,22 @@ class Model(Inference):
         """With two classes, the non-event and then the event."""
         return self._record.schema.outcome.classes
 
+    def summary(self, level: float = 0.95) -> Summary:
+        """The fit, its scores and its coefficients.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The intervals' confidence.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and shows as a table in Jupyter.
+        """
+        self._warn_of_caution()
+        return model_summary(self, self._record, level)
+
     @checks_options
     def read(
         self,
@@ -137,7 +155,19 @@ class Model(Inference):
         DataFrame
             With the model's columns typed as in training.
         """
-        table = table_for(self._record.schema, path, **among(locals(), FILE_OPTIONS))
+        table = table_for(
+            self._record.schema,
+            path,
+            missing=missing,
+            default_missing=default_missing,
+            decimal=decimal,
+            sep=sep,
+            encoding=encoding,
+            header=header,
+            skip_rows=skip_rows,
+            skip_footer=skip_footer,
+            sheet=sheet,
+        )
         frame = table.labelled().reset_index(drop=True)
         for name, values in self._record.schema.design.columns_of(table).items():
             frame[find_column(name, frame.columns)] = values
@@ -172,7 +202,8 @@ class Model(Inference):
         assert record.training is not None
         if record.training.auc < 0.5 and method == "monotone":
             warn(f"The model ranks these rows backwards (AUC {record.training.auc:.3f}), so its risks hardly vary.")
-        warn(*filter(None, [record.caution]))
+        if record.caution:
+            warn(record.caution)
         return Model(record)
 
     def linear_predictor(self, table: TableLike) -> np.ndarray:
@@ -188,9 +219,9 @@ class Model(Inference):
         ndarray
             With more than two classes, a column for each against the reference.
         """
-        X, complete = self._design(table)
+        X, complete = self._design_matrix(table)
         eta = with_gaps(log_odds(self._record, X).T, complete)
-        return eta[:, 0] if len(self.classes) == 2 else eta
+        return eta[:, 0] if self._is_binary else eta
 
     def predict_proba(self, table: TableLike) -> np.ndarray:
         """The event's probability for each row.
@@ -211,9 +242,9 @@ class Model(Inference):
         >>> model.predict_proba({"glucose": [90, 180], "mass": [25, 40]}).round(2)
         array([0.08, 0.87])
         """
-        X, complete = self._design(table)
+        X, complete = self._design_matrix(table)
         risks = with_gaps(probabilities(self._record, X), complete)
-        return risks[:, 1] if len(self.classes) == 2 else risks
+        return risks[:, 1] if self._is_binary else risks
 
     def predict_interval(self, table: TableLike, level: float = 0.95) -> pd.DataFrame:
         """Probabilities with Wald intervals, formed on the logit scale. Only for the MLE.
@@ -234,14 +265,17 @@ class Model(Inference):
             raise InputError(why_no_inference(self._record))
         self._warn_of_inference()
         quantile = normal_quantile(level)
-        X, complete = self._design(table)
-        frames = {}
-        for place, column in enumerate(probabilities(self._record, X).T):
-            if place or len(self.classes) > 2:
-                values = np.column_stack([column, wald_bounds(self._record, X, place, quantile)])
-                frame = pd.DataFrame(with_gaps(values, complete), columns=["probability", "lower", "upper"])
-                frames[self.classes[place]] = frame
-        return pd.concat(frames, axis=1) if len(self.classes) > 2 else frames[self.classes[1]]
+        X, complete = self._design_matrix(table)
+        risks = probabilities(self._record, X)
+
+        def interval_of(class_number: int) -> pd.DataFrame:
+            bounds = wald_bounds(self._record, X, class_number, quantile)
+            values = np.column_stack([risks[:, class_number], bounds])
+            return pd.DataFrame(with_gaps(values, complete), columns=["probability", "lower", "upper"])
+
+        if self._is_binary:
+            return interval_of(1)
+        return pd.concat({label: interval_of(k) for k, label in enumerate(self.classes)}, axis=1)
 
     def expected_counts(self, table: TableLike, trials: str | ArrayLike) -> np.ndarray:
         """The expected number of events in so many trials.
@@ -264,7 +298,8 @@ class Model(Inference):
             trials = cells.numbers(find_column(trials, cells.frame.columns, "trials column"))
         elif isinstance(trials, pd.Series):
             trials = in_row_order(trials, cells.frame, "trials")
-        if np.shape(trials) not in ((), (len(risks),)) or (np.asarray(trials) < 0).any():
+        fits_the_rows = np.ndim(trials) == 0 or np.shape(trials) == (len(risks),)
+        if not fits_the_rows or (np.asarray(trials) < 0).any():
             raise InputError(f"trials must be one non-negative number, or one for each of {len(risks):,} rows.")
         return (risks.T * np.asarray(trials, dtype=float)).T
 
@@ -294,9 +329,12 @@ class Model(Inference):
         ndarray
             Labels.
         """
-        X, complete = self._design(table)
-        labels = pd.Series(self.classes).to_numpy()[self._decide(X, cutoff, costs, priors)]
-        return labels if complete.all() else with_gaps(labels.astype(object), complete)
+        X, complete = self._design_matrix(table)
+        predicted = self._decide(X, cutoff, costs, priors)
+        labels = pd.Series(self.classes).to_numpy()[predicted]  # numpy alone would turn mixed labels into text
+        if complete.all():
+            return labels
+        return with_gaps(labels.astype(object), complete)
 
     def confusion(
         self,
@@ -321,10 +359,9 @@ class Model(Inference):
             With `accuracy`, `sensitivity`, `specificity` and `class_errors`. `to_frame()` is the matrix.
         """
         observations = observations_for(self._record.schema, table)
-        warn(*filter(None, [self._record.caution]))
-        return Confusion(
-            self.classes, observations.y, self._decide(observations.X, cutoff, costs, priors), observations.weights
-        )
+        self._warn_of_caution()
+        predicted = self._decide(observations.X, cutoff, costs, priors)
+        return Confusion(self.classes, observations.y, predicted, observations.weights)
 
     def risk_ratio(self, pattern: TableLike, baseline: TableLike) -> float | pd.Series | np.ndarray:
         """The probability under one covariate pattern divided by that under another.
@@ -342,18 +379,32 @@ class Model(Inference):
         ratio = self.predict_proba(pattern) / self.predict_proba(baseline)
         if len(ratio) > 1:
             return ratio
-        return float(ratio[0]) if len(self.classes) == 2 else pd.Series(ratio[0], list(self.classes))
+        if self._is_binary:
+            return float(ratio[0])
+        return pd.Series(ratio[0], list(self.classes))
 
-    def _design(self, table: TableLike) -> tuple[np.ndarray, np.ndarray]:
-        X, complete, notes = self._record.schema.predictors(table_for(self._record.schema, table))
-        warn(*notes, *filter(None, [self._record.caution]))
+    @property
+    def _is_binary(self) -> bool:
+        return len(self.classes) == 2
+
+    def _warn_of_caution(self) -> None:
+        if self._record.caution:
+            warn(self._record.caution)
+
+    def _design_matrix(self, table: TableLike) -> tuple[np.ndarray, np.ndarray]:
+        """That of the table's complete rows, and a mask of those rows. It issues the warnings due on predicting."""
+        schema = self._record.schema
+        X, complete, notes = schema.predictors(table_for(schema, table))
+        warn(*notes)
+        self._warn_of_caution()
         return X, complete
 
     def _decide(
         self, X: np.ndarray, cutoff: float | None, costs: ArrayLike | None, priors: Priors | None
     ) -> np.ndarray:
-        counts = self._record.training.class_counts if self._record.training else None
-        return decide(probabilities(self._record, X), self.classes, counts, cutoff, costs, priors)
+        training = self._record.training
+        class_counts = training.class_counts if training else None
+        return decide(probabilities(self._record, X), self.classes, class_counts, cutoff, costs, priors)
 
 
 def model_record(model: Model) -> ModelRecord:

@@ -1,14 +1,19 @@
-"""The parts of a model's summary that need no inference."""
+"""A model's summary: its facts, its tables and its notes."""
 
+import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from paretolr._display import formatted
+from paretolr._display import Summary, formatted
 from paretolr._errors import counted
+from paretolr.data.dataset import mending_table
 from paretolr.data.design.imputation import describe_fills
-from paretolr.models.record import ModelRecord
+from paretolr.models.inference import FRACTIONAL_WEIGHTS, Inference, why_no_inference
+from paretolr.models.record import HeldOut, ModelRecord, Recalibration
 
-_HELD_OUT = {
+_IMPUTED = "Standard errors ignore the imputation: they treat the filled-in values as measured."
+_COLUMN_FORMATS = {"z": ".2f", "p": ".3g", "se": ".4g", "odds_ratio": ".4g", "or_lower": ".4g", "or_upper": ".4g"}
+_HELD_OUT_FORMATS = {
     "auc": "AUC {:.4f}",
     "log_loss": "log loss {:.4f}",
     "slope": "calibration slope {:.2f}",
@@ -16,14 +21,28 @@ _HELD_OUT = {
 }
 
 
-def model_facts(record: ModelRecord) -> dict[str, str]:
+def model_summary(model: Inference, record: ModelRecord, level: float) -> Summary:
+    """`record` is the model's own, and `level` the confidence of the intervals."""
+    caption, coefficients = _coefficient_table(model, record, level)
+    tables = {caption: coefficients}
+    if record.recalibration and record.has_curve:
+        tables["From score to risk; log odds run straight between these"] = _curve_table(record.recalibration)
+    tables |= mending_table(record.schema.design)
+
+    facts = _facts(record)
+    if model.is_mle:
+        facts |= _likelihood_facts(model)
+    return Summary(f"Logistic model of {record.schema.outcome}", facts, tables, _notes(record, model.is_mle))
+
+
+def _facts(record: ModelRecord) -> dict[str, str]:
+    """How the model was made, and how it scores."""
+    facts = {"Method": _describe_method(record)}
     options = record.provenance.options
-    facts = {"Method": record.provenance.method}
-    if solution := record.solution:
-        state = "converged" if solution.converged else "terms diverge" if solution.diverging else "NOT converged"
-        facts["Method"] += f", {counted(solution.n_iter, 'iteration')}, {state}"
     if options.get("l2"):
-        facts["Penalty"] = f"l2 = {options['l2']}" + ", tuned by the marginal likelihood" * bool(options.get("tuned"))
+        facts["Penalty"] = f"l2 = {options['l2']}"
+        if options.get("tuned"):
+            facts["Penalty"] += ", tuned by the marginal likelihood"
     if record.recalibration:
         facts["Recalibration"] = record.recalibration.description
     if imputed := describe_fills(record.schema.design):
@@ -32,16 +51,74 @@ def model_facts(record: ModelRecord) -> dict[str, str]:
         facts["Cases"] = f"{training.class_counts.sum():,.10g}"
         facts["logL"] = f"{training.logl:.4f} (null {training.null_logl:.4f})"
         facts["AUC"] = f"{training.auc:.6f}"
-    if held_out := record.held_out:
-        scores = [form.format(held_out.scores[name]) for name, form in _HELD_OUT.items() if name in held_out.scores]
-        facts["Held out"] = f"{', '.join(scores)} ({held_out.scheme})"
+    if record.held_out:
+        facts["Held out"] = _describe_held_out(record.held_out)
     return facts
 
 
-def curve_table(record: ModelRecord) -> dict[str, pd.DataFrame]:
-    """The recalibrating curve under its caption, if there is one."""
-    if not (record.recalibration and record.has_curve):
-        return {}
-    curve = record.recalibration
+def _describe_method(record: ModelRecord) -> str:
+    solution = record.solution
+    if solution is None:
+        return record.provenance.method
+    if solution.converged:
+        state = "converged"
+    elif solution.diverging:
+        state = "terms diverge"
+    else:
+        state = "NOT converged"
+    return f"{record.provenance.method}, {counted(solution.n_iter, 'iteration')}, {state}"
+
+
+def _describe_held_out(held_out: HeldOut) -> str:
+    texts = []
+    for name, template in _HELD_OUT_FORMATS.items():
+        if name in held_out.scores:
+            texts.append(template.format(held_out.scores[name]))
+    return f"{', '.join(texts)} ({held_out.scheme})"
+
+
+def _likelihood_facts(mle: Inference) -> dict[str, str]:
+    """The facts that hold only for the maximum-likelihood estimate."""
+    facts = {}
+    test = mle.lr_test
+    if test.df:
+        p_text = f"= {test.p:.3g}" if test.p else "< 1e-300"
+        facts["LR test"] = f"χ² = {test.statistic:.2f} on {test.df} df, p {p_text}"
+    facts["AIC, BIC"] = f"{mle.aic:.2f}, {mle.bic:.2f}"
+    return facts
+
+
+def _coefficient_table(model: Inference, record: ModelRecord, level: float) -> tuple[str, pd.DataFrame]:
+    """The caption, and the table as text."""
+    table = model.to_frame(level)
+    if model.is_mle:
+        caption = f"Coefficients, and odds ratios with {level:.0%} intervals"
+        table = table.drop(columns=["lower", "upper"])
+    elif record.has_curve:
+        caption = "Coefficients of the score"
+    else:
+        caption = "Coefficients"
+    if record.schema.design.mending and "odds_ratio" in table:  # a curve's terms mean nothing one by one
+        table.loc[table.index.str.startswith("curve("), "odds_ratio"] = np.nan
+    return caption, formatted(table.reset_index(), _COLUMN_FORMATS)
+
+
+def _curve_table(curve: Recalibration) -> pd.DataFrame:
     knots = pd.DataFrame({"score": curve.scores, "log_odds": curve.log_odds, "risk": expit(curve.log_odds)})
-    return {"From score to risk; log odds run straight between these": formatted(knots, {"score": ".8g"}, ".4g")}
+    return formatted(knots, {"score": ".8g"}, ".4g")
+
+
+def _notes(record: ModelRecord, is_mle: bool) -> list[str]:
+    notes = []
+    if record.caution:
+        notes.append(record.caution)
+    if record.held_out and record.held_out.verdict:
+        notes.append(record.held_out.verdict)
+    notes += record.notes
+    if not is_mle:
+        return [*notes, why_no_inference(record)]
+    if record.training and record.training.has_fractional_weights:
+        notes.append(FRACTIONAL_WEIGHTS)
+    if describe_fills(record.schema.design):
+        notes.append(_IMPUTED)
+    return notes
