@@ -14,7 +14,8 @@ from paretolr.data.tables.table import Table
 from paretolr.models.prediction import log_odds
 from paretolr.models.record import ModelRecord
 
-_POINTS = 80
+_POINTS = 80  # at which a numeric column is shown
+_WIDE_RATIO = 50  # a positive column whose ends are further apart than this factor gets its points on a log scale
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,50 +37,72 @@ def effects_of(record: ModelRecord) -> list[Effect]:
     design = record.schema.design
     if len(record.schema.outcome.classes) > 2:
         raise InputError("Effects are drawn for an outcome with two classes.")
-    grids = {name: _grid(design, name) for name in design.used_columns}
-
-    def log_odds_at(name: str, values: Sequence[Any]) -> np.ndarray:
-        cells = {other: values if other == name else [typical] * len(values) for other, (_, typical) in grids.items()}
-        table = Table(pd.DataFrame(cells), missing=())
-        return log_odds(
-            record, design.matrix(design.columns_of(table), table, np.arange(len(values)), extrapolate=True)
-        )[0]
+    grids = {}
+    typical_case = {}
+    for name in design.used_columns:
+        grids[name], typical_case[name] = _grid_and_typical_value(design, name)
 
     effects = []
-    for name, (values, typical) in grids.items():
-        apart: dict[str, Any] = {label(code): code for code in _marked(design, name)}
-        apart |= {"missing": np.nan} if name in design.fills and design.fills[name].cases else {}
-        base, *changes = log_odds_at(name, [typical, *values, *apart.values()])
-        marked = dict(zip(apart, np.subtract(changes[len(values) :], base).tolist(), strict=True))
-        effects.append(Effect(name, values, np.subtract(changes[: len(values)], base), typical, marked))
+    for name, grid in grids.items():
+        apart = _values_apart(design, name)
+        # One table holds the typical case, then the grid, then the values that stand apart.
+        eta = _log_odds_along(record, typical_case, name, [typical_case[name], *grid, *apart.values()])
+        changes = eta[1:] - eta[0]
+        marked = dict(zip(apart, changes[len(grid) :].tolist(), strict=True))
+        effects.append(Effect(name, grid, changes[: len(grid)], typical_case[name], marked))
     return effects
 
 
-def _marked(design: Design, name: str) -> tuple[float, ...]:
-    return design.mending[name].marked if design.mending and name in design.mending else ()
+def _log_odds_along(record: ModelRecord, typical_case: dict[str, Any], name: str, values: Sequence[Any]) -> np.ndarray:
+    """The log odds of the typical case, with each of these values in one column."""
+    design = record.schema.design
+    cells = pd.DataFrame({**typical_case, name: values})
+    table = Table(cells, missing=())
+    X = design.matrix(design.columns_of(table), table, np.arange(len(values)), extrapolate=True)
+    return log_odds(record, X)[0]
 
 
-def _grid(design: Design, name: str) -> tuple[np.ndarray, Any]:
-    """The values at which to show a column, and its typical one."""
-    if design.kinds[name] == "category":
-        levels = next(
-            (
-                f.levels
-                for f in design.factors
-                if f.levels and f.columns == [name] and (f.name == name or f.name.startswith("C("))
-            ),
-            None,
-        )
-        if not levels:
-            raise InputError(f"The model does not record the levels of {name!r}, which only a formula term reads.")
-        return np.array(levels, dtype=object), levels[0]
+def _values_apart(design: Design, name: str) -> dict[str, float]:
+    """By their labels: the column's codes, and a gap if it had any in training."""
+    apart = {label(code): code for code in _codes(design, name)}
+    if name in design.fills and design.fills[name].cases:
+        apart["missing"] = np.nan
+    return apart
+
+
+def _codes(design: Design, name: str) -> tuple[float, ...]:
+    """The single values, such as 999, to which mending gave an effect of their own."""
     if design.mending and name in design.mending:
-        low, typical, high = (getattr(design.mending[name], end) for end in ("low", "median", "high"))
+        return design.mending[name].marked
+    return ()
+
+
+def _grid_and_typical_value(design: Design, name: str) -> tuple[np.ndarray, Any]:
+    """The values at which to show a column, and the one at which it stays while another is shown."""
+    if design.kinds[name] == "category":
+        levels = _levels(design, name)
+        return np.array(levels, dtype=object), levels[0]
+
+    if design.mending and name in design.mending:
+        treatment = design.mending[name]
+        low, typical, high = treatment.low, treatment.median, treatment.high
     elif name in design.ranges:
         low, typical, high = design.ranges[name]
+        if high - low == 1 and low % 1 == 0:  # taken for two codes, such as 0/1 or 1/2
+            return np.array([low, high]), low
     else:
         raise InputError(f"The model does not record the range of {name!r}. Fit it again to draw its effects.")
-    if high - low == 1 and low % 1 == 0 and name not in (design.mending or ()):  # as for 0/1 or 1/2
-        return np.array([low, high]), low
-    grid = np.geomspace(low, high, _POINTS) if low > 0 and high > 50 * low else np.linspace(low, high, _POINTS)
-    return grid[~np.isin(grid, _marked(design, name))], typical
+
+    grid = np.linspace(low, high, _POINTS)
+    if low > 0 and high > _WIDE_RATIO * low:
+        grid = np.geomspace(low, high, _POINTS)
+    return grid[~np.isin(grid, _codes(design, name))], typical
+
+
+def _levels(design: Design, name: str) -> tuple[str, ...]:
+    for factor in design.factors:
+        # Any other expression of the column, such as I(site == 'A'), has levels that are not the column's.
+        keeps_levels = factor.name == name or factor.name.startswith("C(")
+        if factor.levels and keeps_levels and factor.columns == [name]:
+            return factor.levels
+    raise InputError(f"The model does not record the levels of {name!r}, which only a formula term reads.")

@@ -21,19 +21,25 @@ from paretolr.objectives.sample import Sample
 
 Coefficients: TypeAlias = Mapping[str, float] | pd.Series | pd.DataFrame | ArrayLike
 
+_INTERCEPT_SPELLINGS = {"(Intercept)": "Intercept", "const": "Intercept"}  # R's and statsmodels'
+
 
 def given_record(
     coef: Coefficients, observations: Observations | None, classes: Sequence[Label] = (0, 1)
 ) -> ModelRecord:
-    """With `cases`, the model takes their terms and classes, and is scored on them."""
+    """With `observations`, the model takes their terms and classes, and is scored on them."""
     names, values = _names_and_values(coef)
-    if observations is None and any("[T." in name for name in names or ()):
-        raise InputError("Terms such as 'sex[T.M]' need their Dataset's coding. Pass it as data=.")
-    schema = _numeric_schema(names, values.shape[1], classes) if observations is None else observations.schema
+    if observations is None:
+        n_terms = values.shape[1]
+        schema = _numeric_schema(names, n_terms, classes)
+    else:
+        schema = observations.schema
     if names is not None:
-        if sorted(names) != sorted(schema.design.names):
-            raise InputError(f"The coefficients must be named {listed(schema.design.names, 30)}; got {listed(names)}.")
-        values = values[:, [names.index(name) for name in schema.design.names]]
+        terms = schema.design.names
+        if sorted(names) != sorted(terms):
+            raise InputError(f"The coefficients must be named {listed(terms, 30)}; got {listed(names)}.")
+        order = [names.index(term) for term in terms]
+        values = values[:, order]
     record = ModelRecord(schema, values.ravel(), Provenance.of(observations, "given coefficients", {}))
     if observations is None:
         return record
@@ -42,20 +48,28 @@ def given_record(
 
 
 def _names_and_values(coef: Any) -> tuple[list[str] | None, np.ndarray]:
-    if isinstance(coef, pd.Series) and coef.index.nlevels == 2:
+    """The terms' names, if they are given, and the coefficients as modelled classes × terms."""
+    if isinstance(coef, pd.Series) and coef.index.nlevels == 2:  # by (class, term), as `Model.coef` has them
         coef = coef.unstack(sort=False)
-    table: Any = pd.DataFrame([dict(coef)]) if isinstance(coef, Mapping | pd.Series) else coef
+    table: Any = coef
+    if isinstance(coef, Mapping | pd.Series):
+        table = pd.DataFrame([dict(coef)])
     try:
         values = np.array(table, dtype=float, ndmin=2)
     except (TypeError, ValueError):
         raise InputError(f"Coefficients must be numbers; got {coef!r}.") from None
     if not isinstance(table, pd.DataFrame):
         return None, values
-    return ["Intercept" if name in ("(Intercept)", "const") else name for name in map(label, table.columns)], values
+    names = [_INTERCEPT_SPELLINGS.get(name, name) for name in map(label, table.columns)]
+    return names, values
 
 
-def _numeric_schema(names: list[str] | None, width: int, classes: Sequence[Label]) -> Schema:
-    names = ["Intercept", *(f"x{k}" for k in range(1, width))] if names is None else names
-    return Schema(
-        numeric_design([name for name in names if name != "Intercept"], "Intercept" in names), Outcome.of(classes)
-    )
+def _numeric_schema(names: list[str] | None, n_terms: int, classes: Sequence[Label]) -> Schema:
+    """The schema in which every term but the intercept is a numeric column. Unnamed columns are x1, x2, ..."""
+    if names is None:
+        columns = [f"x{k}" for k in range(1, n_terms)]
+        return Schema(numeric_design(columns, intercept=True), Outcome.of(classes))
+    if any("[T." in name for name in names):
+        raise InputError("Terms such as 'sex[T.M]' need their Dataset's coding. Pass it as data=.")
+    columns = [name for name in names if name != "Intercept"]
+    return Schema(numeric_design(columns, intercept="Intercept" in names), Outcome.of(classes))

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.linalg import lapack
 
 from paretolr.data.observations import Observations
-from paretolr.models.fitting.likelihood import Point
+from paretolr.models.fitting.likelihood import Point, gram
 from paretolr.models.fitting.maximum import Maximum
 from paretolr.models.provenance import Provenance
-from paretolr.models.record import ModelRecord, Solution, Training, variance_inflation
+from paretolr.models.record import ModelRecord, Solution, Training
+from paretolr.objectives.sample import Sample
 
 
 def solved_record(
@@ -22,6 +24,7 @@ def solved_record(
     diverging: Sequence[str] = (),
     notes: Sequence[str] = (),
 ) -> ModelRecord:
+    """`is_mle` says that the solver reached its maximum. With a penalty or after mending, that is still not the MLE."""
     sample = end.sample
     solution = Solution(
         converged=converged,
@@ -34,21 +37,33 @@ def solved_record(
         scale=sample.scale,
         gradient=end.gradient,
         information=end.information,
-        vif=variance_inflation(sample),
+        vif=_variance_inflation(sample),
     )
     training = Training.of(sample, end.theta)
     return ModelRecord(observations.schema, sample.to_user(end.theta), provenance, training, solution, tuple(notes))
 
 
-def newton_record(found: Maximum, provenance: Provenance) -> ModelRecord:
-    ascent = found.ascent
+def newton_record(fit: Maximum, provenance: Provenance) -> ModelRecord:
+    ascent = fit.ascent
+    logl, step, gradient = np.array(ascent.path).T
     return solved_record(
-        found.observations,
+        fit.observations,
         ascent.end,
         provenance,
-        dict(zip(("logl", "step", "gradient"), np.array(ascent.path).T, strict=True)),
-        converged=ascent.settled and not found.diverging,
+        history={"logl": logl, "step": step, "gradient": gradient},
+        converged=ascent.settled and not fit.diverging,
         is_mle=ascent.settled,
-        diverging=found.diverging,
-        notes=found.notes,
+        diverging=fit.diverging,
+        notes=fit.notes,
     )
+
+
+def _variance_inflation(sample: Sample) -> np.ndarray:
+    """1 / (1 − R²) of each term on the others; NaN if they are collinear."""
+    # That is the diagonal of the inverse of the correlation matrix, found here from its Cholesky factor.
+    correlations = gram(sample.X, sample.weights / sample.weights.sum())
+    factor, failed = lapack.dpotrf(correlations)
+    if failed:
+        return np.full(len(factor), np.nan)
+    inverse, _ = lapack.dpotri(factor)
+    return np.diag(inverse).copy()

@@ -25,8 +25,10 @@ def linear_predictors(X: np.ndarray, coef: np.ndarray) -> np.ndarray:
 
 def log_odds(record: ModelRecord, X: np.ndarray) -> np.ndarray:
     """Of each modelled class against the reference: classes × rows."""
-    scores = linear_predictors(X, record.blocks)
-    return record.recalibration(scores) if record.recalibration else scores
+    eta = linear_predictors(X, record.blocks)
+    if record.recalibration:
+        return record.recalibration(eta)
+    return eta
 
 
 def probabilities(record: ModelRecord, X: np.ndarray) -> np.ndarray:
@@ -34,21 +36,34 @@ def probabilities(record: ModelRecord, X: np.ndarray) -> np.ndarray:
     eta = log_odds(record, X)
     if len(eta) == 1:
         return np.column_stack([expit(-eta[0]), expit(eta[0])])
-    return np.exp(log_probabilities(eta))[np.argsort(record.schema.outcome.order)].T
+    reference_first = np.exp(log_probabilities(eta))
+    return reference_first[np.argsort(record.schema.outcome.order)].T
 
 
-def wald_bounds(record: ModelRecord, X: np.ndarray, place: int, quantile: float) -> np.ndarray:
-    """The interval of the probability of the class at this place, by the delta method on its logit: rows × 2."""
-    assert record.solution is not None
-    eta = np.vstack([np.zeros(len(X)), log_odds(record, X)])
-    is_own = (record.schema.outcome.order == place)[:, None]
-    others = np.where(is_own, -np.inf, eta)
-    rest = logsumexp(others, axis=0)
-    slopes = is_own - np.exp(others - rest)  # of the class's logit, by eta
-    standard = (X - record.solution.centre) / record.solution.scale
-    roots = record.solution.covariance_root.reshape(*record.blocks.shape, -1)
-    se = np.linalg.norm(sum((standard * s[:, None]) @ root for s, root in zip(slopes[1:], roots, strict=True)), axis=1)
-    return expit((eta[is_own.argmax()] - rest)[:, None] + np.outer(se, [-quantile, quantile]))
+def wald_bounds(record: ModelRecord, X: np.ndarray, class_number: int, quantile: float) -> np.ndarray:
+    """The interval of one class's probability, by the delta method on its logit: rows × 2."""
+    solution = record.solution
+    assert solution is not None
+    eta = np.vstack([np.zeros(len(X)), log_odds(record, X)])  # of every class, the reference first
+    k = record.schema.outcome.order.tolist().index(class_number)
+
+    # The logit of class k is eta_k − log Σ exp(eta_j), summed over the other classes.
+    others = eta.copy()
+    others[k] = -np.inf
+    log_sum_of_others = logsumexp(others, axis=0)
+    logit = eta[k] - log_sum_of_others
+    # Its derivative by eta_k is 1, and by another eta_j it is minus that class's share of the sum.
+    by_eta = -np.exp(others - log_sum_of_others)
+    by_eta[k] = 1
+
+    # With g its gradient by theta, and R Rᵀ theta's covariance, its standard error is the length of g R.
+    standardized = (X - solution.centre) / solution.scale
+    root_by_class = solution.covariance_root.reshape(*record.blocks.shape, -1)
+    gradient_times_root = np.zeros((len(X), root_by_class.shape[-1]))
+    for derivative, root in zip(by_eta[1:], root_by_class, strict=True):
+        gradient_times_root += (standardized * derivative[:, None]) @ root
+    se = np.linalg.norm(gradient_times_root, axis=1)
+    return expit(logit[:, None] + np.outer(se, [-quantile, quantile]))
 
 
 def with_gaps(values: np.ndarray, complete: np.ndarray) -> np.ndarray:
@@ -60,14 +75,16 @@ def with_gaps(values: np.ndarray, complete: np.ndarray) -> np.ndarray:
 
 def as_scores(eta: np.ndarray) -> np.ndarray:
     """One model's log odds, classes × rows, in the form that the measures take for many models."""
-    return eta if len(eta) == 1 else log_probabilities(eta)[None]
+    if len(eta) == 1:
+        return eta
+    return log_probabilities(eta)[None]
 
 
 def scores_on(
     observations: Observations, eta: np.ndarray, objectives: Sequence[Objective] = (LOGL, AUC)
 ) -> list[float]:
     """The objectives' values for one model's log odds, classes × rows."""
-    scores, counts = as_scores(eta), observations.counts
-    return [
-        float(values_of(objective, scores, counts, observations.schema.outcome.order)[0]) for objective in objectives
-    ]
+    predictions = as_scores(eta)
+    counts = observations.counts
+    order = observations.schema.outcome.order
+    return [float(values_of(objective, predictions, counts, order)[0]) for objective in objectives]

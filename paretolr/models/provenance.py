@@ -23,8 +23,10 @@ class Provenance:
     def of(
         cls, observations: Observations | None, method: str, options: dict[str, Any], seed: int | None = None
     ) -> "Provenance":
-        origin = ("", "") if observations is None else (observations.table.source, observations.fingerprint)
-        return cls(method, options, seed, dict(_versions()), *origin)
+        versions = dict(_versions())
+        if observations is None:
+            return cls(method, options, seed, versions, source="", fingerprint="")
+        return cls(method, options, seed, versions, observations.table.source, observations.fingerprint)
 
 
 @functools.cache

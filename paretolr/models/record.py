@@ -4,11 +4,10 @@ import functools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from paretolr._records import require
 from paretolr.data.schema import Schema
-from paretolr.models.fitting.likelihood import gram, null_logl
+from paretolr.models.fitting.likelihood import null_logl
 from paretolr.models.provenance import Provenance
 from paretolr.objectives.sample import Sample, are_fractional
 from paretolr.objectives.scorer import score_one
@@ -26,8 +25,10 @@ class Training:
 
     @classmethod
     def of(cls, sample: Sample, theta: np.ndarray) -> "Training":
+        logl, auc = score_one(sample, theta)
+        # A Sample has the reference class first. These counts are in the order of the outcome's classes.
         class_counts = sample.counts.sum(axis=1)[np.argsort(sample.classes)]
-        return cls(*score_one(sample, theta), null_logl(sample), class_counts, are_fractional(sample.counts))
+        return cls(logl, auc, null_logl(sample), class_counts, are_fractional(sample.counts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,19 +48,23 @@ class Solution:
     vif: np.ndarray
 
     def __post_init__(self) -> None:
-        size = self.gradient.size
+        n_coef = self.gradient.size
         require(self.centre.shape == self.scale.shape == self.vif.shape == (self.scale.size,), "the scaling is uneven")
-        require(self.information.shape == (size, size) and self.gradient.ndim == 1, "the derivatives do not fit")
-        known = (self.centre, self.scale, self.gradient, self.information)
-        require(all(np.isfinite(array).all() for array in known) and (self.scale > 0).all(), "a derivative is missing")
+        require(self.information.shape == (n_coef, n_coef) and self.gradient.ndim == 1, "the derivatives do not fit")
+        for array in (self.centre, self.scale, self.gradient, self.information):
+            require(np.isfinite(array).all(), "a derivative is missing")
+        require((self.scale > 0).all(), "a derivative is missing")
         shapes = {column.shape for column in self.history.values()}
-        require(len(shapes) == 1 and len(shapes.pop()) == 1, "the history is uneven")
+        require(len(shapes) == 1, "the history is uneven")
+        require(len(shapes.pop()) == 1, "the history is uneven")
 
     @functools.cached_property
     def covariance_root(self) -> np.ndarray:
         """R with R Rᵀ the covariance of the solver's coefficients. Diverging terms get huge, finite variances."""
-        values, vectors = np.linalg.eigh(self.information)
-        return vectors / np.sqrt(np.maximum(values, 1e-16 * abs(values[-1]) + 1e-300))
+        eigenvalues, eigenvectors = np.linalg.eigh(self.information)
+        # An eigenvalue below the rounding error of the largest may come out as zero or negative.
+        least = 1e-16 * abs(eigenvalues[-1]) + 1e-300
+        return eigenvectors / np.sqrt(np.maximum(eigenvalues, least))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,17 +76,20 @@ class Recalibration:
     log_odds: np.ndarray
 
     def __post_init__(self) -> None:
-        knots = (self.scores, self.log_odds)
-        require(self.scores.shape == self.log_odds.shape == (self.scores.size,) != (1,), "the recalibration is uneven")
-        require(all(np.isfinite(k).all() and (np.diff(k) > 0).all() for k in knots), "the recalibration does not rise")
+        n_knots = self.scores.size
+        require(self.scores.shape == self.log_odds.shape == (n_knots,) and n_knots != 1, "the recalibration is uneven")
+        for values in (self.scores, self.log_odds):
+            require(np.isfinite(values).all() and (np.diff(values) > 0).all(), "the recalibration does not rise")
 
     def __call__(self, scores: np.ndarray) -> np.ndarray:
         """Straight between the knots. Beyond them it rises ever more slowly, so that no risk reaches 0 or 1."""
         if not len(self.scores):
             return scores
+        between = np.interp(scores, self.scores, self.log_odds)
+        # How far a score lies outside the knots, in lengths of their range; zero for a score between them.
         low, high = self.scores[[0, -1]]
         beyond = (scores - np.clip(scores, low, high)) / (high - low)
-        return np.interp(scores, self.scores, self.log_odds) + np.sign(beyond) * np.log1p(np.abs(beyond))
+        return between + np.sign(beyond) * np.log1p(np.abs(beyond))
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,17 +114,18 @@ class ModelRecord:
     held_out: HeldOut | None = None
 
     def __post_init__(self) -> None:
-        terms = len(self.schema.design.terms)
-        classes = len(self.schema.outcome.classes)
-        size = terms * (classes - 1)
-        require(self.coef.shape == (size,), f"the model needs {size} coefficients, not {self.coef.size}")
+        n_terms = len(self.schema.design.terms)
+        n_classes = len(self.schema.outcome.classes)
+        n_coef = n_terms * (n_classes - 1)
+        require(self.coef.shape == (n_coef,), f"the model needs {n_coef} coefficients, not {self.coef.size}")
         require(np.isfinite(self.coef).all(), "a coefficient is not a finite number")
         if self.training:
-            counts = self.training.class_counts
-            require(counts.shape == (classes,) and (counts >= 0).all() and counts.any(), "the class counts do not fit")
-        require(classes == 2 or not self.has_curve, "a curve recalibrates only two classes")
+            totals = self.training.class_counts
+            are_counts = (totals >= 0).all() and totals.any()
+            require(totals.shape == (n_classes,) and are_counts, "the class counts do not fit")
+        require(n_classes == 2 or not self.has_curve, "a curve recalibrates only two classes")
         if self.solution:
-            fits = (self.solution.scale.size, self.solution.gradient.size) == (terms, size)
+            fits = self.solution.scale.size == n_terms and self.solution.gradient.size == n_coef
             require(fits and self.training, "the solution does not fit the terms")
 
     @property
@@ -128,9 +137,3 @@ class ModelRecord:
     def blocks(self) -> np.ndarray:
         """The coefficients as modelled classes × terms."""
         return self.coef.reshape(len(self.schema.outcome.classes) - 1, -1)
-
-
-def variance_inflation(sample: Sample) -> np.ndarray:
-    """1 / (1 − R²) of each term on the others; NaN if they are collinear."""
-    factor, failed = lapack.dpotrf(gram(sample.X, sample.weights / sample.weights.sum()))
-    return np.full(len(factor), np.nan) if failed else np.diag(lapack.dpotri(factor)[0]).copy()
