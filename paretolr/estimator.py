@@ -27,6 +27,7 @@ from paretolr.models.fitting.maximum import maximize_or_penalize, maximum_of
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import model_record
 from paretolr.models.prediction import linear_predictors
+from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import Objective
 from paretolr.search.explore import search
 from paretolr.search.settings import Method, Settings
@@ -108,28 +109,15 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         matrix, labels = validate_data(self, X, y, dtype=np.float64)
         check_classification_targets(labels)
         weights = _checked_weights(sample_weight, len(labels))
-        self.classes_, codes = np.unique(labels[weights > 0], return_inverse=True)
+        has_weight = weights > 0
+        self.classes_, codes = np.unique(labels[has_weight], return_inverse=True)
         if len(self.classes_) < 2:
             raise InputError("The outcome has only one class; a model needs two.")
-        observations = self._observations(matrix[weights > 0], codes, weights[weights > 0])
-        options = {name: getattr(self, name) for name in ("objectives", "effort", "max_evals")}
-        settings = Settings.checked(observations, self.method, l2=0 if self.l2 == "auto" else self.l2, **options)
-        state = self.random_state
-        seed = int(state if isinstance(state, int | np.integer) else check_random_state(state).randint(2**31))
-        with one_thread():
-            found = (
-                maximize_or_penalize(observations, 0) if self.l2 == "auto" else maximum_of(observations, settings.l2)
-            )
-            self.front_ = Front(search(found, settings, seed))
-        warn(*found.notes)
+        observations = self._observations(matrix[has_weight], codes, weights[has_weight])
+        self.front_, notes = self._search(observations)
+        warn(*notes)
         self.model_ = self.front_.select(self.select, max_loss=self.max_loss)
-
-        # The intercept first, and zeros for the reference class and for any redundant column.
-        table = np.zeros((1 if len(self.classes_) == 2 else len(self.classes_), 1 + matrix.shape[1]))
-        columns = [term.parts[0][0] + 1 if term.parts else 0 for term in observations.schema.design.terms]
-        table[: len(self.classes_) - 1, columns] = model_record(self.model_).blocks
-        self.intercept_ = table[:, 0]
-        self.coef_ = table[:, 1:]
+        self.intercept_, self.coef_ = _intercept_and_coef(model_record(self.model_), n_columns=matrix.shape[1])
         return self
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
@@ -147,11 +135,16 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         """
         check_is_fitted(self)
         matrix = validate_data(self, X, dtype=np.float64, reset=False)
-        design = model_record(self.model_).schema.design
-        warn(*filter(None, [model_record(self.model_).caution]))
-        warn(*far_values(design, dict(zip(design.kinds, matrix.T, strict=True)), lambda row: f"row {row + 1}"))
-        scores = linear_predictors(matrix, self.coef_).T + self.intercept_
-        return scores[:, 0] if len(self.classes_) == 2 else scores
+        record = model_record(self.model_)
+        if record.caution:
+            warn(record.caution)
+        design = record.schema.design
+        columns = dict(zip(design.kinds, matrix.T, strict=True))
+        warn(*far_values(design, columns, lambda row: f"row {row + 1}"))
+        eta = linear_predictors(matrix, self.coef_).T + self.intercept_
+        if len(self.classes_) == 2:
+            return eta[:, 0]
+        return eta
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         """The likeliest class.
@@ -166,8 +159,10 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         ndarray
             A label for each row.
         """
-        scores = self.decision_function(X)
-        return self.classes_[(scores > 0).astype(int) if scores.ndim == 1 else scores.argmax(axis=1)]
+        eta = self.decision_function(X)
+        if len(self.classes_) == 2:
+            return self.classes_[np.where(eta > 0, 1, 0)]
+        return self.classes_[eta.argmax(axis=1)]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         """Each class's probability.
@@ -182,8 +177,10 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         ndarray
             Rows × classes.
         """
-        scores = self.decision_function(X)
-        return expit(np.column_stack([-scores, scores])) if scores.ndim == 1 else softmax(scores, axis=1)
+        eta = self.decision_function(X)
+        if len(self.classes_) == 2:
+            return expit(np.column_stack([-eta, eta]))
+        return softmax(eta, axis=1)
 
     def predict_log_proba(self, X: ArrayLike) -> np.ndarray:
         """The logarithm of each class's probability.
@@ -198,26 +195,72 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         ndarray
             Rows × classes.
         """
-        scores = self.decision_function(X)
-        return log_expit(np.column_stack([-scores, scores])) if scores.ndim == 1 else log_softmax(scores, axis=1)
+        eta = self.decision_function(X)
+        if len(self.classes_) == 2:
+            return log_expit(np.column_stack([-eta, eta]))
+        return log_softmax(eta, axis=1)
 
     def _observations(self, X: np.ndarray, codes: np.ndarray, weights: np.ndarray) -> Observations:
         """Every column as it is: scikit-learn users expect none of the guesses made about a raw table."""
         check_size(*X.shape)
-        names = list(getattr(self, "feature_names_in_", [f"x{k + 1}" for k in range(X.shape[1])]))
-        matrix = np.column_stack([np.ones(len(X)), X]) if self.fit_intercept else X
+        if hasattr(self, "feature_names_in_"):
+            names = list(self.feature_names_in_)
+        else:
+            names = [f"x{k + 1}" for k in range(X.shape[1])]
         ranges = learn_ranges(dict(zip(names, X.T, strict=True)))
         design = dataclasses.replace(numeric_design(names, self.fit_intercept), ranges=ranges)
         schema = Schema(design, Outcome.of(self.classes_.tolist()))
-        return Observations(
-            schema, matrix, codes, weights, np.arange(len(X)), Table(pd.DataFrame())
-        ).without_redundant_terms()
+        if self.fit_intercept:
+            X = np.column_stack([np.ones(len(X)), X])
+        observations = Observations(schema, X, codes, weights, rows=np.arange(len(X)), table=Table(pd.DataFrame()))
+        return observations.without_redundant_terms()
+
+    def _search(self, observations: Observations) -> tuple[Front, list[str]]:
+        """The front, and the notes on the fit from which the search set out."""
+        l2: L2
+        if self.l2 == "auto":
+            l2 = 0
+            find_maximum = maximize_or_penalize
+        else:
+            l2 = self.l2
+            find_maximum = maximum_of
+        settings = Settings.checked(
+            observations, self.method, l2=l2, objectives=self.objectives, effort=self.effort, max_evals=self.max_evals
+        )
+        seed = _seed_from(self.random_state)
+        with one_thread():
+            mle = find_maximum(observations, settings.l2)
+            return Front(search(mle, settings, seed)), mle.notes
 
 
-def _checked_weights(sample_weight: Any, rows: int) -> np.ndarray:
-    weights = np.asarray(1.0 if sample_weight is None else sample_weight, dtype=float)
-    if weights.shape not in ((), (rows,)):
-        raise InputError(f"sample_weight needs one value for each of {rows:,} rows; got shape {weights.shape}.")
+def _checked_weights(sample_weight: Any, n_rows: int) -> np.ndarray:
+    if sample_weight is None:
+        sample_weight = 1.0
+    weights = np.asarray(sample_weight, dtype=float)
+    if weights.ndim > 0 and weights.shape != (n_rows,):
+        raise InputError(f"sample_weight needs one value for each of {n_rows:,} rows; got shape {weights.shape}.")
     if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.any()):
         raise InputError("Each sample weight must be finite and not negative, and at least one must be above zero.")
-    return np.broadcast_to(weights, rows)
+    return np.broadcast_to(weights, n_rows)
+
+
+def _seed_from(random_state: int | np.random.RandomState | None) -> int:
+    """A whole number is the seed itself, so that it gives the front that `plr.explore` gives."""
+    if isinstance(random_state, int | np.integer):
+        return int(random_state)
+    return int(check_random_state(random_state).randint(2**31))
+
+
+def _intercept_and_coef(record: ModelRecord, n_columns: int) -> tuple[np.ndarray, np.ndarray]:
+    """In scikit-learn's layout: one row for two classes, and otherwise a row for each class."""
+    n_classes = len(record.schema.outcome.classes)
+    n_rows = 1 if n_classes == 2 else n_classes
+    # The intercept comes first. The reference class, which is the last, and any redundant column keep their zeros.
+    table = np.zeros((n_rows, 1 + n_columns))
+    for term, coef in zip(record.schema.design.terms, record.blocks.T, strict=True):
+        if term.parts:
+            column, _ = term.parts[0]
+            table[: n_classes - 1, 1 + column] = coef
+        else:
+            table[: n_classes - 1, 0] = coef
+    return table[:, 0], table[:, 1:]
