@@ -57,6 +57,11 @@ def test_knots_lie_halfway_between_even_quantiles_and_chebyshevs():
     np.testing.assert_allclose(knots, (np.linspace(0, 1, 24) + chebyshev) / 2, atol=1e-3)
 
 
+def test_the_end_knots_are_the_lowest_and_highest_scores():
+    knots, _ = rising_curve(SCORES, np.ones((2, len(SCORES))))
+    assert (knots[0], knots[-1]) == (-3, 3)
+
+
 def test_rare_events_get_half_the_knots():
     scores = np.arange(1000.0)
     is_event = scores >= 950
@@ -99,14 +104,14 @@ def curve_by_scipy(scores, counts, knots):
 @pytest.mark.parametrize(
     ("true_log_odds", "n_cases"),
     [
-        (2 * np.tanh(2 * SCORES), 75),
-        (2 * np.tanh(2 * SCORES), 110),
+        (2 * np.tanh(2 * SCORES), 246),
+        (2 * np.tanh(2 * SCORES), 251),
         (2 * np.tanh(2 * SCORES), 1000),
         (np.sin(2 * SCORES) + SCORES / 2 - 1, 1000),
         (np.where(SCORES > 0.5, 4, -4), 1000),
         (np.where(SCORES > 0.5, 40, -40), 30),
     ],
-    ids=["line by its head start", "bend just wins", "clear bend", "wave", "step", "separated"],
+    ids=["line just wins", "bend just wins", "clear bend", "wave", "step", "separated"],
 )
 def test_the_curve_is_the_one_that_scipy_finds(true_log_odds, n_cases):
     counts = expected_counts(true_log_odds, n_cases)

@@ -214,8 +214,8 @@ def test_a_caution_stays_only_if_the_risks_are_still_poor(diabetes, diabetes_mle
 
 
 def test_the_renewed_caution_is_judged_against_the_unpenalised_mle():
-    data = plr.Dataset.from_frame(table_of([0, 1], [5, 1], [1, 5]), "y")
-    flat = plr.Model.from_coefficients([0, 0], data)  # 2.9 below the MLE in logL, but under 2 below a ridge fit
+    data = plr.Dataset.from_frame(table_of([0, 1], [6, 2], [2, 6]), "y")
+    flat = plr.Model.from_coefficients([0, 0], data)  # 2.09 below the MLE in logL, but under 2 below a ridge fit
     assert model_record(flat.recalibrate(data, "intercept")).caution
 
 

@@ -78,8 +78,8 @@ def test_the_empirical_logit_start_is_the_published_one(framingham):
 
 
 def test_the_empirical_logit_adds_half_a_case_only_where_a_class_is_lacking(sample_as_given):
-    sample = sample_as_given(np.eye(2), [[2, 0], [6, 3], [8, 1]], intercept=False)
-    np.testing.assert_allclose(np.exp(empirical_logit_start(sample)), [6 / 2, 3.5 / 0.5, 8 / 2, 1.5 / 0.5])
+    sample = sample_as_given(np.eye(2), [[2, 0], [6, 3], [8, 5]], intercept=False)
+    np.testing.assert_allclose(np.exp(empirical_logit_start(sample)), [6 / 2, 3.5 / 0.5, 8 / 2, 5.5 / 0.5])
 
 
 STEP_DATA = plr.Dataset.from_arrays(*simulated(0))
@@ -169,6 +169,13 @@ def test_where_a_retreat_would_harm_other_rows_bohnings_step_is_taken(sample_as_
     theta = after_one_step(sample_as_given(np.eye(2), counts, intercept=False), start)
     n_cases = 3 * n_classes
     assert theta[0] == pytest.approx(800 + (3 - n_cases) / (n_cases / 2))
+
+
+def test_bohnings_step_allows_for_a_ridge(sample_as_given):
+    # From 20, Newton's step lands at −59 and half of it at −19.5. The gradient is −1 − 20 ridge.
+    ridge = 1 / 59
+    sample = sample_as_given(np.eye(2), [[1, 1e5], [1, 9e5]], intercept=False).with_ridge(ridge)
+    assert after_one_step(sample, [20, np.log(9)])[0] == pytest.approx(20 - (1 + 20 * ridge) / (1 + ridge))
 
 
 def test_a_far_start_reaches_the_penalised_maximum(sample_as_given):

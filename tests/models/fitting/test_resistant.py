@@ -56,6 +56,19 @@ def test_each_fit_is_scikit_learns_on_the_altered_rows(sample_as_given, k, kept)
     np.testing.assert_allclose(eta, peer.decision_function([[0], [1]]), atol=1e-4)
 
 
+def test_with_three_classes_each_has_its_own_line(sample_as_given):
+    # The odds of classes 1 and 2 are 2 and 3 at distance 0, and are multiplied by 2 and 1/2 for each unit of it.
+    distances = np.array([-1, -1, -1, 0, 1, 1, 90])
+    near = distances.clip(max=5)
+    counts = np.array([np.ones(7), 2 * 2.0**near, 3 * 0.5**near])
+    thetas, _ = resistant_fits(sample_as_given(sm.add_constant(50 + 10 * distances), counts))
+    np.testing.assert_allclose(thetas[0].reshape(2, 2) @ [[1, 1], [50, 60]], np.log([[2, 4], [3, 1.5]]), atol=0.1)
+
+
+def test_no_fits_take_no_iterations(sample_as_given):
+    assert resistant_fits(sample_with([], sample_as_given))[1] == 0
+
+
 def test_the_iterations_of_all_fits_are_counted(sample_as_given):
     _, iterations = resistant_fits(sample_with([90], sample_as_given))
     assert 3 * 3 <= iterations <= 3 * 6

@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq, minimize_scalar
@@ -7,6 +9,7 @@ from sklearn.model_selection import KFold
 import paretolr as plr
 from paretolr.cli import main
 from paretolr.data.dataset import observations_of
+from paretolr.models.fitting.newton import ascend
 from paretolr.models.fitting.ridge import checked_l2, penalized_sample
 from tests.helpers import simulated
 
@@ -48,6 +51,12 @@ def test_the_ridge_is_the_root_of_mackays_equation(size):
         return ridge * slopes @ slopes - degrees_of_freedom
 
     assert tuned(plr.Dataset.from_arrays(X, y)) == pytest.approx(brentq(imbalance, 0.05, 1000, rtol=1e-4), rel=5e-3)
+
+
+def test_tuning_stops_after_a_few_fits():
+    with mock.patch("paretolr.models.fitting.ridge.ascend", wraps=ascend) as solver:
+        tuned(DATA)
+    assert solver.call_count < 15
 
 
 def test_the_ridge_has_three_digits_so_that_the_printed_value_gives_the_same_model():

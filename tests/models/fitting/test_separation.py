@@ -61,6 +61,13 @@ def test_wide_margins_that_another_term_made_agree_with_brute_force(sample_as_gi
     assert ours == expected
 
 
+@pytest.mark.parametrize(("flags", "diverges"), [([1, 1], False), ([-1, 1], True)])
+def test_a_term_that_the_solver_left_at_zero_is_still_judged(sample_as_given, flags, diverges):
+    X = np.c_[np.ones(4), [-1, 1, -50, 50], [0, 0, *flags]]
+    sample = sample_as_given(X, [[1, 1, 1, 0], [1, 1, 0, 1]])
+    assert diverging_terms(Point(sample, np.array([0, 1.0, 0]))).tolist() == [False, False, diverges]
+
+
 @pytest.mark.parametrize(("margin", "diverges"), [(8.9, False), (9.0, True)])
 def test_only_a_wide_margin_is_suspected(sample_as_given, margin, diverges):
     sample = sample_as_given([[1, 0], [1, 1]], [[1, 0], [1, 1]])
@@ -81,6 +88,15 @@ def test_a_diverging_term_is_named_whatever_its_unit(unit):
     second[np.flatnonzero(1 - y)[:3]] = unit
     sample = Sample.of(observations_of(plr.Dataset.from_arrays(np.c_[X[:, 0], first, second], y)))
     assert diverging_terms(ascend(sample).end).tolist() == [False, False, True, True]
+
+
+def test_a_difference_of_two_terms_can_separate_beside_margins_that_are_wide_anyway():
+    X, y = simulated(0, 60, [2.0])
+    X[:4, 0] = np.where(y[:4], 30, -30)
+    nearly_the_same = X[:, 0].copy()
+    nearly_the_same[np.flatnonzero(y)[-3:]] += 1
+    sample = Sample.of(observations_of(plr.Dataset.from_arrays(np.c_[X, nearly_the_same], y)))
+    assert diverging_terms(ascend(sample).end).tolist() == [False, True, True]
 
 
 @pytest.mark.parametrize(("last_is_event", "diverges"), [(True, True), (False, False)])
@@ -104,9 +120,10 @@ def test_a_level_that_lacks_one_of_three_classes_is_named_with_that_class():
         plr.fit(plr.Dataset.from_frame(frame, "y"))
 
 
-def test_an_absurd_outlier_is_not_separation():
+@pytest.mark.parametrize("outlier", [1e7, 1e9])
+def test_an_absurd_outlier_is_not_separation(outlier):
     X, y = simulated(0)
-    X[y.argmax(), 0] = 1e7
+    X[y.argmax(), 0] = outlier
     assert warnings_of(plr.fit, plr.Dataset.from_arrays(X, y))[1] == []
 
 
