@@ -20,7 +20,7 @@ from paretolr.data.readers.dialect import (
 )
 from paretolr.data.readers.header import Header, Row, find_header
 from paretolr.data.readers.text_encoding import as_utf8
-from paretolr.data.tables.cells import are_lists, in_order, is_number
+from paretolr.data.tables.cells import MISSING_AMONG_NUMBERS, are_lists, in_order, is_number
 from paretolr.data.tables.limits import check_size
 from paretolr.data.tables.table import LINE, Table
 
@@ -119,7 +119,9 @@ def _category_columns(columns: _Columns, missing: Collection[str]) -> list[str]:
     names = []
     for name, cells in columns.items():
         levels = set(cells).difference(missing)
-        if 1 < len(levels) < len(cells) / _CELLS_PER_LEVEL and not any(map(is_number, levels)):
+        # Words such as "None" and "-" may be the gaps of a column whose numbers come further down.
+        may_be_numbers = any(map(is_number, levels)) or set(map(str.lower, levels)) <= MISSING_AMONG_NUMBERS
+        if 1 < len(levels) < len(cells) / _CELLS_PER_LEVEL and not may_be_numbers:
             names.append(name)
     return names
 

@@ -133,3 +133,9 @@ def test_all_rows_are_counted_before_any_is_parsed(monkeypatch):
     monkeypatch.setattr(limits, "MAX_ROWS", 99_999)
     with pytest.raises(plr.InputError, match="has 100,000 rows"):
         read("a\n" + "123456\n" * 100_000)
+
+
+def test_numbers_below_a_long_run_of_gap_words_are_still_numbers():
+    numbers = "".join(f"{k % 7}.5,{k % 2}\n" for k in range(800))
+    content = "x,y\n" + "None,0\n-,1\n" * 100 + numbers
+    assert plr.Dataset.read(io.StringIO(content), "y").terms == ["Intercept", "x"]
