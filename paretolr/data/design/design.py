@@ -47,7 +47,7 @@ class Factor:
         return expression.evaluate(arrays, self.states, extrapolate, weights)
 
     def encode(self, value: Any, n_rows: int) -> np.ndarray:
-        """The value as each row's place in `levels`, or if there are none as a matrix of floats."""
+        """The value as each row's place in `levels` (-1 for NaN), or if there are none as a matrix of floats."""
         if self.levels is None:
             if np.ndim(value) not in (1, 2) or len(value) != n_rows:
                 raise InputError(f"The formula term {self.name!r} does not give one value for each row.")
@@ -63,7 +63,8 @@ class Factor:
                 f"Column {self.name!r} holds {listed(unseen)}, which the model has not seen. "
                 f"Its levels are {listed(self.levels)}."
             )
-        return np.array([place_of[text] for text in texts], dtype=np.int32)[codes]
+        places = [place_of[text] for text in texts]
+        return np.array([*places, -1], dtype=np.int32)[codes]  # the code -1 picks the last entry, and so stays -1
 
 
 @dataclass(frozen=True)
@@ -165,6 +166,9 @@ class Design:
                 encoded[k] = factor.encode(pd.isna(columns[factor.name]), len(rows))
             else:
                 encoded[k] = factor.encode(factor.value(filled_columns, extrapolate), len(rows))
+            if factor.levels is not None and encoded[k].min() < 0:  # as from C(log(x)) where x is negative
+                row = int(encoded[k].argmin())
+                raise InputError(f"The term {factor.name!r} is nan in {table.where(rows[row])}.")
         for column, term in zip(X.T, self.terms, strict=True):
             column[:] = self._term_values(term, encoded)
             if not _is_within_limits(column):

@@ -94,3 +94,9 @@ def test_a_formula_predicts_for_a_few_rows_as_statsmodels_does(ours_and_theirs):
     ours, theirs = ours_and_theirs
     rows = raw_table("prostate").dropna()[:5]
     np.testing.assert_allclose(ours.predict_proba(rows), theirs.predict(rows), atol=1e-6)
+
+
+def test_a_category_that_cannot_be_computed_is_refused_with_its_row():
+    frame = FRAME.assign(x=[1, -1, 2] * 20)
+    with pytest.raises(plr.InputError, match=r"'C\(log\(x\)\)' is nan in row 2"):
+        dataset("C(log(x))", frame)
