@@ -55,6 +55,9 @@ class Splits:
             group_of_row, names = pd.factorize(groups_of(observations, groups).codes)
             n_groups = len(names)
 
+        if n_groups == 1:
+            raise InputError("All rows are in one group, so no group is left to test on. Leave out groups=.")
+
         # Groups and a user's splitter refer to the Dataset's rows, so with either of them the rows stay whole.
         if groups is None and cv is None:
             rows, weights = _units(observations)

@@ -237,3 +237,9 @@ def test_what_is_no_splitter_is_refused(cv):
 def test_a_splitters_own_refusal_is_passed_on():
     with pytest.raises(plr.InputError, match="KFold cannot split these data: Cannot have number of splits"):
         Splits.of(TWELVE, 2, 1, 0, cv=KFold(13))
+
+
+@pytest.mark.parametrize("cv", [None, KFold(3)])
+def test_a_single_group_is_refused(cv):
+    with pytest.raises(plr.InputError, match="All rows are in one group"):
+        Splits.of(observations([0, 1] * 9), 3, 1, 0, groups=np.zeros(18), cv=cv)
