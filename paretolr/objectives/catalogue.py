@@ -49,46 +49,58 @@ class Objective:
 
 @dataclass(frozen=True)
 class Measure(Objective):
-    """A built-in objective, whose functions take scores and counts as in `measures`."""
+    """A built-in objective, whose functions take `eta` and `counts` as in `measures`."""
 
-    multinomial: Callable[..., Any] | None = None
+    multinomial: Callable[..., Any] | None = None  # the function for more than two classes, if there is one
     setting: float = 0.0  # the number after the colon, in full
 
 
 def values_of(
-    objective: Objective, scores: np.ndarray, counts: np.ndarray, classes: np.ndarray | None = None
+    objective: Objective, eta: np.ndarray, counts: np.ndarray, classes: np.ndarray | None = None
 ) -> np.ndarray:
-    """The objective's value for each model, from what `scores_of` gives.
+    """The objective's value for each model, from what `eta_of` gives.
 
     `classes` gives each row of `counts` its place among the classes, which a user's own function is told.
     """
     if not isinstance(objective, Measure):
-        return _own_values(objective, scores, counts, np.arange(len(counts)) if classes is None else classes)
-    function = objective.function if len(counts) == 2 else objective.multinomial
-    if function is None:
-        raise InputError(f"The objective {objective.name!r} needs an outcome with two classes.")
-    return function(scores, counts)
-
-
-def _own_values(objective: Objective, scores: np.ndarray, counts: np.ndarray, classes: np.ndarray) -> np.ndarray:
-    places, rows = np.nonzero(counts)
+        if classes is None:
+            classes = np.arange(len(counts))
+        return _values_of_user_function(objective, eta, counts, classes)
     if len(counts) == 2:
-        p = expit(scores[:, rows])
-    else:
-        p = np.exp(scores[:, np.argsort(classes)][:, :, rows]).transpose(0, 2, 1)
+        return objective.function(eta, counts)
+    if objective.multinomial is None:
+        raise InputError(f"The objective {objective.name!r} needs an outcome with two classes.")
+    return objective.multinomial(eta, counts)
+
+
+def _values_of_user_function(
+    objective: Objective, eta: np.ndarray, counts: np.ndarray, classes: np.ndarray
+) -> np.ndarray:
+    # The function gets a case for each class that occurs in each row.
+    places, rows = np.nonzero(counts)
     y = classes[places]
     weights = counts[places, rows]
-    function = objective.function
-    values = np.asarray(
-        function(y, p, weights) if objective.vectorized else [function(y, one, weights) for one in p], float
-    )
-    if values.shape != (len(scores),) or not np.isfinite(values).all():
-        got = "a value that is not finite" if values.shape == (len(scores),) else f"shape {values.shape}"
-        raise InputError(f"The objective {objective.name!r} must give one finite number for each model; got {got}.")
-    return values
+    if len(counts) == 2:
+        p = expit(eta[:, rows])
+    else:
+        log_p = eta[:, np.argsort(classes)]  # in the user's order of classes
+        p = np.exp(log_p[:, :, rows]).transpose(0, 2, 1)  # models × cases × classes
+
+    if objective.vectorized:
+        scores = np.asarray(objective.function(y, p, weights), float)
+    else:
+        scores = np.asarray([objective.function(y, model_p, weights) for model_p in p], float)
+
+    demand = f"The objective {objective.name!r} must give one finite number for each model"
+    if scores.shape != (len(eta),):
+        raise InputError(f"{demand}; got shape {scores.shape}.")
+    if not np.isfinite(scores).all():
+        raise InputError(f"{demand}; got a value that is not finite.")
+    return scores
 
 
 LOGL = Measure("logl", measures.logl, maximize=True, multinomial=measures.multinomial_logl)
+# The Scorer takes the penalty off, because a measure does not see the coefficients.
 PENALIZED_LOGL = Measure("penalized_logl", measures.logl, maximize=True, multinomial=measures.multinomial_logl)
 AUC = Measure("auc", measures.auc, maximize=True, multinomial=measures.hand_till_auc)
 BRIER = Measure("brier", measures.brier, maximize=False, multinomial=measures.multinomial_brier)
@@ -107,12 +119,8 @@ def partial_auc(max_fpr: float = 0.1) -> Objective:
     Objective
     """
     max_fpr = check_number("max_fpr", max_fpr, 0, 1)
-    return Measure(
-        f"partial_auc:{max_fpr:g}",
-        functools.partial(measures.partial_auc, max_fpr=max_fpr),
-        maximize=True,
-        setting=max_fpr,
-    )
+    function = functools.partial(measures.partial_auc, max_fpr=max_fpr)
+    return Measure(f"partial_auc:{max_fpr:g}", function, maximize=True, setting=max_fpr)
 
 
 def sensitivity(specificity: float = 0.9) -> Objective:
@@ -166,51 +174,75 @@ def hosmer_lemeshow(groups: int = 10) -> Objective:
     return Measure(f"hosmer_lemeshow:{groups}", function, maximize=False)
 
 
-_FITS = ("logl", "penalized_logl", "brier", "hosmer_lemeshow")
-_PLAIN = {objective.name: objective for objective in (LOGL, AUC, BRIER)}
+# A name is a kind of measure, and for some kinds a colon and a setting: "auc", "partial_auc:0.2".
+_WITHOUT_SETTING = {"logl": LOGL, "auc": AUC, "brier": BRIER}
 _WITH_SETTING: dict[str, Callable[..., Objective]] = {
-    make.__name__: make for make in (hosmer_lemeshow, partial_auc, sensitivity, net_benefit)
+    "hosmer_lemeshow": hosmer_lemeshow,
+    "partial_auc": partial_auc,
+    "sensitivity": sensitivity,
+    "net_benefit": net_benefit,
 }
+_MEASURES_OF_FIT = ("logl", "penalized_logl", "brier", "hosmer_lemeshow")
+_MEASURES_OF_RANKING = ("auc", "partial_auc", "sensitivity")
+_RESERVED_NAMES = (LOGL.name, PENALIZED_LOGL.name, AUC.name)  # fronts keep the built-in scores under these
 
 
 def resolve_objectives(objectives: Sequence[str | Objective] | None, penalized: bool = False) -> tuple[Objective, ...]:
     """Two or three objectives from names such as "auc" or "partial_auc:0.2". A penalty becomes part of logL."""
-    objectives = ("logl", "auc") if objectives is None else objectives
+    if objectives is None:
+        objectives = ("logl", "auc")
     if not isinstance(objectives, list | tuple) or len(objectives) not in (2, 3):
         raise InputError(f"objectives must list two or three, such as ['logl', 'auc']; got {objectives!r}.")
     resolved = [resolve_objective(objective) for objective in objectives]
     names = [objective.name for objective in resolved]
-    own = {objective.name for objective in resolved if not isinstance(objective, Measure)}
-    if len(set(names)) < len(names) or own & {LOGL.name, AUC.name, PENALIZED_LOGL.name}:
-        raise InputError(f"Objectives need different names, and your own cannot be logl or auc; got {listed(names)}.")
-    return tuple(PENALIZED_LOGL if penalized and objective == LOGL else objective for objective in resolved)
-
-
-def judged_objective(names: Sequence[str]) -> int:
-    """Which objective a front's gain is in: the last that is no measure of fit, or else the last but logL."""
-    return max(
-        range(len(names)), key=lambda k: (names[k].partition(":")[0] not in _FITS, not names[k].endswith("logl"), k)
-    )
-
-
-def built_in_extras(names: Sequence[str]) -> list[str]:
-    """Those of a front's objectives that are built in with a setting, and so can be made again from their names."""
-    return [name for name in names if ":" in name and name.partition(":")[0] in _WITH_SETTING]
-
-
-def depends_on_ranking_alone(name: str) -> bool:
-    return name.partition(":")[0] in ("auc", "partial_auc", "sensitivity")
+    for objective in resolved:
+        takes_reserved_name = not isinstance(objective, Measure) and objective.name in _RESERVED_NAMES
+        if takes_reserved_name or names.count(objective.name) > 1:
+            raise InputError(
+                f"Objectives need different names, and your own cannot be logl or auc; got {listed(names)}."
+            )
+    if penalized and LOGL in resolved:
+        resolved[resolved.index(LOGL)] = PENALIZED_LOGL
+    return tuple(resolved)
 
 
 def resolve_objective(objective: Any) -> Objective:
+    """An Objective as it is, or the built-in one of this name."""
     if isinstance(objective, Objective):
         return objective
     if callable(objective):
         raise InputError("Give a function its name and direction: plr.Objective(name, function, maximize=True).")
-    text, colon, setting = str(objective).partition(":")
-    name = check_choice("objective", text.replace("-", "_"), [*_PLAIN, *_WITH_SETTING])
+    kind, colon, setting = str(objective).partition(":")
+    kind = check_choice("objective", kind.replace("-", "_"), [*_WITHOUT_SETTING, *_WITH_SETTING])
     if not colon:
-        return _PLAIN.get(name) or _WITH_SETTING[name]()
-    if name in _PLAIN or not setting.replace(".", "", 1).isdecimal():
+        if kind in _WITHOUT_SETTING:
+            return _WITHOUT_SETTING[kind]
+        return _WITH_SETTING[kind]()
+    is_number = setting.replace(".", "", 1).isdecimal()
+    if kind in _WITHOUT_SETTING or not is_number:
         raise InputError(f"{objective!r} is not valid. {listed(_WITH_SETTING)} take a number, as in 'partial_auc:0.2'.")
-    return _WITH_SETTING[name](float(setting))
+    return _WITH_SETTING[kind](float(setting))
+
+
+def judged_objective(names: Sequence[str]) -> int:
+    """Which objective a front's gain is in: the last that is no measure of fit, or else the last but logL."""
+
+    def precedence(k: int) -> tuple[bool, bool, int]:
+        is_fit = _kind_of(names[k]) in _MEASURES_OF_FIT
+        is_logl = names[k].endswith("logl")
+        return not is_fit, not is_logl, k
+
+    return max(range(len(names)), key=precedence)
+
+
+def built_in_extras(names: Sequence[str]) -> list[str]:
+    """Those of a front's objectives that are built in with a setting, and so can be made again from their names."""
+    return [name for name in names if ":" in name and _kind_of(name) in _WITH_SETTING]
+
+
+def depends_on_ranking_alone(name: str) -> bool:
+    return _kind_of(name) in _MEASURES_OF_RANKING
+
+
+def _kind_of(name: str) -> str:
+    return name.partition(":")[0]

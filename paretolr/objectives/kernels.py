@@ -1,4 +1,4 @@
-"""Compiled inner loops over rows. Scores come as a matrix with one row for each model."""
+"""Compiled inner loops over rows. `eta` holds linear predictors, with one row for each model."""
 
 import math
 
@@ -6,70 +6,83 @@ import numpy as np
 
 from paretolr._runtime import compiled
 
-_TAYLOR = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
+_TAYLOR = tuple(1 / math.factorial(k) for k in range(12, -1, -1))  # of exp, from the highest power down
+_LN_2 = 0.6931471805599453
+_LOG2_E = 1.4426950408889634
+_LOWEST_EXPONENT = -700.0  # exp of this is still a normal float, and vanishes beside 1
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves a float's nearest integer in the low bits
+_EXPONENT_BIAS = 1023  # a float64 stores its exponent plus this ...
+_FRACTION_BITS = 52  # ... above so many bits of fraction
 _CHUNK = 1000  # a product of this many factors in [1, 2] cannot overflow
 
 
 @compiled
 def exp_minus_abs(x: float) -> float:
     """exp(−|x|) to within rounding, written so that loops over it vectorise, as libm's does not."""
-    x = max(-abs(x), -700.0)
-    power = np.floor(x * 1.4426950408889634 + 0.5)
-    r = x - power * 0.6931471805599453
+    x = max(-abs(x), _LOWEST_EXPONENT)
+    # exp(x) = 2^power · exp(r), where |r| ≤ ln(2) / 2 is small enough for a short Taylor series, by Horner's rule.
+    power = np.floor(x * _LOG2_E + 0.5)
+    r = x - power * _LN_2
     c = _TAYLOR
     series = ((((c[0] * r + c[1]) * r + c[2]) * r + c[3]) * r + c[4]) * r + c[5]
     series = ((((((series * r + c[6]) * r + c[7]) * r + c[8]) * r + c[9]) * r + c[10]) * r + c[11]) * r + c[12]
-    return series * np.int64((np.float64(power + _ROUNDER).view(np.int64) + 1023) << 52).view(np.float64)
+    # 2^power is made by writing the power straight into the exponent bits of a float.
+    exponent = np.float64(power + _ROUNDER).view(np.int64) + _EXPONENT_BIAS
+    return series * np.int64(exponent << _FRACTION_BITS).view(np.float64)
 
 
 @compiled
-def logl_and_keys(scores: np.ndarray, repeats: np.ndarray, y: np.ndarray, keys: np.ndarray) -> np.ndarray:
-    """logL of unit-weight cases: the rows, then the rows in `repeats` again.
+def logl_and_keys(eta: np.ndarray, repeats: np.ndarray, y: np.ndarray, keys: np.ndarray) -> np.ndarray:
+    """Each model's logL on cases of weight 1: the rows, then the rows in `repeats` again.
 
-    Fills `keys` with integers that sort as the scores do and carry the class in their last bit.
+    Fills `keys` with integers that sort as eta does and carry the class in their last bit.
     """
-    logl = np.empty(len(scores))
-    rows = scores.shape[1]
-    eta = np.empty(len(y))
-    for m in range(len(scores)):
-        for i in range(rows):
-            eta[i] = scores[m, i]
+    logl = np.empty(len(eta))
+    n_rows = eta.shape[1]
+    case_eta = np.empty(len(y))
+    for model in range(len(eta)):
+        for i in range(n_rows):
+            case_eta[i] = eta[model, i]
         for i in range(len(repeats)):
-            eta[rows + i] = eta[repeats[i]]
+            case_eta[n_rows + i] = case_eta[repeats[i]]
+        # A case loses log(1 + exp(−|eta|)), and |eta| as well if eta is on the wrong side of zero.
+        # The logarithms' arguments are multiplied up, so that one logarithm serves a whole chunk.
         loss = 0.0
         for start in range(0, len(y), _CHUNK):
-            part = eta[start : start + _CHUNK]
-            event = y[start : start + _CHUNK]
-            key = keys[m, start : start + _CHUNK]
+            chunk = case_eta[start : start + _CHUNK]
+            is_event = y[start : start + _CHUNK]
+            key = keys[model, start : start + _CHUNK]
             product = 1.0
-            wrong = 0.0  # one logarithm serves a whole chunk
-            for i in range(len(part)):
-                product *= 1.0 + exp_minus_abs(part[i])
-                wrong += max(-part[i] if event[i] else part[i], 0.0)
-                size = np.float64(abs(part[i])).view(np.int64) & -2
-                key[i] = (-size if part[i] < 0 else size) | event[i]
-            loss += wrong + math.log(product)
-        logl[m] = -loss
+            wrong_side = 0.0
+            for i in range(len(chunk)):
+                product *= 1.0 + exp_minus_abs(chunk[i])
+                wrong_side += max(-chunk[i] if is_event[i] else chunk[i], 0.0)
+                # Read as an integer, a positive float's bits rise with it. `& -2` frees the last bit for the class.
+                magnitude = np.float64(abs(chunk[i])).view(np.int64) & -2
+                key[i] = (-magnitude if chunk[i] < 0 else magnitude) | is_event[i]
+            loss += wrong_side + math.log(product)
+        logl[model] = -loss
     return logl
 
 
 @compiled
 def concordant_pairs(keys: np.ndarray) -> np.ndarray:
-    """Event–non-event pairs in the right order, a tie counting half, from sorted keys."""
+    """Event–non-event pairs in the right order, a tie counting half, from the sorted keys of `logl_and_keys`."""
     pairs = np.empty(len(keys))
-    for m in range(len(keys)):
-        key = keys[m]
-        rank_sum = 0
-        events = key[0] & 1
-        ties = 0
+    for model in range(len(keys)):
+        key = keys[model]
+        rank_sum = 0  # of the events, with ranks from 0
+        n_events = key[0] & 1
+        mixed_ties = 0  # places where neighbours differ in their class alone
         for i in range(1, len(key)):
             rank_sum += i * (key[i] & 1)
-            events += key[i] & 1
-            ties += (key[i] ^ key[i - 1]) == 1
-        tied = 0
+            n_events += key[i] & 1
+            mixed_ties += (key[i] ^ key[i - 1]) == 1
+        # Within a tie the non-events sort first, so the ranks count each tied pair as wholly right.
+        # Ties are rare, so their pairs are counted in a second pass, which leaves the first free to vectorise.
+        tied_pairs = 0
         i = 0
-        while ties:  # a run of non-events directly below events of the same score
+        while mixed_ties:
             i += 1
             if key[i] ^ key[i - 1] == 1:
                 low, high = i - 1, i
@@ -77,54 +90,60 @@ def concordant_pairs(keys: np.ndarray) -> np.ndarray:
                     low -= 1
                 while high + 1 < len(key) and key[high + 1] == key[high]:
                     high += 1
-                tied += (i - low) * (high + 1 - i)
-                ties -= 1
-        pairs[m] = rank_sum - events * (events - 1) // 2 - 0.5 * tied
+                tied_pairs += (i - low) * (high + 1 - i)
+                mixed_ties -= 1
+        # Mann and Whitney's U: an event's rank counts all cases below it, so the pairs of two events are taken off.
+        pairs[model] = rank_sum - n_events * (n_events - 1) // 2 - 0.5 * tied_pairs
     return pairs
 
 
 @compiled
 def weighted_concordant_pairs(
-    scores: np.ndarray, order: np.ndarray, non_events: np.ndarray, events: np.ndarray, tolerance: float
+    eta: np.ndarray, order: np.ndarray, non_events: np.ndarray, events: np.ndarray, tolerance: float
 ) -> np.ndarray:
-    """As `concordant_pairs`, for any weights. Neighbours within `tolerance` are tied."""
-    pairs = np.zeros(len(scores))
-    for m in range(len(scores)):
-        total = below = tied_events = tied_non_events = 0.0
-        last = -np.inf
-        for i in order[m]:
-            if scores[m, i] - last > tolerance:
-                total += tied_events * (below + 0.5 * tied_non_events)
-                below += tied_non_events
+    """As `concordant_pairs`, for any weights. `order` sorts each row of eta. Neighbours within `tolerance` are tied."""
+    pairs = np.zeros(len(eta))
+    for model in range(len(eta)):
+        total = non_events_below = tied_events = tied_non_events = 0.0
+        previous = -np.inf
+        for i in order[model]:
+            if eta[model, i] - previous > tolerance:
+                # A run of ties has ended. Its events beat every non-event below it, and half of those within it.
+                total += tied_events * (non_events_below + 0.5 * tied_non_events)
+                non_events_below += tied_non_events
                 tied_events = tied_non_events = 0.0
             tied_events += events[i]
             tied_non_events += non_events[i]
-            last = scores[m, i]
-        pairs[m] = total + tied_events * (below + 0.5 * tied_non_events)
+            previous = eta[model, i]
+        pairs[model] = total + tied_events * (non_events_below + 0.5 * tied_non_events)
     return pairs
 
 
 @compiled
 def roc_start(
-    scores: np.ndarray, order: np.ndarray, non_events: np.ndarray, events: np.ndarray, most: float
+    eta: np.ndarray, order: np.ndarray, non_events: np.ndarray, events: np.ndarray, max_false_positives: float
 ) -> np.ndarray:
-    """Down each ranking until `most` non-events are passed: the area under the counts, and the events reached."""
-    result = np.zeros((2, len(scores)))
-    for m in range(len(scores)):
-        false = true = tied_false = tied_true = 0.0
-        for place in range(scores.shape[1] - 1, -1, -1):
-            i = order[m, place]
-            tied_false += non_events[i]
-            tied_true += events[i]
-            if place and scores[m, order[m, place - 1]] == scores[m, i]:
-                continue
-            inside = min(tied_false, most - false)
-            if inside > 0:
-                result[0, m] += inside * (true + 0.5 * tied_true * inside / tied_false)
-            false += tied_false
-            if false > most:
+    """Follow each model's ROC curve, in counts rather than rates, up to so many false positives.
+
+    Gives 2 × models: the area under the curve, and the true positives at the last cutoff within the limit.
+    """
+    result = np.zeros((2, len(eta)))
+    for model in range(len(eta)):
+        false_positives = true_positives = tied_non_events = tied_events = 0.0
+        for place in range(eta.shape[1] - 1, -1, -1):
+            i = order[model, place]
+            tied_non_events += non_events[i]
+            tied_events += events[i]
+            if place and eta[model, order[model, place - 1]] == eta[model, i]:
+                continue  # no cutoff can part tied rows
+            # A run of ties is a straight piece of the curve. Add the trapezium under as much as is within the limit.
+            width = min(tied_non_events, max_false_positives - false_positives)
+            if width > 0:
+                result[0, model] += width * (true_positives + 0.5 * tied_events * width / tied_non_events)
+            false_positives += tied_non_events
+            if false_positives > max_false_positives:
                 break
-            true += tied_true
-            tied_false = tied_true = 0.0
-        result[1, m] = true
+            true_positives += tied_events
+            tied_non_events = tied_events = 0.0
+        result[1, model] = true_positives
     return result

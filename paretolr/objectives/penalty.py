@@ -15,7 +15,7 @@ class Penalty:
 
     weights: np.ndarray
     l2: float = 0.0  # the part of the weights that every slope shares, as the user asked for it
-    is_tuned: bool = False
+    is_tuned: bool = False  # whether the data chose the strength
 
     def __bool__(self) -> bool:
         return bool(self.l2 or self.weights.any())
@@ -28,7 +28,9 @@ class Penalty:
 
     def options(self) -> dict[str, float | bool]:
         """For a result's provenance."""
-        return {"l2": self.l2, "tuned": True} if self.is_tuned else {"l2": self.l2}
+        if self.is_tuned:
+            return {"l2": self.l2, "tuned": True}
+        return {"l2": self.l2}
 
     def value(self, theta: np.ndarray) -> np.ndarray:
         return 0.5 * self.curvature(theta)
@@ -37,7 +39,7 @@ class Penalty:
         return self.weights * theta
 
     def curvature(self, direction: np.ndarray) -> np.ndarray:
-        """The second derivative of the value of b · direction, by b."""
+        """The penalty's second derivative along a direction."""
         return direction**2 @ self.weights
 
     @property

@@ -1,4 +1,4 @@
-"""Sample: cases in the form that every fit and search computes on."""
+"""Sample: observations in the form that every fit and search computes on."""
 
 import dataclasses
 import functools
@@ -10,6 +10,8 @@ from paretolr._runtime import compiled
 from paretolr.data.observations import Observations
 from paretolr.data.tables.limits import check_size
 from paretolr.objectives.penalty import Penalty
+
+_WEIGHT_ROUNDING = 1e-6  # a weight this near a whole number, as from a proportion times a total, is that number
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,25 +33,26 @@ class Sample:
 
     @classmethod
     def of(cls, observations: Observations, l2: float = 0.0) -> "Sample":
+        """The observations merged and standardised, under their own ridges and `l2` more on every slope."""
         classes = observations.schema.outcome.order
-        intercept = observations.schema.design.has_intercept
-        check_size(0, len(observations.terms) * (len(classes) - 1))
-        first, group = distinct_rows(observations.X)
-        cells = np.argsort(classes)[observations.y] * len(first) + group
-        counts = np.bincount(cells, observations.weights, len(classes) * len(first)).reshape(len(classes), -1)
-        X = np.take(observations.X.T, first, axis=1)
-        share = counts.sum(axis=0) / counts.sum()
-        centre = np.einsum("ji,i->j", X, share) if intercept else np.zeros(len(X))
-        centre[0] = 0
-        X -= centre[:, None]
-        scale = np.sqrt(np.einsum("ji,ji,i->j", X, X, share))
-        scale[: int(intercept)] = 1
-        scale[scale == 0] = 1
-        X /= scale[:, None]
-        own = Penalty(
-            np.tile(np.zeros(len(X)) if observations.ridges is None else observations.ridges, len(classes) - 1)
-        )
-        return cls(X.T, counts, classes, centre, scale, intercept, own).with_ridge(l2)
+        has_intercept = observations.schema.design.has_intercept
+        n_modelled = len(classes) - 1
+        check_size(0, len(observations.terms) * n_modelled)
+
+        # Sum the weights in each cell of a table of classes × distinct rows.
+        first_rows, row_places = distinct_rows(observations.X)
+        class_places = np.argsort(classes)[observations.y]
+        cells = class_places * len(first_rows) + row_places
+        counts = np.bincount(cells, observations.weights, len(classes) * len(first_rows)).reshape(len(classes), -1)
+
+        columns = np.take(observations.X.T, first_rows, axis=1)  # a copy, with each term contiguous
+        centre, scale = _standardise(columns, counts.sum(axis=0) / counts.sum(), has_intercept)
+
+        ridges = observations.ridges
+        if ridges is None:
+            ridges = np.zeros(len(columns))
+        penalty = Penalty(np.tile(ridges, n_modelled))
+        return cls(columns.T, counts, classes, centre, scale, has_intercept, penalty).with_ridge(l2)
 
     @property
     def is_binary(self) -> bool:
@@ -66,41 +69,69 @@ class Sample:
     @property
     def is_slope(self) -> np.ndarray:
         """For each coefficient, whether it is not an intercept."""
-        return np.tile(np.arange(self.X.shape[1]) >= self.intercept, len(self.counts) - 1)
+        is_slope = np.ones(self.X.shape[1], dtype=bool)
+        if self.intercept:
+            is_slope[0] = False
+        return np.tile(is_slope, len(self.counts) - 1)
 
     def with_ridge(self, l2: float) -> "Sample":
         """With this much more penalty on every slope. Intercepts go free."""
-        return dataclasses.replace(self, penalty=self.penalty + Penalty(l2 * self.is_slope, l2))
+        ridge = Penalty(np.where(self.is_slope, l2, 0.0), l2)
+        return dataclasses.replace(self, penalty=self.penalty + ridge)
 
     def to_user(self, theta: np.ndarray) -> np.ndarray:
-        beta = self._blocks(theta) / self.scale
-        beta[..., 0] -= (beta * self.centre).sum(axis=-1)
-        return beta.reshape(theta.shape)
+        """The coefficients, in the user's units, that give the same linear predictors."""
+        # theta · (x − centre) / scale has the slopes theta / scale, and leaves a constant for the intercept.
+        coef = self._blocks(theta) / self.scale
+        coef[..., 0] -= (coef * self.centre).sum(axis=-1)
+        return coef.reshape(theta.shape)
 
-    def from_user(self, beta: np.ndarray) -> np.ndarray:
-        theta = self._blocks(beta) * self.scale
-        theta[..., 0] += (self._blocks(beta) * self.centre).sum(axis=-1)
-        return theta.reshape(beta.shape)
+    def from_user(self, coef: np.ndarray) -> np.ndarray:
+        """The inverse of `to_user`."""
+        blocks = self._blocks(coef)
+        theta = blocks * self.scale
+        theta[..., 0] += (blocks * self.centre).sum(axis=-1)
+        return theta.reshape(coef.shape)
 
     def _blocks(self, coef: np.ndarray) -> np.ndarray:
+        """With the last axis split into modelled classes × terms."""
         return coef.reshape(*coef.shape[:-1], len(self.counts) - 1, len(self.scale))
+
+
+def _standardise(columns: np.ndarray, shares: np.ndarray, has_intercept: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Give terms × rows a weighted mean of 0 and mean square of 1, in place. Returns the centres and the scales."""
+    centre = np.zeros(len(columns))
+    if has_intercept:  # without one to absorb the shift, centring would change the model
+        centre = np.einsum("ji,i->j", columns, shares)
+        centre[0] = 0
+    columns -= centre[:, None]
+    scale = np.sqrt(np.einsum("ji,ji,i->j", columns, columns, shares))
+    if has_intercept:
+        scale[0] = 1  # exactly, though the shares sum to 1 only to within rounding
+    scale[scale == 0] = 1
+    columns /= scale[:, None]
+    return centre, scale
 
 
 def distinct_rows(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """One row number for each distinct row, in an order fixed by content, and each row's place among those."""
+    # Sorting a hash of each row is much quicker than sorting the rows.
     hashes = np.zeros(len(X), dtype=np.uint64)
     for column in X.T:
         _mix(hashes, (column + 0.0).view(np.uint64))  # adding zero turns −0.0 into 0.0
-    _, first, group = np.unique(hashes, return_index=True, return_inverse=True)
-    twin = first[group]
-    repeats = np.flatnonzero(twin != np.arange(len(X)))
-    if (X[repeats] != X[twin[repeats]]).any():  # two different rows share a hash
-        _, first, group = np.unique(X, axis=0, return_index=True, return_inverse=True)
-    return first, group.ravel()
+    _, first_rows, places = np.unique(hashes, return_index=True, return_inverse=True)
+
+    # Should two different rows share a hash, sort the rows after all.
+    first_with_hash = first_rows[places]
+    repeats = np.flatnonzero(first_with_hash != np.arange(len(X)))
+    if (X[repeats] != X[first_with_hash[repeats]]).any():
+        _, first_rows, places = np.unique(X, axis=0, return_index=True, return_inverse=True)
+    return first_rows, places.ravel()
 
 
 @compiled
 def _mix(hashes: np.ndarray, bits: np.ndarray) -> None:
+    """Stir one column's bits into the rows' hashes, by shifts and odd multipliers as in SplitMix64."""
     for i in range(len(hashes)):
         mixed = hashes[i] ^ bits[i]
         mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
@@ -109,5 +140,9 @@ def _mix(hashes: np.ndarray, bits: np.ndarray) -> None:
 
 
 def are_fractional(weights: np.ndarray) -> bool:
+    """Whether some weight is not a whole number of cases."""
     errors = np.abs(weights - np.rint(weights))
-    return bool(errors.any() and (errors > 1e-6 * np.minimum(weights, 1)).any())
+    if not errors.any():
+        return False
+    # Below 1 the tolerance is relative, so that a tiny weight does not pass for 0.
+    return bool((errors > _WEIGHT_ROUNDING * np.minimum(weights, 1)).any())

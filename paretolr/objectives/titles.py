@@ -10,15 +10,23 @@ _TITLES = {
     "sensitivity": "Sensitivity at specificity {}",
     "net_benefit": "Net benefit at threshold {}",
 }
+_ALWAYS_CAPITALISED = ("AUC", "Brier", "Hosmer")
 
 
 def title_of(objective: str) -> str:
-    name, colon, setting = objective.partition(":")
-    title = _TITLES.get(name, objective)
-    return title.format(setting) if name in _TITLES and bool(colon) == ("{}" in title) else objective
+    """A built-in objective's title. A user's own objective keeps its name."""
+    kind, colon, setting = objective.partition(":")
+    if kind not in _TITLES:
+        return objective
+    takes_setting = "{}" in _TITLES[kind]
+    if takes_setting != bool(colon):  # a user's own, such as "sensitivity" or "auc:women"
+        return objective
+    return _TITLES[kind].format(setting)
 
 
 def in_prose(objective: str) -> str:
     """The title, for the middle of a sentence."""
     title = title_of(objective)
-    return title if title == objective or title.startswith(("AUC", "Brier", "Hosmer")) else title[0].lower() + title[1:]
+    if title == objective or title.startswith(_ALWAYS_CAPITALISED):
+        return title
+    return title[0].lower() + title[1:]
