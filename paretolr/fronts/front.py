@@ -15,7 +15,7 @@ from paretolr._records import load_record, save_record
 from paretolr.data.design.design import distinct_names
 from paretolr.fronts.indicators import Directions, Points, as_fitness, fitness_and_corner, nondominated
 from paretolr.fronts.record import FrontRecord
-from paretolr.fronts.selection import landmarks, locate
+from paretolr.fronts.selection import default_rule, landmarks, locate
 from paretolr.fronts.thinning import best_subset
 from paretolr.models.model import Model
 from paretolr.models.provenance import Provenance
@@ -147,12 +147,13 @@ class Front(Displayed):
     @property
     def history(self) -> pd.DataFrame:
         """The front at stages of the search: evals, seconds and the objectives. Empty without `history=True`."""
-        rows = [
-            np.column_stack([np.tile([stage.evals, stage.seconds], (len(stage.values), 1)), stage.values])
-            for stage in self._record.history
-        ]
+        stages = []
+        for stage in self._record.history:
+            cost = np.tile([stage.evals, stage.seconds], (len(stage.values), 1))
+            stages.append(np.column_stack([cost, stage.values]))
+        rows = np.concatenate(stages) if stages else None
         names = distinct_names(["evals", "seconds", *self.objectives])
-        return pd.DataFrame(np.concatenate(rows) if rows else None, columns=names).astype({"evals": int})
+        return pd.DataFrame(rows, columns=names).astype({"evals": int})
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each model.
@@ -190,9 +191,12 @@ class Front(Displayed):
         """
         if isinstance(rule, str) and rule == "mle" and max_loss is None:
             return self.mle
-        is_knee = rule == "knee" or (rule is None and max_loss is None)
-        record = self._record.model(locate(self._record, rule, max_loss), "knee" * is_knee)
-        warn(*filter(None, [record.caution]))
+        if rule is None:
+            rule = default_rule(max_loss)
+        row = locate(self._record, rule, max_loss)
+        record = self._record.model(row, "knee" if rule == "knee" else "model")
+        if record.caution:
+            warn(record.caution)
         return Model(record)
 
     def locate(self, rule: str | int | None = None, *, max_loss: float | None = None) -> int:
@@ -227,7 +231,8 @@ class Front(Displayed):
         Front
         """
         fitness, corner = fitness_and_corner(self, reference, None)
-        return Front(self._record.taking(best_subset(fitness, check_count("n", n), corner, keep_ends)))
+        rows = best_subset(fitness, check_count("n", n), corner, keep_ends)
+        return Front(self._record.taking(rows))
 
     def summary(self) -> Summary:
         """The search, the gain, and the front's ends and knee.
@@ -238,24 +243,35 @@ class Front(Displayed):
             Prints as text, and shows as a table in Jupyter.
         """
         record = self._record
-        cost = f"{record.n_evals:,} evaluations, {record.seconds:.2f} s"
-        facts = {
-            "Outcome": str(record.mle.schema.outcome),
-            "Search": ", ".join(
-                [self.method, *([] if self.provenance.seed is None else [f"seed {self.provenance.seed}"]), cost]
-            ),
-        }
-        judged = self.objectives[judged_objective(self.objectives)]
-        gain = record.scores[judged][locate(record, judged)] - record.mle_scores[judged]
-        label = "AUC gain" if judged == "auc" else f"Change in {judged}"
-        facts[label] = f"{gain:+.6f} over the MLE, in-sample; validate says if it survives"
-        if self.cut_short:
-            facts["Cut short"] = f"by {record.stopped_by}"
-        marks = landmarks(record)
-        rows = list(marks.values())
-        table = pd.DataFrame({"select": list(marks), "row": rows} | {k: v[rows] for k, v in record.scores.items()})
         title = f"Front of {' against '.join(self.objectives)}: {counted(len(self), 'model')}"
-        return Summary(title, facts, {"Landmarks": formatted(table, SCORE_FORMATS, ".6g")}, record.notes)
+        table = formatted(_landmark_table(record), SCORE_FORMATS, ".6g")
+        return Summary(title, _facts(record), {"Landmarks": table}, record.notes)
+
+
+def _facts(record: FrontRecord) -> dict[str, str]:
+    search = [record.provenance.method]
+    if record.provenance.seed is not None:
+        search.append(f"seed {record.provenance.seed}")
+    search.append(f"{record.n_evals:,} evaluations, {record.seconds:.2f} s")
+    facts = {"Outcome": str(record.mle.schema.outcome), "Search": ", ".join(search)}
+
+    judged = record.objectives[judged_objective(record.objectives)]
+    best_score = record.scores[judged][locate(record, judged)]
+    change = best_score - record.mle_scores[judged]
+    label = "AUC gain" if judged == "auc" else f"Change in {judged}"
+    facts[label] = f"{change:+.6f} over the MLE, in-sample; validate says if it survives"
+    if record.stopped_by is not None:
+        facts["Cut short"] = f"by {record.stopped_by}"
+    return facts
+
+
+def _landmark_table(record: FrontRecord) -> pd.DataFrame:
+    row_by_rule = landmarks(record)
+    rows = list(row_by_rule.values())
+    table = pd.DataFrame({"select": list(row_by_rule), "row": rows})
+    for name, scores in record.scores.items():
+        table[name] = scores[rows]
+    return table
 
 
 def front_record(front: Front) -> FrontRecord:
@@ -292,24 +308,35 @@ def merge(*fronts: Points, maximize: Directions = None) -> Front | np.ndarray:
     fitness, signs = as_fitness(fronts, maximize)
     pooled = np.concatenate(fitness)
     rows = np.flatnonzero(nondominated(pooled))
-    rows = rows[np.argsort(-pooled[rows, 0], kind="stable")]
+    rows = rows[np.argsort(-pooled[rows, 0], kind="stable")]  # best first on the first objective
     records = [front._record for front in fronts if isinstance(front, Front)]
     if len(records) < len(fronts):
         return pooled[rows] * signs
-    if len({(record.provenance.fingerprint, record.provenance.options.get("l2")) for record in records}) > 1:
+    return Front(_concatenated(records).taking(rows))
+
+
+def _concatenated(records: list[FrontRecord]) -> FrontRecord:
+    """All the fronts' models in one record, as if one search had found them at the cost of all."""
+    problems = {(record.provenance.fingerprint, record.provenance.options.get("l2")) for record in records}
+    if len(problems) > 1:
         raise InputError("Only fronts of the same data and l2 can be merged. To pool the points, pass .values.")
-    methods = " + ".join(dict.fromkeys(record.provenance.method for record in records))
     first = records[0]
-    pool = dataclasses.replace(
+    methods = dict.fromkeys(record.provenance.method for record in records)  # each once, in order
+    # No one search's seed or options describe the result. The MLE's options, which hold the penalty, still do.
+    provenance = dataclasses.replace(
+        first.provenance, method=" + ".join(methods), seed=None, options=first.mle.provenance.options
+    )
+    scores = {}
+    for name in first.scores:
+        scores[name] = np.concatenate([record.scores[name] for record in records])
+    stops = [record.stopped_by for record in records if record.stopped_by]
+    return dataclasses.replace(
         first,
-        provenance=dataclasses.replace(
-            first.provenance, method=methods, seed=None, options=first.mle.provenance.options
-        ),
-        scores={name: np.concatenate([record.scores[name] for record in records]) for name in first.scores},
+        provenance=provenance,
+        scores=scores,
         coef=np.concatenate([record.coef for record in records]),
         n_evals=sum(record.n_evals for record in records),
         seconds=sum(record.seconds for record in records),
-        stopped_by=next((record.stopped_by for record in records if record.stopped_by), None),
+        stopped_by=stops[0] if stops else None,
         history=(),
     )
-    return Front(pool.taking(rows))

@@ -3,7 +3,7 @@
 A Front knows its objectives' directions. No comparison uses a tolerance.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol, TypeAlias
 
 import moocore
@@ -75,19 +75,27 @@ def coverage(front: Points, other: Points, *, maximize: Directions = None) -> fl
     >>> plr.coverage([[2, 2]], [[1, 1], [2, 2], [3, 0], [2, 1]])
     0.5
     """
-    (ours, theirs), _ = as_fitness([front, other], maximize)
-    if not len(ours) or not len(theirs):
+    (front_fitness, other_fitness), _ = as_fitness([front, other], maximize)
+    if not len(front_fitness) or not len(other_fitness):
         return 0.0
-    ours = moocore.filter_dominated(ours, maximise=True)
-    if ours.shape[1] == 2:  # on a staircase, only the first point that is not to the left matters
-        ours = ours[np.argsort(ours[:, 0])]
-        rivals = [ours[np.minimum(np.searchsorted(ours[:, 0], theirs[:, 0]), len(ours) - 1)]]
+    best = moocore.filter_dominated(front_fitness, maximise=True)
+    if best.shape[1] == 2:
+        # These points form a falling staircase. Of the steps that are not to the left of a point the first is the
+        # highest, so only that one need be tried. A point to the right of them all is tried against the last.
+        staircase = best[np.argsort(best[:, 0])]
+        steps = np.searchsorted(staircase[:, 0], other_fitness[:, 0])
+        steps = np.minimum(steps, len(staircase) - 1)
+        is_dominated = _dominates(staircase[steps], other_fitness)
     else:
-        rivals = list(ours)
-    beaten = np.zeros(len(theirs), dtype=bool)
-    for rival in rivals:
-        beaten |= (rival >= theirs).all(axis=1) & (rival > theirs).any(axis=1)
-    return float(beaten.mean())
+        is_dominated = np.zeros(len(other_fitness), dtype=bool)
+        for point in best:
+            is_dominated |= _dominates(point, other_fitness)
+    return float(is_dominated.mean())
+
+
+def _dominates(fitness: np.ndarray, other_fitness: np.ndarray) -> np.ndarray:
+    """Row by row, whether the first is no worse on every objective and better on some."""
+    return (fitness >= other_fitness).all(axis=1) & (fitness > other_fitness).any(axis=1)
 
 
 def reference_point(*fronts: Points, maximize: Directions = None, margin: float = 0.1) -> np.ndarray:
@@ -112,11 +120,13 @@ def reference_point(*fronts: Points, maximize: Directions = None, margin: float 
     [-1.0, -1.0]
     """
     fitness, signs = as_fitness(fronts, maximize)
-    if not any(map(len, fitness)):
+    if not any(len(points) for points in fitness):
         raise InputError("A reference point needs at least one point to lie beyond.")
     pooled = moocore.filter_dominated(np.concatenate(fitness), maximise=True)
+    nadir = pooled.min(axis=0)
     ranges = np.ptp(pooled, axis=0)
-    return (pooled.min(axis=0) - margin * np.where(ranges > 0, ranges, 1)) * signs
+    ranges[ranges == 0] = 1  # so that even a single point has some volume
+    return (nadir - margin * ranges) * signs
 
 
 def hypervolume(front: Points, reference: ArrayLike | None = None, *, maximize: Directions = None) -> float:
@@ -141,7 +151,9 @@ def hypervolume(front: Points, reference: ArrayLike | None = None, *, maximize: 
     3.0
     """
     fitness, corner = fitness_and_corner(front, reference, maximize)
-    return float(moocore.hypervolume(fitness, corner, maximise=True)) if len(fitness) else 0.0
+    if not len(fitness):
+        return 0.0
+    return float(moocore.hypervolume(fitness, corner, maximise=True))
 
 
 def hypervolume_contributions(
@@ -168,7 +180,9 @@ def hypervolume_contributions(
     [2.0, 1.0]
     """
     fitness, corner = fitness_and_corner(front, reference, maximize)
-    return moocore.hv_contributions(fitness, corner, maximise=True) if len(fitness) else np.zeros(0)
+    if not len(fitness):
+        return np.zeros(0)
+    return moocore.hv_contributions(fitness, corner, maximise=True)
 
 
 def igd_plus(front: Points, target: Points, *, maximize: Directions = None) -> float:
@@ -215,38 +229,65 @@ def epsilon(front: Points, target: Points, *, maximize: Directions = None) -> fl
     return _shortfall(moocore.epsilon_additive, front, target, maximize)
 
 
-def _shortfall(indicator: Any, front: Points, target: Points, maximize: Directions) -> float:
-    (ours, theirs), _ = as_fitness([front, target], maximize)
-    if not len(theirs):
+def _shortfall(indicator: Callable[..., float], front: Points, target: Points, maximize: Directions) -> float:
+    (front_fitness, target_fitness), _ = as_fitness([front, target], maximize)
+    if not len(target_fitness):
         raise InputError("The target front is empty.")
-    return float(indicator(-ours, -theirs)) if len(ours) else np.inf
+    if not len(front_fitness):
+        return np.inf
+    return float(indicator(-front_fitness, -target_fitness))  # moocore minimises
 
 
 def fitness_and_corner(front: Points, reference: Any, maximize: Directions) -> tuple[np.ndarray, np.ndarray]:
-    if reference is None:
-        (fitness,), _ = as_fitness([front], maximize)
-        return fitness, reference_point(fitness) if len(fitness) else np.zeros(0)
-    (fitness, corner), _ = as_fitness([front, [reference]], maximize)
-    return fitness, corner[0]
+    """The front's points and the hypervolume's reference point, both signed so that larger is better."""
+    if reference is not None:
+        (fitness, corners), _ = as_fitness([front, [reference]], maximize)
+        return fitness, corners[0]
+    (fitness,), _ = as_fitness([front], maximize)
+    if not len(fitness):
+        return fitness, np.zeros(0)
+    return fitness, reference_point(fitness)
 
 
 def as_fitness(fronts: Sequence[Any], maximize: Directions) -> tuple[list[np.ndarray], np.ndarray]:
     """The fronts' points with signs that make larger better, and those signs."""
-    named = [front for front in fronts if hasattr(front, "objectives")]
-    if len({front.objectives for front in named}) > 1:
-        raise InputError(f"The fronts have different objectives: {[front.objectives for front in named]}.")
+    scored = [front for front in fronts if hasattr(front, "objectives")]
+    objectives = [front.objectives for front in scored]
+    if len(set(objectives)) > 1:
+        raise InputError(f"The fronts have different objectives: {objectives}.")
+    arrays = [_as_array(front) for front in fronts]
+    n_objectives = _count_objectives(arrays)
+    for array in arrays:
+        if not np.isfinite(array).all():
+            raise InputError("Points must be finite; some are NaN or infinite.")
+
+    if scored:  # a Front's own directions hold for any arrays beside it too
+        directions = scored[0].maximize
+    elif maximize is None:
+        directions = True
+    else:
+        directions = maximize
+    if np.shape(directions) not in ((), (n_objectives,)):
+        raise InputError(f"maximize needs one flag, or one for each of {n_objectives} objectives; got {maximize!r}.")
+    signs = np.where(directions, 1.0, -1.0) * np.ones(n_objectives)
+    return [array.reshape(-1, n_objectives) * signs for array in arrays], signs
+
+
+def _as_array(front: Any) -> np.ndarray:
     try:
-        arrays = [np.array(front.values if hasattr(front, "objectives") else front, float, ndmin=2) for front in fronts]
+        points = front.values if hasattr(front, "objectives") else front
+        return np.array(points, float, ndmin=2)
     except (TypeError, ValueError):
         raise InputError("A front must be a Front, or numbers with a row for each point.") from None
-    widths = {array.shape[1:] for array in arrays if array.size} or {(2,)}
-    if len(widths) > 1 or len(min(widths)) > 1 or min(widths)[0] < 2:
-        raise InputError(f"Points need the same two or more objectives; got shapes {[a.shape for a in arrays]}.")
-    if not all(np.isfinite(array).all() for array in arrays):
-        raise InputError("Points must be finite; some are NaN or infinite.")
-    (width,) = widths.pop()
-    directions = named[0].maximize if named else True if maximize is None else maximize
-    if np.shape(directions) not in ((), (width,)):
-        raise InputError(f"maximize needs one flag, or one for each of {width} objectives; got {maximize!r}.")
-    signs = np.where(directions, 1.0, -1.0) * np.ones(width)
-    return [array.reshape(-1, width) * signs for array in arrays], signs
+
+
+def _count_objectives(arrays: list[np.ndarray]) -> int:
+    """The number of columns, on which all arrays that have any points must agree."""
+    point_shapes = {array.shape[1:] for array in arrays if array.size}
+    if not point_shapes:
+        return 2
+    shape, *other_shapes = point_shapes
+    if other_shapes or len(shape) > 1 or shape[0] < 2:
+        shapes = [array.shape for array in arrays]
+        raise InputError(f"Points need the same two or more objectives; got shapes {shapes}.")
+    return shape[0]

@@ -22,6 +22,8 @@ class Snapshot:
 
 @dataclass(frozen=True, eq=False)
 class FrontRecord:
+    """A front's models, best first on the first objective, with the MLE and the search that they came from."""
+
     provenance: Provenance
     objectives: tuple[str, ...]
     maximize: tuple[bool, ...]
@@ -36,15 +38,22 @@ class FrontRecord:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        width = len(self.objectives)
-        require(len(set(self.objectives)) == width == len(self.maximize) in (2, 3), "the objectives are not valid")
+        n_objectives = len(self.objectives)
+        names_differ = len(set(self.objectives)) == n_objectives
+        are_valid = n_objectives in (2, 3) and names_differ and len(self.maximize) == n_objectives
+        require(are_valid, "the objectives are not valid")
         require({"logl", "auc", *self.objectives} <= set(self.scores), "an objective has no scores")
         require(self.mle.solution and set(self.mle_scores) == set(self.scores), "the MLE lacks its scores")
         require(len(self.coef) and self.coef.shape[1:] == self.mle.coef.shape, "the coefficients do not fit the terms")
-        require(all(s.shape == (len(self.coef),) for s in self.scores.values()), "the scores do not fit the models")
-        require(all(snapshot.values.shape[1:] == (width,) for snapshot in self.history), "the history is uneven")
-        numbers = (self.coef, *self.scores.values(), *(snapshot.values for snapshot in self.history))
-        require(all(np.isfinite(array).all() for array in numbers), "a coefficient or score is not a finite number")
+        arrays = [self.coef]
+        for scores in self.scores.values():
+            require(scores.shape == (len(self.coef),), "the scores do not fit the models")
+            arrays.append(scores)
+        for snapshot in self.history:
+            require(snapshot.values.shape[1:] == (n_objectives,), "the history is uneven")
+            arrays.append(snapshot.values)
+        for array in arrays:
+            require(np.isfinite(array).all(), "a coefficient or score is not a finite number")
 
     def __len__(self) -> int:
         return len(self.coef)
@@ -54,20 +63,25 @@ class FrontRecord:
         """Models × objectives."""
         return np.column_stack([self.scores[name] for name in self.objectives])
 
+    @property
+    def signs(self) -> np.ndarray:
+        """For each objective, the factor that makes larger better."""
+        return np.where(self.maximize, 1, -1)
+
     def taking(self, rows: np.ndarray) -> "FrontRecord":
+        """The front of these rows alone."""
         scores = {name: values[rows] for name, values in self.scores.items()}
         return dataclasses.replace(self, scores=scores, coef=self.coef[rows])
 
-    def model(self, row: int, name: str = "") -> ModelRecord:
+    def model(self, row: int, name: str = "model") -> ModelRecord:
         """One row's model. `name` is what the row is, such as the knee."""
         if np.array_equal(self.coef[row], self.mle.coef):
             return self.mle
         assert self.mle.training is not None
-        logl, auc = (float(self.scores[name][row]) for name in ("logl", "auc"))
+        logl = float(self.scores["logl"][row])
+        auc = float(self.scores["auc"][row])
         training = dataclasses.replace(self.mle.training, logl=logl, auc=auc)
         provenance = dataclasses.replace(self.provenance, method=f"row {row} of a {self.provenance.method} front")
-        note = (
-            f"This is an unvalidated {name or 'model'}: it was chosen on its training rows, where gains are optimistic."
-        )
+        note = f"This is an unvalidated {name}: it was chosen on its training rows, where gains are optimistic."
         record = ModelRecord(self.mle.schema, self.coef[row], provenance, training, notes=(note,))
         return with_caution(record, self.mle.training.logl)
