@@ -87,11 +87,10 @@ def compare(
     'trace'
     """
     observations = observations_of(data)
-    budget = max_evals if max_evals is not None else DEFAULT_EVALS if time_limit is None else sys.maxsize
-    checked: Callable[[Any], Settings] = functools.partial(
+    settings_for: Callable[[Any], Settings] = functools.partial(
         Settings.checked,
         observations,
-        max_evals=budget,
+        max_evals=_evaluation_budget(max_evals, time_limit),
         time_limit=time_limit,
         history=True,
         objectives=objectives,
@@ -100,45 +99,76 @@ def compare(
         radius=radius,
         sigmas=sigmas,
     )
-    common = checked(None)
+    common = settings_for(None)
     if methods is None:
-        methods = ["umda-sweep", "rm-meda", "nsga2"]
-        if is_traceable(observations, common.objectives) and not began_without_trace(stored_identity(out, "compare")):
-            methods = ["trace", *methods]
-    plans = _labelled(methods, checked)
-    numbers = range(check_count("seeds", seeds)) if np.ndim(seeds) == 0 and not isinstance(seeds, range) else seeds
-    seed_list = list(dict.fromkeys(check_count("Each seed", seed, 0) for seed in as_list(numbers)))
+        methods = _default_methods(observations, common, out)
+    plans = _labelled(methods, settings_for)
+    seed_list = _seed_list(seeds)
     if not plans or not seed_list:
         raise InputError("compare needs at least one method and one seed.")
-    if reference is not None:
-        indicators.hypervolume(np.zeros(len(common.objectives)), reference)  # refuse a bad one before the work
-    with one_thread():
-        found = maximum_of(observations, common.l2)
-    if any(plan.method == "exact" for plan in plans.values()):
-        check_exact(found.sample)
-    warn(*found.notes)
 
-    jobs = {f"{k}-{seed}": (plan, seed) for seed in seed_list for k, plan in enumerate(plans.values())}
+    # Whatever would fail in a run, or after all of them, is refused before the work.
+    if reference is not None:
+        indicators.hypervolume(np.zeros(len(common.objectives)), reference)
+    with one_thread():
+        mle = maximum_of(observations, common.l2)
+    if any(plan.method == "exact" for plan in plans.values()):
+        check_exact(mle.sample)
+    warn(*mle.notes)
+
+    jobs = {}
+    for seed in seed_list:
+        for k, plan in enumerate(plans.values()):
+            jobs[f"{k}-{seed}"] = (plan, seed)
     identity: Identity = {
         "data": data.fingerprint,
         "methods": list(plans),
-        "settings": [settings_identity(p) for p in plans.values()],
+        "settings": [settings_identity(plan) for plan in plans.values()],
     }
-    identity |= beyond_settings(observations, list(plans.values())) if out else {}
-    records = Runner(n_jobs, client, out, progress).map(
-        "compare", identity, _run, FrontRecord, observations.for_workers(), jobs
-    )
-    fronts = {label: [Front(record) for record in records[k :: len(plans)]] for k, label in enumerate(plans)}
+    if out:
+        identity |= beyond_settings(observations, list(plans.values()))
+    runner = Runner(n_jobs, client, out, progress)
+    records = runner.map("compare", identity, _run, FrontRecord, observations.for_workers(), jobs)
+
+    # The records come in the order of the jobs, in which the methods take turns.
+    fronts = {}
+    for k, label in enumerate(plans):
+        fronts[label] = [Front(record) for record in records[k :: len(plans)]]
     return Comparison(fronts, reference)
 
 
-def _labelled(methods: Any, checked: Callable[[Any], Settings]) -> dict[str, Settings]:
+def _evaluation_budget(max_evals: int | None, time_limit: float | None) -> int:
+    if max_evals is not None:
+        return max_evals
+    if time_limit is not None:
+        return sys.maxsize  # time alone stops the runs
+    return DEFAULT_EVALS
+
+
+def _default_methods(observations: Observations, settings: Settings, out: PathLike | None) -> list[Method]:
+    methods: list[Method] = ["umda-sweep", "rm-meda", "nsga2"]
+    if is_traceable(observations, settings.objectives) and not began_without_trace(stored_identity(out, "compare")):
+        methods.insert(0, "trace")
+    return methods
+
+
+def _labelled(methods: Any, settings_for: Callable[[Any], Settings]) -> dict[str, Settings]:
+    """Each method's settings, under the user's label or else the method's name."""
     if isinstance(methods, Mapping):
-        return {str(label): checked(method) for label, method in methods.items()}
-    plans = [checked(method) for method in as_list(methods)]
-    if len({plan.name for plan in plans}) < len(plans):
+        return {str(label): settings_for(method) for label, method in methods.items()}
+    plans = [settings_for(method) for method in as_list(methods)]
+    plan_by_name = {plan.name: plan for plan in plans}
+    if len(plan_by_name) < len(plans):
         raise InputError("Two methods have the same name. Label them: methods={'small': ..., 'large': ...}.")
-    return {plan.name: plan for plan in plans}
+    return plan_by_name
+
+
+def _seed_list(seeds: int | Sequence[int]) -> list[int]:
+    """The distinct seeds, from their number or from the seeds themselves."""
+    if np.ndim(seeds) == 0 and not isinstance(seeds, range):
+        return list(range(check_count("seeds", seeds)))
+    checked = [check_count("Each seed", seed, 0) for seed in as_list(seeds)]
+    return list(dict.fromkeys(checked))
 
 
 def _run(observations: Observations, settings: Settings, seed: int) -> FrontRecord:

@@ -14,8 +14,18 @@ from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import counted
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front, front_record, merge
-from paretolr.fronts.record import FrontRecord
 from paretolr.studies.statistics import holm, mann_whitney
+
+_MEDIAN_FORMATS = {
+    "hypervolume": ".4g",
+    "share": ".3f",
+    "share_q1": ".3f",
+    "share_q3": ".3f",
+    "igd_plus": ".3f",
+    "epsilon": ".3f",
+    "models": ",.0f",
+    "seconds": ".2f",
+}
 
 
 class Comparison(Displayed):
@@ -28,12 +38,14 @@ class Comparison(Displayed):
     """
 
     def __init__(self, fronts: Mapping[str, Sequence[Front]], reference: Sequence[float] | None = None) -> None:
-        self._fronts = {
-            label: tuple(Front(_relabelled(front_record(front), label)) for front in runs)
-            for label, runs in fronts.items()
-        }
+        self._fronts: dict[str, tuple[Front, ...]] = {}
+        for label, runs in fronts.items():
+            self._fronts[label] = tuple(_relabelled(front, label) for front in runs)
         self._pooled = merge(*itertools.chain(*self._fronts.values()))
-        self._reference = indicators.reference_point(self._pooled) if reference is None else np.array(reference, float)
+        if reference is None:
+            self._reference = indicators.reference_point(self._pooled)
+        else:
+            self._reference = np.array(reference, float)
 
     @property
     def fronts(self) -> dict[str, tuple[Front, ...]]:
@@ -81,10 +93,11 @@ class Comparison(Displayed):
         -------
         dict of Front
         """
-        volumes = self._runs.groupby("method")["hypervolume"]
-        return {
-            m: runs[np.argsort(volumes.get_group(m).to_numpy())[len(runs) // 2]] for m, runs in self._fronts.items()
-        }
+        fronts = {}
+        for label, runs in self._fronts.items():
+            rising = np.argsort(self._volumes_of(label))
+            fronts[label] = runs[rising[len(runs) // 2]]  # of two middle runs, the better
+        return fronts
 
     def tests(self) -> pd.DataFrame:
         """Two-sided Mann–Whitney tests on hypervolume for each pair of methods, with Holm's correction.
@@ -94,9 +107,10 @@ class Comparison(Displayed):
         DataFrame
             `superiority` is the chance that a run of `method` beats a run of `other`.
         """
-        volumes = self._runs.groupby("method")["hypervolume"]
-        pairs = itertools.combinations(self._fronts, 2)
-        rows = [(a, b, *mann_whitney(volumes.get_group(a), volumes.get_group(b))) for a, b in pairs]
+        rows = []
+        for method, other in itertools.combinations(self._fronts, 2):
+            superiority, p = mann_whitney(self._volumes_of(method), self._volumes_of(other))
+            rows.append((method, other, superiority, p))
         table = pd.DataFrame(rows, columns=["method", "other", "superiority", "p"])
         return table.assign(p_holm=holm(table["p"].to_numpy(float)))
 
@@ -107,11 +121,11 @@ class Comparison(Displayed):
         -------
         DataFrame
         """
-        shares = [
-            [np.mean(list(map(indicators.coverage, ours, theirs))) for theirs in self._fronts.values()]
-            for ours in self._fronts.values()
-        ]
-        return pd.DataFrame(shares, pd.Index(list(self._fronts), name="method"), list(self._fronts))
+        shares = []
+        for runs in self._fronts.values():
+            shares.append([_mean_coverage(runs, other_runs) for other_runs in self._fronts.values()])
+        labels = list(self._fronts)
+        return pd.DataFrame(shares, index=pd.Index(labels, name="method"), columns=labels)
 
     def convergence(self) -> pd.DataFrame:
         """Hypervolume against evaluations and seconds: a row for each stage of each run.
@@ -120,12 +134,12 @@ class Comparison(Displayed):
         -------
         DataFrame
         """
-        rows = [
-            (label, front.provenance.seed, stage.evals, stage.seconds, self._volume(stage.values))
-            for label, runs in self._fronts.items()
-            for front in runs
-            for stage in front_record(front).history
-        ]
+        rows = []
+        for label, runs in self._fronts.items():
+            for front in runs:
+                for stage in front_record(front).history:
+                    volume = self._volume(stage.values)
+                    rows.append((label, front.provenance.seed, stage.evals, stage.seconds, volume))
         table = pd.DataFrame(rows, columns=["method", "seed", "evals", "seconds", "hypervolume"])
         return table.assign(share=self._share(table["hypervolume"]))
 
@@ -137,61 +151,85 @@ class Comparison(Displayed):
         Summary
             Prints as text, and shows as a table in Jupyter.
         """
-        first = next(iter(self._fronts.values()))
-        options = first[0].provenance.options
-        budgets = [f"{options['max_evals']:,} evaluations"] if options["max_evals"] != sys.maxsize else []
-        budgets += [f"{options['time_limit']:g} s"] if options["time_limit"] else []
+        runs = next(iter(self._fronts.values()))  # every method has the same seeds, data and budget
+        provenance = runs[0].provenance
+        title = f"Comparison on {provenance.source}: {' against '.join(runs[0].objectives)}"
         facts = {
-            "Runs": f"{counted(len(first), 'seed')} for each method, {' or '.join(budgets)} each",
-            "Space": options["space"],
+            "Runs": f"{counted(len(runs), 'seed')} for each method, {_budget_in_words(provenance.options)} each",
+            "Space": provenance.options["space"],
             "Reference": ", ".join(f"{name} = {value:.8g}" for name, value in self.reference.items()),
         }
-        formats = dict.fromkeys(["share", "share_q1", "share_q3", "igd_plus", "epsilon"], ".3f")
-        formats |= {"models": ",.0f", "seconds": ".2f", "hypervolume": ".4g"}
-        tables = {
-            "Medians (share: of the pooled front's hypervolume)": formatted(
-                self.medians().drop(columns="evals").reset_index(), formats
-            )
-        }
+        medians = self.medians().drop(columns="evals").reset_index()
+        tables = {"Medians (share: of the pooled front's hypervolume)": formatted(medians, _MEDIAN_FORMATS)}
         if len(self._fronts) > 1:
             tables["Mann–Whitney tests on hypervolume"] = formatted(self.tests(), {"superiority": ".2f"}, ".3g")
-            coverage = self.coverage().reset_index(allow_duplicates=True)
-            tables["Coverage: the share of the column's front that the row's dominates"] = formatted(
-                coverage, {}, ".2f"
-            )
-        return Summary(
-            f"Comparison on {first[0].provenance.source}: {' against '.join(first[0].objectives)}", facts, tables
-        )
+            coverage = self.coverage().reset_index(allow_duplicates=True)  # a method may be labelled "method"
+            caption = "Coverage: the share of the column's front that the row's dominates"
+            tables[caption] = formatted(coverage, {}, ".2f")
+        return Summary(title, facts, tables)
 
     @functools.cached_property
     def _runs(self) -> pd.DataFrame:
-        signs = np.where(self._pooled.maximize, 1, -1)
-        reach = np.abs((self._pooled.values * signs).max(axis=0) - self._reference * signs)
-        scale = signs / np.where(reach > 0, reach, 1)
+        # IGD+ and epsilon are distances across objectives, so they need a common unit. On each objective that is
+        # the distance from the reference point to the best value of any run. The signs make larger better.
+        signs = front_record(self._pooled).signs
+        ideal = (self._pooled.values * signs).max(axis=0)
+        units = np.abs(ideal - self._reference * signs)
+        units[units == 0] = 1
+        scale = signs / units
         target = self._pooled.values * scale
-        rows = [
-            {
-                "method": label,
-                "seed": front.provenance.seed,
-                "hypervolume": self._volume(front.values),
-                "share": self._share(self._volume(front.values)),
-                "igd_plus": indicators.igd_plus(front.values * scale, target),
-                "epsilon": indicators.epsilon(front.values * scale, target),
-                "models": len(front),
-                "evals": front.n_evals,
-                "seconds": front.seconds,
-            }
-            for label, runs in self._fronts.items()
-            for front in runs
-        ]
+
+        rows = []
+        for label, runs in self._fronts.items():
+            for front in runs:
+                volume = self._volume(front.values)
+                scaled = front.values * scale
+                row = {
+                    "method": label,
+                    "seed": front.provenance.seed,
+                    "hypervolume": volume,
+                    "share": self._share(volume),
+                    "igd_plus": indicators.igd_plus(scaled, target),
+                    "epsilon": indicators.epsilon(scaled, target),
+                    "models": len(front),
+                    "evals": front.n_evals,
+                    "seconds": front.seconds,
+                }
+                rows.append(row)
         return pd.DataFrame(rows)
+
+    def _volumes_of(self, label: str) -> np.ndarray:
+        """The hypervolume of each of a method's runs."""
+        return self._runs.loc[self._runs["method"] == label, "hypervolume"].to_numpy()
 
     def _volume(self, values: np.ndarray) -> float:
         return indicators.hypervolume(values, self._reference, maximize=self._pooled.maximize)
 
     def _share(self, volume: Any) -> Any:
-        return volume / (self._volume(self._pooled.values) or np.nan)
+        """A hypervolume, or a column of them, over the pooled front's."""
+        pooled_volume = self._volume(self._pooled.values)
+        if pooled_volume == 0:  # no run got beyond the user's reference point
+            return volume * np.nan
+        return volume / pooled_volume
 
 
-def _relabelled(record: FrontRecord, label: str) -> FrontRecord:
-    return dataclasses.replace(record, provenance=dataclasses.replace(record.provenance, method=label))
+def _relabelled(front: Front, label: str) -> Front:
+    """The front, with the label as its method."""
+    record = front_record(front)
+    provenance = dataclasses.replace(record.provenance, method=label)
+    return Front(dataclasses.replace(record, provenance=provenance))
+
+
+def _mean_coverage(runs: Sequence[Front], other_runs: Sequence[Front]) -> float:
+    """Each run is set against the other method's run with the same seed."""
+    shares = [indicators.coverage(front, other) for front, other in zip(runs, other_runs, strict=False)]
+    return float(np.mean(shares))
+
+
+def _budget_in_words(options: Mapping[str, Any]) -> str:
+    limits = []
+    if options["max_evals"] != sys.maxsize:
+        limits.append(f"{options['max_evals']:,} evaluations")
+    if options["time_limit"]:
+        limits.append(f"{options['time_limit']:g} s")
+    return " or ".join(limits)
