@@ -16,11 +16,14 @@ from paretolr.studies.statistics import wilson
 
 _CURVE_POINTS = 60
 _CURVE_TRIM = 0.005  # of the cases at either end, where a curve would rest on a handful
+_EVENT_TRIM = 0.1  # of the events at either end; rare events may lie mostly among the trimmed cases
 _THRESHOLDS = np.arange(1, 100) / 100
+_CERTAIN_LOG_ODDS = 50  # this far from zero, a risk is 0 or 1 for every purpose
+_MAX_ROOT_STEPS = 2000  # enough to halve any bracket of floats down to rounding
 
 
 class Risks:
-    """Rows of equal score are merged, and put in rising order."""
+    """One model's log odds, with the cases at each. Rows of equal log odds are merged, and put in rising order."""
 
     def __init__(self, log_odds: np.ndarray, counts: np.ndarray) -> None:
         self.scores, self.counts = measures.merged_ties(log_odds, counts)
@@ -30,94 +33,146 @@ class Risks:
 
     def scorecard(self, quantile: float) -> dict[str, float]:
         """Every measure of calibration, with intervals of this many standard errors."""
-        line, errors = self.line()
-        shift, shift_error = self._shift()
-        estimates = {"slope": line[1], "intercept": line[0], "intercept_fixed_slope": shift}
-        result = {"brier": self.brier(), **estimates, "spiegelhalter_z": self._spiegelhalter(), "ici": self.ici()}
-        with np.errstate(divide="ignore", invalid="ignore"):
-            result["observed_to_expected"] = self.counts[1].sum() / (self.weights @ self.p)
-        result |= self.loss_parts()
-        for (name, value), error in zip(estimates.items(), (errors[1], errors[0], shift_error), strict=True):
-            result |= {f"{name}_lower": value - quantile * error, f"{name}_upper": value + quantile * error}
-        return result
+        (intercept, slope), (intercept_error, slope_error) = self.line()
+        shift, shift_error = self._intercept_at_slope_one()
+        scores = {
+            "brier": self.brier(),
+            "slope": slope,
+            "intercept": intercept,
+            "intercept_fixed_slope": shift,
+            "spiegelhalter_z": self._spiegelhalter_z(),
+            "ici": self.ici(),
+            "observed_to_expected": self._observed_to_expected(),
+            **self.loss_parts(),
+        }
+        errors = {"slope": slope_error, "intercept": intercept_error, "intercept_fixed_slope": shift_error}
+        for name, error in errors.items():
+            scores[f"{name}_lower"] = scores[name] - quantile * error
+            scores[f"{name}_upper"] = scores[name] + quantile * error
+        return scores
 
     def brier(self) -> float:
         return float(measures.brier(self.scores[None], self.counts)[0])
 
     def line(self) -> tuple[np.ndarray, np.ndarray]:
-        """Cox's intercept and slope, and their standard errors. NaN if the scores separate the classes."""
-        non_events, events = (self.scores[count > 0] for count in self.counts)
-        if not (len(events) and len(non_events) and non_events[-1] > events[0] and events[-1] > non_events[0]):
+        """Cox's intercept and slope, and their standard errors. NaN if the log odds separate the classes."""
+        if not self._classes_overlap():
             return np.full(2, np.nan), np.full(2, np.nan)
-        centre, scale = np.array([0, self.scores.mean()]), np.array([1, self.scores.std()])
+        # A logistic regression of the outcome on the log odds, which are standardised for the solver.
+        centre = np.array([0, self.scores.mean()])
+        scale = np.array([1, self.scores.std()])
         X = (np.column_stack([np.ones(len(self.scores)), self.scores]) - centre) / scale
-        sample = Sample(X, self.counts, np.arange(2), centre, scale, True, Penalty(np.zeros(2)))
-        end = ascend(sample).end
+        sample = Sample(X, self.counts, np.arange(2), centre, scale, intercept=True, penalty=Penalty(np.zeros(2)))
+        fit = ascend(sample).end
+        # The way back from theta is linear, so its matrix carries the covariance back too.
         to_user = sample.to_user(np.eye(2))
-        return sample.to_user(end.theta), np.sqrt(
-            np.abs(np.diag(to_user.T @ np.linalg.pinv(end.information) @ to_user))
-        )
+        covariance = to_user.T @ np.linalg.pinv(fit.information) @ to_user
+        return sample.to_user(fit.theta), np.sqrt(np.abs(np.diag(covariance)))
 
     def ici(self) -> float:
         """The mean distance from each risk to the smooth calibration curve (Austin and Steyerberg 2019)."""
-        risks, counts = measures.merged_ties(self.p, self.counts)
-        return float(np.average(np.abs(smoothed_rates(risks, counts) - risks), weights=counts.sum(axis=0)))
+        risks, counts = measures.merged_ties(self.p, self.counts)  # different log odds may round to one risk
+        distances = np.abs(smoothed_rates(risks, counts) - risks)
+        return float(np.average(distances, weights=counts.sum(axis=0)))
 
     def loss_parts(self) -> dict[str, float]:
         """The mean log loss is miscalibration − discrimination + that of a constant risk (Dimitriadis et al. 2021)."""
-        isotonic = np.clip(isotonic_regression(self.counts[1] / self.weights, weights=self.weights).x, 0, 1)
-        best, constant = (
-            -(xlogy(self.counts[1], p) + xlogy(self.counts[0], 1 - p)).sum() for p in (isotonic, self.event_rate)
-        )
-        own = -measures.logl(self.scores[None], self.counts)[0]
+        # Isotonic regression gives the best risks that keep the model's ranking.
+        recalibrated = isotonic_regression(self.counts[1] / self.weights, weights=self.weights).x
+        recalibrated_loss = self._log_loss(np.clip(recalibrated, 0, 1))
+        constant_loss = self._log_loss(self.event_rate)
+        model_loss = -measures.logl(self.scores[None], self.counts)[0]
+        n_cases = self.weights.sum()
         return {
-            "miscalibration": (own - best) / self.weights.sum(),
-            "discrimination": (constant - best) / self.weights.sum(),
+            "miscalibration": (model_loss - recalibrated_loss) / n_cases,
+            "discrimination": (constant_loss - recalibrated_loss) / n_cases,
         }
 
     def span(self) -> np.ndarray:
-        """The scores between which nearly all cases lie. With rare events, it reaches most of those too."""
-        trims = [(self.weights, _CURVE_TRIM), (self.counts[1], 20 * _CURVE_TRIM)]
-        ends = [np.searchsorted(np.cumsum(n), np.array([trim, 1 - trim]) * n.sum()) for n, trim in trims if n.any()]
-        return self.scores[[np.min(ends), np.max(ends)]]
+        """The log odds between which nearly all cases lie. With rare events, it reaches most of those too."""
+        ends = []
+        for weights, trim in ((self.weights, _CURVE_TRIM), (self.counts[1], _EVENT_TRIM)):
+            if weights.any():
+                limits = np.array([trim, 1 - trim]) * weights.sum()
+                ends.extend(np.searchsorted(np.cumsum(weights), limits))
+        return self.scores[[min(ends), max(ends)]]
 
     def calibration_curve(self, quantile: float, points: int = _CURVE_POINTS) -> pd.DataFrame:
-        """On a grid, so that no case's own risk shows."""
+        """The smoothed event rate and its interval. On a grid, so that no case's own risk shows."""
+        # Half the points are evenly spaced in log odds and half in risk, so that the curve is smooth on either axis.
         low, high = self.span()
-        half = points // 2
-        at = np.union1d(expit(np.linspace(low, high, half)), np.linspace(expit(low), expit(high), half)[1:-1])
-        rates, sizes = lowess(self.p, self.counts, at)
+        even_in_log_odds = expit(np.linspace(low, high, points // 2))
+        even_in_risk = np.linspace(expit(low), expit(high), points // 2)
+        grid = np.union1d(even_in_log_odds, even_in_risk[1:-1])
+        rates, effective_cases = lowess(self.p, self.counts, grid)
         rates = np.clip(rates, 0, 1)
-        curve = pd.DataFrame({"predicted": at, "observed": rates} | wilson(rates, sizes, quantile))
+        curve = pd.DataFrame({"predicted": grid, "observed": rates, **wilson(rates, effective_cases, quantile)})
         return curve.dropna(ignore_index=True)  # between a few distinct risks, a window may hold no case
 
     def reliability(self, groups: int, quantile: float) -> pd.DataFrame:
-        sums = measures.risk_groups(self.scores[None], self.counts, groups)
-        weights, events, expected = (values[sums[0] > 0] for values in sums)
-        bounds = wilson(events / weights, weights, quantile)
-        return pd.DataFrame({"predicted": expected / weights, "observed": events / weights, **bounds, "cases": weights})
+        """The mean risk, and the event rate with its interval, in each group of risk that has any cases."""
+        n_cases, events, expected = measures.risk_groups(self.scores[None], self.counts, groups)
+        has_cases = n_cases > 0
+        n_cases = n_cases[has_cases]
+        predicted = expected[has_cases] / n_cases
+        observed = events[has_cases] / n_cases
+        bounds = wilson(observed, n_cases, quantile)
+        return pd.DataFrame({"predicted": predicted, "observed": observed, **bounds, "cases": n_cases})
 
     def decision_curve(self, thresholds: ArrayLike | None = None) -> pd.DataFrame:
         """Vickers and Elkin's net benefit of treating those whose risk reaches each threshold, and of treating all."""
-        given = _THRESHOLDS if thresholds is None else np.ravel(thresholds).tolist()
-        cuts = np.array([check_number("Each threshold", cut, 0, 1) for cut in given])
-        above = np.pad(np.cumsum(self.counts[:, ::-1], axis=1)[:, ::-1], ((0, 0), (0, 1))) / self.weights.sum()
-        false, true = above[:, np.searchsorted(self.scores, logit(cuts))]
-        odds = cuts / (1 - cuts)
+        if thresholds is None:
+            thresholds = _THRESHOLDS
+        cutoffs = np.array([check_number("Each threshold", value, 0, 1) for value in np.ravel(thresholds).tolist()])
+        # Each class's cases from each row up, as a share of all cases. A last 0 serves thresholds above every risk.
+        from_row_up = np.cumsum(self.counts[:, ::-1], axis=1)[:, ::-1]
+        shares = np.pad(from_row_up, ((0, 0), (0, 1))) / self.weights.sum()
+        first_treated = np.searchsorted(self.scores, logit(cutoffs))
+        false_positives, true_positives = shares[:, first_treated]
+        odds = cutoffs / (1 - cutoffs)
+        net_benefit = true_positives - false_positives * odds
         treat_all = self.event_rate - (1 - self.event_rate) * odds
-        return pd.DataFrame({"threshold": cuts, "net_benefit": true - false * odds, "treat_all": treat_all})
+        return pd.DataFrame({"threshold": cutoffs, "net_benefit": net_benefit, "treat_all": treat_all})
 
-    def _shift(self) -> tuple[float, float]:
-        """The intercept with the slope held at 1, and its standard error."""
+    def _classes_overlap(self) -> bool:
+        """Whether some non-event lies above an event, and some event above a non-event."""
+        non_events = self.scores[self.counts[0] > 0]
+        events = self.scores[self.counts[1] > 0]
+        if not len(events) or not len(non_events):
+            return False
+        return bool(non_events[-1] > events[0] and events[-1] > non_events[0])
+
+    def _log_loss(self, risks: np.ndarray | float) -> float:
+        return -(xlogy(self.counts[1], risks) + xlogy(self.counts[0], 1 - risks)).sum()
+
+    def _observed_to_expected(self) -> float:
+        with np.errstate(divide="ignore", invalid="ignore"):  # every risk may have rounded to 0
+            return self.counts[1].sum() / (self.weights @ self.p)
+
+    def _intercept_at_slope_one(self) -> tuple[float, float]:
+        """The shift of the log odds that fits best, and its standard error."""
         if not 0 < self.event_rate < 1:
             return np.nan, np.nan
-        events = self.counts[1].sum()
-        low, high = -self.scores[-1] - 50, 50 - self.scores[0]
-        shift = brentq(lambda a: self.weights @ expit(a + self.scores) - events, low, high, maxiter=2000)
-        information = self.weights @ (expit(shift + self.scores) * expit(-shift - self.scores))
-        return shift, information**-0.5 if information else np.inf
+        n_events = self.counts[1].sum()
 
-    def _spiegelhalter(self) -> float:
+        def surplus_of_expected_events(shift: float) -> float:
+            return self.weights @ expit(shift + self.scores) - n_events
+
+        # The likelihood is greatest where the surplus is zero: between shifting every risk to 0, and every risk to 1.
+        low = -self.scores[-1] - _CERTAIN_LOG_ODDS
+        high = _CERTAIN_LOG_ODDS - self.scores[0]
+        shift = brentq(surplus_of_expected_events, low, high, maxiter=_MAX_ROOT_STEPS)
+        # The information is Σ p (1 − p). Taking 1 − p from expit keeps its digits where p is near 1.
+        information = self.weights @ (expit(shift + self.scores) * expit(-shift - self.scores))
+        if information == 0:
+            return shift, np.inf
+        return shift, information**-0.5
+
+    def _spiegelhalter_z(self) -> float:
+        """The Brier score's excess over what true risks would give, in standard errors (Spiegelhalter 1986)."""
         p = self.p
+        excess = (self.counts[1] - self.weights * p) @ (1 - 2 * p)
         variance = self.weights @ ((1 - 2 * p) ** 2 * p * (1 - p))
-        return (self.counts[1] - self.weights * p) @ (1 - 2 * p) / np.sqrt(variance) if variance else np.nan
+        if variance == 0:
+            return np.nan
+        return excess / np.sqrt(variance)

@@ -66,38 +66,54 @@ def evaluate(
     if isinstance(models, Front):
         front = front_record(models)
         records = [front.model(row) for row in range(len(front))]
-        marks = landmarks(front)
-        rival: ModelRecord | None = model_record(baseline) if baseline else front.mle
-        names = built_in_extras(front.objectives)
+        landmark_rows = landmarks(front)
+        front_objectives = built_in_extras(front.objectives)
     else:
         records = [model_record(models)]
-        marks = {"model": 0}
-        rival = model_record(baseline) if baseline else None
-        names = []
+        landmark_rows = {"model": 0}
+        front_objectives = []
+
     observations = observations_for(records[0].schema, test)
     if np.count_nonzero(observations.counts.sum(axis=1)) < 2:
         raise InputError("The test table has only one class, so it has no AUC.")
     if observations.is_binary and are_fractional(observations.weights):
         warn(FRACTIONAL_WEIGHTS)
-    wanted = {objective.name: objective for objective in map(resolve_objective, [*names, *as_list(objectives)])}
-    for objective in wanted.values():  # one that does not apply fails now, not when a table is asked for
+
+    extra_objectives = _each_once([*front_objectives, *as_list(objectives)])
+    for objective in extra_objectives:  # one that does not apply fails now, not when a table is asked for
         scores_on(observations, log_odds(records[0], observations.X), [objective])
-    return Evaluation(
-        ScoredModels(
-            records,
-            marks,
-            observations,
-            None if rival is None else _baseline_log_odds(rival, observations, test if baseline else None),
-            tuple(wanted.values()),
-            None if groups is None else groups_of(observations, groups),
-            normal_quantile(level),
-        )
+
+    if baseline is not None:
+        baseline_eta = _baseline_log_odds(model_record(baseline), test, observations)
+    elif isinstance(models, Front):
+        baseline_eta = log_odds(front.mle, observations.X)
+    else:
+        baseline_eta = None
+
+    scored = ScoredModels(
+        models=records,
+        landmarks=landmark_rows,
+        observations=observations,
+        baseline=baseline_eta,
+        objectives=extra_objectives,
+        groups=None if groups is None else groups_of(observations, groups),
+        quantile=normal_quantile(level),
     )
+    return Evaluation(scored)
 
 
-def _baseline_log_odds(baseline: ModelRecord, observations: Observations, test: TableLike | None) -> np.ndarray:
+def _each_once(objectives: Sequence[str | Objective]) -> tuple[Objective, ...]:
+    """The objectives, resolved. Of two with one name, the later counts."""
+    resolved = [resolve_objective(objective) for objective in objectives]
+    objective_by_name = {objective.name: objective for objective in resolved}
+    return tuple(objective_by_name.values())
+
+
+def _baseline_log_odds(baseline: ModelRecord, test: TableLike, observations: Observations) -> np.ndarray:
     """A baseline of the user's has its own terms, so it reads the `test` table for itself."""
-    own = observations if test is None else observations_for(baseline.schema, test)
-    if not (np.array_equal(own.rows, observations.rows) and np.array_equal(own.y, observations.y)):
+    baseline_observations = observations_for(baseline.schema, test)
+    has_same_rows = np.array_equal(baseline_observations.rows, observations.rows)
+    has_same_outcome = np.array_equal(baseline_observations.y, observations.y)
+    if not (has_same_rows and has_same_outcome):
         raise InputError("The baseline must have the same outcome and be able to score the same rows.")
-    return log_odds(baseline, own.X)
+    return log_odds(baseline, baseline_observations.X)

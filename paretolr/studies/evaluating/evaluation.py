@@ -24,6 +24,7 @@ _FORMATS = {
 }
 _RANKING = ["logl", "auc", "auc_lower", "auc_upper", "gain", "p"]
 _CALIBRATION = ["brier", "slope", "intercept", "observed_to_expected", "ici", "miscalibration", "discrimination"]
+_BY_GROUP = ["group", "row", "cases", "events", "auc", "slope", "observed_to_expected", "ici"]
 
 
 class Evaluation(Displayed):
@@ -134,15 +135,19 @@ class Evaluation(Displayed):
         scored = self._scored
         if scored.groups is None:
             raise InputError("Name the groups first: plr.evaluate(model, test, groups=...).")
-        chosen = sorted(set(scored.landmarks.values())) if rows is None else as_list(rows)
+        if rows is None:
+            rows = sorted(set(scored.landmarks.values()))
+        model_rows = as_list(rows)
         lines = []
-        for k, group in enumerate(scored.groups.categories):
-            part = scored.within(scored.groups.codes == k)
-            sizes = {"cases": part.observations.weights.sum()} | (
-                {"events": part.observations.counts[1].sum()} if part.observations.is_binary else {}
-            )
-            lines += [{"group": group, "row": row} | sizes | part.scores(row) for row in chosen]
-        return pd.DataFrame(lines, columns=max((list(line) for line in lines), key=len))
+        for code, group in enumerate(scored.groups.categories):
+            in_group = scored.within(scored.groups.codes == code)
+            sizes = {"cases": in_group.observations.weights.sum()}
+            if in_group.observations.is_binary:
+                sizes["events"] = in_group.observations.counts[1].sum()
+            for row in model_rows:
+                lines.append({"group": group, "row": row, **sizes, **in_group.scores(row)})
+        # A group of one class lacks some scores, so the fullest line sets the order of the columns.
+        return pd.DataFrame(lines, columns=list(max(lines, key=len)))
 
     def summary(self) -> Summary:
         """The main scores of the model, or of the front's ends and knee.
@@ -153,28 +158,26 @@ class Evaluation(Displayed):
             Prints as text, and shows as a table in Jupyter.
         """
         scored = self._scored
-        table = pd.DataFrame([{"model": name} | scored.scores(row) for name, row in scored.landmarks.items()])
+        scores = pd.DataFrame([{"model": name, **scored.scores(row)} for name, row in scored.landmarks.items()])
         extra = [objective.name for objective in scored.objectives if objective.name not in _RANKING + _CALIBRATION]
+        # `filter` passes over the columns that this outcome or baseline does not give.
         tables = {
-            "Scores": table.filter(["model", *_RANKING, *extra]),
-            "Calibration": table.filter(["model", *_CALIBRATION]),
+            "Scores": scores.filter(["model", *_RANKING, *extra]),
+            "Calibration": scores.filter(["model", *_CALIBRATION]),
         }
         if scored.groups is not None:
-            shown = [
-                "group",
-                *["row"] * (len(scored.models) > 1),
-                "cases",
-                "events",
-                "auc",
-                "slope",
-                "observed_to_expected",
-                "ici",
-            ]
-            tables["By group"] = self.by_group().filter(shown)
-        size = counted(scored.observations.weights.sum(), "training case" if scored.is_training else "test case")
-        notes = ["The calibration slope and intercept are fitted jointly; 1 and 0 are ideal."] * ("slope" in table)
+            by_group = self.by_group().filter(_BY_GROUP)
+            if len(scored.models) == 1:
+                by_group = by_group.drop(columns="row")
+            tables["By group"] = by_group
         texts = {caption: formatted(table, _FORMATS, ".4f") for caption, table in tables.items()}
-        return Summary(f"{counted(len(scored.models), 'model')} on {size}", {}, texts, notes)
+
+        notes = []
+        if "slope" in scores:
+            notes.append("The calibration slope and intercept are fitted jointly; 1 and 0 are ideal.")
+        noun = "training case" if scored.is_training else "test case"
+        title = f"{counted(len(scored.models), 'model')} on {counted(scored.observations.weights.sum(), noun)}"
+        return Summary(title, {}, texts, notes)
 
     @functools.cached_property
     def _table(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""ScoredModels: some models, the cases that they are tested on, and their scores there."""
+"""ScoredModels: some models, the observations that they are tested on, and their scores there."""
 
 import dataclasses
 import functools
@@ -24,13 +24,13 @@ class ScoredModels:
     landmarks: dict[str, int]  # the rows that stand for the whole: a front's ends and knee, or the one model
     observations: Observations
     baseline: np.ndarray | None  # its log odds
-    objectives: tuple[Objective, ...]
+    objectives: tuple[Objective, ...]  # to score beside the usual measures
     groups: pd.Categorical | None
     quantile: float  # the intervals' half-width, in standard errors
 
     @property
     def is_training(self) -> bool:
-        """Whether these are the very cases that the models were fitted on."""
+        """Whether these are the very observations that the models were fitted on."""
         return self.observations.fingerprint == self.models[0].provenance.fingerprint
 
     def log_odds(self, row: int) -> np.ndarray:
@@ -44,42 +44,64 @@ class ScoredModels:
         return Risks(self.log_odds(row)[0], self.observations.counts)
 
     def within(self, kept: np.ndarray) -> "ScoredModels":
+        """The same models, tested on the rows that this mask keeps."""
+        observations = self.observations.reweighted(np.where(kept, self.observations.weights, 0.0))
         baseline = None if self.baseline is None else self.baseline[:, kept]
-        return dataclasses.replace(
-            self, observations=self.observations.reweighted(self.observations.weights * kept), baseline=baseline
-        )
+        return dataclasses.replace(self, observations=observations, baseline=baseline)
 
     def scores(self, row: int) -> dict[str, float]:
-        """Every score of one model. What needs two classes is left out if the cases have only one."""
+        """Every score of one model. What needs two classes is left out if the observations have only one."""
         observations = self.observations
         eta = self.log_odds(row)
-        can_rank = bool(np.count_nonzero(observations.counts.sum(axis=1)) > 1)
-        usual = [LOGL] + [AUC] * can_rank + [BRIER] * (not observations.is_binary)
-        result = dict(zip((objective.name for objective in usual), scores_on(observations, eta, usual), strict=True))
-        if observations.is_binary:
-            result |= self._delong(eta[0], result["auc"]) if can_rank else {}
-            result |= Risks(eta[0], observations.counts).scorecard(self.quantile)
-        elif can_rank and self.baseline is not None:
-            result["gain"] = result["auc"] - scores_on(observations, self.baseline, [AUC])[0]
-        extra = [objective for objective in self.objectives if can_rank or not depends_on_ranking_alone(objective.name)]
-        return result | dict(
-            zip((objective.name for objective in extra), scores_on(observations, eta, extra), strict=True)
-        )
+        can_rank = np.count_nonzero(observations.counts.sum(axis=1)) > 1
 
-    def _delong(self, scores: np.ndarray, auc: float) -> dict[str, float]:
+        usual = [LOGL]
+        if can_rank:
+            usual.append(AUC)
+        if not observations.is_binary:  # with two classes, the scorecard has it
+            usual.append(BRIER)
+        scores = self._scores_by_name(usual, eta)
+
+        if observations.is_binary:
+            if can_rank:
+                scores |= self._delong(eta[0], scores["auc"])
+            scores |= Risks(eta[0], observations.counts).scorecard(self.quantile)
+        elif can_rank and self.baseline is not None:
+            baseline_auc = scores_on(observations, self.baseline, [AUC])[0]
+            scores["gain"] = scores["auc"] - baseline_auc
+
+        extra = list(self.objectives)
+        if not can_rank:
+            extra = [objective for objective in extra if not depends_on_ranking_alone(objective.name)]
+        return scores | self._scores_by_name(extra, eta)
+
+    def _scores_by_name(self, objectives: Sequence[Objective], eta: np.ndarray) -> dict[str, float]:
+        scores = scores_on(self.observations, eta, objectives)
+        return {objective.name: score for objective, score in zip(objectives, scores, strict=True)}
+
+    def _delong(self, eta: np.ndarray, auc: float) -> dict[str, float]:
+        """DeLong's interval for the AUC, and his paired test of its gain over the baseline's (DeLong et al. 1988)."""
         counts = self.observations.counts
-        places = placements(scores, counts)
-        half = self.quantile * delong(places, counts)[1]
-        result = {"auc_lower": np.maximum(auc - half, 0), "auc_upper": np.minimum(auc + half, 1)}
+        model_placements = placements(eta, counts)
+        _, auc_error = delong(model_placements, counts)
+        scores = {
+            "auc_lower": np.maximum(auc - self.quantile * auc_error, 0),
+            "auc_upper": np.minimum(auc + self.quantile * auc_error, 1),
+        }
         if self.baseline is None:
-            return result
-        gain, se = delong(places - self._baseline_placements, counts)
-        z = gain / se if se else 0.0 if gain == 0 else np.nan
-        half = self.quantile * se
-        return result | {
+            return scores
+
+        gain, gain_error = delong(model_placements - self._baseline_placements, counts)
+        if gain_error != 0:
+            z = gain / gain_error
+        elif gain == 0:  # the two models rank alike
+            z = 0.0
+        else:  # every case gains the same, which leaves no spread to test the gain against
+            z = np.nan
+        return scores | {
             "gain": gain,
-            "gain_lower": gain - half,
-            "gain_upper": gain + half,
+            "gain_lower": gain - self.quantile * gain_error,
+            "gain_upper": gain + self.quantile * gain_error,
             "z": z,
             "p": 2 * ndtr(-abs(z)),
         }
