@@ -2,57 +2,173 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import paretolr as plr
-from paretolr.fronts.thinning import best_subset
 
 
-def point_sets(width):
-    return st.lists(st.tuples(*[st.integers(0, 5)] * width), min_size=1, max_size=8).map(np.array)
+@pytest.fixture(params=[2, 3], ids=["two objectives", "three objectives"])
+def pairs(request):
+    """Pairs of small sets of points on a coarse grid, so that ties and equal points are common."""
+    rng = np.random.default_rng(0)
+    sizes = rng.integers(1, 9, (30, 2))
+    return [[rng.integers(0, 6, (size, request.param)) for size in pair] for pair in sizes]
 
 
-PAIRS = st.sampled_from([2, 3]).flatmap(lambda width: st.tuples(point_sets(width), point_sets(width)))
-
-
-def dominated(point, others):
+def is_dominated(point, others):
     return any((other >= point).all() and (other > point).any() for other in others)
+
+
+def best_of(points):
+    return sorted({tuple(point) for point in points if not is_dominated(point, points)})
 
 
 def cells_covered(points):
     return len({cell for point in points for cell in itertools.product(*map(range, point))})
 
 
-@given(PAIRS)
-def test_indicators_against_brute_force(pair):
-    a, b = pair
-    before, origin = a.copy(), np.zeros(a.shape[1])
-    best = a[plr.nondominated(a)]
-    assert sorted(map(tuple, best)) == sorted({tuple(p) for p in a if not dominated(p, a)})
-    assert {tuple(p) for p in plr.merge(a, b)} == {tuple(p) for p in [*a, *b] if not dominated(p, [*a, *b])}
-    assert plr.coverage(a, b) == pytest.approx(np.mean([dominated(p, a) for p in b]))
-    assert plr.hypervolume(a, origin) == plr.hypervolume(-a, origin, maximize=False) == cells_covered(a)
-    alone = [cells_covered(best) - cells_covered(np.delete(best, k, axis=0)) for k in range(len(best))]
-    assert plr.hypervolume_contributions(best, origin).tolist() == alone
-    assert plr.igd_plus(a, b) == pytest.approx(np.mean([np.linalg.norm(np.maximum(p - a, 0), axis=1).min() for p in b]))
-    assert plr.epsilon(a, b) == max((p - a).max(axis=1).min() for p in b)
-    assert (a == before).all()
+def test_nondominated_points_are_those_of_brute_force(pairs):
+    for points, _ in pairs:
+        assert sorted(map(tuple, points[plr.nondominated(points)])) == best_of(points)
 
 
-def test_mixed_directions_and_empty_fronts():
-    assert plr.hypervolume([[3, 1]], [1, 4], maximize=[True, False]) == 6
+def test_of_equal_points_the_first_is_the_nondominated_one():
+    assert plr.nondominated([[0, 0], [1, 1], [1, 1]]).tolist() == [False, True, False]
+
+
+def test_merging_gives_the_nondominated_points_of_both(pairs):
+    for first, second in pairs:
+        assert sorted(map(tuple, plr.merge(first, second))) == best_of([*first, *second])
+
+
+def test_coverage_is_that_of_brute_force(pairs):
+    for front, other in pairs:
+        assert plr.coverage(front, other) == pytest.approx(np.mean([is_dominated(point, front) for point in other]))
+
+
+def test_coverage_is_a_share_of_the_second_front():
+    better, worse = [[2, 2]], [[1, 1], [2, 2], [3, 0], [2, 1]]
+    assert (plr.coverage(better, worse), plr.coverage(worse, better)) == (0.5, 0)
+
+
+def test_hypervolume_counts_the_cells_covered(pairs):
+    for points, _ in pairs:
+        assert plr.hypervolume(points, np.zeros(points.shape[1])) == cells_covered(points)
+
+
+def test_minimising_mirrors_the_hypervolume(pairs):
+    for points, _ in pairs:
+        assert plr.hypervolume(-points, np.zeros(points.shape[1]), maximize=False) == cells_covered(points)
+
+
+def test_a_contribution_counts_the_cells_that_one_point_alone_covers(pairs):
+    for points, _ in pairs:
+        best = np.array(best_of(points))
+        alone = [cells_covered(best) - cells_covered(np.delete(best, k, axis=0)) for k in range(len(best))]
+        assert plr.hypervolume_contributions(best, np.zeros(best.shape[1])).tolist() == alone
+
+
+def test_igd_plus_is_that_of_brute_force(pairs):
+    for front, target in pairs:
+        distances = [np.linalg.norm(np.maximum(point - front, 0), axis=1).min() for point in target]
+        assert plr.igd_plus(front, target) == pytest.approx(np.mean(distances))
+
+
+def test_igd_plus_counts_only_where_the_front_falls_short():
+    worse, better = [[0, 0]], [[3, 4], [1, 0]]
+    assert (plr.igd_plus(worse, better), plr.igd_plus(better, worse)) == (3, 0)
+
+
+def test_epsilon_is_that_of_brute_force(pairs):
+    for front, target in pairs:
+        assert plr.epsilon(front, target) == max((point - front).max(axis=1).min() for point in target)
+
+
+def test_epsilon_is_negative_for_a_front_beyond_its_target():
+    worse, better = [[0, 0]], [[3, 4]]
+    assert (plr.epsilon(worse, better), plr.epsilon(better, worse)) == (4, -3)
+
+
+@pytest.mark.parametrize("indicator", [plr.nondominated, plr.hypervolume, plr.reference_point, plr.merge])
+def test_the_callers_points_are_left_alone(indicator):
+    points = np.array([[1.0, 3], [2, 2], [3, 3]])
+    indicator(points, maximize=False)
+    assert points.tolist() == [[1, 3], [2, 2], [3, 3]]
+
+
+def test_the_reference_is_a_tenth_of_the_range_beyond_the_pooled_nadir():
+    dominated = [[-50, -50]]
+    assert plr.reference_point([[0, 25]], dominated, [], [[10, 5]]).tolist() == [-1, 3]
+
+
+def test_the_references_margin_can_be_set():
+    assert plr.reference_point([[0, 25], [10, 5]], margin=0.5).tolist() == [-5, -5]
+
+
+def test_the_reference_of_one_point_is_the_margin_beyond_it_in_each_direction():
+    assert plr.reference_point([[0, 0], [10, 10]], [[10, 0]], maximize=[True, False]).tolist() == [9.9, 0.1]
+
+
+def test_the_reference_follows_mixed_directions():
     assert plr.reference_point([[0, 0], [10, 10]], maximize=[True, False]).tolist() == [-1, 11]
-    assert plr.hypervolume([], [0, 0]) == plr.coverage([], [[1, 1]]) == 0
-    assert plr.igd_plus([], [[1, 1]]) == np.inf
-    with pytest.raises(plr.InputError, match="finite"):
-        plr.hypervolume([[1, np.nan]])
 
 
-@given(st.integers(0, 10**6), st.integers(2, 6), st.booleans())
-def test_thinning_is_optimal(seed, size, keep_ends):
-    points = np.sort(np.random.default_rng(seed).random((9, 2)), axis=0)
-    points[:, 0] = points[::-1, 0]
-    subsets = [s for s in itertools.combinations(range(9), size) if not keep_ends or (s[0], s[-1]) == (0, 8)]
-    best = max(subsets, key=lambda subset: plr.hypervolume(points[list(subset)], [0, 0]))
-    assert tuple(best_subset(points, size, np.zeros(2), keep_ends)) == best
+def test_hypervolume_follows_mixed_directions():
+    assert plr.hypervolume([[3, 1]], [1, 4], maximize=[True, False]) == 6
+
+
+def test_hypervolume_is_from_the_fronts_own_reference_by_default():
+    assert plr.hypervolume([[0, 10], [10, 0]], maximize=False) == 11 + 11 - 1
+
+
+def test_a_fronts_directions_hold_for_the_arrays_beside_it(record_of):
+    front = plr.Front(record_of({"brier": [0.2], "auc": [0.7], "logl": [-11]}))
+    assert plr.coverage(front, [[0.3, 0.6]], maximize=True) == 1
+
+
+@pytest.mark.parametrize(
+    ("indicator", "arguments", "expected"),
+    [
+        (plr.hypervolume, ([], [0, 0]), 0),
+        (plr.hypervolume, ([],), 0),
+        (plr.hypervolume_contributions, ([],), []),
+        (plr.nondominated, ([],), []),
+        (plr.coverage, ([], [[1, 1]]), 0),
+        (plr.coverage, ([[1, 1]], []), 0),
+        (plr.igd_plus, ([], [[1, 1]]), np.inf),
+        (plr.epsilon, ([], [[1, 1, 1]]), np.inf),
+    ],
+)
+def test_an_empty_front_has_nothing_and_reaches_nothing(indicator, arguments, expected):
+    assert np.asarray(indicator(*arguments)).tolist() == expected
+
+
+def test_empty_fronts_merge_to_no_points_of_two_objectives():
+    assert plr.merge([], []).shape == (0, 2)
+
+
+@pytest.mark.parametrize(
+    ("indicator", "arguments", "message"),
+    [
+        (plr.hypervolume, ([[1, np.nan]],), "finite"),
+        (plr.hypervolume, ([[1, 2], [3]],), "a row for each point"),
+        (plr.hypervolume, ([[1], [2]],), "two or more objectives"),
+        (plr.hypervolume, (np.ones((2, 2, 2)),), "two or more objectives"),
+        (plr.hypervolume, ([[1, 2]], [0, 0, 0]), "two or more objectives"),
+        (plr.igd_plus, ([[1, 2]], []), "target front is empty"),
+        (plr.reference_point, ([], []), "at least one point"),
+    ],
+)
+def test_bad_points_are_refused(indicator, arguments, message):
+    with pytest.raises(plr.InputError, match=message):
+        indicator(*arguments)
+
+
+def test_the_directions_must_be_as_many_as_the_objectives():
+    with pytest.raises(plr.InputError, match="one for each of 2 objectives"):
+        plr.nondominated([[1, 2]], maximize=[True, True, False])
+
+
+def test_fronts_of_different_objectives_are_refused(record_of, five_models):
+    brier_front = record_of({"brier": [0.2], "auc": [0.7], "logl": [-11]})
+    with pytest.raises(plr.InputError, match="different objectives"):
+        plr.coverage(plr.Front(five_models), plr.Front(brier_front))

@@ -17,8 +17,18 @@ TABLE = raw_table("prostate").dropna()
 FORMULA = "capsule ~ bs(psa, df=4) + poly(age, 2) + scale(volume) + C(dpros, Treatment('none')) + race:log(gleason + 1)"
 
 
-def test_a_new_process_predicts_the_same_bits(tmp_path):
-    front = plr.explore(plr.Dataset.from_frame(TABLE, formula=FORMULA), effort=0.05, seed=7, history=True)
+@pytest.fixture(scope="module")
+def front_with_transforms():
+    return plr.explore(plr.Dataset.from_frame(TABLE, formula=FORMULA), effort=0.05, seed=7, history=True)
+
+
+@pytest.fixture(scope="module")
+def reloaded(front_with_transforms, tmp_path_factory):
+    return plr.Front.load(front_with_transforms.save(tmp_path_factory.mktemp("saved") / "front.json"))
+
+
+def test_a_new_process_predicts_the_same_bits(front_with_transforms, tmp_path):
+    front = front_with_transforms
     front.save(tmp_path / "front.json")
     front.mle.save(tmp_path / "model.json")
     TABLE[:9].to_csv(tmp_path / "new.csv")
@@ -28,12 +38,24 @@ def test_a_new_process_predicts_the_same_bits(tmp_path):
         "numpy.save('p', [model.predict_proba('new.csv') for model in models])"
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
-    assert (
-        np.load(tmp_path / "p.npy") == [front.select(rule).predict_proba(TABLE)[:9] for rule in ("auc", "mle")]
-    ).all()
-    loaded = plr.Front.load(tmp_path / "front.json")
-    assert loaded.to_frame().equals(front.to_frame()) and loaded.history.equals(front.history)
-    assert loaded.provenance == front.provenance and str(loaded.mle) == str(front.mle)
+    expected = [front.select(rule).predict_proba(TABLE)[:9] for rule in ("auc", "mle")]
+    np.testing.assert_array_equal(np.load(tmp_path / "p.npy"), expected)
+
+
+def test_saving_keeps_the_scores_and_coefficients(front_with_transforms, reloaded):
+    assert reloaded.to_frame().equals(front_with_transforms.to_frame())
+
+
+def test_saving_keeps_the_history(front_with_transforms, reloaded):
+    assert reloaded.history.equals(front_with_transforms.history)
+
+
+def test_saving_keeps_the_provenance(front_with_transforms, reloaded):
+    assert reloaded.provenance == front_with_transforms.provenance
+
+
+def test_saving_keeps_the_mle(front_with_transforms, reloaded):
+    assert str(reloaded.mle) == str(front_with_transforms.mle)
 
 
 def test_csv_round_trip_keeps_the_auc(tmp_path):
@@ -55,11 +77,20 @@ def test_size_does_not_depend_on_the_rows(tmp_path):
     assert sizes[1] < 1.05 * sizes[0]
 
 
-def test_version_1_still_opens():
-    expected = json.loads((SAMPLES / "expected.json").read_text())
-    front, model = plr.Front.load(SAMPLES / "front.json"), plr.Model.load(SAMPLES / "model.json")
-    np.testing.assert_allclose(front.select("auc").predict_proba(TABLE[:5]), expected["front"], rtol=1e-12)
-    np.testing.assert_allclose(model.predict_interval(raw_table("womenlf")[:2]), expected["model"], rtol=1e-9)
+def test_a_front_of_version_1_predicts_as_it_did():
+    expected = json.loads((SAMPLES / "expected.json").read_text())["front"]
+    model = plr.Front.load(SAMPLES / "front.json").select("auc")
+    np.testing.assert_allclose(model.predict_proba(TABLE[:5]), expected, rtol=1e-12)
+
+
+def test_a_model_of_version_1_gives_the_intervals_that_it_did():
+    expected = json.loads((SAMPLES / "expected.json").read_text())["model"]
+    model = plr.Model.load(SAMPLES / "model.json")
+    np.testing.assert_allclose(model.predict_interval(raw_table("womenlf")[:2]), expected, rtol=1e-9)
+
+
+def test_a_front_of_version_1_keeps_the_record_of_its_search():
+    front = plr.Front.load(SAMPLES / "front.json")
     assert (front.provenance.seed, len(front), front.history["evals"].max()) == (7, 4, front.n_evals)
 
 
@@ -96,7 +127,9 @@ def test_mutated_file_gives_a_result_or_a_message(tmp_path_factory, random, repl
     try:
         with np.errstate(all="ignore"):
             front = plr.Front.load(path)
-            assert str(front) and str(front.mle) and len(front.to_frame()) and front.history is not None
+            for view in (front, front.mle, front.history):
+                assert str(view)
+            assert len(front.to_frame())
             assert front.select("knee").predict_proba(TABLE[:3]).shape == (3,)
     except plr.InputError as error:
         assert len(str(error)) > 20
