@@ -95,7 +95,9 @@ def coverage(front: Points, other: Points, *, maximize: Directions = None) -> fl
 
 def _dominates(fitness: np.ndarray, other_fitness: np.ndarray) -> np.ndarray:
     """Row by row, whether the first is no worse on every objective and better on some."""
-    return (fitness >= other_fitness).all(axis=1) & (fitness > other_fitness).any(axis=1)
+    is_no_worse = np.all(fitness >= other_fitness, axis=1)
+    is_better = np.any(fitness > other_fitness, axis=1)
+    return is_no_worse & is_better
 
 
 def reference_point(*fronts: Points, maximize: Directions = None, margin: float = 0.1) -> np.ndarray:

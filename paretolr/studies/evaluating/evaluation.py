@@ -147,7 +147,8 @@ class Evaluation(Displayed):
             for row in model_rows:
                 lines.append({"group": group, "row": row, **sizes, **in_group.scores(row)})
         # A group of one class lacks some scores, so the fullest line sets the order of the columns.
-        return pd.DataFrame(lines, columns=list(max(lines, key=len)))
+        fullest_line = max(lines, key=len)
+        return pd.DataFrame(lines, columns=list(fullest_line))
 
     def summary(self) -> Summary:
         """The main scores of the model, or of the front's ends and knee.
