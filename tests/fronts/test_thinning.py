@@ -61,6 +61,11 @@ def test_a_point_short_of_the_reference_on_both_objectives_covers_nothing():
     assert best_subset(points, 1, np.zeros(2)).tolist() == [0]
 
 
+def test_ends_that_lie_on_the_reference_do_not_upset_the_choice():
+    points = np.array([[10.0, 0], [6, 4], [4, 7], [0, 10]])
+    assert best_subset(points, 1, np.zeros(2)).tolist() == [2]
+
+
 @pytest.mark.parametrize("unit", [1e-200, 1e200])
 def test_the_objectives_units_do_not_matter(unit):
     points = unit * np.array([[10, 0.1], [6, 4], [4, 6], [0.1, 10]])
@@ -90,6 +95,13 @@ def test_with_three_objectives_the_point_whose_loss_costs_least_goes_first(size)
 def test_with_three_objectives_the_ends_stay_if_asked_for():
     points = on_a_sphere(12)
     assert set(best_subset(points, 3, np.zeros(3), keep_ends=True)) == set(points.argmax(axis=0))
+
+
+def test_of_two_near_twins_that_each_add_little_only_one_goes():
+    points = on_a_sphere(60)
+    twin = points[0] + [1e-9, -1e-9, 0]
+    kept = best_subset(np.vstack([points, twin]), 60, np.zeros(3))
+    assert len({0, 60} & set(kept)) == 1
 
 
 def test_a_large_front_of_three_objectives_is_thinned_to_exactly_the_size():

@@ -50,10 +50,10 @@ def test_brier_is_scikit_learns():
     assert measures.brier(ETA, COUNTS) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("threshold", "benefit"), [(0.2, (3 - 6 / 4) / 10), (0.21, (2 - 2 * 21 / 79) / 10)])
+@pytest.mark.parametrize(("threshold", "benefit"), [(0.2, (4 - 5 / 4) / 10), (0.21, (2 - 2 * 21 / 79) / 10)])
 def test_net_benefit_treats_a_risk_that_reaches_the_threshold(threshold, benefit):
     eta = logit(np.array([[0.1, 0.2, 0.6]]))
-    counts = np.array([[1.0, 4, 2], [0, 1, 2]])
+    counts = np.array([[1.0, 3, 2], [0, 2, 2]])
     assert measures.net_benefit(eta, counts, threshold)[0] == pytest.approx(benefit)
 
 

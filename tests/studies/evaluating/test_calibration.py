@@ -42,9 +42,9 @@ def test_observed_to_expected_by_hand(two_risks):
 
 
 def test_spiegelhalters_z_by_hand():
-    scores = Risks(logit([0.2, 0.6]), np.array([[6.0, 7], [4, 3]])).scorecard(1)
-    excess = (4 - 2) * 0.6 + (3 - 6) * -0.2
-    variance = 10 * 0.6**2 * 0.16 + 10 * 0.2**2 * 0.24
+    scores = Risks(logit([0.2, 0.7]), np.array([[6.0, 7], [4, 3]])).scorecard(1)
+    excess = (4 - 2) * 0.6 + (3 - 7) * -0.4
+    variance = 10 * 0.6**2 * 0.16 + 10 * 0.4**2 * 0.21
     assert scores["spiegelhalter_z"] == pytest.approx(excess / np.sqrt(variance))
 
 
