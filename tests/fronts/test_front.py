@@ -158,6 +158,10 @@ def test_fronts_of_other_data_or_another_penalty_are_not_merged(five, five_model
         plr.merge(five, plr.Front(dataclasses.replace(five_models, provenance=provenance)))
 
 
+def test_merging_one_front_keeps_its_models(five):
+    assert plr.merge(five).to_frame().equals(five.to_frame())
+
+
 def test_merging_nothing_is_refused():
     with pytest.raises(plr.InputError, match="at least one front"):
         plr.merge()

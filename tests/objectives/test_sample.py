@@ -69,6 +69,10 @@ def test_theta_converts_to_the_users_units(sample):
     np.testing.assert_allclose(sample.to_user(np.array([[1.0, 6], [0, 2]])), [[-5, 3], [-2, 1]])
 
 
+def test_one_theta_converts_to_one_vector(sample):
+    assert sample.to_user(np.array([1.0, 6])).tolist() == pytest.approx([-5, 3])
+
+
 def test_the_users_coefficients_convert_to_theta(sample):
     np.testing.assert_allclose(sample.from_user(np.array([[-5.0, 3], [-2, 1]])), [[1, 6], [0, 2]])
 
@@ -134,10 +138,11 @@ def test_tiny_numbers_are_not_zero():
     assert len(distinct_rows(np.array([[0.0], [1e-300]]))[0]) == 2
 
 
-def test_rows_that_share_a_hash_stay_apart():
-    X = np.array([[0, 0, 5], [137.0, -0.012951363080165371, 5], [0, 0, 5]])  # the second row was solved for, to collide
+@pytest.mark.parametrize("rows", [[0, 1], [0, 1, 0, 1]])
+def test_rows_that_share_a_hash_stay_apart(rows):
+    X = np.array([[0, 0], [137.0, -0.012951363080165371]])[rows]  # the second row was solved for, to collide
     first_rows, places = distinct_rows(X)
-    np.testing.assert_array_equal(X[first_rows][places], X)
+    assert (len(first_rows), X[first_rows][places].tolist()) == (2, X.tolist())
 
 
 @pytest.mark.parametrize("weights", [[0, 1, 7], [1, 0.07 * 100], [1, 50 + 9e-7]])

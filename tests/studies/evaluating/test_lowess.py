@@ -83,11 +83,15 @@ def test_cases_on_the_edge_count_where_a_window_holds_no_others():
     assert rates[0] == pytest.approx(0.5)
 
 
+@pytest.mark.parametrize("is_mirrored", [False, True])
 @pytest.mark.parametrize(("gap", "rate"), [(0.9e-3, 0.5), (1.1e-3, 0)])
-def test_risks_that_spread_under_a_thousandth_of_the_range_get_a_mean_in_place_of_a_line(gap, rate):
+def test_risks_that_spread_under_a_thousandth_of_the_range_get_a_mean_in_place_of_a_line(gap, rate, is_mirrored):
     risks = np.array([0.25, 0.25 + gap, 0.75])  # the first two have a standard deviation of half their gap
     counts = np.array([[1.0, 0, 3], [0, 1, 0]])
-    assert lowess(risks, counts, risks[:1])[0][0] == pytest.approx(rate, abs=1e-6)
+    grid = np.array([0.25])
+    if is_mirrored:
+        risks, counts, grid = 1 - risks[::-1], counts[:, ::-1], 1 - grid
+    assert lowess(risks, counts, grid)[0][0] == pytest.approx(rate, abs=1e-6)
 
 
 @pytest.mark.parametrize("n_cases", [30, 300])
