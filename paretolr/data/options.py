@@ -1,7 +1,7 @@
 """The options that make a Dataset. `Dataset.read` describes each."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Literal, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
@@ -42,8 +42,3 @@ class ReadOptions(ModelOptions, FileOptions, total=False):
 
 MODEL_OPTIONS = tuple(ModelOptions.__annotations__)
 FILE_OPTIONS = tuple(FileOptions.__annotations__)
-
-
-def among(arguments: Mapping[str, Any], names: Sequence[str]) -> dict[str, Any]:
-    """Those of a call's arguments that have these names."""
-    return {name: arguments[name] for name in names if name in arguments}

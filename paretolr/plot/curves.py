@@ -19,8 +19,8 @@ from paretolr.plot.arguments import expect
 from paretolr.plot.style import COLOURS, GREY, HELD_OUT, MARKERS, TRAINING, axes, finish, literal, mark_rows
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
+from paretolr.studies.validating.choice_rules import should_recalibrate
 from paretolr.studies.validating.validation import Validation, cross_validation_of
-from paretolr.studies.validating.verdict import should_recalibrate
 
 _LANDMARK_LABELS = {"mle": "MLE", "auc": "AUC end", "knee": "Knee", "model": "Model"}
 _RARE = 0.05  # an event rate below which nearly all risks would crowd into a corner of linear axes

@@ -4,8 +4,9 @@ import numpy as np
 
 from paretolr._errors import counted
 from paretolr.reporting.content import ReportContent
+from paretolr.studies.validating.choice_rules import has_few_groups
 from paretolr.studies.validating.rivals import MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE
-from paretolr.studies.validating.verdict import against_mle, has_few_groups
+from paretolr.studies.validating.verdict import against_mle
 
 MODEL_NAMES = {
     MLE: "the ordinary logistic model",
