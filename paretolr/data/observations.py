@@ -168,5 +168,5 @@ def groups_of(observations: Observations, groups: str | ArrayLike) -> pd.Categor
     else:
         raise InputError(f"groups needs a column's name, or a value for each of the table's {len(table.frame):,} rows.")
     if labels.codes.min() < 0:
-        raise InputError(f"The group is missing in {table.where(observations.rows[labels.codes.argmin()])}.")
+        raise InputError(f"The group is missing in {table.row_name(observations.rows[labels.codes.argmin()])}.")
     return labels.remove_unused_categories()

@@ -94,7 +94,7 @@ class Outcome:
         if excess.any():
             row = int(excess.argmax())
             raise InputError(
-                f"There are more cases than trials in {table.where(row)}: {self.name!r} is "
+                f"There are more cases than trials in {table.row_name(row)}: {self.name!r} is "
                 f"{columns[self.name][row]:g} and {self.trials!r} is {columns[self.trials][row]:g}."
             )
         return columns
@@ -116,7 +116,7 @@ class Outcome:
         if y.min() < 0:
             first = y.argmin()
             raise InputError(
-                f"The outcome {self.name!r} is {labels[label_places[first]]!r} in {table.where(rows[first])}, "
+                f"The outcome {self.name!r} is {labels[label_places[first]]!r} in {table.row_name(rows[first])}, "
                 f"which is none of the model's classes ({listed(self.classes)})."
             )
         return np.arange(len(rows)), y, weights
@@ -209,5 +209,5 @@ def _amounts(table: Table, name: str) -> np.ndarray:
     if is_wrong.any():
         row = int(is_wrong.argmax())
         rule = "must not be negative" if values[row] < 0 else "must not exceed 1e15"
-        raise InputError(f"Weights and counts {rule}, but {name!r} is {values[row]:g} in {table.where(row)}.")
+        raise InputError(f"Weights and counts {rule}, but {name!r} is {values[row]:g} in {table.row_name(row)}.")
     return values

@@ -49,7 +49,7 @@ def learn_classes(
         lone_row = int((used & (places == lone_label)).argmax())
         raise InputError(
             f"The outcome {name!r} has {len(classes)} classes, and {labels[lone_label]!r} occurs only in "
-            f"{table.where(lone_row)}. Correct a typo or a truncated last line, "
+            f"{table.row_name(lone_row)}. Correct a typo or a truncated last line, "
             "declare it with missing=, name the event with positive=, or give trials= if it counts cases."
         )
     reference_class = classes[-1]

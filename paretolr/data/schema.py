@@ -49,4 +49,4 @@ class Schema:
 
     def surprises(self, columns: Columns, table: Table) -> list[str]:
         """What these columns hold that training did not prepare the model for."""
-        return unforeseen_gaps(self.design, columns) + far_values(self.design, columns, table.where)
+        return unforeseen_gaps(self.design, columns) + far_values(self.design, columns, table.row_name)

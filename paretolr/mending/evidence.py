@@ -40,13 +40,13 @@ class PartialFit:
         is_own = np.array([owner == term for owner in self._owners])
         others = self._X[~is_own]
         penalty = at.sample.penalty[~is_own]
-        variance = at.sample.weights * (expit(at.scores[0]) * expit(-at.scores[0]) + _SATURATED)
+        variance = at.sample.weights * (expit(at.eta[0]) * expit(-at.eta[0]) + _SATURATED)
         inverse = np.linalg.pinv(gram(others.T, variance) + penalty.information, hermitian=True)
 
         def unexplained(terms: np.ndarray) -> np.ndarray:
             return terms - ((terms * variance) @ others.T @ inverse) @ others
 
-        rest = at.scores - unexplained(at.theta[None, is_own] @ self._X[is_own])
+        rest = at.eta - unexplained(at.theta[None, is_own] @ self._X[is_own])
         kept = np.vstack([rest, np.ones((int(self._intercept), len(variance)))])
         kept_ridges = [float(penalty.curvature(at.theta[~is_own])), 0.0][: len(kept)]
         results = []

@@ -73,7 +73,7 @@ def with_gaps(values: np.ndarray, complete: np.ndarray) -> np.ndarray:
     return result
 
 
-def as_scores(eta: np.ndarray) -> np.ndarray:
+def as_eta(eta: np.ndarray) -> np.ndarray:
     """One model's log odds, classes × rows, in the form that the measures take for many models."""
     if len(eta) == 1:
         return eta
@@ -84,7 +84,7 @@ def scores_on(
     observations: Observations, eta: np.ndarray, objectives: Sequence[Objective] = (LOGL, AUC)
 ) -> list[float]:
     """The objectives' values for one model's log odds, classes × rows."""
-    predictions = as_scores(eta)
+    predictions = as_eta(eta)
     counts = observations.counts
     order = observations.schema.outcome.order
     return [float(values_of(objective, predictions, counts, order)[0]) for objective in objectives]

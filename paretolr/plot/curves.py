@@ -84,7 +84,7 @@ def _evaluated_curves(evaluation: Evaluation, rows: Sequence[float] | None) -> C
 
 def roc_points(risks: Risks) -> tuple[np.ndarray, np.ndarray]:
     """The false and the true positive rate at each cutoff."""
-    fpr, tpr = measures.roc(risks.scores[None], risks.counts)
+    fpr, tpr = measures.roc(risks.eta[None], risks.counts)
     return fpr[0], tpr[0]
 
 

@@ -78,7 +78,7 @@ def about_choice(content: ReportContent) -> str:
     else:
         text += "nothing simpler predicts as well"
     if has_few_groups(content.cv):
-        text += f", though {content.cv.splits.groups} groups are too few to tell how it will do in others"
+        text += f", though {content.cv.splits.n_groups} groups are too few to tell how it will do in others"
     return f"{text}."
 
 

@@ -137,7 +137,7 @@ def search(mle: Maximum, settings: Settings, seed: int, bar: Any = None, interru
     )
 
     # An MLE with an AUC of 1 is best on both objectives, so it is the whole front.
-    is_mle_perfect = settings.objectives in ((LOGL, AUC), (PENALIZED_LOGL, AUC)) and run.anchor_fitness[1] == 1
+    is_mle_perfect = settings.objectives in ((LOGL, AUC), (PENALIZED_LOGL, AUC)) and run.mle_fitness[1] == 1
     interrupts = catching_interrupts(run) if interruptible else contextlib.nullcontext()
     with contextlib.suppress(Stop), interrupts:
         if not is_mle_perfect:

@@ -35,7 +35,7 @@ def front_of(mle: Maximum, settings: Settings, run: Run) -> FrontRecord:
     rows = kept[np.argsort(-run.fitness[kept, columns[0]], kind="stable")]
     thetas = run.thetas[rows]
     values = (run.fitness[rows] * run.scorer.signs)[:, columns]
-    mle_values = (run.anchor_fitness * run.scorer.signs)[columns]
+    mle_values = (run.mle_fitness * run.scorer.signs)[columns]
 
     # Every front reports logL and AUC, ahead of any other objectives.
     if "logl" in names and "auc" in names:

@@ -54,8 +54,8 @@ class Run:
         self._time_limit = time_limit
         self._bar = bar
         self._logl_columns = [k for k, objective in enumerate(objectives) if objective in (LOGL, PENALIZED_LOGL)]
-        self.anchor_fitness = _fitness_of_mle(self.scorer, mle_theta)
-        self._archive = (mle_theta[None], self.anchor_fitness[None])  # one attribute, so that Ctrl-C cannot split it
+        self.mle_fitness = _fitness_of_mle(self.scorer, mle_theta)
+        self._archive = (mle_theta[None], self.mle_fitness[None])  # one attribute, so that Ctrl-C cannot split it
         self.plan(max_evals)
 
     @property
@@ -117,7 +117,7 @@ class Run:
         # Rounding can lift a model's logL to the maximum or just above. Put it just below, so that the MLE stays.
         fitness = fitness.copy()
         for k in self._logl_columns:
-            maximum = self.anchor_fitness[k]
+            maximum = self.mle_fitness[k]
             reaches_maximum = fitness[:, k] >= maximum
             if reaches_maximum.any():
                 is_within_rounding = fitness[:, k] < maximum + _LOGL_ROUNDING * abs(maximum)

@@ -22,7 +22,7 @@ def content_of(improves=False, beyond_chance=False, faults="", suspects="", chos
         explanation=explanation,
         diagnosis=diagnosis,
         chosen=chosen,
-        cv=SimpleNamespace(splits=SimpleNamespace(groups=groups)),
+        cv=SimpleNamespace(splits=SimpleNamespace(n_groups=groups)),
         held_out_scores=scores or scores_of(),
     )
 

@@ -26,7 +26,7 @@ def check_no_total(table: Table) -> None:
             continue
         if (table.frame[name] == cell).sum() == 1:  # if it recurs it is a level, such as a total hip replacement
             raise InputError(
-                f"The last row, {table.where(last)}, is labelled {cell!r} and seems to summarise the others. "
+                f"The last row, {table.row_name(last)}, is labelled {cell!r} and seems to summarise the others. "
                 "Leave it out, with skip_footer=1 for a file; or relabel it if it is a case."
             )
 

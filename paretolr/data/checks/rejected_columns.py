@@ -104,7 +104,7 @@ def rejection_reason(table: Table, name: str) -> str | None:
         return None
     if column.dtype.kind == "m":
         return "a duration"
-    if column.dtype.kind == "M" or all(_DATE.fullmatch(label(cell)) for cell in table.glance(name, 50)):
+    if column.dtype.kind == "M" or all(_DATE.fullmatch(label(cell)) for cell in table.sample_cells(name, 50)):
         return "empty" if column.isna().all() else "a date"
     if table.is_numeric(name) and not _IDENTIFIER_NAME.fullmatch(name):
         return None
@@ -143,7 +143,7 @@ def check_numbers(table: Table, name: str) -> None:
     _check_no_labelled_non_answer(table, name)
     if pd.api.types.is_numeric_dtype(table.frame[name]):
         return
-    texts = [text for text in map(label, table.glance(name)) if text[:1].isdigit()]
+    texts = [text for text in map(label, table.sample_cells(name)) if text[:1].isdigit()]
     if table.decimal != "," and are_lists(texts):
         example = next(text for text in texts if "," in text)
         raise InputError(
@@ -160,8 +160,9 @@ def _check_no_labelled_non_answer(table: Table, name: str) -> None:
             continue
         has_code = table.numbers(name) == code
         if has_code.any():
+            row = table.row_name(int(has_code.argmax()))
             raise InputError(
-                f"Column {name!r}, {table.where(int(has_code.argmax()))}: {text!r} is not a number, though its code is "
+                f"Column {name!r}, {row}: {text!r} is not a number, though its code is "
                 f"{label(code)}. Declare either with missing=, or name the column in categorical=."
             )
 

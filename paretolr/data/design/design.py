@@ -168,12 +168,12 @@ class Design:
                 encoded[k] = factor.encode(factor.value(filled_columns, extrapolate), len(rows))
             if factor.levels is not None and encoded[k].min() < 0:  # as from C(log(x)) where x is negative
                 row = int(encoded[k].argmin())
-                raise InputError(f"The term {factor.name!r} is nan in {table.where(rows[row])}.")
+                raise InputError(f"The term {factor.name!r} is nan in {table.row_name(rows[row])}.")
         for column, term in zip(X.T, self.terms, strict=True):
             column[:] = self._term_values(term, encoded)
             if not _is_within_limits(column):
                 row = int(np.argmin(np.abs(column) < _MAX_VALUE))
-                raise InputError(f"The term {term.name!r} is {column[row]} in {table.where(rows[row])}.")
+                raise InputError(f"The term {term.name!r} is {column[row]} in {table.row_name(rows[row])}.")
         return X
 
     def _term_values(self, term: Term, encoded: dict[int, np.ndarray]) -> np.ndarray | int:

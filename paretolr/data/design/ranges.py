@@ -22,7 +22,7 @@ def learn_ranges(columns: Columns) -> dict[str, tuple[float, float, float]]:
     return ranges
 
 
-def far_values(design: Design, columns: Columns, where: Callable[[int], str]) -> list[str]:
+def far_values(design: Design, columns: Columns, row_name: Callable[[int], str]) -> list[str]:
     """A note for each column with a value that lies beyond the training range by at least that range's width."""
     notes = []
     for name, (low, mean, high) in design.ranges.items():
@@ -36,7 +36,7 @@ def far_values(design: Design, columns: Columns, where: Callable[[int], str]) ->
         if not is_far.any():
             continue
         first = int(is_far.argmax())
-        examples = f"{values[first]:.6g} in {where(first)}"
+        examples = f"{values[first]:.6g} in {row_name(first)}"
         n_others = is_far.sum() - 1
         if n_others:
             examples += f" and {counted(n_others, 'other')}"

@@ -138,7 +138,7 @@ def _without_remarks(table: Table) -> Table:
         end -= 1
     if end == n_rows:
         return table
-    note = f"Skipped the text from {table.where(end)} on."
+    note = f"Skipped the text from {table.row_name(end)} on."
     return dataclasses.replace(table, frame=frame.iloc[:end], notes=(*table.notes, note))
 
 

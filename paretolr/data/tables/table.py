@@ -77,7 +77,7 @@ class Table:
         """Whether `find_column` would find this name."""
         return len(_matches(name, self.frame.columns)) == 1
 
-    def where(self, position: int) -> str:
+    def row_name(self, position: int) -> str:
         """The row at this position, as a message names it."""
         index = self.frame.index
         if index.name == LINE:
@@ -143,7 +143,7 @@ class Table:
         if isinstance(column.dtype, pd.CategoricalDtype):
             return False
 
-        frequencies = Counter(map(label, self.glance(name)))
+        frequencies = Counter(map(label, self.sample_cells(name)))
         n_numbers = 0
         n_words = 0
         for text in self._without_markers(name, frequencies):
@@ -167,11 +167,11 @@ class Table:
             return 1.0
         if pd.api.types.is_numeric_dtype(self.frame[name]):
             return None
-        if any(label(cell).endswith("%") for cell in self.glance(name)):
+        if any(label(cell).endswith("%") for cell in self.sample_cells(name)):
             return 100.0
         return None
 
-    def glance(self, name: str, cells: int = 500) -> list[Any]:
+    def sample_cells(self, name: str, cells: int = 500) -> list[Any]:
         """About so many of the column's cells that are not missing, from all along it."""
         column = self.frame[name]
         step = max(1, len(column) // cells)
@@ -206,7 +206,7 @@ class Table:
 
         infinite = np.isinf(values)
         if infinite.any():
-            raise InputError(f"Column {name!r} holds an infinite value in {self.where(int(infinite.argmax()))}.")
+            raise InputError(f"Column {name!r} holds an infinite value in {self.row_name(int(infinite.argmax()))}.")
         return values
 
     def _spelt_numbers(self, name: str) -> np.ndarray:
@@ -239,7 +239,7 @@ class Table:
         return values[positions]
 
     def _first_cell(self, name: str, is_at_fault: np.ndarray) -> str:
-        return f"Column {name!r}, {self.where(int(is_at_fault.argmax()))}"
+        return f"Column {name!r}, {self.row_name(int(is_at_fault.argmax()))}"
 
 
 @contextlib.contextmanager

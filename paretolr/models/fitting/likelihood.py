@@ -15,18 +15,18 @@ _GRAM_ROWS = 2048  # a block of so many rows stays in the processor's cache
 class Point:
     """The likelihood at one theta.
 
-    `scores` holds the linear predictors, as modelled classes × rows. `value` is `logl` less the penalty, and `gradient`
+    `eta` holds the linear predictors, as modelled classes × rows. `value` is `logl` less the penalty, and `gradient`
     and `information` (minus the Hessian) are its derivatives. The information is computed only when asked for.
     """
 
     def __init__(self, sample: Sample, theta: np.ndarray) -> None:
         self.sample = sample
         self.theta = theta
-        self.scores = theta.reshape(-1, sample.X.shape[1]) @ sample.X.T
+        self.eta = theta.reshape(-1, sample.X.shape[1]) @ sample.X.T
         if sample.is_binary:
-            self.logl, residuals, self._variance = _binary_likelihood(sample, self.scores[0])
+            self.logl, residuals, self._variance = _binary_likelihood(sample, self.eta[0])
         else:
-            log_p = measures.log_probabilities(self.scores)
+            log_p = measures.log_probabilities(self.eta)
             self.logl = float((log_p * sample.counts).sum())
             self._p = np.exp(log_p[1:])  # of the modelled classes
             residuals = sample.counts[1:] - sample.weights * self._p

@@ -43,7 +43,7 @@ def separates_all(point: Point) -> bool:
     """Whether every margin is positive, which proves that separation is complete."""
     if point.sample.is_binary:  # the same test, without listing the pairs
         non_events, events = point.sample.counts
-        eta = point.scores[0]
+        eta = point.eta[0]
         return bool(non_events @ (eta >= 0) == 0 and events @ (eta <= 0) == 0)
     return all((pairs.margins > 0).all() for pairs in _pairs_by_class(point))
 
@@ -52,7 +52,7 @@ def diverging_terms(point: Point) -> np.ndarray:
     """For each coefficient, whether it runs off to infinity. `point` is where a solver stopped."""
     sample = point.sample
     none_diverge = np.zeros(sample.n_coef, dtype=bool)
-    margin_bound = np.abs(point.scores).max()
+    margin_bound = np.abs(point.eta).max()
     if not sample.is_binary:
         margin_bound *= 2  # a margin can be the difference of two linear predictors
     if margin_bound < _WIDE:
@@ -87,7 +87,7 @@ def _pairs_by_class(point: Point) -> Iterator[_Pairs]:
     for true_class, other_class in itertools.permutations(range(len(counts)), 2):
         signs = block_of_class[true_class] - block_of_class[other_class]
         rows = np.flatnonzero(counts[true_class])
-        yield _Pairs(signs, rows, (signs @ point.scores)[rows])
+        yield _Pairs(signs, rows, (signs @ point.eta)[rows])
 
 
 def _directions_that_keep(sample: Sample, groups: list[_Pairs]) -> np.ndarray:

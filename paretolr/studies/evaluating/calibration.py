@@ -26,8 +26,8 @@ class Risks:
     """One model's log odds, with the cases at each. Rows of equal log odds are merged, and put in rising order."""
 
     def __init__(self, log_odds: np.ndarray, counts: np.ndarray) -> None:
-        self.scores, self.counts = measures.merged_ties(log_odds, counts)
-        self.p = expit(self.scores)
+        self.eta, self.counts = measures.merged_ties(log_odds, counts)
+        self.p = expit(self.eta)
         self.weights = self.counts.sum(axis=0)
         self.event_rate = float(self.counts[1].sum() / self.weights.sum())
 
@@ -52,16 +52,16 @@ class Risks:
         return scores
 
     def brier(self) -> float:
-        return float(measures.brier(self.scores[None], self.counts)[0])
+        return float(measures.brier(self.eta[None], self.counts)[0])
 
     def line(self) -> tuple[np.ndarray, np.ndarray]:
         """Cox's intercept and slope, and their standard errors. NaN if the log odds separate the classes."""
         if not self._classes_overlap():
             return np.full(2, np.nan), np.full(2, np.nan)
         # A logistic regression of the outcome on the log odds, which are standardised for the solver.
-        centre = np.array([0, self.scores.mean()])
-        scale = np.array([1, self.scores.std()])
-        X = (np.column_stack([np.ones(len(self.scores)), self.scores]) - centre) / scale
+        centre = np.array([0, self.eta.mean()])
+        scale = np.array([1, self.eta.std()])
+        X = (np.column_stack([np.ones(len(self.eta)), self.eta]) - centre) / scale
         sample = Sample(X, self.counts, np.arange(2), centre, scale, intercept=True, penalty=Penalty(np.zeros(2)))
         fit = ascend(sample).end
         # The way back from theta is linear, so its matrix carries the covariance back too.
@@ -81,7 +81,7 @@ class Risks:
         recalibrated = isotonic_regression(self.counts[1] / self.weights, weights=self.weights).x
         recalibrated_loss = self._log_loss(np.clip(recalibrated, 0, 1))
         constant_loss = self._log_loss(self.event_rate)
-        model_loss = -measures.logl(self.scores[None], self.counts)[0]
+        model_loss = -measures.logl(self.eta[None], self.counts)[0]
         n_cases = self.weights.sum()
         return {
             "miscalibration": (model_loss - recalibrated_loss) / n_cases,
@@ -95,7 +95,7 @@ class Risks:
             if weights.any():
                 limits = np.array([trim, 1 - trim]) * weights.sum()
                 ends.extend(np.searchsorted(np.cumsum(weights), limits))
-        return self.scores[[min(ends), max(ends)]]
+        return self.eta[[min(ends), max(ends)]]
 
     def calibration_curve(self, quantile: float, points: int = _CURVE_POINTS) -> pd.DataFrame:
         """The smoothed event rate and its interval. On a grid, so that no case's own risk shows."""
@@ -111,7 +111,7 @@ class Risks:
 
     def reliability(self, groups: int, quantile: float) -> pd.DataFrame:
         """The mean risk, and the event rate with its interval, in each group of risk that has any cases."""
-        n_cases, events, expected = measures.risk_groups(self.scores[None], self.counts, groups)
+        n_cases, events, expected = measures.risk_groups(self.eta[None], self.counts, groups)
         has_cases = n_cases > 0
         n_cases = n_cases[has_cases]
         predicted = expected[has_cases] / n_cases
@@ -127,7 +127,7 @@ class Risks:
         # Each class's cases from each row up, as a share of all cases. A last 0 serves thresholds above every risk.
         from_row_up = np.cumsum(self.counts[:, ::-1], axis=1)[:, ::-1]
         shares = np.pad(from_row_up, ((0, 0), (0, 1))) / self.weights.sum()
-        first_treated = np.searchsorted(self.scores, logit(cutoffs))
+        first_treated = np.searchsorted(self.eta, logit(cutoffs))
         false_positives, true_positives = shares[:, first_treated]
         odds = cutoffs / (1 - cutoffs)
         net_benefit = true_positives - false_positives * odds
@@ -136,8 +136,8 @@ class Risks:
 
     def _classes_overlap(self) -> bool:
         """Whether some non-event lies above an event, and some event above a non-event."""
-        non_events = self.scores[self.counts[0] > 0]
-        events = self.scores[self.counts[1] > 0]
+        non_events = self.eta[self.counts[0] > 0]
+        events = self.eta[self.counts[1] > 0]
         if not len(events) or not len(non_events):
             return False
         return bool(non_events[-1] > events[0] and events[-1] > non_events[0])
@@ -156,14 +156,14 @@ class Risks:
         n_events = self.counts[1].sum()
 
         def surplus_of_expected_events(shift: float) -> float:
-            return self.weights @ expit(shift + self.scores) - n_events
+            return self.weights @ expit(shift + self.eta) - n_events
 
         # The likelihood is greatest where the surplus is zero: between shifting every risk to 0, and every risk to 1.
-        low = -self.scores[-1] - _CERTAIN_LOG_ODDS
-        high = _CERTAIN_LOG_ODDS - self.scores[0]
+        low = -self.eta[-1] - _CERTAIN_LOG_ODDS
+        high = _CERTAIN_LOG_ODDS - self.eta[0]
         shift = brentq(surplus_of_expected_events, low, high, maxiter=_MAX_ROOT_STEPS)
         # The information is Σ p (1 − p). Taking 1 − p from expit keeps its digits where p is near 1.
-        information = self.weights @ (expit(shift + self.scores) * expit(-shift - self.scores))
+        information = self.weights @ (expit(shift + self.eta) * expit(-shift - self.eta))
         if information == 0:
             return shift, np.inf
         return shift, information**-0.5

@@ -67,7 +67,7 @@ class Evaluation(Displayed):
             `fpr` and `tpr`.
         """
         risks = self._scored.risks(row)
-        fpr, tpr = measures.roc(risks.scores[None], risks.counts)
+        fpr, tpr = measures.roc(risks.eta[None], risks.counts)
         return pd.DataFrame({"fpr": fpr[0], "tpr": tpr[0]})
 
     def reliability(self, row: int = 0, groups: int = 10) -> pd.DataFrame:

@@ -52,11 +52,11 @@ def heights(sample: Sample, start: np.ndarray | None, budget: int, seed: int) ->
     mle = ascend(sample, start=start, tol=1e-4, max_iter=25).end.theta
     objectives = resolve_objectives(None, penalized=bool(sample.penalty))
     run = Run(sample, mle, objectives, seed, budget)
-    mle_auc = run.anchor_fitness[1]
+    mle_auc = run.mle_fitness[1]
     if mle_auc < 1:  # nothing ranks better than a perfect fit
         with contextlib.suppress(Stop):
             trace(run)
-    return HeightsRecord(run.fitness - run.anchor_fitness)
+    return HeightsRecord(run.fitness - run.mle_fitness)
 
 
 def redrawn(sample: Sample, theta: np.ndarray, seed: int) -> Sample:

@@ -37,7 +37,7 @@ def selected_position(cv: CrossValidation) -> float:
 
 def has_few_groups(cv: CrossValidation) -> bool:
     """Whether there are too few groups to tell how a gain would hold in others."""
-    n_groups = cv.splits.groups
+    n_groups = cv.splits.n_groups
     return n_groups is not None and n_groups < _ENOUGH_GROUPS
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr.models.calibrating.monotone import rising_curve
-from paretolr.models.prediction import as_scores, linear_predictors
+from paretolr.models.prediction import as_eta, linear_predictors
 from paretolr.models.record import Recalibration
 from paretolr.objectives import measures
 from paretolr.objectives.catalogue import BRIER, LOGL, Objective, judged_objective, values_of
@@ -121,7 +121,7 @@ class CrossValidation:
         if level is None:
             level = self.level
         ratios = [record.test_cases / record.train_cases for record in self.fold_records.values()]
-        half_width = corrected_half_width(differences, float(np.mean(ratios)), level, self.splits.groups)
+        half_width = corrected_half_width(differences, float(np.mean(ratios)), level, self.splits.n_groups)
         mean = differences.mean(axis=0)
         return Estimate(mean, mean - half_width, mean + half_width)
 
@@ -200,7 +200,7 @@ class CrossValidation:
         class_order = self.splits.observations.schema.outcome.order
         scores = []
         for eta, counts in predictions.values():
-            (score,) = values_of(objective, as_scores(eta), counts, class_order)
+            (score,) = values_of(objective, as_eta(eta), counts, class_order)
             if objective == LOGL:
                 score *= self.n_cases / counts.sum()
             scores.append(score)
@@ -237,7 +237,7 @@ class CrossValidation:
                 (_, slope), _ = risks.line()
                 rows.append({"brier": risks.brier(), "slope": slope, "ici": risks.ici()} | risks.loss_parts())
             else:
-                (brier,) = values_of(BRIER, as_scores(eta), counts)
+                (brier,) = values_of(BRIER, as_eta(eta), counts)
                 rows.append({"brier": brier})
         # What no repeat measured is NaN.
         return pd.DataFrame(rows, columns=CALIBRATION, dtype=float).mean().to_dict()

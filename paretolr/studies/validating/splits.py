@@ -32,7 +32,7 @@ class Splits:
     weights: np.ndarray  # each unit's weight
     masks: list[Split]  # of each fold, as packed bits, since every worker gets a copy
     scheme: str
-    groups: int | None  # how many there are, if they were kept together
+    n_groups: int | None  # None unless groups were kept together
 
     @classmethod
     def of(

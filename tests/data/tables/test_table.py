@@ -68,7 +68,7 @@ def test_containers_are_refused(read):
 
 
 def test_a_row_of_a_file_is_named_with_its_line():
-    assert Table(pd.DataFrame(index=pd.Index([5, 8], name=LINE))).where(1) == "row 2 (line 8)"
+    assert Table(pd.DataFrame(index=pd.Index([5, 8], name=LINE))).row_name(1) == "row 2 (line 8)"
 
 
 def test_distinct_numbers_are_sorted():
@@ -140,18 +140,18 @@ def test_the_number_for_a_hundred_percent(cells, fractions, scale):
     assert table_of(cells, fractions=fractions).hundred_percent("x") == scale
 
 
-def test_a_glance_takes_cells_from_all_along_the_column():
-    assert table_of(range(100)).glance("x", 4) == [0, 25, 50, 75]
+def test_a_sample_of_cells_takes_cells_from_all_along_the_column():
+    assert table_of(range(100)).sample_cells("x", 4) == [0, 25, 50, 75]
 
 
-def test_a_glance_takes_all_of_a_short_column():
-    assert table_of([1, NAN, 2, 3]).glance("x", 4) == [1, 2, 3]
+def test_a_sample_of_cells_takes_all_of_a_short_column():
+    assert table_of([1, NAN, 2, 3]).sample_cells("x", 4) == [1, 2, 3]
 
 
 @pytest.mark.parametrize(("filled", "seen"), [([0, 1, 10], [0, 10]), (range(10), list(range(10)))])
-def test_a_glance_that_finds_only_a_tenth_filled_takes_the_first_filled_cells(filled, seen):
+def test_a_sample_of_cells_that_finds_only_a_tenth_filled_takes_the_first_filled_cells(filled, seen):
     cells = pd.Series(filled, index=filled).reindex(range(100))
-    assert table_of(cells).glance("x", 10) == seen
+    assert table_of(cells).sample_cells("x", 10) == seen
 
 
 def test_codes_are_added_to_those_of_their_column():

@@ -168,7 +168,7 @@ def test_an_estimate_can_have_a_level_of_its_own(cv):
 
 
 def test_few_groups_widen_an_estimate(cv):
-    grouped = dataclasses.replace(cv, splits=dataclasses.replace(cv.splits, groups=3))
+    grouped = dataclasses.replace(cv, splits=dataclasses.replace(cv.splits, n_groups=3))
     assert grouped.estimate(np.arange(6.0)).upper > cv.estimate(np.arange(6.0)).upper
 
 
@@ -303,7 +303,7 @@ def test_in_the_pooled_risks_each_case_counts_once(cv):
 
 def test_the_pooled_risks_are_those_of_every_repeat(cv):
     _, eta = pooled(0, range(6))
-    np.testing.assert_allclose(cv.risks(cv.predictions(0)).scores, np.sort(eta))
+    np.testing.assert_allclose(cv.risks(cv.predictions(0)).eta, np.sort(eta))
 
 
 def test_several_classes_have_no_curves(three_class_cv):

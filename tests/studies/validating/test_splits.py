@@ -182,7 +182,7 @@ def test_groups_stay_together():
 
 @pytest.mark.parametrize(("groups", "count"), [(None, None), (list("aabbccaa"), 3)])
 def test_the_groups_are_counted(groups, count):
-    assert Splits.of(ALTERNATING, 2, 1, 0, groups).groups == count
+    assert Splits.of(ALTERNATING, 2, 1, 0, groups).n_groups == count
 
 
 def test_two_groups_give_two_distinct_splits_and_one_repeat():
