@@ -3,6 +3,7 @@
     python -m tests.mutants paretolr/fronts --tests tests/fronts --sample 30
 
 Each mutant runs in a forked process, against only the tests that reach its line, quickest first. No file is edited.
+A cached result on a shared fixture counts for the first test that asks for it, so check a survivor by hand.
 mutmut passes over constants and compiled functions, and cosmic-ray starts the whole suite afresh for each mutant.
 """
 
