@@ -12,7 +12,7 @@ from paretolr.data.options import FILE_OPTIONS
 from paretolr.data.tables.table import Table
 from paretolr.fronts.front import front_record
 from paretolr.objectives.catalogue import built_in_extras, resolve_objectives
-from paretolr.search.interrupts import INTERRUPT
+from paretolr.search.run import INTERRUPT
 
 _TEST_FILES = ["test.csv", "roc.png", "reliability.png", "calibration.png", "decision.png"]
 

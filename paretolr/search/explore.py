@@ -18,9 +18,8 @@ from paretolr.models.fitting.ridge import L2
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
 from paretolr.objectives.sample import Sample
 from paretolr.search.exact import check_exact, exact
-from paretolr.search.interrupts import catching_interrupts
 from paretolr.search.result import front_of
-from paretolr.search.run import Run, Stop
+from paretolr.search.run import Run, Stop, catching_interrupts
 from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, checked_seed
 from paretolr.search.space import Space, SpaceName
 from paretolr.search.trace import light_budget, trace, trace_budget

@@ -1,7 +1,10 @@
 """Run: what every search shares. It keeps the best models met so far and counts the cost."""
 
+import contextlib
+import signal
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import moocore
@@ -13,6 +16,7 @@ from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
 from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import Scorer, score_one
 
+INTERRUPT = "Ctrl-C"
 _HISTORY_GROWTH = 1.15  # snapshots are spaced evenly on a logarithmic axis of evaluations
 _BATCH_CELLS = 8_000_000  # models × rows that are scored between two looks at the clock
 _MIN_BATCH = 16  # models, however many rows there are
@@ -165,3 +169,26 @@ def _nondominated_in_two(fitness: np.ndarray) -> np.ndarray:
         order[n_kept] = row
         n_kept += 1
     return order[:n_kept]
+
+
+@contextlib.contextmanager
+def catching_interrupts(run: Run) -> Iterator[None]:
+    """The first Ctrl-C asks the run to stop, since compiled code cannot unwind cleanly. A second one forces it."""
+
+    def ask_to_stop(*_: Any) -> None:
+        if run.stopped_by:
+            raise KeyboardInterrupt
+        run.stopped_by = INTERRUPT
+
+    # Only the main thread may set a handler, and one that the user's program has set is left alone.
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    may_handle = is_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if may_handle:
+        signal.signal(signal.SIGINT, ask_to_stop)
+    try:
+        yield
+    except KeyboardInterrupt:
+        run.stopped_by = INTERRUPT
+    finally:
+        if may_handle:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

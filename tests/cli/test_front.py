@@ -9,7 +9,7 @@ from sklearn.metrics import log_loss
 import paretolr as plr
 from paretolr.cli import front as module
 from paretolr.fronts.front import front_record
-from paretolr.search.interrupts import INTERRUPT
+from paretolr.search.run import INTERRUPT
 from tests.helpers import raw_table
 
 CURVES = {"roc.png", "reliability.png", "calibration.png", "decision.png"}
