@@ -56,6 +56,11 @@ def began_with_nsga2(stored: Document, is_binary: bool) -> bool:
     return stored.get("method") == "nsga2" and not is_binary
 
 
+def predates_stamps(run: Document) -> bool:
+    """Whether a stored run is from version 1, which did not stamp it with its study. It is taken on trust."""
+    return "study" not in run
+
+
 def comparable_identities(ours: Document, stored: Document) -> tuple[Document, Document]:
     """The two identities, cut down to the entries by which the stored study can be told from ours.
 

@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 
 from paretolr._errors import InputError, listed
 from paretolr._files import PathLike, prepare_folder
+from paretolr._older_releases import predates_stamps
 from paretolr._records import encode, load_record, save_record
 from paretolr.studies.running.identity import Identity, differences
 
@@ -75,8 +76,7 @@ class Checkpoints:
 
     def _check_stamp_of(self, path: Path) -> None:
         document = json.loads(path.read_bytes())
-        # A run of format version 1 has no stamp.
-        if "study" in document and document["study"] != self._stamp:
+        if not predates_stamps(document) and document["study"] != self._stamp:
             raise InputError(f"{str(path)!r} is a run of another study. {self._remedy()}")
 
     def _remedy(self) -> str:
