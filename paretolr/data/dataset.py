@@ -444,4 +444,4 @@ def _private_copy(source: Any, frame: pd.DataFrame) -> pd.DataFrame:
 def _table(frame: pd.DataFrame, missing: Markers | None, default_missing: bool, decimal: DecimalMark | None) -> Table:
     if decimal:
         check_choice("decimal mark", decimal, ".,")
-    return Table(frame, decimal=decimal, missing=missing_markers(missing, default_missing)).with_codes(missing)
+    return Table(frame, decimal=decimal, missing=missing_markers(missing, default_missing)).with_column_markers(missing)

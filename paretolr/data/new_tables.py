@@ -27,7 +27,7 @@ def table_for(schema: Schema, source: TableLike, text: Iterable[str] = (), **fil
     """A file, frame, Dataset, mapping, row or array as a Table. A file's `text` columns keep their spelling."""
     table = _raw_table(schema, source, text, file_options)
     # What the model remembers of its training table applies to those columns that this table has.
-    table = table.with_codes({name: codes for name, codes in schema.missing.items() if table.has(name)})
+    table = table.with_column_markers({name: codes for name, codes in schema.missing.items() if table.has(name)})
     percent = {}
     for name, unit in schema.percent.items():
         if table.has(name):
@@ -72,7 +72,7 @@ def _raw_table(schema: Schema, source: Any, text: Iterable[str], file_options: d
     declared = file_options.get("missing")
     markers += missing_markers(declared, default_missing=False)
     file_options = file_options | {"missing": markers, "default_missing": False}
-    return open_table(source, text, **file_options).with_codes(declared)
+    return open_table(source, text, **file_options).with_column_markers(declared)
 
 
 def _frame(source: Any, names: list[str]) -> pd.DataFrame:

@@ -21,7 +21,7 @@ from paretolr.plot.arguments import Fronts, labelled_fronts, shared_objectives
 from paretolr.plot.explorer_content import FPR_GRID, front_content, held_out_content
 from paretolr.plot.style import styles
 from paretolr.studies.comparing.comparison import Comparison
-from paretolr.studies.validating.chosen_model import check_front, speaks_for
+from paretolr.studies.validating.refit import check_front, speaks_for
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 
 _PAGE = Path(__file__).with_name("page")

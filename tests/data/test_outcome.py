@@ -70,7 +70,7 @@ def test_cells_are_read_as_places_among_labels(cells, places, labels):
 
 
 def test_a_declared_marker_matches_in_any_case():
-    places, _ = read_classes(table(y=["no", "UNKNOWN", "yes"]).with_codes({"y": "unknown"}), "y")
+    places, _ = read_classes(table(y=["no", "UNKNOWN", "yes"]).with_column_markers({"y": "unknown"}), "y")
     assert places.tolist() == [0, -1, 1]
 
 

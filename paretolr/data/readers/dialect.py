@@ -91,7 +91,7 @@ def guess_decimal_mark(body: Sequence[Row], sep: str, ignored_columns: Collectio
     """The decimal mark that these rows of data prove, if any."""
     marked_cells = []
     for line, cells in body:
-        evidence = [cell for position, cell in enumerate(cells) if position not in ignored_columns]
+        evidence = [cell for place, cell in enumerate(cells) if place not in ignored_columns]
         for cell in evidence[:_DECIMAL_COLUMNS]:
             if "." in cell or "," in cell:
                 marked_cells.append((line, cell))

@@ -79,7 +79,7 @@ def open_table(
         decimal=decimal or table.decimal,
         missing=markers,
     )
-    return _without_remarks(table).with_codes(missing)
+    return _without_remarks(table).with_column_markers(missing)
 
 
 def _read_content(file: File) -> bytes | str:
@@ -142,8 +142,8 @@ def _without_remarks(table: Table) -> Table:
     return dataclasses.replace(table, frame=frame.iloc[:end], notes=(*table.notes, note))
 
 
-def _is_remark(frame: pd.DataFrame, position: int) -> bool:
-    if not frame.iloc[position, 1:].isna().all():
+def _is_remark(frame: pd.DataFrame, place: int) -> bool:
+    if not frame.iloc[place, 1:].isna().all():
         return False
-    first_cell = str(frame.iloc[position, 0])
+    first_cell = str(frame.iloc[place, 0])
     return _REMARK.search(first_cell) is not None

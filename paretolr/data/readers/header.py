@@ -69,11 +69,11 @@ def find_header(rows: Sequence[Row], header: bool | None) -> Header:
 
 
 def _start_of_table(grid: list[list[str]]) -> int:
-    """The position of the first row that is not a title or a comment."""
+    """The place of the first row that is not a title or a comment."""
     usual_filled = statistics.mode(map(_count_filled, grid))
-    for position, cells in enumerate(grid):
-        if not _is_preamble(cells, grid[position + 1 :], usual_filled):
-            return position
+    for place, cells in enumerate(grid):
+        if not _is_preamble(cells, grid[place + 1 :], usual_filled):
+            return place
     return 0
 
 

@@ -46,7 +46,7 @@ def read_spss(raw: bytes, encoding: str | None) -> Table:
     missing_codes = {}
     for column, ranges in missing_ranges.items():
         missing_codes[column] = [ends["lo"] for ends in ranges if ends["lo"] == ends["hi"]]
-    return _as_table(frame, metadata.variable_value_labels).with_codes(missing_codes)
+    return _as_table(frame, metadata.variable_value_labels).with_column_markers(missing_codes)
 
 
 def read_sas(raw: bytes, encoding: str | None) -> Table:

@@ -185,7 +185,7 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
 
 
 def factorized(cells: Any) -> tuple[np.ndarray, Any]:
-    """Each cell's position (-1 if missing) among the values that occur, and those values.
+    """Each cell's place (-1 if missing) among the values that occur, and those values.
 
     Categories keep their order.
     """

@@ -122,13 +122,13 @@ def in_row_order(values: Any, frame: pd.DataFrame, name: str) -> np.ndarray:
         return array  # the frame's own column, renumbered
 
     if values.index.is_unique and rows.is_unique:
-        positions = values.index.get_indexer(rows)
-        if positions.min() >= 0:  # every row was found
+        places = values.index.get_indexer(rows)
+        if places.min() >= 0:  # every row was found
             warn(
                 f"{name} is in another order than the table, and was matched by index. "
                 "To pair by position pass .to_numpy()."
             )
-            return array[positions]
+            return array[places]
     warn(f"{name} has another index than the table, so its values were paired with the rows by position.")
     return array
 

@@ -42,7 +42,7 @@ class Table:
     decimal: str | None = None  # the decimal mark, if it is known
     missing: Collection[str] = MISSING  # the markers of a missing value, in any column
     notes: tuple[str, ...] = ()
-    codes: dict[str, tuple[str, ...]] = field(default_factory=dict)  # more markers, for single columns
+    column_markers: dict[str, tuple[str, ...]] = field(default_factory=dict)  # more markers, for single columns
     value_labels: dict[str, dict[Any, str]] = field(default_factory=dict)  # for columns that hold codes
     fractions: frozenset[str] = frozenset()  # columns of a sheet's percent cells, which hold 0.26 for 26%
     percent: dict[str, float] = field(default_factory=dict)  # the number to give for 100%, where a model has one
@@ -51,7 +51,7 @@ class Table:
 
     def markers(self, name: str) -> tuple[str, ...]:
         """The texts that mean a missing value in this column. A code and its label go together."""
-        markers = (*self.missing, *self.codes.get(name, ()))
+        markers = (*self.missing, *self.column_markers.get(name, ()))
         numbers = numbers_among(markers)
         all_markers = list(markers)
         for code, text in self.value_labels.get(name, {}).items():
@@ -59,30 +59,30 @@ class Table:
                 all_markers += [label(code), text]
         return _without_repeats(all_markers)
 
-    def with_codes(self, codes: Any) -> "Table":
+    def with_column_markers(self, codes: Any) -> "Table":
         """With more markers of missing values, if `codes` maps columns to them."""
         if not isinstance(codes, Mapping):
             return self
-        merged = dict(self.codes)
+        merged = dict(self.column_markers)
         for name, markers in codes.items():
             column = find_column(name, self.frame.columns)
             earlier = merged.get(column, ())
             added = map(label, as_list(markers))
             merged[column] = _without_repeats([*earlier, *added])
-        if merged == self.codes:
+        if merged == self.column_markers:
             return self  # and so keep the cache
-        return dataclasses.replace(self, codes=merged)
+        return dataclasses.replace(self, column_markers=merged)
 
     def has(self, name: str) -> bool:
         """Whether `find_column` would find this name."""
         return len(_matches(name, self.frame.columns)) == 1
 
-    def row_name(self, position: int) -> str:
-        """The row at this position, as a message names it."""
+    def row_name(self, place: int) -> str:
+        """The row at this place, as a message names it."""
         index = self.frame.index
         if index.name == LINE:
-            return f"row {position + 1} (line {index[position]})"
-        return f"row {position + 1} (index {label(index[position])})"
+            return f"row {place + 1} (line {index[place]})"
+        return f"row {place + 1} (index {label(index[place])})"
 
     def labels(self, name: str) -> pd.Categorical:
         """The column as categories: in its own order if it has one, else numeric or alphabetical."""
@@ -91,7 +91,7 @@ class Table:
         return self._cache["labels", name]
 
     def distinct_numbers(self, name: str) -> tuple[np.ndarray, np.ndarray]:
-        """Each cell's position (-1 if missing) among the column's sorted distinct numbers, and those numbers."""
+        """Each cell's place (-1 if missing) among the column's sorted distinct numbers, and those numbers."""
         if ("numbers", name) not in self._cache:
             self._cache["numbers", name] = pd.factorize(self.numbers(name), sort=True)
         return self._cache["numbers", name]
@@ -100,9 +100,9 @@ class Table:
         column = self.frame[name]
         with _refusing_containers(name):
             if name in self.value_labels:  # labels go in the order of their codes
-                positions, values = pd.factorize(column, sort=True)
+                places, values = pd.factorize(column, sort=True)
             else:
-                positions, values = factorized(column)
+                places, values = factorized(column)
         value_labels = self.value_labels.get(name, {})
         texts = [value_labels.get(value) or label(value) for value in values]
         levels = self._without_markers(name, _without_repeats(texts))
@@ -113,9 +113,9 @@ class Table:
         # Map each distinct value to its level, and the markers to -1, which is pandas' code for a missing cell.
         code_of_level = {level: code for code, level in enumerate(levels)}
         code_of_value = [code_of_level.get(text, -1) for text in texts]
-        code_of_value.append(-1)  # for the cells that were missing already, whose position is -1
+        code_of_value.append(-1)  # for the cells that were missing already, whose place is -1
         smallest_signed_type = np.min_scalar_type(-len(code_of_value))
-        codes = np.array(code_of_value, dtype=smallest_signed_type)[positions]
+        codes = np.array(code_of_value, dtype=smallest_signed_type)[places]
         return pd.Categorical.from_codes(codes, pd.Index(levels, dtype=object))
 
     def _without_markers(self, name: str, texts: Iterable[str]) -> list[str]:
@@ -212,31 +212,31 @@ class Table:
     def _spelt_numbers(self, name: str) -> np.ndarray:
         """The numbers in a column of text or of mixed cells. Each distinct cell is parsed once."""
         with _refusing_containers(name):
-            positions, cells = pd.factorize(self.frame[name])
+            places, cells = pd.factorize(self.frame[name])
         texts = list(map(label, cells))
         markers = set(self.markers(name))
         # Only the cells that were text can tell of a decimal mark. `label` writes the others with a point.
         written = [text for text, cell in zip(texts, cells, strict=True) if isinstance(cell, str)]
         decimal = decimal_mark(written) or self.decimal
 
-        values = np.full(len(texts) + 1, np.nan)  # the last is for the missing cells, whose position is -1
-        for position, (text, cell) in enumerate(zip(texts, cells, strict=True)):
+        values = np.full(len(texts) + 1, np.nan)  # the last is for the missing cells, whose place is -1
+        for place, (text, cell) in enumerate(zip(texts, cells, strict=True)):
             if not text or text in markers or text.lower() in MISSING_AMONG_NUMBERS:
                 continue
             mark = decimal if decimal and isinstance(cell, str) else "."
             value = parse_number(text, mark)
             if value is None:
                 raise InputError(
-                    f"{self._first_cell(name, positions == position)}: {text!r} is not a number. "
+                    f"{self._first_cell(name, places == place)}: {text!r} is not a number. "
                     "Correct it, declare it with missing=, or name the column in categorical= or drop=."
                 )
             if decimal is None and "," in text:
                 raise InputError(
-                    f"{self._first_cell(name, positions == position)}: {text!r} could have a decimal comma "
+                    f"{self._first_cell(name, places == place)}: {text!r} could have a decimal comma "
                     "or a thousands separator. Say which with decimal=."
                 )
-            values[position] = value
-        return values[positions]
+            values[place] = value
+        return values[places]
 
     def _first_cell(self, name: str, is_at_fault: np.ndarray) -> str:
         return f"Column {name!r}, {self.row_name(int(is_at_fault.argmax()))}"
@@ -275,7 +275,7 @@ def _matches(name: str, columns: Collection[str]) -> list[str]:
 
 
 def missing_markers(missing: Any, default_missing: bool) -> tuple[str, ...]:
-    """The markers for every column. Those for single columns go through `Table.with_codes`."""
+    """The markers for every column. Those for single columns go through `Table.with_column_markers`."""
     defaults = MISSING if default_missing else ("",)
     if isinstance(missing, Mapping):
         return defaults

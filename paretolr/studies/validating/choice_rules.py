@@ -1,7 +1,7 @@
 """Every rule by which a validation chooses a model, with its threshold and its reason.
 
 They build on each other from top to bottom, and end in `recommendation`. `verdict.py` puts their answers into words,
-and `chosen_model.py` builds the model that they name.
+and `refit.py` builds the model that they name.
 """
 
 import numpy as np

@@ -42,7 +42,7 @@ class Splits:
         repeats: int,
         seed: int,
         groups: Any = None,
-        cv: Any = None,
+        splitter: Any = None,
         with_predictors: bool = False,
     ) -> "Splits":
         """Repeated stratified folds, or those of the splitter `cv`.
@@ -59,13 +59,13 @@ class Splits:
             raise InputError("All rows are in one group, so no group is left to test on. Leave out groups=.")
 
         # Groups and a user's splitter refer to the Dataset's rows, so with either of them the rows stay whole.
-        if groups is None and cv is None:
+        if groups is None and splitter is None:
             rows, weights = _units(observations)
         else:
             rows, weights = np.arange(len(observations)), observations.weights
         y = observations.y[rows]
 
-        if cv is None:
+        if splitter is None:
             folds = _feasible_folds(y, group_of_row, check_count("folds", folds, 2))
             repeats = check_count("repeats", repeats)
             splits = _stratified_splits(y, group_of_row, folds, repeats, seed)
@@ -73,8 +73,8 @@ class Splits:
             if groups is not None:
                 scheme += ", by group"
         else:
-            splits = _user_splits(observations, cv, group_of_row)
-            scheme = f"splits by {type(cv).__name__}"
+            splits = _user_splits(observations, splitter, group_of_row)
+            scheme = f"splits by {type(splitter).__name__}"
 
         masks = _usable_masks(splits, y, len(observations.schema.outcome.classes))
         return cls(observations.for_workers(with_predictors), rows, weights, masks, scheme, n_groups)
@@ -177,13 +177,13 @@ def _stratified_splits(
             yield from StratifiedGroupKFold(folds).split(y, y, new_numbers[groups])
 
 
-def _user_splits(observations: Observations, cv: Any, groups: np.ndarray | None) -> Iterator[Split]:
-    if isinstance(cv, str) or not hasattr(cv, "split"):  # a string has a split method too
-        raise InputError(f"cv must be a scikit-learn splitter; got {cv!r}. For a number of folds use folds=.")
+def _user_splits(observations: Observations, splitter: Any, groups: np.ndarray | None) -> Iterator[Split]:
+    if isinstance(splitter, str) or not hasattr(splitter, "split"):  # a string has a split method too
+        raise InputError(f"cv must be a scikit-learn splitter; got {splitter!r}. For a number of folds use folds=.")
     try:
-        yield from cv.split(observations.X, observations.y, groups)
+        yield from splitter.split(observations.X, observations.y, groups)
     except ValueError as error:
-        raise InputError(f"{type(cv).__name__} cannot split these data: {error}") from None
+        raise InputError(f"{type(splitter).__name__} cannot split these data: {error}") from None
 
 
 def _usable_masks(splits: Iterable[Split], y: np.ndarray, n_classes: int) -> list[Split]:

@@ -26,7 +26,7 @@ from paretolr.studies.validating.fold_search import FoldRecord, run_fold
 from paretolr.studies.validating.rivals import RivalsRecord, run_rivals
 from paretolr.studies.validating.splits import Splits, Splitter
 from paretolr.studies.validating.validation import Validation
-from paretolr.studies.validating.verdict import cautions
+from paretolr.studies.validating.verdict import caveats
 
 _FOLD_EVALS = 3000  # far fewer than `explore` takes, since by default there are fifty searches
 _POSITIONS = (0.0, 0.25, 0.5, 0.75, 0.9, 1.0)
@@ -160,7 +160,7 @@ def validate(
         mle_diverges=bool(mle.diverging),
         rival_records=rival_records,
     )
-    warn(*cautions(cross_validation))
+    warn(*caveats(cross_validation))
     return Validation(cross_validation)
 
 

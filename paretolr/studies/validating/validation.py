@@ -10,8 +10,8 @@ from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.validating.choice_rules import improves
-from paretolr.studies.validating.chosen_model import recommended, selected
 from paretolr.studies.validating.fold_scores import CALIBRATION, CrossValidation
+from paretolr.studies.validating.refit import recommended, selected
 from paretolr.studies.validating.verdict import verdict
 
 

@@ -23,11 +23,11 @@ def verdict(cv: CrossValidation) -> str:
         sentences += _advice_with_rivals(cv)
     else:
         sentences += _advice_without_rivals(cv)
-    sentences += cautions(cv)
+    sentences += caveats(cv)
     return " ".join(sentences)
 
 
-def cautions(cv: CrossValidation) -> list[str]:
+def caveats(cv: CrossValidation) -> list[str]:
     """What weakens the verdict, or the model that it keeps."""
     notes = []
     if has_few_groups(cv):

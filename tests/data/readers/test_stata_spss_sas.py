@@ -90,7 +90,7 @@ def test_codes_that_share_a_label_or_have_a_blank_one_stay_apart(tmp_path):
 def test_spss_single_missing_codes_are_kept_and_its_ranges_are_not(tmp_path):
     missing = {"x": [{"lo": 90, "hi": 95}, 99]}
     pyreadstat.write_sav(pd.DataFrame({"x": [1, 92, 99]}), tmp_path / "t", missing_ranges=missing)
-    assert open_table(tmp_path / "t").codes == {"x": ("99",)}
+    assert open_table(tmp_path / "t").column_markers == {"x": ("99",)}
 
 
 def test_spss_size_is_checked_before_the_table_is_built(write_base, tmp_path, monkeypatch):

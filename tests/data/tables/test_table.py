@@ -34,8 +34,8 @@ def levels_and_codes(table):
         pytest.param(["1", "-99.0"], {"missing": ("-99",)}, [1, NAN], id="a code spelt otherwise"),
         pytest.param(np.float32([1, 99999999]), {"missing": ("99999999",)}, [1, NAN], id="a code in single precision"),
         pytest.param([1e8, 99999999], {"missing": ("99999999",)}, [1e8, NAN], id="a code in double precision"),
-        pytest.param([1, 9], {"codes": {"x": ("9",)}}, [1, NAN], id="this column's code"),
-        pytest.param([1, 9], {"codes": {"y": ("9",)}}, [1, 9], id="another column's code"),
+        pytest.param([1, 9], {"column_markers": {"x": ("9",)}}, [1, NAN], id="this column's code"),
+        pytest.param([1, 9], {"column_markers": {"y": ("9",)}}, [1, 9], id="another column's code"),
         pytest.param([1, 9], {"missing": ("refused",), "value_labels": SMOKING}, [1, NAN], id="a code by its label"),
         pytest.param(["26%"], {"percent": {"x": 1.0}}, [0.26], id="points for a model of fractions"),
         pytest.param([0.25], {"percent": {"x": 100.0}, "fractions": {"x"}}, [25], id="fractions for one of points"),
@@ -155,14 +155,14 @@ def test_a_sample_of_cells_that_finds_only_a_tenth_filled_takes_the_first_filled
 
 
 def test_codes_are_added_to_those_of_their_column():
-    table = table_of([1], codes={"x": ("9",)}).with_codes({"X": [9.0, "dk"]})
-    assert table.codes == {"x": ("9", "dk")}
+    table = table_of([1], column_markers={"x": ("9",)}).with_column_markers({"X": [9.0, "dk"]})
+    assert table.column_markers == {"x": ("9", "dk")}
 
 
 @pytest.mark.parametrize("codes", [None, [9], {"x": 9}])
 def test_no_new_codes_give_the_same_table(codes):
-    table = table_of([1], codes={"x": ("9",)})
-    assert table.with_codes(codes) is table
+    table = table_of([1], column_markers={"x": ("9",)})
+    assert table.with_column_markers(codes) is table
 
 
 @pytest.mark.parametrize(("missing", "markers"), [(None, ("",)), (-99.0, ("", "-99")), ({"x": 9}, ("",))])

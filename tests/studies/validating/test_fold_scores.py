@@ -78,7 +78,7 @@ def cross_validation(data, objectives=None, coef_of=coef_of):
             train_scores[:, :n_scores], test_scores[:, :n_scores], len(train), len(test), 0, models
         )
         rivals[fold] = RivalsRecord({RIDGE: FoldModels(design, coef_of(RIDGE, fold)[None])})
-    splits = Splits.of(observations, 0, 0, 0, cv=SPLITTER)
+    splits = Splits.of(observations, 0, 0, 0, splitter=SPLITTER)
     settings = Settings.checked(observations, "nsga2", objectives=objectives)
     return CrossValidation(splits, records, settings, POSITIONS, 1.0, 0.9, 0.0, False, rivals)
 

@@ -26,7 +26,7 @@ LOW, HIGH = [0, 1, 2, 3], [4, 5, 6, 7]
 def listed(*splits, data=ALTERNATING):
     """The Splits of a splitter that gives just these."""
     splitter = SimpleNamespace(split=lambda X, y, groups: [(np.array(train), np.array(test)) for train, test in splits])
-    return Splits.of(data, 10, 5, 0, cv=splitter)
+    return Splits.of(data, 10, 5, 0, splitter=splitter)
 
 
 def weights_of(splits):
@@ -74,7 +74,7 @@ def test_the_seed_fixes_the_folds(groups, seed, is_same):
     [
         ({}, "3 × 2-fold stratified cross-validation"),
         ({"groups": np.arange(12) // 3}, "3 × 2-fold stratified cross-validation, by group"),
-        ({"cv": KFold(2)}, "splits by KFold"),
+        ({"splitter": KFold(2)}, "splits by KFold"),
     ],
 )
 def test_the_scheme_says_how_the_folds_were_made(options, scheme):
@@ -154,7 +154,7 @@ def has_whole_rows(splits):
 
 @pytest.mark.parametrize(
     ("first_weight", "options", "expected"),
-    [(9, {}, False), (9.5, {}, True), (9, {"groups": np.arange(8) // 2}, True), (9, {"cv": KFold(2)}, True)],
+    [(9, {}, False), (9.5, {}, True), (9, {"groups": np.arange(8) // 2}, True), (9, {"splitter": KFold(2)}, True)],
 )
 def test_rows_stay_whole_with_a_fractional_weight_groups_or_a_splitter(first_weight, options, expected):
     data = observations([0, 1] * 4, [first_weight, 2, 3, 4, 5, 6, 7, 8])
@@ -231,15 +231,15 @@ def test_one_split_is_too_few_however_often_it_comes():
 @pytest.mark.parametrize("cv", [5, "loo"])
 def test_what_is_no_splitter_is_refused(cv):
     with pytest.raises(plr.InputError, match="cv must be a scikit-learn splitter"):
-        Splits.of(TWELVE, 2, 1, 0, cv=cv)
+        Splits.of(TWELVE, 2, 1, 0, splitter=cv)
 
 
 def test_a_splitters_own_refusal_is_passed_on():
     with pytest.raises(plr.InputError, match="KFold cannot split these data: Cannot have number of splits"):
-        Splits.of(TWELVE, 2, 1, 0, cv=KFold(13))
+        Splits.of(TWELVE, 2, 1, 0, splitter=KFold(13))
 
 
 @pytest.mark.parametrize("cv", [None, KFold(3)])
 def test_a_single_group_is_refused(cv):
     with pytest.raises(plr.InputError, match="All rows are in one group"):
-        Splits.of(observations([0, 1] * 9), 3, 1, 0, groups=np.zeros(18), cv=cv)
+        Splits.of(observations([0, 1] * 9), 3, 1, 0, groups=np.zeros(18), splitter=cv)

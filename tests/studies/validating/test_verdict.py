@@ -4,7 +4,7 @@ import pytest
 
 import paretolr as plr
 from paretolr.studies.validating.rivals import MENDED, RECALIBRATED, RESHAPED, RIDGE
-from paretolr.studies.validating.verdict import against_mle, cautions, verdict
+from paretolr.studies.validating.verdict import against_mle, caveats, verdict
 
 SURVIVES = (0.02, 0.01)
 
@@ -101,7 +101,7 @@ def test_cautions_end_the_verdict(by_hand):
 
 
 def test_an_overfitted_mle_that_is_kept_gets_a_caution(by_hand):
-    assert cautions(by_hand(slope=0.6)) == [
+    assert caveats(by_hand(slope=0.6)) == [
         "The MLE is overfitted: its held-out calibration slope is 0.60, so its risks are too extreme. "
         "Before relying on them, shrink it with l2='tuned', or use fewer predictors."
     ]
@@ -111,12 +111,12 @@ def test_an_overfitted_mle_that_is_kept_gets_a_caution(by_hand):
     "scores", [{"slope": 0.9}, {"slope": 0.6, "end": {"gain": SURVIVES}}, {"slope": 0.6, "rivals": {RIDGE: {}}}]
 )
 def test_an_mle_that_is_sound_or_is_not_kept_gets_no_caution(by_hand, scores):
-    assert cautions(by_hand(**scores)) == []
+    assert caveats(by_hand(**scores)) == []
 
 
 def test_a_penalised_mle_is_not_told_to_shrink(by_hand):
-    assert cautions(by_hand(slope=0.6, l2=0.5))[0].endswith("on them, use fewer predictors.")
+    assert caveats(by_hand(slope=0.6, l2=0.5))[0].endswith("on them, use fewer predictors.")
 
 
 def test_a_mended_mle_is_not_told_to_shrink(by_hand, two_classes):
-    assert cautions(by_hand(slope=0.6, data=plr.mend(two_classes)))[0].endswith("on them, use fewer predictors.")
+    assert caveats(by_hand(slope=0.6, data=plr.mend(two_classes)))[0].endswith("on them, use fewer predictors.")

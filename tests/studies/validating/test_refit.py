@@ -7,7 +7,7 @@ import pytest
 
 import paretolr as plr
 from paretolr.fronts.front import front_record
-from paretolr.studies.validating.chosen_model import recommended, selected, speaks_for
+from paretolr.studies.validating.refit import recommended, selected, speaks_for
 from paretolr.studies.validating.rivals import MENDED, RECALIBRATED, RESHAPED, RIDGE
 from paretolr.studies.validating.verdict import verdict
 from tests.helpers import warnings_of
