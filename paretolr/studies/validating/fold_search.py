@@ -18,7 +18,7 @@ from paretolr.studies.validating.splits import Splits
 
 @dataclass(frozen=True, eq=False)
 class FoldModels:
-    """The fold's model at each position. They, and not the held-out risks, are stored: a risk is a patient's."""
+    """The fold's model at each position. Held-out risks are patients' data, so only these are stored."""
 
     design: Design
     coef: np.ndarray  # a row for each model, holding a block of terms for each modelled class

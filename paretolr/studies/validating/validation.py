@@ -79,8 +79,9 @@ class Validation(Displayed):
     def recommend(self, front: Front) -> Model:
         """The model that the verdict recommends: that of `select`, recalibrated if its risks need it.
 
-        With rivals, it is the simplest of the MLE and those whose held-out log loss is within one standard error
-        of the best's.
+        Its risks need that if they are poor on the training rows, or if a curve mends them on held-out rows. With
+        rivals, it is the simplest model whose held-out log loss is within one standard error of the best's. The MLE
+        is one of those unless it is overfitted or has terms that diverge.
 
         Parameters
         ----------
