@@ -284,3 +284,7 @@ def test_a_log_levels_off_a_tenth_below_the_least_value(least, floor):
 def test_a_signed_logs_divisor_is_the_typical_size_apart_from_zeros(size, divisor):
     tried = candidates("x", column(np.arange(-40, 41) * size / 20, [0] * 200))
     assert next(shape for shape in tried if shape.scale == "asinh").offset == divisor
+
+
+def test_a_skewed_column_of_small_values_is_fenced_on_a_log_scale_too():
+    assert of_kind("far", SKEWED / 1000, np.exp(7.8) / 1000) == []

@@ -109,3 +109,12 @@ def test_a_further_part_of_a_remedy_must_gain_its_price_and_one_and_a_half_more(
     tails = 1.5 * np.log(kurtosis(np.log(GRID + 30), fisher=False) / kurtosis(GRID, fisher=False))
     (finding,) = find_faults(without_noise({"x": x}, log_odds, share * (1.5 + tails + 1.5) / gain), True)
     assert (finding.choice.shape.scale == "log") == is_log
+
+
+def test_a_curve_is_not_tried_beside_far_values(without_noise):
+    """Here the two together would fit best."""
+    x = np.r_[GRID, 1000 + np.arange(10)]
+    (finding,) = find_faults(
+        without_noise({"x": x}, np.r_[GRID / 25 + np.cos(2 * np.pi * RANKS), [-3] * 10], 500), True
+    )
+    assert not (finding.choice.curve_df and finding.choice.shape.special)

@@ -129,3 +129,8 @@ def test_many_values_are_grouped_in_tenths_with_the_outer_2_percent_apart(observ
 def test_ten_values_are_a_group_each_however_rare(observe):
     observations = observe({"x": np.arange(10)}, weights=[1000, *[1] * 9])
     assert profile(observations, None, np.full(10, 0.5))["value"].tolist() == list(range(10))
+
+
+def test_filled_gaps_make_no_group_of_their_own(observe):
+    observations = observe({"x": [1, 2, 4, 5, np.nan]}, impute=True)  # the gap is filled with 3
+    assert profile(observations, None, np.full(5, 0.5))["value"].tolist() == [1, 2, 4, 5]

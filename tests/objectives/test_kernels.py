@@ -48,3 +48,10 @@ def test_pairs_are_those_of_brute_force_however_the_ties_fall():
 @pytest.mark.parametrize(("non_event", "event", "pairs"), [(0.0, -0.0, 0.5), (1 + 2**-51, 1, 0), (1, 1 + 2**-51, 1)])
 def test_the_smallest_differences_decide_a_pair(non_event, event, pairs):
     assert logl_and_pairs([[non_event, event]], [0, 1])[1][0] == pairs
+
+
+def test_a_tie_at_the_top_of_the_ranking_reads_nothing_beyond_its_keys():
+    """The key after the first model's last is the second model's first, and is equal to it."""
+    non_event, event = 4, 5  # the same linear predictor, with the class in the last bit
+    keys = np.array([[non_event, non_event, event], [event, event + 1, event + 3]])
+    assert concordant_pairs(keys)[0] == 1
