@@ -86,15 +86,15 @@ def _is_preamble(cells: list[str], below: list[list[str]], usual_filled: int) ->
             return not _is_case(below[0], below[1:])
         return True
 
-    # Any other row is passed over only if a header can still follow: neither it nor the next row is a case.
     if len(below) < 2:
-        return False
-    if _is_case(cells, below) or _is_case(below[0], below[1:]):
         return False
     is_comment = cells[0].startswith(_COMMENT_MARKS)
     is_sparse = n_filled < usual_filled - 1  # a header may leave one column unnamed
     has_odd_width = len(below[0]) == len(below[1]) and len(cells) != len(below[0])
-    return is_comment or is_sparse or has_odd_width
+    if not (is_comment or is_sparse or has_odd_width):
+        return False
+    # Such a row is passed over only if a header can still follow: neither it nor the next row is a case.
+    return not (_is_case(cells, below) or _is_case(below[0], below[1:]))
 
 
 def _is_case(cells: list[str], below: list[list[str]]) -> bool:
