@@ -55,6 +55,11 @@ class Measure(Objective):
     setting: float = 0.0  # the number after the colon, in full
 
 
+def sign_of(objective: Objective) -> int:
+    """What turns its scores into fitness, of which larger is better."""
+    return 1 if objective.maximize else -1
+
+
 def values_of(
     objective: Objective, eta: np.ndarray, counts: np.ndarray, classes: np.ndarray | None = None
 ) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 
 from paretolr._runtime import run_in_threads
 from paretolr.objectives import kernels, measures
-from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Measure, Objective, values_of
+from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Measure, Objective, sign_of, values_of
 from paretolr.objectives.sample import Sample
 
 _BLOCK_CELLS = 1 << 16  # linear predictors in a block: half a megabyte
@@ -22,7 +22,7 @@ class Scorer:
     def __init__(self, sample: Sample, objectives: Sequence[Objective] = (LOGL, AUC)) -> None:
         self.sample = sample
         self.objectives = tuple(objectives)
-        self.signs = np.array([1 if objective.maximize else -1 for objective in objectives])
+        self.signs = np.array([sign_of(objective) for objective in objectives])
         self._is_thread_safe = all(isinstance(objective, Measure) for objective in objectives)  # a user's may not be
         self._unit_cases = _unit_cases(sample)
 

@@ -12,7 +12,7 @@ from paretolr.models.calibrating.monotone import rising_curve
 from paretolr.models.prediction import as_eta, linear_predictors
 from paretolr.models.record import Recalibration
 from paretolr.objectives import measures
-from paretolr.objectives.catalogue import BRIER, LOGL, Objective, judged_objective, values_of
+from paretolr.objectives.catalogue import BRIER, LOGL, Objective, judged_objective, sign_of, values_of
 from paretolr.search.settings import Settings
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.statistics import corrected_half_width
@@ -108,10 +108,10 @@ class CrossValidation:
         """By position: mean scores, and gains on the MLE with their intervals."""
         table = self.fold_table.drop(columns="fold").groupby("position").mean()
         train_scores = table[f"train_{self.judged.name}"]
-        table.insert(2, "train_gain", _sign(self.judged) * (train_scores - train_scores.iloc[0]))
+        table.insert(2, "train_gain", sign_of(self.judged) * (train_scores - train_scores.iloc[0]))
         for label, objective in (("gain", self.judged), ("logl_gain", LOGL)):
             # Each fold is compared with its own MLE, so that the luck of its test rows cancels.
-            fitness = _sign(objective) * self.by_fold(objective.name)
+            fitness = sign_of(objective) * self.by_fold(objective.name)
             gains = fitness - fitness[:, :1]
             table = table.assign(**self.estimate(gains).as_columns(label))
         return table
@@ -270,13 +270,8 @@ class CrossValidation:
         return repeats
 
 
-def _sign(objective: Objective) -> int:
-    """What turns its scores into fitness, of which larger is better."""
-    return 1 if objective.maximize else -1
-
-
 def _leads(objective: Objective, scores: np.ndarray, other_scores: np.ndarray) -> np.ndarray:
-    return _sign(objective) * (scores - other_scores)
+    return sign_of(objective) * (scores - other_scores)
 
 
 def _pooled(pieces: list[HeldOutRows]) -> HeldOutRows:

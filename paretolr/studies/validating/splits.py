@@ -140,8 +140,8 @@ def _units(observations: Observations) -> tuple[np.ndarray, np.ndarray]:
     _, distinct_row = distinct_rows(observations.X)
     order = np.lexsort((observations.weights, observations.y, distinct_row))
     weights = observations.weights[order]
-    are_fractional = (weights % 1).any()
-    if are_fractional or observations.weights.sum() > MAX_ROWS:
+    has_fractions = (weights % 1).any()
+    if has_fractions or observations.weights.sum() > MAX_ROWS:
         return order, weights
     rows = np.repeat(order, weights.astype(int))
     return rows, np.ones(len(rows))
