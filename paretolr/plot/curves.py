@@ -13,7 +13,6 @@ from scipy.special import expit
 from paretolr._errors import check_count
 from paretolr.data.tables.cells import as_list
 from paretolr.models.inference import normal_quantile
-from paretolr.objectives import measures
 from paretolr.objectives.catalogue import AUC
 from paretolr.plot.arguments import expect
 from paretolr.plot.style import COLOURS, GREY, HELD_OUT, MARKERS, TRAINING, axes, finish, literal, mark_rows
@@ -82,12 +81,6 @@ def _evaluated_curves(evaluation: Evaluation, rows: Sequence[float] | None) -> C
     return Curves(risks, which_rows, scored.quantile)
 
 
-def roc_points(risks: Risks) -> tuple[np.ndarray, np.ndarray]:
-    """The false and the true positive rate at each cutoff."""
-    fpr, tpr = measures.roc(risks.eta[None], risks.counts)
-    return fpr[0], tpr[0]
-
-
 def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] | None = None) -> Axes:
     """ROC curves on the test table.
 
@@ -108,7 +101,7 @@ def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] |
     ax = axes(ax)
     ax.plot([0, 1], [0, 1], ":", color=GREY)
     for label, risks, style in curves:
-        fpr, tpr = roc_points(risks)
+        fpr, tpr = risks.roc()
         auc = np.trapezoid(tpr, fpr)
         ax.plot(fpr, tpr, label=f"{label}: AUC {auc:.4f}", **style)
     mark_rows(ax, curves.which_rows)

@@ -18,7 +18,6 @@ from paretolr.fronts.thinning import best_subset
 from paretolr.models.model import Model
 from paretolr.models.record import ModelRecord
 from paretolr.plot.arguments import is_mended, row_of
-from paretolr.plot.curves import roc_points
 from paretolr.plot.fronts import is_slope
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.validating.validation import Validation, cross_validation_of
@@ -166,7 +165,7 @@ def _moves_entry(moves: np.ndarray, weights: np.ndarray) -> dict[str, float]:
 
 def _curves(risks: Risks) -> dict[str, Any]:
     """The calibration and ROC curves. Both are on grids, so that no case's own risk shows."""
-    fpr, tpr = roc_points(risks)
+    fpr, tpr = risks.roc()
     calibration = risks.calibration_curve(0, _CURVE_POINTS)
     return {
         "predicted": calibration["predicted"].to_numpy().round(5),

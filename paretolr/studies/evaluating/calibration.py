@@ -54,6 +54,11 @@ class Risks:
     def brier(self) -> float:
         return float(measures.brier(self.eta[None], self.counts)[0])
 
+    def roc(self) -> tuple[np.ndarray, np.ndarray]:
+        """The false and the true positive rate at each cutoff."""
+        fpr, tpr = measures.roc(self.eta[None], self.counts)
+        return fpr[0], tpr[0]
+
     def line(self) -> tuple[np.ndarray, np.ndarray]:
         """Cox's intercept and slope, and their standard errors. NaN if the log odds separate the classes."""
         if not self._classes_overlap():

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_count, counted
 from paretolr.data.tables.cells import as_list
-from paretolr.objectives import measures
 from paretolr.studies.evaluating.scored_models import ScoredModels
 
 _FORMATS = {
@@ -67,8 +66,8 @@ class Evaluation(Displayed):
             `fpr` and `tpr`.
         """
         risks = self._scored.risks(row)
-        fpr, tpr = measures.roc(risks.eta[None], risks.counts)
-        return pd.DataFrame({"fpr": fpr[0], "tpr": tpr[0]})
+        fpr, tpr = risks.roc()
+        return pd.DataFrame({"fpr": fpr, "tpr": tpr})
 
     def reliability(self, row: int = 0, groups: int = 10) -> pd.DataFrame:
         """One model's mean predicted and observed risk in groups.
