@@ -6,6 +6,17 @@ from scipy.special import expit
 import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.mending.columns import free_columns
+from tests.helpers import awkward
+
+
+@pytest.fixture(scope="session")
+def data():
+    return plr.Dataset.from_frame(awkward(0)[0], "y")
+
+
+@pytest.fixture(scope="session")
+def mended(data):
+    return plr.mend(data)
 
 
 @pytest.fixture(scope="session")

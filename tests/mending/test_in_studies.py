@@ -12,16 +12,6 @@ TABLE, _ = awkward(0)
 
 
 @pytest.fixture(scope="module")
-def data():
-    return plr.Dataset.from_frame(TABLE, "y")
-
-
-@pytest.fixture(scope="module")
-def mended(data):
-    return plr.mend(data)
-
-
-@pytest.fixture(scope="module")
 def mended_front(mended):
     return plr.explore(mended, effort=0.02)
 

@@ -15,16 +15,6 @@ GAPPY = TABLE.assign(pulse=TABLE["pulse"].mask(TABLE.index % 5 == 0), ward=list(
 
 
 @pytest.fixture(scope="module")
-def data():
-    return plr.Dataset.from_frame(TABLE, "y")
-
-
-@pytest.fixture(scope="module")
-def mended(data):
-    return plr.mend(data)
-
-
-@pytest.fixture(scope="module")
 def model(mended):
     return plr.fit(mended)
 
