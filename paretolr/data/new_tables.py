@@ -14,6 +14,7 @@ from paretolr._older_releases import has_undecoded_bytes
 from paretolr.data.build import encode_observations
 from paretolr.data.conforming import conformed
 from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.design.design import Design
 from paretolr.data.observations import Observations
 from paretolr.data.readers.expected import Expected
 from paretolr.data.readers.files import open_table
@@ -61,7 +62,7 @@ def raw_table(schema: Schema, source: Any, text: Iterable[str] = (), **file_opti
         markers = [marker for marker in MISSING if marker not in model_labels]
 
     if not is_file(source):
-        frame = _frame(source, list(design.kinds))
+        frame = _frame(source, design)
         return Table(plain_frame(frame, decode=not has_undecoded_bytes(model_labels)), missing=markers)
 
     # Categories are read as text, so that a level such as "01" keeps its spelling.
@@ -74,8 +75,8 @@ def raw_table(schema: Schema, source: Any, text: Iterable[str] = (), **file_opti
     return open_table(source, text, expected, **file_options).with_column_markers(declared)
 
 
-def _frame(source: Any, names: list[str]) -> pd.DataFrame:
-    """Anything in memory as a frame. An array has no names, so it must hold the columns in `names`, in order."""
+def _frame(source: Any, design: Design) -> pd.DataFrame:
+    """Anything in memory as a frame. An array has no names, so it must hold all the columns in order, or those used."""
     if (frame := as_frame(source)) is not None:
         return frame
     if isinstance(source, Mapping | pd.Series) and not any(np.ndim(value) for _, value in source.items()):
@@ -86,6 +87,9 @@ def _frame(source: Any, names: list[str]) -> pd.DataFrame:
         except ValueError as error:
             raise InputError(f"The input is not a table: {error}") from None
     array = as_array(source, "the table")
+    names = list(design.kinds)
+    if array.shape[-1:] != (len(names),) and design.used_columns:
+        names = design.used_columns
     if array.ndim == 1:  # a column if the model reads only one, and otherwise a row
         array = array[:, None] if len(names) == 1 else array[None, :]
     if array.ndim != 2 or array.shape[1] != len(names):

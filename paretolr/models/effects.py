@@ -9,7 +9,7 @@ import pandas as pd
 
 from paretolr._errors import InputError
 from paretolr.data.design.design import Design
-from paretolr.data.design.expressions import Expression, quoted
+from paretolr.data.design.expressions import Expression
 from paretolr.data.tables.cells import label
 from paretolr.data.tables.table import Table
 from paretolr.models.prediction import log_odds
@@ -141,14 +141,9 @@ def grid_and_typical_value(design: Design, name: str) -> tuple[np.ndarray, Any]:
 
 def _levels(design: Design, name: str) -> tuple[str, ...]:
     """Empty for a number. A category that terms only compare with some levels has those, after one for all others."""
-    for factor in design.factors:
-        # Any other expression of the column, such as I(site == 'A'), has levels that are not the column's.
-        if factor.levels and (factor.name == name or _is_category_of(factor.name, name)):
-            return factor.levels
+    factor = design.level_factor(name)
+    if factor and factor.levels:
+        return factor.levels
     if design.kinds[name] == "number":
         return ()
     return ("other", *sorted(design.levels_of(name) - {"other", name}))
-
-
-def _is_category_of(expression: str, name: str) -> bool:
-    return expression.startswith((f"C({quoted(name)})", f"C({quoted(name)},", f"C(`{name}`"))

@@ -4,18 +4,19 @@ import dataclasses
 import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr._records import require
-from paretolr.data.design.expressions import Categories, Expression
+from paretolr.data.design.expressions import Categories, Expression, quoted
 from paretolr.data.tables.cells import factorized, label
 from paretolr.data.tables.levels import matched_levels
 from paretolr.data.tables.table import Table, find_column
 
+T = TypeVar("T")
 Columns = Mapping[str, Any]  # float arrays and pandas Categoricals, by name
 
 _MAX_VALUE = 1e150  # of a term, so that the squares in a fit do not overflow
@@ -179,15 +180,19 @@ class Design:
 
     @property
     def used_columns(self) -> list[str]:
-        """The columns that some term reads, and those that say how their gaps are filled."""
-        used = set()
-        for k in self._used_factors():
-            used.update(self.factors[k].columns)
-        for name in used & self.fills.keys():
-            rule = self.fills[name].not_applicable
-            if rule and rule.means_zero:
-                used.add(rule.column)
+        """The columns that some term needs, in the table's order."""
+        used = set().union(*map(self.columns_in, self.terms))
         return [name for name in self.kinds if name in used]
+
+    @property
+    def used_factors(self) -> list[int]:
+        """The places of those in some term, and of those that know the levels with which a term compares a column."""
+        used = {k for term in self.terms for k, _ in term.parts}
+        compared = {name for k in used if self.factors[k].is_expression for name in self.factors[k].columns}
+        for k, factor in enumerate(self.factors):
+            if factor.levels and any(factor is self.level_factor(name) for name in compared & {*factor.columns}):
+                used.add(k)
+        return sorted(used)
 
     @property
     def pairs(self) -> list[tuple[str, str]]:
@@ -211,6 +216,39 @@ class Design:
                 levels.update(map(label, Expression(factor.name).constants))
         return levels
 
+    def level_factor(self, column: str) -> Factor | None:
+        """That which reads the column as a category. Another, such as I(site == 'A'), has levels of its own."""
+        as_category = (f"C({quoted(column)})", f"C({quoted(column)},", f"C(`{column}`")
+        for factor in self.factors:
+            if factor.levels and (factor.name == column or factor.name.startswith(as_category)):
+                return factor
+        return None
+
+    def columns_in(self, term: Term) -> set[str]:
+        """Those that a term reads, and those that say how their gaps are filled."""
+        read = {name for k, _ in term.parts for name in self.factors[k].columns}
+        for name in read & self.fills.keys():
+            rule = self.fills[name].not_applicable
+            if rule and rule.means_zero:
+                read.add(rule.column)
+        return read
+
+    def narrowed(self, kept: Iterable[int]) -> "Design":
+        """With only the terms at these places, and nothing but the names of the columns that those do not need."""
+        terms = [self.terms[j] for j in kept]
+        used = set().union(*map(self.columns_in, terms))
+        in_terms = {k for term in terms for k, _ in term.parts}
+        level_factors = list(map(self.level_factor, used))
+        places = [k for k, factor in enumerate(self.factors) if k in in_terms or factor in level_factors]
+        return Design(
+            kinds=self.kinds,
+            factors=tuple(self.factors[k] for k in places),
+            terms=tuple(Term(term.name, tuple((places.index(k), j) for k, j in term.parts)) for term in terms),
+            fills=_among(self.fills, used),
+            ranges=_among(self.ranges, used),
+            mending=None if self.mending is None else _among(self.mending, used),
+        )
+
     def keeping(self, kept: Iterable[int]) -> "Design":
         """With only the terms at these places."""
         return dataclasses.replace(self, terms=tuple(self.terms[k] for k in kept))
@@ -225,7 +263,7 @@ class Design:
             return X
         filled_columns = filled(columns, self.fills)
         encoded = {}
-        for k in self._used_factors():
+        for k in self.used_factors:
             factor = self.factors[k]
             if factor.marks_gaps:
                 encoded[k] = factor.encode(pd.isna(columns[factor.name]), len(rows))
@@ -265,12 +303,9 @@ class Design:
         with np.errstate(all="ignore"):  # the caller names the row of a value that is not finite
             return functools.reduce(np.multiply, parts)
 
-    def _used_factors(self) -> set[int]:
-        used = set()
-        for term in self.terms:
-            for k, _ in term.parts:
-                used.add(k)
-        return used
+
+def _among(by_column: dict[str, T], names: set[str]) -> dict[str, T]:
+    return {name: value for name, value in by_column.items() if name in names}
 
 
 def _is_within_limits(column: np.ndarray) -> bool:

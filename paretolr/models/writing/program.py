@@ -142,9 +142,9 @@ class _Builder:
 
     def checks(self) -> list[Check]:
         checks = []
-        used = {k for term in self._design.terms for k, _ in term.parts}
-        for k, factor in enumerate(self._design.factors):
-            if k not in used or factor.levels is None:
+        for k in self._design.used_factors:
+            factor = self._design.factors[k]
+            if factor.levels is None:
                 continue
             levels = [self.lowered(part_tree(self._design, factor, j)) for j in range(len(factor.levels))]
             if all(level.op == "in" for level in levels):
