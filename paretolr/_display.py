@@ -25,7 +25,7 @@ _ASCII_SPELLINGS = {
     "▽": "-",
     "▼": "--",
 }
-_NUMERIC_CELL = re.compile(r"[-+\d.,e%]*|-?inf|missing")  # such as -1,234.5, 1e-05, 26% or nothing
+_NUMERIC_CELL = re.compile(r"[-+\d.,e%<>]*|-?inf|missing")  # such as -1,234.5, 1e-05, 26% or nothing
 
 
 @dataclass(frozen=True, repr=False)

@@ -9,7 +9,7 @@ from scipy.special import chdtrc, ndtr, ndtri
 from paretolr._errors import InputError, check_number, warn
 from paretolr.models.odds_ratios import stated_odds_ratios
 from paretolr.models.provenance import Provenance
-from paretolr.models.record import ModelRecord, Solution, Training
+from paretolr.models.record import FULL, ModelRecord, Solution, Training
 
 NOT_MLE = (
     "Standard errors, p-values and confidence intervals hold only for the unpenalised maximum-likelihood "
@@ -23,9 +23,18 @@ _MENDED = (
     "The terms were chosen and shrunk by looking at the outcome, so the coefficients' standard errors and p-values "
     "would not hold, and are withheld. validate measures the model honestly."
 )
+SELECTED = (
+    "Its terms were selected by looking at the outcome, so standard errors, p-values and intervals would be too "
+    "optimistic, and are withheld."
+)
+_FULL = "It is kept only to measure the small models against. plr.fit gives it with its standard errors."
 
 
 def why_no_inference(record: ModelRecord) -> str:
+    if record.is_selected:
+        return SELECTED
+    if record.provenance.method == FULL:
+        return _FULL
     if record.schema.design.mending is not None:
         return _MENDED
     return NOT_MLE
@@ -74,7 +83,7 @@ class Inference:
 
     @property
     def held_out(self) -> pd.Series | None:
-        """Its scores under cross-validation, if a `Validation` chose it."""
+        """Its scores under cross-validation, if a `Validation` or a `Simplification` chose it."""
         held_out = self._record.held_out
         if held_out is None:
             return None
@@ -202,7 +211,7 @@ class Inference:
         if self._record.has_curve:
             warn("After a monotone recalibration the coefficients give a score, so they have no odds ratios.")
             return table * np.nan
-        if self._record.schema.design.mending is not None:
+        if self._record.schema.design.mending is not None and not self._record.is_card:
             return stated_odds_ratios(self._record, normal_quantile(level))
         if self.is_mle:
             table = table.join(self.conf_int(level))

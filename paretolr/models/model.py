@@ -20,10 +20,11 @@ from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.table import find_column
 from paretolr.models.calibrating.caution import with_caution
 from paretolr.models.calibrating.recalibration import RecalibrationMethod, recalibrated
+from paretolr.models.card import points_table, risks_table
 from paretolr.models.classification import Confusion, Priors, decide
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.from_coefficients import Coefficients, given_record
-from paretolr.models.inference import FRACTIONAL_WEIGHTS, Inference, normal_quantile
+from paretolr.models.inference import FRACTIONAL_WEIGHTS, SELECTED, Inference, normal_quantile
 from paretolr.models.prediction import log_odds, probabilities, wald_bounds, with_gaps
 from paretolr.models.record import ModelRecord
 from paretolr.models.summary import model_summary
@@ -34,7 +35,7 @@ from paretolr.models.writing.sql import Dialect
 
 
 class Model(Inference, Displayed):
-    """A logistic model, from `plr.fit`, `Front.select`, `Model.from_coefficients` or `Model.load`.
+    """A logistic model, from `plr.fit`, `Front.select`, `Simplification.select`, `Model.from_coefficients` or `Model.load`.
 
     A table to predict on is a pandas, polars or Arrow table, a Dataset, a file, a mapping for one row or
     several, or an array with the training columns in order. Columns are matched by name. A row with a
@@ -152,6 +153,34 @@ class Model(Inference, Displayed):
         """
         self._warn_of_caution()
         return model_summary(self, self._record, level)
+
+    def card(self) -> pd.DataFrame:
+        """The conditions of a card from `plr.simplify(data, points=True)`. A case gets the points of all that hold.
+
+        Returns
+        -------
+        DataFrame
+            `condition` and `points`.
+
+        Examples
+        --------
+        >>> plr.simplify(plr.load("diabetes"), points=True, max_size=1, folds=None).select(1).card()
+                     condition  points
+        0  glucose 140 or over       1
+        """
+        self._warn_of_caution()
+        return points_table(self._record)
+
+    def risk_by_total(self) -> pd.DataFrame:
+        """A card's risk at each total of its points.
+
+        Returns
+        -------
+        DataFrame
+            `total` and `risk`.
+        """
+        self._warn_of_caution()
+        return risks_table(self._record)
 
     def lookup(self) -> pd.DataFrame:
         """The exact model as a table, from which a reader can work out any risk by hand. For two classes.
@@ -346,7 +375,7 @@ class Model(Inference, Displayed):
 
         For the MLE they are Wald's. For a ridged or mended model they allow for the shrinkage and for bends that
         mending may have missed, and hold on average over the cases. A recalibrated model has none, nor has any other
-        point of a front.
+        point of a front, nor one from `simplify`.
 
         Parameters
         ----------
@@ -360,6 +389,8 @@ class Model(Inference, Displayed):
         DataFrame
             The columns are probability, lower and upper; with more than two classes, those for each class.
         """
+        if self._record.is_selected:
+            raise InputError(f"This model has no intervals. {SELECTED}")
         if not self._record.has_intervals:
             raise InputError(
                 "Intervals hold only at a maximum of the likelihood, plain or penalised, and this model is none. "

@@ -13,6 +13,8 @@ from paretolr.models.provenance import Provenance
 from paretolr.objectives.sample import Sample, are_fractional
 from paretolr.objectives.scorer import score_one
 
+FULL = "the full model of simplify"  # as a method
+
 
 @dataclass(frozen=True, eq=False)
 class Training:
@@ -144,6 +146,15 @@ class ModelRecord:
         if self.caution:
             return [*self.advice_against, self.caution]
         return self.advice_against
+
+    @property
+    def is_selected(self) -> bool:
+        """Whether `simplify` chose its columns or its conditions."""
+        return "selected" in self.provenance.options
+
+    @property
+    def is_card(self) -> bool:
+        return self.provenance.options.get("selected") == "conditions"
 
     @property
     def has_intervals(self) -> bool:

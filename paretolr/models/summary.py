@@ -9,6 +9,7 @@ from paretolr.data.checks.concerns import advice_on
 from paretolr.data.dataset import mending_table
 from paretolr.data.design.imputation import describe_fills
 from paretolr.data.tables.cells import label
+from paretolr.models.card import gap_rule, points_table, risks_table
 from paretolr.models.effects import typical_value
 from paretolr.models.inference import FRACTIONAL_WEIGHTS, Inference, why_no_inference
 from paretolr.models.record import HeldOut, ModelRecord, Recalibration
@@ -25,6 +26,8 @@ _HELD_OUT_FORMATS = {
 
 def model_summary(model: Inference, record: ModelRecord, level: float) -> Summary:
     """`record` is the model's own, and `level` the confidence of the intervals."""
+    if record.is_card:
+        return _card_summary(record)
     caption, coefficients = _coefficient_table(model, record, level)
     tables = {caption: coefficients}
     if record.recalibration and record.has_curve:
@@ -35,6 +38,24 @@ def model_summary(model: Inference, record: ModelRecord, level: float) -> Summar
     if model.is_mle:
         facts |= _likelihood_facts(model)
     return Summary(f"Logistic model of {record.schema.outcome}", facts, tables, _notes(record, model.is_mle))
+
+
+def _card_summary(record: ModelRecord) -> Summary:
+    risks = risks_table(record)
+    risks["risk"] = risks["risk"].map(_percentage)
+    tables = {"Add the points of each condition that holds": points_table(record), "Then read off the risk": risks}
+    facts = _facts(record) | {"Gaps": gap_rule(record)}
+    facts.pop("Imputed", None)
+    return Summary(f"Points card for {record.schema.outcome}", facts, tables, _notes(record, is_mle=False))
+
+
+def _percentage(risk: float) -> str:
+    """Never 0% or 100%, which no logistic model gives."""
+    if risk < 0.001:
+        return "<0.1%"
+    if risk > 0.999:
+        return ">99.9%"
+    return f"{risk:.1%}"
 
 
 def _facts(record: ModelRecord) -> dict[str, str]:
@@ -108,7 +129,11 @@ def _coefficient_table(model: Inference, record: ModelRecord, level: float) -> t
     else:
         caption = "Coefficients"
     if "from" in table:
-        caption = f"Coefficients, and odds ratios between two values for a typical case, with {level:.0%} intervals"
+        caption = "Coefficients, and odds ratios between two values for a typical case"
+        if record.is_selected:
+            table = table.drop(columns=["or_lower", "or_upper"])
+        else:
+            caption += f", with {level:.0%} intervals"
     return caption, formatted(table.reset_index(), _COLUMN_FORMATS)
 
 

@@ -40,11 +40,11 @@ def penalized_sample(observations: Observations, l2: L2) -> Sample:
     if sample.penalty:  # mending has tuned it already
         return sample
     with one_thread():
-        sample = with_rare_levels_shrunk(sample.with_ridge(_tuned_ridge(sample)), observations)
+        sample = with_rare_levels_shrunk(sample.with_ridge(tuned_ridge(sample)), observations)
     return dataclasses.replace(sample, penalty=dataclasses.replace(sample.penalty, is_tuned=True))
 
 
-def _tuned_ridge(sample: Sample) -> float:
+def tuned_ridge(sample: Sample) -> float:
     """Fit and update the ridge in turn, until it settles (MacKay 1992)."""
     is_slope = sample.is_slope
     largest = _MOST_PER_CASE * sample.weights.sum()

@@ -1,0 +1,53 @@
+"""A model whose terms are conditions with whole points: those points, and the risk at each total."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from paretolr._errors import InputError, listed
+from paretolr.models.record import ModelRecord
+
+MOST_POINTS = 5  # for one condition, either way
+
+
+def points_table(record: ModelRecord) -> pd.DataFrame:
+    return pd.DataFrame({"condition": record.schema.design.names[1:], "points": _points(record)})
+
+
+def risks_table(record: ModelRecord) -> pd.DataFrame:
+    points = _points(record)
+    totals = np.arange(points[points < 0].sum(), points[points > 0].sum() + 1)
+    log_odds = record.coef[0] + totals * (record.coef[1] / points[0])
+    if record.recalibration:
+        log_odds = record.recalibration(log_odds)
+    return pd.DataFrame({"total": totals, "risk": expit(log_odds)})
+
+
+def gap_rule(record: ModelRecord) -> str:
+    design = record.schema.design
+    if not design.fills:
+        return "A case with a missing value gets no risk."
+    rule = "A missing value gets no points"
+    if any(factor.marks_gaps for factor in design.factors):
+        rule += ', but for a condition "is missing"'
+    sentences = [f"{rule}."]
+    for name, fill in design.fills.items():
+        if fill.not_applicable and fill.not_applicable.means_zero:
+            sentences.append(f"Where {fill.not_applicable}, a missing {name} counts as 0.")
+    declared = [name for name in design.used_columns if name in record.schema.missing]
+    sentences += [f"In {name}, {listed(record.schema.missing[name])} means missing." for name in declared]
+    return " ".join(sentences)
+
+
+def _points(record: ModelRecord) -> np.ndarray:
+    """The smallest whole numbers in the slopes' proportions. So a card needs no more than any model's file holds."""
+    if not record.is_card:
+        raise InputError("This model is not a card. plr.simplify(data, points=True) finds cards.")
+    slopes = record.coef[1:]
+    for largest in range(1, MOST_POINTS + 1):
+        points = largest * slopes / (np.abs(slopes).max() or math.nan)
+        if np.allclose(points, np.rint(points)):
+            return np.rint(points).astype(int)
+    raise InputError("This card's coefficients are no longer in proportion to whole points.")
