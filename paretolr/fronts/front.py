@@ -24,7 +24,7 @@ SCORE_FORMATS = {"logl": ".4f", "penalized_logl": ".4f", "auc": ".6f"}
 
 
 class Front(Displayed):
-    """The models that no other beats on every objective, from `plr.explore`.
+    """The models that no other beats on every objective, from `plr.explore` or `plr.simplify`.
 
     They are in order of the first objective, best first.
 
@@ -115,8 +115,8 @@ class Front(Displayed):
 
     @property
     def mle(self) -> Model:
-        """The maximum-likelihood model (penalised under `l2`) that the search set out from."""
-        return Model(self._record.mle)
+        """The maximum-likelihood model (penalised under `l2`) that the search set out from; or the full model."""
+        return Model(self._record.alone(self._record.mle))
 
     @property
     def method(self) -> str:
@@ -196,7 +196,7 @@ class Front(Displayed):
         record = self._record.model(row, "knee" if rule == "knee" else "model")
         if record.caution:
             warn(record.caution)
-        return Model(record)
+        return Model(self._record.alone(record))
 
     def locate(self, rule: str | int | None = None, *, max_loss: float | None = None) -> int:
         """The row number of the model that `select` gives.
@@ -248,6 +248,8 @@ class Front(Displayed):
 
 
 def _facts(record: FrontRecord) -> dict[str, str]:
+    if record.is_of_sizes:
+        return _size_facts(record)
     search = [record.provenance.method]
     if record.provenance.seed is not None:
         search.append(f"seed {record.provenance.seed}")
@@ -264,12 +266,23 @@ def _facts(record: FrontRecord) -> dict[str, str]:
     return facts
 
 
+def _size_facts(record: FrontRecord) -> dict[str, str]:
+    full = record.mle_scores
+    return {
+        "Outcome": str(record.mle.schema.outcome),
+        "Size": f"counts {record.provenance.options['selected']}; all scores are in-sample",
+        "Full model": f"{counted(full['size'], 'column')}, logL {full['logl']:.4f}, AUC {full['auc']:.6f}",
+    }
+
+
 def _landmark_table(record: FrontRecord) -> pd.DataFrame:
     row_by_rule = landmarks(record)
     rows = list(row_by_rule.values())
     table = pd.DataFrame({"select": list(row_by_rule), "row": rows})
     for name, scores in record.scores.items():
         table[name] = scores[rows]
+    if record.is_of_sizes:
+        table["columns"] = [", ".join(record.columns(row)) for row in rows]
     return table
 
 
@@ -321,11 +334,14 @@ def _concatenated(records: list[FrontRecord]) -> FrontRecord:
     if len(problems) > 1:
         raise InputError("Only fronts of the same data and l2 can be merged. To pool the points, pass .values.")
     first = records[0]
+    if any(record.mle.schema.names != first.mle.schema.names for record in records):
+        raise InputError("These fronts have different conditions, so cannot be merged. To pool the points, pass .values.")
     methods = dict.fromkeys(record.provenance.method for record in records)  # each once, in order
     # No one search's seed or options describe the result. The MLE's options, which hold the penalty, still do.
-    provenance = dataclasses.replace(
-        first.provenance, method=" + ".join(methods), seed=None, options=first.mle.provenance.options
-    )
+    options = first.mle.provenance.options
+    if first.is_of_sizes:
+        options = {"selected": first.provenance.options["selected"]}
+    provenance = dataclasses.replace(first.provenance, method=" + ".join(methods), seed=None, options=options)
     scores = {}
     for name in first.scores:
         scores[name] = np.concatenate([record.scores[name] for record in records])

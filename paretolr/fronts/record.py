@@ -9,6 +9,7 @@ from paretolr._records import require
 from paretolr.models.calibrating.caution import with_caution
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord
+from paretolr.models.selected import narrowed
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,8 @@ class FrontRecord:
         are_valid = n_objectives in (2, 3) and names_differ and len(self.maximize) == n_objectives
         require(are_valid, "the objectives are not valid")
         require({"logl", "auc", *self.objectives} <= set(self.scores), "an objective has no scores")
-        require(self.mle.solution and set(self.mle_scores) == set(self.scores), "the MLE lacks its scores")
+        is_fitted = self.mle.solution or (self.is_of_sizes and self.mle.training)
+        require(is_fitted and set(self.mle_scores) == set(self.scores), "the MLE lacks its scores")
         require(len(self.coef) and self.coef.shape[1:] == self.mle.coef.shape, "the coefficients do not fit the terms")
         arrays = [self.coef]
         for scores in self.scores.values():
@@ -57,6 +59,11 @@ class FrontRecord:
 
     def __len__(self) -> int:
         return len(self.coef)
+
+    @property
+    def is_of_sizes(self) -> bool:
+        """Whether it is from `simplify`. Its models then have zeros for the terms they lack, and `mle` is the full one."""
+        return "selected" in self.provenance.options
 
     @property
     def values(self) -> np.ndarray:
@@ -74,8 +81,8 @@ class FrontRecord:
         return dataclasses.replace(self, scores=scores, coef=self.coef[rows])
 
     def model(self, row: int, name: str = "model") -> ModelRecord:
-        """One row's model. `name` is what the row is, such as the knee."""
-        if np.array_equal(self.coef[row], self.mle.coef):
+        """One row's model, with all the front's terms. `name` is what the row is, such as the knee."""
+        if np.array_equal(self.coef[row], self.mle.coef) and not self.is_of_sizes:
             return self.mle
         assert self.mle.training is not None
         logl = float(self.scores["logl"][row])
@@ -84,4 +91,16 @@ class FrontRecord:
         provenance = dataclasses.replace(self.provenance, method=f"row {row} of a {self.provenance.method} front")
         note = f"This is an unvalidated {name}: it was chosen on its training rows, where gains are optimistic."
         record = ModelRecord(self.mle.schema, self.coef[row], provenance, training, notes=(note,))
+        if self.is_of_sizes:  # a small model knows less than the full one, but its risks are fitted as well
+            return record
         return with_caution(record, self.mle.training.logl)
+
+    def columns(self, row: int) -> list[str]:
+        """Those that one row's model needs."""
+        return self.alone(self.model(row)).schema.design.used_columns
+
+    def alone(self, model: ModelRecord) -> ModelRecord:
+        """One of its models, or its MLE, as the user gets it."""
+        if self.is_of_sizes:
+            return narrowed(model)
+        return model

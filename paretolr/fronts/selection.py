@@ -32,7 +32,7 @@ def default_rule(max_loss: float | None) -> str:
 def landmarks(front: FrontRecord) -> dict[str, int]:
     """The rows of the ends and the knee, under the rules that select them."""
     first_rule, *other_rules = front.objectives
-    if np.array_equal(front.coef[0], front.mle.coef):
+    if np.array_equal(front.coef[0], front.mle.coef) and not front.is_of_sizes:
         first_rule = "mle"
     return {rule: locate(front, rule) for rule in (first_rule, "knee", *other_rules)}
 
