@@ -11,6 +11,7 @@ LAYERS = [
     "mending",
     "fronts",
     "search",
+    "simplifying",
     "studies",
     "plot",
     "reporting",

@@ -1,0 +1,85 @@
+"""From the candidates of a search to the front of size, logL and AUC."""
+
+import dataclasses
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import xlogy
+
+from paretolr._runtime import one_thread
+from paretolr.data.observations import Observations
+from paretolr.fronts.indicators import nondominated
+from paretolr.fronts.record import FrontRecord
+from paretolr.models.prediction import linear_predictors, scores_on
+from paretolr.models.provenance import Provenance
+from paretolr.models.record import FULL, ModelRecord, Training
+from paretolr.objectives.sample import are_fractional
+from paretolr.simplifying.candidates import Request
+from paretolr.simplifying.cards import card_candidates
+from paretolr.simplifying.columns import column_candidates
+from paretolr.simplifying.full_model import full_model
+
+
+class SizeFront(NamedTuple):
+    front: FrontRecord
+    rows: dict[int, int]  # for each size, the row of the model to use. It may be smaller, if no more helps.
+    notes: list[tuple[str, ...]]  # for each row
+
+
+def size_front(
+    observations: Observations, request: Request, on_fit: Callable[[], object] = lambda: None
+) -> SizeFront | None:
+    """None if no column varies, so that there is nothing to choose."""
+    if not observations.schema.design.used_columns:
+        return None
+    started = time.perf_counter()
+    with one_thread():
+        find = card_candidates if request.points else column_candidates
+        shared, models = find(observations, request, on_fit)
+        if not models:
+            return None
+        full = _full_record(observations, shared)
+
+    sizes = np.array([model.size for model in models])
+    scores = np.array([scores_on(shared, linear_predictors(shared.X[:, model.terms], model.coef)) for model in models])
+    # Smallest first, and within a size the search's favourite.
+    order = np.lexsort(([-model.merit for model in models], sizes))
+    members = order[nondominated(np.column_stack([-sizes, scores])[order])]
+    coef = np.zeros((len(members), *full.blocks.shape))
+    for row, member in enumerate(members):
+        coef[row][:, models[member].terms] = models[member].coef
+
+    assert full.training is not None
+    full_size = len(observations.schema.design.used_columns)
+    options = {"selected": "conditions" if request.points else "columns", "keep": list(request.keep)}
+    front = FrontRecord(
+        provenance=Provenance.of(observations, "simplify", options | {"max_size": request.max_size}),
+        objectives=("size", "logl", "auc"),
+        maximize=(False, True, True),
+        scores={"size": sizes[members].astype(float), "logl": scores[members, 0], "auc": scores[members, 1]},
+        coef=coef.reshape(len(members), -1),
+        mle=full,
+        mle_scores={"size": float(full_size), "logl": full.training.logl, "auc": full.training.auc},
+        n_evals=len(models),
+        seconds=time.perf_counter() - started,
+    )
+    merits = np.array([models[member].merit for member in members])
+    rows = {size: int(merits[sizes[members] <= size].argmax()) for size in np.unique(sizes).tolist()}
+    return SizeFront(front, rows, [models[member].notes for member in members])
+
+
+def _full_record(observations: Observations, shared: Observations) -> ModelRecord:
+    """Under the shared design, in which a card's conditions have zeros."""
+    fit = full_model(observations)
+    blocks = fit.coef.reshape(-1, len(observations.terms))
+    logl, auc = scores_on(observations, linear_predictors(observations.X, blocks))
+    totals = np.bincount(observations.y, observations.weights)
+    shares = totals / totals.sum() if observations.schema.design.has_intercept else 1 / len(totals)
+    training = Training(logl, auc, float(xlogy(totals, shares).sum()), totals, are_fractional(observations.weights))
+    padded = np.pad(blocks, [(0, 0), (0, len(shared.terms) - len(observations.terms))])
+    provenance = Provenance.of(observations, FULL, {"l2": fit.l2})
+    if fit.l2:
+        provenance = dataclasses.replace(provenance, options={"l2": fit.l2, "tuned": True})
+    return ModelRecord(shared.schema, padded.ravel(), provenance, training)
