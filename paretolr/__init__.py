@@ -40,6 +40,8 @@ if TYPE_CHECKING:
     from paretolr.studies.evaluating.evaluation import Evaluation
     from paretolr.studies.explaining.explain import explain
     from paretolr.studies.explaining.explanation import Explanation
+    from paretolr.studies.simplifying.simplification import Simplification
+    from paretolr.studies.simplifying.simplify import simplify
     from paretolr.studies.validating.validate import validate
     from paretolr.studies.validating.validation import Validation
 
@@ -72,6 +74,8 @@ _HOMES = {
     "studies.evaluating.evaluation": ["Evaluation"],
     "studies.explaining.explain": ["explain"],
     "studies.explaining.explanation": ["Explanation"],
+    "studies.simplifying.simplification": ["Simplification"],
+    "studies.simplifying.simplify": ["simplify"],
     "studies.validating.validate": ["validate"],
     "studies.validating.validation": ["Validation"],
 }
@@ -93,6 +97,7 @@ __all__ = [
     "ParetoWarning",
     "Report",
     "SeparationError",
+    "Simplification",
     "Validation",
     "__version__",
     "compare",
@@ -113,6 +118,7 @@ __all__ = [
     "plot",
     "reference_point",
     "report",
+    "simplify",
     "validate",
 ]
 

@@ -47,10 +47,10 @@ def settings_identity(settings: Settings) -> Identity:
     }
 
 
-def fitting_identity(observations: Observations, l2: L2 = 0.0, with_rivals: bool = False) -> Identity:
+def fitting_identity(observations: Observations, l2: L2 = 0.0, is_mended: bool = False) -> Identity:
     """Where a fit takes priors or directions, which the data's fingerprint does not cover, the rules that made them."""
     has_rare_prior = l2 == "tuned" and len(rare_contrasts(observations))
-    if with_rivals or has_rare_prior or observations.prior is not None or observations.directions:
+    if is_mended or has_rare_prior or observations.prior is not None or observations.directions:
         return {"fitting": [_FITTING_RULES, observations.directions]}
     return {}
 
@@ -60,7 +60,7 @@ def beyond_settings(observations: Observations, plans: Sequence[Settings]) -> Id
     return {
         "own objectives' values": _probe(observations, _user_objectives(plans[0])),
         "own algorithms' code": [_digest(_user_code(plan.method, set())) for plan in plans],
-        "learned from": _raw_digest(observations) if observations.has_learned_parts else None,
+        "learned from": raw_digest(observations) if observations.has_learned_parts else None,
         **fitting_identity(observations, plans[0].l2),
     }
 
@@ -95,7 +95,7 @@ def _probe(observations: Observations, objectives: Sequence[Objective]) -> list[
         return scorer(fit.theta + distances * directions).tolist()
 
 
-def _raw_digest(observations: Observations) -> str:
+def raw_digest(observations: Observations) -> str:
     """Of the raw predictors, and of the steps that each fold applies to them. The fingerprint covers neither."""
     frame = pd.DataFrame(observations.columns(observations.schema.design.kinds))
     row_hashes = pd.util.hash_pandas_object(frame, index=False).to_numpy()

@@ -193,7 +193,7 @@ def _search_folds(
 
 def _fit_rivals(runner: Runner, search_identity: Identity, splits: Splits) -> dict[int, RivalsRecord]:
     # The rivals depend on the data and the folds, but on none of the search's settings.
-    identity = fitting_identity(splits.observations, with_rivals=True)
+    identity = fitting_identity(splits.observations, is_mended=True)
     for name in ("data", "folds", "learned from"):
         if name in search_identity:
             identity[name] = search_identity[name]

@@ -1,0 +1,57 @@
+"""The rule that recommends a size, and what is said of a model of that size or any other."""
+
+import numpy as np
+
+from paretolr._errors import counted
+from paretolr.studies.simplifying.held_out import AUC, LOG_LOSS, HeldOutSizes
+
+_LITTLE_LOG_LOSS = 0.01  # as a share
+_LITTLE_AUC = 0.005
+RULE = (
+    f"the smallest whose log loss is within {_LITTLE_LOG_LOSS:.0%}, and whose AUC is within {_LITTLE_AUC}, "
+    "of those at the size of least log loss"
+)
+UNVALIDATED = "Without folds all scores are in-sample, and selection flatters them, the more so the larger the model."
+
+
+def recommended_place(log_losses: np.ndarray, aucs: np.ndarray) -> int:
+    """Among rising sizes."""
+    best = log_losses.argmin()
+    loses_little = (log_losses <= (1 + _LITTLE_LOG_LOSS) * log_losses[best]) & (aucs >= aucs[best] - _LITTLE_AUC)
+    return int(loses_little.argmax())
+
+
+def comparison(held_out: HeldOutSizes, size: int, noun: str) -> str:
+    """Of a size with the full model."""
+    auc = held_out.against_full(size, AUC)
+    log_loss = held_out.against_full(size, LOG_LOSS)
+    full_log_loss, full_auc = held_out.full_scores.mean(axis=0)
+    sentences = [
+        f"With {counted(size, noun)} the held-out AUC is {full_auc + auc.mean:.3f}, against the full model's "
+        f"{full_auc:.3f}: a change of {_signed(auc.mean)} ({held_out.level:.0%} interval {_signed(auc.lower)} to "
+        f"{_signed(auc.upper)}). The log loss is {full_log_loss + log_loss.mean:.3f}, against {full_log_loss:.3f}."
+    ]
+    is_worse_in_auc = auc.upper < 0 and auc.mean < -_LITTLE_AUC
+    is_worse_in_log_loss = log_loss.lower > 0 and log_loss.mean > _LITTLE_LOG_LOSS * full_log_loss
+    if is_worse_in_auc or is_worse_in_log_loss:
+        sentences.append("So it is clearly worse than the full model.")
+    return " ".join(sentences)
+
+
+def _signed(change: float) -> str:
+    return f"{change:+z.3f}"
+
+
+def caution(held_out: HeldOutSizes, size: int) -> str | None:
+    """For every use of a model that did not beat a constant."""
+    if held_out.against_constant(size).mean < 0:
+        return None
+    return "Do not rely on this model's risks: on held-out rows, models of its size did no better than one risk for all."
+
+
+def doubt(held_out: HeldOutSizes, size: int) -> str | None:
+    """For one that did, but perhaps by chance."""
+    change = held_out.against_constant(size)
+    if change.mean < 0 <= change.upper:
+        return "On held-out rows, models of this size are not shown to do better than one risk for all."
+    return None

@@ -1,0 +1,156 @@
+"""simplify: how small can the model be?"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from paretolr._errors import InputError, check_count, checks_options, counted, listed, warn
+from paretolr._files import PathLike
+from paretolr._runtime import progress_bar
+from paretolr.data.checks.leaks import find_leaks
+from paretolr.data.checks.subjects import find_subjects
+from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.observations import Observations
+from paretolr.data.tables.cells import as_list
+from paretolr.data.tables.table import find_column
+from paretolr.mending.mend import check_two_classes
+from paretolr.models.inference import checked_level
+from paretolr.search.settings import checked_seed
+from paretolr.simplifying.candidates import Request
+from paretolr.simplifying.size_front import SizeFront, size_front
+from paretolr.studies.running.identity import fitting_identity, raw_digest
+from paretolr.studies.running.runner import Client, Runner
+from paretolr.studies.simplifying.fold_sizes import SizesRecord, run_sizes
+from paretolr.studies.simplifying.held_out import HeldOutSizes
+from paretolr.studies.simplifying.simplification import Simplification, Sizes
+from paretolr.studies.validating.splits import Splits
+
+_MOST_COLUMNS = 20
+_MOST_CONDITIONS = 10
+
+
+@checks_options
+def simplify(
+    data: Dataset,
+    *,
+    points: bool = False,
+    keep: str | Sequence[str] = (),
+    max_size: int | None = None,
+    folds: int | None = 10,
+    repeats: int = 1,
+    groups: str | ArrayLike | None = None,
+    level: float = 0.95,
+    seed: int | None = 0,
+    n_jobs: int | None = 1,
+    client: Client | None = None,
+    out: PathLike | None = None,
+    progress: bool | None = None,
+) -> Simplification:
+    """Find the best model of each size, and score each size on rows that its selection has not seen.
+
+    Size counts the table's columns, so a category or a mended curve is one. Among up to 15 columns the subset of best
+    logL is certain to be found; among more, columns are added and exchanged until that no longer helps.
+
+    Parameters
+    ----------
+    data : Dataset
+        Plain or mended. It may have more columns than rows.
+    points : bool, default False
+        Make cards of yes-or-no conditions, each with whole points of at most 5 either way. Size then counts
+        conditions. For two classes.
+    keep : str or list of str, optional
+        Columns that every model must use.
+    max_size : int, optional
+        By default 20 columns, or 10 conditions.
+    folds : int or None, default 10
+        Of the stratified cross-validation. The selection, and any mending, is redone in each. None skips it.
+    repeats : int, default 1
+        How often it is done, each time with new folds.
+    groups : str or array-like, optional
+        A column's name, or values. Each group stays in one fold.
+    level : float, default 0.95
+        The intervals' confidence.
+    seed : int or None, default 0
+        Deals the folds. The search itself draws no random numbers.
+    n_jobs, client, out, progress
+        As in `validate`.
+
+    Returns
+    -------
+    Simplification
+
+    Examples
+    --------
+    >>> small = plr.simplify(plr.load("diabetes"), keep="age", max_size=3)
+    >>> small.to_frame()["columns"].tolist()
+    [['age'], ['glucose', 'age'], ['glucose', 'mass', 'age']]
+    """
+    observations = observations_of(data)
+    request = _checked_request(observations, points, keep, max_size)
+    level = checked_level(level)
+    runner = Runner(n_jobs, client, out, progress)
+    splits = None
+    if folds is not None:
+        splits = Splits.of(observations, folds, repeats, checked_seed(seed), groups, with_predictors=request.points)
+    # Selection goes straight for a column that gives the outcome away.
+    notes = [leak.message for leak in find_leaks(observations) if leak.is_grave]
+    subjects = find_subjects(observations) if splits else None
+    if splits and subjects and subjects.are_parted(observations, splits.groups):
+        notes.append(subjects.warning(observations, "A model is then tested on subjects it has seen, which flatters it."))
+    warn(*notes)
+
+    with progress_bar("simplify", None, " fits", progress) as bar:
+        found = _checked_front(size_front(observations, request, bar.update), request)
+    held_out = None
+    if splits:
+        held_out = HeldOutSizes(_run_folds(runner, observations, splits, request), splits.scheme, splits.n_groups, level)
+    return Simplification(Sizes(found, held_out, tuple(notes)))
+
+
+def _checked_request(
+    observations: Observations, points: bool, keep: str | Sequence[str], max_size: int | None
+) -> Request:
+    design = observations.schema.design
+    if not isinstance(points, bool | np.bool_):
+        raise InputError(f"points must be True or False; got {points!r}.")
+    if points:
+        check_two_classes(observations, "A card")
+        if not design.has_intercept:
+            raise InputError("A card needs an intercept, for its risk at a total of 0. Leave out intercept=False.")
+
+    kept: dict[str, None] = {}  # a set that keeps its order
+    for given in as_list(keep):
+        name = find_column(given, list(design.kinds), "predictor to keep")
+        needs = [needed for needed in map(design.columns_in, design.terms) if name in needed]
+        if not needs:
+            raise InputError(f"{name!r} cannot be kept: the Dataset has no term for it. Its summary says why.")
+        kept[name] = None
+        if not points:  # it may need another, as when it is only in an interaction
+            kept |= dict.fromkeys(sorted(min(needs, key=len)))
+
+    if max_size is None:
+        max_size = max(_MOST_CONDITIONS if points else _MOST_COLUMNS, len(kept))
+    max_size = check_count("max_size", max_size)
+    if max_size < len(kept):
+        raise InputError(f"max_size is {max_size}, but keep= needs {counted(len(kept), 'column')}: {listed(kept)}.")
+    return Request(bool(points), tuple(kept), max_size)
+
+
+def _checked_front(found: SizeFront | None, request: Request) -> SizeFront:
+    if request.points and request.keep:
+        used = found.front.columns(0) if found else []
+        if lacking := [name for name in request.keep if name not in used]:
+            raise InputError(f"No card has a condition of its own on each of {listed(lacking)}. Keep fewer columns.")
+    if found is None:
+        raise InputError(f"There is nothing to choose: no model of size {request.max_size} or less tells cases apart.")
+    return found
+
+
+def _run_folds(runner: Runner, observations: Observations, splits: Splits, request: Request) -> list[SizesRecord]:
+    identity = {"data": observations.fingerprint, "folds": splits.digest, "keep": request.keep, "max_size": request.max_size}
+    if runner.out is not None:  # the rest takes time to compute, and only a stored study is ever compared
+        identity["learned from"] = raw_digest(observations)
+        identity |= fitting_identity(observations, is_mended=request.points)
+    jobs = {str(fold): (fold, request) for fold in splits.distinct}
+    return runner.map("cards" if request.points else "sizes", identity, run_sizes, SizesRecord, splits, jobs)
