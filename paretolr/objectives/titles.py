@@ -4,6 +4,7 @@ _TITLES = {
     "logl": "Log-likelihood",
     "penalized_logl": "Penalised log-likelihood",
     "auc": "AUC",
+    "size": "Size",
     "brier": "Brier score",
     "hosmer_lemeshow": "Hosmer–Lemeshow statistic, {} groups",
     "partial_auc": "Partial AUC to false positive rate {}",

@@ -6,6 +6,7 @@ from paretolr.plot.curves import calibration, decision, reliability, roc
 from paretolr.plot.fronts import coefficients, front
 from paretolr.plot.groups import groups
 from paretolr.plot.interactive import Explorer, explorer
+from paretolr.plot.sizes import sizes
 from paretolr.plot.solvers import evolution
 from paretolr.plot.validations import validation
 
@@ -25,5 +26,6 @@ __all__ = [
     "hypervolume",
     "reliability",
     "roc",
+    "sizes",
     "validation",
 ]

@@ -8,6 +8,7 @@ import numpy as np
 from paretolr._errors import InputError
 from paretolr.fronts.front import Front, front_record
 from paretolr.models.model import Model, model_record
+from paretolr.models.record import ModelRecord
 from paretolr.studies.comparing.comparison import Comparison
 
 Fronts: TypeAlias = Front | Sequence[Front] | Mapping[str, Front] | Comparison
@@ -39,11 +40,13 @@ def _checked(members: list[Any]) -> list[Front]:
 
 
 def _default_labels(fronts: list[Front]) -> list[str]:
-    """Whether each front is mended, if they differ in that; otherwise its method."""
+    """Whether each front is of cards or is mended, if they differ in that; otherwise its method."""
     differ_in_mending = len(set(map(is_mended, fronts))) > 1
     labels = []
     for front in fronts:
-        if not differ_in_mending:
+        if front.provenance.options.get("selected") == "conditions":
+            labels.append("cards")
+        elif not differ_in_mending:
             labels.append(front.method)
         elif is_mended(front):
             labels.append("mended")
@@ -84,6 +87,8 @@ def row_of(chosen: Model | int, front: Front) -> int | None:
         return front.locate(chosen)
     record = front_record(front)
     coef = model_record(chosen).coef
+    if record.is_of_sizes:
+        coef = _with_zeros(model_record(chosen), record.mle.schema.names)
     if coef.shape == record.mle.coef.shape:
         matches = np.flatnonzero((record.coef == coef).all(axis=1))
         if len(matches):
@@ -91,3 +96,11 @@ def row_of(chosen: Model | int, front: Front) -> int | None:
     if np.array_equal(coef, record.mle.coef):
         return None
     raise InputError("The chosen model is not one of this front's.")
+
+
+def _with_zeros(model: ModelRecord, names: Sequence[str]) -> np.ndarray:
+    """A small model's coefficients as its front holds them. Empty if it has a term that the front lacks."""
+    coef_of = dict(zip(model.schema.names, model.coef, strict=True))
+    if not coef_of.keys() <= set(names):
+        return np.empty(0)
+    return np.array([coef_of.get(name, 0.0) for name in names])

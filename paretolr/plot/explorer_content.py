@@ -15,6 +15,7 @@ from paretolr.fronts.indicators import fitness_and_corner
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import landmarks, rows_at
 from paretolr.fronts.thinning import best_subset
+from paretolr.models.card import points_table
 from paretolr.models.model import Model
 from paretolr.models.record import ModelRecord
 from paretolr.plot.arguments import is_mended, row_of
@@ -32,8 +33,6 @@ _NOTABLE_MOVE = 0.05  # in a case's risk; the page says how many move by more th
 def front_content(front: Front, data: Any, validation: Validation | None, chosen: Model | int | None) -> dict[str, Any]:
     """One front's models and its MLE. The keys are those that page/explorer.js reads."""
     record = front_record(front)
-    solution = record.mle.solution
-    assert solution is not None
     opening_row, standing = _opening(front, validation, chosen)
     rows = _shown_rows(front, opening_row)
 
@@ -60,22 +59,37 @@ def front_content(front: Front, data: Any, validation: Validation | None, chosen
             entry["moves"] = _moves_entry(np.abs(expit(eta) - mle_risks), counts.sum(axis=0))
     for entry, row in zip(entries[1:], rows, strict=True):
         entry["row"] = row
+        if record.is_of_sizes:
+            entry |= _small_model_entry(record.alone(record.model(row)))
 
-    # The page ranks coefficients by their change for one standard deviation of the term. An intercept has none.
-    deviations = np.resize(solution.scale, len(record.mle.coef))
     return {
-        "terms": record.mle.schema.names,
-        "units": np.where(is_slope(record.mle), deviations, 0.0),
-        "separated": solution.diverging,
+        **_terms_content(front),
         "size": len(front),
         "validated": validation is not None,
-        "base": "Mended fit" if is_mended(front) else "MLE",
         "sampled": is_sampled,
         "rows": which_rows,
         "opening": int(np.searchsorted(rows, opening_row)),
         "standing": standing,
         "mle": entries[0],
         "models": entries[1:],
+    }
+
+
+def _terms_content(front: Front) -> dict[str, Any]:
+    """What the models' coefficients are set beside, and how they are put in order."""
+    record = front_record(front)
+    names = record.mle.schema.names
+    if record.is_of_sizes:
+        return {"terms": names, "units": np.zeros(len(names)), "separated": [], "base": "Full model"}
+    solution = record.mle.solution
+    assert solution is not None
+    # The page ranks coefficients by their change for one standard deviation of the term. An intercept has none.
+    deviations = np.resize(solution.scale, len(names))
+    return {
+        "terms": names,
+        "units": np.where(is_slope(record.mle), deviations, 0.0),
+        "separated": solution.diverging,
+        "base": "Mended fit" if is_mended(front) else "MLE",
     }
 
 
@@ -145,6 +159,13 @@ def _sample_by_class(observations: Observations) -> tuple[np.ndarray, np.ndarray
 
 def _model_entry(model: ModelRecord, scores: Mapping[str, float]) -> dict[str, Any]:
     return {"coef": model.coef, "scores": scores, "caution": model.caution}
+
+
+def _small_model_entry(model: ModelRecord) -> dict[str, Any]:
+    entry: dict[str, Any] = {"columns": model.schema.design.used_columns}
+    if model.is_card:
+        entry["card"] = points_table(model).to_numpy().tolist()
+    return entry
 
 
 def _risks_entry(risks: Risks) -> dict[str, Any]:

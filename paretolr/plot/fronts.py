@@ -1,10 +1,12 @@
 """Fronts, and their coefficients."""
 
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from paretolr._errors import InputError, check_choice
 from paretolr.data.tables.cells import as_list
@@ -15,7 +17,19 @@ from paretolr.objectives.scorer import score_one
 from paretolr.objectives.titles import title_of
 from paretolr.plot.arguments import Fronts, expect, is_mended, labelled_fronts, row_of, shared_objectives
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, GREY, TRAINING, axes, finish, literal, mark_mle, mark_rows, staircase, styles
+from paretolr.plot.style import (
+    COLOURS,
+    GREY,
+    TRAINING,
+    axes,
+    finish,
+    literal,
+    mark_choice,
+    mark_mle,
+    mark_rows,
+    staircase,
+    styles,
+)
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
 
 _MOST_MARKED_MODELS = 9  # on a longer path of coefficients, markers would only clutter
@@ -64,6 +78,8 @@ def front(
         legend = "below"
     if chosen is not None:
         _mark_chosen(ax, first, objectives, chosen)
+    if front_record(first).is_of_sizes:
+        return _finish_sizes(ax, list(labelled.values()))
     _mark_other_mles(ax, list(labelled.values()), objectives)
     return finish_front(ax, first, objectives[:2], legend)
 
@@ -115,9 +131,7 @@ def _mark_chosen(ax: Axes, front: Front, objectives: Sequence[str], chosen: Mode
         x, y = _mle_point(front, objectives)
     else:
         x, y = _points(front, objectives)[row, :2]
-    ax.plot(
-        x, y, "o", markersize=14, fillstyle="none", markeredgewidth=2, color=COLOURS[4], label="Chosen model", zorder=6
-    )
+    mark_choice(ax, x, y, "Chosen model")
 
 
 def _mark_other_mles(ax: Axes, fronts: Sequence[Front], objectives: Sequence[str]) -> None:
@@ -135,6 +149,20 @@ def finish_front(ax: Axes, front: Front, pair: Sequence[str], legend: str = "bes
     mark_mle(ax, x, y, _mle_name(front))
     mark_rows(ax, TRAINING)
     return finish(ax, title_of(pair[0]), title_of(pair[1]), legend)
+
+
+def _finish_sizes(ax: Axes, fronts: Sequence[Front]) -> Axes:
+    """A full model is a line. As a point it could lie at a size of thousands."""
+    by_data = {front.provenance.fingerprint: front for front in fronts}
+    for front, dashes in zip(by_data.values(), itertools.cycle(["--", ":"])):
+        logl = front_record(front).mle_scores["logl"]
+        label = "Full model, mended" if is_mended(front) else "Full model"
+        ax.axhline(logl, color="black", linestyle=dashes, linewidth=1, label=label)
+    mark_rows(ax, TRAINING)
+    nouns = dict.fromkeys(front.provenance.options["selected"] for front in fronts)
+    finish(ax, f"Number of {' or '.join(nouns)}", title_of("logl"), "below")
+    ax.xaxis.set_major_locator(MaxNLocator(10, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    return ax
 
 
 def _draw_explained_front(ax: Axes, diagnosis: Diagnosis) -> Axes:
@@ -200,8 +228,10 @@ def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] |
     matplotlib Axes
     """
     expect(front, Front, "plr.explore")
-    ax = axes(ax)
     record = front_record(front)
+    if record.is_of_sizes:
+        raise InputError("The models of this front have different terms. plr.plot.sizes shows which columns enter.")
+    ax = axes(ax)
     mle = record.mle
     assert mle.solution is not None
     names = mle.schema.names

@@ -9,7 +9,7 @@ from paretolr._errors import InputError
 from paretolr.plot.arguments import expect
 from paretolr.plot.curves import rows_of
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, GREY, HELD_OUT, finish, label_ticks, literal, mark_rows
+from paretolr.plot.style import COLOURS, GREY, HELD_OUT, finish, label_ticks, literal, mark_rows, shortened
 from paretolr.studies.evaluating.clusters import MOST_CENTRES
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.validating.validation import Validation
@@ -80,11 +80,5 @@ def draw_measure(table: pd.DataFrame, measure: str, ax: Axes) -> Axes:
     shown = shown[np.isfinite(shown)]
     margin = 0.05 * (np.ptp(shown) or 1)
     ax.set(xlim=(shown.min() - margin, shown.max() + margin), ylim=(len(table) - 0.5, -0.5))
-    label_ticks(ax.yaxis, places, [literal(_shortened(str(group))) for group in table["group"]])
+    label_ticks(ax.yaxis, places, [literal(shortened(str(group), _LONGEST_NAME)) for group in table["group"]])
     return finish(ax, title, "", legend=None)
-
-
-def _shortened(name: str) -> str:
-    if len(name) <= _LONGEST_NAME:
-        return name
-    return name[: _LONGEST_NAME - 1] + "…"

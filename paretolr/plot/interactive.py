@@ -125,6 +125,7 @@ def explorer(
         "objectives": objectives,
         "maximize": first.maximize,
         "titles": {name: title_of(name) for name in ("logl", "auc", *objectives)},
+        "sizes": front_record(first).is_of_sizes,
         "judged": objectives[judged_objective(objectives)],
         "fpr": FPR_GRID.round(4),
         "fronts": front_entries,

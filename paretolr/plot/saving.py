@@ -30,9 +30,11 @@ def save_figures(draw: Callable[[], Mapping[Path, Figure]]) -> None:
         write_file(path, image)
 
 
-def save_plot(path: Path, draw: Callable[..., Axes], *arguments: Any, **options: Any) -> None:
+def save_plot(
+    path: Path, draw: Callable[..., Axes], *arguments: Any, size: tuple[float, float] = SIZE, **options: Any
+) -> None:
     def draw_figure() -> dict[Path, Figure]:
-        figure, (ax,) = new_figure()
+        figure, (ax,) = new_figure(size=size)
         draw(*arguments, ax=ax, **options)
         return {path: figure}
 

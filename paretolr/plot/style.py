@@ -31,6 +31,12 @@ def literal(text: Any) -> str:
     return text
 
 
+def shortened(text: str, most_characters: int) -> str:
+    if len(text) <= most_characters:
+        return text
+    return text[: most_characters - 1] + "…"
+
+
 def capitalized(text: str) -> str:
     """With a capital first letter. `str.capitalize` would also turn AUC into auc."""
     return text[0].upper() + text[1:]
@@ -56,13 +62,13 @@ def styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
     return by_label
 
 
-def axes(ax: Axes | None) -> Axes:
+def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     """The user's Axes, or those of a new figure."""
     if ax is not None:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
 
 
 def finish(ax: Axes, xlabel: str, ylabel: str, legend: str | None = "best") -> Axes:
@@ -118,6 +124,10 @@ def mark_rows(ax: Axes, rows: str) -> None:
 
 def mark_mle(ax: Axes, x: float, y: float, label: str = "MLE") -> None:
     ax.plot(x, y, "*", color="black", markersize=13, markeredgecolor="white", label=label, zorder=5)
+
+
+def mark_choice(ax: Axes, x: float, y: float, label: str) -> None:
+    ax.plot(x, y, "o", markersize=14, fillstyle="none", markeredgewidth=2, color=COLOURS[4], label=label, zorder=6)
 
 
 def staircase(ax: Axes, points: np.ndarray, maximize_x: bool, label: str, style: dict[str, Any]) -> None:

@@ -13,6 +13,8 @@ let shown = kept;
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const digits = (value, count = 5) => String(Number(value.toPrecision(count)));
 const signed = (text) => (text.startsWith("-") ? text : "+" + text);
+const isSize = (name) => content.sizes && name === "size";
+const scoreTitle = (name, rows) => content.titles[name] + (isSize(name) ? "" : rows);
 const clamp = (value, count) => Math.max(0, Math.min(count - 1, value));
 
 function layout(xTitle, yTitle) {
@@ -49,9 +51,22 @@ function drawFronts() {
   const { scores } = content.fronts[0].mle;
   const mark = { mode: "markers", hoverinfo: "skip", x: [scores[xName]], y: [scores[yName]] };
   const fits = content.fronts.map((front) => front.mle.scores);
-  traces.push({ ...mark, x: fits.map((s) => s[xName]), y: fits.map((s) => s[yName]), name: "Best fit", marker: { symbol: "star", size: 13, color: "#000" } });
+  const stars = { ...mark, x: fits.map((s) => s[xName]), y: fits.map((s) => s[yName]), name: "Best fit", marker: { symbol: "star", size: 13, color: "#000" } };
+  traces.push(content.sizes ? fullModelLines(traces) : stars);
   traces.push({ ...mark, name: "This model", marker: { symbol: "circle-open", size: 15, color: "#D55E00", line: { width: 3 } } });
-  return Plotly.newPlot("front", traces, layout(`${content.titles[xName]} (training)`, `${content.titles[yName]} (training)`), config);
+  const look = layout(scoreTitle(xName, " (training)"), scoreTitle(yName, " (training)"));
+  if (content.sizes) look.xaxis.dtick = Math.ceil(Math.max(...traces[0].x) / 20);
+  return Plotly.newPlot("front", traces, look, config);
+}
+
+// As a point, a full model could lie at a size of thousands.
+function fullModelLines(traces) {
+  const sizes = traces.flatMap((trace) => trace.x);
+  return {
+    x: content.fronts.flatMap(() => [Math.min(...sizes) - 0.5, Math.max(...sizes) + 0.5, null]),
+    y: content.fronts.flatMap(({ mle }) => [mle.scores[yName], mle.scores[yName], null]),
+    name: "Full model", mode: "lines", hoverinfo: "skip", line: { color: "#000", width: 1, dash: "dash" },
+  };
 }
 
 // Folds have their own fronts, so a model is matched to the validated position nearest its share of the gain.
@@ -95,8 +110,9 @@ function drawCurves(front, risks) {
 function scoreRows(front, model, risks) {
   const row = (title, base, value, places) => (base === null || value === null ? [title, "", "", ""] :
     [title, base.toFixed(places), value.toFixed(places), signed((value - base).toFixed(places))]);
-  const rows = Object.entries(content.titles).map(([name, title]) =>
-    row(`${title}, training`, front.mle.scores[name], model.scores[name], name.endsWith("logl") ? 3 : 6));
+  const decimals = (name) => (isSize(name) ? 0 : name.endsWith("logl") ? 3 : 6);
+  const names = Object.keys(content.titles).filter((name) => !(isSize(name) && model.card)); // the full model has no conditions
+  const rows = names.map((name) => row(scoreTitle(name, ", training"), front.mle.scores[name], model.scores[name], decimals(name)));
   element("held-out").textContent = "";
   if (front.validated) {
     const [name, mle, near] = [content.judged, content.validation.rows[0], nearestPosition(front, model)];
@@ -121,6 +137,7 @@ function termRows(front, model) {
   const size = (j) => (isSeparated(j) ? -1 : Math.abs(change(j)) * front.units[j]);
   return [...front.terms.keys()]
     .filter((j) => front.terms[j].toLowerCase().includes(wanted))
+    .filter((j) => !content.sizes || model.coef[j] !== 0)
     .sort((j, k) => size(k) - size(j))
     .map((j) => [
       front.terms[j] + (isSeparated(j) ? " ⚠ separated" : ""),
@@ -132,7 +149,7 @@ function termRows(front, model) {
 
 function describeMoves(front, { median, most, notable }) {
   const points = (share) => (100 * share).toFixed(1);
-  return `From the ${front.base === "MLE" ? "MLE" : "mended fit"}'s, half the risks move by at most ${points(median)} percentage points and 95% ` +
+  return `From the ${front.base === "MLE" ? "MLE" : front.base.toLowerCase()}'s, half the risks move by at most ${points(median)} percentage points and 95% ` +
     `by at most ${points(most)}; ${points(notable)}% move by more than 5.`;
 }
 
@@ -144,6 +161,10 @@ function show(place) {
   element("chosen").textContent = `${front.label}, row ${model.row}`;
   element("standing").textContent = place.model === front.opening ? front.standing : "";
   element("caution").textContent = model.caution ?? "";
+  element("columns").textContent = model.columns ? `It uses ${model.columns.join(", ")}.` : "";
+  element("card").hidden = !model.card;
+  element("terms").hidden = Boolean(model.card);
+  fill(element("points"), model.card ?? []);
   element("moves").textContent = model.moves ? describeMoves(front, model.moves) : "";
   element("python").textContent =
     (front.python === "front" ? '# if saved: front = plr.Front.load("front.json")\n' : "") +
@@ -152,8 +173,9 @@ function show(place) {
   element("change").textContent = element("odds").checked ? "Ratio" : "Change";
   fill(element("scores"), scoreRows(front, model, risks));
   fill(element("coefficients"), termRows(front, model));
+  const inSample = content.sizes ? "plr.plot.sizes shows the held-out scores" : "plr.validate says whether a gain survives";
   element("remarks").textContent = [
-    front.validated ? content.validation.verdict : "The front is in-sample: plr.validate says whether a gain survives.",
+    front.validated ? content.validation.verdict : `The front is in-sample: ${inSample}.`,
     front.models.length < front.size ? `${front.models.length} of the front's ${front.size} models are shown.` : "",
     front.separated.length ? `${front.separated.length} separated terms, whose values are arbitrary, are listed last.` : "",
     front.sampled ? "The curves use a random sample of the rows." : "",
@@ -202,6 +224,7 @@ async function loadPlotly() {
 
 async function start() {
   document.title = element("title").textContent = content.title;
+  if (content.sizes) element("term").textContent = "Term";
   element("front-keys").hidden = content.fronts.length === 1;
   await loadPlotly();
   const plot = await drawFronts();

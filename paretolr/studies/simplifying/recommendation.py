@@ -46,7 +46,9 @@ def caution(held_out: HeldOutSizes, size: int) -> str | None:
     """For every use of a model that did not beat a constant."""
     if held_out.against_constant(size).mean < 0:
         return None
-    return "Do not rely on this model's risks: on held-out rows, models of its size did no better than one risk for all."
+    return (
+        "Do not rely on this model's risks: on held-out rows, models of its size did no better than one risk for all."
+    )
 
 
 def doubt(held_out: HeldOutSizes, size: int) -> str | None:

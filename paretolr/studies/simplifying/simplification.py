@@ -37,6 +37,26 @@ class Sizes:
         """What a size counts."""
         return self.found.front.provenance.options["selected"].removesuffix("s")
 
+    def mean_scores(self) -> tuple[np.ndarray, np.ndarray]:
+        """The log loss and AUC of each size, and of the full model. They are held out, if there are folds."""
+        if self.held_out:
+            by_size = [self.held_out.scores(size).mean(axis=0) for size in self.found.rows]
+            return np.array(by_size), self.held_out.full_scores.mean(axis=0)
+        front = self.found.front
+        assert front.mle.training is not None
+        per_case = np.array([-1 / front.mle.training.class_counts.sum(), 1])
+        logl_and_auc = front.values[list(self.found.rows.values()), 1:]
+        return per_case * logl_and_auc, per_case * [front.mle_scores["logl"], front.mle_scores["auc"]]
+
+    @property
+    def recommended_size(self) -> int:
+        log_losses, aucs = self.mean_scores()[0].T
+        return list(self.found.rows)[recommended_place(log_losses, aucs)]
+
+    @property
+    def is_recommendable(self) -> bool:
+        return self.held_out is None or caution(self.held_out, self.recommended_size) is None
+
     def model(self, size: int) -> ModelRecord:
         front = self.found.front
         return front.alone(front.model(self.found.rows[size]))
@@ -79,11 +99,7 @@ class Simplification(Displayed):
 
         Without folds, the training scores are used.
         """
-        table = self.to_frame()
-        log_losses, aucs = -table["train_logl"], table["train_auc"]
-        if self._sizes.held_out:
-            log_losses, aucs = table["held_out_log_loss"], table["held_out_auc"]
-        return int(table["size"][recommended_place(log_losses.to_numpy(), aucs.to_numpy())])
+        return self._sizes.recommended_size
 
     @property
     def verdict(self) -> str:
@@ -93,7 +109,7 @@ class Simplification(Displayed):
         sentences: list[str | None] = [f"The recommended size is {size}: {RULE}."]
         if held_out is None:
             sentences.append(UNVALIDATED)
-        elif caution(held_out, size):
+        elif not self._sizes.is_recommendable:
             sentences = [f"No model can be recommended. {comparison(held_out, size, self._sizes.noun)}"]
             sentences.append("That is no better than one risk for all.")
         else:
@@ -186,12 +202,16 @@ class Simplification(Displayed):
         caption = "On the training rows"
         if sizes.held_out:
             facts["Held out"] = f"{sizes.held_out.scheme}; all is chosen again in each fold"
-            caption = f"Held out, with the AUC's change from the full model's and its {sizes.held_out.level:.0%} interval"
+            caption = (
+                f"Held out, with the AUC's change from the full model's and its {sizes.held_out.level:.0%} interval"
+            )
             shown = {"size": table["size"], "log loss": table["held_out_log_loss"], "AUC": table["held_out_auc"]}
             shown |= {name: table[f"auc_change{end}"] for name, end in _CHANGE_COLUMNS.items()}
         formats = {"logL": ".2f"} | dict.fromkeys(_CHANGE_COLUMNS, "+z.4f")
         text = formatted(pd.DataFrame(shown).assign(columns=sizes.changes()), formats, ".4f")
-        return Summary(f"The best model by number of {sizes.noun}s", facts, {caption: text}, [*sizes.notes, self.verdict])
+        return Summary(
+            f"The best model by number of {sizes.noun}s", facts, {caption: text}, [*sizes.notes, self.verdict]
+        )
 
 
 _CHANGE_COLUMNS = {"change": "", "lower": "_lower", "upper": "_upper"}

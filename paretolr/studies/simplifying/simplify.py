@@ -97,14 +97,18 @@ def simplify(
     notes = [leak.message for leak in find_leaks(observations) if leak.is_grave]
     subjects = find_subjects(observations) if splits else None
     if splits and subjects and subjects.are_parted(observations, splits.groups):
-        notes.append(subjects.warning(observations, "A model is then tested on subjects it has seen, which flatters it."))
+        notes.append(
+            subjects.warning(observations, "A model is then tested on subjects it has seen, which flatters it.")
+        )
     warn(*notes)
 
     with progress_bar("simplify", None, " fits", progress) as bar:
         found = _checked_front(size_front(observations, request, bar.update), request)
     held_out = None
     if splits:
-        held_out = HeldOutSizes(_run_folds(runner, observations, splits, request), splits.scheme, splits.n_groups, level)
+        held_out = HeldOutSizes(
+            _run_folds(runner, observations, splits, request), splits.scheme, splits.n_groups, level
+        )
     return Simplification(Sizes(found, held_out, tuple(notes)))
 
 
@@ -127,7 +131,8 @@ def _checked_request(
             raise InputError(f"{name!r} cannot be kept: the Dataset has no term for it. Its summary says why.")
         kept[name] = None
         if not points:  # it may need another, as when it is only in an interaction
-            kept |= dict.fromkeys(sorted(min(needs, key=len)))
+            fewest = min(needs, key=len)
+            kept |= dict.fromkeys(sorted(fewest))
 
     if max_size is None:
         max_size = max(_MOST_CONDITIONS if points else _MOST_COLUMNS, len(kept))
@@ -148,7 +153,12 @@ def _checked_front(found: SizeFront | None, request: Request) -> SizeFront:
 
 
 def _run_folds(runner: Runner, observations: Observations, splits: Splits, request: Request) -> list[SizesRecord]:
-    identity = {"data": observations.fingerprint, "folds": splits.digest, "keep": request.keep, "max_size": request.max_size}
+    identity = {
+        "data": observations.fingerprint,
+        "folds": splits.digest,
+        "keep": request.keep,
+        "max_size": request.max_size,
+    }
     if runner.out is not None:  # the rest takes time to compute, and only a stored study is ever compared
         identity["learned from"] = raw_digest(observations)
         identity |= fitting_identity(observations, is_mended=request.points)

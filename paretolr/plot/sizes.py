@@ -1,0 +1,89 @@
+"""The figure of a Simplification: how good a model of each size is, and which columns enter."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from paretolr._errors import check_choice
+from paretolr.plot.arguments import expect
+from paretolr.plot.settings import public_plot
+from paretolr.plot.style import (
+    COLOURS,
+    HELD_OUT,
+    SIZE,
+    TRAINING,
+    axes,
+    finish,
+    label_ticks,
+    literal,
+    mark_choice,
+    mark_rows,
+    shortened,
+)
+from paretolr.studies.simplifying.held_out import AUC, LOG_LOSS, HeldOutSizes
+from paretolr.studies.simplifying.simplification import Simplification, Sizes, sizes_of
+
+_MEASURES = {"auc": ("AUC", AUC), "log_loss": ("Log loss", LOG_LOSS)}
+_LONGEST_LABEL = 44  # characters
+
+
+@public_plot
+def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc") -> Axes:
+    """Each size's held-out score beside the full model's, with the columns named as they enter (+) and leave (−).
+
+    A bar is the interval of the difference from the full model. Without folds, the training scores are shown.
+
+    Parameters
+    ----------
+    small : Simplification
+        From `plr.simplify`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+    measure : {"auc", "log_loss"}, default "auc"
+        The score.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    expect(small, Simplification, "plr.simplify")
+    title, place = _MEASURES[check_choice("measure", measure, _MEASURES)]
+    found = sizes_of(small)
+    every_size = list(found.found.rows)
+    ax = axes(ax, figure_size(small))
+    scores, full_score = found.mean_scores()
+    places = np.arange(len(every_size))
+
+    ax.axvline(full_score[place], color="black", linestyle="--", linewidth=1, label="Full model")
+    ax.plot(scores[:, place], places, "o-", color=COLOURS[0], linewidth=0.8, markersize=5)
+    if found.held_out:
+        _draw_intervals(ax, found.held_out, every_size, place)
+    if found.is_recommendable:
+        row = every_size.index(found.recommended_size)
+        mark_choice(ax, scores[row, place], row, "Recommended")
+
+    ax.set_ylim(len(places) - 0.4, -0.6)
+    label_ticks(ax.yaxis, places, _labels(found), fontsize="small")
+    mark_rows(ax, HELD_OUT if found.held_out else TRAINING)
+    return finish(ax, title, f"Number of {found.noun}s", "below")
+
+
+def figure_size(small: Simplification) -> tuple[float, float]:
+    """In inches, with a line of room for each size."""
+    n_sizes = len(sizes_of(small).found.rows)
+    return SIZE[0], max(SIZE[1], 1.6 + 0.2 * n_sizes)
+
+
+def _draw_intervals(ax: Axes, held_out: HeldOutSizes, every_size: list[int], measure: int) -> None:
+    full_score = held_out.full_scores[:, measure].mean()
+    changes = [held_out.against_full(size, measure) for size in every_size]
+    lower = [full_score + change.lower for change in changes]
+    upper = [full_score + change.upper for change in changes]
+    label = f"{held_out.level:.0%} interval"
+    ax.hlines(range(len(changes)), lower, upper, color=COLOURS[0], linewidth=2.5, alpha=0.35, label=label)
+
+
+def _labels(found: Sizes) -> list[str]:
+    labels = []
+    for size, change in zip(found.found.rows, found.changes(), strict=True):
+        labels.append(literal(f"{shortened(change, _LONGEST_LABEL)}   {size:\u2007>2}"))  # padded by a digit's width
+    return labels
