@@ -12,7 +12,7 @@ from paretolr._errors import InputError, notes_sent_to
 from paretolr.cli.messages import BROKEN_PIPE, FAILED, INTERRUPTED, SUCCEEDED, Messenger
 from paretolr.cli.parser import build_parser, with_missing_by_column
 
-_COMMANDS_WITH_OWN_MODULE = ("evaluate", "export", "front", "paper", "predict")  # the others are in commands.py
+_COMMANDS_WITH_OWN_MODULE = ("evaluate", "export", "front", "paper", "predict", "simplify")  # the rest: commands.py
 
 
 def main(argv: Sequence[str] | None = None) -> int:

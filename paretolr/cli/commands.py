@@ -5,7 +5,7 @@ from pathlib import Path
 import paretolr as plr
 from paretolr._errors import warn
 from paretolr.cli.messages import respelt
-from paretolr.cli.options import Options, among, take, take_dataset, take_folder, take_test_table
+from paretolr.cli.options import Options, among, drop_groups, take, take_dataset, take_folder, take_test_table
 from paretolr.cli.output import say_where, show_dataset, write_groups, write_panels, write_plot, write_table
 from paretolr.data.dataset import observations_of
 from paretolr.data.options import FILE_OPTIONS
@@ -18,7 +18,7 @@ _SEARCH_OPTIONS = ("method", "seed", "objectives", "l2", "time_limit", "space", 
 
 def report(options: Options) -> None:
     out = take_folder(options)
-    _drop_groups(options)
+    drop_groups(options)
     options["impute"] = True  # the report does so anyway, and the account that is printed first should agree
     file_options = among(options, *FILE_OPTIONS)
     data = take_dataset(options)
@@ -32,12 +32,6 @@ def report(options: Options) -> None:
         result.save(out / "report.html")
     print(respelt(str(result), {"drop": "--drop", "groups": "--groups", "missing": "--missing-in"}))
     say_where(out)
-
-
-def _drop_groups(options: Options) -> None:
-    """The column of groups is not a predictor."""
-    if "groups" in options:
-        options["drop"] = [*options.get("drop", []), options["groups"]]
 
 
 def compare(options: Options) -> None:
@@ -99,7 +93,7 @@ def explain(options: Options) -> None:
 
 
 def validate(options: Options) -> None:
-    _drop_groups(options)
+    drop_groups(options)
     out = take_folder(options)
     data = take_dataset(options)
     show_dataset(data)

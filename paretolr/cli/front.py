@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import paretolr as plr
-from paretolr._errors import InputError, check_choice, check_count, listed, silenced, warn
+from paretolr._errors import InputError, check_choice, check_count, silenced
 from paretolr.cli.messages import INTERRUPTED, SUCCEEDED
 from paretolr.cli.options import Options, among, take_choice, take_dataset, take_folder, take_test_table
-from paretolr.cli.output import say_where, show_dataset, write_plot, write_table
+from paretolr.cli.output import say_where, show_dataset, warn_of_stale_files, write_plot, write_table
 from paretolr.data.dataset import observations_of
 from paretolr.data.observations import Observations
 from paretolr.data.options import FILE_OPTIONS
@@ -55,7 +55,7 @@ def front(options: Options) -> int:
     if out:
         curve_rows = data if test is None else test
         plr.plot.explorer(result, curve_rows, chosen=chosen).save(out / "front.html")
-        _warn_of_stale_files(out, has_model=model is not None, has_test=test is not None)
+        warn_of_stale_files(out, _unwritten_files(has_model=model is not None, has_test=test is not None))
     say_where(out)
     if front_record(result).stopped_by == INTERRUPT:
         return INTERRUPTED
@@ -109,8 +109,7 @@ def _score_on_test(
         write_plot(out / "decision.png", plr.plot.decision, evaluation)
 
 
-def _warn_of_stale_files(out: Path, has_model: bool, has_test: bool) -> None:
-    """Files that this run did not write could be mistaken for its results."""
+def _unwritten_files(has_model: bool, has_test: bool) -> list[str]:
     unwritten = []
     if not has_model:
         unwritten.append("model.json")
@@ -118,6 +117,4 @@ def _warn_of_stale_files(out: Path, has_model: bool, has_test: bool) -> None:
         unwritten += _TEST_FILES
     if not (has_model and has_test):
         unwritten.append("model_test.csv")
-    stale = [name for name in unwritten if (out / name).exists()]
-    if stale:
-        warn(f"The folder also holds {listed(stale)} from an earlier run.")
+    return unwritten

@@ -13,10 +13,12 @@ BROKEN_PIPE = 141  # SIGPIPE
 
 # Options whose flag is not simply followed by the same value.
 _WHOLE_OPTIONS = {
+    "folds=None": "--folds 0",
     "header=False": "--no-header",
     "header=True": "--header",
     "impute=True": "--impute",
     "l2='tuned'": "--l2 tuned",
+    "points=True": "--points",
 }
 _RECALIBRATE_CALL = re.compile(r"model\.recalibrate\(data.*?\)")  # such as model.recalibrate(data)
 _MISSING_IN_COLUMN = re.compile(r"missing=\{(?P<column>'[^']*'):\s\[(?P<codes>[^]]*)\]\}")  # missing={'sbp': [999]}

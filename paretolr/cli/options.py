@@ -30,6 +30,12 @@ def take(options: Options, *names: str) -> Options:
     return taken
 
 
+def drop_groups(options: Options) -> None:
+    """The column of groups is not a predictor."""
+    if "groups" in options:
+        options["drop"] = [*options.get("drop", []), options["groups"]]
+
+
 def take_folder(options: Options) -> Path | None:
     if "out" not in options:
         return None

@@ -45,6 +45,7 @@ def build_parser() -> Parser:
     _define_compare(command("compare", "compare methods at equal budget"))
     _define_fit(command("fit", "fit one model, with full inference"))
     _define_explain(command("explain", "say whether the front is chance, and which columns cause it"))
+    _define_simplify(command("simplify", "find the best model of each size, or a points card"))
     _define_validate(command("validate", "test whether the gain survives on unseen rows"))
     _define_predict(command("predict", "predict with a saved model or front"))
     _define_evaluate(command("evaluate", "score a saved model on another table"))
@@ -109,6 +110,21 @@ def _define_explain(parser: Parser) -> None:
     parser.add_argument(
         "--draws", type=int, metavar="N", help="sets of outcomes that chance is measured by (default: 39)"
     )
+    _add_seed(parser)
+    _add_parallel_flags(parser)
+    _add_data_flags(parser)
+
+
+def _define_simplify(parser: Parser) -> None:
+    _add_out(parser, "model.json, sizes.csv, sizes.png, the front and the folds")
+    parser.add_argument("--points", action="store_true", help="make cards of conditions with whole points")
+    parser.add_argument("--keep", nargs="+", action="extend", metavar="COL", help="columns that every model must use")
+    parser.add_argument("--max-size", type=int, metavar="N", help="default: 20 columns, or 10 conditions")
+    parser.add_argument("--size", type=int, metavar="N", help="of the model to save (default: the recommended size)")
+    parser.add_argument("--folds", type=int, metavar="N", help="0 skips the cross-validation (default: 10)")
+    _add_groups(parser)
+    _add_repeats(parser, default=1)
+    _add_level(parser)
     _add_seed(parser)
     _add_parallel_flags(parser)
     _add_data_flags(parser)
@@ -195,8 +211,8 @@ def _add_level(parser: Parser) -> None:
     parser.add_argument("--level", type=float, help="of confidence intervals (default: 0.95)")
 
 
-def _add_repeats(parser: Parser) -> None:
-    parser.add_argument("--repeats", type=int, metavar="N", help="of the cross-validation (default: 5)")
+def _add_repeats(parser: Parser, default: int = 5) -> None:
+    parser.add_argument("--repeats", type=int, metavar="N", help=f"of the cross-validation (default: {default})")
 
 
 def _number_or_word(text: str) -> float | str:

@@ -1,0 +1,56 @@
+"""The simplify command."""
+
+from pathlib import Path
+
+import paretolr as plr
+from paretolr._errors import check_count
+from paretolr.cli.options import Options, drop_groups, take_dataset, take_folder
+from paretolr.cli.output import say_where, show_dataset, warn_of_stale_files, write_table
+
+
+def simplify(options: Options) -> None:
+    drop_groups(options)
+    out = take_folder(options)
+    size = options.pop("size", None)
+    if size is not None:
+        check_count("--size", size, least=max(len(set(options.get("keep", ()))), 1))
+    if options.get("folds") == 0:
+        options["folds"] = None
+    data = take_dataset(options)
+
+    show_dataset(data)
+    small = plr.simplify(data, out=out, **options)
+    print(small)
+    model = small.select(size)
+    print(f"\n{model}")
+    if out:
+        _write_results(out, small, model, has_folds="held_out_auc" in small.to_frame(), is_card="points" in options)
+        _write_figures(out, small, model, data)
+    say_where(out)
+
+
+def _write_results(out: Path, small: "plr.Simplification", model: "plr.Model", has_folds: bool, is_card: bool) -> None:
+    model.save(out / "model.json")
+    small.front.save(out / "front.json")
+    by_size = small.to_frame()
+    by_size["columns"] = by_size["columns"].str.join(", ")
+    write_table(out / "sizes.csv", by_size)
+    unwritten = []
+    if has_folds:
+        write_table(out / "frequencies.csv", small.frequencies().rename(columns=str).reset_index())
+    else:
+        unwritten.append("frequencies.csv")
+    if is_card:
+        write_table(out / "card.csv", model.card())
+        write_table(out / "risks.csv", model.risk_by_total())
+    else:
+        unwritten += ["card.csv", "risks.csv"]
+    warn_of_stale_files(out, unwritten)
+
+
+def _write_figures(out: Path, small: "plr.Simplification", model: "plr.Model", data: "plr.Dataset") -> None:
+    from paretolr.plot.saving import save_plot
+    from paretolr.plot.sizes import figure_size
+
+    save_plot(out / "sizes.png", plr.plot.sizes, small, size=figure_size(small))
+    plr.plot.explorer(small.front, data, chosen=model).save(out / "front.html")
