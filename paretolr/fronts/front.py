@@ -335,7 +335,9 @@ def _concatenated(records: list[FrontRecord]) -> FrontRecord:
         raise InputError("Only fronts of the same data and l2 can be merged. To pool the points, pass .values.")
     first = records[0]
     if any(record.mle.schema.names != first.mle.schema.names for record in records):
-        raise InputError("These fronts have different conditions, so cannot be merged. To pool the points, pass .values.")
+        raise InputError(
+            "These fronts have different conditions, so cannot be merged. To pool the points, pass .values."
+        )
     methods = dict.fromkeys(record.provenance.method for record in records)  # each once, in order
     # No one search's seed or options describe the result. The MLE's options, which hold the penalty, still do.
     options = first.mle.provenance.options

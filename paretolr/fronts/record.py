@@ -62,7 +62,7 @@ class FrontRecord:
 
     @property
     def is_of_sizes(self) -> bool:
-        """Whether it is from `simplify`. Its models then have zeros for the terms they lack, and `mle` is the full one."""
+        """Whether it is from `simplify`. Its models have zeros for the terms they lack, and `mle` is the full one."""
         return "selected" in self.provenance.options
 
     @property

@@ -78,6 +78,8 @@ def _merits(front: FrontRecord) -> dict[str, np.ndarray]:
     # With each objective scaled to [0, 1], the largest sum lies farthest beyond the chord between the ends.
     ranges = np.ptp(fitness, axis=0)
     scaled = (fitness - fitness.min(axis=0)) / np.where(ranges > 0, ranges, 1)
+    if front.is_of_sizes:  # logL and AUC rise together, and would outvote the size
+        scaled[:, 0] *= 2
     merits = {
         "mle": front.scores.get("penalized_logl", front.scores["logl"]),
         "knee": scaled.sum(axis=1),

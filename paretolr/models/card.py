@@ -18,7 +18,9 @@ def points_table(record: ModelRecord) -> pd.DataFrame:
 
 def risks_table(record: ModelRecord) -> pd.DataFrame:
     points = _points(record)
-    totals = np.arange(points[points < 0].sum(), points[points > 0].sum() + 1)
+    totals = np.zeros(1, dtype=int)
+    for own in points:  # only those that some of the points add up to
+        totals = np.union1d(totals, totals + own)
     log_odds = record.coef[0] + totals * (record.coef[1] / points[0])
     if record.recalibration:
         log_odds = record.recalibration(log_odds)

@@ -35,7 +35,7 @@ from paretolr.models.writing.sql import Dialect
 
 
 class Model(Inference, Displayed):
-    """A logistic model, from `plr.fit`, `Front.select`, `Simplification.select`, `Model.from_coefficients` or `Model.load`.
+    """A logistic model, from `plr.fit`, `Front.select`, `plr.simplify`, `Model.from_coefficients` or `Model.load`.
 
     A table to predict on is a pandas, polars or Arrow table, a Dataset, a file, a mapping for one row or
     several, or an array with the training columns in order. Columns are matched by name. A row with a

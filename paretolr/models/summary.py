@@ -1,5 +1,7 @@
 """A model's summary: its facts, its tables and its notes."""
 
+import math
+
 import pandas as pd
 from scipy.special import expit
 
@@ -16,6 +18,8 @@ from paretolr.models.record import HeldOut, ModelRecord, Recalibration
 
 _IMPUTED = "Standard errors ignore the imputation: they treat the filled-in values as measured."
 _COLUMN_FORMATS = {"z": ".2f", "p": ".3g", "se": ".4g", "odds_ratio": ".4g", "or_lower": ".4g", "or_upper": ".4g"}
+_SHORT_TABLE = 10  # rows
+_MOST_PARTS = 5
 _HELD_OUT_FORMATS = {
     "auc": "AUC {:.4f}",
     "log_loss": "log loss {:.4f}",
@@ -43,10 +47,21 @@ def model_summary(model: Inference, record: ModelRecord, level: float) -> Summar
 def _card_summary(record: ModelRecord) -> Summary:
     risks = risks_table(record)
     risks["risk"] = risks["risk"].map(_percentage)
-    tables = {"Add the points of each condition that holds": points_table(record), "Then read off the risk": risks}
+    tables = {
+        "Add the points of each condition that holds": points_table(record),
+        "Then read off the risk": _folded(risks),
+    }
     facts = _facts(record) | {"Gaps": gap_rule(record)}
     facts.pop("Imputed", None)
     return Summary(f"Points card for {record.schema.outcome}", facts, tables, _notes(record, is_mle=False))
+
+
+def _folded(table: pd.DataFrame) -> pd.DataFrame:
+    """A long table as several short ones, side by side."""
+    n_parts = min(math.ceil(len(table) / _SHORT_TABLE), _MOST_PARTS)
+    height = math.ceil(len(table) / n_parts)
+    parts = [table[start : start + height].astype(str).reset_index(drop=True) for start in range(0, len(table), height)]
+    return pd.concat(parts, axis="columns").fillna("")
 
 
 def _percentage(risk: float) -> str:

@@ -5,6 +5,7 @@ no condition but "is missing", and a typical case has no points.
 """
 
 import functools
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -24,7 +25,7 @@ from paretolr.mending.shapes import spelt
 _WINDOW_EDGES = np.array([0.005, *np.arange(0.025, 1, 0.05), 0.995])
 _FEW_VALUES = 20  # a score or a count of no more values may be cut at each
 _MOST_LEVELS = 5  # that one condition may name
-_ABOVE_ZERO = np.finfo(float).tiny  # the cut between none and some
+_ABOVE_ZERO = float(np.finfo(float).tiny)  # the cut between none and some
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,7 +146,7 @@ def round_cuts(known: Distribution) -> list[float]:
     if len(values) > _FEW_VALUES:
         edges = np.unique(known.quantile(_WINDOW_EDGES))
     cuts = []
-    for low, high in zip(edges[:-1], edges[1:], strict=True):
+    for low, high in itertools.pairwise(edges):
         # A cut at the lower edge itself belongs to the window before.
         next_value = values[np.searchsorted(values, low, side="right")]
         cuts.append(roundest(low + (next_value - low) / 10, high, (low + high) / 2))
@@ -223,9 +224,28 @@ def _by_levels(
 
 def _level_condition(name: str, levels: Sequence[str], run: list[int], others: list[int], is_text: bool) -> Condition:
     """It names the levels at which it holds, or the others if those are fewer."""
-    verb, operator, connective, named = "is", "==", "|", run
-    if len(others) < len(run):
-        verb, operator, connective, named = "is not", "!=", "&", others
-    names = [levels[place] for place in sorted(named)]
-    tests = [f"{quoted(name)} {operator} {repr(level) if is_text else level}" for level in names]
-    return Condition(name, f"{name} {verb} {' or '.join(names)}", _factor(tests, connective), levels=frozenset(run))
+    is_negated = len(others) < len(run)
+    names = [levels[place] for place in sorted(others if is_negated else run)]
+    literals = [repr(level) if is_text else level for level in names]
+    if is_negated:
+        wording = f"{name} is {_none_of(names)}"
+        factor = _factor([f"{quoted(name)} != {literal}" for literal in literals], "&")
+    else:
+        wording = f"{name} is {_one_of(names)}"
+        factor = _factor([f"{quoted(name)} == {literal}" for literal in literals], "|")
+    return Condition(name, wording, factor, levels=frozenset(run))
+
+
+def _one_of(names: Sequence[str]) -> str:
+    *others, last = names
+    if not others:
+        return last
+    return f"{', '.join(others)} or {last}"
+
+
+def _none_of(names: Sequence[str]) -> str:
+    if len(names) == 1:
+        return f"not {names[0]}"
+    if len(names) == 2:
+        return f"neither {names[0]} nor {names[1]}"
+    return f"none of {_one_of(names)}"

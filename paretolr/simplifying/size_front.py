@@ -44,8 +44,9 @@ def size_front(
 
     sizes = np.array([model.size for model in models])
     scores = np.array([scores_on(shared, linear_predictors(shared.X[:, model.terms], model.coef)) for model in models])
+    merits = np.array([model.merit for model in models])
     # Smallest first, and within a size the search's favourite.
-    order = np.lexsort(([-model.merit for model in models], sizes))
+    order = np.lexsort((-merits, sizes))
     members = order[nondominated(np.column_stack([-sizes, scores])[order])]
     coef = np.zeros((len(members), *full.blocks.shape))
     for row, member in enumerate(members):
@@ -65,8 +66,9 @@ def size_front(
         n_evals=len(models),
         seconds=time.perf_counter() - started,
     )
-    merits = np.array([models[member].merit for member in members])
-    rows = {size: int(merits[sizes[members] <= size].argmax()) for size in np.unique(sizes).tolist()}
+    rows = {}
+    for size in np.unique(sizes).tolist():
+        rows[size] = int(merits[members][sizes[members] <= size].argmax())
     return SizeFront(front, rows, [models[member].notes for member in members])
 
 
