@@ -7,6 +7,7 @@ from paretolr.simplifying.subset_fits import Fit, Subset, SubsetFits
 _MOST_FOR_PROOF = 15  # columns to choose among. At worst, each more doubles the work.
 _LEADERS = 3  # of each size, whose neighbours are tried
 _TRIED = 3  # the most promising columns, each of which is added to a subset and fitted
+_TRIED_ON_BEST = 20  # more for the best subset, since the score test underrates a column with a long tail
 _NO_BETTER = 1e-7  # in logL
 
 
@@ -22,19 +23,21 @@ def search_subsets(fits: SubsetFits, kept: Subset, max_size: int) -> None:
     best = fits.fit(kept)
     while size < max_size and not fits.separates(best):
         size += 1
-        _grow(fits, best, grown)
-        if not is_provable:
+        if is_provable:
+            _grow(fits, best, grown)
+        else:
+            _grow(fits, best, grown, _TRIED_ON_BEST)
             _exchange(fits, kept, size, grown, explored)
         (best,) = fits.best(size)
     if is_provable:
         _prove(fits, kept, size)
 
 
-def _grow(fits: SubsetFits, fit: Fit, grown: set[Subset]) -> None:
+def _grow(fits: SubsetFits, fit: Fit, grown: set[Subset], n_tried: int = _TRIED) -> None:
     if fit.subset in grown:
         return
     grown.add(fit.subset)
-    for column in fits.most_promising(fit, _TRIED):
+    for column in fits.most_promising(fit, n_tried):
         fits.fit(fit.subset | {column}, fit)
 
 
