@@ -166,7 +166,7 @@ class Model(Inference, Displayed):
         --------
         >>> plr.simplify(plr.load("diabetes"), points=True, max_size=1, folds=None).select(1).card()
                      condition  points
-        0  glucose 140 or over       1
+        0  glucose 125 or over       1
         """
         self._warn_of_caution()
         return points_table(self._record)

@@ -1,5 +1,6 @@
 """Linear predictors and probabilities of a stored model, on a design matrix."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,8 @@ from paretolr.data.observations import Observations
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import AUC, LOGL, Objective, values_of
 from paretolr.objectives.measures import log_probabilities
+
+_SAME_LOGL = 1e-9  # relative; the same rows in another order differ only by rounding
 
 
 def linear_predictors(X: np.ndarray, coef: np.ndarray) -> np.ndarray:
@@ -90,3 +93,13 @@ def scores_on(
     counts = observations.counts
     order = observations.schema.outcome.order
     return [float(values_of(objective, predictions, counts, order)[0]) for objective in objectives]
+
+
+def was_fitted_on(record: ModelRecord, observations: Observations) -> bool:
+    if observations.fingerprint == record.provenance.fingerprint:
+        return True
+    # In another order, or under other terms, the rows have another fingerprint. No others give the same likelihood.
+    if record.training is None or not math.isclose(record.training.class_counts.sum(), observations.weights.sum()):
+        return False
+    (logl,) = scores_on(observations, log_odds(record, observations.X), [LOGL])
+    return math.isclose(logl, record.training.logl, rel_tol=_SAME_LOGL)

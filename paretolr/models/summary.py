@@ -45,10 +45,12 @@ def model_summary(model: Inference, record: ModelRecord, level: float) -> Summar
 
 
 def _card_summary(record: ModelRecord) -> Summary:
+    points = points_table(record)
+    points["points"] = [f"{own:+} point{'s' if abs(own) > 1 else ''}" for own in points["points"]]
     risks = risks_table(record)
     risks["risk"] = risks["risk"].map(_percentage)
     tables = {
-        "Add the points of each condition that holds": points_table(record),
+        "Add the points of each condition that holds": points,
         "Then read off the risk": _folded(risks),
     }
     facts = _facts(record) | {"Gaps": gap_rule(record)}

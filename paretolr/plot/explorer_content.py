@@ -17,6 +17,7 @@ from paretolr.fronts.selection import landmarks, rows_at
 from paretolr.fronts.thinning import best_subset
 from paretolr.models.card import points_table
 from paretolr.models.model import Model
+from paretolr.models.prediction import was_fitted_on
 from paretolr.models.record import ModelRecord
 from paretolr.plot.arguments import is_mended, row_of
 from paretolr.plot.fronts import is_slope
@@ -49,7 +50,7 @@ def front_content(front: Front, data: Any, validation: Validation | None, chosen
     is_sampled = False
     observations = _observations_for_curves(record, data, validation)
     if observations is not None:
-        which_rows = "training" if observations.fingerprint == front.provenance.fingerprint else "test"
+        which_rows = "training" if was_fitted_on(record.mle, observations) else "test"
         X, counts = _sample_by_class(observations)
         is_sampled = len(X) < len(observations)
         mle_risks = expit(X @ record.mle.coef)
@@ -111,7 +112,8 @@ def _opening(front: Front, validation: Validation | None, chosen: Model | int | 
         row = row_of(chosen, front)
         if row is None:
             row = front.locate("mle")
-        if validation is None:
+        has_held_out_scores = isinstance(chosen, Model) and chosen.held_out is not None
+        if validation is None and not has_held_out_scores:
             return row, "The chosen model. It is unvalidated."
         return row, "The chosen model."
     if validation is None:

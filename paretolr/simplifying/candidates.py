@@ -17,7 +17,7 @@ class Candidate(NamedTuple):
     size: int
     terms: np.ndarray  # their places in the shared design
     coef: np.ndarray  # modelled classes × those terms, in the user's units
-    merit: float  # what the search maximised
+    merit: float  # by which one of each size is chosen; for columns, logL less any penalty
     notes: tuple[str, ...] = ()
 
 

@@ -24,6 +24,7 @@ class Choice(NamedTuple):
 
     conditions: tuple[int, ...]
     end: Point  # on cells: the kinds of row that the conditions tell apart
+    places: np.ndarray  # each row's cell
 
 
 class _Move(NamedTuple):
@@ -40,6 +41,11 @@ def cell_sample(X: np.ndarray, counts: np.ndarray) -> Sample:
     """Cells are few, and need neither merging nor standardising."""
     zeros = np.zeros(X.shape[1])
     return Sample(X, counts, np.arange(2), centre=zeros, scale=zeros + 1, intercept=True, penalty=Penalty(zeros))
+
+
+def by_cell(counts: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """From classes × rows to classes × cells."""
+    return np.array([np.bincount(places, class_counts) for class_counts in counts])
 
 
 class CardSearch:
@@ -68,7 +74,7 @@ class CardSearch:
     def by_size(self, max_size: int) -> Iterator[list[Choice]]:
         """For each size in turn, the sound choices that were fitted, best first."""
         cells = self._cells_of(())
-        best = Choice((), ascend(cell_sample(cells.X, self._counts.sum(axis=1, keepdims=True))).end)
+        best = self._fitted((), cells, np.zeros(1))
         adding, _ = self._gains(best, cells)
         for size in range(1, max_size + 1):
             if size <= len(self._kept):
@@ -128,10 +134,7 @@ class CardSearch:
                 continue
             terms = [0, *(k + 1 for k in stays)]
             divided = _divided(_Cells(cells.X[:, terms], cells.places), self._conditions.holds(move.added))
-            counts = np.array([np.bincount(divided.places, class_counts) for class_counts in self._counts])
-            start = np.append(choice.end.theta[terms], 0)
-            new = Choice(conditions, ascend(cell_sample(divided.X, counts), start=start, tol=_SHORT_STEP).end)
-            self._on_fit()
+            new = self._fitted(conditions, divided, np.append(choice.end.theta[terms], 0))
             if self._has_sound_signs(new):
                 found.append(new)
             else:
@@ -139,6 +142,12 @@ class CardSearch:
             if len(found) == _TRIED or n_rejected == _MOST_REJECTED:
                 break
         return _in_order(found)
+
+    def _fitted(self, conditions: tuple[int, ...], cells: _Cells, start: np.ndarray) -> Choice:
+        sample = cell_sample(cells.X, by_cell(self._counts, cells.places))
+        end = ascend(sample, start=start, tol=_SHORT_STEP).end
+        self._on_fit()
+        return Choice(conditions, end, cells.places)
 
     def _may_stand_together(self, places: tuple[int, ...]) -> bool:
         """The kept columns are there, and the last condition names no level that another does."""

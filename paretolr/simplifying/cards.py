@@ -5,25 +5,36 @@ They are fitted to the mended model's risks, and not to the outcomes, among whos
 
 import dataclasses
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from paretolr.data.design.design import Term, distinct_terms
+from paretolr.data.design.distribution import Distribution
 from paretolr.data.observations import Observations
 from paretolr.mending.mend import Mend
+from paretolr.models.fitting.likelihood import Point, null_logl
 from paretolr.models.fitting.maximum import maximize_or_penalize
+from paretolr.objectives.measures import auc
 from paretolr.objectives.sample import Sample
 from paretolr.simplifying.candidates import Candidate, Candidates, Request
-from paretolr.simplifying.card_search import CardSearch
+from paretolr.simplifying.card_search import CardSearch, Choice, by_cell, cell_sample
 from paretolr.simplifying.columns import subset_fits_of
 from paretolr.simplifying.conditions import Condition, Conditions, checking_factor
 from paretolr.simplifying.rounding import fitted_points, roundings
 
-_CHOICES = 3  # of conditions at each size, and
-_ROUNDINGS = 2  # of each, since cards of one size trade logL against AUC
+_CHOICES = 6  # of conditions at each size, from each search
+_ROUNDINGS = 4  # of each choice
+_KEPT = 2  # of those, for their AUC
 _MOST_TO_MEND = 60  # columns. Of more, only
 _SCREENED = 30  # so many are mended, or as many as the card may have
+
+
+class _Card(NamedTuple):
+    conditions: tuple[int, ...]
+    coef: np.ndarray
+    merit: float  # Somers' D plus McFadden's R², if the mended model's risks were true
 
 
 def card_candidates(observations: Observations, request: Request, on_fit: Callable[[], object]) -> Candidates:
@@ -38,20 +49,53 @@ def card_candidates(observations: Observations, request: Request, on_fit: Callab
     log_odds = mended.X @ coef
     expected_counts = mended.weights * expit(np.array([-log_odds, log_odds]))
 
+    # One search aims at logL, and one at AUC.
     cards = []
-    search = CardSearch(conditions, expected_counts, request.keep, mended.directions, on_fit)
-    for choices in search.by_size(request.max_size):
-        for choice in choices[:_CHOICES]:
-            for points in roundings(choice.end, _ROUNDINGS):
-                cards.append((choice.conditions, *fitted_points(choice.end, points)))
+    for target in (expected_counts, _ranks_as_counts(log_odds, expected_counts)):
+        search = CardSearch(conditions, target, request.keep, mended.directions, on_fit)
+        for choices in search.by_size(request.max_size):
+            cards += _rounded(choices[:_CHOICES], expected_counts)
 
-    used = sorted({place for places, _, _ in cards for place in places})
+    used = sorted({place for card in cards for place in card.conditions})
     term_of = {place: term for term, place in enumerate(used, len(observations.terms))}
     models = []
-    for places, card_coef, merit in cards:
-        terms = np.array([0, *(term_of[place] for place in places)])
-        models.append(Candidate(len(places), terms, card_coef[None], merit))
+    for card in cards:
+        terms = np.array([0, *(term_of[place] for place in card.conditions)])
+        models.append(Candidate(len(card.conditions), terms, card.coef[None], card.merit))
     return Candidates(_with_conditions(observations, [conditions.all[place] for place in used]), models)
+
+
+def _ranks_as_counts(log_odds: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Each row's rank, with both classes weighing the same, as a share of events.
+
+    A fit to these cares only for the order of the risks, as AUC does, and spends no condition on a few extreme ones.
+    """
+    weights = (counts / counts.sum(axis=1, keepdims=True)).mean(axis=0)
+    distribution = Distribution(log_odds, weights)
+    ranks = distribution.mid_ranks[np.searchsorted(distribution.values, log_odds)]
+    shares = 0.25 + ranks / 2  # where the logistic curve is all but straight
+    return counts.sum() * weights * np.array([1 - shares, shares])
+
+
+def _rounded(choices: Sequence[Choice], expected_counts: np.ndarray) -> list[_Card]:
+    """The rounding that fits the search's target best, and those that rank best."""
+    tried = []
+    aucs = []
+    for choice in choices:
+        counts = by_cell(expected_counts, choice.places)
+        points = roundings(choice.end, _ROUNDINGS)
+        tried += [(choice, counts, own) for own in points]
+        aucs += list(auc(points @ choice.end.sample.X[:, 1:].T, counts))
+    by_auc = np.argsort(np.negative(aucs), kind="stable")
+    cards = []
+    for place in sorted({0, *by_auc[:_KEPT]}):
+        choice, counts, points = tried[place]
+        cells = cell_sample(choice.end.sample.X, counts)
+        coef = fitted_points(cells, points)
+        somers_d = 2 * aucs[place] - 1
+        r_squared = 1 - Point(cells, coef).logl / null_logl(cells)
+        cards.append(_Card(choice.conditions, coef, somers_d + r_squared))
+    return cards
 
 
 def _screened(observations: Observations, request: Request, on_fit: Callable[[], object]) -> Observations:

@@ -5,13 +5,15 @@ import numpy as np
 from paretolr.models.card import MOST_POINTS
 from paretolr.models.fitting.likelihood import Point
 from paretolr.models.fitting.newton import ascend
+from paretolr.objectives.sample import Sample
 from paretolr.simplifying.card_search import cell_sample
 
 _LARGEST = np.arange(1, 1.6 * MOST_POINTS, 0.125)  # what the largest slope is scaled to, before rounding and capping
+_SHORT_STEP = 1e-4  # Newton's method then leaves an error of about its square
 _EXACT = 2.0**-32  # sums of multiples of this are exact, so that equal totals have equal risks to the last bit
 
 
-def roundings(end: Point, count: int) -> list[np.ndarray]:
+def roundings(end: Point, count: int) -> np.ndarray:
     """The whole points that lose least, as a quadratic foretells. Each has its slope's sign, and none is 0."""
     slopes = end.theta[1:]
     signs = np.where(slopes < 0, -1, 1)
@@ -22,7 +24,8 @@ def roundings(end: Point, count: int) -> list[np.ndarray]:
     def best_first(sizes: np.ndarray) -> np.ndarray:
         """With the best worth for a point, points p keep (pᵀIβ)² / pᵀIp of twice the slopes' gain in logL."""
         sizes = np.clip(sizes, 1, MOST_POINTS)
-        sizes = np.unique(sizes // np.gcd.reduce(sizes, axis=1, keepdims=True), axis=0)
+        sizes //= np.gcd.reduce(sizes, axis=1, keepdims=True)
+        sizes = np.array(sorted(set(map(tuple, sizes.tolist()))))  # far quicker than np.unique on so few rows
         points = sizes * signs
         weighted = points @ information
         return sizes[np.argsort(-(weighted @ slopes) / np.sqrt((weighted * points).sum(axis=1)), kind="stable")]
@@ -35,13 +38,12 @@ def roundings(end: Point, count: int) -> list[np.ndarray]:
     while (best := tuple(sizes[0])) not in tried:
         tried.add(best)
         sizes = best_first(np.vstack([sizes[:count], sizes[0] + steps, sizes[0] - steps]))
-    return list(sizes[:count] * signs)
+    return sizes[:count] * signs
 
 
-def fitted_points(end: Point, points: np.ndarray) -> tuple[np.ndarray, float]:
-    """The coefficients of the card with these points, the intercept first, and their logL."""
-    totals = end.sample.X[:, 1:] @ points
-    start = np.array([end.theta[0], end.theta[1:] @ points / (points @ points)])
-    line = ascend(cell_sample(np.column_stack([np.ones(len(totals)), totals]), end.sample.counts), start=start).end
+def fitted_points(cells: Sample, points: np.ndarray) -> np.ndarray:
+    """The coefficients of the card with these points, the intercept first."""
+    totals = cells.X[:, 1:] @ points
+    line = ascend(cell_sample(np.column_stack([cells.X[:, 0], totals]), cells.counts), tol=_SHORT_STEP).end
     intercept, worth = np.rint(line.theta / _EXACT) * _EXACT
-    return np.append(intercept, max(worth, _EXACT) * points), line.value
+    return np.append(intercept, max(worth, _EXACT) * points)

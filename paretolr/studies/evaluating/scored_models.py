@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,15 +11,13 @@ from scipy.special import expit, ndtr
 
 from paretolr._errors import InputError
 from paretolr.data.observations import Observations
-from paretolr.models.prediction import log_odds, scores_on
+from paretolr.models.prediction import log_odds, scores_on, was_fitted_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import AUC, BRIER, LOGL, Objective, depends_on_ranking_alone
 from paretolr.objectives.measures import log_probabilities
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.clusters import Clusters, are_centres, auc_influences, coefficient_influences
 from paretolr.studies.statistics import Estimate, auc_interval, delong, placements
-
-_SAME_LOGL = 1e-9  # relative; the same rows in another order differ only by rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +38,7 @@ class ScoredModels:
     @functools.cached_property
     def is_training(self) -> bool:
         """Whether these are observations that the models were fitted on."""
-        model = self.models[0]
-        if self.n_training_cases == self.n_cases or self.observations.fingerprint == model.provenance.fingerprint:
-            return True
-        # In another order they have another fingerprint, but no other rows give the same likelihood.
-        if model.training is None or not math.isclose(model.training.class_counts.sum(), self.n_cases):
-            return False
-        (logl,) = scores_on(self.observations, self.log_odds(0), [LOGL])
-        return math.isclose(logl, model.training.logl, rel_tol=_SAME_LOGL)
+        return self.n_training_cases == self.n_cases or was_fitted_on(self.models[0], self.observations)
 
     @property
     def has_centres(self) -> bool:
