@@ -6,7 +6,7 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from scipy.special import expit
+from scipy import special
 
 import paretolr as plr
 from benchmarks import panel
@@ -25,7 +25,7 @@ def best_logl(X, y):
 
     coef = np.zeros(X.shape[1])
     while True:
-        risks = expit(X @ coef)
+        risks = special.expit(X @ coef)
         step = np.linalg.lstsq((X.T * risks * (1 - risks)) @ X, X.T @ (y - risks))[0]
         before = logl(coef)
         while logl(coef + step) < before:

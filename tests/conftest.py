@@ -3,6 +3,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import paretolr as plr
+from tests.helpers import clinic
 
 matplotlib.use("agg")
 settings.register_profile(
@@ -34,3 +35,18 @@ def check(diabetes):
 @pytest.fixture
 def womenlf():
     return plr.load("womenlf", formula="partic ~ hincome + children")
+
+
+@pytest.fixture(scope="session")
+def simplified(diabetes):
+    return plr.simplify(diabetes, folds=4)
+
+
+@pytest.fixture(scope="session")
+def clinic_table():
+    return clinic(0)
+
+
+@pytest.fixture(scope="session")
+def cards(clinic_table):
+    return plr.simplify(plr.Dataset.from_frame(clinic_table, "y", impute=True), points=True, folds=3)

@@ -66,3 +66,23 @@ def awkward(seed, rows=1500):
         "straight": z[4],
     }
     return pd.DataFrame(columns).assign(y=(rng.random(rows) < risks).astype(int)), risks
+
+
+def clinic(seed, rows=1200):
+    """A table with gaps, a code, a category, a yes-or-no column, a U, a dose that is often 0, and an idle column."""
+    rng = np.random.default_rng(seed)
+    z = rng.normal(size=(4, rows))
+    ward = rng.choice(["A", "B", "C", "D's"], rows, p=[0.4, 0.2, 0.2, 0.2])
+    smokes = rng.random(rows) < 0.3
+    dose = np.where(rng.random(rows) < 0.6, 0, np.round(np.exp(z[2]) * 10 + 1))
+    is_unmeasured = rng.random(rows) < 0.15
+    log_odds = z[0] + 0.6 * z[1] ** 2 + 1.2 * np.isin(ward, ["B", "D's"]) + smokes + (dose > 0) + 1.5 * is_unmeasured
+    columns = {
+        "age": np.where(rng.random(rows) < 0.04, 999, np.round(60 + 10 * z[0])),
+        "pulse rate": np.where(is_unmeasured, np.nan, np.round(75 + 10 * z[1])),
+        "ward": np.where(rng.random(rows) < 0.05, None, ward),
+        "smokes": smokes.astype(int),
+        "dose": dose,
+        "idle": z[3],
+    }
+    return pd.DataFrame(columns).assign(y=(rng.random(rows) < expit(log_odds - 2.5)).astype(int))

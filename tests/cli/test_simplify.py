@@ -1,0 +1,44 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import paretolr as plr
+
+
+@pytest.fixture(scope="module")
+def printed(run):
+    return run("simplify table.csv --target diabetes --points --keep age --max-size 3 --size 2 --folds 2 --out out").out
+
+
+def test_it_writes_its_files(printed):
+    names = "card.csv frequencies.csv front.html front.json model.json risks.csv runs sizes.csv sizes.png"
+    assert sorted(path.name for path in Path("out").iterdir()) == names.split()
+
+
+def test_the_saved_model_is_the_printed_one(printed):
+    assert str(plr.Model.load("out/model.json")) in printed
+
+
+def test_the_card_is_that_of_the_size_asked_for(printed, diabetes):
+    expected = plr.simplify(diabetes, points=True, keep="age", max_size=3, folds=None).select(2).card()
+    pd.testing.assert_frame_equal(pd.read_csv("out/card.csv"), expected)
+
+
+def test_the_saved_card_predicts_from_its_own_columns(printed, run):
+    pd.read_csv("table.csv")[["age", "glucose"]].to_csv("two.csv", index=False)
+    assert run("predict out/model.json two.csv").table()["probability"].nunique() <= 4
+
+
+def test_no_folds_skips_the_cross_validation(run):
+    assert "On the training rows" in run("simplify diabetes --max-size 2 --folds 0").out
+
+
+def test_an_earlier_runs_card_is_warned_of(run):
+    run("simplify diabetes --points --max-size 1 --folds 0 --out twice")
+    assert "'card.csv'" in run("simplify diabetes --max-size 1 --folds 0 --out twice").err
+
+
+def test_a_size_below_the_kept_columns_is_refused_before_the_search(attempt):
+    outcome = attempt("simplify diabetes --keep age mass --size 1")
+    assert (outcome.status, outcome.out) == (2, "")
