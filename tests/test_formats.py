@@ -96,3 +96,27 @@ class TestVersion3:
         check = plr.validate(data, folds=2, repeats=1, effort=0.01, rivals=True, out=out)
         np.testing.assert_allclose(check.rivals()["auc"], self.expected["rivals"], rtol=1e-9)
         assert before == {path: path.read_bytes() for path in out.rglob("*.json")}
+
+
+class TestSmallModelsOfVersion3:
+    samples = TestVersion3.samples
+    rows = pd.DataFrame(TestVersion3.expected["rows"])
+    expected = json.loads((samples / "expected_small.json").read_text())
+
+    def test_a_card_keeps_its_points(self):
+        assert dict(plr.Model.load(self.samples / "card.json").card().to_numpy()) == self.expected["points"]
+
+    @pytest.mark.parametrize("name", ["card", "sizes"])
+    def test_models_predict_the_same_risks(self, name):
+        path = self.samples / f"{name}.json"
+        model = plr.Front.load(path).select("auc") if name == "sizes" else plr.Model.load(path)
+        np.testing.assert_allclose(model.predict_proba(self.rows), self.expected[name], rtol=1e-10)
+
+    @pytest.mark.parametrize(("study", "max_size"), [("cards", 4), ("sizes", 2)])
+    def test_a_study_resumes_without_running(self, study, max_size, tmp_path):
+        out = shutil.copytree(self.samples / "study", tmp_path / "study")
+        before = {path: path.read_bytes() for path in out.rglob("*.json")}
+        data = plr.Dataset.read(self.samples / "cohort.sav", "died", impute=True)
+        small = plr.simplify(data, points=study == "cards", max_size=max_size, folds=2, out=out)
+        assert small.to_frame()["held_out_auc"].tolist() == pytest.approx(self.expected["held_out_auc"][study])
+        assert before == {path: path.read_bytes() for path in out.rglob("*.json")}
