@@ -174,10 +174,11 @@ class Simplification(Displayed):
             if sizes.held_out is None:
                 warn(UNVALIDATED)
         size = check_count("size", size, least=min(sizes.found.rows))
-        size = max(own for own in sizes.found.rows if own <= size)
+        row = [row for own, row in sizes.found.rows.items() if own <= size][-1]
+        size = min(own for own in sizes.found.rows if sizes.found.rows[own] == row)  # if no more helped, a smaller one
 
         record = sizes.model(size)
-        notes = [*sizes.notes, *sizes.found.notes[sizes.found.rows[size]]]
+        notes = [*sizes.notes, *sizes.found.notes[row]]
         if sizes.held_out:
             record = _with_held_out(record, sizes.held_out, size, sizes.noun)
             notes += filter(None, [doubt(sizes.held_out, size)])

@@ -6,7 +6,7 @@ from sklearn.metrics import log_loss, roc_auc_score
 
 import paretolr as plr
 from paretolr.studies.simplifying.simplification import sizes_of
-from tests.helpers import clinic, simulated, warnings_of
+from tests.helpers import ROOT, clinic, simulated, warnings_of
 
 TABLE = clinic(2, 450)
 SITES = np.resize([0, 1, 2], len(TABLE))
@@ -74,6 +74,11 @@ def test_a_size_below_the_kept_columns_is_refused(diabetes):
 
 def test_a_model_carries_the_held_out_scores_of_its_size(simplified):
     assert simplified.select(3).held_out["auc"] == simplified.to_frame()["held_out_auc"][2]
+
+
+def test_a_card_that_is_smaller_than_asked_for_is_described_at_its_own_size():
+    data = plr.Dataset.read(ROOT / "tests/formats/v3/cohort.sav", "died", impute=True)
+    assert "With 3 conditions" in str(plr.simplify(data, points=True, max_size=4, folds=2).select(4))
 
 
 def test_a_sound_model_has_no_warning(simplified):
