@@ -103,8 +103,11 @@ def ascend(
             step = _length(point.theta - previous.theta)
             rise = point.value - previous.value
             has_stalled = rise <= noise and step > _STALLED_RATIO * path[-1].step
-            path.append(Iteration(point.logl, step, _length(point.gradient)))
-            if step < tol or has_stalled:
+            # Where probabilities have saturated, a step can be short though the top is far. The gradient then stays.
+            gradient = _length(point.gradient)
+            is_still_climbing = rise > noise and gradient > _STALLED_RATIO * path[-1].gradient
+            path.append(Iteration(point.logl, step, gradient))
+            if (step < tol and not is_still_climbing) or has_stalled:
                 return Ascent(point, path, settled=True)
     return Ascent(point, path, settled=False)
 

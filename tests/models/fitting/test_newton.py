@@ -4,7 +4,9 @@ import statsmodels.api as sm
 from scipy.special import expit
 
 import paretolr as plr
+from paretolr.data.dataset import observations_of
 from paretolr.models.fitting.newton import ascend, empirical_logit_start
+from paretolr.objectives.sample import Sample
 from tests.helpers import PAPER_SETS, R, simulated
 
 SOLVERS = ["newton", "dbn", "cmt", "act", "lwwz"]
@@ -223,3 +225,12 @@ def test_under_separation_the_solver_stops_once_the_rise_is_rounding_noise(sampl
     rises = np.diff([iteration.logl for iteration in ascend(sample).path])
     noise = 1e-12 * weight * 15 * np.log(2)
     assert rises[-1] <= noise < rises[-2]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_short_step_from_a_saturated_start_is_not_taken_for_the_top(seed):
+    X, y = simulated(seed, 200, [1.0])
+    y[:2] = 0, 1
+    sample = Sample.of(observations_of(plr.Dataset.from_arrays(np.column_stack([X, np.arange(200) < 2]), y)))
+    start = sample.from_user(np.array([0.0, 0.0, 900.0]))
+    assert ascend(sample, start=start, tol=1e-3).end.value == pytest.approx(ascend(sample).end.value)
