@@ -227,10 +227,10 @@ def test_under_separation_the_solver_stops_once_the_rise_is_rounding_noise(sampl
     assert rises[-1] <= noise < rises[-2]
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_short_step_from_a_saturated_start_is_not_taken_for_the_top(seed):
-    X, y = simulated(seed, 200, [1.0])
+@pytest.mark.parametrize("far", [50, 100, 300])
+def test_a_short_step_from_a_saturated_start_is_not_taken_for_the_top(far):
+    X, y = simulated(3, 200, [1.0])
     y[:2] = 0, 1
     sample = Sample.of(observations_of(plr.Dataset.from_arrays(np.column_stack([X, np.arange(200) < 2]), y)))
-    start = sample.from_user(np.array([0.0, 0.0, 900.0]))
+    start = sample.from_user(np.array([0.0, 0.0, far]))
     assert ascend(sample, start=start, tol=1e-3).end.value == pytest.approx(ascend(sample).end.value)
