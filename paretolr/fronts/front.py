@@ -1,30 +1,35 @@
 """Front: the models that no other beats on every objective."""
 
 import dataclasses
+from collections.abc import Sequence
 from pathlib import Path
 from typing import overload
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, check_count, counted, warn
-from paretolr._files import File, csv_text, write_file
+from paretolr._files import File, csv_text, shown_name, write_file
 from paretolr._records import load_record, save_record
+from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.design.design import distinct_names
+from paretolr.fronts.from_coefficients import given_front
 from paretolr.fronts.indicators import Directions, Point, Points, as_fitness, fitness_and_corner, nondominated
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import default_rule, landmarks, locate
 from paretolr.fronts.thinning import best_subset
+from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import Model
 from paretolr.models.provenance import Provenance
-from paretolr.objectives.catalogue import judged_objective
+from paretolr.objectives.catalogue import Objective, judged_objective
 
 SCORE_FORMATS = {"logl": ".4f", "penalized_logl": ".4f", "auc": ".6f"}
 
 
 class Front(Displayed):
-    """The models that no other beats on every objective, from `plr.explore` or `plr.simplify`.
+    """The models that no other beats on every objective, from `plr.explore`, `plr.simplify` or `from_coefficients`.
 
     They are in order of the first objective, best first.
 
@@ -38,19 +43,67 @@ class Front(Displayed):
         self._record = record
 
     @classmethod
-    def load(cls, path: File) -> "Front":
+    def load(cls, path: File, data: Dataset | None = None) -> "Front":
         """Open a front that `save` wrote, in this release or an earlier one.
 
         Parameters
         ----------
         path : str, path or open file
-            The JSON file. Loading it runs no code.
+            The JSON file. Loading it runs no code. With `data` it may also be the file of `to_csv`.
+        data : Dataset, optional
+            For a CSV file, the rows that its models are scored on, as in `from_coefficients`.
 
         Returns
         -------
         Front
         """
-        return cls(load_record(path, {"front": FrontRecord}))
+        try:
+            return cls(load_record(path, {"front": FrontRecord}))
+        except InputError:
+            if not shown_name(path).lower().endswith(".csv"):
+                raise
+        if data is None:
+            raise InputError("A CSV file holds only coefficients and scores. Give its Dataset too: load(path, data).")
+        return cls.from_coefficients(data, path)
+
+    @classmethod
+    def from_coefficients(
+        cls,
+        data: Dataset,
+        coef: ArrayLike | pd.DataFrame | File,
+        *,
+        objectives: Sequence[str | Objective] | None = None,
+        l2: L2 = 0.0,
+        method: str = "given",
+    ) -> "Front":
+        """Score anyone's models here, and keep those that no other beats.
+
+        Parameters
+        ----------
+        data : Dataset
+            The rows to score them on.
+        coef : array-like, DataFrame or path
+            A row for each model, in the table's own units. An array is in the order of `data.terms`. A table or a
+            file, such as `to_csv` writes, is matched by name.
+        objectives, l2
+            As in `plr.explore`. An exported table's objectives are found from its scores.
+        method : str, default "given"
+            What found the models, for legends and tables.
+
+        Returns
+        -------
+        Front
+            The MLE is fitted as its `mle`, but is not added to the models.
+
+        Examples
+        --------
+        >>> data = plr.load("diabetes", formula="glucose + mass")
+        >>> plr.Front.from_coefficients(data, [[-7.5, 0.035, 0.076], [-9, 0.04, 0]]).auc.round(3).tolist()
+        [0.811]
+        """
+        record = given_front(observations_of(data), coef, objectives, l2, str(method))
+        warn(*record.mle.notes)
+        return cls(record)
 
     def save(self, path: File) -> Path:
         """Write versioned JSON that holds all that prediction needs, and no training rows.
@@ -130,7 +183,7 @@ class Front(Displayed):
 
     @property
     def n_evals(self) -> int:
-        """The evaluations that the search spent."""
+        """The evaluations that the search spent; 0 for models that were given."""
         return self._record.n_evals
 
     @property

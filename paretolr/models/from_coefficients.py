@@ -21,7 +21,7 @@ from paretolr.objectives.sample import Sample
 
 Coefficients: TypeAlias = Mapping[str, float] | pd.Series | pd.DataFrame | ArrayLike
 
-_INTERCEPT_SPELLINGS = {"(Intercept)": "Intercept", "const": "Intercept"}  # R's and statsmodels'
+INTERCEPT_SPELLINGS = {"(Intercept)": "Intercept", "const": "Intercept"}  # R's and statsmodels'
 
 
 def given_record(
@@ -60,7 +60,7 @@ def _names_and_values(coef: Any) -> tuple[list[str] | None, np.ndarray]:
         raise InputError(f"Coefficients must be numbers; got {coef!r}.") from None
     if not isinstance(table, pd.DataFrame):
         return None, values
-    names = [_INTERCEPT_SPELLINGS.get(name, name) for name in map(label, table.columns)]
+    names = [INTERCEPT_SPELLINGS.get(name, name) for name in map(label, table.columns)]
     return names, values
 
 

@@ -1,0 +1,91 @@
+"""A front of models that were found elsewhere, scored here."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from paretolr._errors import InputError, counted, listed, warn
+from paretolr._runtime import one_thread
+from paretolr.data.observations import Observations
+from paretolr.fronts.coefficient_tables import given_models, objectives_of_export
+from paretolr.fronts.indicators import nondominated
+from paretolr.fronts.record import FrontRecord
+from paretolr.models.fitting.maximum import Maximum, maximum_of
+from paretolr.models.fitting.ridge import L2, checked_l2
+from paretolr.models.from_solver import newton_record
+from paretolr.models.prediction import linear_predictors, scores_on
+from paretolr.models.provenance import Provenance
+from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives, sign_of
+
+_SAME_SCORE = 1e-3  # relative; a table's own scores may have been rounded for print
+
+
+def given_front(
+    observations: Observations, source: Any, objectives: Sequence[str | Objective] | None, l2: L2, method: str
+) -> FrontRecord:
+    """Those of the models that no other dominates. The MLE is beside them, and not among them."""
+    own_names = [objective.name for objective in resolve_objectives(objectives)]
+    coef, their_scores = given_models(source, observations.schema, own_names)
+    with one_thread():
+        mle = maximum_of(observations, checked_l2(l2))
+    if PENALIZED_LOGL.name in their_scores and not mle.sample.penalty:
+        raise InputError("These models were found under a penalty. Give it as l2=, or pass the mended Dataset.")
+    if objectives is None:
+        objectives = objectives_of_export(their_scores)
+        if objectives not in (None, ["logl", "auc"]):
+            warn(f"From the table's scores, its objectives seem to be {listed(objectives)}. objectives= sets them.")
+    resolved = resolve_objectives(objectives, bool(mle.sample.penalty))
+    names = [objective.name for objective in resolved]
+
+    options = mle.sample.penalty.options()
+    mle_record = newton_record(mle, Provenance.of(observations, "newton", options))
+    scores = _scores(mle, coef, resolved)
+    _check_their_scores(their_scores, scores)
+    fitness = scores[names].to_numpy() * [sign_of(objective) for objective in resolved]
+    if not np.isfinite(fitness).all():
+        raise InputError(f"Model {np.isfinite(fitness).all(axis=1).argmin()} has a score that is not a finite number.")
+    rows = np.flatnonzero(nondominated(fitness))
+    rows = rows[np.argsort(-fitness[rows, 0], kind="stable")]
+
+    notes = list(mle.notes)
+    if len(rows) < len(coef):
+        notes.append(f"Of the {counted(len(coef), 'model')} given, those that another beats or equals are left out.")
+    return FrontRecord(
+        provenance=Provenance.of(observations, method, options | {"objectives": names}),
+        objectives=tuple(names),
+        maximize=tuple(bool(objective.maximize) for objective in resolved),
+        scores={name: scores[name].to_numpy()[rows] for name in scores},
+        coef=coef[rows],
+        mle=mle_record,
+        mle_scores=_scores(mle, mle_record.coef[None], resolved).iloc[0].to_dict(),
+        n_evals=0,
+        seconds=0.0,
+        notes=tuple(notes),
+    )
+
+
+def _scores(mle: Maximum, coef: np.ndarray, objectives: Sequence[Objective]) -> pd.DataFrame:
+    """logL, AUC and any other objective. They are computed in the user's units, where whole points tie exactly."""
+    observations = mle.observations
+    measured = [LOGL, AUC, *(objective for objective in objectives if objective not in (LOGL, PENALIZED_LOGL, AUC))]
+    rows = []
+    for model in coef:
+        eta = linear_predictors(observations.X, model.reshape(-1, len(observations.terms)))
+        rows.append(scores_on(observations, eta, measured))
+    scores = pd.DataFrame(rows, columns=[objective.name for objective in measured])
+    if PENALIZED_LOGL in objectives:
+        penalties = mle.sample.penalty.value(mle.sample.from_user(coef))
+        scores.insert(2, PENALIZED_LOGL.name, scores["logl"] - penalties)
+    return scores
+
+
+def _check_their_scores(theirs: pd.DataFrame, ours: pd.DataFrame) -> None:
+    shared = [name for name in theirs if name in ours]
+    differing = [name for name in shared if not np.allclose(theirs[name], ours[name], rtol=_SAME_SCORE, atol=0)]
+    if differing:
+        warn(
+            f"The table's own {listed(differing)} differ from those computed here, which are used. "
+            "Were the models found on these rows, with this event and penalty?"
+        )
