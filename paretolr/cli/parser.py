@@ -7,7 +7,7 @@ from paretolr._errors import InputError
 from paretolr._version import __version__
 from paretolr.cli.messages import FAILED
 
-_METHODS = "trace, umda-sweep, rm-meda, nsga2 or exact"
+_METHODS = "trace, umda-sweep, rm-meda, nsga2 or exact; nsga2:20 has a population of 20"
 
 
 class Parser(argparse.ArgumentParser):
@@ -239,7 +239,7 @@ def _add_search_flags(parser: Parser) -> None:
     add("--max-evals", type=int, metavar="N", help="the budget of each run, in evaluations")
     add("--time-limit", type=float, metavar="S", help="seconds for each run")
     add("--space", help="whitened (default) or raw")
-    add("--radius", type=float, metavar="X", help="of the pymoo methods' box, in standard errors")
+    add("--radius", type=float, metavar="X", help="of the box to search, in standard errors")
     add("--sigmas", type=float, nargs="+", metavar="X", help="the sweep's schedule, in standard errors")
 
 

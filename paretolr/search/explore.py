@@ -51,9 +51,10 @@ def explore(
     ----------
     data : Dataset
         The training data.
-    method : {"trace", "umda-sweep", "rm-meda", "nsga2", "exact"} or pymoo algorithm, optional
+    method : {"trace", "umda-sweep", "rm-meda", "nsga2", "exact"}, pymoo algorithm or function, optional
         By default "trace": for logL or Brier against AUC, partial AUC, sensitivity or net benefit. For any other
-        objectives, "rm-meda".
+        objectives, "rm-meda". "nsga2:20" or "rm-meda:20" has a population of 20. A function `search(problem, seed)`
+        calls `problem.evaluate` until the budget stops it.
     seed : int or None, default 0
         Fixes the result. None draws a new one, which the result records.
     objectives : list of str or Objective, optional
@@ -72,6 +73,7 @@ def explore(
         The pymoo methods' variables: uncorrelated and in standard errors from the MLE, or the coefficients.
     radius : float, optional
         Of their box, in standard errors. By default 2, and wider where a pilot search finds better rankings.
+        "trace" keeps to the box only if this is given.
     sigmas : list of float, optional
         The σ schedule of "umda-sweep", in standard errors.
     history : bool, default False
@@ -122,8 +124,11 @@ def search(mle: Maximum, settings: Settings, seed: int, bar: Any = None, interru
     algorithm = _prepared(mle, settings)
 
     objectives = settings.objectives
+    confine = None
     if settings.method == "trace":
         objectives = fit_first(objectives) or objectives
+        if settings.radius is not None:  # the usual box is only a guess at where the front lies, and trace needs none
+            confine = Space.around(sample, mle.theta, settings.space, settings.radius).confined
     run = Run(
         sample,
         mle.theta,
@@ -133,7 +138,10 @@ def search(mle: Maximum, settings: Settings, seed: int, bar: Any = None, interru
         time_limit=settings.time_limit,
         history=settings.history,
         bar=bar,
+        confine=confine,
     )
+    if settings.method == "exact" and settings.radius is not None:
+        run.notes.append("exact finds the whole front, so radius= does not bind it.")
 
     # An MLE with an AUC of 1 is best on both objectives, so it is the whole front.
     is_mle_perfect = settings.objectives in ((LOGL, AUC), (PENALIZED_LOGL, AUC)) and run.mle_fitness[1] == 1
@@ -151,9 +159,12 @@ def _prepared(mle: Maximum, settings: Settings) -> Callable[[Run], None]:
     if settings.method == "exact":
         check_exact(mle.sample)
         return exact
-    from paretolr.search import general  # pymoo is slow to import
+    from paretolr.search import function, general  # pymoo is slow to import
 
     space = Space.around(mle.sample, mle.theta, settings.space, settings.radius)
+    if callable(settings.method) and settings.is_function:
+        index = mle.observations.schema.index
+        return functools.partial(function.call, space=space, index=index, function=settings.method, name=settings.name)
     if settings.method == "umda-sweep":
         return functools.partial(general.sweep, space=space, sigmas=settings.sigmas)
     return functools.partial(general.evolve, space=space, algorithm=settings.method)

@@ -21,7 +21,8 @@ from paretolr.search.settings import DEFAULT_EVALS
 from paretolr.search.space import Space
 from paretolr.search.umda import UMDA
 
-ALGORITHMS = {"rm-meda": RMMEDA, "nsga2": NSGA2}  # each with a population of 100
+ALGORITHMS = {"rm-meda": RMMEDA, "nsga2": NSGA2}
+_POPULATION = 100
 _SIGMA_SHARES = np.geomspace(0.05, 1, 10)  # of the box's half-width
 _MAX_GENERATIONS = 30  # for one σ, however large the budget
 
@@ -54,7 +55,8 @@ def evolve(run: Run, space: Space, algorithm: Any) -> None:
 def _fresh_algorithm(method: Any) -> Any:
     """An algorithm that can find a front, and that may be run without changing the user's own object."""
     if isinstance(method, str):
-        return ALGORITHMS[method]()
+        name, _, size = method.partition(":")
+        return ALGORITHMS[name](pop_size=int(size or _POPULATION))
     algorithm = copy.deepcopy(method)
     # Only its kind of display shows that an algorithm takes one objective. UMDA can climb one of several.
     if isinstance(algorithm.output, SingleObjectiveOutput) and not isinstance(algorithm, UMDA):

@@ -33,7 +33,48 @@ class SpaceProblem(Problem):
             out["F"] = -self._fitness(thetas)
 
 
-class LogisticProblem(SpaceProblem):
+class NamedProblem(SpaceProblem):
+    """Also says what its variables and objective values stand for. `index` names the coefficients."""
+
+    def __init__(
+        self, space: Space, scorer: Scorer, index: pd.Index, fitness: Callable[[np.ndarray], np.ndarray]
+    ) -> None:
+        super().__init__(space, len(scorer.objectives), fitness)
+        self._scorer = scorer
+        self._index = index
+
+    def coef(self, x: ArrayLike) -> pd.DataFrame:
+        """The coefficients, in the table's units, that variables stand for.
+
+        Parameters
+        ----------
+        x : array-like
+            A row of variables for each model, as in pymoo's `result.X`.
+
+        Returns
+        -------
+        DataFrame
+        """
+        thetas = self._space.thetas(np.atleast_2d(x))
+        return pd.DataFrame(self._scorer.sample.to_user(thetas), columns=self._index)
+
+    def scores(self, F: ArrayLike) -> pd.DataFrame:
+        """pymoo's objective values under their names and with their usual signs.
+
+        Parameters
+        ----------
+        F : array-like
+            A row for each model, as in pymoo's `result.F`.
+
+        Returns
+        -------
+        DataFrame
+        """
+        names = [objective.name for objective in self._scorer.objectives]
+        return pd.DataFrame(-np.atleast_2d(F) * self._scorer.signs, columns=names)
+
+
+class LogisticProblem(NamedProblem):
     """The search for a front as a Problem for any pymoo algorithm. F holds (−logL, −AUC).
 
     Parameters
@@ -64,43 +105,12 @@ class LogisticProblem(SpaceProblem):
         radius: float | None = None,
     ) -> None:
         observations = observations_of(data)
-        self._sample = penalized_sample(observations, checked_l2(l2))
+        sample = penalized_sample(observations, checked_l2(l2))
         check_choice("space", space, SPACES)
         if radius is not None:
             radius = check_number("radius", radius)
-        self._scorer = Scorer(self._sample, resolve_objectives(objectives, bool(self._sample.penalty)))
-        self._index = observations.schema.index
-        mle = maximize(observations, self._sample)
+        scorer = Scorer(sample, resolve_objectives(objectives, bool(sample.penalty)))
+        mle = maximize(observations, sample)
         warn(*mle.notes)
-        box = Space.around(self._sample, mle.theta, space, radius)
-        super().__init__(box, len(self._scorer.objectives), self._scorer.fitness)
-
-    def coef(self, x: ArrayLike) -> pd.DataFrame:
-        """The coefficients, in the table's units, that variables stand for.
-
-        Parameters
-        ----------
-        x : array-like
-            A row of variables for each model, as in pymoo's `result.X`.
-
-        Returns
-        -------
-        DataFrame
-        """
-        thetas = self._space.thetas(np.atleast_2d(x))
-        return pd.DataFrame(self._sample.to_user(thetas), columns=self._index)
-
-    def scores(self, F: ArrayLike) -> pd.DataFrame:
-        """pymoo's objective values under their names and with their usual signs.
-
-        Parameters
-        ----------
-        F : array-like
-            A row for each model, as in pymoo's `result.F`.
-
-        Returns
-        -------
-        DataFrame
-        """
-        names = [objective.name for objective in self._scorer.objectives]
-        return pd.DataFrame(-np.atleast_2d(F) * self._scorer.signs, columns=names)
+        box = Space.around(sample, mle.theta, space, radius)
+        super().__init__(box, scorer, observations.schema.index, scorer.fitness)

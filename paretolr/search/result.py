@@ -62,7 +62,7 @@ def front_of(mle: Maximum, settings: Settings, run: Run) -> FrontRecord:
         seconds=run.seconds,
         stopped_by=run.stopped_by,
         history=_history(run, columns, values),
-        notes=(*mle.notes, *settings.notes, *rounding_notes, *notes_on_search(mle.observations, thetas)),
+        notes=(*mle.notes, *settings.notes, *run.notes, *rounding_notes, *notes_on_search(mle.observations, thetas)),
     )
 
 

@@ -4,7 +4,7 @@ import contextlib
 import signal
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import moocore
@@ -23,15 +23,19 @@ _MIN_BATCH = 16  # models, however many rows there are
 _LOGL_ROUNDING = 1e-10  # a relative excess over the maximum that rounding can explain
 
 
-class Stop(Exception):
-    """Unwinds a search whose evaluations or time have run out, or that was interrupted."""
+class Stop(BaseException):
+    """Unwinds a search whose evaluations or time have run out, or that was interrupted.
+
+    It is no Exception, so that an outside optimiser does not take it for a failed trial and go on.
+    """
 
 
 class Run:
     """One search's archive, budget and random numbers.
 
     The archive is the non-dominated set of all models visited, and starts as the MLE alone. A search passes its models
-    to `evaluate` and charges other work to `spend`. Either raises `Stop` when the search must end.
+    to `evaluate` and charges other work to `spend`. Either raises `Stop` when the search must end. With `confine`,
+    each model is brought within some bounds before it is scored.
     """
 
     def __init__(
@@ -44,6 +48,7 @@ class Run:
         time_limit: float | None = None,
         history: bool = False,
         bar: Any = None,
+        confine: Callable[[np.ndarray], np.ndarray] | None = None,
     ) -> None:
         self.sample = sample
         self.mle_theta = mle_theta
@@ -54,6 +59,8 @@ class Run:
         self.n_evals = 0
         self.stopped_by: str | None = None
         self.history: list[Snapshot] | None = [] if history else None
+        self.notes: list[str] = []
+        self._confine = confine
         self._started = time.perf_counter()
         self._time_limit = time_limit
         self._bar = bar
@@ -87,6 +94,8 @@ class Run:
 
     def evaluate(self, thetas: np.ndarray) -> np.ndarray:
         """Score models and archive those that nothing dominates. Returns the fitness of each."""
+        if self._confine is not None:
+            thetas = self._confine(thetas)
         fitness = np.empty((len(thetas), len(self.scorer.objectives)))
         batch_size = max(_MIN_BATCH, _BATCH_CELLS // len(self.sample.X))
         start = 0

@@ -1,11 +1,13 @@
 """A search's options, checked once and then shared by `explore`, the studies and the estimator."""
 
+import functools
+import inspect
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, Union, get_args
 
-from paretolr._errors import InputError, check_choice, check_count, check_number
+from paretolr._errors import InputError, check_choice, check_count, check_number, listed
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_list
 from paretolr.models.fitting.ridge import L2, checked_l2
@@ -17,9 +19,11 @@ if TYPE_CHECKING:
     from pymoo.core.algorithm import Algorithm
 
 MethodName = Literal["trace", "umda-sweep", "rm-meda", "nsga2", "exact"]
-Method: TypeAlias = Union[MethodName, "Algorithm"]
+Method: TypeAlias = Union[MethodName, str, "Algorithm", Callable[[Any, int], object]]  # a str such as "nsga2:20"
 METHODS = get_args(MethodName)
 DEFAULT_EVALS = 20_000  # the usual budget of the pymoo methods
+_WITH_POPULATION = ("rm-meda", "nsga2")
+_LEAST_POPULATION = 4
 _FALLBACK = "rm-meda"  # the default where trace does not apply
 _TRACEABLE = "logL or Brier against AUC, partial AUC, sensitivity or net benefit"
 
@@ -97,10 +101,17 @@ class Settings:
 
     @property
     def name(self) -> str:
-        """The method's name, or the class name of a pymoo algorithm."""
-        if isinstance(self.method, str):
-            return self.method
-        return type(self.method).__name__
+        """The method's or the function's name, or the class name of a pymoo algorithm."""
+        method: Any = self.method
+        if isinstance(method, str):
+            return method
+        if isinstance(method, functools.partial):
+            method = method.func
+        return getattr(method, "__name__", type(method).__name__)
+
+    @property
+    def is_function(self) -> bool:
+        return _is_function(self.method)
 
     def options(self) -> dict[str, Any]:
         """The settings as plain data."""
@@ -118,14 +129,41 @@ class Settings:
 
 def _check_method(method: Any, observations: Observations, objectives: Sequence[Objective]) -> None:
     """Refuse a method that is unknown, or that does not apply to these classes and objectives."""
-    is_pymoo_algorithm = hasattr(method, "setup") and hasattr(method, "ask") and not isinstance(method, type)
-    if not is_pymoo_algorithm:
+    if _is_function(method):
+        _check_function(method)
+    elif isinstance(method, str) and ":" in method:
+        _check_population(method)
+    elif not _is_pymoo_algorithm(method):
         check_choice("method", method, METHODS)
     advice = "Leave the method out, or choose 'rm-meda', 'nsga2' or 'umda-sweep'."
     if method == "trace" and not is_traceable(observations, objectives):
         raise InputError(f"trace is for {_TRACEABLE}. {advice}")
     if method == "exact" and not _is_binary_logl_against_auc(observations, objectives):
         raise InputError(f"exact is for logL against AUC with two classes. {advice}")
+
+
+def _is_pymoo_algorithm(method: Any) -> bool:
+    return hasattr(method, "setup") and hasattr(method, "ask") and not isinstance(method, type)
+
+
+def _is_function(method: Any) -> bool:
+    return callable(method) and not isinstance(method, type) and not _is_pymoo_algorithm(method)
+
+
+def _check_function(function: Callable[..., Any]) -> None:
+    try:
+        inspect.signature(function).bind("problem", "seed")
+    except (TypeError, ValueError):
+        raise InputError("A function as a method must take two arguments: search(problem, seed).") from None
+
+
+def _check_population(method: str) -> None:
+    name, _, size = method.partition(":")
+    if name not in _WITH_POPULATION or not size.isdecimal() or int(size) < _LEAST_POPULATION:
+        raise InputError(
+            f"{method!r} is not a method. {listed(_WITH_POPULATION)} take a population of at least "
+            f"{_LEAST_POPULATION}, as in 'nsga2:20'."
+        )
 
 
 def _is_binary_logl_against_auc(observations: Observations, objectives: Sequence[Objective]) -> bool:

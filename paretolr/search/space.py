@@ -1,6 +1,7 @@
 """The box in which the general optimisers search."""
 
 import contextlib
+import functools
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -71,6 +72,17 @@ class Space:
     def thetas(self, x: np.ndarray) -> np.ndarray:
         """The models that rows of variables stand for."""
         return self.origin + (x - self.centre) @ self.axes
+
+    def confined(self, thetas: np.ndarray) -> np.ndarray:
+        """The models, with any variable that lies beyond the box moved to its face."""
+        offsets = (thetas - self.origin) @ self._inverse_axes
+        reach = self.radius * self.unit
+        is_outside = (np.abs(offsets) > reach).any(axis=1, keepdims=True)
+        return np.where(is_outside, self.origin + np.clip(offsets, -reach, reach) @ self.axes, thetas)
+
+    @functools.cached_property
+    def _inverse_axes(self) -> np.ndarray:
+        return np.linalg.inv(self.axes)
 
 
 def _information_root(sample: Sample, theta: np.ndarray) -> np.ndarray:

@@ -1,0 +1,47 @@
+"""A plain function as a method: it gets a Problem and a seed, and evaluates until the Run stops it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from paretolr._errors import InputError
+from paretolr.search.problem import NamedProblem
+from paretolr.search.run import Run
+from paretolr.search.space import Space
+
+
+class RunProblem(NamedProblem):
+    """Every model that it scores is charged to the Run, and offered to its archive."""
+
+    def __init__(self, run: Run, space: Space, index: pd.Index) -> None:
+        super().__init__(space, run.scorer, index, run.evaluate)
+        self.max_evals = run.max_evals
+        self.n_outside = 0  # of the points evaluated, those beyond the box
+        self._run = run
+
+    def evaluate(self, X: Any, *arguments: Any, **options: Any) -> Any:
+        """As pymoo's, but for any array-like: one point, or a row for each."""
+        self._run.spend(0)  # a function that caught the stop, or was slow between calls, scores nothing more
+        try:
+            x = np.asarray(X, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"problem.evaluate takes numbers; got {type(X).__name__}.") from None
+        if x.ndim not in (1, 2) or x.shape[-1] != self.n_var:
+            raise InputError(f"problem.evaluate takes {self.n_var} variables for each point; got the shape {x.shape}.")
+        if not np.isfinite(x).all():
+            raise InputError("problem.evaluate was given a variable that is NaN or infinite.")
+        self.n_outside += int(((x < self.xl) | (x > self.xu)).any(axis=-1).sum())
+        return super().evaluate(x, *arguments, **options)
+
+
+def call(run: Run, space: Space, index: pd.Index, function: Callable[[Any, int], object], name: str) -> None:
+    problem = RunProblem(run, space, index)
+    try:
+        function(problem, run.seed)
+    finally:
+        if problem.n_outside:
+            run.notes.append(f"{name} tried points outside the box from problem.xl to problem.xu, and they count.")
+    if not run.n_evals:
+        raise InputError(f"{name} returned without calling problem.evaluate. Only the points that it evaluates count.")
