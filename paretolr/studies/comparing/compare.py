@@ -17,17 +17,15 @@ from paretolr.data.tables.cells import as_list
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front
 from paretolr.fronts.labels import one_point
-from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.ridge import L2
 from paretolr.objectives.catalogue import Objective
 from paretolr.search.exact import check_exact
-from paretolr.search.explore import search, warm_up
 from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, is_traceable
 from paretolr.search.space import SpaceName
+from paretolr.studies.comparing.batches import run_methods
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.running.checkpoints import stored_identity
-from paretolr.studies.running.identity import Identity, beyond_settings, settings_identity
 from paretolr.studies.running.runner import Client, Runner
 
 
@@ -57,7 +55,8 @@ def compare(
     data : Dataset
         The training data.
     methods : list or mapping, optional
-        Names or pymoo algorithms, or a mapping from labels to those. By default all but "exact".
+        Names, pymoo algorithms or functions as in `explore`, or a mapping from labels to those. By default all the
+        names but "exact".
     seeds : int or list of int, default 10
         How many, from 0 on; or the seeds themselves.
     max_evals : int, optional
@@ -71,7 +70,7 @@ def compare(
     client : dask.distributed.Client or str, optional
         A Dask cluster to run on, or its scheduler's address.
     out : str or path, optional
-        A folder that keeps each finished run, so that the same call resumes.
+        A folder that keeps each finished run, so that the same call resumes. Added methods and seeds run alone.
     progress : bool, optional
         Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
     objectives, l2, space, radius, sigmas
@@ -117,26 +116,15 @@ def compare(
         mle = maximum_of(observations, common.l2)
     if any(plan.method == "exact" for plan in plans.values()):
         check_exact(mle.sample)
+    runner = Runner(n_jobs, client, out, progress)
     warn(*mle.notes)
 
-    jobs = {}
-    for seed in seed_list:
-        for k, plan in enumerate(plans.values()):
-            jobs[f"{k}-{seed}"] = (plan, seed)
-    identity: Identity = {
-        "data": data.fingerprint,
-        "methods": list(plans),
-        "settings": [settings_identity(plan) for plan in plans.values()],
-    }
-    if out:
-        identity |= beyond_settings(observations, list(plans.values()))
-    runner = Runner(n_jobs, client, out, progress)
-    records = runner.map("compare", identity, _run, FrontRecord, observations.for_workers(), jobs)
-
-    # The records come in the order of the jobs, in which the methods take turns.
     fronts = {}
-    for k, label in enumerate(plans):
-        fronts[label] = [Front(record) for record in records[k :: len(plans)]]
+    notes: dict[str, None] = {}  # a set that keeps its order
+    for label, records in run_methods(runner, observations, plans, seed_list).items():
+        fronts[label] = [Front(record) for record in records]
+        notes |= dict.fromkeys(note for record in records for note in record.notes if note not in mle.notes)
+    warn(*notes)
     return Comparison(fronts, reference)
 
 
@@ -172,8 +160,3 @@ def _seed_list(seeds: int | Sequence[int]) -> list[int]:
         return list(range(check_count("seeds", seeds)))
     checked = [check_count("Each seed", seed, 0) for seed in as_list(seeds)]
     return list(dict.fromkeys(checked))
-
-
-def _run(observations: Observations, settings: Settings, seed: int) -> FrontRecord:
-    warm_up(settings.name)
-    return search(maximum_of(observations, settings.l2), settings, seed)

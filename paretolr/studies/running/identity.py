@@ -29,6 +29,7 @@ _FITTING_RULES = 3  # the format version with which mending and the priors last 
 _N_PROBES = 16  # the models on which a user's own objectives are tried
 _PROBE_TOLERANCE = 1e-9  # relative; another processor may round their values otherwise
 _DEPTH = 8  # how far `_describe` follows references, which may run in circles
+_MUTABLE = (list, dict, set, np.ndarray)
 # Code in these folders is not the user's own: Python's, that of installed packages, and ours.
 _LIBRARIES = (
     sysconfig.get_path("stdlib"),
@@ -42,9 +43,14 @@ def settings_identity(settings: Settings) -> Identity:
     """The settings as plain data, with a digest of the algorithm and of any objective of the user's own."""
     return settings.options() | {
         "method": settings.name,
-        "algorithm": _digest(settings.method),
+        "algorithm": _digest(settings.method, with_surroundings=not settings.is_function),
         "own objectives": _digest(_user_objectives(settings)),
     }
+
+
+def surroundings_digest(settings: Settings) -> str | None:
+    """Of a function with the lists and the like that it reads. It may write to them too, so they are held apart."""
+    return _digest(settings.method) if settings.is_function else None
 
 
 def fitting_identity(observations: Observations, l2: L2 = 0.0, is_mended: bool = False) -> Identity:
@@ -131,11 +137,11 @@ def _globals_read_by(function: Any) -> list[Any]:
     return [function.__globals__.get(name) for name in function.__code__.co_names]
 
 
-def _digest(value: Any) -> str:
-    return hashlib.sha256(repr(_describe(value, _DEPTH)).encode()).hexdigest()
+def _digest(value: Any, with_surroundings: bool = True) -> str:
+    return hashlib.sha256(repr(_describe(value, _DEPTH, with_surroundings)).encode()).hexdigest()
 
 
-def _describe(value: Any, depth: int) -> Any:
+def _describe(value: Any, depth: int, with_surroundings: bool = True) -> Any:
     """What an object is made of, as nested lists, without the addresses and paths that change between processes."""
     if value is None or isinstance(value, str | bytes | int | float | np.generic):
         return value
@@ -143,15 +149,18 @@ def _describe(value: Any, depth: int) -> Any:
         return hashlib.sha256(value.tobytes()).hexdigest()
     if depth == 0 or isinstance(value, type) or type(value).__name__ == "module":
         return getattr(value, "__name__", type(value).__name__)
-    return [_describe(component, depth - 1) for component in _components(value)]
+    return [_describe(part, depth - 1, with_surroundings) for part in _components(value, with_surroundings)]
 
 
-def _components(value: Any) -> Sequence[Any]:
+def _components(value: Any, with_surroundings: bool) -> Sequence[Any]:
     if hasattr(value, "co_code"):  # a function's compiled code
         return [value.co_code, value.co_consts, value.co_names]
     if hasattr(value, "__code__"):  # a function, with the values that it reads from around it
         constants = [item for item in _globals_read_by(value) if not callable(item)]
         closure = [cell.cell_contents for cell in value.__closure__ or ()]
+        if not with_surroundings:
+            constants = [item for item in constants if not isinstance(item, _MUTABLE)]
+            closure = [item for item in closure if not isinstance(item, _MUTABLE)]
         return [value.__code__, value.__defaults__, value.__kwdefaults__, closure, constants]
     if hasattr(value, "keywords"):  # a functools.partial
         return [value.func, value.args, value.keywords]

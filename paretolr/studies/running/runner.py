@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 
-from paretolr._errors import InputError
+from paretolr._errors import InputError, silenced
 from paretolr._files import PathLike
 from paretolr._runtime import progress_bar
 from paretolr.studies.running.checkpoints import Checkpoints
@@ -62,6 +62,12 @@ class Runner:
             except WorkersError as error:
                 raise InputError(f"{error} {self._how_to_resume()}") from None
         return [results[name] for name in jobs]
+
+    def check(self, study: str, identity: Identity) -> None:
+        """Refuse now what `map` would refuse later."""
+        if self.out is not None:
+            with silenced():  # `map` says where an older release's runs are
+                Checkpoints(self.out, study, identity)
 
     def _how_to_resume(self) -> str:
         if self.out is None:

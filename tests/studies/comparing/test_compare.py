@@ -21,10 +21,7 @@ def planned(small, monkeypatch):
     class Planned(Exception):
         pass
 
-    class Runner:
-        def __init__(self, *options):
-            pass
-
+    class Runner(compare_module.Runner):
         def map(self, *arguments):
             raise Planned(*arguments[-1].values())
 
