@@ -3,34 +3,41 @@
 import dataclasses
 import functools
 import itertools
-import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import counted
+from paretolr._errors import InputError, check_choice, listed
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front, front_record, merge
 from paretolr.fronts.labels import one_point
+from paretolr.fronts.record import Snapshot
+from paretolr.objectives.catalogue import judged_objective
+from paretolr.objectives.titles import in_prose
+from paretolr.studies.comparing.attainment import attainment_difference
+from paretolr.studies.comparing.terms import describe_terms
 from paretolr.studies.statistics import holm, mann_whitney
 
 _MEDIAN_FORMATS = {
-    "hypervolume": ".4g",
     "share": ".3f",
     "share_q1": ".3f",
     "share_q3": ".3f",
     "igd_plus": ".3f",
     "epsilon": ".3f",
     "models": ",.0f",
+    "evals": ",.0f",
     "seconds": ".2f",
+    "shortfall": ".2g",
 }
 
 
 class Comparison(Displayed):
-    """The fronts of several methods, and their indicators under one reference point, from `plr.compare`.
+    """The fronts of several methods, and their indicators under one reference point.
+
+    It comes from `plr.compare` or `from_fronts`.
 
     Parameters
     ----------
@@ -47,6 +54,33 @@ class Comparison(Displayed):
             self._reference = indicators.reference_point(self._pooled)
         else:
             self._reference = one_point(reference, self._pooled.objectives, "reference")
+
+    @classmethod
+    def from_fronts(
+        cls, fronts: Mapping[str, Front | Sequence[Front]], reference: indicators.Point | None = None
+    ) -> "Comparison":
+        """Compare fronts that already exist, wherever they were found. Their budgets are yours to keep equal.
+
+        Parameters
+        ----------
+        fronts : mapping
+            For each method, a Front for each run. All are of the same data, objectives and penalty.
+        reference : list of float, Series or mapping, optional
+            As in `plr.compare`.
+
+        Returns
+        -------
+        Comparison
+
+        Examples
+        --------
+        >>> data = plr.load("uis")
+        >>> theirs = plr.Front.from_coefficients(data, plr.fit(data, l2=10).coef)
+        >>> result = plr.Comparison.from_fronts({"ours": [plr.explore(data, effort=0.1)], "theirs": [theirs]})
+        >>> result.medians()["share"].idxmax()
+        'ours'
+        """
+        return cls(_checked_fronts(fronts), reference)
 
     @property
     def fronts(self) -> dict[str, tuple[Front, ...]]:
@@ -71,6 +105,8 @@ class Comparison(Displayed):
         DataFrame
             `hypervolume` is in the objectives' units, and `share` is its ratio to the pooled front's. `igd_plus` and
             `epsilon` are measured from the pooled front, with each objective scaled from reference to ideal.
+            `shortfall` is the AUC, or other measure of ranking, by which the run lies below the pooled front on
+            average. Models that were given have no `evals` or `seconds`, and runs without seeds are numbered.
         """
         return self._runs.copy()
 
@@ -116,7 +152,9 @@ class Comparison(Displayed):
         return table.assign(p_holm=holm(table["p"].to_numpy(float)))
 
     def coverage(self) -> pd.DataFrame:
-        """The share of the column's front that the row's front dominates, averaged over the seeds.
+        """The share of the column's front that the row's front dominates, averaged over the runs.
+
+        Runs are paired by their seeds. If the methods' seeds differ, each run meets every other.
 
         Returns
         -------
@@ -129,7 +167,7 @@ class Comparison(Displayed):
         return pd.DataFrame(shares, index=pd.Index(labels, name="method"), columns=labels)
 
     def convergence(self) -> pd.DataFrame:
-        """Hypervolume against evaluations and seconds: a row for each stage of each run.
+        """Hypervolume against evaluations and seconds: a row for each stage of each run whose cost is known.
 
         Returns
         -------
@@ -137,12 +175,51 @@ class Comparison(Displayed):
         """
         rows = []
         for label, runs in self._fronts.items():
-            for front in runs:
-                for stage in front_record(front).history:
-                    volume = self._volume(stage.values)
-                    rows.append((label, front.provenance.seed, stage.evals, stage.seconds, volume))
+            for seed, front in zip(_seeds_of(runs), runs, strict=True):
+                for stage in _stages(front):
+                    rows.append((label, seed, stage.evals, stage.seconds, self._volume(stage.values)))
         table = pd.DataFrame(rows, columns=["method", "seed", "evals", "seconds", "hypervolume"])
         return table.assign(share=self._share(table["hypervolume"]))
+
+    def at_equal_cost(self) -> pd.DataFrame:
+        """Each method's median share at equal evaluations and at equal time: the most that every method spent.
+
+        A run counts as it stood then, though it may have planned for its whole budget. Runs without a history are
+        left out.
+
+        Returns
+        -------
+        DataFrame
+            `evals` and `share_at_evals`; `seconds` and `share_at_seconds`.
+        """
+        with_history = [label for label, runs in self._fronts.items() if all(len(_stages(run)) > 1 for run in runs)]
+        table = pd.DataFrame(index=pd.Index(with_history, name="method"))
+        stages = self.convergence()
+        stages = stages[stages["method"].isin(with_history)]
+        for cost in ("evals", "seconds"):
+            table[cost] = limit = self.medians().loc[with_history, cost].min()
+            shares = {}
+            for run, own in stages.groupby(["method", "seed"]):
+                shares[run] = np.interp(limit, own[cost], own["share"])
+            table[f"share_at_{cost}"] = pd.Series(shares, dtype=float).groupby(level=0).median()
+        return table
+
+    def attainment_difference(self, method: str, other: str) -> pd.DataFrame:
+        """Where one method's runs get to more often than another's. Of three objectives, the first two are used.
+
+        Parameters
+        ----------
+        method, other : str
+            Their labels.
+
+        Returns
+        -------
+        DataFrame
+            A row for each rectangle, with each objective's `_lower` and `_upper` edge, which may be infinite.
+            `difference` is the share of `method`'s runs that attain it, less that of `other`'s. Elsewhere it is 0.
+        """
+        runs, other_runs = (self._fronts[check_choice("method", label, self._fronts)] for label in (method, other))
+        return attainment_difference(runs, other_runs)
 
     def summary(self) -> Summary:
         """The medians, the tests and the coverage.
@@ -152,16 +229,21 @@ class Comparison(Displayed):
         Summary
             Prints as text, and shows as a table in Jupyter.
         """
-        runs = next(iter(self._fronts.values()))  # every method has the same seeds, data and budget
-        provenance = runs[0].provenance
-        title = f"Comparison on {provenance.source}: {' against '.join(runs[0].objectives)}"
-        facts = {
-            "Runs": f"{counted(len(runs), 'seed')} for each method, {_budget_in_words(provenance.options)} each",
-            "Space": provenance.options["space"],
-            "Reference": ", ".join(f"{name} = {value:.8g}" for name, value in self.reference.items()),
-        }
-        medians = self.medians().drop(columns="evals").reset_index()
-        tables = {"Medians (share: of the pooled front's hypervolume)": formatted(medians, _MEDIAN_FORMATS)}
+        pooled = self._pooled
+        title = f"Comparison on {pooled.provenance.source}: {' against '.join(pooled.objectives)}"
+        facts = describe_terms(self._fronts)
+        facts["Reference"] = ", ".join(f"{name} = {value:.8g}" for name, value in self.reference.items())
+        judged = in_prose(pooled.objectives[judged_objective(pooled.objectives)])
+        worth = self._as_judged(self._volume(pooled.values))
+        facts["Share"] = (
+            f"of the pooled front's hypervolume. All of that stands for {worth:.2g} of {judged} on average, "
+            f"and the shortfall is the {judged} that a run misses"
+        )
+        medians = self.medians().drop(columns="hypervolume").reset_index()
+        tables = {"Medians": formatted(medians, _MEDIAN_FORMATS)}
+        equal_cost = self.at_equal_cost().reset_index()
+        if len(equal_cost) > 1:
+            tables["At equal evaluations, and at equal time"] = formatted(equal_cost, _MEDIAN_FORMATS, ".3f")
         if len(self._fronts) > 1:
             tables["Mann–Whitney tests on hypervolume"] = formatted(self.tests(), {"superiority": ".2f"}, ".3g")
             coverage = self.coverage().reset_index(allow_duplicates=True)  # a method may be labelled "method"
@@ -179,22 +261,24 @@ class Comparison(Displayed):
         units[units == 0] = 1
         scale = signs / units
         target = self._pooled.values * scale
+        pooled_volume = self._volume(self._pooled.values)
 
         rows = []
         for label, runs in self._fronts.items():
-            for front in runs:
+            for seed, front in zip(_seeds_of(runs), runs, strict=True):
                 volume = self._volume(front.values)
                 scaled = front.values * scale
                 row = {
                     "method": label,
-                    "seed": front.provenance.seed,
+                    "seed": seed,
                     "hypervolume": volume,
                     "share": self._share(volume),
                     "igd_plus": indicators.igd_plus(scaled, target),
                     "epsilon": indicators.epsilon(scaled, target),
                     "models": len(front),
-                    "evals": front.n_evals,
-                    "seconds": front.seconds,
+                    "evals": front.n_evals if _has_cost(front) else np.nan,
+                    "seconds": front.seconds if _has_cost(front) else np.nan,
+                    "shortfall": self._as_judged(max(pooled_volume - volume, 0)),
                 }
                 rows.append(row)
         return pd.DataFrame(rows)
@@ -205,6 +289,13 @@ class Comparison(Displayed):
 
     def _volume(self, values: np.ndarray) -> float:
         return indicators.hypervolume(values, self._reference, maximize=self._pooled.maximize)
+
+    def _as_judged(self, volume: float) -> float:
+        """A hypervolume as a mean height in AUC, or the like, over the other objectives' ranges."""
+        signs = front_record(self._pooled).signs
+        ranges = (self._pooled.values * signs).max(axis=0) - self._reference * signs
+        base = np.delete(ranges, judged_objective(self._pooled.objectives)).clip(min=0).prod()
+        return float(volume / base) if base else np.nan
 
     def _share(self, volume: Any) -> Any:
         """A hypervolume, or a column of them, over the pooled front's."""
@@ -221,16 +312,52 @@ def _relabelled(front: Front, label: str) -> Front:
     return Front(dataclasses.replace(record, provenance=provenance))
 
 
+def _checked_fronts(fronts: Any) -> dict[str, list[Front]]:
+    if not isinstance(fronts, Mapping) or not fronts:
+        raise InputError("from_fronts takes a mapping from each method's label to a list of its Fronts.")
+    checked = {}
+    for label, runs in fronts.items():
+        runs = [runs] if isinstance(runs, Front) else runs
+        if not (isinstance(runs, list | tuple) and runs and all(isinstance(run, Front) for run in runs)):
+            raise InputError(f"{label!r} needs a Front for each run. Front.from_coefficients makes one of any models.")
+        checked[str(label)] = list(runs)
+
+    (first_label, (first, *_)), *_ = checked.items()
+    for label, runs in checked.items():
+        for run in runs:
+            if run.provenance.fingerprint != first.provenance.fingerprint:
+                raise InputError(f"A run of {label!r} is on other data than the first of {first_label!r}.")
+            if run.objectives != first.objectives:
+                raise InputError(
+                    f"A run of {label!r} has the objectives {listed(run.objectives)}, and the first of "
+                    f"{first_label!r} has {listed(first.objectives)}."
+                )
+    return checked
+
+
+def _has_cost(front: Front) -> bool:
+    """Whether it was searched for here."""
+    return front.seconds > 0
+
+
+def _stages(front: Front) -> Sequence[Snapshot]:
+    history = front_record(front).history
+    if history or not _has_cost(front):
+        return history
+    return [Snapshot(front.n_evals, front.seconds, front.values)]
+
+
+def _seeds_of(runs: Sequence[Front]) -> list[Any]:
+    """Or the runs' numbers, if those do not tell them apart."""
+    seeds = [run.provenance.seed for run in runs]
+    if None in seeds or len(set(seeds)) < len(seeds):
+        return list(range(len(runs)))
+    return seeds
+
+
 def _mean_coverage(runs: Sequence[Front], other_runs: Sequence[Front]) -> float:
-    """Each run is set against the other method's run with the same seed."""
-    shares = [indicators.coverage(front, other) for front, other in zip(runs, other_runs, strict=False)]
-    return float(np.mean(shares))
-
-
-def _budget_in_words(options: Mapping[str, Any]) -> str:
-    limits = []
-    if options["max_evals"] != sys.maxsize:
-        limits.append(f"{options['max_evals']:,} evaluations")
-    if options["time_limit"]:
-        limits.append(f"{options['time_limit']:g} s")
-    return " or ".join(limits)
+    seeds, other_seeds = ([run.provenance.seed for run in side] for side in (runs, other_runs))
+    pairs: Iterable[tuple[Front, Front]] = itertools.product(runs, other_runs)
+    if runs is other_runs or (seeds == other_seeds and None not in seeds):
+        pairs = zip(runs, other_runs, strict=True)
+    return float(np.mean([indicators.coverage(front, other) for front, other in pairs]))

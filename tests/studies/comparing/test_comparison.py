@@ -1,13 +1,18 @@
 """Comparison's tables, on fronts small enough to measure by hand."""
 
 import dataclasses
+import itertools
 import sys
 
+import moocore
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from statsmodels.stats.multitest import multipletests
 
 import paretolr as plr
+from paretolr.fronts.front import front_record
 from paretolr.fronts.record import FrontRecord, Snapshot
 from paretolr.models.model import model_record
 
@@ -210,3 +215,109 @@ def test_the_summary_gives_the_budget(run_of, budget, words):
 )
 def test_the_summary_sets_methods_against_each_other_only_if_there_are_several(of_volumes, volumes, captions):
     assert [caption.split()[0] for caption in of_volumes(**volumes).summary().tables] == captions
+
+
+def test_the_shortfall_is_the_mean_auc_that_a_run_misses(run_of):
+    result = plr.Comparison({"best": [run_of([[10, 0.5], [4, 0.9]])], "less": [run_of([[10, 0.5]])]}, ORIGIN)
+    assert result.to_frame()["shortfall"].tolist() == pytest.approx([0, 0.4 * 4 / 10])
+
+
+def test_at_equal_cost_each_method_is_read_at_the_least_that_any_spent(run_of):
+    def run(*stages):
+        history = tuple(Snapshot(evals, seconds, np.array([[volume, 1]])) for evals, seconds, volume in stages)
+        record = front_record(run_of(history[-1].values, history=history))
+        return plr.Front(dataclasses.replace(record, n_evals=history[-1].evals, seconds=history[-1].seconds))
+
+    fronts = {"quick": run((100, 0.1, 2), (1000, 1, 10)), "slow": run((10, 1, 3), (100, 10, 8))}
+    table = plr.Comparison.from_fronts(fronts, ORIGIN).at_equal_cost()
+    np.testing.assert_allclose(table, [[100, 0.2, 1, 1], [100, 0.8, 1, 0.3]])
+
+
+@pytest.mark.parametrize(("radius", "is_said"), [(None, True), (2.0, False)])
+def test_the_summary_says_when_trace_is_not_held_to_the_box(run_of, radius, is_said):
+    facts = plr.Comparison({"trace": [run_of([[1, 1]], radius=radius)]}).summary().facts
+    assert ("trace is not held" in facts["Space"]) == is_said
+
+
+class TestAttainmentDifference:
+    def random_runs(self, run_of, rng, count, maximize):
+        points = rng.integers(0, 8, size=(count, 3, 2))
+        return [run_of(own[plr.nondominated(own, maximize=maximize)], k, maximize) for k, own in enumerate(points)]
+
+    @given(st.integers(0, 1000), st.integers(1, 4), st.integers(1, 4), st.tuples(st.booleans(), st.booleans()))
+    def test_it_is_that_of_counting_the_runs(self, run_of, seed, n_ours, n_theirs, maximize):
+        rng = np.random.default_rng(seed)
+        sides = {
+            "a": self.random_runs(run_of, rng, n_ours, maximize),
+            "b": self.random_runs(run_of, rng, n_theirs, maximize),
+        }
+        left, right, bottom, top, difference = plr.Comparison(sides).attainment_difference("a", "b").to_numpy().T
+        signs = np.where(maximize, 1, -1)
+        for x, y in itertools.product(np.arange(-0.5, 8), repeat=2):
+            ours, theirs = (
+                np.mean([((run.values - (x, y)) * signs > 0).all(axis=1).any() for run in runs])
+                for runs in sides.values()
+            )
+            assert difference[(left < x) & (x < right) & (bottom < y) & (y < top)].sum() == pytest.approx(ours - theirs)
+
+    def test_it_is_moocores(self, comparison):
+        def stacked(label):
+            return np.vstack(
+                [np.c_[run.values, np.full(len(run), k)] for k, run in enumerate(comparison.fronts[label])]
+            )
+
+        theirs = moocore.eafdiff(stacked("nsga2"), stacked("rm-meda"), maximise=True, rectangles=True)
+        ours = comparison.attainment_difference("nsga2", "rm-meda").to_numpy()[:, [1, 3, 0, 2, 4]] * [1, 1, 1, 1, 4]
+        assert sorted(ours.tolist()) == sorted(theirs[theirs[:, 4] != 0].tolist())
+
+    def test_a_method_does_not_differ_from_itself(self, comparison):
+        assert comparison.attainment_difference("trace", "trace").empty
+
+    def test_counts_of_runs_without_a_small_common_multiple_are_refused(self, of_volumes):
+        with pytest.raises(plr.InputError, match="15 and 14 runs"):
+            of_volumes(a=range(15), b=range(14)).attainment_difference("a", "b")
+
+
+@pytest.fixture(scope="module")
+def mixed(comparison, diabetes):
+    """Our four runs of trace, and three of NSGA-II as if they came from elsewhere."""
+    given = [plr.Front.from_coefficients(diabetes, run.coef) for run in comparison.fronts["nsga2"][:3]]
+    return plr.Comparison.from_fronts({"ours": comparison.fronts["trace"], "theirs": given}, comparison.reference)
+
+
+class TestFromFronts:
+    def test_given_runs_have_the_hypervolumes_that_they_had(self, mixed, comparison):
+        expected = comparison.to_frame().query("method == 'nsga2'")["hypervolume"][:3]
+        np.testing.assert_allclose(mixed.to_frame().query("method == 'theirs'")["hypervolume"], expected)
+
+    def test_they_are_numbered(self, mixed):
+        assert mixed.to_frame()["seed"].tolist() == [0, 1, 2, 3, 0, 1, 2]
+
+    def test_their_costs_are_unknown(self, mixed):
+        assert mixed.medians().loc["theirs", ["evals", "seconds"]].isna().all()
+
+    def test_the_summary_claims_no_equal_budget(self, mixed):
+        assert (
+            mixed.summary().facts["Runs"] == "ours: 4 runs, 2,000 evaluations; theirs: 3 runs, no common budget known"
+        )
+
+    def test_without_shared_seeds_each_run_meets_every_other(self, mixed):
+        shares = [plr.coverage(ours, theirs) for ours, theirs in itertools.product(*mixed.fronts.values())]
+        assert mixed.coverage().loc["ours", "theirs"] == pytest.approx(np.mean(shares))
+
+    def test_given_runs_alone_are_summarised(self, mixed):
+        result = plr.Comparison.from_fronts({"a": mixed.fronts["theirs"][:2], "b": mixed.fronts["theirs"][2]})
+        assert "Mann–Whitney" in str(result)
+
+    def test_bare_points_are_refused(self):
+        with pytest.raises(plr.InputError, match="from_coefficients"):
+            plr.Comparison.from_fronts({"theirs": [np.ones((2, 2))]})
+
+    def test_other_data_are_refused(self, front):
+        with pytest.raises(plr.InputError, match="'b' is on other data"):
+            plr.Comparison.from_fronts({"a": front, "b": plr.explore(plr.load("uis"), max_evals=1)})
+
+    def test_other_objectives_are_refused(self, front, diabetes):
+        other = plr.Front.from_coefficients(diabetes, front.coef, objectives=["auc", "logl"])
+        with pytest.raises(plr.InputError, match="'b' has the objectives 'auc', 'logl'"):
+            plr.Comparison.from_fronts({"a": front, "b": other})
