@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from paretolr.search.umda import UMDA
     from paretolr.studies.comparing.compare import compare
     from paretolr.studies.comparing.comparison import Comparison
+    from paretolr.studies.comparing.rank import rank
+    from paretolr.studies.comparing.ranking import Ranking
     from paretolr.studies.evaluating.evaluate import evaluate
     from paretolr.studies.evaluating.evaluation import Evaluation
     from paretolr.studies.explaining.explain import explain
@@ -70,6 +72,8 @@ _HOMES = {
     "search.umda": ["UMDA"],
     "studies.comparing.compare": ["compare"],
     "studies.comparing.comparison": ["Comparison"],
+    "studies.comparing.rank": ["rank"],
+    "studies.comparing.ranking": ["Ranking"],
     "studies.evaluating.evaluate": ["evaluate"],
     "studies.evaluating.evaluation": ["Evaluation"],
     "studies.explaining.explain": ["explain"],
@@ -95,6 +99,7 @@ __all__ = [
     "Objective",
     "ParetoLogisticRegression",
     "ParetoWarning",
+    "Ranking",
     "Report",
     "SeparationError",
     "Simplification",
@@ -116,6 +121,7 @@ __all__ = [
     "nondominated",
     "objectives",
     "plot",
+    "rank",
     "reference_point",
     "report",
     "simplify",

@@ -1,0 +1,97 @@
+"""rank: which method is best over several data sets?"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from paretolr._errors import InputError, check_choice, checks_options, listed, warn
+from paretolr.models.inference import checked_level
+from paretolr.studies.comparing.comparison import Comparison
+from paretolr.studies.comparing.rank_tests import PAIRWISE_TESTS, Ranks
+from paretolr.studies.comparing.ranking import Ranking
+
+
+@checks_options
+def rank(
+    comparisons: Sequence[Comparison] | Mapping[str, Comparison] | pd.DataFrame,
+    *,
+    pairwise: Literal["wilcoxon", "ranks"] = "wilcoxon",
+    level: float = 0.95,
+) -> Ranking:
+    """Rank methods on each data set by their median hypervolume, and test whether the ranks differ.
+
+    Parameters
+    ----------
+    comparisons : list or mapping of Comparisons, or DataFrame
+        One for each data set, all of the same methods. A DataFrame has a row of scores for each data set and a column
+        for each method, and larger is better.
+    pairwise : {"wilcoxon", "ranks"}, default "wilcoxon"
+        The test for each pair: Wilcoxon's signed-rank test on their shares, or the z test on their mean ranks. That
+        needs fewer data sets, but its answer depends on which other methods took part.
+    level : float, default 0.95
+        Methods are told apart at p < 1 − level.
+
+    Returns
+    -------
+    Ranking
+
+    Examples
+    --------
+    >>> results = [plr.compare(plr.load(name), ["trace", "nsga2"], 1, max_evals=1000) for name in ["uis", "prostate"]]
+    >>> plr.rank(results).mean_ranks.to_dict()
+    {'trace': 1.0, 'nsga2': 2.0}
+    """
+    pairwise_test = check_choice("pairwise test", pairwise, PAIRWISE_TESTS)
+    if isinstance(comparisons, pd.DataFrame):
+        scores, measure = _checked_scores(comparisons), "Score"
+    else:
+        scores, measure = _median_shares(_named(comparisons)), "Median share of the pooled front's hypervolume"
+    if len(scores.columns) < 2:
+        raise InputError("A ranking needs at least two methods.")
+    scores = scores.rename_axis(index="data", columns="method")
+    return Ranking(Ranks(scores, measure, pairwise_test, alpha=1 - checked_level(level)))
+
+
+def _named(comparisons: Any) -> dict[str, Comparison]:
+    members = list(comparisons.values()) if isinstance(comparisons, Mapping) else comparisons
+    is_sequence = isinstance(members, list | tuple)
+    if not (is_sequence and members and all(isinstance(member, Comparison) for member in members)):
+        raise InputError("rank takes a list or mapping of Comparisons, with one for each data set.")
+    if isinstance(comparisons, Mapping):
+        names = list(map(str, comparisons))
+    else:
+        names = [member.pooled.provenance.source for member in members]
+    if len(set(names)) < len(names):
+        names = [f"{name} [{k}]" for k, name in enumerate(names)]
+
+    fingerprints = [member.pooled.provenance.fingerprint for member in members]
+    if repeated := [name for name, own in zip(names, fingerprints, strict=True) if fingerprints.count(own) > 1]:
+        warn(f"{listed(repeated)} repeat a data set. The tests take each as independent, so their p is too small.")
+    return dict(zip(names, members, strict=True))
+
+
+def _median_shares(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
+    (first_name, first), *_ = comparisons.items()
+    shares = {}
+    for name, comparison in comparisons.items():
+        if comparison.fronts.keys() != first.fronts.keys():
+            raise InputError(
+                f"Every data set needs the same methods. {first_name!r} has {listed(first.fronts)}, "
+                f"and {name!r} has {listed(comparison.fronts)}."
+            )
+        # If no run got beyond the reference point, all tie.
+        shares[name] = comparison.medians()["share"].fillna(0.0)[list(first.fronts)]
+    return pd.DataFrame(shares).T
+
+
+def _checked_scores(table: pd.DataFrame) -> pd.DataFrame:
+    scores = table.apply(pd.to_numeric, errors="coerce").astype(float).rename(index=str, columns=str)
+    if scores.empty or scores.columns.has_duplicates:
+        raise InputError("The scores need a row for each data set, and one column for each method.")
+    is_finite = np.isfinite(scores.to_numpy())
+    if not is_finite.all():
+        row, column = np.argwhere(~is_finite)[0]
+        raise InputError(f"{scores.columns[column]!r} has no number for {scores.index[row]!r}. Ranks need every score.")
+    return scores

@@ -1,0 +1,118 @@
+"""The statistics of a ranking over data sets, after Demšar (2006) and Benavoli, Corani and Mangili (2016)."""
+
+import functools
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from paretolr.studies.statistics import holm
+
+PAIRWISE_TESTS = {"wilcoxon": "Wilcoxon's signed-rank tests", "ranks": "z tests on the mean ranks"}
+
+
+@dataclass(frozen=True, eq=False)
+class Ranks:
+    scores: pd.DataFrame  # data sets × methods; larger is better
+    measure: str  # what they are
+    pairwise: str
+    alpha: float
+
+    @functools.cached_property
+    def mean_ranks(self) -> pd.Series:
+        """The best first. Methods that tie on a data set share their ranks."""
+        ranks = self.scores.rank(axis="columns", ascending=False)
+        return ranks.mean().sort_values(kind="stable").rename("mean_rank")
+
+    @functools.cached_property
+    def friedman(self) -> tuple[float, float]:
+        """The statistic and its p. With two methods it is the sign test, whose p is exact."""
+        from scipy import stats  # slow to import
+
+        scores = self.scores.to_numpy()
+        if not np.ptp(scores, axis=1).any():  # every rank is tied, so the statistic is 0 / 0
+            return 0.0, 1.0
+        if scores.shape[1] == 2:
+            wins, losses = (scores[:, 0] > scores[:, 1]).sum(), (scores[:, 0] < scores[:, 1]).sum()
+            return float((wins - losses) ** 2 / (wins + losses)), float(stats.binomtest(wins, wins + losses).pvalue)
+        result = stats.friedmanchisquare(*scores.T)
+        return float(result.statistic), float(result.pvalue)
+
+    @functools.cached_property
+    def tests(self) -> pd.DataFrame:
+        """A row for each pair, with the better-ranked method first."""
+        rows = []
+        for method, other in itertools.combinations(self.mean_ranks.index, 2):
+            leads = (self.scores[method] - self.scores[other]).to_numpy()
+            if self.pairwise == "wilcoxon":
+                p = _wilcoxon(leads)
+            else:
+                p = self._p_of_ranks(self.mean_ranks[other] - self.mean_ranks[method], len(leads))
+            rows.append((method, other, (leads > 0).sum(), (leads < 0).sum(), p))
+        table = pd.DataFrame(rows, columns=["method", "other", "wins", "losses", "p"])
+        table["p_holm"] = holm(table["p"].to_numpy())
+        table["differ"] = (table["p_holm"] < self.alpha) & (self.friedman[1] < self.alpha)
+        return table
+
+    @functools.cached_property
+    def critical_difference(self) -> float:
+        """Nemenyi's, in mean ranks."""
+        from scipy.stats import studentized_range
+
+        n_sets, n_methods = self.scores.shape
+        quantile = studentized_range.ppf(1 - self.alpha, n_methods, np.inf) / math.sqrt(2)
+        return float(quantile * self._rank_error(n_sets))
+
+    @property
+    def sets_needed(self) -> int:
+        """The fewest on which a pair could be told apart, if one method were always best and another always worst."""
+        n_methods = len(self.mean_ranks)
+        for n_sets in itertools.count(1):
+            least_p = sign_test_p = 2.0 ** (1 - n_sets)  # which Wilcoxon's test also gives, if all signs agree
+            if self.pairwise == "ranks":
+                least_p = self._p_of_ranks(n_methods - 1, n_sets)
+            is_friedman_possible = n_methods > 2 or sign_test_p < self.alpha
+            if least_p * math.comb(n_methods, 2) < self.alpha and is_friedman_possible:
+                break
+        return n_sets
+
+    @property
+    def has_too_few_sets(self) -> bool:
+        return len(self.scores) < self.sets_needed
+
+    @property
+    def groups(self) -> list[list[str]]:
+        """The longest runs of neighbours in rank, of which no two were told apart."""
+        methods = list(self.mean_ranks.index)
+        differing = self.tests[self.tests["differ"]]
+        told_apart = set(zip(differing["method"], differing["other"], strict=True))
+        groups = []
+        reached = 0
+        for start in range(len(methods)):
+            stop = start + 1
+            while stop < len(methods) and not any((own, methods[stop]) in told_apart for own in methods[start:stop]):
+                stop += 1
+            if stop > reached and stop - start > 1:
+                groups.append(methods[start:stop])
+            reached = max(reached, stop)
+        return groups
+
+    def _rank_error(self, n_sets: int) -> float:
+        """The standard error of a difference in mean rank, if all methods are alike."""
+        n_methods = len(self.mean_ranks)
+        return math.sqrt(n_methods * (n_methods + 1) / (6 * n_sets))
+
+    def _p_of_ranks(self, difference: float, n_sets: int) -> float:
+        return float(2 * ndtr(-difference / self._rank_error(n_sets)))
+
+
+def _wilcoxon(leads: np.ndarray) -> float:
+    """Two-sided. Ties are left out, as Wilcoxon did."""
+    from scipy.stats import wilcoxon
+
+    if np.count_nonzero(leads) < 2:
+        return 1.0
+    return float(wilcoxon(leads).pvalue)

@@ -1,0 +1,161 @@
+"""Ranking: the result of `rank`."""
+
+import pandas as pd
+
+from paretolr._display import Displayed, Summary, formatted
+from paretolr._errors import counted
+from paretolr.studies.comparing.rank_tests import PAIRWISE_TESTS, Ranks
+
+_LATEX_SPELLINGS = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
+)
+
+
+class Ranking(Displayed):
+    """The methods' ranks over several data sets, and tests of them, from `plr.rank`.
+
+    Parameters
+    ----------
+    ranks
+        Private: the constructor is not for direct use.
+    """
+
+    def __init__(self, ranks: Ranks) -> None:
+        self._ranks = ranks
+
+    @property
+    def mean_ranks(self) -> pd.Series:
+        """Each method's, the best first. Rank 1 is the best on a data set, and ties share their ranks."""
+        return self._ranks.mean_ranks.copy()
+
+    @property
+    def statistic(self) -> float:
+        """Friedman's χ², corrected for ties."""
+        return self._ranks.friedman[0]
+
+    @property
+    def p_value(self) -> float:
+        """Of Friedman's test that all methods are alike. With two methods it is the exact sign test's."""
+        return self._ranks.friedman[1]
+
+    @property
+    def critical_difference(self) -> float:
+        """The least difference in mean rank that Nemenyi's test would call significant."""
+        return self._ranks.critical_difference
+
+    @property
+    def verdict(self) -> str:
+        """Whether the methods differ and which pairs do, or that there are too few data sets to tell."""
+        ranks = self._ranks
+        finding = "The methods differ" if self.p_value < ranks.alpha else "The methods are not shown to differ"
+        sentences = [f"{finding} (Friedman's test, p = {self.p_value:.2g})."]
+        differing = ranks.tests[ranks.tests["differ"]]
+        for method, pairs in differing.groupby("method", sort=False):
+            sentences.append(f"{method} ranks ahead of {', '.join(pairs['other'])}.")
+        if ranks.has_too_few_sets:
+            sentences.append(
+                f"There are too few data sets to tell any two of {len(self.mean_ranks)} methods apart: under Holm's "
+                f"correction, {PAIRWISE_TESTS[ranks.pairwise]} need at least {ranks.sets_needed}, even if one "
+                "method always wins."
+            )
+        elif differing.empty and self.p_value < ranks.alpha:
+            sentences.append("But no one pair is told apart.")
+        return " ".join(sentences)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The scores that were ranked.
+
+        Returns
+        -------
+        DataFrame
+            Data sets × methods. From Comparisons, each is the median share of the pooled front's hypervolume.
+        """
+        return self._ranks.scores.copy()
+
+    def tests(self) -> pd.DataFrame:
+        """Two-sided tests for each pair of methods, with Holm's correction.
+
+        Returns
+        -------
+        DataFrame
+            `method` is the better-ranked, and `wins` and `losses` count its data sets against `other`. `differ` needs
+            both `p_holm` and Friedman's p to be small.
+        """
+        return self._ranks.tests.copy()
+
+    def to_latex(self, digits: int = 3) -> str:
+        """A table of the scores and mean ranks, with each data set's best in bold. It needs the package booktabs.
+
+        Parameters
+        ----------
+        digits : int, default 3
+            After the decimal point.
+
+        Returns
+        -------
+        str
+        """
+        ranks = self._ranks
+        scores = ranks.scores[self.mean_ranks.index]
+        body = []
+        for name, row in scores.iterrows():
+            cells = [f"{score:.{digits}f}" for score in row]
+            cells = [
+                rf"\textbf{{{cell}}}" if best else cell for cell, best in zip(cells, row == row.max(), strict=True)
+            ]
+            body.append(_latex_row(_escaped(name), cells))
+        lines = [
+            r"\begin{table}",
+            r"\centering",
+            rf"\caption{{{ranks.measure}. {_escaped(self.verdict)}}}",
+            rf"\begin{{tabular}}{{l{'r' * len(scores.columns)}}}",
+            r"\toprule",
+            _latex_row("Data set", list(map(_escaped, scores.columns))),
+            r"\midrule",
+            *body,
+            r"\midrule",
+            _latex_row("Mean rank", [f"{mean_rank:.2f}" for mean_rank in self.mean_ranks]),
+            r"\bottomrule",
+            r"\end{tabular}",
+            r"\end{table}",
+        ]
+        return "\n".join(lines) + "\n"
+
+    def summary(self) -> Summary:
+        """The scores, the mean ranks, the tests and the verdict.
+
+        Returns
+        -------
+        Summary
+            Prints as text, and shows as a table in Jupyter.
+        """
+        ranks = self._ranks
+        n_sets, n_methods = ranks.scores.shape
+        facts = {
+            "Mean ranks": ", ".join(f"{method} {mean_rank:.2f}" for method, mean_rank in self.mean_ranks.items()),
+            "Friedman": f"χ² = {self.statistic:.2f}, p = {self.p_value:.2g}",
+        }
+        scores = formatted(ranks.scores[self.mean_ranks.index], default=".3f")
+        scores.insert(0, "data", ranks.scores.index, allow_duplicates=True)
+        tables = {
+            ranks.measure: scores,
+            f"Pairs, by {PAIRWISE_TESTS[ranks.pairwise]}": formatted(ranks.tests, {}, ".3g"),
+        }
+        return Summary(
+            f"Ranking of {n_methods} methods over {counted(n_sets, 'data set')}", facts, tables, [self.verdict]
+        )
+
+
+def _escaped(text: object) -> str:
+    return str(text).translate(_LATEX_SPELLINGS)
+
+
+def _latex_row(head: str, cells: list[str]) -> str:
+    return " & ".join([head, *cells]) + r" \\"
+
+
+def ranks_of(ranking: Ranking) -> Ranks:
+    """What a Ranking holds, for the inner layers."""
+    return ranking._ranks

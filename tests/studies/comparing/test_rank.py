@@ -1,0 +1,135 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+
+import paretolr as plr
+from paretolr.studies.comparing.ranking import ranks_of
+from tests.helpers import simulated
+
+
+def noisy(seed, n_sets=9):
+    """Rounded, so that some tie."""
+    return pd.DataFrame(
+        np.random.default_rng(seed).normal([2, 1, 0.5, 0], size=(n_sets, 4)).round(1), columns=[*"abcd"]
+    )
+
+
+def unanimous(n_sets, n_methods):
+    scores = -np.outer(np.arange(1, n_sets + 1), np.arange(n_methods))
+    return pd.DataFrame(scores, columns=[*"abcdefghij"][:n_methods])
+
+
+@settings(max_examples=5)
+@given(st.integers(0, 1000))
+def test_friedmans_test_is_scipys(seed):
+    ranking = plr.rank(noisy(seed))
+    assert (ranking.statistic, ranking.p_value) == pytest.approx(tuple(stats.friedmanchisquare(*noisy(seed).T.values)))
+
+
+def test_rank_1_is_the_largest_and_ties_share():
+    table = pd.DataFrame({"a": [1, 5], "b": [3, 5], "c": [2, 0]})
+    assert list(plr.rank(table).mean_ranks.items()) == [("b", 1.25), ("a", 2.25), ("c", 2.5)]
+
+
+def test_pairs_have_wilcoxons_test_and_holms_correction():
+    table = noisy(0)
+    tests = plr.rank(table).tests()
+    p = [stats.wilcoxon(table[method], table[other]).pvalue for method, other in tests[["method", "other"]].values]
+    np.testing.assert_allclose(tests[["p", "p_holm"]].T, [p, multipletests(p, method="holm")[1]])
+
+
+def test_wins_and_losses_count_the_data_sets():
+    tests = plr.rank(pd.DataFrame({"a": [0, 1, 0, 1], "b": [1, 0, 1, 1]})).tests()
+    assert tests[["method", "wins", "losses"]].to_numpy().tolist() == [["b", 2, 1]]
+
+
+def test_the_z_test_is_on_the_mean_ranks():
+    tests = plr.rank(unanimous(14, 4), pairwise="ranks").tests()
+    assert tests["p"][0] == pytest.approx(2 * stats.norm.sf(1 / 0.488), abs=1e-4)  # Demšar's standard error
+
+
+@pytest.mark.parametrize(("level", "published"), [(0.95, 1.25), (0.9, 1.12)])
+def test_the_critical_difference_is_demsars_for_4_methods_on_14_data_sets(level, published):
+    assert plr.rank(unanimous(14, 4), level=level).critical_difference == pytest.approx(published, abs=0.005)
+
+
+def test_two_methods_have_the_sign_test():
+    table = pd.DataFrame({"a": [1] * 7 + [0, 0], "b": [0] * 7 + [1, 0]})
+    assert (plr.rank(table).statistic, plr.rank(table).p_value) == pytest.approx((4.5, 18 / 256))
+
+
+def test_methods_that_always_tie_do_not_differ():
+    ranking = plr.rank(pd.DataFrame(np.ones((8, 3))))
+    assert {ranking.p_value, *ranking.tests()["p"]} == {1}
+
+
+@pytest.mark.parametrize("pairwise", ["wilcoxon", "ranks"])
+@pytest.mark.parametrize("n_methods", [2, 3, 5])
+def test_there_are_too_few_data_sets_just_while_even_unanimous_ones_tell_no_pair_apart(n_methods, pairwise):
+    for n_sets in range(1, 11):
+        ranking = plr.rank(unanimous(n_sets, n_methods), pairwise=pairwise)
+        assert ("too few data sets" in ranking.verdict) != ranking.tests()["differ"].any()
+
+
+def test_no_pair_differs_unless_friedmans_test_finds_a_difference():
+    table = pd.DataFrame({"a": np.arange(1, 11) / 100, "b": 0.0})
+    table = table.assign(c=np.resize([1, -1], 10), d=np.resize([-1, 1], 10))
+    tests = plr.rank(table).tests()
+    assert (tests["p_holm"].min() < 0.05, tests["differ"].any()) == (True, False)
+
+
+def test_the_verdict_names_who_is_ahead():
+    assert plr.rank(unanimous(8, 3)).verdict.endswith("a ranks ahead of b, c. b ranks ahead of c.")
+
+
+def test_groups_are_the_longest_runs_that_are_not_told_apart():
+    assert ranks_of(plr.rank(unanimous(6, 5), pairwise="ranks")).groups == [[*"abc"], [*"bcd"], [*"cde"]]
+
+
+def test_latex_has_the_best_in_bold_and_escapes_names():
+    table = pd.DataFrame({"a_1": [0.5, 0.25], "R&D": [1, 0.25]}, index=["[5%]", "b"])
+    lines = plr.rank(table).to_latex(digits=2).splitlines()
+    assert [line for line in lines if " & " in line] == [
+        r"Data set & R\&D & a\_1 \\",
+        r"{[}5\%] & \textbf{1.00} & 0.50 \\",
+        r"b & \textbf{0.25} & \textbf{0.25} \\",
+        r"Mean rank & 1.25 & 1.75 \\",
+    ]
+
+
+@pytest.fixture(scope="module")
+def other():
+    data = plr.Dataset.from_arrays(*simulated(0, 60))
+    return plr.compare(data, ["nsga2", "rm-meda", "umda-sweep", "trace"], 3, max_evals=200)
+
+
+def test_comparisons_are_ranked_by_their_median_shares_matched_by_label(comparison, other):
+    expected = other.to_frame().groupby("method")["share"].median()
+    assert plr.rank({"x": comparison, "y": other}).to_frame().loc["y"].to_dict() == expected.to_dict()
+
+
+def test_a_repeated_data_set_is_warned_of(comparison):
+    with pytest.warns(plr.ParetoWarning, match="repeat a data set"):
+        plr.rank([comparison, comparison])
+
+
+def test_other_methods_are_refused(comparison, other):
+    with pytest.raises(plr.InputError, match="needs the same methods"):
+        plr.rank([comparison, plr.Comparison.from_fronts({"trace": other.fronts["trace"]})])
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ([], "list or mapping of Comparisons"),
+        (pd.DataFrame({"a": [1, 2]}), "at least two methods"),
+        (pd.DataFrame({"a": [1, 2], "b": [1, None]}), "'b' has no number for '1'"),
+    ],
+)
+def test_what_cannot_be_ranked_is_refused(given, message):
+    with pytest.raises(plr.InputError, match=message):
+        plr.rank(given)
