@@ -50,6 +50,8 @@ def compare(options: Options) -> None:
         write_plot(out / "convergence.png", plr.plot.convergence, comparison)
         write_plot(out / "hypervolume.png", plr.plot.hypervolume, comparison)
         write_plot(out / "attainment.png", plr.plot.attainment, comparison)
+        if len(comparison.pooled.objectives) == 3:
+            write_panels(out / "pairwise.png", plr.plot.pairwise, comparison)
     print(comparison)
     say_where(out)
 

@@ -1,11 +1,14 @@
 """Figures. Most functions draw on `ax`, or on a new figure, and return the Axes; those with panels return a Figure."""
 
+from paretolr.plot.attainments import attainment, attainment_difference
 from paretolr.plot.column_panels import effects, faults
-from paretolr.plot.comparisons import attainment, convergence, hypervolume
+from paretolr.plot.comparisons import convergence, hypervolume
 from paretolr.plot.curves import calibration, decision, reliability, roc
 from paretolr.plot.fronts import coefficients, front
 from paretolr.plot.groups import groups
 from paretolr.plot.interactive import Explorer, explorer
+from paretolr.plot.points import pairwise
+from paretolr.plot.ranks import critical_difference
 from paretolr.plot.sizes import sizes
 from paretolr.plot.solvers import evolution
 from paretolr.plot.validations import validation
@@ -13,9 +16,11 @@ from paretolr.plot.validations import validation
 __all__ = [
     "Explorer",
     "attainment",
+    "attainment_difference",
     "calibration",
     "coefficients",
     "convergence",
+    "critical_difference",
     "decision",
     "effects",
     "evolution",
@@ -24,6 +29,7 @@ __all__ = [
     "front",
     "groups",
     "hypervolume",
+    "pairwise",
     "reliability",
     "roc",
     "sizes",

@@ -5,13 +5,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from paretolr._errors import InputError
+from paretolr._errors import InputError, counted
 from paretolr.fronts.front import Front, front_record
+from paretolr.fronts.indicators import Points
 from paretolr.models.model import Model, model_record
 from paretolr.models.record import ModelRecord
+from paretolr.plot.style import TRAINING
 from paretolr.studies.comparing.comparison import Comparison
 
 Fronts: TypeAlias = Front | Sequence[Front] | Mapping[str, Front] | Comparison
+AnyFronts: TypeAlias = Points | Sequence[Points] | Mapping[str, Points] | Comparison
 
 
 def labelled_fronts(fronts: Any) -> dict[str, Front]:
@@ -53,6 +56,21 @@ def _default_labels(fronts: list[Front]) -> list[str]:
         else:
             labels.append("plain")
     return labels
+
+
+def count_runs(comparison: Comparison, labels: Sequence[str] | None = None) -> str:
+    """Such as "10 runs": those of each method."""
+    counts = {len(comparison.fronts[label]) for label in labels or comparison.fronts}
+    if len(counts) > 1:
+        return f"{min(counts)} to {max(counts)} runs"
+    return counted(counts.pop(), "run")
+
+
+def describe_runs(fronts: Any) -> str:
+    """Which rows a figure of these fronts is of, and which runs."""
+    if isinstance(fronts, Comparison):
+        return f"{TRAINING}; of each method's {count_runs(fronts)}, that of median hypervolume"
+    return TRAINING
 
 
 def is_mended(front: Front) -> bool:

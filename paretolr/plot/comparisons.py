@@ -1,20 +1,15 @@
-"""Figures of a Comparison."""
+"""Figures of a Comparison's hypervolumes."""
 
-from collections.abc import Sequence
 from typing import Literal
 
-import moocore
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from paretolr._errors import InputError, check_choice
-from paretolr.fronts.front import Front
-from paretolr.fronts.indicators import nondominated
-from paretolr.plot.arguments import expect
-from paretolr.plot.fronts import finish_front
+from paretolr.plot.arguments import count_runs, expect
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import axes, finish, label_ticks, literal, staircase, styles
+from paretolr.plot.style import axes, finish, label_ticks, literal, mark_rows, styles
 from paretolr.studies.comparing.comparison import Comparison
 
 _SHARE = "Share of the pooled front's hypervolume"
@@ -44,9 +39,15 @@ def convergence(comparison: Comparison, ax: Axes | None = None, *, x: Literal["e
     expect(comparison, Comparison, "plr.compare")
     check_choice("x axis", x, _COST_TITLES)
     table = comparison.convergence()
+    if table.empty:
+        raise InputError("These fronts were given, so their costs are unknown. plr.plot.hypervolume compares them.")
     ax = axes(ax)
     for method, style in styles(comparison.fronts).items():
         stages = table[table["method"] == method]
+        if stages.empty:  # its cost is unknown, so it stands at every cost
+            share = comparison.medians()["share"][method]
+            ax.axhline(share, color=style["color"], linestyle="--", label=literal(f"{method}, cost unknown"))
+            continue
         grid = _cost_grid(stages[x])
         shares = []
         for _, run in stages.groupby("seed"):
@@ -57,6 +58,7 @@ def convergence(comparison: Comparison, ax: Axes | None = None, *, x: Literal["e
         ax.fill_between(grid, low, high, color=style["color"], alpha=0.2, linewidth=0)
         ax.plot(grid, middle, markevery=(3, 8), markersize=4.5, label=literal(method), **style)
     ax.set_xscale("log")
+    mark_rows(ax, f"Median and quartiles of {count_runs(comparison)}")
     return finish(ax, _COST_TITLES[x], _SHARE, "outside")
 
 
@@ -93,47 +95,5 @@ def hypervolume(comparison: Comparison, ax: Axes | None = None) -> Axes:
         median = run_shares.median()
         ax.plot([place - 0.28, place + 0.28], [median, median], color="black", linewidth=1.5)
     label_ticks(ax.xaxis, range(len(comparison.fronts)), [literal(method) for method in comparison.fronts])
+    mark_rows(ax, "A mark for each run, and a bar at the median")
     return finish(ax, "", _SHARE, None)
-
-
-@public_plot
-def attainment(comparison: Comparison, ax: Axes | None = None, *, percentile: float = 50) -> Axes:
-    """For each method, the edge of what its runs attain. Of three objectives, the first two are shown.
-
-    Parameters
-    ----------
-    comparison : Comparison
-        From `plr.compare`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
-    percentile : float, default 50
-        The share of the runs that must attain a point.
-
-    Returns
-    -------
-    matplotlib Axes
-    """
-    expect(comparison, Comparison, "plr.compare")
-    if not 0 < percentile <= 100:
-        raise InputError(f"percentile must be above 0 and at most 100; got {percentile!r}.")
-    pooled = comparison.pooled
-    ax = axes(ax)
-    for method, style in styles(comparison.fronts).items():
-        surface = _attainment_surface(comparison.fronts[method], pooled.maximize, percentile)
-        staircase(ax, surface, pooled.maximize[0], method, style)
-    return finish_front(ax, pooled, pooled.objectives[:2])
-
-
-def _attainment_surface(runs: Sequence[Front], maximize: Sequence[bool], percentile: float) -> np.ndarray:
-    """The best points that this percentage of the runs match or beat (Fonseca and Fleming 1996), in two objectives."""
-    signs = np.where(maximize[:2], -1, 1)  # moocore minimises
-    points = []
-    run_numbers = []
-    for number, run in enumerate(runs, start=1):
-        losses = run.values[:, :2] * signs
-        # With a third objective left out, some of a front's models are dominated.
-        losses = losses[nondominated(losses, maximize=False)]
-        points.append(losses)
-        run_numbers.append(np.full(len(losses), number))
-    surface = moocore.eaf(np.concatenate(points), np.concatenate(run_numbers), percentiles=[percentile])
-    return surface[:, :2] * signs

@@ -11,11 +11,21 @@ from matplotlib.ticker import MaxNLocator
 from paretolr._errors import InputError, check_choice
 from paretolr.data.tables.cells import as_list
 from paretolr.fronts.front import Front, front_record
+from paretolr.fronts.indicators import Directions
 from paretolr.models.model import Model
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.scorer import score_one
 from paretolr.objectives.titles import title_of
-from paretolr.plot.arguments import Fronts, expect, is_mended, labelled_fronts, row_of, shared_objectives
+from paretolr.plot.arguments import (
+    AnyFronts,
+    describe_runs,
+    expect,
+    is_mended,
+    labelled_fronts,
+    row_of,
+    shared_objectives,
+)
+from paretolr.plot.points import PointSets, are_all_fronts, draw_edges
 from paretolr.plot.settings import public_plot
 from paretolr.plot.style import (
     COLOURS,
@@ -37,17 +47,20 @@ _MOST_MARKED_MODELS = 9  # on a longer path of coefficients, markers would only 
 
 @public_plot
 def front(
-    fronts: Fronts | Explanation,
+    fronts: AnyFronts | Explanation,
     ax: Axes | None = None,
     *,
     chosen: Model | int | None = None,
     chance: Explanation | None = None,
+    maximize: Directions = None,
 ) -> Axes:
     """Fronts with the MLE marked. Two objectives give staircases; of three, the last is shown by colour.
 
+    `pairwise` is easier to read for several fronts of three objectives.
+
     Parameters
     ----------
-    fronts : Front, list or mapping of Fronts, Comparison or Explanation
+    fronts : Front, array of points, list or mapping of those, Comparison or Explanation
         A plain front and a mended one can be overlaid. Of a Comparison, each method's median run is shown; of an
         Explanation, the front that it tested, over its band of chance.
     ax : matplotlib Axes, optional
@@ -56,6 +69,8 @@ def front(
         A model to mark, or its row in the first front.
     chance : Explanation, optional
         Draw behind the front the band that a true logistic model's fronts stay in.
+    maximize : bool or list of bool, optional
+        For arrays and tables of points × objectives, whether larger is better, as in the indicators.
 
     Returns
     -------
@@ -63,6 +78,10 @@ def front(
     """
     if isinstance(fronts, Explanation):
         return _draw_explained_front(axes(ax), diagnosis_of(fronts))
+    if not are_all_fronts(fronts):
+        if chosen is not None or chance is not None:
+            raise InputError("chosen= and chance= need Fronts. Front.from_coefficients makes one of any models.")
+        return _draw_point_sets(PointSets.of(fronts, maximize), ax)
     labelled = labelled_fronts(fronts)
     ax = axes(ax)
     first = next(iter(labelled.values()))
@@ -70,7 +89,9 @@ def front(
     if len(objectives) == 2:
         _draw_lines(ax, labelled, objectives, first.maximize[0])
     else:
-        _draw_shaded_dots(ax, labelled, objectives)
+        _draw_shaded_dots(
+            ax, {label: _points(own, objectives) for label, own in labelled.items()}, title_of(objectives[2])
+        )
     legend = "best"
     if chance is not None:
         tested = _tested_front(chance, labelled.values())
@@ -81,7 +102,18 @@ def front(
     if front_record(first).is_of_sizes:
         return _finish_sizes(ax, list(labelled.values()))
     _mark_other_mles(ax, list(labelled.values()), objectives)
-    return finish_front(ax, first, objectives[:2], legend)
+    return finish_front(ax, first, objectives[:2], legend, describe_runs(fronts))
+
+
+def _draw_point_sets(sets: PointSets, given_ax: Axes | None) -> Axes:
+    ax = axes(given_ax)
+    if len(sets.titles) == 2:
+        draw_edges(ax, sets, [0, 1])
+    else:
+        _draw_shaded_dots(ax, sets.points, sets.titles[2])
+    if sets.front is None:
+        return finish(ax, sets.titles[0], sets.titles[1], "best" if len(sets.points) > 1 else None)
+    return finish_front(ax, sets.front, sets.front.objectives[:2])
 
 
 def _points(front: Front, objectives: Sequence[str]) -> np.ndarray:
@@ -114,14 +146,14 @@ def _draw_lines(ax: Axes, fronts: Mapping[str, Front], objectives: tuple[str, ..
             ax.plot(x, y, linewidth=1.4, markersize=4.5, markevery=0.08, label=literal(label), **style)
 
 
-def _draw_shaded_dots(ax: Axes, fronts: Mapping[str, Front], objectives: tuple[str, ...]) -> None:
+def _draw_shaded_dots(ax: Axes, points: Mapping[str, np.ndarray], third_title: str) -> None:
     """The third objective is shown by colour, on one scale for all the fronts."""
-    all_shades = np.concatenate([_points(front, objectives)[:, 2] for front in fronts.values()])
+    all_shades = np.concatenate([own[:, 2] for own in points.values()])
     scale = {"cmap": "viridis", "vmin": all_shades.min(), "vmax": all_shades.max()}
-    for label, style in styles(fronts).items():
-        x, y, shades = _points(fronts[label], objectives).T
+    for label, style in styles(points).items():
+        x, y, shades = points[label].T
         dots = ax.scatter(x, y, s=18, c=shades, marker=style["marker"], label=literal(label), **scale)
-    bar = ax.figure.colorbar(dots, ax=ax, label=literal(title_of(objectives[2])))
+    bar = ax.figure.colorbar(dots, ax=ax, label=literal(third_title))
     bar.ax.ticklabel_format(useOffset=False, style="plain")
 
 
@@ -143,11 +175,11 @@ def _mark_other_mles(ax: Axes, fronts: Sequence[Front], objectives: Sequence[str
         ax.plot(x, y, "*", color="white", markersize=13, markeredgecolor="black", label=_mle_name(other), zorder=5)
 
 
-def finish_front(ax: Axes, front: Front, pair: Sequence[str], legend: str = "best") -> Axes:
+def finish_front(ax: Axes, front: Front, pair: Sequence[str], legend: str = "best", caption: str = TRAINING) -> Axes:
     """Mark the MLE, and name the two objectives on the axes."""
     x, y = _mle_point(front, pair)
     mark_mle(ax, x, y, _mle_name(front))
-    mark_rows(ax, TRAINING)
+    mark_rows(ax, caption)
     return finish(ax, title_of(pair[0]), title_of(pair[1]), legend)
 
 

@@ -120,8 +120,11 @@ def explorer(
         entry["colour"] = front_styles[label]["color"]
         entry["python"] = _python_expression(fronts, place, label)
         front_entries.append(entry)
+    title = f"{first.provenance.source}: {front_record(first).mle.schema.outcome}"
+    if isinstance(fronts, Comparison):
+        title += "; each method's median run"
     content = {
-        "title": f"{first.provenance.source}: {front_record(first).mle.schema.outcome}",
+        "title": title,
         "objectives": objectives,
         "maximize": first.maximize,
         "titles": {name: title_of(name) for name in ("logl", "auc", *objectives)},

@@ -136,3 +136,50 @@ def test_a_methods_dots_and_bar_are_centred_over_its_name(hypervolumes):
 def test_the_front_of_a_comparison_shows_each_methods_median_run(draw, lines, staged):
     drawn = {label: points.tolist() for label, points in lines(draw(plr.plot.front, staged)).items()}
     assert drawn == {"good": [[-10, 0.9]], "slow": [[-15, 0.7]], "MLE": [[-9, 0.6]]}
+
+
+@pytest.mark.parametrize(
+    ("band", "point", "is_shaded"),
+    [
+        ((25, 75), (-10.5, 0.695), True),  # one run of three attains it
+        ((25, 75), (-11.5, 0.695), True),  # two
+        ((25, 75), (-14.5, 0.71), False),  # all
+        ((25, 75), (-10.5, 0.8), False),  # none
+        ((50, 100), (-10.5, 0.695), False),
+    ],
+)
+def test_the_band_lies_between_two_percentiles_edges(draw, crossing, band, point, is_shaded):
+    (patch,) = draw(plr.plot.attainment, crossing, band=band).patches
+    assert patch.get_path().contains_point(point) == is_shaded
+
+
+@pytest.mark.parametrize("band", [(75, 25), (0, 101), 50])
+def test_a_bad_band_is_refused(crossing, band):
+    with pytest.raises(plr.InputError, match="two rising percentiles"):
+        plr.plot.attainment(crossing, band=band)
+
+
+@pytest.mark.parametrize(
+    ("plot", "arguments", "caption"),
+    [
+        (plr.plot.front, (), "of each method's 3 runs, that of median hypervolume"),
+        (plr.plot.attainment, (), "attained by 50% of 3 runs, shaded from 25% to 75%"),
+        (plr.plot.attainment_difference, ("good", "slow"), "lines are attained by 50% of 3 runs"),
+        (plr.plot.convergence, (), "Median and quartiles of 3 runs"),
+        (plr.plot.hypervolume, (), "a bar at the median"),
+    ],
+)
+def test_each_figure_says_which_runs_it_shows(draw, staged, plot, arguments, caption):
+    assert draw(plot, staged, *arguments).texts[0].get_text().endswith(caption)
+
+
+def test_the_difference_is_shaded_by_the_lead_in_runs(draw, staged):
+    (shading,) = draw(plr.plot.attainment_difference, staged, "slow", "good").collections
+    holds_point = [path.contains_point((-12, 0.85)) for path in shading.get_paths()]
+    assert shading.get_array()[holds_point].tolist() == pytest.approx([-2 / 3])
+
+
+def test_a_method_of_unknown_cost_is_a_level_line(draw, lines, comparison, diabetes):
+    theirs = plr.Front.from_coefficients(diabetes, comparison.fronts["nsga2"][0].coef)
+    mixed = plr.Comparison.from_fronts({"ours": comparison.fronts["trace"], "theirs": theirs})
+    assert lines(draw(plr.plot.convergence, mixed))["theirs, cost unknown"][0, 1] == mixed.medians()["share"]["theirs"]

@@ -1,0 +1,127 @@
+"""What the runs of a Comparison attain, and where one method's get to more often than another's."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import FuncFormatter
+
+from paretolr._errors import InputError
+from paretolr.plot.arguments import count_runs, expect
+from paretolr.plot.fronts import finish_front
+from paretolr.plot.settings import public_plot
+from paretolr.plot.style import TRAINING, axes, literal, staircase, styles
+from paretolr.studies.comparing.attainment import attainment_surface
+from paretolr.studies.comparing.comparison import Comparison
+
+
+@public_plot
+def attainment(
+    comparison: Comparison,
+    ax: Axes | None = None,
+    *,
+    percentile: float = 50,
+    band: tuple[float, float] | None = (25, 75),
+) -> Axes:
+    """For each method, the edge of what its runs attain. Of three objectives, the first two are shown.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `plr.compare`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+    percentile : float, default 50
+        The share of the runs that must attain a point.
+    band : pair of float or None, default (25, 75)
+        Two more percentiles, between whose edges to shade. (0, 100) reaches from the best run to the worst.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    expect(comparison, Comparison, "plr.compare")
+    if not 0 < percentile <= 100:
+        raise InputError(f"percentile must be above 0 and at most 100; got {percentile!r}.")
+    if band is not None and not (np.shape(band) == (2,) and 0 <= band[0] < band[1] <= 100):
+        raise InputError(f"band must be two rising percentiles, such as (25, 75), or None; got {band!r}.")
+    pooled = comparison.pooled
+    ax = axes(ax)
+    edges_of_bands = []
+    for method, style in styles(comparison.fronts).items():
+        runs = comparison.fronts[method]
+        staircase(ax, attainment_surface(runs, percentile), pooled.maximize[0], method, style)
+        if band is not None:
+            edges_of_bands.append(([attainment_surface(runs, own) for own in band], style["color"]))
+
+    caption = f"{TRAINING}; attained by {percentile:g}% of {count_runs(comparison)}"
+    if band is not None:
+        caption += f", shaded from {band[0]:g}% to {band[1]:g}%"
+        ax.update_datalim(np.vstack([edge for edges, _ in edges_of_bands for edge in edges]))
+    finish_front(ax, pooled, pooled.objectives[:2], caption=caption)
+    corner = _worst_corner(ax, pooled.maximize)
+    for (outer, inner), colour in edges_of_bands:
+        outline = np.vstack(
+            [_steps(outer, corner, pooled.maximize[0]), _steps(inner, corner, pooled.maximize[0])[::-1]]
+        )
+        ax.fill(*outline.T, color=colour, alpha=0.2, linewidth=0)
+    return ax
+
+
+def _worst_corner(ax: Axes, maximize: tuple[bool, ...]) -> tuple[float, float]:
+    """Of the view, which is now fixed: what a front attains goes on without end."""
+    ax.autoscale_view()
+    ax.set_autoscale_on(False)
+    x_limits, y_limits = sorted(ax.get_xlim()), sorted(ax.get_ylim())
+    return x_limits[0 if maximize[0] else 1], y_limits[0 if maximize[1] else 1]
+
+
+def _steps(points: np.ndarray, corner: tuple[float, float], maximize_x: bool) -> np.ndarray:
+    """The vertices of a staircase, from the best x to the worst, and out to the corner's two sides."""
+    x, y = points[np.argsort(-points[:, 0] if maximize_x else points[:, 0])].T
+    return np.column_stack([np.append(np.repeat(x, 2), corner[0]), np.append(corner[1], np.repeat(y, 2))])
+
+
+@public_plot
+def attainment_difference(comparison: Comparison, method: str, other: str, ax: Axes | None = None) -> Axes:
+    """Shades each point by how much more often one method's runs attain it than the other's.
+
+    Parameters
+    ----------
+    comparison : Comparison
+        From `plr.compare`. Of three objectives, the first two are shown.
+    method, other : str
+        Their labels.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    expect(comparison, Comparison, "plr.compare")
+    rectangles = comparison.attainment_difference(method, other).to_numpy()
+    pooled = comparison.pooled
+    looks = styles(comparison.fronts)
+    ax = axes(ax)
+    for label in (method, other):
+        runs = comparison.fronts[label]
+        style = looks[label] | {"marker": "", "path_effects": [withStroke(linewidth=2.6, foreground="white")]}
+        staircase(ax, attainment_surface(runs, 50), pooled.maximize[0], label, style)
+        ax.update_datalim(np.vstack([attainment_surface(runs, 0), attainment_surface(runs, 100)]))
+    caption = f"{TRAINING}; lines are attained by 50% of {count_runs(comparison, [method, other])}"
+    finish_front(ax, pooled, pooled.objectives[:2], "below", caption)
+
+    _worst_corner(ax, pooled.maximize)
+    left, right = np.clip(rectangles[:, 0:2], min(ax.get_xlim()), max(ax.get_xlim())).T
+    bottom, top = np.clip(rectangles[:, 2:4], min(ax.get_ylim()), max(ax.get_ylim())).T
+    corners = np.transpose([(left, bottom), (right, bottom), (right, top), (left, top)], (2, 0, 1))
+    colours = LinearSegmentedColormap.from_list("lead", [looks[other]["color"], "white", looks[method]["color"]])
+    # Smoothed edges would show as seams between the rectangles.
+    shading = PolyCollection(list(corners), cmap=colours, norm=Normalize(-1, 1), antialiased=False, rasterized=True)
+    shading.set(array=rectangles[:, 4], linewidth=0, zorder=0)
+    ax.add_collection(shading, autolim=False)
+    bar = ax.figure.colorbar(shading, ax=ax, label=literal(f"← {other}     Lead in share of runs     {method} →"))
+    bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda lead, _: f"{abs(lead):.0%}"))
+    return ax

@@ -1,0 +1,112 @@
+"""Fronts that may be bare arrays of scores, and the figure of three objectives, two at a time."""
+
+import itertools
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from paretolr._errors import InputError
+from paretolr.fronts.front import Front, front_record
+from paretolr.fronts.indicators import Directions, as_fitness, nondominated
+from paretolr.fronts.labels import aligned
+from paretolr.objectives.titles import title_of
+from paretolr.plot.arguments import AnyFronts, describe_runs, labelled_fronts
+from paretolr.plot.settings import public_plot
+from paretolr.plot.style import finish, literal, mark_mle, staircase, styles
+from paretolr.studies.comparing.comparison import Comparison
+
+
+class PointSets(NamedTuple):
+    points: dict[str, np.ndarray]  # by label; each is points × objectives, in one order
+    titles: list[str]
+    maximize: np.ndarray
+    front: Front | None  # the first real one among them
+
+    @classmethod
+    def of(cls, fronts: Any, maximize: Directions) -> "PointSets":
+        """Objectives are matched as the indicators match them."""
+        sources = _labelled(fronts)
+        members = list(sources.values())
+        fitness, signs = as_fitness(members, maximize)
+        if len(signs) > 3 or not all(map(len, fitness)):
+            raise InputError("A figure takes fronts of two or three objectives, each with at least one point.")
+        _, names = aligned(members)
+        titles = [title_of(name) for name in names] or [f"Objective {k + 1}" for k in range(len(signs))]
+        points = {label: own * signs for label, own in zip(sources, fitness, strict=True)}
+        return cls(points, titles, signs > 0, next((own for own in members if isinstance(own, Front)), None))
+
+
+def are_all_fronts(fronts: Any) -> bool:
+    if isinstance(fronts, Mapping):
+        fronts = list(fronts.values())
+    if isinstance(fronts, list | tuple):
+        return all(isinstance(member, Front) for member in fronts)
+    return isinstance(fronts, Front | Comparison)
+
+
+def _labelled(fronts: Any) -> dict[str, Any]:
+    """A list or a mapping holds several fronts if its members are tables, and otherwise the points of one."""
+    if are_all_fronts(fronts):
+        return labelled_fronts(fronts)
+    if isinstance(fronts, Mapping) and any(map(_is_table, fronts.values())):
+        return {str(label): member for label, member in fronts.items()}
+    if isinstance(fronts, list | tuple) and any(map(_is_table, fronts)):
+        return {f"{own.method if isinstance(own, Front) else 'points'} [{k}]": own for k, own in enumerate(fronts)}
+    return {"points": fronts}
+
+
+def _is_table(member: Any) -> bool:
+    if isinstance(member, list | tuple):
+        return any(isinstance(row, list | tuple | np.ndarray) for row in member)
+    return isinstance(member, Front | Mapping) or len(getattr(member, "shape", ())) == 2
+
+
+def draw_edges(ax: Axes, sets: PointSets, pair: list[int]) -> None:
+    """For each set, a staircase through its best points on two objectives, and its other points as faint dots."""
+    for label, style in styles(sets.points).items():
+        points = sets.points[label][:, pair]
+        is_best = nondominated(points, maximize=sets.maximize[pair].tolist())
+        staircase(ax, points[is_best], sets.maximize[pair[0]], label, style)
+        if not is_best.all():
+            ax.plot(*points[~is_best].T, linestyle="", markersize=3, alpha=0.35, markeredgewidth=0, zorder=1, **style)
+
+
+@public_plot
+def pairwise(fronts: AnyFronts, figure: Figure | None = None, *, maximize: Directions = None) -> Figure:
+    """Fronts of three objectives, in a panel for each two. A line joins a method's best points on those two.
+
+    Parameters
+    ----------
+    fronts : Front, array, list or mapping of those, or Comparison
+        Of a Comparison, each method's median run is shown.
+    figure : matplotlib Figure, optional
+        Where to draw; by default on a new figure.
+    maximize : bool or list of bool, optional
+        For arrays, whether larger is better, as in the indicators.
+
+    Returns
+    -------
+    matplotlib Figure
+    """
+    sets = PointSets.of(fronts, maximize)
+    pairs = list(map(list, itertools.combinations(range(len(sets.titles)), 2)))
+    if figure is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure()
+    figure.set_size_inches(1.5 + 3.3 * len(pairs), 4.2)
+    figure.set_layout_engine("constrained")
+    for pair, ax in zip(pairs, figure.subplots(1, len(pairs), squeeze=False).flat, strict=True):
+        draw_edges(ax, sets, pair)
+        if sets.front is not None and not front_record(sets.front).is_of_sizes:
+            mle_scores = front_record(sets.front).mle_scores
+            x, y = (mle_scores[sets.front.objectives[k]] for k in pair)
+            mark_mle(ax, x, y)
+        finish(ax, sets.titles[pair[0]], sets.titles[pair[1]], legend=None)
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False, fontsize="small")
+    if sets.front is not None:
+        figure.suptitle(literal(describe_runs(fronts)), x=0.99, ha="right", fontsize="small", color="0.35")
+    return figure

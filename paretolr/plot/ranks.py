@@ -1,0 +1,72 @@
+"""The critical-difference figure of a Ranking (Demšar 2006)."""
+
+import math
+
+from matplotlib.axes import Axes
+
+from paretolr._errors import counted
+from paretolr.plot.arguments import expect
+from paretolr.plot.settings import public_plot
+from paretolr.plot.style import GREY, SIZE, axes, finish, label_ticks, literal, styles
+from paretolr.studies.comparing.rank_tests import PAIRWISE_TESTS, Ranks
+from paretolr.studies.comparing.ranking import Ranking, ranks_of
+
+_BAR_SPACING = 0.35  # in lines of names
+
+
+@public_plot
+def critical_difference(ranking: Ranking, ax: Axes | None = None) -> Axes:
+    """Each method at its mean rank. A black bar joins methods of which no two were told apart.
+
+    Parameters
+    ----------
+    ranking : Ranking
+        From `plr.rank`.
+    ax : matplotlib Axes, optional
+        Where to draw; by default on a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+    """
+    expect(ranking, Ranking, "plr.rank")
+    ranks = ranks_of(ranking)
+    mean_ranks = ranks.mean_ranks
+    n_methods = len(mean_ranks)
+    ax = axes(ax, (SIZE[0], 2.2 + 0.28 * n_methods))
+
+    # The bars come first, under the axis. Each method's line hangs through them, and turns left to its name.
+    for place, group in enumerate(ranks.groups, start=1):
+        ends = mean_ranks[[group[0], group[-1]]]
+        label = f"Not told apart at p < {ranks.alpha:.2g} by {PAIRWISE_TESTS[ranks.pairwise]} with Holm's correction"
+        height = [place * _BAR_SPACING] * 2
+        ax.plot(ends, height, color="black", linewidth=4, zorder=3, label=label if place == 1 else None)
+    first_line = len(ranks.groups) * _BAR_SPACING + 0.8
+    lines = [first_line + place for place in range(n_methods)]
+    left = 0.8
+    looks = styles(ranks.scores.columns)
+    for (method, mean_rank), line in zip(mean_ranks.items(), lines, strict=True):
+        ax.plot([mean_rank, mean_rank, left], [0, line, line], linewidth=1.2, markevery=[1], **looks[method])
+    ruler = lines[-1] + 0.8
+    label = f"Nemenyi's critical difference, {ranks.critical_difference:.2f}"
+    ax.plot([1, 1 + ranks.critical_difference], [ruler, ruler], color=GREY, marker="|", markersize=8, label=label)
+
+    label_ticks(ax.yaxis, lines, [literal(f"{method}  {mean_rank:.2f}") for method, mean_rank in mean_ranks.items()])
+    finish(ax, f"Mean rank over {counted(len(ranks.scores), 'data set')}; 1 is best. {_finding(ranks)}", "", None)
+    ax.set(xlim=(left, max(n_methods, 1 + ranks.critical_difference) + 0.2), ylim=(ruler + 0.5, 0))
+    ax.set_xticks(range(1, n_methods + 1, math.ceil(n_methods / 15)))
+    ax.xaxis.set_ticks_position("top")
+    ax.xaxis.set_label_position("top")
+    ax.spines["top"].set_visible(True)
+    ax.spines[["left", "bottom"]].set_visible(False)
+    ax.tick_params(left=False)
+    ax.grid(False)
+    ax.legend(loc="upper right", bbox_to_anchor=(1, 0), frameon=False, fontsize="small")
+    return ax
+
+
+def _finding(ranks: Ranks) -> str:
+    finding = f"Friedman's p = {ranks.friedman[1]:.2g}"
+    if ranks.has_too_few_sets:
+        finding += f"\nToo few data sets to tell any two apart: {ranks.sets_needed} are needed"
+    return finding

@@ -1,0 +1,55 @@
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import paretolr as plr
+
+POINTS = [[3, 1], [1, 3], [1, 1]]
+TRIPLES = np.array([[3, 1, 1], [1, 3, 2], [2, 0, 3]])
+
+
+@pytest.mark.parametrize("points", [POINTS, np.array(POINTS), {"f": [3, 1, 1], "g": [1, 3, 1]}])
+def test_the_staircase_of_bare_points_passes_through_the_best(draw, lines, points):
+    assert lines(draw(plr.plot.front, points))["points"].tolist() == [[3, 1], [1, 3]]
+
+
+def test_the_others_are_dots(draw):
+    assert draw(plr.plot.front, POINTS).lines[1].get_xydata().tolist() == [[1, 1]]
+
+
+def test_points_may_be_minimised(draw, lines):
+    assert lines(draw(plr.plot.front, POINTS, maximize=False))["points"].tolist() == [[1, 1]]
+
+
+def test_a_table_beside_a_front_is_matched_by_name(draw, lines, small_front):
+    theirs = pd.DataFrame({"auc": [0.7], "logl": [-200]})
+    assert lines(draw(plr.plot.front, {"theirs": theirs, "ours": small_front}))["theirs"].tolist() == [[-200, 0.7]]
+
+
+def test_a_list_of_arrays_is_several_fronts(draw, lines):
+    assert list(lines(draw(plr.plot.front, [POINTS, POINTS]))) == ["points [0]", "points [1]"]
+
+
+def test_the_axes_of_bare_points_are_numbered(draw):
+    assert draw(plr.plot.front, POINTS).get_ylabel() == "Objective 2"
+
+
+def test_bare_points_have_no_chosen_model(draw):
+    with pytest.raises(plr.InputError, match="need Fronts"):
+        draw(plr.plot.front, POINTS, chosen=0)
+
+
+def test_four_objectives_are_refused(draw):
+    with pytest.raises(plr.InputError, match="two or three objectives"):
+        draw(plr.plot.front, np.eye(4))
+
+
+def test_pairwise_has_the_best_points_of_each_two_objectives(lines):
+    panels = plr.plot.pairwise({"a": TRIPLES}, Figure()).axes
+    assert [lines(ax)["a"].tolist() for ax in panels] == [[[3, 1], [1, 3]], [[3, 1], [2, 3]], [[3, 2], [0, 3]]]
+
+
+def test_pairwise_tells_methods_apart_by_the_same_colours_in_each_panel():
+    panels = plr.plot.pairwise({"a": TRIPLES, "b": TRIPLES + 1}, Figure()).axes
+    assert len({(line.get_marker(), line.get_color()) for ax in panels for line in ax.lines}) == 2
