@@ -11,6 +11,7 @@ RULE = (
     f"the smallest whose log loss is within {_LITTLE_LOG_LOSS:.0%}, and whose AUC is within {_LITTLE_AUC}, "
     "of those at the size of least log loss"
 )
+NO_BETTER = "little or no better than one risk for all"
 UNVALIDATED = "Without folds all scores are in-sample, and selection flatters them, the more so the larger the model."
 
 
@@ -43,17 +44,16 @@ def _signed(change: float) -> str:
 
 
 def caution(held_out: HeldOutSizes, size: int) -> str | None:
-    """For every use of a model that did not beat a constant."""
-    if held_out.against_constant(size).mean < 0:
+    """For every use of a model whose gain over a constant is neither clear nor more than little."""
+    change = held_out.against_constant(size)
+    little = _LITTLE_LOG_LOSS * held_out.scores(0)[:, LOG_LOSS].mean()
+    if change.upper < 0 or change.mean < -little:
         return None
-    return (
-        "Do not rely on this model's risks: on held-out rows, models of its size did no better than one risk for all."
-    )
+    return f"Do not rely on this model's risks: on held-out rows, models of its size did {NO_BETTER}."
 
 
 def doubt(held_out: HeldOutSizes, size: int) -> str | None:
-    """For one that did, but perhaps by chance."""
-    change = held_out.against_constant(size)
-    if change.mean < 0 <= change.upper:
+    """For one that gained more than little, but perhaps by chance."""
+    if held_out.against_constant(size).upper >= 0 and not caution(held_out, size):
         return "On held-out rows, models of this size are not shown to do better than one risk for all."
     return None

@@ -15,6 +15,7 @@ from paretolr.models.record import HeldOut, ModelRecord
 from paretolr.simplifying.size_front import SizeFront
 from paretolr.studies.simplifying.held_out import HeldOutSizes
 from paretolr.studies.simplifying.recommendation import (
+    NO_BETTER,
     RULE,
     UNVALIDATED,
     caution,
@@ -111,7 +112,7 @@ class Simplification(Displayed):
             sentences.append(UNVALIDATED)
         elif not self._sizes.is_recommendable:
             sentences = [f"No model can be recommended. {comparison(held_out, size, self._sizes.noun)}"]
-            sentences.append("That is no better than one risk for all.")
+            sentences.append(f"That is {NO_BETTER}.")
         else:
             sentences += [comparison(held_out, size, self._sizes.noun), doubt(held_out, size)]
         return " ".join(filter(None, sentences))

@@ -51,7 +51,13 @@ def test_the_comparison_gives_both_models_scores():
 
 @pytest.mark.parametrize(
     ("log_losses", "has_caution", "has_doubt"),
-    [([0.69, 0.69, 0.69], False, False), ([0.6, 0.75, 0.7], False, True), ([0.7, 0.7, 0.7], True, False)],
+    [
+        ([0.699, 0.699, 0.699], False, False),
+        ([0.6, 0.692, 0.784], False, True),
+        ([0.6, 0.694, 0.788], True, False),
+        ([0.7, 0.7, 0.7], True, False),
+    ],
+    ids=["little but clear", "more but unclear", "neither", "none"],
 )
 def test_a_size_must_beat_one_risk_for_all(log_losses, has_caution, has_doubt):
     held_out = folds_with([(log_loss, 0.6) for log_loss in log_losses])
