@@ -11,9 +11,11 @@ from paretolr._errors import InputError
 from paretolr.plot.arguments import count_runs, expect
 from paretolr.plot.fronts import finish_front
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import TRAINING, axes, literal, staircase, styles
+from paretolr.plot.style import COLOURS, TRAINING, axes, staircase, styles
 from paretolr.studies.comparing.attainment import attainment_surface
 from paretolr.studies.comparing.comparison import Comparison
+
+_AHEAD, _BEHIND = COLOURS[0], COLOURS[4]  # blue and vermilion, which stay apart however faint
 
 
 @public_plot
@@ -103,11 +105,10 @@ def attainment_difference(comparison: Comparison, method: str, other: str, ax: A
     expect(comparison, Comparison, "plr.compare")
     rectangles = comparison.attainment_difference(method, other).to_numpy()
     pooled = comparison.pooled
-    looks = styles(comparison.fronts)
     ax = axes(ax)
-    for label in (method, other):
+    for label, colour in ((method, _AHEAD), (other, _BEHIND)):
         runs = comparison.fronts[label]
-        style = looks[label] | {"marker": "", "path_effects": [withStroke(linewidth=2.6, foreground="white")]}
+        style = {"color": colour, "path_effects": [withStroke(linewidth=2.6, foreground="white")]}
         staircase(ax, attainment_surface(runs, 50), pooled.maximize[0], label, style)
         ax.update_datalim(np.vstack([attainment_surface(runs, 0), attainment_surface(runs, 100)]))
     caption = f"{TRAINING}; lines are attained by 50% of {count_runs(comparison, [method, other])}"
@@ -117,11 +118,11 @@ def attainment_difference(comparison: Comparison, method: str, other: str, ax: A
     left, right = np.clip(rectangles[:, 0:2], min(ax.get_xlim()), max(ax.get_xlim())).T
     bottom, top = np.clip(rectangles[:, 2:4], min(ax.get_ylim()), max(ax.get_ylim())).T
     corners = np.transpose([(left, bottom), (right, bottom), (right, top), (left, top)], (2, 0, 1))
-    colours = LinearSegmentedColormap.from_list("lead", [looks[other]["color"], "white", looks[method]["color"]])
+    colours = LinearSegmentedColormap.from_list("lead", [_BEHIND, "white", _AHEAD])
     # Smoothed edges would show as seams between the rectangles.
     shading = PolyCollection(list(corners), cmap=colours, norm=Normalize(-1, 1), antialiased=False, rasterized=True)
     shading.set(array=rectangles[:, 4], linewidth=0, zorder=0)
     ax.add_collection(shading, autolim=False)
-    bar = ax.figure.colorbar(shading, ax=ax, label=literal(f"← {other}     Lead in share of runs     {method} →"))
+    bar = ax.figure.colorbar(shading, ax=ax, label="Lead in the share of runs, by the method's colour")
     bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda lead, _: f"{abs(lead):.0%}"))
     return ax

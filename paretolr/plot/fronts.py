@@ -54,9 +54,9 @@ def front(
     chance: Explanation | None = None,
     maximize: Directions = None,
 ) -> Axes:
-    """Fronts with the MLE marked. Two objectives give staircases; of three, the last is shown by colour.
+    """Fronts with the MLE marked. Two objectives give staircases.
 
-    `pairwise` is easier to read for several fronts of three objectives.
+    Of three objectives the first two are the axes, and a single front's third is its colour. `pairwise` shows all.
 
     Parameters
     ----------
@@ -89,9 +89,8 @@ def front(
     if len(objectives) == 2:
         _draw_lines(ax, labelled, objectives, first.maximize[0])
     else:
-        _draw_shaded_dots(
-            ax, {label: _points(own, objectives) for label, own in labelled.items()}, title_of(objectives[2])
-        )
+        points = {label: _points(own, objectives) for label, own in labelled.items()}
+        _draw_first_two(ax, PointSets(points, list(map(title_of, objectives)), np.array(first.maximize), first))
     legend = "best"
     if chance is not None:
         tested = _tested_front(chance, labelled.values())
@@ -107,10 +106,7 @@ def front(
 
 def _draw_point_sets(sets: PointSets, given_ax: Axes | None) -> Axes:
     ax = axes(given_ax)
-    if len(sets.titles) == 2:
-        draw_edges(ax, sets, [0, 1])
-    else:
-        _draw_shaded_dots(ax, sets.points, sets.titles[2])
+    _draw_first_two(ax, sets)
     if sets.front is None:
         return finish(ax, sets.titles[0], sets.titles[1], "best" if len(sets.points) > 1 else None)
     return finish_front(ax, sets.front, sets.front.objectives[:2])
@@ -146,14 +142,15 @@ def _draw_lines(ax: Axes, fronts: Mapping[str, Front], objectives: tuple[str, ..
             ax.plot(x, y, linewidth=1.4, markersize=4.5, markevery=0.08, label=literal(label), **style)
 
 
-def _draw_shaded_dots(ax: Axes, points: Mapping[str, np.ndarray], third_title: str) -> None:
-    """The third objective is shown by colour, on one scale for all the fronts."""
-    all_shades = np.concatenate([own[:, 2] for own in points.values()])
-    scale = {"cmap": "viridis", "vmin": all_shades.min(), "vmax": all_shades.max()}
-    for label, style in styles(points).items():
-        x, y, shades = points[label].T
-        dots = ax.scatter(x, y, s=18, c=shades, marker=style["marker"], label=literal(label), **scale)
-    bar = ax.figure.colorbar(dots, ax=ax, label=literal(third_title))
+def _draw_first_two(ax: Axes, sets: PointSets) -> None:
+    """Colour tells several fronts apart. For a single one it is free to show a third objective."""
+    if len(sets.points) > 1 or len(sets.titles) == 2:
+        draw_edges(ax, sets, [0, 1])
+        return
+    ((label, points),) = sets.points.items()
+    x, y, shades = points.T
+    dots = ax.scatter(x, y, s=18, c=shades, cmap="viridis", label=literal(label))
+    bar = ax.figure.colorbar(dots, ax=ax, label=literal(sets.titles[2]))
     bar.ax.ticklabel_format(useOffset=False, style="plain")
 
 

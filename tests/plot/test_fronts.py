@@ -71,8 +71,7 @@ def test_a_front_that_is_drawn_without_its_penalty_is_no_staircase(draw, front_o
 
 @pytest.fixture(scope="module")
 def shaded(draw, front_of):
-    first, second = [(-10, 0.7, 0.3), (-11, 0.8, 0.2)], [(-12, 0.6, 0.5)]
-    return draw(plr.plot.front, [front_of(first, THREE), front_of(second, THREE)])
+    return draw(plr.plot.front, front_of([(-10, 0.7, 0.3), (-11, 0.8, 0.2)], THREE))
 
 
 def test_of_three_objectives_the_first_two_place_the_dots(shaded):
@@ -83,8 +82,9 @@ def test_the_third_objective_colours_the_dots(shaded):
     assert shaded.collections[0].get_array().tolist() == [0.3, 0.2]
 
 
-def test_all_fronts_share_one_scale_of_colour(shaded):
-    assert [dots.get_clim() for dots in shaded.collections] == [(0.2, 0.5), (0.2, 0.5)]
+def test_several_fronts_of_three_objectives_are_told_apart_by_colour(draw, front_of):
+    ax = draw(plr.plot.front, {"a": front_of([(-10, 0.7, 0.3)], THREE), "b": front_of([(-12, 0.6, 0.5)], THREE)})
+    assert ax.lines[0].get_color() != ax.lines[1].get_color()
 
 
 def test_the_colour_bar_names_the_third_objective(shaded):

@@ -22,6 +22,7 @@ from paretolr.studies.comparing.terms import describe_terms
 from paretolr.studies.statistics import holm, mann_whitney
 
 _MEDIAN_FORMATS = {
+    "hypervolume": ".4g",
     "share": ".3f",
     "share_q1": ".3f",
     "share_q3": ".3f",
@@ -239,7 +240,7 @@ class Comparison(Displayed):
             f"of the pooled front's hypervolume. All of that stands for {worth:.2g} of {judged} on average, "
             f"and the shortfall is the {judged} that a run misses"
         )
-        medians = self.medians().drop(columns="hypervolume").reset_index()
+        medians = self.medians().reset_index()
         tables = {"Medians": formatted(medians, _MEDIAN_FORMATS)}
         equal_cost = self.at_equal_cost().reset_index()
         if len(equal_cost) > 1:
