@@ -31,6 +31,13 @@ def share(front, entry):
     return plr.hypervolume(front, entry["reference_point"]) / entry["hypervolume"]
 
 
+def reference_of(front):
+    best, worst = front.values[[0, -1]]
+    least = chi2.ppf(0.95, front.coef.shape[1]) / 2 * (front.objectives[0] == "logl")
+    fit = best[0] + np.sign(worst[0] - best[0]) * max(1.1 * abs(worst[0] - best[0]), least)
+    return [float(fit), float(best[1])]
+
+
 def searched(entry, effort, rebuild):
     data, objectives = dataset(entry["data"]), entry["objectives"]
     runs = [
@@ -38,10 +45,7 @@ def searched(entry, effort, rebuild):
     ]
     pooled = plr.merge(*runs, plr.explore(data, "rm-meda", 100, objectives=objectives, progress=False))
     if rebuild or "reference_point" not in entry:
-        best, worst = pooled.values[[0, -1]]
-        least = chi2.ppf(0.95, pooled.coef.shape[1]) / 2 * (objectives[0] == "logl")
-        fit = best[0] + np.sign(worst[0] - best[0]) * max(1.1 * abs(worst[0] - best[0]), least)
-        entry = entry | {"reference_point": [float(fit), float(best[1])], "hypervolume": 0}
+        entry = entry | {"reference_point": reference_of(pooled), "hypervolume": 0}
     return entry | {"hypervolume": max(entry["hypervolume"], plr.hypervolume(pooled, entry["reference_point"]))}
 
 

@@ -2,8 +2,8 @@
 
 A ranking depends only on the direction of the slopes, so trace searches over directions. It works in rounds
 (`rounds.py`): whiten the predictors (`whitening.py`), choose where to start (`starts.py`), climb from there (`walk.py`,
-`smoothed.py`, `derivatives.py`), and try models near the front (`local_moves.py`). `many_rows.py` has a cheaper plan
-for large data, and `tuning.py` all the numbers.
+`smoothed.py`, `derivatives.py`), and try models near the front (`local_moves.py`, `threshold_moves.py`).
+`many_rows.py` has a cheaper plan for large data, and `tuning.py` all the numbers.
 
 The words that these files use:
 
@@ -42,7 +42,7 @@ from paretolr.search.trace import tuning
 from paretolr.search.trace.local_moves import refit_and_evaluate
 from paretolr.search.trace.many_rows import search_many_rows
 from paretolr.search.trace.rounds import search_in_rounds
-from paretolr.search.trace.trade_off import TradeOff
+from paretolr.search.trace.trade_off import TradeOff, has_many_rows
 
 
 def trace(run: Run) -> None:
@@ -54,7 +54,7 @@ def trace(run: Run) -> None:
     n_dimensions = sample.n_coef - trade_off.n_free_intercepts
     if n_dimensions < 2:  # there are only two directions
         refit_and_evaluate(run, trade_off, reversed_ranking(sample, run.mle_theta))
-    elif len(sample.X) >= tuning.MANY_ROWS:
+    elif has_many_rows(sample):
         search_many_rows(run, trade_off)
     else:
         search_in_rounds(run, trade_off)
@@ -63,7 +63,7 @@ def trace(run: Run) -> None:
 def trace_budget(sample: Sample) -> int:
     """The usual number of evaluations."""
     n_rows = len(sample.X)
-    if n_rows >= tuning.MANY_ROWS:
+    if has_many_rows(sample):
         return tuning.MANY_ROWS_EVALS.clip(tuning.MANY_ROWS_WORK / n_rows)
     evals = tuning.EVALS.clip(tuning.TYPICAL_EVALS * (tuning.TYPICAL_ROWS / n_rows) ** tuning.EVALS_DECAY)
     if sample.is_binary:
@@ -73,6 +73,6 @@ def trace_budget(sample: Sample) -> int:
 
 def light_budget(sample: Sample, evals: float) -> float:
     """For one of a study's many searches: `evals`, or with many rows the least that works."""
-    if len(sample.X) < tuning.MANY_ROWS:
+    if not has_many_rows(sample):
         return evals
     return min(evals, tuning.LIGHT_EVALS)

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import logit
 
 from paretolr._runtime import run_in_threads
-from paretolr.search.trace import tuning
 from paretolr.search.trace.derivatives import (
     GRAD_B,
     INFO_BB,
@@ -16,7 +15,7 @@ from paretolr.search.trace.derivatives import (
     empty_grid,
     multinomial_derivatives,
 )
-from paretolr.search.trace.trade_off import Ranking, TradeOff
+from paretolr.search.trace.trade_off import Ranking, TradeOff, has_many_rows
 from paretolr.search.trace.whitening import Whitening, single
 
 _GROUP_SIZE = 4  # walkers to a thread's task, when there are many rows
@@ -52,7 +51,7 @@ class SmoothedObjective:
         self._ranking = int(trade_off.ranking)
         self._penalty = sample.penalty[trade_off.n_free_intercepts :]
         self._is_penalized = bool(self._penalty) and not trade_off.by_brier
-        self._has_many_rows = len(sample.X) >= tuning.MANY_ROWS
+        self._has_many_rows = has_many_rows(sample)
         self._grids: dict[int, np.ndarray] = defaultdict(empty_grid)  # scratch space for each group of walkers
 
         # Weights are scaled to a mean of 1, which keeps their products within single precision.

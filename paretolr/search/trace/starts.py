@@ -19,8 +19,9 @@ class RunnersUp:
     short, so it is worth setting out from there again.
     """
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, least_loss: float = tuning.RUNNER_UP_LOSS) -> None:
         self._run = run
+        self._least_loss = least_loss  # of fit, as a multiple of the far end's
         self.thetas = run.thetas[:0]
         self._fitness = run.fitness[:0]
 
@@ -30,7 +31,7 @@ class RunnersUp:
         fitness = np.concatenate([self._fitness, fitness])
         best_fit, far_end_fit = self._run.fitness[[0, -1], 0]
         losses = best_fit - fitness[:, 0]
-        beyond = np.flatnonzero(losses > tuning.RUNNER_UP_LOSS * (best_fit - far_end_fit))
+        beyond = np.flatnonzero(losses > self._least_loss * (best_fit - far_end_fit))
         by_ranking = beyond[np.argsort(-fitness[beyond, 1], kind="stable")]
         kept = by_ranking[: tuning.RUNNERS_UP]
         self.thetas = thetas[kept]

@@ -14,6 +14,7 @@ from paretolr.objectives import measures
 from paretolr.objectives.catalogue import BRIER, LOGL, PENALIZED_LOGL, Measure, Objective
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run
+from paretolr.search.trace import tuning
 
 _BRIER_OPTIONS = {"maxiter": 30, "ftol": 1e-13}  # of L-BFGS-B, which starts close to the minimum
 _LEAST_INFORMATION = 0.1  # in mean weights: keeps the axis of a separated term finite
@@ -26,6 +27,13 @@ class Ranking(IntEnum):
     PARTIAL_AUC = 1
     SENSITIVITY = 2
     NET_BENEFIT = 3
+
+
+def has_many_rows(sample: Sample) -> bool:
+    """Whether the plan of `many_rows.py` takes the place of the rounds."""
+    if len(sample.X) >= tuning.MANY_ROWS:
+        return True
+    return len(sample.X) >= tuning.MANY_WIDE_ROWS and sample.X.size >= tuning.MANY_CELLS
 
 
 def ranking_of(objective: Objective) -> Ranking | None:
@@ -62,6 +70,11 @@ class TradeOff:
         assert ranking is not None
         assert isinstance(objective, Measure)
         return cls(run.sample, by_brier=fit == BRIER, ranking=ranking, setting=objective.setting)
+
+    @property
+    def has_threshold(self) -> bool:
+        """Whether the ranking objective counts rows on one side of a threshold, and not pairs."""
+        return self.ranking in (Ranking.SENSITIVITY, Ranking.NET_BENEFIT)
 
     @property
     def pivot(self) -> float | None:

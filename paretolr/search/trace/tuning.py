@@ -81,9 +81,24 @@ FEW_MODELS = 12  # on a front of so few models each one counts, so each is tight
 TIGHTENINGS = 3  # passes, since moving a model moves its neighbour's target
 TIGHTENING_MOVES = np.geomspace(1e-5, 0.5, 16)  # shares of the way to the neighbour
 
+# Moves about a threshold, for sensitivity and net benefit.
+EXCHANGE_SHARE = 0.8  # of the walks' work in each round; the walks must still find the basins
+EXCHANGE_BATCH = 16  # moves between each look at the front
+PROGRAMME_COST = 10  # evaluations, for one quadratic programme
+PROGRAMME_TERMS = 15  # beyond so many, its cost grows with their square
+ROWS_PER_TERM = 10  # those nearest the threshold are held; one further off that crosses only makes the move fail
+MOST_EXCHANGED = 2  # rows that one move frees, and rows that it demands
+MEAN_REACH = 5  # a demanded row is on average the fifth nearest of the wrong ones
+FAR_END_CHANCE = 0.1  # of all the others together, since no gap lies beyond it to draw moves
+# With these moves to finish a basin, walkers are better spent on finding others.
+THRESHOLD_JUMPS = Range(0.3, 4)  # in place of FIRST_JUMPS
+THRESHOLD_RUNNER_UP_LOSS = 0.6  # in place of RUNNER_UP_LOSS
+
 
 # Many rows. AUC is then nearly smooth, so a subsample finds the way, and a few short walks on all rows correct it.
 MANY_ROWS = 50_000
+MANY_WIDE_ROWS = 20_000  # count as many too, if rows × terms is at least
+MANY_CELLS = 2_000_000
 MANY_ROWS_EVALS = Range(560, 3000)
 MANY_ROWS_WORK = 0.9e8  # evaluations × rows, so that the time stays level until the least budget is reached
 LIGHT_EVALS = 380  # for a validation's fold, which needs two rounds but only a few models between them

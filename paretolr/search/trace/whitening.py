@@ -144,7 +144,7 @@ def _boundary_shares(trade_off: TradeOff, eta: np.ndarray, counts: np.ndarray) -
     if len(counts) > 2 or not class_totals.all():  # there is no single boundary, so all rows count
         return row_weights / row_weights.sum()
 
-    boundary = _boundary(trade_off, eta, counts)
+    boundary = boundary_of(trade_off, eta, counts)
     distances = np.abs(eta - boundary)
     median_distance = 1.0
     if distances.any():
@@ -164,7 +164,7 @@ def _boundary_shares(trade_off: TradeOff, eta: np.ndarray, counts: np.ndarray) -
     return weights / weights.sum()
 
 
-def _boundary(trade_off: TradeOff, eta: np.ndarray, counts: np.ndarray) -> float:
+def boundary_of(trade_off: TradeOff, eta: np.ndarray, counts: np.ndarray) -> float:
     """The value of eta around which the ranking objective is decided."""
     if trade_off.ranking == Ranking.NET_BENEFIT:  # eta is measured from the threshold
         return float(np.clip(0, eta.min(), eta.max()))
@@ -182,7 +182,7 @@ def _tie_density(
     trade_off: TradeOff, projections: np.ndarray, has_class: np.ndarray, rows_per_subset_row: float
 ) -> float:
     """`Whitening.tie_density` for all rows, estimated from a subset. `has_class` is classes × its rows."""
-    if trade_off.ranking in (Ranking.SENSITIVITY, Ranking.NET_BENEFIT):
+    if trade_off.has_threshold:
         return tuning.CROSSINGS_PER_ROW * len(projections) * rows_per_subset_row
 
     # Count the pairs of distinct rows from different classes that share a cell.
