@@ -15,7 +15,8 @@ from paretolr.search.trace.trade_off import Ranking, TradeOff
 from paretolr.search.trace.whitening import boundary_of
 
 _LEAST_INFORMATION = 0.1  # in mean weights: keeps the axis of a separated term finite
-_MARGIN = 1e-7  # in log odds, so that rounding leaves each row on its side
+# In log odds, so that rounding leaves each row on its side. Equal margins would tie the rows, and blur their AUC.
+_MARGINS = (1e-6, 2e-6)
 _THRESHOLD_UNIT = 10.0  # in log odds. A threshold that may move costs no fit, so its axis is long.
 _UNSOLVABLE = 1e-6  # a smaller residual means a model over 1,000 standard errors away, or none at all
 
@@ -81,7 +82,8 @@ class ThresholdMoves:
         for eta, top, top_eta, *counts in zip(etas, tops, tops @ X.T, n_freed, n_demanded, strict=True):
             threshold = self._threshold(eta)
             rows, sides = self._constraints(eta - threshold, *counts)
-            step = _nearest_point(self._whitened[rows] * sides[:, None], sides * (threshold - top_eta[rows]) + _MARGIN)
+            bounds = sides * (threshold - top_eta[rows]) + self._run.rng.uniform(*_MARGINS, len(rows))
+            step = _nearest_point(self._whitened[rows] * sides[:, None], bounds)
             if step is not None:
                 found.append(top + step[: len(top)] @ self._axes)
         refit_and_evaluate(self._run, self._trade_off, np.reshape(found, (-1, X.shape[1])))

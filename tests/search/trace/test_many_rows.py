@@ -1,8 +1,11 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 import paretolr as plr
 from paretolr import _runtime
+from paretolr.search.trace.trade_off import has_many_rows
 from paretolr.studies.running.runner import Runner
 from tests.helpers import assert_reproducible, simulated
 
@@ -52,3 +55,11 @@ def test_a_small_budget_still_gives_several_models(frames_on_1_and_3_threads):
 def test_threads_do_not_multiply_with_jobs():
     threads = Runner(n_jobs=2).map("threads", {}, lambda _: _runtime.thread_count(), int, None, {"a": (), "b": ()})
     assert threads == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("rows", "terms", "are_many"),
+    [(50_000, 2, True), (49_999, 40, False), (49_999, 41, True), (20_000, 100, True), (19_999, 500, False)],
+)
+def test_rows_count_as_many_sooner_if_they_are_wide(rows, terms, are_many):
+    assert has_many_rows(SimpleNamespace(X=np.broadcast_to(0.0, (rows, terms)))) == are_many
