@@ -1,6 +1,7 @@
-"""trace against the strongest rivals at equal wall time, all on paretolr's own scorer, box and archive.
+"""trace against the strongest rivals at equal wall time and at equal evaluations, on paretolr's scorer and archive.
 
-Each rival gets the seconds that a default trace took on that table, and then goes on to five times as long.
+Each rival gets the seconds that a default trace took on that table, and then goes on to three times as long. It runs
+with each of three population sizes, and the best of them counts. trace is not held to the rivals' box.
 """
 
 import argparse
@@ -28,29 +29,33 @@ from paretolr.search.run import Run, Stop
 from paretolr.search.space import Space
 
 RIVALS = ["rm-meda", "rm-meda, refitted", "nsga2", "sms-emoa"]
-LONGER = 5
+POPULATIONS = [20, 50, 100]
+EQUAL_EVALS = 10_000
+LONGER = 3
 TIMES = np.geomspace(0.1, LONGER, 18)  # as multiples of trace's
 
 
-def refitted_rmmeda(data, seed, seconds):
+def refitted_rmmeda(data, population, seed, seconds):
     """RM-MEDA, with each model given trace's refit of intercept and scale before it is scored."""
     found = maximum_of(observations_of(data), 0)
     space = Space.around(found.sample, found.theta)
     run = Run(found.sample, found.theta, (LOGL, AUC), seed, time_limit=seconds, history=True)
     problem = SpaceProblem(space, 2, lambda thetas: run.evaluate(rescaled(found.sample, thetas)))
     with contextlib.suppress(Stop), one_thread():
-        plr.RMMEDA().setup(problem, termination=NoTermination(), seed=seed).run()
+        plr.RMMEDA(population).setup(problem, termination=NoTermination(), seed=seed).run()
     return [(stage.seconds, stage.values) for stage in run.history] + [(run.seconds, run.fitness)]
 
 
-def stages(data, method, seed, seconds):
+def stages(data, method, population, seed, seconds):
     """The front at each stage of a run, with the time by which it was found."""
     if method == "rm-meda, refitted":
-        return refitted_rmmeda(data, seed, seconds)
+        return refitted_rmmeda(data, population, seed, seconds)
+    if method == "sms-emoa":
+        method = SMSEMOA(population)
+    elif population:
+        method = f"{method}:{population}"
     limits = {"max_evals": 10**9, "time_limit": seconds} if seconds else {}
-    front = plr.explore(
-        data, SMSEMOA() if method == "sms-emoa" else method, seed, history=True, progress=False, **limits
-    )
+    front = plr.explore(data, method, seed, history=True, progress=False, **limits)
     ends = front.coef.to_numpy()[[0, -1]]
     np.testing.assert_allclose(front.values[[0, -1]], numpy_objectives(ends, data.X, data.y), rtol=0, atol=1e-6)
     return [(stage["seconds"].iloc[0], stage[["logl", "auc"]]) for _, stage in front.history.groupby("evals")]
@@ -59,11 +64,15 @@ def stages(data, method, seed, seconds):
 def race(entry, seeds):
     """Each method's median share at each of TIMES. A stage that straddles a time counts, in the rival's favour."""
     data = dataset(entry["data"])
-    for method in ["trace", *RIVALS]:
-        stages(data, method, 0, 0.05)  # compilation and imports
-    runs = {"trace": [stages(data, "trace", seed, None) for seed in range(seeds)]}
-    seconds = np.median([run[-1][0] for run in runs["trace"]])
-    runs |= {method: [stages(data, method, seed, LONGER * seconds) for seed in range(seeds)] for method in RIVALS}
+    stages(data, "trace", None, 0, 0.05)
+    runs = {"trace": [[stages(data, "trace", None, seed, None) for seed in range(seeds)]]}
+    seconds = np.median([run[-1][0] for run in runs["trace"][0]])
+    for method in RIVALS:
+        stages(data, method, 20, 0, 0.05)  # compilation and imports
+        runs[method] = [
+            [stages(data, method, population, seed, LONGER * seconds) for seed in range(seeds)]
+            for population in POPULATIONS
+        ]
 
     def at(run, limit):
         return share(next((values for elapsed, values in run if elapsed >= limit), run[-1][1]), entry)
@@ -71,9 +80,24 @@ def race(entry, seeds):
     rows = []
     for method, multiple in itertools.product(runs, sorted({*TIMES, 1, LONGER})):
         limit = np.inf if method == "trace" and multiple >= 1 else multiple * seconds
-        median = np.median([at(run, limit) for run in runs[method]])
+        median = max(np.median([at(run, limit) for run in of_one_size]) for of_one_size in runs[method])
         rows.append({"data": entry["data"], "seconds": seconds, "method": method, "time": multiple, "share": median})
     return rows
+
+
+def at_equal_evaluations(entry, seeds):
+    """And the AUC that the whole best-known hypervolume stands for: its mean height."""
+    data = dataset(entry["data"])
+
+    def median_share(method):
+        fronts = [plr.explore(data, method, seed, max_evals=EQUAL_EVALS, progress=False) for seed in range(seeds)]
+        return np.median([share(front, entry) for front in fronts])
+
+    row = {"data": entry["data"], "trace": median_share("trace")}
+    for method in ("rm-meda", "nsga2"):
+        row[method], row[f"{method}, size"] = max((median_share(f"{method}:{size}"), size) for size in POPULATIONS)
+    width = plr.fit(data).logl - entry["reference_point"][0]
+    return row | {"AUC": f"{entry['hypervolume'] / width:.2g}"}
 
 
 def draw(table, path):
@@ -116,6 +140,8 @@ def main(argv=None):
             .pivot_table("share", ["data", "seconds"], "method", sort=False)
             .reset_index()
         )
+    print(f"The same, with {EQUAL_EVALS:,} evaluations for each")
+    show(Parallel(-1)(delayed(at_equal_evaluations)(entry, arguments.seeds) for entry in usual))
     if arguments.figure:
         draw(table, arguments.figure)
 

@@ -13,7 +13,7 @@ UNTRACEABLE = [["logl", "hosmer_lemeshow"], ["auc", "net_benefit:0.3"], ["logl",
 
 def against_nsga2(entry):
     data, row = dataset(entry["data"]), {"data": entry["data"], "objectives": " ".join(entry["objectives"])}
-    for method in ("trace", "nsga2"):
+    for method in ("trace", "nsga2", "nsga2:20"):
         plr.explore(data, method, objectives=entry["objectives"], max_evals=500)  # compilation and imports
         runs = [
             timed(plr.explore, data, method, seed, objectives=entry["objectives"], progress=False) for seed in SEEDS
