@@ -1,23 +1,22 @@
 """Comparison: the result of `compare`."""
 
-import dataclasses
 import functools
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import InputError, check_choice, listed
+from paretolr._errors import check_choice
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front, front_record, merge
 from paretolr.fronts.labels import one_point
-from paretolr.fronts.record import Snapshot
 from paretolr.objectives.catalogue import judged_objective
 from paretolr.objectives.titles import in_prose
 from paretolr.studies.comparing.attainment import attainment_difference
+from paretolr.studies.comparing.runs import checked_fronts, has_cost, mean_coverage, relabelled, seeds_of, stages_of
 from paretolr.studies.comparing.terms import describe_terms
 from paretolr.studies.statistics import holm, mann_whitney
 
@@ -47,9 +46,10 @@ class Comparison(Displayed):
     """
 
     def __init__(self, fronts: Mapping[str, Sequence[Front]], reference: indicators.Point | None = None) -> None:
+        self._terms = describe_terms(fronts)
         self._fronts: dict[str, tuple[Front, ...]] = {}
         for label, runs in fronts.items():
-            self._fronts[label] = tuple(_relabelled(front, label) for front in runs)
+            self._fronts[label] = tuple(relabelled(front, label) for front in runs)
         self._pooled = merge(*itertools.chain(*self._fronts.values()))
         if reference is None:
             self._reference = indicators.reference_point(self._pooled)
@@ -81,7 +81,7 @@ class Comparison(Displayed):
         >>> result.medians()["share"].idxmax()
         'ours'
         """
-        return cls(_checked_fronts(fronts), reference)
+        return cls(checked_fronts(fronts), reference)
 
     @property
     def fronts(self) -> dict[str, tuple[Front, ...]]:
@@ -163,7 +163,7 @@ class Comparison(Displayed):
         """
         shares = []
         for runs in self._fronts.values():
-            shares.append([_mean_coverage(runs, other_runs) for other_runs in self._fronts.values()])
+            shares.append([mean_coverage(runs, other_runs) for other_runs in self._fronts.values()])
         labels = list(self._fronts)
         return pd.DataFrame(shares, index=pd.Index(labels, name="method"), columns=labels)
 
@@ -176,8 +176,8 @@ class Comparison(Displayed):
         """
         rows = []
         for label, runs in self._fronts.items():
-            for seed, front in zip(_seeds_of(runs), runs, strict=True):
-                for stage in _stages(front):
+            for seed, front in zip(seeds_of(runs), runs, strict=True):
+                for stage in stages_of(front):
                     rows.append((label, seed, stage.evals, stage.seconds, self._volume(stage.values)))
         table = pd.DataFrame(rows, columns=["method", "seed", "evals", "seconds", "hypervolume"])
         return table.assign(share=self._share(table["hypervolume"]))
@@ -193,7 +193,7 @@ class Comparison(Displayed):
         DataFrame
             `evals` and `share_at_evals`; `seconds` and `share_at_seconds`.
         """
-        with_history = [label for label, runs in self._fronts.items() if all(len(_stages(run)) > 1 for run in runs)]
+        with_history = [label for label, runs in self._fronts.items() if all(len(stages_of(run)) > 1 for run in runs)]
         table = pd.DataFrame(index=pd.Index(with_history, name="method"))
         stages = self.convergence()
         stages = stages[stages["method"].isin(with_history)]
@@ -201,7 +201,7 @@ class Comparison(Displayed):
             table[cost] = limit = self.medians().loc[with_history, cost].min()
             shares = {}
             for run, own in stages.groupby(["method", "seed"]):
-                shares[run] = np.interp(limit, own[cost], own["share"])
+                shares[run] = np.interp(limit, own[cost], own["share"], left=0)
             table[f"share_at_{cost}"] = pd.Series(shares, dtype=float).groupby(level=0).median()
         return table
 
@@ -232,7 +232,7 @@ class Comparison(Displayed):
         """
         pooled = self._pooled
         title = f"Comparison on {pooled.provenance.source}: {' against '.join(pooled.objectives)}"
-        facts = describe_terms(self._fronts)
+        facts = dict(self._terms)
         facts["Reference"] = ", ".join(f"{name} = {value:.8g}" for name, value in self.reference.items())
         judged = in_prose(pooled.objectives[judged_objective(pooled.objectives)])
         worth = self._as_judged(self._volume(pooled.values))
@@ -266,7 +266,7 @@ class Comparison(Displayed):
 
         rows = []
         for label, runs in self._fronts.items():
-            for seed, front in zip(_seeds_of(runs), runs, strict=True):
+            for seed, front in zip(seeds_of(runs), runs, strict=True):
                 volume = self._volume(front.values)
                 scaled = front.values * scale
                 row = {
@@ -277,8 +277,8 @@ class Comparison(Displayed):
                     "igd_plus": indicators.igd_plus(scaled, target),
                     "epsilon": indicators.epsilon(scaled, target),
                     "models": len(front),
-                    "evals": front.n_evals if _has_cost(front) else np.nan,
-                    "seconds": front.seconds if _has_cost(front) else np.nan,
+                    "evals": front.n_evals if has_cost(front) else np.nan,
+                    "seconds": front.seconds if has_cost(front) else np.nan,
                     "shortfall": self._as_judged(max(pooled_volume - volume, 0)),
                 }
                 rows.append(row)
@@ -304,61 +304,3 @@ class Comparison(Displayed):
         if pooled_volume == 0:  # no run got beyond the user's reference point
             return volume * np.nan
         return volume / pooled_volume
-
-
-def _relabelled(front: Front, label: str) -> Front:
-    """The front, with the label as its method."""
-    record = front_record(front)
-    provenance = dataclasses.replace(record.provenance, method=label)
-    return Front(dataclasses.replace(record, provenance=provenance))
-
-
-def _checked_fronts(fronts: Any) -> dict[str, list[Front]]:
-    if not isinstance(fronts, Mapping) or not fronts:
-        raise InputError("from_fronts takes a mapping from each method's label to a list of its Fronts.")
-    checked = {}
-    for label, runs in fronts.items():
-        runs = [runs] if isinstance(runs, Front) else runs
-        if not (isinstance(runs, list | tuple) and runs and all(isinstance(run, Front) for run in runs)):
-            raise InputError(f"{label!r} needs a Front for each run. Front.from_coefficients makes one of any models.")
-        checked[str(label)] = list(runs)
-
-    (first_label, (first, *_)), *_ = checked.items()
-    for label, runs in checked.items():
-        for run in runs:
-            if run.provenance.fingerprint != first.provenance.fingerprint:
-                raise InputError(f"A run of {label!r} is on other data than the first of {first_label!r}.")
-            if run.objectives != first.objectives:
-                raise InputError(
-                    f"A run of {label!r} has the objectives {listed(run.objectives)}, and the first of "
-                    f"{first_label!r} has {listed(first.objectives)}."
-                )
-    return checked
-
-
-def _has_cost(front: Front) -> bool:
-    """Whether it was searched for here."""
-    return front.seconds > 0
-
-
-def _stages(front: Front) -> Sequence[Snapshot]:
-    history = front_record(front).history
-    if history or not _has_cost(front):
-        return history
-    return [Snapshot(front.n_evals, front.seconds, front.values)]
-
-
-def _seeds_of(runs: Sequence[Front]) -> list[Any]:
-    """Or the runs' numbers, if those do not tell them apart."""
-    seeds = [run.provenance.seed for run in runs]
-    if None in seeds or len(set(seeds)) < len(seeds):
-        return list(range(len(runs)))
-    return seeds
-
-
-def _mean_coverage(runs: Sequence[Front], other_runs: Sequence[Front]) -> float:
-    seeds, other_seeds = ([run.provenance.seed for run in side] for side in (runs, other_runs))
-    pairs: Iterable[tuple[Front, Front]] = itertools.product(runs, other_runs)
-    if runs is other_runs or (seeds == other_seeds and None not in seeds):
-        pairs = zip(runs, other_runs, strict=True)
-    return float(np.mean([indicators.coverage(front, other) for front, other in pairs]))

@@ -24,7 +24,8 @@ def describe_terms(fronts: Mapping[str, Sequence[Front]]) -> dict[str, str]:
     (space, radius), *other_boxes = boxes
     if space and not other_boxes:
         facts["Space"] = f"{space}, within {radius:g} standard errors" if radius else space
-        if not radius and "trace" in fronts:
+        has_trace = any(run.method == "trace" for runs in fronts.values() for run in runs)
+        if has_trace and not radius:
             facts["Space"] += "; trace is not held to the others' box, unless radius= is given"
     return facts
 

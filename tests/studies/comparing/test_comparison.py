@@ -234,8 +234,8 @@ def test_at_equal_cost_each_method_is_read_at_the_least_that_any_spent(run_of):
 
 
 @pytest.mark.parametrize(("radius", "is_said"), [(None, True), (2.0, False)])
-def test_the_summary_says_when_trace_is_not_held_to_the_box(run_of, radius, is_said):
-    facts = plr.Comparison({"trace": [run_of([[1, 1]], radius=radius)]}).summary().facts
+def test_the_summary_says_when_trace_is_not_held_to_the_box(diabetes, radius, is_said):
+    facts = plr.compare(diabetes, {"ours": "trace"}, 1, max_evals=50, radius=radius).summary().facts
     assert ("trace is not held" in facts["Space"]) == is_said
 
 
