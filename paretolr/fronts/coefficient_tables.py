@@ -43,7 +43,7 @@ def _as_table(source: Any) -> pd.DataFrame | None:
     """None for what has no names. A Series or a mapping of numbers is one model."""
     if is_file(source):
         table = open_table(source)
-        return pd.DataFrame({name: table.numbers(name) for name in table.frame})
+        return table.frame.assign(**{name: table.numbers(name) for name in table.frame if table.is_numeric(name)})
     if isinstance(source, pd.Series | dict):
         source = pd.DataFrame({name: np.atleast_1d(values) for name, values in source.items()})
     elif isinstance(source, list | tuple) and source and isinstance(source[0], pd.Series | dict):
@@ -73,7 +73,7 @@ def _in_order(source: Any, schema: Schema) -> np.ndarray:
 
 
 def _by_name(frame: pd.DataFrame, schema: Schema, objective_names: Sequence[str]) -> GivenModels:
-    names = [_plain_name(name) for name in frame.columns]
+    names = [_in_our_case(_plain_name(name), schema.names) for name in frame.columns]
     if repeated := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
         raise InputError(f"The coefficients have more than one column for {listed(repeated)}.")
     frame = frame.set_axis(names, axis="columns")
@@ -96,6 +96,12 @@ def _plain_name(name: Any) -> str:
     if isinstance(name, tuple):
         return ": ".join(map(_plain_name, name))
     return INTERCEPT_SPELLINGS.get(name, label(name))
+
+
+def _in_our_case(name: str, terms: Sequence[str]) -> str:
+    """Case is ignored, as in "AUC", unless that would confuse two names."""
+    alike = [known for known in (*terms, "logl", "auc") if known.casefold() == name.casefold()]
+    return alike[0] if len(alike) == 1 else name
 
 
 def _column_of(term: str, names: Sequence[str]) -> str | None:

@@ -56,7 +56,7 @@ def test_the_summary_says_that_models_were_left_out():
         pd.Series(MODEL)[::-1],
         pd.DataFrame([MODEL]).iloc[:, ::-1].rename(columns={"Intercept": "(Intercept)"}),
         pd.DataFrame([list(MODEL.values())]),
-        io.StringIO("c;b;a;const\n0,4;-0,7;1;-0,3\n"),
+        io.StringIO("C;B;A;const\n0,4;-0,7;1;-0,3\n"),
     ],
     ids=["a list", "a Series", "R's names in another order", "a table without names", "a European file"],
 )
@@ -73,6 +73,7 @@ def test_names_are_matched_and_anything_else_is_taken_in_order(coef):
         (MODEL | {"b": np.nan}, "Model 0's coefficient of 'b' is missing"),
         ({"a": 1, "b": 1, "c": 1}, "no column for 'Intercept'"),
         (MODEL | {"d": 1}, "no term.* for 'd'"),
+        (io.StringIO("Intercept,a,b,c,remark\n0,1,1,1,best\n"), "no term.* for 'remark'"),
         (MODEL | {"const": 1}, "more than one column for 'Intercept'"),
         (MODEL | {"penalized_logl": -100}, "under a penalty"),
     ],
