@@ -50,7 +50,7 @@ def _card_summary(record: ModelRecord) -> Summary:
     risks = risks_table(record)
     risks["risk"] = risks["risk"].map(_percentage)
     tables = {
-        "Add the points of each condition that holds": points,
+        "Add the points of every condition that holds, even of several on one column": points,
         "Then read off the risk": _folded(risks),
     }
     facts = _facts(record) | {"Gaps": gap_rule(record)}

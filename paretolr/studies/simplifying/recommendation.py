@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from paretolr._errors import counted
 from paretolr.studies.simplifying.held_out import AUC, LOG_LOSS, HeldOutSizes
 
 _LITTLE_LOG_LOSS = 0.01  # as a share
@@ -22,13 +21,13 @@ def recommended_place(log_losses: np.ndarray, aucs: np.ndarray) -> int:
     return int(loses_little.argmax())
 
 
-def comparison(held_out: HeldOutSizes, size: int, noun: str) -> str:
+def comparison(held_out: HeldOutSizes, size: int, in_words: str) -> str:
     """Of a size with the full model."""
     auc = held_out.against_full(size, AUC)
     log_loss = held_out.against_full(size, LOG_LOSS)
     full_log_loss, full_auc = held_out.full_scores.mean(axis=0)
     sentences = [
-        f"With {counted(size, noun)} the held-out AUC is {full_auc + auc.mean:.3f}, against the full model's "
+        f"With {in_words} the held-out AUC is {full_auc + auc.mean:.3f}, against the full model's "
         f"{full_auc:.3f}: a change of {_signed(auc.mean)} ({held_out.level:.0%} interval {_signed(auc.lower)} to "
         f"{_signed(auc.upper)}). The log loss is {full_log_loss + log_loss.mean:.3f}, against {full_log_loss:.3f}."
     ]
@@ -45,15 +44,19 @@ def _signed(change: float) -> str:
 
 def caution(held_out: HeldOutSizes, size: int) -> str | None:
     """For every use of a model whose gain over a constant is neither clear nor more than little."""
-    change = held_out.against_constant(size)
-    little = _LITTLE_LOG_LOSS * held_out.scores(0)[:, LOG_LOSS].mean()
-    if change.upper < 0 or change.mean < -little:
+    if held_out.against_constant(size).upper < 0 or _gains(held_out, size).mean() > _LITTLE_LOG_LOSS:
         return None
     return f"Do not rely on this model's risks: on held-out rows, models of its size did {NO_BETTER}."
 
 
 def doubt(held_out: HeldOutSizes, size: int) -> str | None:
-    """For one that gained more than little, but perhaps by chance."""
-    if held_out.against_constant(size).upper >= 0 and not caution(held_out, size):
-        return "On held-out rows, models of this size are not shown to do better than one risk for all."
-    return None
+    """For one that gained more than little on average, but neither clearly nor in every fold."""
+    is_clear = held_out.against_constant(size).upper < 0 or _gains(held_out, size).min() > _LITTLE_LOG_LOSS
+    if is_clear or caution(held_out, size):
+        return None
+    return "On held-out rows, models of this size are not shown to do better than one risk for all."
+
+
+def _gains(held_out: HeldOutSizes, size: int) -> np.ndarray:
+    """In each fold, the share of a constant's log loss that the size saves."""
+    return 1 - held_out.scores(size)[:, LOG_LOSS] / held_out.scores(0)[:, LOG_LOSS]

@@ -58,6 +58,13 @@ class Sizes:
     def is_recommendable(self) -> bool:
         return self.held_out is None or caution(self.held_out, self.recommended_size) is None
 
+    def in_words(self, size: int) -> str:
+        """On all the rows one more may not help, though in the folds it did."""
+        own_size = int(self.found.front.scores["size"][self.found.rows[size]])
+        if own_size < size:
+            return f"up to {counted(size, self.noun)}, of which all the rows need only {own_size},"
+        return counted(size, self.noun)
+
     def model(self, size: int) -> ModelRecord:
         front = self.found.front
         return front.alone(front.model(self.found.rows[size]))
@@ -72,7 +79,8 @@ class Sizes:
             now = Counter(design.used_columns)
             if record.is_card:
                 now = Counter(design.factors[k].columns[0] for term in design.terms for k, _ in term.parts)
-            changes.append(" ".join([*(f"+{name}" for name in now - before), *(f"−{name}" for name in before - now)]))
+            marks = [*(f"+{name}" for name in now - before), *(f"−{name}" for name in before - now)]
+            changes.append(" ".join(marks) or "(no more)")
             before = now
         return changes
 
@@ -111,10 +119,10 @@ class Simplification(Displayed):
         if held_out is None:
             sentences.append(UNVALIDATED)
         elif not self._sizes.is_recommendable:
-            sentences = [f"No model can be recommended. {comparison(held_out, size, self._sizes.noun)}"]
+            sentences = [f"No model can be recommended. {comparison(held_out, size, self._sizes.in_words(size))}"]
             sentences.append(f"That is {NO_BETTER}.")
         else:
-            sentences += [comparison(held_out, size, self._sizes.noun), doubt(held_out, size)]
+            sentences += [comparison(held_out, size, self._sizes.in_words(size)), doubt(held_out, size)]
         return " ".join(filter(None, sentences))
 
     def to_frame(self) -> pd.DataFrame:
@@ -175,13 +183,12 @@ class Simplification(Displayed):
             if sizes.held_out is None:
                 warn(UNVALIDATED)
         size = check_count("size", size, least=min(sizes.found.rows))
-        row = [row for own, row in sizes.found.rows.items() if own <= size][-1]
-        size = min(own for own in sizes.found.rows if sizes.found.rows[own] == row)  # if no more helped, a smaller one
+        size = max(own for own in sizes.found.rows if own <= size)
 
         record = sizes.model(size)
-        notes = [*sizes.notes, *sizes.found.notes[row]]
+        notes = [*sizes.notes, *sizes.found.notes[sizes.found.rows[size]]]
         if sizes.held_out:
-            record = _with_held_out(record, sizes.held_out, size, sizes.noun)
+            record = _with_held_out(record, sizes.held_out, size, sizes.in_words(size))
             notes += filter(None, [doubt(sizes.held_out, size)])
         warn(*notes, *record.warnings)
         return Model(dataclasses.replace(record, notes=(*record.notes, *notes)))
@@ -233,10 +240,10 @@ def _describe_full(sizes: Sizes) -> str:
     return f"{counted(front.mle_scores['size'], 'column')}, {method}; {scores}"
 
 
-def _with_held_out(record: ModelRecord, held_out: HeldOutSizes, size: int, noun: str) -> ModelRecord:
+def _with_held_out(record: ModelRecord, held_out: HeldOutSizes, size: int, in_words: str) -> ModelRecord:
     """In place of the note that it is unvalidated."""
     log_loss, auc = held_out.scores(size).mean(axis=0).tolist()
-    scores = HeldOut(comparison(held_out, size, noun), held_out.scheme, {"auc": auc, "log_loss": log_loss})
+    scores = HeldOut(comparison(held_out, size, in_words), held_out.scheme, {"auc": auc, "log_loss": log_loss})
     return dataclasses.replace(record, notes=(), held_out=scores, caution=caution(held_out, size))
 
 

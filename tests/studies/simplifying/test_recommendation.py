@@ -39,11 +39,11 @@ def test_the_smallest_size_that_loses_little_is_recommended(log_losses, aucs, pl
     ],
 )
 def test_a_size_is_called_worse_if_its_loss_is_both_clear_and_more_than_little(scores, is_worse):
-    assert ("clearly worse" in comparison(folds_with(scores), 1, "column")) == is_worse
+    assert ("clearly worse" in comparison(folds_with(scores), 1, "1 column")) == is_worse
 
 
 def test_the_comparison_gives_both_models_scores():
-    assert comparison(folds_with([(0.502, 0.799)] * 3), 1, "column") == (
+    assert comparison(folds_with([(0.502, 0.799)] * 3), 1, "1 column") == (
         "With 1 column the held-out AUC is 0.799, against the full model's 0.800: a change of -0.001 "
         "(95% interval -0.001 to -0.001). The log loss is 0.502, against 0.500."
     )
@@ -53,11 +53,12 @@ def test_the_comparison_gives_both_models_scores():
     ("log_losses", "has_caution", "has_doubt"),
     [
         ([0.699, 0.699, 0.699], False, False),
+        ([0.3, 0.5, 0.69], False, False),
         ([0.6, 0.692, 0.784], False, True),
         ([0.6, 0.694, 0.788], True, False),
         ([0.7, 0.7, 0.7], True, False),
     ],
-    ids=["little but clear", "more but unclear", "neither", "none"],
+    ids=["little but clear", "more in every fold", "more but unclear", "neither", "none"],
 )
 def test_a_size_must_beat_one_risk_for_all(log_losses, has_caution, has_doubt):
     held_out = folds_with([(log_loss, 0.6) for log_loss in log_losses])

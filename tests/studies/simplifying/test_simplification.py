@@ -76,9 +76,10 @@ def test_a_model_carries_the_held_out_scores_of_its_size(simplified):
     assert simplified.select(3).held_out["auc"] == simplified.to_frame()["held_out_auc"][2]
 
 
-def test_a_card_that_is_smaller_than_asked_for_is_described_at_its_own_size():
+def test_a_card_that_is_smaller_than_its_size_says_so():
     data = plr.Dataset.read(ROOT / "tests/formats/v3/cohort.sav", "died", impute=True)
-    assert "With 3 conditions" in str(plr.simplify(data, points=True, max_size=4, folds=2).select(4))
+    card = plr.simplify(data, points=True, max_size=4, folds=2).select(4)
+    assert "up to 4 conditions, of which all the rows need only 3" in " ".join(str(card).split())
 
 
 def test_a_sound_model_has_no_warning(simplified):
