@@ -1,5 +1,6 @@
 """Reading many models' coefficients, from an array, a table or a file such as `Front.to_csv` writes."""
 
+import contextlib
 import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -7,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from paretolr._errors import InputError, counted, listed
-from paretolr._files import is_file
+from paretolr._errors import InputError, counted, listed, silenced
+from paretolr._files import File, is_file
 from paretolr.data.readers.files import open_table
 from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import label
@@ -25,6 +26,8 @@ class GivenModels(NamedTuple):
 
 def given_models(source: Any, schema: Schema, objective_names: Sequence[str]) -> GivenModels:
     """A table is matched by name, and anything else is taken in order."""
+    if is_file(source):
+        source = _read(source)
     frame = _as_table(source)
     if frame is None:
         models = GivenModels(_in_order(source, schema), pd.DataFrame())
@@ -39,11 +42,17 @@ def given_models(source: Any, schema: Schema, objective_names: Sequence[str]) ->
     return models
 
 
+def _read(file: File) -> pd.DataFrame | np.ndarray:
+    """A file of numbers alone, as `np.savetxt` writes, has no names."""
+    with contextlib.suppress(InputError), silenced():
+        bare = open_table(file, header=False)
+        return np.column_stack([bare.numbers(name) for name in bare.frame])
+    table = open_table(file)
+    return table.frame.assign(**{name: table.numbers(name) for name in table.frame if table.is_numeric(name)})
+
+
 def _as_table(source: Any) -> pd.DataFrame | None:
     """None for what has no names. A Series or a mapping of numbers is one model."""
-    if is_file(source):
-        table = open_table(source)
-        return table.frame.assign(**{name: table.numbers(name) for name in table.frame if table.is_numeric(name)})
     if isinstance(source, pd.Series | dict):
         source = pd.DataFrame({name: np.atleast_1d(values) for name, values in source.items()})
     elif isinstance(source, list | tuple) and source and isinstance(source[0], pd.Series | dict):

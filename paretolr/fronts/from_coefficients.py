@@ -43,6 +43,8 @@ def given_front(
     mle_record = newton_record(mle, Provenance.of(observations, "newton", options))
     scores = _scores(mle, coef, resolved)
     _check_their_scores(their_scores, scores)
+    if scores["auc"].max() < 0.5:
+        warn(f"Every model ranks worse than chance. Are its terms {listed(observations.terms)}, and its event ours?")
     fitness = scores[names].to_numpy() * [sign_of(objective) for objective in resolved]
     if not np.isfinite(fitness).all():
         raise InputError(f"Model {np.isfinite(fitness).all(axis=1).argmin()} has a score that is not a finite number.")

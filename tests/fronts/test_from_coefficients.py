@@ -57,8 +57,9 @@ def test_the_summary_says_that_models_were_left_out():
         pd.DataFrame([MODEL]).iloc[:, ::-1].rename(columns={"Intercept": "(Intercept)"}),
         pd.DataFrame([list(MODEL.values())]),
         io.StringIO("C;B;A;const\n0,4;-0,7;1;-0,3\n"),
+        io.StringIO("-3e-1,1,-0.7,0.4\n-3e-1,1,-0.7,0.4\n"),
     ],
-    ids=["a list", "a Series", "R's names in another order", "a table without names", "a European file"],
+    ids=["a list", "a Series", "R's names in another order", "a table without names", "a European file", "a bare file"],
 )
 def test_names_are_matched_and_anything_else_is_taken_in_order(coef):
     assert plr.Front.from_coefficients(DATA, coef).coef.to_dict("records") == [MODEL]
@@ -88,6 +89,12 @@ def test_scores_that_came_with_the_models_are_checked(error, is_warned):
     (logl,), _ = plain_scores(DATA.X, Y, list(MODEL.values()))
     _, notes = warnings_of(plr.Front.from_coefficients, DATA, MODEL | {"logl": logl * (1 + error)})
     assert any("own 'logl' differ" in note for note in notes) == is_warned
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_models_that_all_rank_the_wrong_way_are_warned_of(sign):
+    _, notes = warnings_of(plr.Front.from_coefficients, DATA, sign * pd.Series(MODEL))
+    assert any("worse than chance" in note for note in notes) == (sign < 0)
 
 
 class TestOurOwnExport:
