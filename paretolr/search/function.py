@@ -43,5 +43,9 @@ def call(run: Run, space: Space, index: pd.Index, function: Callable[[Any, int],
     finally:
         if problem.n_outside:
             run.notes.append(f"{name} tried points outside the box from problem.xl to problem.xu, and they count.")
+    if run.stopped_by:
+        return
     if not run.n_evals:
         raise InputError(f"{name} returned without calling problem.evaluate. Only the points that it evaluates count.")
+    if run.n_evals < run.max_evals / 2:
+        run.notes.append(f"{name} returned with over half its budget left. Restart it, or tighten its tolerances.")

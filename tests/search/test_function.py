@@ -77,6 +77,12 @@ def test_points_outside_the_box_are_warned_of(small, reach, is_warned):
     assert any("outside the box" in note for note in notes) == is_warned
 
 
+@pytest.mark.parametrize(("max_evals", "is_warned"), [(2, False), (3, True)])
+def test_giving_up_early_is_warned_of(small, max_evals, is_warned):
+    _, notes = warnings_of(plr.explore, small, lambda problem, seed: problem.evaluate(problem.xl), max_evals=max_evals)
+    assert any("half its budget left" in note for note in notes) == is_warned
+
+
 @pytest.mark.parametrize(
     ("function", "message"),
     [

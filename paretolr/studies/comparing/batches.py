@@ -7,7 +7,7 @@ are "compare-2", and so on. Each such batch must agree with the call on the data
 import itertools
 from collections.abc import Mapping, Sequence
 
-from paretolr._errors import warn
+from paretolr._errors import InputError, warn
 from paretolr.data.observations import Observations
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import maximum_of
@@ -76,7 +76,7 @@ def _with_stored_methods(ours: Identity, stored: Identity) -> Identity:
     """Our identity, with the stored methods in their stored order. One that we lack is taken as it was."""
     labels = stored["methods"]
     settings = []
-    code = list(stored.get(_CODE, [None] * len(labels)))
+    code = stored.get(_CODE, [None] * len(labels))
     for place, label in enumerate(labels):
         if label not in ours["methods"]:
             as_it_was = {name: stored["settings"][place][name] for name in ("method", "algorithm")}
@@ -84,7 +84,12 @@ def _with_stored_methods(ours: Identity, stored: Identity) -> Identity:
             continue
         own_place = ours["methods"].index(label)
         settings.append(ours["settings"][own_place])
-        code[place] = ours[_CODE][own_place]
+        is_same_algorithm = settings[-1]["algorithm"] == stored["settings"][place]["algorithm"]
+        if not is_same_algorithm or code[place] not in (None, ours[_CODE][own_place]):
+            raise InputError(
+                f"The folder's runs of {label!r} are of another study: that method has changed since. "
+                "Give the changed one a new label, as in methods={'mine 2': ...}, and only it will run."
+            )
         if _SURROUNDINGS in stored and _SURROUNDINGS in ours:
             _warn_if_changed(label, ours[_SURROUNDINGS][own_place], stored[_SURROUNDINGS][place])
     return ours | {"methods": labels, "settings": settings, _CODE: code, _SURROUNDINGS: stored.get(_SURROUNDINGS)}

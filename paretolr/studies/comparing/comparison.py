@@ -16,7 +16,15 @@ from paretolr.fronts.labels import one_point
 from paretolr.objectives.catalogue import judged_objective
 from paretolr.objectives.titles import in_prose
 from paretolr.studies.comparing.attainment import attainment_difference
-from paretolr.studies.comparing.runs import checked_fronts, has_cost, mean_coverage, relabelled, seeds_of, stages_of
+from paretolr.studies.comparing.runs import (
+    checked_fronts,
+    ended_early,
+    has_cost,
+    mean_coverage,
+    relabelled,
+    seeds_of,
+    stages_of,
+)
 from paretolr.studies.comparing.terms import describe_terms
 from paretolr.studies.statistics import holm, mann_whitney
 
@@ -185,23 +193,26 @@ class Comparison(Displayed):
     def at_equal_cost(self) -> pd.DataFrame:
         """Each method's median share at equal evaluations and at equal time: the most that every method spent.
 
-        A run counts as it stood then, though it may have planned for its whole budget. Runs without a history are
-        left out.
+        A run counts as it stood then, though it may have planned for its whole budget. A method that gave up before
+        half its budget sets no limit, and one without a history is left out.
 
         Returns
         -------
         DataFrame
             `evals` and `share_at_evals`; `seconds` and `share_at_seconds`.
         """
-        with_history = [label for label, runs in self._fronts.items() if all(len(stages_of(run)) > 1 for run in runs)]
-        table = pd.DataFrame(index=pd.Index(with_history, name="method"))
+        labels = [label for label, runs in self._fronts.items() if all(front_record(run).history for run in runs)]
+        lasting = [label for label in labels if not all(map(ended_early, self._fronts[label]))] or labels
+        table = pd.DataFrame(index=pd.Index(labels, name="method"))
         stages = self.convergence()
-        stages = stages[stages["method"].isin(with_history)]
+        stages = stages[stages["method"].isin(labels)]
+        mle_scores = front_record(self._pooled).mle_scores
+        at_start = self._share(self._volume(np.array([[mle_scores[name] for name in self._pooled.objectives]])))
         for cost in ("evals", "seconds"):
-            table[cost] = limit = self.medians().loc[with_history, cost].min()
+            table[cost] = limit = self.medians().loc[lasting, cost].min()
             shares = {}
             for run, own in stages.groupby(["method", "seed"]):
-                shares[run] = np.interp(limit, own[cost], own["share"], left=0)
+                shares[run] = np.interp(limit, own[cost], own["share"], left=at_start)
             table[f"share_at_{cost}"] = pd.Series(shares, dtype=float).groupby(level=0).median()
         return table
 

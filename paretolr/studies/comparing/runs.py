@@ -48,6 +48,11 @@ def has_cost(front: Front) -> bool:
     return front.seconds > 0
 
 
+def ended_early(front: Front) -> bool:
+    """Whether its method stopped of its own accord, with over half its budget left."""
+    return not front.cut_short and front.n_evals < (front.provenance.options.get("max_evals") or 0) / 2
+
+
 def stages_of(front: Front) -> Sequence[Snapshot]:
     """Its history, or else its end alone if its cost is known."""
     history = front_record(front).history

@@ -81,7 +81,7 @@ def function_with(step, log):
 
 def test_a_function_with_another_setting_is_refused(compare):
     compare([function_with(0.1, [])])
-    with pytest.raises(plr.InputError, match="another study"):
+    with pytest.raises(plr.InputError, match=r"'search'.*a new label"):
         compare([function_with(0.2, [])])
 
 

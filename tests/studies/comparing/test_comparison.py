@@ -225,12 +225,16 @@ def test_the_shortfall_is_the_mean_auc_that_a_run_misses(run_of):
 def test_at_equal_cost_each_method_is_read_at_the_least_that_any_spent(run_of):
     def run(*stages):
         history = tuple(Snapshot(evals, seconds, np.array([[volume, 1]])) for evals, seconds, volume in stages)
-        record = front_record(run_of(history[-1].values, history=history))
+        record = front_record(run_of(history[-1].values, history=history, max_evals=200))
         return plr.Front(dataclasses.replace(record, n_evals=history[-1].evals, seconds=history[-1].seconds))
 
-    fronts = {"quick": run((100, 0.1, 2), (1000, 1, 10)), "slow": run((10, 1, 3), (100, 10, 8))}
+    fronts = {
+        "quick": run((100, 0.1, 2), (1000, 1, 10)),
+        "slow": run((10, 1, 3), (100, 10, 8)),
+        "brief": run((99, 0.01, 5)),
+    }
     table = plr.Comparison.from_fronts(fronts, ORIGIN).at_equal_cost()
-    np.testing.assert_allclose(table, [[100, 0.2, 1, 1], [100, 0.8, 1, 0.3]])
+    np.testing.assert_allclose(table, [[100, 0.2, 1, 1], [100, 0.8, 1, 0.3], [100, 0.5, 1, 0.5]])
 
 
 @pytest.mark.parametrize(("radius", "is_said"), [(None, True), (2.0, False)])
