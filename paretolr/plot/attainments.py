@@ -11,10 +11,11 @@ from paretolr._errors import InputError
 from paretolr.plot.arguments import count_runs, expect
 from paretolr.plot.fronts import finish_front
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, TRAINING, axes, staircase, styles
+from paretolr.plot.style import COLOURS, TRAINING, axes, literal, shortened, staircase, styles
 from paretolr.studies.comparing.attainment import attainment_surface
 from paretolr.studies.comparing.comparison import Comparison
 
+_LONGEST_NAME = 14  # characters, at an end of the colour bar
 _AHEAD, _BEHIND = COLOURS[0], COLOURS[4]  # blue and vermilion, which stay apart however faint
 
 
@@ -50,10 +51,13 @@ def attainment(
         raise InputError(f"band must be two rising percentiles, such as (25, 75), or None; got {band!r}.")
     pooled = comparison.pooled
     ax = axes(ax)
+    surfaces = []
     edges_of_bands = []
     for method, style in styles(comparison.fronts).items():
         runs = comparison.fronts[method]
-        staircase(ax, attainment_surface(runs, percentile), pooled.maximize[0], method, style)
+        surface = attainment_surface(runs, percentile)
+        surfaces.append((surface, style["color"]))
+        staircase(ax, surface, pooled.maximize[0], method, style)
         if band is not None:
             edges_of_bands.append(([attainment_surface(runs, own) for own in band], style["color"]))
 
@@ -61,8 +65,10 @@ def attainment(
     if band is not None:
         caption += f", shaded from {band[0]:g}% to {band[1]:g}%"
         ax.update_datalim(np.vstack([edge for edges, _ in edges_of_bands for edge in edges]))
-    finish_front(ax, pooled, pooled.objectives[:2], caption=caption)
+    finish_front(ax, pooled, pooled.objectives[:2], "below", caption)
     corner = _worst_corner(ax, pooled.maximize)
+    for surface, colour in surfaces:  # the last step goes on to the edge
+        ax.plot(*_steps(surface, corner, pooled.maximize[0])[-2:].T, color=colour, linewidth=1.4)
     for (outer, inner), colour in edges_of_bands:
         outline = np.vstack(
             [_steps(outer, corner, pooled.maximize[0]), _steps(inner, corner, pooled.maximize[0])[::-1]]
@@ -123,6 +129,8 @@ def attainment_difference(comparison: Comparison, method: str, other: str, ax: A
     shading = PolyCollection(list(corners), cmap=colours, norm=Normalize(-1, 1), antialiased=False, rasterized=True)
     shading.set(array=rectangles[:, 4], linewidth=0, zorder=0)
     ax.add_collection(shading, autolim=False)
-    bar = ax.figure.colorbar(shading, ax=ax, label="Lead in the share of runs, by the method's colour")
+    bar = ax.figure.colorbar(shading, ax=ax, label="Lead in the share of runs")
+    bar.ax.set_title(literal(shortened(method, _LONGEST_NAME)), fontsize="small", color=_AHEAD, loc="left", pad=8)
+    bar.ax.set_xlabel(literal(shortened(other, _LONGEST_NAME)), fontsize="small", color=_BEHIND, loc="left", labelpad=8)
     bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda lead, _: f"{abs(lead):.0%}"))
     return ax

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from paretolr._errors import InputError
+from paretolr._errors import InputError, listed, warn
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import Directions, as_fitness, nondominated
 from paretolr.fronts.labels import aligned
@@ -36,7 +36,15 @@ class PointSets(NamedTuple):
         _, names = aligned(members)
         titles = [title_of(name) for name in names] or [f"Objective {k + 1}" for k in range(len(signs))]
         points = {label: own * signs for label, own in zip(sources, fitness, strict=True)}
+        for label, own in points.items():
+            _warn_of_impossible_scores(label, dict(zip(names, own.T, strict=False)))
         return cls(points, titles, signs > 0, next((own for own in members if isinstance(own, Front)), None))
+
+
+def _warn_of_impossible_scores(label: str, scores: Mapping[str, np.ndarray]) -> None:
+    logl, auc = scores.get("logl", np.zeros(1)), scores.get("auc", np.zeros(1))
+    if logl.max() > 0 or auc.min() < 0 or auc.max() > 1:
+        warn(f"{label!r} has a logL above 0 or an AUC outside 0 to 1. Its columns must be {listed(scores)}, unnegated.")
 
 
 def are_all_fronts(fronts: Any) -> bool:

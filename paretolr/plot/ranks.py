@@ -57,6 +57,7 @@ def critical_difference(ranking: Ranking, ax: Axes | None = None) -> Axes:
     ax.set_xticks(range(1, n_methods + 1, math.ceil(n_methods / 15)))
     ax.xaxis.set_ticks_position("top")
     ax.xaxis.set_label_position("top")
+    ax.set_xlabel(ax.get_xlabel(), loc="right")  # long names push the axes to the right, and the label may be wider
     ax.spines["top"].set_visible(True)
     ax.spines[["left", "bottom"]].set_visible(False)
     ax.tick_params(left=False)

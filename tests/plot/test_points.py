@@ -27,6 +27,12 @@ def test_a_table_beside_a_front_is_matched_by_name(draw, lines, small_front):
     assert lines(draw(plr.plot.front, {"theirs": theirs, "ours": small_front}))["theirs"].tolist() == [[-200, 0.7]]
 
 
+@pytest.mark.parametrize("point", [(200, 0.7), (-200, -0.7), (-200, 70)])
+def test_impossible_scores_beside_a_front_are_warned_of(draw, small_front, point):
+    with pytest.warns(plr.ParetoWarning, match="'theirs' has a logL above 0"):
+        draw(plr.plot.front, {"theirs": [point], "ours": small_front})
+
+
 def test_a_list_of_arrays_is_several_fronts(draw, lines):
     assert list(lines(draw(plr.plot.front, [POINTS, POINTS]))) == ["points [0]", "points [1]"]
 
