@@ -3,6 +3,8 @@
 The long runs are two of trace at six times the effort, and one of RM-MEDA at three times, pooled.
 """
 
+import sys
+
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
@@ -36,7 +38,8 @@ def shares(name, pair):
 
 
 if __name__ == "__main__":
-    table = pd.DataFrame(Parallel(-1)(delayed(shares)(name, pair) for name in TABLES for pair in PAIRS))
+    pairs = sys.argv[1:] or PAIRS
+    table = pd.DataFrame(Parallel(-1)(delayed(shares)(name, pair) for name in TABLES for pair in pairs))
     show(table.pivot_table("median", "table", "pair", sort=False).reset_index())
     summary = {"median": ["median", "min"], "worst": "min", "long RM-MEDA": ["median", "max"], "seconds": "median"}
     show(table.groupby("pair", sort=False).agg(summary).reset_index())

@@ -6,18 +6,20 @@ from paretolr.search.trace import tuning
 from paretolr.search.trace.local_moves import MOVE_COST, refit_and_evaluate, tighten, try_interpolations, try_rotations
 from paretolr.search.trace.starts import RunnersUp, first_bandwidths, resistant_start, starts_and_prices
 from paretolr.search.trace.threshold_moves import ThresholdMoves, are_worthwhile
-from paretolr.search.trace.trade_off import TradeOff
+from paretolr.search.trace.trade_off import Ranking, TradeOff
 from paretolr.search.trace.walk import Walk, Walkers
 from paretolr.search.trace.whitening import Whitening
 
 
 def search_in_rounds(run: Run, trade_off: TradeOff) -> None:
     threshold_moves = None
-    exchange_share, first_jumps, runner_up_loss = 0.0, tuning.FIRST_JUMPS, tuning.RUNNER_UP_LOSS
+    exchange_share = 0.0
     if are_worthwhile(run, trade_off):
         threshold_moves = ThresholdMoves(run, trade_off)
         exchange_share = tuning.EXCHANGE_SHARE
-        first_jumps, runner_up_loss = tuning.THRESHOLD_JUMPS, tuning.THRESHOLD_RUNNER_UP_LOSS
+    first_jumps, runner_up_loss = tuning.FIRST_JUMPS, tuning.RUNNER_UP_LOSS
+    if threshold_moves or (trade_off.ranking == Ranking.PARTIAL_AUC and run.max_evals >= tuning.RANGING_EVALS):
+        first_jumps, runner_up_loss = tuning.RANGING_JUMPS, tuning.RANGING_RUNNER_UP_LOSS
 
     # Divide the budget. A larger one buys longer walks first, then more walkers, and then more rounds.
     walking_budget = run.max_evals / (1 + exchange_share)

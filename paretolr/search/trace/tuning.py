@@ -90,9 +90,11 @@ ROWS_PER_TERM = 10  # those nearest the threshold are held; one further off that
 MOST_EXCHANGED = 2  # rows that one move frees, and rows that it demands
 MEAN_REACH = 5  # a demanded row is on average the fifth nearest of the wrong ones
 FAR_END_CHANCE = 0.1  # of all the others together, since no gap lies beyond it to draw moves
-# With these moves to finish a basin, walkers are better spent on finding others.
-THRESHOLD_JUMPS = Range(0.3, 4)  # in place of FIRST_JUMPS
-THRESHOLD_RUNNER_UP_LOSS = 0.6  # in place of RUNNER_UP_LOSS
+
+# Ranging widely, where few rows decide the ranking objective and its basins are many and small.
+RANGING_EVALS = 10_000  # for a partial AUC, a smaller budget is better spent near the front
+RANGING_JUMPS = Range(0.3, 4)  # in place of FIRST_JUMPS
+RANGING_RUNNER_UP_LOSS = 0.6  # in place of RUNNER_UP_LOSS
 
 
 # Many rows. AUC is then nearly smooth, so a subsample finds the way, and a few short walks on all rows correct it.

@@ -10,7 +10,7 @@ from scipy.special import expit, logit
 import paretolr as plr
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.search.run import Run
-from paretolr.search.trace import tuning
+from paretolr.search.trace import rounds, tuning
 from paretolr.search.trace.threshold_moves import ThresholdMoves, _nearest_point, are_worthwhile
 from paretolr.search.trace.trade_off import TradeOff
 from tests.helpers import assert_reproducible, simulated
@@ -92,3 +92,16 @@ def test_rows_that_hold_a_model_back_do_not_tie():
     X, y = simulated(0, 500, [0.5] * 5)
     data = plr.Dataset.from_arrays(np.rint(X), y)
     assert_reproducible(plr.explore(data, objectives=["logl", "net_benefit:0.4"], max_evals=15_000), data)
+
+
+@pytest.mark.parametrize(
+    ("objective", "max_evals", "least_loss"),
+    [("auc", 11_000, 1.5), ("partial_auc", 9999, 1.5), ("partial_auc", 10_000, 0.6), ("sensitivity", 11_000, 0.6)],
+)
+def test_walkers_range_widely_where_few_rows_decide(small, monkeypatch, objective, max_evals, least_loss):
+    def stop_here(run, least_loss):
+        raise LookupError(least_loss)
+
+    monkeypatch.setattr(rounds, "RunnersUp", stop_here)
+    with pytest.raises(LookupError, match=str(least_loss)):
+        plr.explore(small, objectives=["logl", objective], max_evals=max_evals)
