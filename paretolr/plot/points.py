@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from paretolr._display import Displayed
 from paretolr._errors import InputError, listed, warn
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import Directions, as_fitness, nondominated
@@ -63,6 +64,8 @@ def _labelled(fronts: Any) -> dict[str, Any]:
         return {str(label): member for label, member in fronts.items()}
     if isinstance(fronts, list | tuple) and any(map(_is_table, fronts)):
         return {f"{own.method if isinstance(own, Front) else 'points'} [{k}]": own for k, own in enumerate(fronts)}
+    if fronts is None or isinstance(fronts, Displayed | str):
+        raise InputError(f"Expected a Front, points, several of those or a Comparison; got {type(fronts).__name__}.")
     return {"points": fronts}
 
 
