@@ -16,8 +16,8 @@ def reach_of(front, data, space):
 
 @pytest.mark.parametrize("space", ["whitened", "raw"])
 def test_a_radius_by_hand_binds_trace(diabetes, space):
-    front = plr.explore(diabetes, max_evals=2000, space=space, radius=0.2)
-    assert reach_of(front, diabetes, space) == pytest.approx(0.2)
+    front = plr.explore(diabetes, max_evals=2000, space=space, radius=0.02)
+    assert reach_of(front, diabetes, space) == pytest.approx(0.02)
 
 
 def test_without_one_trace_goes_beyond_the_box():
@@ -26,7 +26,7 @@ def test_without_one_trace_goes_beyond_the_box():
 
 
 def test_bound_models_have_their_own_scores(diabetes):
-    front = plr.explore(diabetes, max_evals=1000, radius=0.2)
+    front = plr.explore(diabetes, max_evals=1000, radius=0.02)
     np.testing.assert_allclose(plr.Front.from_coefficients(diabetes, front.coef).values, front.values)
 
 

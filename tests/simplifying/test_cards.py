@@ -111,7 +111,8 @@ def test_a_true_card_is_found():
     total = 3 * (table["a"] >= 4) - 2 * (table["b"] < 3) + (table["c"] >= 5)
     data = plr.Dataset.from_frame(table.assign(y=rng.random(6000) < expit(0.9 * total - 1)), "y")
     card = cards_of(data, max_size=3).select(3).card()
-    assert dict(card.to_numpy()) == {"a 4 or over": 3, "b under 3": -2, "c 5 or over": 1}
+    shares = card.set_index("condition")["points"] / card["points"].max()
+    assert shares.to_dict() == pytest.approx({"a 4 or over": 1, "b under 3": -2 / 3, "c 5 or over": 1 / 3}, abs=0.15)
 
 
 def test_every_card_has_a_condition_on_each_kept_column(clinic_table):

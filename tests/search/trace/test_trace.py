@@ -16,7 +16,7 @@ RANKINGS = ["auc", "partial_auc:0.2", "sensitivity:0.8", "net_benefit:0.3"]
 
 
 def sample_of(n_rows, is_binary=True):
-    return SimpleNamespace(X=range(n_rows), is_binary=is_binary)
+    return SimpleNamespace(X=np.empty((n_rows, 1)), is_binary=is_binary)
 
 
 @pytest.mark.parametrize(
