@@ -11,10 +11,9 @@ from paretolr.models.fitting.likelihood import gram
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.local_moves import MOVE_COST, gap_sizes, refit_and_evaluate
-from paretolr.search.trace.trade_off import Ranking, TradeOff
+from paretolr.search.trace.trade_off import Ranking, TradeOff, uncorrelated_axes
 from paretolr.search.trace.whitening import boundary_of
 
-_LEAST_INFORMATION = 0.1  # in mean weights: keeps the axis of a separated term finite
 # In log odds, so that rounding leaves each row on its side. Equal margins would tie the rows, and blur their AUC.
 _MARGINS = (1e-6, 2e-6)
 _THRESHOLD_UNIT = 10.0  # in log odds. A threshold that may move costs no fit, so its axis is long.
@@ -44,8 +43,7 @@ class ThresholdMoves:
         self._trade_off = trade_off
         self._has_fixed_threshold = trade_off.ranking == Ranking.NET_BENEFIT
 
-        eigenvalues, eigenvectors = np.linalg.eigh(self._information(run.thetas[0]))
-        self._axes = (eigenvectors / np.sqrt(np.maximum(eigenvalues, _LEAST_INFORMATION * sample.weights.mean()))).T
+        self._axes = uncorrelated_axes(sample, self._information(run.thetas[0])).T
         self._whitened = sample.X @ self._axes.T
         self._lengths = np.linalg.norm(self._whitened, axis=1) + 1e-300  # without an intercept a row may be all zero
 

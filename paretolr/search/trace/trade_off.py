@@ -36,6 +36,12 @@ def has_many_rows(sample: Sample) -> bool:
     return len(sample.X) >= tuning.MANY_WIDE_ROWS and sample.X.size >= tuning.MANY_CELLS
 
 
+def uncorrelated_axes(sample: Sample, information: np.ndarray) -> np.ndarray:
+    """A column for each, as long as one standard error under this information."""
+    eigenvalues, eigenvectors = np.linalg.eigh(information)
+    return eigenvectors / np.sqrt(np.maximum(eigenvalues, _LEAST_INFORMATION * sample.weights.mean()))
+
+
 def ranking_of(objective: Objective) -> Ranking | None:
     """Which of them the objective is, if any. A user's own objective never is, whatever its name."""
     if not isinstance(objective, Measure):
@@ -127,8 +133,7 @@ class TradeOff:
 
         # The variables z are uncorrelated and in the MLE's standard errors, which makes the problem well conditioned.
         sample = self.sample
-        eigenvalues, eigenvectors = np.linalg.eigh(Point(sample, mle_theta).information)
-        axes = eigenvectors / np.sqrt(np.maximum(eigenvalues, _LEAST_INFORMATION * sample.weights.mean()))
+        axes = uncorrelated_axes(sample, Point(sample, mle_theta).information)
 
         def squared_error_and_gradient(z: np.ndarray) -> tuple[float, np.ndarray]:
             theta = mle_theta + axes @ z
