@@ -246,7 +246,7 @@ class Comparison(Displayed):
         facts = dict(self._terms)
         facts["Reference"] = ", ".join(f"{name} = {value:.8g}" for name, value in self.reference.items())
         judged = in_prose(pooled.objectives[judged_objective(pooled.objectives)])
-        worth = self._as_judged(self._volume(pooled.values))
+        worth = self._as_judged(self._pooled_volume)
         facts["Share"] = (
             f"of the pooled front's hypervolume. All of that stands for {worth:.2g} of {judged} on average, "
             f"and the shortfall is the {judged} that a run misses"
@@ -267,13 +267,10 @@ class Comparison(Displayed):
     def _runs(self) -> pd.DataFrame:
         # IGD+ and epsilon are distances across objectives, so they need a common unit. On each objective that is
         # the distance from the reference point to the best value of any run. The signs make larger better.
-        signs = front_record(self._pooled).signs
-        ideal = (self._pooled.values * signs).max(axis=0)
-        units = np.abs(ideal - self._reference * signs)
+        units = np.abs(self._ranges)
         units[units == 0] = 1
-        scale = signs / units
+        scale = front_record(self._pooled).signs / units
         target = self._pooled.values * scale
-        pooled_volume = self._volume(self._pooled.values)
 
         rows = []
         for label, runs in self._fronts.items():
@@ -290,10 +287,20 @@ class Comparison(Displayed):
                     "models": len(front),
                     "evals": front.n_evals if has_cost(front) else np.nan,
                     "seconds": front.seconds if has_cost(front) else np.nan,
-                    "shortfall": self._as_judged(max(pooled_volume - volume, 0)),
+                    "shortfall": self._as_judged(max(self._pooled_volume - volume, 0)),
                 }
                 rows.append(row)
         return pd.DataFrame(rows)
+
+    @functools.cached_property
+    def _pooled_volume(self) -> float:
+        return self._volume(self._pooled.values)
+
+    @functools.cached_property
+    def _ranges(self) -> np.ndarray:
+        """On each objective, how far the best value of any run lies beyond the reference point."""
+        signs = front_record(self._pooled).signs
+        return (self._pooled.values * signs).max(axis=0) - self._reference * signs
 
     def _volumes_of(self, label: str) -> np.ndarray:
         """The hypervolume of each of a method's runs."""
@@ -304,14 +311,11 @@ class Comparison(Displayed):
 
     def _as_judged(self, volume: float) -> float:
         """A hypervolume as a mean height in AUC, or the like, over the other objectives' ranges."""
-        signs = front_record(self._pooled).signs
-        ranges = (self._pooled.values * signs).max(axis=0) - self._reference * signs
-        base = np.delete(ranges, judged_objective(self._pooled.objectives)).clip(min=0).prod()
+        base = np.delete(self._ranges, judged_objective(self._pooled.objectives)).clip(min=0).prod()
         return float(volume / base) if base else np.nan
 
     def _share(self, volume: Any) -> Any:
         """A hypervolume, or a column of them, over the pooled front's."""
-        pooled_volume = self._volume(self._pooled.values)
-        if pooled_volume == 0:  # no run got beyond the user's reference point
+        if self._pooled_volume == 0:  # no run got beyond the user's reference point
             return volume * np.nan
-        return volume / pooled_volume
+        return volume / self._pooled_volume
