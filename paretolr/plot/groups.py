@@ -9,7 +9,17 @@ from paretolr._errors import InputError
 from paretolr.plot.arguments import expect
 from paretolr.plot.curves import rows_of
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, GREY, HELD_OUT, finish, label_ticks, literal, mark_rows, shortened
+from paretolr.plot.style import (
+    COLOURS,
+    GREY,
+    HELD_OUT,
+    finish,
+    label_ticks,
+    literal,
+    mark_rows,
+    shortened,
+    sized_figure,
+)
 from paretolr.studies.evaluating.clusters import MOST_CENTRES
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.validating.validation import Validation
@@ -48,12 +58,7 @@ def groups(result: Evaluation | Validation, figure: Figure | None = None) -> Fig
     table = result.by_group()
     if len(table) > MOST_CENTRES:
         raise InputError(f"There are {len(table):,} groups, and this figure has room for {MOST_CENTRES}.")
-    if figure is None:
-        from matplotlib import pyplot
-
-        figure = pyplot.figure()
-    figure.set_size_inches(9.5, height_for(table))
-    figure.set_layout_engine("constrained")
+    figure = sized_figure(figure, 9.5, height_for(table))
     panels = figure.subplots(1, len(MEASURES))
     for measure, ax in zip(MEASURES, panels, strict=True):
         draw_measure(table, measure, ax)

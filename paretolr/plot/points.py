@@ -16,7 +16,7 @@ from paretolr.fronts.labels import aligned
 from paretolr.objectives.titles import title_of
 from paretolr.plot.arguments import AnyFronts, describe_runs, labelled_fronts
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import finish, literal, mark_mle, staircase, styles
+from paretolr.plot.style import finish, literal, mark_mle, sized_figure, staircase, styles
 from paretolr.studies.comparing.comparison import Comparison
 
 
@@ -104,12 +104,7 @@ def pairwise(fronts: AnyFronts, figure: Figure | None = None, *, maximize: Direc
     """
     sets = PointSets.of(fronts, maximize)
     pairs = list(map(list, itertools.combinations(range(len(sets.titles)), 2)))
-    if figure is None:
-        from matplotlib import pyplot
-
-        figure = pyplot.figure()
-    figure.set_size_inches(1.5 + 3.3 * len(pairs), 4.2)
-    figure.set_layout_engine("constrained")
+    figure = sized_figure(figure, 1.5 + 3.3 * len(pairs), 4.2)
     for pair, ax in zip(pairs, figure.subplots(1, len(pairs), squeeze=False).flat, strict=True):
         draw_edges(ax, sets, pair)
         if sets.front is not None and not front_record(sets.front).is_of_sizes:

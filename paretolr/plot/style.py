@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, MaxNLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
@@ -69,6 +70,17 @@ def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     from matplotlib import pyplot
 
     return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def sized_figure(figure: Figure | None, width: float, height: float) -> Figure:
+    """The user's Figure, or a new one, ready for panels. The size is in inches."""
+    if figure is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure()
+    figure.set_size_inches(width, height)
+    figure.set_layout_engine("constrained")
+    return figure
 
 
 def finish(ax: Axes, xlabel: str, ylabel: str, legend: str | None = "best") -> Axes:
