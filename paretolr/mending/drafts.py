@@ -1,6 +1,7 @@
 """Each column's new terms, fitted together: as broken lines, or as one term each."""
 
 import dataclasses
+import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -45,26 +46,58 @@ class Draft:
     products: list[Product]
 
 
-def draft_of_lines(observations: Observations, interactions: bool) -> Draft:
-    blocks = blocks_of(observations)
-    options = {}
-    for column in free_columns(observations):
-        options[column.term] = [Options(column, special) for special in column.readings]
-        blocks[column.term] = options[column.term][0].straight.block
-        if codes := column.readings[0]:
-            blocks |= _mark_blocks(column, codes)
-    posterior = Posterior(observations, blocks)
-    posterior.tune()
-    chosen = choose_lines(posterior, options, {term: own[0].straight for term, own in options.items()})
+class Drafts:
+    """The drafts of one table. What they have in common is worked out once."""
 
-    products = []
-    if interactions:
-        products = choose_products(posterior, observations, {line.column: line.special for line, _ in chosen.values()})
-    if products:  # for want of which a column may have bent. Each keeps the reading that the products have.
+    def __init__(self, observations: Observations) -> None:
+        self._observations = observations
+        self._columns = free_columns(observations)
+
+    def of_shapes(self, interactions: bool) -> Draft:
+        return _draft_of_shapes(self._observations, self._columns, interactions)
+
+    def of_lines(self, interactions: bool) -> Draft:
+        """If no product is found, it is the very draft that there is without interactions."""
+        if not interactions:
+            return self._of_lines_alone
+        posterior, chosen = self._bent
+        posterior = posterior.copy()
         lines = {term: line for term, (line, _) in chosen.items()}
+        products = choose_products(
+            posterior, self._observations, {line.column: line.special for line in lines.values()}
+        )
+        if not products:
+            return self._of_lines_alone
+        # For want of the products a column may have bent. Each keeps the reading that the products have.
+        options = {}
         for term, line in lines.items():
-            options[term] = [option for option in options[term] if option.straight.special == line.special]
-        chosen = choose_lines(posterior, options, lines)
+            options[term] = [option for option in self._options[term] if option.straight.special == line.special]
+        return _draft_of_lines(posterior, choose_lines(posterior, options, lines), products)
+
+    @functools.cached_property
+    def _of_lines_alone(self) -> Draft:
+        posterior, chosen = self._bent
+        return _draft_of_lines(posterior.copy(), chosen, [])
+
+    @functools.cached_property
+    def _options(self) -> dict[str, list[Options]]:
+        return {column.term: [Options(column, special) for special in column.readings] for column in self._columns}
+
+    @functools.cached_property
+    def _bent(self) -> tuple[Posterior, dict[str, tuple[Line, Verdict]]]:
+        """The fit with each column's line, before any product. Whoever goes on from it takes a copy."""
+        straight = {term: own[0].straight for term, own in self._options.items()}
+        blocks = blocks_of(self._observations)
+        for column in self._columns:
+            blocks[column.term] = straight[column.term].block
+            if codes := column.readings[0]:
+                blocks |= _mark_blocks(column, codes)
+        posterior = Posterior(self._observations, blocks)
+        posterior.tune()
+        return posterior, choose_lines(posterior, self._options, straight)
+
+
+def _draft_of_lines(posterior: Posterior, chosen: dict[str, tuple[Line, Verdict]], products: list[Product]) -> Draft:
     return Draft(posterior, [_reshaped_line(line, verdict, posterior) for line, verdict in chosen.values()], products)
 
 
@@ -113,8 +146,7 @@ def _spike_with_evidence(line: Line, posterior: Posterior) -> SpecialValues | No
     return None
 
 
-def draft_of_shapes(observations: Observations, interactions: bool) -> Draft:
-    columns = free_columns(observations)
+def _draft_of_shapes(observations: Observations, columns: list[Column], interactions: bool) -> Draft:
     shapes = dict(zip(columns, choose_shapes(observations, columns), strict=True))
     blocks = blocks_of(observations)
     for column, shape in shapes.items():

@@ -1,6 +1,7 @@
 """mend: reshape a Dataset's columns so that a logistic model fits them."""
 
 import dataclasses
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -14,7 +15,7 @@ from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_list
 from paretolr.data.tables.table import find_column
 from paretolr.mending.columns import lone_numbers
-from paretolr.mending.drafts import draft_of_lines, draft_of_shapes
+from paretolr.mending.drafts import Draft, Drafts
 from paretolr.mending.finishing import finished
 from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.sample import Sample
@@ -150,5 +151,20 @@ class Mend:
     interactions: bool = False
 
     def __call__(self, observations: Observations) -> Observations:
-        draft_of = draft_of_lines if self.curves else draft_of_shapes
-        return finished(observations, draft_of(observations, self.interactions))
+        return finished(observations, self.draft(Drafts(observations)))
+
+    def draft(self, drafts: Drafts) -> Draft:
+        if self.curves:
+            return drafts.of_lines(self.interactions)
+        return drafts.of_shapes(self.interactions)
+
+
+def mended_in_each_way(observations: Observations, steps: Sequence[Mend]) -> list[Observations]:
+    """As `observations.with_step` gives for each step, but quicker, since they share their work."""
+    drafts = Drafts(observations)
+    finish = functools.cache(functools.partial(finished, observations))
+    results = []
+    for step in steps:
+        mended = finish(step.draft(drafts))
+        results.append(dataclasses.replace(mended, steps=(*observations.steps, step)))
+    return results

@@ -4,6 +4,7 @@ A prior's variance comes from MacKay's update (see models/fitting/ridge.py), wit
 keeps it from zero and infinity.
 """
 
+import copy
 import functools
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -72,6 +73,15 @@ class Posterior:
         self._effects = {name: np.zeros(len(basis)) for name, basis in self._bases.items()}
         self._intercept = np.zeros(int(self._has_intercept))
         self._refit()
+
+    def copy(self) -> "Posterior":
+        """One that can be changed without changing this."""
+        other = copy.copy(self)
+        other.blocks = dict(self.blocks)
+        other._variances = dict(self._variances)
+        other._bases = dict(self._bases)
+        other._effects = dict(self._effects)
+        return other
 
     def variance(self, pool: Pool) -> float:
         return self._variances.get(pool, pool.usual_variance)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from paretolr.data.observations import Observations
-from paretolr.mending.mend import Mend, direction_options
+from paretolr.mending.mend import Mend, direction_options, mended_in_each_way
 from paretolr.models.fitting.maximum import Maximum, maximum_of
 from paretolr.studies.validating.fold_search import FoldModels
 from paretolr.studies.validating.splits import Splits
@@ -62,10 +62,12 @@ def run_rivals(splits: Splits, fold: int) -> RivalsRecord:
     """Fit the rivals to the fold's training rows. The recalibrated end is made later, from the fold's front."""
     train_weights, _ = splits.weights_in(fold)
     unmended = splits.observations.relearned(train_weights, steps=())
-    names = [RIDGE, *_MENDS] if unmended.is_binary else [RIDGE]  # mending needs two classes
+    fits = {RIDGE: fit_rival(RIDGE, unmended)}
+    if unmended.is_binary:  # mending needs two classes
+        for name, mended in zip(_MENDS, mended_in_each_way(unmended, list(_MENDS.values())), strict=True):
+            fits[name] = maximum_of(mended, 0)
     models = {}
-    for name in names:
-        fit = fit_rival(name, unmended)
+    for name, fit in fits.items():
         coef = fit.sample.to_user(fit.theta[None])
         models[name] = FoldModels(fit.observations.schema.design, coef)
     return RivalsRecord(models)
