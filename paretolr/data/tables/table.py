@@ -100,9 +100,9 @@ class Table:
 
     def distinct_numbers(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """Each cell's place (-1 if missing) among the column's sorted distinct numbers, and those numbers."""
-        if ("numbers", name) not in self._cache:
-            self._cache["numbers", name] = pd.factorize(self.numbers(name), sort=True)
-        return self._cache["numbers", name]
+        if ("distinct", name) not in self._cache:
+            self._cache["distinct", name] = pd.factorize(self.numbers(name), sort=True)
+        return self._cache["distinct", name]
 
     def _column(self, name: str) -> pd.Series:
         if name in self.unreadable:
@@ -186,7 +186,14 @@ class Table:
         return column.dropna().iloc[:cells].tolist()
 
     def numbers(self, name: str) -> np.ndarray:
-        """The column as floats, with NaN for missing cells."""
+        """The column as floats, with NaN for missing cells. Every fold asks again, so the array is shared."""
+        if ("floats", name) not in self._cache:
+            values = self._read_numbers(name).view()
+            values.flags.writeable = False
+            self._cache["floats", name] = values
+        return self._cache["floats", name]
+
+    def _read_numbers(self, name: str) -> np.ndarray:
         column = self._column(name)
         if pd.api.types.is_complex_dtype(column):
             raise InputError(f"Column {name!r} holds complex numbers.")
