@@ -180,16 +180,32 @@ def _feasible_folds(y: np.ndarray, groups: np.ndarray | None, folds: int) -> int
 def _stratified_splits(
     y: np.ndarray, groups: np.ndarray | None, folds: int, repeats: int, seed: int
 ) -> Iterator[Split]:
-    from sklearn.model_selection import StratifiedGroupKFold, StratifiedKFold
-
     for repeat_seed in np.random.SeedSequence(seed).generate_state(repeats):
-        # A splitter reads only the length of its X, so y stands in for that.
         if groups is None:
-            yield from StratifiedKFold(folds, shuffle=True, random_state=int(repeat_seed)).split(y, y)
+            fold_of = stratified_folds(y, folds, int(repeat_seed))
+            for fold in range(folds):
+                yield np.flatnonzero(fold_of != fold), np.flatnonzero(fold_of == fold)
         else:
+            from sklearn.model_selection import StratifiedGroupKFold
+
             # The groups are renumbered, since shuffle=True spoils the stratification in older scikit-learn.
             new_numbers = np.random.default_rng(repeat_seed).permutation(groups.max() + 1)
+            # A splitter reads only the length of its X, so y stands in for that.
             yield from StratifiedGroupKFold(folds).split(y, y, new_numbers[groups])
+
+
+def stratified_folds(y: np.ndarray, folds: int, seed: int) -> np.ndarray:
+    """Each unit's fold. These are the folds of scikit-learn's shuffled StratifiedKFold, which takes a second to load."""
+    rng = np.random.RandomState(seed)
+    fold_of = np.empty(len(y), dtype=int)
+    n_dealt = 0
+    for label in pd.unique(y):
+        members = np.flatnonzero(y == label)
+        # Places are dealt round the folds like cards, and each class goes on where the last one ended.
+        places = np.arange(n_dealt, n_dealt + len(members)) % folds
+        fold_of[members] = rng.permutation(np.sort(places))
+        n_dealt += len(members)
+    return fold_of
 
 
 def _user_splits(observations: Observations, splitter: Any, groups: np.ndarray | None) -> Iterator[Split]:

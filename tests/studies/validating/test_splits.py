@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.model_selection import GroupKFold, KFold
+from sklearn.model_selection import GroupKFold, KFold, StratifiedKFold
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
@@ -250,3 +250,12 @@ def test_a_splitters_own_refusal_is_passed_on():
 def test_a_single_group_is_refused(cv):
     with pytest.raises(plr.InputError, match="All rows are in one group"):
         Splits.of(observations([0, 1] * 9), 3, 1, 0, groups=np.zeros(18), splitter=cv)
+
+
+@pytest.mark.parametrize(("n_classes", "folds"), [(2, 10), (2, 3), (3, 7), (5, 2)])
+@pytest.mark.parametrize("seed", [0, 1, 2**32 - 1])
+def test_the_stratified_folds_are_those_of_scikit_learn(n_classes, folds, seed):
+    y = np.random.default_rng(seed).integers(n_classes, size=101)
+    fold_of = module.stratified_folds(y, folds, seed)
+    expected = [test.tolist() for _, test in StratifiedKFold(folds, shuffle=True, random_state=seed).split(y, y)]
+    assert [np.flatnonzero(fold_of == fold).tolist() for fold in range(folds)] == expected
