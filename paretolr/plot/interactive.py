@@ -77,6 +77,8 @@ class Explorer:
 
     def _repr_html_(self) -> str:
         frame = 'title="paretolr explorer" sandbox="allow-scripts" style="width:100%;height:860px;border:0"'
+        on_load = html.escape((_PAGE / "frame_loaded.js").read_text("utf-8"))
+        frame += f' class="paretolr-explorer" onload="{on_load}"'
         return f'<div><iframe {frame} srcdoc="{html.escape(self.to_html())}"></iframe></div>'
 
 

@@ -16,16 +16,20 @@ const signed = (text) => (text.startsWith("-") ? text : "+" + text);
 const isSize = (name) => content.sizes && name === "size";
 const scoreTitle = (name, rows) => content.titles[name] + (isSize(name) ? "" : rows);
 const clamp = (value, count) => Math.max(0, Math.min(count - 1, value));
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+// The palette's black would vanish on dark paper.
+const colourOf = (front) => (front.colour === "#000000" ? colour("ink") : front.colour);
 
 function layout(xTitle, yTitle) {
   const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom" }; // above the axes, where it covers nothing
   const axis = (text) => ({
     title: { text: literal(text), standoff: 6 },
-    automargin: true, exponentformat: "none", zeroline: false, showline: true, linecolor: "#888",
+    automargin: true, exponentformat: "none", zeroline: false, showline: true, linecolor: colour("edge"), gridcolor: colour("grid"),
   });
   return {
     xaxis: axis(xTitle), yaxis: axis(yTitle), legend, showlegend: true, hovermode: "closest", hoverdistance: 40,
-    margin: { l: 10, r: 14, t: 8, b: 10 }, font: { family: "system-ui, sans-serif", size: 12 },
+    margin: { l: 10, r: 14, t: 8, b: 10 }, font: { family: "system-ui, sans-serif", size: 12, color: colour("labels") },
+    paper_bgcolor: colour("paper"), plot_bgcolor: colour("paper"),
   };
 }
 
@@ -44,19 +48,20 @@ function drawFronts() {
     x: front.models.map((model) => model.scores[xName]),
     y: front.models.map((model) => model.scores[yName]),
     mode: isStaircase ? "lines+markers" : "markers",
-    line: { shape: "hv", width: 1.3, color: front.colour },
-    marker: { size: 5, color: front.colour },
+    line: { shape: "hv", width: 1.3, color: colourOf(front) },
+    marker: { size: 5, color: colourOf(front) },
     hoverinfo: "none",
   }));
   const { scores } = content.fronts[0].mle;
   const mark = { mode: "markers", hoverinfo: "skip", x: [scores[xName]], y: [scores[yName]] };
   const fits = content.fronts.map((front) => front.mle.scores);
-  const stars = { ...mark, x: fits.map((s) => s[xName]), y: fits.map((s) => s[yName]), name: "Best fit", marker: { symbol: "star", size: 13, color: "#000" } };
+  const stars = { ...mark, x: fits.map((s) => s[xName]), y: fits.map((s) => s[yName]), name: "Best fit", marker: { symbol: "star", size: 13, color: colour("ink") } };
   traces.push(content.sizes ? fullModelLines(traces) : stars);
-  traces.push({ ...mark, name: "This model", marker: { symbol: "circle-open", size: 15, color: "#D55E00", line: { width: 3 } } });
+  traces.push({ ...mark, name: "This model", marker: { symbol: "circle-open", size: 15, color: colour("chosen"), line: { width: 3 } } });
   const look = layout(scoreTitle(xName, " (training)"), scoreTitle(yName, " (training)"));
   if (content.sizes) look.xaxis.dtick = Math.ceil(Math.max(...traces[0].x) / 20);
-  return Plotly.newPlot("front", traces, look, config);
+  look.uirevision = "kept"; // a zoom outlasts a change of theme
+  return Plotly.react("front", traces, look, config);
 }
 
 // As a point, a full model could lie at a size of thousands.
@@ -65,7 +70,7 @@ function fullModelLines(traces) {
   return {
     x: content.fronts.flatMap(() => [Math.min(...sizes) - 0.5, Math.max(...sizes) + 0.5, null]),
     y: content.fronts.flatMap(({ mle }) => [mle.scores[yName], mle.scores[yName], null]),
-    name: "Full model", mode: "lines", hoverinfo: "skip", line: { color: "#000", width: 1, dash: "dash" },
+    name: "Full model", mode: "lines", hoverinfo: "skip", line: { color: colour("ink"), width: 1, dash: "dash" },
   };
 }
 
@@ -96,9 +101,9 @@ function drawCurves(front, risks) {
   const draw = (id, xTitle, yTitle, points, top) => {
     const mode = points(risks.own).x.length > 1 ? "lines" : "markers";
     const traces = [
-      { x: [0, top], y: [0, top], mode: "lines", line: { color: "#aaa", width: 1, dash: "dot" }, showlegend: false },
-      { ...points(risks.base), name: front.base, mode, line: { color: "#000", width: 1.3, dash: "dash" } },
-      { ...points(risks.own), name: "This model", mode, line: { color: "#D55E00", width: 2 } },
+      { x: [0, top], y: [0, top], mode: "lines", line: { color: colour("faint"), width: 1, dash: "dot" }, showlegend: false },
+      { ...points(risks.base), name: front.base, mode, line: { color: colour("ink"), width: 1.3, dash: "dash" } },
+      { ...points(risks.own), name: "This model", mode, line: { color: colour("chosen"), width: 2 } },
     ];
     Plotly.react(id, traces, layout(xTitle, yTitle), { ...config, staticPlot: true });
   };
@@ -215,6 +220,29 @@ function onKey(event) {
   }
 }
 
+function setTheme(theme) {
+  const root = document.documentElement;
+  if (root.dataset.theme === theme) return;
+  root.dataset.theme = theme;
+  if (element("front").data) { // it has been drawn, in the other theme's colours
+    drawFronts();
+    show(shown);
+  }
+}
+
+// A saved page follows the system. In a notebook, frame_loaded.js sends the theme, which then overrules the system's.
+function followTheme() {
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+  const followSystem = () => setTheme(prefersDark.matches ? "dark" : "light");
+  followSystem();
+  prefersDark.addEventListener("change", followSystem);
+  window.addEventListener("message", (event) => {
+    if (event.source !== window.parent || !event.data?.theme) return;
+    prefersDark.removeEventListener("change", followSystem);
+    setTheme(event.data.theme);
+  });
+}
+
 async function loadPlotly() {
   const packed = Uint8Array.from(atob(element("plotly").textContent), (character) => character.charCodeAt(0));
   const script = document.createElement("script");
@@ -223,6 +251,7 @@ async function loadPlotly() {
 }
 
 async function start() {
+  followTheme();
   document.title = element("title").textContent = content.title;
   if (content.sizes) element("term").textContent = "Term";
   element("front-keys").hidden = content.fronts.length === 1;
