@@ -1,6 +1,4 @@
-import io
 import math
-import sys
 import threading
 
 import numba
@@ -9,14 +7,9 @@ from numba.core.caching import IndexDataCacheFile
 from threadpoolctl import ThreadpoolController
 
 from paretolr import _runtime
-from paretolr._runtime import as_worker, compiled, one_thread, progress_bar, run_in_threads, thread_count
+from paretolr._runtime import as_worker, compiled, one_thread, run_in_threads, thread_count
 
 VARIABLES = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
-
-
-class Terminal(io.StringIO):
-    def isatty(self):
-        return True
 
 
 @pytest.fixture
@@ -126,27 +119,3 @@ def test_threads_need_many_rows_and_two_cores_and_two_parts(monkeypatch, cores, 
 def test_an_error_in_a_thread_reaches_the_caller(eight_cores):
     with pytest.raises(ZeroDivisionError):
         run_in_threads(lambda part: 1 / part, [1, 0], rows=10**6)
-
-
-@pytest.mark.parametrize(
-    ("stream", "show", "is_shown"),
-    [(Terminal, None, True), (Terminal, False, False), (io.StringIO, None, False), (io.StringIO, True, True)],
-)
-def test_a_bar_is_shown_on_a_terminal_or_on_request(monkeypatch, stream, show, is_shown):
-    monkeypatch.setattr(sys, "stderr", stream())
-    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
-    with progress_bar("Search", 10, "run", show) as bar:
-        assert bar.disable is not is_shown
-
-
-@pytest.mark.parametrize(("show", "is_drawn"), [(True, True), (None, False)])
-def test_only_a_requested_bar_is_drawn_at_once(monkeypatch, show, is_drawn):
-    monkeypatch.setattr(sys, "stderr", Terminal())
-    with progress_bar("Search", 10, "run", show):
-        assert ("Search" in sys.stderr.getvalue()) == is_drawn
-
-
-def test_a_closed_stream_gets_no_bar(monkeypatch):
-    monkeypatch.setattr(sys, "stderr", Terminal())
-    sys.stderr.close()
-    assert progress_bar("Search", 10, "run", show=True).disable

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from paretolr._errors import checks_options, warn
-from paretolr._runtime import one_thread, progress_bar
+from paretolr._progress import progress_bar
+from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord

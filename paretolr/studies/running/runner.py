@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 
 from paretolr._errors import InputError, silenced
 from paretolr._files import PathLike
-from paretolr._runtime import progress_bar
+from paretolr._progress import progress_bar
 from paretolr.studies.running.checkpoints import Checkpoints
 from paretolr.studies.running.cluster import on_dask
 from paretolr.studies.running.identity import Identity

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, check_count, checks_options, counted, listed, warn
 from paretolr._files import PathLike
-from paretolr._runtime import progress_bar
+from paretolr._progress import progress_bar
 from paretolr.data.checks.leaks import find_leaks
 from paretolr.data.checks.subjects import find_subjects
 from paretolr.data.dataset import Dataset, observations_of
