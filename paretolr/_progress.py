@@ -1,19 +1,20 @@
-"""Progress bars."""
+"""Progress bars, on a terminal or in a notebook."""
 
-import importlib.util
+import io
 import sys
 from typing import Any
 
+from tqdm import tqdm
+
+_NOTEBOOK_COLUMNS = 100
+
 
 def progress_bar(label: str, total: int | None, unit: str, show: bool | None) -> Any:
-    """A bar on standard error. With `show=None` it appears on a terminal or in Jupyter, after two seconds."""
+    """A bar that is gone once closed. With `show=None` it appears on a terminal or in Jupyter, after two seconds."""
     is_shown = _shows_progress(show)
     delay = 0 if show else 2
-    if is_shown and importlib.util.find_spec("ipywidgets"):
-        from tqdm.auto import tqdm  # in Jupyter it warns if there are no widgets
-    else:
-        from tqdm import tqdm
-    return tqdm(desc=label, total=total, unit=unit, disable=not is_shown, delay=delay, leave=False)
+    bar_class = _NotebookBar if _in_notebook() else tqdm
+    return bar_class(desc=label, total=total, unit=unit, disable=not is_shown, delay=delay, leave=False)
 
 
 def _shows_progress(show: bool | None) -> bool:
@@ -23,3 +24,43 @@ def _shows_progress(show: bool | None) -> bool:
         return show
     is_terminal = hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
     return is_terminal or "ipykernel" in sys.modules
+
+
+def _in_notebook() -> bool:
+    if "ipykernel" not in sys.modules:
+        return False
+    if "spyder_kernels" in sys.modules:  # a console, which can redraw only standard error
+        return False
+    from IPython import get_ipython
+
+    return hasattr(get_ipython(), "kernel")
+
+
+class _NotebookBar(tqdm):
+    """One output of the cell, redrawn in place and emptied at the end.
+
+    A saved notebook would keep all that went to standard error, and a widget's reference to a model that is gone.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        self._output: Any = None
+        # tqdm moves the cursor by writing to its file, which must not reach the notebook.
+        super().__init__(file=io.StringIO(), ascii=False, ncols=_NOTEBOOK_COLUMNS, **options)
+
+    def display(self, msg: str | None = None, pos: int | None = None) -> None:
+        from IPython.display import DisplayHandle
+
+        if self.disable:  # it is closing
+            return
+        content = {"text/plain": str(self)}
+        if self._output is None:
+            self._output = DisplayHandle()  # kept before it is shown, so that an interrupt cannot strand it
+            self._output.display(content, raw=True)
+        else:
+            self._output.update(content, raw=True)
+
+    def close(self) -> None:
+        super().close()
+        if self._output is not None:
+            self._output.update({"text/plain": ""}, raw=True)
+            self._output = None

@@ -1,5 +1,6 @@
 import io
 import sys
+from types import ModuleType, SimpleNamespace
 
 import pytest
 
@@ -33,3 +34,11 @@ def test_a_closed_stream_gets_no_bar(monkeypatch):
     monkeypatch.setattr(sys, "stderr", Terminal())
     sys.stderr.close()
     assert progress_bar("Search", 10, "run", show=True).disable
+
+
+def test_spyders_console_gets_its_bar_on_standard_error(monkeypatch, capsys):
+    monkeypatch.setattr("IPython.get_ipython", lambda: SimpleNamespace(kernel=object()))
+    for name in ("ipykernel", "spyder_kernels"):
+        monkeypatch.setitem(sys.modules, name, ModuleType(name))
+    with progress_bar("Search", 10, "run", show=True):
+        assert "Search" in capsys.readouterr().err
