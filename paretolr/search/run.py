@@ -158,15 +158,15 @@ def _fitness_of_mle(scorer: Scorer, theta: np.ndarray) -> np.ndarray:
 def _nondominated(fitness: np.ndarray) -> np.ndarray:
     """The places of the non-dominated rows, best first on the first objective. Of equal rows, the first counts."""
     if fitness.shape[1] == 2:
-        return _nondominated_in_two(fitness)
+        # NumPy sorts, since numba takes two seconds to compile a sort.
+        return _nondominated_in_two(fitness, np.argsort(-fitness[:, 0], kind="stable"))
     kept = np.flatnonzero(moocore.is_nondominated(fitness, maximise=True))
     return kept[np.argsort(-fitness[kept, 0], kind="stable")]
 
 
 @compiled
-def _nondominated_in_two(fitness: np.ndarray) -> np.ndarray:
-    """Go down the first objective, and keep each row that beats the last one kept on the second."""
-    order = np.argsort(-fitness[:, 0], kind="mergesort")
+def _nondominated_in_two(fitness: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Go down the first objective in this order, and keep each row that beats the last one kept on the second."""
     n_kept = 0  # the kept rows overwrite the start of `order`
     for row in order:
         if n_kept > 0:

@@ -19,7 +19,6 @@ GRAD_A, GRAD_B, INFO_AA, INFO_AB, INFO_BB = range(N_LINE_DERIVATIVES)
 
 _GRID_CELLS = 1 << 18  # cell numbers wrap around, and with this many, distant rows seldom meet
 _JUST_ABOVE_ONE = 1.000001  # in 1 − p, so that it cannot be zero in single precision
-_AUC = int(Ranking.AUC)
 _PARTIAL_AUC = int(Ranking.PARTIAL_AUC)
 _SENSITIVITY = int(Ranking.SENSITIVITY)
 
@@ -30,7 +29,34 @@ def empty_grid() -> np.ndarray:
 
 
 @compiled
-def binary_derivatives(
+def auc_derivatives(
+    by_row: np.ndarray,
+    counts: np.ndarray,
+    by_brier: bool,
+    lines: np.ndarray,
+    fit_weights: np.ndarray,
+    bandwidths: np.ndarray,
+    offsets: np.ndarray,
+    grid: np.ndarray,
+    by_line: np.ndarray,
+) -> None:
+    """Replace the projections in `by_row`, walkers × rows, by the derivatives by them; and fill `by_line`."""
+    n_rows = by_row.shape[1]
+    non_events = counts[0]
+    events = counts[1]
+    fit_terms = np.empty(n_rows, single)
+    cells = np.empty(n_rows, np.uint32)
+    for m in range(len(by_row)):  # one walker at a time, so that its rows stay in the cache
+        projections = by_row[m]
+        a = single(lines[m, 0])
+        b = single(lines[m, 1])
+        _fit_derivatives(projections, non_events, events, a, b, single(fit_weights[m]), by_brier, fit_terms, by_line[m])
+        _find_cells(projections, single(1 / bandwidths[m]), single(offsets[m]), cells)
+        _pair_derivatives(cells, non_events, events, grid, fit_terms, projections)
+
+
+@compiled
+def cutoff_derivatives(
     by_row: np.ndarray,
     counts: np.ndarray,
     by_brier: bool,
@@ -43,7 +69,7 @@ def binary_derivatives(
     grid: np.ndarray,
     by_line: np.ndarray,
 ) -> None:
-    """Replace the projections in `by_row`, walkers × rows, by the derivatives by them; and fill `by_line`.
+    """As `auc_derivatives`, for the objectives with a threshold. A search for AUC need not compile these.
 
     `setting` is the weight of the non-events above the threshold, or for net benefit the threshold's log odds.
     """
@@ -52,24 +78,15 @@ def binary_derivatives(
     events = counts[1]
     fit_terms = np.empty(n_rows, single)
     cells = np.empty(n_rows, np.uint32)
-    scratch = np.empty((2, 0 if ranking == _AUC else n_rows), single)
-    for m in range(len(by_row)):  # one walker at a time, so that its rows stay in the cache
+    scratch = np.empty((2, n_rows), single)
+    for m in range(len(by_row)):
         projections = by_row[m]
         a = single(lines[m, 0])
         b = single(lines[m, 1])
         per_bandwidth = single(1 / bandwidths[m])
+        _fit_derivatives(projections, non_events, events, a, b, single(fit_weights[m]), by_brier, fit_terms, by_line[m])
 
-        if by_brier:  # with a literal flag, each branch is compiled into a loop of its own
-            _fit_derivatives(projections, non_events, events, a, b, single(fit_weights[m]), True, fit_terms, by_line[m])
-        else:
-            _fit_derivatives(
-                projections, non_events, events, a, b, single(fit_weights[m]), False, fit_terms, by_line[m]
-            )
-
-        if ranking == _AUC:
-            _find_cells(projections, per_bandwidth, single(offsets[m]), cells)
-            _pair_derivatives(cells, non_events, events, grid, fit_terms, projections)
-        elif ranking == _PARTIAL_AUC:
+        if ranking == _PARTIAL_AUC:
             # As AUC, with only the non-events above the threshold, or up to a bandwidth below it.
             lowest = _threshold(projections, counts[0], setting, scratch) - single(offsets[m] * bandwidths[m])
             for i in range(n_rows):
@@ -244,7 +261,7 @@ def multinomial_derivatives(
     grid: np.ndarray,
     by_line: np.ndarray,
 ) -> None:
-    """As `binary_derivatives`, for walkers × modelled classes × rows.
+    """As `auc_derivatives`, for walkers × modelled classes × rows.
 
     Hand and Till's AUC is a sum of AUCs: each class against the others, by that class's log odds.
     """

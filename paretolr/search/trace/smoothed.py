@@ -11,7 +11,8 @@ from paretolr.search.trace.derivatives import (
     GRAD_B,
     INFO_BB,
     N_LINE_DERIVATIVES,
-    binary_derivatives,
+    auc_derivatives,
+    cutoff_derivatives,
     empty_grid,
     multinomial_derivatives,
 )
@@ -126,7 +127,11 @@ class SmoothedObjective:
         by_line = np.empty((n_walkers, N_LINE_DERIVATIVES))
         if len(self._counts) == 2:
             by_row = walkers.directions.astype(single) @ whitening.columns
-            binary_derivatives(by_row, self._counts, by_brier, self._ranking, self._setting, *per_walker, grid, by_line)
+            if self._trade_off.ranking == Ranking.AUC:
+                auc_derivatives(by_row, self._counts, by_brier, *per_walker, grid, by_line)
+            else:
+                objective = (self._ranking, self._setting)
+                cutoff_derivatives(by_row, self._counts, by_brier, *objective, *per_walker, grid, by_line)
             by_direction = (by_row @ whitening.columns.T).astype(float)
         else:
             class_axes = whitening.class_axes

@@ -20,7 +20,9 @@ _LEAST_RADIUS = 1e-300  # to divide by, where all of a window's cases are tied
 def lowess(risks: np.ndarray, counts: np.ndarray, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The smoothed event rate at each risk of the grid, and the effective number of cases there. `risks` must rise."""
     weights = counts.sum(axis=0)
-    return _local_lines(risks, weights, counts[1].copy(), grid, _window_radii(risks, weights, grid))
+    radii = _window_radii(risks, weights, grid) * (1 + _RADIUS_SLACK) + _LEAST_RADIUS
+    windows = np.column_stack([np.searchsorted(risks, grid - radii), np.searchsorted(risks, grid + radii, "right")])
+    return _local_lines(risks, weights, counts[1].copy(), grid, radii, windows)
 
 
 def smoothed_rates(risks: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -60,15 +62,17 @@ def _window_radii(risks: np.ndarray, weights: np.ndarray, grid: np.ndarray) -> n
 
 @compiled
 def _local_lines(
-    risks: np.ndarray, weights: np.ndarray, events: np.ndarray, grid: np.ndarray, radii: np.ndarray
+    risks: np.ndarray, weights: np.ndarray, events: np.ndarray, grid: np.ndarray, radii: np.ndarray, windows: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """At each point of the grid, the height of a line fitted to the cases near it, and their effective number."""
+    """At each point of the grid, the height of a line fitted to the cases near it, and their effective number.
+
+    `windows` has each point's first row, and the row after its last.
+    """
     rates = np.empty(len(grid))
     effective_cases = np.empty(len(grid))
     for k in range(len(grid)):
-        radius = radii[k] * (1 + _RADIUS_SLACK) + _LEAST_RADIUS
-        first = np.searchsorted(risks, grid[k] - radius)
-        last = np.searchsorted(risks, grid[k] + radius, "right")
+        radius = radii[k]
+        first, last = windows[k, 0], windows[k, 1]
         x, n, y = risks[first:last], weights[first:last], events[first:last]
         # With d a row's distance from the point and w its tricube weight, sum w · dʲ over the cases (sⱼ)
         # and over the events (tⱼ), and w² · dʲ over the cases (qⱼ).
