@@ -1,11 +1,13 @@
 """Progress bars, on a terminal or in a notebook."""
 
+import functools
 import io
 import sys
 from typing import Any
 
 from tqdm import tqdm
 
+COMPILING = "Compiling for this machine. It takes some seconds, and later runs will skip it."
 _NOTEBOOK_COLUMNS = 100
 
 
@@ -15,6 +17,13 @@ def progress_bar(label: str, total: int | None, unit: str, show: bool | None) ->
     delay = 0 if show else 2
     bar_class = _NotebookBar if _in_notebook() else tqdm
     return bar_class(desc=label, total=total, unit=unit, disable=not is_shown, delay=delay, leave=False)
+
+
+@functools.cache
+def say_compiling() -> None:
+    """Once, and only where someone is watching."""
+    if _shows_progress(None):
+        print(f"paretolr: {COMPILING}", file=sys.stderr)
 
 
 def _shows_progress(show: bool | None) -> bool:

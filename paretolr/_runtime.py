@@ -16,7 +16,21 @@ from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 from threadpoolctl import ThreadpoolController
 
+from paretolr._progress import say_compiling
+
 T = TypeVar("T")
+
+_compiling_listener = contextvars.ContextVar[Callable[[], None]]("compiling_listener", default=say_compiling)
+
+
+@contextlib.contextmanager
+def on_compiling(listener: Callable[[], None]) -> Iterator[None]:
+    """Within the block, the listener is called whenever a function is about to be compiled and not just loaded."""
+    token = _compiling_listener.set(listener)
+    try:
+        yield
+    finally:
+        _compiling_listener.reset(token)
 
 
 class _CheckedFiles:
@@ -56,6 +70,12 @@ class _OptionalCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._cache_file: Any = _CheckedFiles(self._cache_file)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        code = super().load_overload(*arguments)
+        if code is None and not _is_worker.get():
+            _compiling_listener.get()()
+        return code
 
     def save_overload(self, *arguments: Any) -> None:
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):

@@ -4,15 +4,16 @@ import contextlib
 import importlib
 import os
 import sys
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from paretolr._errors import InputError, notes_sent_to
 from paretolr.cli.messages import BROKEN_PIPE, FAILED, INTERRUPTED, SUCCEEDED, Messenger
 from paretolr.cli.parser import build_parser, with_missing_by_column
+from paretolr.cli.process import loading, owning_the_process
 
-_COMMANDS_WITH_OWN_MODULE = ("evaluate", "export", "front", "paper", "predict", "simplify")  # the rest: commands.py
+# The rest are in commands.py.
+_COMMANDS_WITH_OWN_MODULE = ("evaluate", "export", "front", "paper", "predict", "simplify")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -26,14 +27,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     messenger = Messenger(parser.flags())
     try:
         options = with_missing_by_column(options)
-        command = _load_command(options.pop("command"))
+        name = options.pop("command")
         if argv is None:
-            # The process is the command's own, so every library's warnings may be worded as ours, and -W applies.
-            warnings.showwarning = messenger.warning
-            status = command(options)
+            with loading():
+                command = _load_command(name)
+            with owning_the_process(options, messenger):
+                status = command(options)
         else:
             with notes_sent_to(messenger.warning):
-                status = command(options)
+                status = _load_command(name)(options)
         sys.stdout.flush()  # now, while a full disk can still be reported
         return SUCCEEDED if status is None else status
     except InputError as error:

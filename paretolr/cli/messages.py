@@ -42,6 +42,9 @@ class Messenger:
     def error(self, message: Any) -> None:
         self._tell("error", message)
 
+    def note(self, message: str) -> None:
+        self._tell("note", message)
+
     def warning(self, message: Any, *_origin: Any, **_destination: Any) -> None:
         """Takes the arguments of `warnings.showwarning`, so that it can stand in for that."""
         self._tell("warning", message)

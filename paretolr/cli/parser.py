@@ -245,7 +245,7 @@ def _add_search_flags(parser: Parser) -> None:
 
 def _add_parallel_flags(parser: Parser) -> None:
     add = parser.add_argument_group("parallel runs").add_argument
-    add("--n-jobs", type=int, metavar="N", help="processes; -1 for every core (default: 1)")
+    add("--n-jobs", type=int, metavar="N", help="the most processes; -1 for every core (default: the cores, up to 8)")
     add("--scheduler", dest="client", metavar="ADDRESS", help="a Dask scheduler, such as tcp://host:8786")
 
 

@@ -59,7 +59,7 @@ def test_a_warning_is_one_line_on_standard_error(run):
 
 def test_the_programs_own_process_words_a_warning_alike():
     done = subprocess.run([sys.executable, "-m", "paretolr", "fit", "icu"], capture_output=True, text=True, cwd=ROOT)
-    assert done.stderr.startswith("paretolr: warning: ")
+    assert done.stderr.splitlines()[-1].startswith("paretolr: warning: ")
 
 
 def test_a_command_called_from_python_leaves_other_warnings_to_its_caller(run, monkeypatch):

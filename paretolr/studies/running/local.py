@@ -1,12 +1,16 @@
-"""Jobs on this machine's cores, through joblib."""
+"""Jobs on this machine's cores: in joblib's processes, or in forks of this one."""
 
 import contextlib
+import functools
+import multiprocessing
 import os
 import pickle
+import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, CancelledError
+from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor, as_completed
 from typing import Any
 
 from joblib import Parallel, delayed
@@ -16,6 +20,7 @@ from joblib.parallel import LokyBackend, SequentialBackend, get_active_backend
 from paretolr.studies.running.jobs import Finished, Jobs, WorkersError, call_in_worker
 
 _WATCH_SECONDS = 0.5  # how often a worker looks for its parent
+_KILLED = "A worker was killed, perhaps for want of memory: a lower n_jobs= needs less."
 
 # A process has one pool of workers, and a study that fails kills them all. So studies in threads take turns at it.
 _pool_lock = threading.Lock()
@@ -43,7 +48,7 @@ def on_joblib(n_jobs: int | None, task: Callable[..., Any], shared: Any, jobs: J
             for result in finished:  # noqa: UP028  `yield from` would close it before it is cancelled
                 yield result
         except (TerminatedWorkerError, ShutdownExecutorError):
-            raise WorkersError("A worker was killed, perhaps for want of memory: a lower n_jobs= needs less.") from None
+            raise WorkersError(_KILLED) from None
         except (pickle.PicklingError, BrokenExecutor):
             raise WorkersError(
                 "A job could not be sent to a worker. Your own objective or algorithm must be one that can be "
@@ -63,6 +68,43 @@ def _cancel(finished: Finished) -> None:
     """Stop any remaining jobs. If the generator were merely closed, joblib would warn of them."""
     with contextlib.suppress(CancelledError):
         finished.throw(CancelledError())
+
+
+def on_forks(n_workers: int, task: Callable[..., Any], shared: Any, jobs: Jobs) -> Finished:
+    """For a process that is a command's own. The forks inherit their jobs, so only names and results are pickled."""
+    for stream in (sys.stdout, sys.stderr):
+        stream.flush()  # or each fork would write what is waiting there
+    work = functools.partial(_call_by_name, task, shared, jobs)
+    pool = ProcessPoolExecutor(n_workers, multiprocessing.get_context("fork"), _start_fork, (os.getpid(), work))
+    try:
+        for future in as_completed([pool.submit(_work_in_fork, name) for name in jobs]):
+            yield future.result()
+    except BrokenExecutor:
+        raise WorkersError(_KILLED) from None
+    except BaseException:  # an error, Ctrl-C or the generator's closing: no running job is waited for
+        for fork in multiprocessing.active_children():
+            fork.kill()
+        raise
+    finally:
+        pool.shutdown()
+
+
+_work_of_fork: Callable[[str], Any]  # set in each fork as it starts
+
+
+def _start_fork(parent: int, work: Callable[[str], Any]) -> None:
+    global _work_of_fork
+    _work_of_fork = work
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and the parent answers it
+    _end_with(parent)
+
+
+def _work_in_fork(name: str) -> Any:
+    return _work_of_fork(name)
+
+
+def _call_by_name(task: Callable[..., Any], shared: Any, jobs: Jobs, name: str) -> Any:
+    return call_in_worker(task, shared, name, jobs[name])
 
 
 def _end_with(parent: int) -> None:

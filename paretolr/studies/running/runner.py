@@ -10,8 +10,9 @@ from paretolr._files import PathLike
 from paretolr._progress import progress_bar
 from paretolr.studies.running.checkpoints import Checkpoints
 from paretolr.studies.running.cluster import on_dask
+from paretolr.studies.running.cores import on_lent_cores
 from paretolr.studies.running.identity import Identity
-from paretolr.studies.running.jobs import Finished, Jobs, WorkersError, call
+from paretolr.studies.running.jobs import Finished, Jobs, WorkersError
 
 if TYPE_CHECKING:
     import distributed
@@ -81,9 +82,4 @@ class Runner:
             from paretolr.studies.running.local import on_joblib  # joblib loads only when it is used
 
             return on_joblib(self.n_jobs, task, shared, jobs)
-        return _in_this_process(task, shared, jobs)
-
-
-def _in_this_process(task: Callable[..., Any], shared: Any, jobs: Jobs) -> Finished:
-    for name, arguments in jobs.items():
-        yield call(task, shared, name, arguments)
+        return on_lent_cores(task, shared, jobs)

@@ -1,0 +1,43 @@
+"""What a command may do because the whole process is its own, as it is not when Python code calls `main`."""
+
+import contextlib
+import gc
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from paretolr.cli.messages import Messenger
+
+_MOST_CORES = 8  # by default. A machine with more is probably shared, and a study has only some tens of jobs.
+_MOST_MEMORY = 2.5e9  # bytes, by default, for all the workers together
+
+
+@contextlib.contextmanager
+def loading() -> Iterator[None]:
+    """Libraries make many objects and no garbage. Searching them for it would take a quarter of their time to load."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()  # and they are spared the later searches too
+        gc.enable()
+
+
+@contextlib.contextmanager
+def owning_the_process(options: dict[str, Any], messenger: Messenger) -> Iterator[None]:
+    """Word every library's warnings as ours, say when code is being compiled, and lend the machine's cores."""
+    from joblib import effective_n_jobs
+
+    from paretolr._progress import COMPILING
+    from paretolr._runtime import on_compiling, thread_count
+    from paretolr.studies.running.cores import Loan, lending
+
+    warnings.showwarning = messenger.warning  # so that -W still applies
+    if options.get("n_jobs"):
+        loan = Loan(effective_n_jobs(options.pop("n_jobs")))
+    elif "time_limit" in options:  # how far such a run gets would depend on what runs beside it
+        loan = Loan(1)
+    else:
+        loan = Loan(min(thread_count(), _MOST_CORES), _MOST_MEMORY)
+    with on_compiling(lambda: messenger.note(COMPILING)), lending(loan):
+        yield

@@ -1,0 +1,73 @@
+"""The machine's cores, which a command lends to its studies where that pays.
+
+A library call takes one process unless it is given `n_jobs`. A command has the process to itself, so it may take more,
+and on Linux it may fork them: a fork starts at once, with the libraries loaded and the data in place.
+"""
+
+import contextlib
+import contextvars
+import math
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from paretolr.studies.running.jobs import Finished, Jobs, call
+
+_CAN_FORK = sys.platform == "linux"  # Windows cannot, and the system libraries of macOS do not survive it
+# The seconds of work for which workers are worth starting. A new process must first load every library.
+_WORTH_A_FORK = 0.3
+_WORTH_A_PROCESS = 12.0
+_USUAL_MEMORY = 1e9  # bytes, where the system does not say
+
+
+class Loan(NamedTuple):
+    n_cores: int
+    memory: float = math.inf  # in bytes, for all the workers together
+
+
+_NO_LOAN = Loan(1)
+_loan = contextvars.ContextVar("loan", default=_NO_LOAN)
+
+
+@contextlib.contextmanager
+def lending(loan: Loan) -> Iterator[None]:
+    """Within it, jobs that would run in this process may have workers."""
+    token = _loan.set(loan)
+    try:
+        yield
+    finally:
+        _loan.reset(token)
+
+
+def on_lent_cores(task: Callable[..., Any], shared: Any, jobs: Jobs) -> Finished:
+    """Jobs run here until they have shown that workers would pay. So forks also find the code compiled."""
+    pending = dict(jobs)
+    worthwhile_seconds = _WORTH_A_FORK if _CAN_FORK else _WORTH_A_PROCESS
+    for name in jobs:
+        started = time.perf_counter()
+        finished = call(task, shared, name, pending.pop(name))
+        seconds_left = (time.perf_counter() - started) * len(pending)
+        yield finished
+        n_workers = min(_affordable_workers(_loan.get()), len(pending))
+        if n_workers > 1 and seconds_left > worthwhile_seconds:
+            from paretolr.studies.running.local import on_forks, on_joblib  # joblib loads only when it is used
+
+            on_workers = on_forks if _CAN_FORK else on_joblib
+            yield from on_workers(n_workers, task, shared, pending)
+            return
+
+
+def _affordable_workers(loan: Loan) -> int:
+    """Each is taken to need as much memory as this process has needed so far."""
+    return int(min(loan.n_cores, loan.memory / _peak_memory()))
+
+
+def _peak_memory() -> float:
+    """In bytes."""
+    if sys.platform == "win32":
+        return _USUAL_MEMORY
+    import resource
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
