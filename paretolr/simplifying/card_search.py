@@ -16,6 +16,7 @@ _TRIED = 3  # sound cards, of the moves that promise most
 _MOST_REJECTED = 30  # unsound ones, after which no move is looked for
 _LEAST_NEW = 0.02  # the share of a condition's variance that the others must leave unexplained, or it repeats them
 _NO_BETTER = 1e-10  # in logL for each case
+_LEAST_VARIANCE = 1e-100  # the pseudo-inverse gives 0 for a condition whose rows all have a risk of 0 or 1
 _SHORT_STEP = 1e-3  # Newton's method then leaves an error of about its square
 
 
@@ -121,6 +122,7 @@ class CardSearch:
         # Once it is added, dropping another costs half the square of that one's Wald statistic.
         others = theta[1:] - regression[:, 1:] * slopes[:, None]
         other_variances = np.diag(covariance)[1:] + regression[:, 1:] ** 2 / unexplained[:, None]
+        other_variances = np.maximum(other_variances, _LEAST_VARIANCE)
         return adding, adding[:, None] - others**2 / other_variances / 2
 
     def _tried(self, choice: Choice, cells: _Cells, moves: Iterator[_Move]) -> list[Choice]:

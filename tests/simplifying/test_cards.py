@@ -199,3 +199,9 @@ def test_the_search_for_auc_aims_at_ranks_among_equally_large_classes():
     counts = np.array([[3.0, 3, 0, 0], [0, 0, 1, 1]])
     target = cards_module._ranks_as_counts(np.array([-5, 0, 0, 9]), counts)
     np.testing.assert_allclose(target, 2 * np.array([[11, 8, 8, 5], [5, 8, 8, 11]]) / 16)
+
+
+def test_a_condition_whose_rows_are_all_but_certain_divides_nothing_by_zero():
+    X, y = simulated(0, 60)
+    data = plr.Dataset.from_arrays(np.column_stack([X, np.arange(60) % 3]), y, np.full(60, 100_000 / 60))
+    assert len(plr.simplify(plr.mend(data), points=True, folds=None).to_frame()) == 10
