@@ -51,8 +51,13 @@ def _connected(address: str) -> Iterator[Any]:
     def is_from_elsewhere(record: logging.LogRecord) -> bool:
         return record.thread not in own_threads
 
-    logger = logging.getLogger("distributed.client")
-    logger.addFilter(is_from_elsewhere)
+    # A broken connection may also be logged by another part of Dask, whose records reach these handlers.
+    outlets: list[logging.Filterer] = [
+        logging.getLogger("distributed.client"),
+        *logging.getLogger("distributed").handlers,
+    ]
+    for outlet in outlets:
+        outlet.addFilter(is_from_elsewhere)
     try:
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -62,7 +67,8 @@ def _connected(address: str) -> Iterator[Any]:
             client.sync(add_clients_thread)
             yield client
     finally:
-        logger.removeFilter(is_from_elsewhere)
+        for outlet in outlets:
+            outlet.removeFilter(is_from_elsewhere)
 
 
 def _submit(client: Any, task: Callable[..., Any], shared: Any, jobs: Jobs) -> list[Any]:
