@@ -110,14 +110,18 @@ _limits: list[Any] = []
 @contextlib.contextmanager
 def one_thread() -> Iterator[None]:
     """Hold BLAS to one thread, so that results do not depend on how many cores or jobs there are."""
-    # The limit is process-wide. A shared stack restores it only when the last thread leaves.
+    # The limit is process-wide, so the first to enter sets it and the last to leave lifts it. In a fork, even setting
+    # it to what it is would start BLAS's threads again, which then spin for a tenth of a second.
     with _lock:
-        _limits.append(_thread_pools().limit(limits=1, user_api="blas"))
+        limit = _limits[0] if _limits else _thread_pools().limit(limits=1, user_api="blas")
+        _limits.append(limit)
     try:
         yield
     finally:
         with _lock:
-            _limits.pop().restore_original_limits()
+            _limits.pop()
+            if not _limits:
+                limit.restore_original_limits()
 
 
 _is_worker = contextvars.ContextVar("is_worker", default=False)

@@ -29,7 +29,7 @@ def owning_the_process(options: dict[str, Any], messenger: Messenger) -> Iterato
     from joblib import effective_n_jobs
 
     from paretolr._progress import COMPILING
-    from paretolr._runtime import on_compiling, thread_count
+    from paretolr._runtime import on_compiling, one_thread, thread_count
     from paretolr.studies.running.cores import Loan, lending
 
     warnings.showwarning = messenger.warning  # so that -W still applies
@@ -39,5 +39,6 @@ def owning_the_process(options: dict[str, Any], messenger: Messenger) -> Iterato
         loan = Loan(1)
     else:
         loan = Loan(min(thread_count(), _MOST_CORES), _MOST_MEMORY)
-    with on_compiling(lambda: messenger.note(COMPILING)), lending(loan):
+    # Each time BLAS got its threads back between two fits, they would spin on the cores that the workers need.
+    with one_thread(), on_compiling(lambda: messenger.note(COMPILING)), lending(loan):
         yield

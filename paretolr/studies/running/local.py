@@ -17,6 +17,7 @@ from joblib import Parallel, delayed
 from joblib.externals.loky.process_executor import ShutdownExecutorError, TerminatedWorkerError
 from joblib.parallel import LokyBackend, SequentialBackend, get_active_backend
 
+from paretolr._runtime import one_thread
 from paretolr.studies.running.jobs import Finished, Jobs, WorkersError, call_in_worker
 
 _WATCH_SECONDS = 0.5  # how often a worker looks for its parent
@@ -77,8 +78,9 @@ def on_forks(n_workers: int, task: Callable[..., Any], shared: Any, jobs: Jobs) 
     work = functools.partial(_call_by_name, task, shared, jobs)
     pool = ProcessPoolExecutor(n_workers, multiprocessing.get_context("fork"), _start_fork, (os.getpid(), work))
     try:
-        for future in as_completed([pool.submit(_work_in_fork, name) for name in jobs]):
-            yield future.result()
+        with one_thread():  # which the forks inherit
+            for future in as_completed([pool.submit(_work_in_fork, name) for name in jobs]):
+                yield future.result()
     except BrokenExecutor:
         raise WorkersError(_KILLED) from None
     except BaseException:  # an error, Ctrl-C or the generator's closing: no running job is waited for

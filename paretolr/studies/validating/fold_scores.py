@@ -16,6 +16,7 @@ from paretolr.objectives import measures
 from paretolr.objectives.catalogue import BRIER, LOGL, Objective, judged_objective, sign_of, values_of
 from paretolr.search.settings import Settings
 from paretolr.studies.evaluating.calibration import Risks
+from paretolr.studies.running.cores import on_lent_cores
 from paretolr.studies.statistics import Estimate, corrected_half_width
 from paretolr.studies.validating.fold_search import FoldModels, FoldRecord, scored_objectives
 from paretolr.studies.validating.rivals import MLE, RECALIBRATED, RivalsRecord
@@ -164,19 +165,10 @@ class CrossValidation:
     @functools.cached_property
     def _curves(self) -> dict[int, Recalibration]:
         index = self.positions.index(self.position)
-        curves = {}
-        for fold, record in self.fold_records.items():
-            if record.models is None:
-                continue
-            train_weights, _ = self.splits.weights_in(fold)
-            training = self.splits.observations.subset(train_weights, record.models.design)
-            (train_eta,) = linear_predictors(training.X, record.models.coef[[index]])
-            # A model that gives every row the same risk has no ranking to fit a curve to.
-            knots = log_odds = np.empty(0)
-            if train_eta.min() < train_eta.max():
-                knots, log_odds = rising_curve(*measures.merged_ties(train_eta, training.counts))
-            curves[fold] = Recalibration("", knots, log_odds)
-        return curves
+        folds = [fold for fold, record in self.fold_records.items() if record.models is not None]
+        jobs = {str(fold): (fold, self.fold_records[fold].models, index) for fold in folds}
+        curves = dict(on_lent_cores(_curve_of_fold, self.splits, jobs))
+        return {fold: curves[str(fold)] for fold in folds}
 
     def predictions_of(self, name: str) -> Predictions:
         """Those of the MLE, or of a rival."""
@@ -311,6 +303,18 @@ class CrossValidation:
             if set(folds) <= set(predictions):
                 repeats.append(pooled([predictions[fold] for fold in folds]))
         return repeats
+
+
+def _curve_of_fold(splits: Splits, fold: int, models: FoldModels, index: int) -> Recalibration:
+    """For the model at this index, fitted to the fold's training rows."""
+    train_weights, _ = splits.weights_in(fold)
+    training = splits.observations.subset(train_weights, models.design)
+    (train_eta,) = linear_predictors(training.X, models.coef[[index]])
+    # A model that gives every row the same risk has no ranking to fit a curve to.
+    knots = log_odds = np.empty(0)
+    if train_eta.min() < train_eta.max():
+        knots, log_odds = rising_curve(*measures.merged_ties(train_eta, training.counts))
+    return Recalibration("", knots, log_odds)
 
 
 def _leads(objective: Objective, scores: np.ndarray, other_scores: np.ndarray) -> np.ndarray:

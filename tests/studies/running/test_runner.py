@@ -20,6 +20,7 @@ import pytest
 from distributed import Client, LocalCluster, Worker
 
 import paretolr as plr
+from paretolr._progress import COMPILING
 from paretolr.cli import main
 from paretolr.studies.paper import SolversRecord
 from paretolr.studies.running import cluster as cluster_module
@@ -179,15 +180,22 @@ def is_alive(process):
         return False
 
 
-@pytest.fixture(scope="module")
-def orphans(tmp_path_factory):
+IN_PYTHON = "import sys, paretolr as plr; plr.validate(plr.load('page_blocks'), n_jobs=2, out=sys.argv[1])"
+WITH_WORKERS = {
+    "a command's": [*VALIDATE, "page_blocks", "--n-jobs", "2", "--out"],
+    "joblib's": [sys.executable, "-c", IN_PYTHON],
+}
+
+
+@pytest.fixture(scope="module", params=WITH_WORKERS)
+def orphans(request, tmp_path_factory):
     """The workers of a killed study, after up to a minute's wait for them to end; and its temporary folder."""
     if os.name != "posix":
         pytest.skip("Workers watch their parent only on POSIX systems")
     out, scratch = tmp_path_factory.mktemp("out"), tmp_path_factory.mktemp("scratch")
-    command = [*VALIDATE, "page_blocks", "--n-jobs", "2", "--out", out]
+    command = [*WITH_WORKERS[request.param], out]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=os.environ | {"TMPDIR": str(scratch)}) as process:
-        wait_for_runs(out, 1)
+        wait_for_runs(out, 4)
         workers = psutil.Process(process.pid).children()
         process.kill()
     assert len(workers) >= 2
@@ -268,7 +276,7 @@ def test_a_scheduler_that_dies_gives_one_message(tmp_path):
             wait_for_runs(tmp_path, 1)
             scheduler.kill()
             _, errors = study.communicate(timeout=120)
-    openings = [line.partition(" (")[0] for line in errors.splitlines()]
+    openings = [line.partition(" (")[0] for line in errors.splitlines() if COMPILING not in line]
     assert (study.returncode, openings) == (2, ["paretolr: error: The Dask cluster failed"])
 
 

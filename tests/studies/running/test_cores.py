@@ -1,0 +1,121 @@
+"""A command's studies take the machine's cores where that pays, and give what they would give on one."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from types import SimpleNamespace
+
+import psutil
+import pytest
+
+import paretolr as plr
+from paretolr.studies.running import cores, local
+from paretolr.studies.running.cores import Loan, lending, on_lent_cores
+
+needs_forks = pytest.mark.skipif(sys.platform != "linux", reason="Only on Linux are workers forked")
+
+
+@pytest.fixture
+def workers_for(monkeypatch):
+    """The number of workers, and of the jobs left to them, by a clock on which each job takes so many seconds."""
+
+    def workers_for(loan, n_jobs, seconds, can_fork=True):
+        clock = SimpleNamespace(now=0.0)
+        asked = []
+        monkeypatch.setattr(cores, "time", SimpleNamespace(perf_counter=lambda: clock.now))
+        monkeypatch.setattr(cores, "_CAN_FORK", can_fork)
+        monkeypatch.setattr(cores, "_peak_memory", lambda: 100)
+        way = "on_forks" if can_fork else "on_joblib"
+        monkeypatch.setattr(local, way, lambda n, task, shared, jobs: asked.append((n, len(jobs))) or ())
+
+        def task(shared):
+            clock.now += seconds
+
+        with lending(loan):
+            list(on_lent_cores(task, None, dict.fromkeys(map(str, range(n_jobs)), ())))
+        return asked
+
+    return workers_for
+
+
+@pytest.mark.parametrize(
+    ("loan", "n_jobs", "seconds", "expected"),
+    [
+        (Loan(4), 11, 0.031, [(4, 10)]),
+        (Loan(4), 11, 0.029, []),
+        (Loan(1), 11, 9, []),
+        (Loan(4), 3, 9, [(2, 2)]),
+        (Loan(4), 2, 9, []),
+        (Loan(4, memory=399), 11, 9, [(3, 10)]),
+        (Loan(4, memory=99), 11, 9, []),
+    ],
+)
+def test_forks_take_over_if_time_cores_and_memory_allow(workers_for, loan, n_jobs, seconds, expected):
+    assert workers_for(loan, n_jobs, seconds) == expected
+
+
+@pytest.mark.parametrize(("seconds", "expected"), [(1.19, []), (1.21, [(4, 10)])])
+def test_without_forks_new_processes_must_have_twelve_seconds_of_work(workers_for, seconds, expected):
+    assert workers_for(Loan(4), 11, seconds, can_fork=False) == expected
+
+
+def test_a_library_call_has_no_loan():
+    jobs = dict.fromkeys("abcd", ())
+    assert set(dict(on_lent_cores(lambda _: time.sleep(0.11) or os.getpid(), None, jobs)).values()) == {os.getpid()}
+
+
+def test_the_peak_memory_is_in_bytes():
+    assert 1 <= cores._peak_memory() / psutil.Process().memory_info().rss * 1.05 < 50
+
+
+# The test process has threads, so the forks are made in a process of their own.
+
+
+def printed_by(script):
+    prelude = "import os, time, multiprocessing; from paretolr.studies.running.local import on_forks\n"
+    done = subprocess.run([sys.executable, "-c", prelude + script], capture_output=True, text=True, timeout=100)
+    return (done.stdout + done.stderr).strip().splitlines()[-1]
+
+
+@needs_forks
+@pytest.mark.parametrize(
+    ("task", "expected"),
+    [
+        ("lambda shared, k: shared * k", "{'a': 10, 'b': 20} []"),
+        ("lambda shared, k: time.sleep(999) if k == 1 else 1 / 0", "division by zero []"),
+        (
+            "lambda shared, k: os._exit(1)",
+            "A worker was killed, perhaps for want of memory []",
+        ),
+    ],
+    ids=["results", "an error stops the other jobs", "a killed worker"],
+)
+def test_forks_give_their_outcome_and_are_gone(task, expected):
+    script = (
+        f"try: outcome = dict(sorted(on_forks(2, {task}, 10, dict(a=(1,), b=(2,)))))\n"
+        "except Exception as error: outcome = str(error).partition(':')[0]\n"
+        "print(outcome, multiprocessing.active_children())"
+    )
+    assert printed_by(script) == expected
+
+
+@needs_forks
+def test_a_command_on_two_cores_gives_what_python_gives_on_one(tmp_path):
+    command = [sys.executable, "-m", "paretolr", "validate", "uis", "--rivals", "--repeats", "1", "--n-jobs", "2"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert str(plr.validate(plr.load("uis"), rivals=True, repeats=1)) in printed
+
+
+@needs_forks
+def test_ctrl_c_ends_a_command_and_its_forks_with_one_message(tmp_path):
+    command = [sys.executable, "-m", "paretolr", "validate", "page_blocks", "--n-jobs", "2", "--out", tmp_path]
+    pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as process:
+        while len(list(tmp_path.glob("runs/*/run-*.json"))) < 4 and process.poll() is None:
+            time.sleep(0.01)
+        os.killpg(process.pid, signal.SIGINT)
+        _, errors = process.communicate(timeout=60)
+    lines = [line for line in errors.splitlines() if "Compiling" not in line]
+    assert (process.returncode, lines) == (130, ["paretolr: error: Interrupted."])
