@@ -88,6 +88,8 @@ def require(condition: Any, problem: str) -> None:
 
 def encode(value: Any) -> Any:
     """The value in JSON's types. JSON has no NaN or infinity, so in an array they become null."""
+    if value is None or type(value) in (float, str, int, bool):  # as nearly all are
+        return value
     if dataclasses.is_dataclass(value):
         entries = {}
         for field in dataclasses.fields(value):
@@ -106,6 +108,10 @@ def encode(value: Any) -> Any:
 
 def decode(hint: Any, value: Any, place: str) -> Any:
     """A value from JSON as the type that `hint` names. `place` is its path in the file, such as "model.schema"."""
+    if hint is float:
+        return _decode_float(value, place)
+    if type(value) is hint:  # the exact type, so that true does not pass for 1
+        return value
     origin = typing.get_origin(hint)  # of tuple[int, str] this is tuple,
     arguments = typing.get_args(hint)  # and these are (int, str)
     if origin in (types.UnionType, typing.Union):
@@ -122,9 +128,7 @@ def decode(hint: Any, value: Any, place: str) -> Any:
         return {key: decode(item_hint, item, f"{place}.{key}") for key, item in value.items()}
     if hint is np.ndarray and isinstance(value, list):
         return _decode_array(value, place)
-    if hint is float:
-        return _decode_float(value, place)
-    if hint is Any or type(value) is hint:  # the exact type, so that true does not pass for 1
+    if hint is Any:
         return value
     raise _wrong_kind(place)
 

@@ -34,12 +34,6 @@ class PartialFit:
     def residuals(self) -> np.ndarray:
         return self.counts[1] - self._at.sample.weights * expit(self._at.eta[0])
 
-    @property
-    def variances(self) -> np.ndarray:
-        """Of each row's events."""
-        eta = self._at.eta[0]
-        return self._at.sample.weights * (expit(eta) * expit(-eta) + _SATURATED)
-
     def logl_gains(self, term: str | None, options: Iterable[np.ndarray]) -> np.ndarray:
         """Each option's logL less the first's. An option is terms × cases, in place of any `term`.
 
@@ -51,7 +45,7 @@ class PartialFit:
         others = self._X[~is_own]
         penalty = at.sample.penalty[~is_own]
         variance = self.variances
-        inverse = np.linalg.pinv(gram(others.T, variance) + penalty.information, hermitian=True)
+        inverse = np.linalg.inv(self._information[~is_own][:, ~is_own] + penalty.information)
 
         def unexplained(terms: np.ndarray) -> np.ndarray:
             return terms - ((terms * variance) @ others.T @ inverse) @ others
@@ -84,6 +78,9 @@ class PartialFit:
         free = Penalty(np.zeros(size))
         sample = Sample(self._X.T, self.counts, np.arange(2), np.zeros(size), np.ones(size), self._intercept, free)
         self._at = ascend(sample.with_ridge(self._ridge), start=start, tol=1e-2).end
+        eta = self._at.eta[0]
+        self.variances = sample.weights * (expit(eta) * expit(-eta) + _SATURATED)  # of each row's events
+        self._information = gram(sample.X, self.variances)
 
 
 @compiled

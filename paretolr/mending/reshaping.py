@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr.data.design.design import Factor
-from paretolr.data.design.distribution import Distribution
+from paretolr.data.design.distribution import kurtosis
 from paretolr.data.design.expressions import quoted
 from paretolr.data.observations import Observations
 from paretolr.mending.candidates import apart_from
@@ -44,8 +44,7 @@ class Choice:
 
 def price(column: Column, shape: Shape) -> float:
     ordinary = apart_from(column.known, shape.special)
-    kurtosis = Distribution(shape.scaled(ordinary.values), ordinary.weights).kurtosis
-    total = _TAIL_PRICE * math.log(kurtosis)
+    total = _TAIL_PRICE * math.log(kurtosis(shape.scaled(ordinary.values), ordinary.weights))
     if shape.scale != "linear":
         total += _SCALE_PRICE
     if shape.is_capped:

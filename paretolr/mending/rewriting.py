@@ -57,13 +57,15 @@ def rewritten(
     """
     design = observations.schema.design
     factors = list(design.factors)
+    place_of = {factor.key: place for place, factor in enumerate(factors)}
 
     def placed(new: NewTerm) -> Term:
         parts = []
         for factor, part in new.parts:
-            if factor not in factors:
+            if factor.key not in place_of:
+                place_of[factor.key] = len(factors)
                 factors.append(factor)
-            parts.append((factors.index(factor), part))
+            parts.append((place_of[factor.key], part))
         return Term(new.name, tuple(parts))
 
     terms: list[Term] = []

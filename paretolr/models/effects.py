@@ -9,7 +9,7 @@ import pandas as pd
 
 from paretolr._errors import InputError
 from paretolr.data.design.design import Design
-from paretolr.data.design.expressions import Expression
+from paretolr.data.design.expressions import parsed
 from paretolr.data.tables.cells import label
 from paretolr.data.tables.table import Table
 from paretolr.models.prediction import log_odds
@@ -76,15 +76,19 @@ def changes_between(
 ) -> tuple[np.ndarray, np.ndarray]:
     """In a typical case's log odds, as one column goes from `start` to each end; and their standard errors."""
     design = record.schema.design
-    case = {column: typical_value(design, column) for column in design.used_columns}
+    # Terms without the column cancel, unless a curve follows. Leaving them out keeps a wide model quick.
+    moving = [j for j, term in enumerate(design.terms) if record.has_curve or name in design.columns_in(term)]
+    part = design.keeping(moving)
+    case = {column: typical_value(design, column) for column in part.used_columns}
     table = Table(pd.DataFrame({**case, **(others or {}), name: [start, *ends]}), missing=())
-    columns = design.columns_of(table)
-    X = design.matrix(columns, table, np.arange(len(ends) + 1), extrapolate=True)
+    columns = part.columns_of(table)
+    X = np.zeros((len(ends) + 1, len(design.terms)))
+    X[:, moving] = part.matrix(columns, table, np.arange(len(X)), extrapolate=True)
     (eta,) = log_odds(record, X)
     errors = np.full(len(ends), np.nan)
     if record.solution and record.has_intervals:
         from_coef = (X[1:] - X[0]) / record.solution.scale @ record.solution.covariance_root
-        misses = design.misses(columns, len(X))
+        misses = part.misses(columns, len(X))
         errors = np.linalg.norm(np.hstack([from_coef, misses[1:] - misses[0]]), axis=1)
     return eta[1:] - eta[0], errors
 
@@ -134,7 +138,7 @@ def grid_and_typical_value(design: Design, name: str) -> tuple[np.ndarray, Any]:
     corners = []
     for factor in design.factors:
         if factor.is_expression and "clip(" in factor.name and factor.columns == [name]:
-            corners += [value for value in Expression(factor.name).numbers if low < value < high]
+            corners += [value for value in parsed(factor.name).numbers if low < value < high]
     grid = np.union1d(grid, corners)
     return grid[~np.isin(grid, _codes(design, name))], typical
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr._records import require
-from paretolr.data.design.expressions import Categories, Expression, quoted
+from paretolr.data.design.expressions import Categories, parsed, quoted
 from paretolr.data.tables.cells import factorized, label
 from paretolr.data.tables.levels import matched_levels
 from paretolr.data.tables.table import Table, find_column
@@ -37,14 +37,19 @@ class Factor:
     def columns(self) -> list[str]:
         """The table's columns that it reads."""
         if self.is_expression:
-            return Expression(self.name).columns
+            return parsed(self.name).columns
         return [self.name]
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        """Equal for equal factors. A factor itself cannot be a dict's key, since its states are learned later."""
+        return self.name, self.is_expression, self.levels, tuple(self.states.items()), self.marks_gaps
 
     def value(self, columns: Columns, extrapolate: bool = False, weights: np.ndarray | None = None) -> Any:
         """Its value on complete columns. With the rows' `weights`, its transforms learn from them."""
         if not self.is_expression:
             return columns[self.name]
-        expression = Expression(self.name)
+        expression = parsed(self.name)
         arrays = {name: np.asarray(columns[name]) for name in expression.columns}
         return expression.evaluate(arrays, self.states, extrapolate, weights)
 
@@ -213,7 +218,7 @@ class Design:
                 continue
             levels.update(factor.levels or ())
             if factor.is_expression:
-                levels.update(map(label, Expression(factor.name).constants))
+                levels.update(map(label, parsed(factor.name).constants))
         return levels
 
     def level_factor(self, column: str) -> Factor | None:

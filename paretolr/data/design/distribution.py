@@ -39,16 +39,20 @@ class Distribution:
     @property
     def kurtosis(self) -> float:
         """3 for a normal column, and more for one with long tails."""
-        shares = self.weights / self.weights.sum()
-        deviations = self.values - self.values @ shares
-        squares = (deviations / (np.abs(deviations).max() or 1)) ** 2
-        return max(float(squares**2 @ shares / max((squares @ shares) ** 2, 1e-300)), 1.0)
+        return kurtosis(self.values, self.weights)
 
     def taking(self, kept: np.ndarray) -> "Distribution":
         """With the values of this mask, which are in order already."""
         part = copy.copy(self)
         part.values, part.weights = self.values[kept], self.weights[kept]
         return part
+
+
+def kurtosis(values: np.ndarray, weights: np.ndarray) -> float:
+    shares = weights / weights.sum()
+    deviations = values - values @ shares
+    squares = (deviations / (np.abs(deviations).max() or 1)) ** 2
+    return max(float(squares**2 @ shares / max((squares @ shares) ** 2, 1e-300)), 1.0)
 
 
 def rank_knots(values: np.ndarray, weights: np.ndarray) -> tuple[list[float], list[float]]:

@@ -5,6 +5,7 @@ file are as safe as its numbers.
 """
 
 import ast
+import functools
 import keyword
 import operator
 import re
@@ -152,6 +153,12 @@ class Expression:
             raise InputError(f"The formula term {self.source!r} cannot be computed: {error}") from None
 
 
+@functools.lru_cache(maxsize=4096)
+def parsed(source: str) -> Expression:
+    """Shared, since the folds of a study compute much the same terms, and parsing one takes longer than that."""
+    return Expression(source)
+
+
 @dataclass(frozen=True)
 class _Interpreter:
     """Computes the nodes of a checked syntax tree. The fields are the arguments of `Expression.evaluate`."""
@@ -221,6 +228,8 @@ class _Interpreter:
 
 def function_of(call: ast.Call) -> str:
     """The name of the function that is called, without "np." or "numpy."."""
+    if isinstance(call.func, ast.Name):
+        return call.func.id
     return re.sub(r"^(np|numpy)\.", "", ast.unparse(call.func))
 
 

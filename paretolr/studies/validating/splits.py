@@ -195,7 +195,7 @@ def _stratified_splits(
 
 
 def stratified_folds(y: np.ndarray, folds: int, seed: int) -> np.ndarray:
-    """Each unit's fold. These are the folds of scikit-learn's shuffled StratifiedKFold, which takes a second to load."""
+    """Each unit's fold, as scikit-learn's shuffled StratifiedKFold deals them. That takes a second to load."""
     rng = np.random.RandomState(seed)
     fold_of = np.empty(len(y), dtype=int)
     n_dealt = 0

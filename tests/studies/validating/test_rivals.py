@@ -6,6 +6,7 @@ from sklearn.model_selection import KFold
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
+from paretolr.mending.mend import Mend, mended_in_each_way
 from paretolr.studies.validating.rivals import INTERACTING, MENDED, RESHAPED, RIDGE, call_for, run_rivals
 from paretolr.studies.validating.splits import Splits
 
@@ -52,3 +53,16 @@ def test_a_rival_and_its_call_keep_the_datasets_directions(table, name):
     rivals = rivals_of_first_half(plr.mend(plr.Dataset.from_frame(table, "y"), rising="z", falling="x"))
     model = eval(call_for(name, {"z": 1, "x": -1}), {"plr": plr, "data": plr.Dataset.from_frame(table[:200], "y")})
     np.testing.assert_allclose(rivals[name].coef, [model.coef], atol=1e-9)
+
+
+@pytest.mark.parametrize("has_product", [False, True])
+def test_mends_that_share_their_work_give_what_each_gives_alone(has_product):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(800, 3))
+    X[:80, 2] = 0  # a spike, which joins the fit after the bends
+    log_odds = X[:, 0] ** 2 - 1 + 2 * has_product * X[:, 0] * X[:, 1] + 2 * (X[:, 2] == 0)
+    observations = observations_of(plr.Dataset.from_arrays(X, rng.logistic(size=800) < log_odds))
+    steps = [Mend(True, True), Mend(True), Mend(False), Mend(True, True)]
+    shared = [(own.schema.design, own.prior.tolist()) for own in mended_in_each_way(observations, steps)]
+    alone = [(own.schema.design, own.prior.tolist()) for own in map(observations.with_step, steps)]
+    assert (shared, bool(shared[0][0].pairs)) == (alone, has_product)
