@@ -165,7 +165,8 @@ def _with_column(table: Table, value: Any, role: str) -> tuple[Table, str | None
     name = distinct_names([*table.frame.columns, role])[-1]
     frame = table.frame.copy(deep=False)
     frame[name] = in_row_order(value, table.frame, role)
-    return dataclasses.replace(table, frame=frame), name
+    origin = table.origin and dataclasses.replace(table.origin, arrays=(*table.origin.arrays, role))
+    return dataclasses.replace(table, frame=frame, origin=origin), name
 
 
 def _columns_named(table: Table, names: Any) -> list[str]:

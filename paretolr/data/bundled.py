@@ -61,5 +61,7 @@ def load(name: str, **options: Unpack[ReadOptions]) -> Dataset:
         if not note.startswith("Dropped"):  # known gaps; the summary counts them
             warn(note)
     note = f"Credit: {credit}."
-    table = dataclasses.replace(observations.table, source=name, notes=(*observations.table.notes, note))
+    assert observations.table.origin is not None
+    origin = dataclasses.replace(observations.table.origin, function="load", path=name)
+    table = dataclasses.replace(observations.table, source=name, notes=(*observations.table.notes, note), origin=origin)
     return Dataset(dataclasses.replace(observations, table=table, notes=(*observations.notes, note)))

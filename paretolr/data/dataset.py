@@ -1,5 +1,6 @@
 """Dataset: a table made ready for modelling, with an account of how."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,12 @@ from paretolr.data.build import describe_left_out, learn_observations
 from paretolr.data.design.design import Design, distinct_names
 from paretolr.data.design.imputation import describe_fills
 from paretolr.data.observations import Observations
-from paretolr.data.options import DecimalMark, Label, Markers, Names
+from paretolr.data.options import DecimalMark, FileOptions, Label, Markers, Names
 from paretolr.data.readers.files import open_table
 from paretolr.data.tables.cells import as_list, label
 from paretolr.data.tables.frames import Frame, as_array, as_frame, in_row_order, plain_frame
 from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.origin import Origin
 from paretolr.data.tables.table import POSITION, Table, missing_markers
 
 _MAX_LISTED_COLUMNS = 60  # of each kind, in a summary
@@ -125,9 +127,7 @@ class Dataset(Displayed):
         >>> plr.Dataset.read("study.csv", formula="drug_free ~ age + site").terms
         ['Intercept', 'age', 'site[T.B]']
         """
-        table = open_table(
-            path,
-            [label(name) for name in as_list(categorical)],
+        file_options = FileOptions(
             sep=sep,
             decimal=decimal,
             encoding=encoding,
@@ -138,6 +138,8 @@ class Dataset(Displayed):
             missing=missing,
             default_missing=default_missing,
         )
+        table = open_table(path, [label(name) for name in as_list(categorical)], **file_options)
+        table = dataclasses.replace(table, origin=Origin.of("Dataset.read", path, dict(file_options)))
         observations = learn_observations(
             table,
             target,
@@ -197,7 +199,7 @@ class Dataset(Displayed):
         pandas_frame = as_frame(frame)
         if pandas_frame is None:
             raise InputError(f"from_frame needs a pandas, polars or Arrow table; got {type(frame).__name__}.")
-        table = _table(_private_copy(frame, pandas_frame), missing, default_missing, decimal)
+        table = _table("Dataset.from_frame", _private_copy(frame, pandas_frame), missing, default_missing, decimal)
         observations = learn_observations(
             table,
             target,
@@ -261,7 +263,7 @@ class Dataset(Displayed):
         ['Intercept', 'x1', 'x2']
         """
         frame, target = _with_outcome(_predictor_frame(X, names), y)
-        table = _table(frame, missing, default_missing, decimal)
+        table = _table("Dataset.from_arrays", frame, missing, default_missing, decimal, names)
         observations = learn_observations(
             table,
             target,
@@ -443,7 +445,17 @@ def _private_copy(source: Any, frame: pd.DataFrame) -> pd.DataFrame:
     return copy.rename_axis(POSITION)  # the index is ours, so no Series may be matched to it
 
 
-def _table(frame: pd.DataFrame, missing: Markers | None, default_missing: bool, decimal: DecimalMark | None) -> Table:
+def _table(
+    function: str,
+    frame: pd.DataFrame,
+    missing: Markers | None,
+    default_missing: bool,
+    decimal: DecimalMark | None,
+    names: Names | None = None,
+) -> Table:
     if decimal:
         check_choice("decimal mark", decimal, ".,")
-    return Table(frame, decimal=decimal, missing=missing_markers(missing, default_missing)).with_column_markers(missing)
+    options = {"names": names, "missing": missing, "default_missing": default_missing, "decimal": decimal}
+    origin = Origin.of(function, None, options)
+    table = Table(frame, decimal=decimal, missing=missing_markers(missing, default_missing), origin=origin)
+    return table.with_column_markers(missing)

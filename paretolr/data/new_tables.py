@@ -22,6 +22,7 @@ from paretolr.data.readers.rows import without_blank_rows
 from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import MISSING
 from paretolr.data.tables.frames import Frame, as_array, as_frame, plain_frame
+from paretolr.data.tables.origin import Origin
 from paretolr.data.tables.table import LINE, Table, missing_markers
 
 TableLike: TypeAlias = Frame | Dataset | Table | File | Mapping[str, ArrayLike] | ArrayLike
@@ -67,12 +68,14 @@ def raw_table(schema: Schema, source: Any, text: Iterable[str] = (), **file_opti
 
     # Categories are read as text, so that a level such as "01" keeps its spelling.
     text = [*text, *design.category_columns]
+    origin = Origin.of("Dataset.read", source, file_options)
     declared = file_options.get("missing")
     markers += missing_markers(declared, default_missing=False)
     file_options = file_options | {"missing": markers, "default_missing": False}
     ranges = {name: (low, high) for name, (low, _, high) in design.ranges.items()}
     expected = Expected(design.used_columns, ranges)
-    return open_table(source, text, expected, **file_options).with_column_markers(declared)
+    table = open_table(source, text, expected, **file_options).with_column_markers(declared)
+    return dataclasses.replace(table, origin=origin)
 
 
 def _frame(source: Any, design: Design) -> pd.DataFrame:

@@ -26,6 +26,7 @@ from paretolr.data.tables.cells import (
     parse_number,
 )
 from paretolr.data.tables.missing_values import MissingValues, Ranges
+from paretolr.data.tables.origin import Origin
 
 # The names of indexes that the user never saw: a file's line numbers, and the places of rows that had no index.
 LINE = "line"
@@ -50,6 +51,7 @@ class Table:
     fractions: frozenset[str] = frozenset()  # columns of a sheet's percent cells, which hold 0.26 for 26%
     percent: dict[str, float] = field(default_factory=dict)  # the number to give for 100%, where a model has one
     guesses: tuple[str, ...] = ()  # guesses of the reader that deserve a warning
+    origin: Origin | None = None  # a table that an older release pickled has none
     _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False, repr=False)
 
     def missing_values(self, name: str) -> MissingValues:
@@ -265,14 +267,13 @@ def _without_repeats(texts: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(texts))
 
 
-def find_column(name: Any, columns: Iterable[str], role: str = "column") -> str:
+def find_column(name: Any, columns: Collection[str], role: str = "column") -> str:
     """The column of this name, or else the only one that differs from it in case or padding."""
-    columns = list(columns)
     wanted = clean(str(name))
     matches = _matches(wanted, columns)
     if len(matches) == 1:
         return matches[0]
-    nearest = matches or difflib.get_close_matches(wanted, columns)
+    nearest = matches or difflib.get_close_matches(wanted, list(columns))
     if nearest:
         raise InputError(f"The table has no {role} {wanted!r}. The nearest names are {listed(nearest)}.")
     raise InputError(f"The table has no {role} {wanted!r}. The columns are {listed(columns, 30)}.")
