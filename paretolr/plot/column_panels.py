@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.ticker import FuncFormatter
 
@@ -20,7 +21,7 @@ from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model, model_record
 from paretolr.plot.arguments import expect
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, GREY, TRAINING, finish, label_ticks, literal, mark_rows
+from paretolr.plot.style import COLOURS, GREY, TRAINING, finish, label_ticks, literal, mark_rows, shortened
 from paretolr.search.fit import fit
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
 from paretolr.studies.statistics import wilson
@@ -31,6 +32,7 @@ _MOST_PANELS_IN_THREE_COLUMNS = 9
 _MOST_PAIRS = 8
 _MOST_LEVELS = 12
 _LONGEST_LEVEL = 22  # characters
+_LONGEST_TITLE = 34
 _MOST_UPRIGHT_CHARACTERS = 28  # more would overlap along a panel's axis
 _WIDE_RANGE = 50  # largest over smallest value; beyond this, a linear axis hides the small ones
 _LEAST_LOG_ODDS = 0.75  # just over log 2
@@ -82,7 +84,7 @@ def draw_fault(diagnosis: Diagnosis, finding: Finding | Pair, ax: Axes) -> Axes:
     if isinstance(finding, Pair):
         _draw_strata(profile, ax)
         finish(ax, ", by ".join(finding.columns), "Risk", None)
-        ticks = [literal(value[:_LONGEST_LEVEL]) for value in profile["value"]]
+        ticks = [literal(shortened(value, _LONGEST_LEVEL)) for value in profile["value"]]
     else:
         _draw_along_column(profile, ax)
         finish(ax, f"{finding.column} (each group's median)", "Risk", None)
@@ -110,7 +112,7 @@ def _draw_strata(profile: pd.DataFrame, ax: Axes) -> None:
             ax.plot(groups[model], dashes, color=colour, label=None if number else title)
         if number:
             ax.axvline(groups.index[0] - 0.5, color=GREY, linewidth=0.8)
-        name = literal(str(stratum)[:_LONGEST_LEVEL])
+        name = literal(shortened(str(stratum), _LONGEST_LEVEL))
         middle = np.mean(groups.index)
         ax.text(middle, 0.97, name, transform=ax.get_xaxis_transform(), ha="center", va="top", fontsize="small")
     ax.margins(y=0.15)
@@ -187,6 +189,28 @@ def draw_pair(effects: list[Effect], ax: Axes) -> Axes:
     return _finish_effects(effects, ax)
 
 
+def draw_contrasts(effects: list[Effect], ax: Axes) -> Axes:
+    """Columns of two values, a line for each: the odds ratio of the value that is not typical."""
+    names = []
+    changes = np.empty(len(effects))
+    margins = np.empty(len(effects))
+    for line, effect in enumerate(effects):
+        other = int(effect.values[0] == effect.typical)
+        names.append(f"{shortened(effect.column, _LONGEST_LEVEL)} = {shortened(label(effect.values[other]), 10)}")
+        changes[line], margins[line] = effect.changes[other], _BAND * effect.errors[other]
+    lines = range(len(effects))
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    ax.plot(changes, lines, "o", color=COLOURS[0])
+    ax.hlines(lines, changes - margins, changes + margins, color=COLOURS[0], linewidth=1)
+    ax.set_ylim(len(effects) - 0.5, -0.5)
+    label_ticks(ax.yaxis, lines, list(map(literal, names)), fontsize="small")
+    finish(ax, "Odds ratio", "", None)
+    reach = np.minimum(np.nan_to_num(margins), _BAND_ROOM)  # twice a band's room, since bars are all there is to see
+    ax.set_xlim(_label_odds_ratios(ax.xaxis, np.append(changes - reach, changes + reach), most_ticks=4))
+    mark_rows(ax, TRAINING)
+    return ax
+
+
 def _draw_changes(effect: Effect, ax: Axes, colour: str, shift: float = 0.0) -> None:
     if effect.values.dtype == object or len(effect.values) == 2:
         _draw_levels(effect, ax, colour, shift)
@@ -199,7 +223,7 @@ def _draw_levels(effect: Effect, ax: Axes, colour: str, shift: float) -> None:
     kept = np.arange(min(len(effect.values), _MOST_LEVELS))
     if not effect.condition:  # the lines of a pair must share their levels
         kept = np.sort(np.argsort(-np.abs(effect.changes), kind="stable")[:_MOST_LEVELS])
-    names = [literal(label(value)[:_LONGEST_LEVEL]) for value in effect.values[kept]]
+    names = [literal(shortened(label(value), _LONGEST_LEVEL)) for value in effect.values[kept]]
     places = np.arange(len(kept)) + shift
     changes, margins = effect.changes[kept], _BAND * effect.errors[kept]
     ax.plot(places, changes, "o", color=colour, label=literal(effect.condition))
@@ -232,20 +256,30 @@ def _is_broken_line(effect: Effect) -> bool:
 
 
 def _finish_effects(effects: list[Effect], ax: Axes) -> Axes:
-    """The axis spans at least a half to 2, so that a slight effect looks slight."""
-    finish(ax, effects[0].column, "Odds ratio", None)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="x-small", frameon=False)
+    title = shortened(effects[0].column, _LONGEST_TITLE)
+    n_values = len(effects[0].values)
+    if effects[0].values.dtype == object and n_values > _MOST_LEVELS:
+        title += f"\n({_MOST_LEVELS} of its {n_values} levels)"
+    finish(ax, title, "Odds ratio", None)
+    if ax.get_legend_handles_labels()[0]:  # above the panel, where it covers no line
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.1, fontsize="x-small", frameon=False)
     changes = np.concatenate([[*effect.changes, *effect.marked.values()] for effect in effects])
+    ax.set_ylim(_label_odds_ratios(ax.yaxis, changes))
+    mark_rows(ax, TRAINING)
+    return ax
+
+
+def _label_odds_ratios(axis: Axis, changes: np.ndarray, most_ticks: int = 9) -> tuple[float, float]:
+    """Returns the limits for this axis of log odds. It spans at least a half to 2, so a slight effect looks slight."""
     room = _BAND_ROOM + 0.05 * np.ptp(changes)
-    low, high = ax.get_ylim()
+    low, high = axis.get_view_interval()
     low = np.clip(max(low, changes.min() - room), -_MOST_LOG_ODDS, -_LEAST_LOG_ODDS)
     high = np.clip(min(high, changes.max() + room), _LEAST_LOG_ODDS, _MOST_LOG_ODDS)
     ratios = _round_ratios(low, high)
-    label_ticks(ax.yaxis, np.log(ratios), [f"{ratio:g}" for ratio in ratios])
-    ax.set_ylim(low, high)
-    mark_rows(ax, TRAINING)
-    return ax
+    if len(ratios) > most_ticks:  # every second one, and 1 among them
+        ratios = ratios[ratios.index(1) % 2 :: 2]
+    label_ticks(axis, np.log(ratios), [f"{ratio:g}" for ratio in ratios])
+    return low, high
 
 
 def _round_ratios(low: float, high: float) -> list[float]:

@@ -28,6 +28,7 @@ _RARE = 0.05  # an event rate below which nearly all risks would crowd into a co
 _SHORTEST_LINE = 0.01  # of the highest risk; a shorter curve would not be seen without markers
 _HIGHEST_THRESHOLD = 0.95  # towards 1, the odds that weigh a false positive grow without bound
 _BARS = 50
+_SHADES = {"non-events": "0.7", "events": "0.35"}  # of the bars
 _DASHES = ["-", "--", "-.", ":"]
 
 
@@ -220,6 +221,8 @@ def draw_calibration(curves: Curves, ax: Axes) -> Axes:
         high = max(high, curve["observed"].max())
     high = min(1.0, high * headroom)
     ax.plot([low, high], [low, high], ":", color=GREY, zorder=1, label="Perfect")
+    for name, shade in reversed(_SHADES.items()):  # the histogram's keys, in the legend where they cover no bar
+        ax.fill([], [], color=shade, label=f"{last_label}: {name}")
     finish(ax, "Predicted risk", "Observed risk", "below")
 
     # The vertical axis goes on below the curves, by 0.3 of their height, to make room for the histogram.
@@ -233,7 +236,7 @@ def draw_calibration(curves: Curves, ax: Axes) -> Axes:
         bottom = -0.3 * high
         edges = np.linspace(low, high, _BARS + 1)
     ax.set(xlim=(low, high), ylim=(bottom, high))
-    _draw_histogram(ax, last_risks, edges, last_label)
+    _draw_histogram(ax, last_risks, edges)
     mark_rows(ax, curves.which_rows)
     return ax
 
@@ -256,29 +259,15 @@ def _within(ticks: Sequence[float], low: float, high: float) -> list[float]:
     return [tick for tick in ticks if low <= tick <= high]
 
 
-def _draw_histogram(ax: Axes, risks: Risks, edges: np.ndarray, label: str) -> None:
+def _draw_histogram(ax: Axes, risks: Risks, edges: np.ndarray) -> None:
     """Events upwards and non-events downwards, each on its own square-root scale, so that few cases show."""
     strip = ax.inset_axes((0, 0, 1, 0.225), sharex=ax)
     # Risks beyond the axis count in its first or last bar.
     clipped_risks = np.clip(risks.p, edges[0], edges[-1])
 
-    def draw_class(weights: np.ndarray, direction: int, name: str, shade: str) -> None:
+    for weights, direction, shade in zip(risks.counts, (-1, 1), _SHADES.values(), strict=True):
         heights, _ = np.histogram(clipped_risks, edges, weights=weights)
         strip.stairs(direction * np.sqrt(heights / heights.max()), edges, fill=True, color=shade)
-        strip.text(
-            0.5,
-            0.5 + 0.36 * direction,
-            f"{label}: {name}",
-            transform=strip.transAxes,
-            ha="center",
-            va="center",
-            fontsize="x-small",
-            bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1},
-        )
-
-    non_events, events = risks.counts
-    draw_class(non_events, -1, "non-events", "0.7")
-    draw_class(events, 1, "events", "0.35")
     strip.set_ylim(-1.1, 1.1)
     strip.spines[:].set_visible(False)
     strip.tick_params(which="both", bottom=False, left=False, labelbottom=False, labelleft=False)
@@ -300,4 +289,4 @@ def draw_decision(curves: Curves, ax: Axes) -> Axes:
     # No net benefit can exceed the event rate.
     ax.set(xlim=(0, thresholds[-1]), ylim=(-0.15 * event_rate, 1.05 * event_rate))
     mark_rows(ax, curves.which_rows)
-    return finish(ax, "Risk from which a case is treated", "Net benefit", "upper right")
+    return finish(ax, "Risk from which a case is treated", "Net benefit", "below")
