@@ -4,10 +4,14 @@
 
     runs/<study>/study.json         what is being run (see `identity.py`); any other study is refused
     runs/<study>/run-<name>.json    one finished run
+
+In a `SharedFolder` another study is not refused. It gets runs/<study>-2, and so on.
 """
 
 import hashlib
+import itertools
 import json
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,6 +33,19 @@ class Study:
     identity: dict[str, Any]
 
 
+@dataclass(frozen=True)
+class SharedFolder(os.PathLike):
+    """An output folder in which each study of other data or options keeps its runs beside the earlier ones."""
+
+    path: PathLike
+
+    def __fspath__(self) -> str:
+        return os.fspath(self.path)
+
+    def __str__(self) -> str:
+        return str(self.path)
+
+
 class Checkpoints:
     """The finished runs of one study.
 
@@ -39,7 +56,9 @@ class Checkpoints:
         self._folder = prepare_folder(prepare_folder(out) / "runs" / study)
         # As it would be read back from a file, where a tuple has become a list.
         self._identity = json.loads(json.dumps(encode(identity)))
-        if _is_of_older_release(self._folder, self._identity):
+        if isinstance(out, SharedFolder):
+            self._folder = prepare_folder(_own_folder(self._folder, self._identity))
+        elif _is_of_older_release(self._folder, self._identity):
             older_folder = self._folder
             self._folder = prepare_folder(older_folder.with_name(f"{study}-v{VERSION}"))
             warn(
@@ -99,6 +118,16 @@ def stored_identity(out: PathLike | None, study: str) -> Identity:
     if not _has_runs(folder):
         return {}
     return _read_identity(folder)
+
+
+def _own_folder(first: Path, identity: Identity) -> Path:
+    """Of the numbered folders, the first that holds this study's runs or none."""
+    folder = first
+    for number in itertools.count(2):
+        if not _has_runs(folder) or not differences(identity, _read_identity(folder)):
+            break
+        folder = first.with_name(f"{first.name}-{number}")
+    return folder
 
 
 def _is_of_older_release(folder: Path, identity: Identity) -> bool:
