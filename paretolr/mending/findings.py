@@ -122,9 +122,22 @@ def _about_special(column: Column, special: SpecialValues) -> str:
 
 def suspect_values(observations: Observations) -> dict[str, str]:
     """For each column that seems to hold a missing code, what it holds. This does not look at the outcome."""
+    return {column.name: _about_special(column, special) for column, special in _suspects(observations).items()}
+
+
+def suspect_zeros(observations: Observations) -> dict[str, int]:
+    """Those of them whose code is 0, each with the number of rows that hold it."""
+    zeros = {}
+    for column, special in _suspects(observations).items():
+        if special.codes == (0,):
+            zeros[column.name] = len(column.special_rows(special))
+    return zeros
+
+
+def _suspects(observations: Observations) -> dict[Column, SpecialValues]:
     suspects = {}
     for column in free_columns(observations):
         for special in special_values(column.known):
             if is_likely_missing(column, special):
-                suspects[column.name] = _about_special(column, special)
+                suspects[column] = special
     return suspects

@@ -11,6 +11,7 @@ from paretolr._errors import InputError, checks_options, warn
 from paretolr._runtime import one_thread
 from paretolr.data.checks.leaks import find_leaks
 from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.design.design import Design
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_list
 from paretolr.data.tables.table import find_column
@@ -66,13 +67,12 @@ def mend(
     for name, value in (("curves", curves), ("interactions", interactions)):
         if not isinstance(value, bool | np.bool_):
             raise InputError(f"{name} must be True or False; got {value!r}.")
-    observations = unmended(observations)
-    observations = dataclasses.replace(observations, directions=_checked_directions(observations, rising, falling))
+    observations = directed(unmended(observations), rising, falling)
     # Mending makes the most of a column that gives the outcome away, and so hides the separation that would warn of it.
     leaks = [concern.message for concern in find_leaks(observations)]
     with one_thread():
         mended = observations.with_step(Mend(bool(curves), bool(interactions)))
-        notes = [*leaks, *_notes_on_directions(observations, mended)]
+        notes = [*leaks, *notes_on_directions(observations, mended.schema.design)]
     warn(*notes)
     return Dataset(dataclasses.replace(mended, notes=tuple(dict.fromkeys([*mended.notes, *notes]))))
 
@@ -93,9 +93,8 @@ def unmended(observations: Observations) -> Observations:
     return observations.relearned(observations.weights, steps)
 
 
-def _checked_directions(
-    observations: Observations, rising: str | Sequence[str], falling: str | Sequence[str]
-) -> dict[str, int]:
+def directed(observations: Observations, rising: str | Sequence[str], falling: str | Sequence[str]) -> Observations:
+    """With these directions in place of any others. They must be unmended."""
     design = observations.schema.design
     numbers = lone_numbers(observations)
     directions: dict[str, int] = {}
@@ -113,7 +112,7 @@ def _checked_directions(
                     f"The formula transforms {name!r} or has it in an interaction, so it cannot be kept {option}. "
                     "Name it there alone."
                 )
-    return directions
+    return dataclasses.replace(observations, directions=directions)
 
 
 def direction_options(directions: Mapping[str, int]) -> list[str]:
@@ -126,7 +125,7 @@ def direction_options(directions: Mapping[str, int]) -> list[str]:
     return options
 
 
-def _notes_on_directions(given: Observations, mended: Observations) -> list[str]:
+def notes_on_directions(given: Observations, fitted: Design) -> list[str]:
     """Where the data contradict a direction, the user may have mixed the two up."""
     if not given.directions:
         return []
@@ -136,7 +135,7 @@ def _notes_on_directions(given: Observations, mended: Observations) -> list[str]
     notes = []
     for name, direction in given.directions.items():
         verb, other = ("rise", "falls") if direction > 0 else ("fall", "rises")
-        if name not in mended.schema.design.used_columns:
+        if name not in fitted.used_columns:
             notes.append(f"In these rows the risk does not {verb} with {name!r}, so the model leaves it out.")
         elif name in places and direction * z[places[name]] < -_CLEARLY_REVERSED:
             notes.append(f"The risk may only {verb} with {name!r}, but in these rows it {other} on the whole.")

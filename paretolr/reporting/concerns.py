@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from paretolr._errors import counted
+from paretolr._errors import counted, listed
 from paretolr.data.checks.concerns import Concern, gravest_first
 from paretolr.data.checks.leaks import find_leaks
 from paretolr.data.checks.twins import find_twins
@@ -84,17 +84,45 @@ def _about_test_table(content: ReportContent) -> Iterator[Concern]:
 
 def _about_suspect_codes(content: ReportContent) -> Iterator[Concern]:
     """Values that may be codes or may be real, such as zeros."""
-    mending = model_record(content.model).schema.design.mending or {}
     observations = content.prepared.observations
     suspects = suspect_values(observations)
     for name, column in observations.columns(suspects).items():
         if np.mean(column == 0) > _MOST_CODED_SHARE:
             continue
         reading = "The model reads it as a number."
-        if name in mending and mending[name].marked:
+        if _sets_apart(content, name):
             reading = "The model sets it apart from the other values."
         message = f"In {name!r}, {suspects[name]}. {reading} If it is a code, declare it with missing=."
         yield Concern("missing code", name, message)
+
+
+def is_about_zeros(content: ReportContent, concern: Concern) -> bool:
+    """Whether it says that a column's zeros may be gaps, as `_about_suspect_codes` does."""
+    is_suspect = concern.kind == "missing code" and concern not in content.prepared.concerns
+    return is_suspect and concern.column in content.suspect_zeros
+
+
+def joined_zeros(content: ReportContent, concerns: list[Concern]) -> Concern:
+    """Several such concerns as one."""
+    names = [str(concern.column) for concern in concerns]
+    counts = ", ".join(f"{name!r} ({counted(content.suspect_zeros[name], 'row')})" for name in names)
+    apart = [name for name in names if _sets_apart(content, name)]
+    if not apart:
+        reading = "The model reads them as numbers."
+    elif apart == names:
+        reading = "The model sets them apart from the other values."
+    else:
+        reading = f"The model sets them apart in {listed(apart, len(apart))}, and reads the others as numbers."
+    message = (
+        f"Zeros stand apart from the other values in {counts}. They are probably missing codes, unless 0 can really "
+        f"occur. {reading} If they are codes, declare them with missing=."
+    )
+    return Concern("missing code", None, message)
+
+
+def _sets_apart(content: ReportContent, name: str) -> bool:
+    mending = model_record(content.model).schema.design.mending or {}
+    return name in mending and bool(mending[name].marked)
 
 
 def _about_sample_size(content: ReportContent) -> Iterator[Concern]:

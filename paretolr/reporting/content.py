@@ -10,12 +10,14 @@ from paretolr.data.checks.concerns import Concern
 from paretolr.data.checks.leaks import strongest_measurement
 from paretolr.data.dataset import Dataset
 from paretolr.fronts.front import Front
+from paretolr.mending.findings import suspect_zeros
 from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
 from paretolr.models.prediction import scores_on
 from paretolr.plot.curves import Curves, rows_of
 from paretolr.plot.style import HELD_OUT
 from paretolr.reporting.preparation import Prepared
+from paretolr.reporting.small_models import SmallModel
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
@@ -57,11 +59,13 @@ class ReportContent:
     model: Model
     test: Evaluation | None  # of the model, with the MLE as its baseline
     n_shared_subjects: int  # who are in both the training and the test table
-    seed: int
     groups_name: str | None  # the column that the user named in groups=
     has_groups: bool  # whether the user gave any, by name or as values
     warnings: tuple[str, ...]
+    script: str  # the Python that makes the report again
     concerns: tuple[Concern, ...] = ()
+    small: SmallModel | None = None  # of few columns. It and the card are sought unless the advice is "do not use".
+    card: SmallModel | None = None
 
     @property
     def data(self) -> Dataset:
@@ -157,6 +161,10 @@ class ReportContent:
         if not self.prepared.observations.is_binary:
             return None
         return strongest_measurement(self.prepared.observations)
+
+    @functools.cached_property
+    def suspect_zeros(self) -> dict[str, int]:
+        return suspect_zeros(self.prepared.observations)
 
     @functools.cached_property
     def by_centre(self) -> pd.DataFrame | None:

@@ -12,8 +12,10 @@ from paretolr.data.checks.concerns import Concern
 from paretolr.data.checks.missing_codes import code_concerns, plain_codes
 from paretolr.data.checks.subjects import Subjects, find_subjects
 from paretolr.data.observations import Observations, groups_of
+from paretolr.data.options import Names
 from paretolr.data.tables.cells import as_list
 from paretolr.data.tables.table import Table
+from paretolr.mending.mend import check_two_classes, directed
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +27,11 @@ class Prepared:
     concerns: list[Concern]  # which say what was done
 
 
-def prepare(given: Observations, groups: Any) -> Prepared:
+def prepare(given: Observations, groups: Any, rising: Names = (), falling: Names = ()) -> Prepared:
     as_asked = _with_all_rows(given, groups)
+    if as_list(rising) or as_list(falling):
+        check_two_classes(as_asked, "A rising or falling column")
+        as_asked = directed(as_asked, rising, falling)
     observations = as_asked
     concerns = []
 

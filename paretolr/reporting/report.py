@@ -1,6 +1,7 @@
 """report, and its result."""
 
 import dataclasses
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from paretolr.data.new_tables import TableLike, observations_for
 from paretolr.data.observations import Observations
 from paretolr.data.tables.table import find_column
 from paretolr.fronts.front import Front
+from paretolr.mending.mend import notes_on_directions
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import Model, model_record
@@ -25,6 +27,8 @@ from paretolr.reporting.concerns import concerns_of
 from paretolr.reporting.content import ReportContent
 from paretolr.reporting.page import page
 from paretolr.reporting.preparation import Prepared, prepare
+from paretolr.reporting.script import reproducing_script
+from paretolr.reporting.small_models import SmallRequest, kept_columns, model_of, small_models
 from paretolr.reporting.wording import sentences
 from paretolr.search.explore import explore
 from paretolr.search.settings import checked_seed
@@ -32,6 +36,7 @@ from paretolr.studies.evaluating.evaluate import evaluate
 from paretolr.studies.evaluating.evaluation import Evaluation, beside_training, scored_models_of, shown_by_group
 from paretolr.studies.explaining.explain import explain
 from paretolr.studies.explaining.explanation import Explanation
+from paretolr.studies.running.checkpoints import SharedFolder
 from paretolr.studies.running.runner import Client, Runner
 from paretolr.studies.validating.validate import validate
 from paretolr.studies.validating.validation import Validation
@@ -47,12 +52,15 @@ def report(
     seed: int | None = 0,
     *,
     groups: str | ArrayLike | None = None,
+    rising: str | Sequence[str] = (),
+    falling: str | Sequence[str] = (),
+    keep: str | Sequence[str] = (),
     n_jobs: int | None = 1,
     client: Client | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,
 ) -> "Report":
-    """Explore, explain, mend, validate with rivals, choose one model, and say whether it should be used.
+    """Choose one model by cross-validation, say whether it should be used, and find a small one and a card.
 
     The choice is the simplest model whose cross-validated log loss is within one standard error of the best's,
     as in `Validation.recommend`.
@@ -68,8 +76,13 @@ def report(
     groups : str or array-like, optional
         A column's name, or values, such as each row's centre. Each group stays in one fold, and a named column is
         not a predictor unless the formula has it. By default the groups are the subjects, if any has several rows.
+    rising, falling : str or list of str, optional
+        Numeric columns with which the risk may only rise, or only fall, in every model. They replace any directions
+        of a mended Dataset.
+    keep : str or list of str, optional
+        Columns that the small model and the card must use.
     n_jobs, client, out, progress
-        As in `validate`.
+        As in `validate`, but `out` also takes the runs of other data or options, and keeps the earlier ones.
 
     Returns
     -------
@@ -85,9 +98,11 @@ def report(
     """
     seed = checked_seed(seed)
     Runner(n_jobs, client, out, progress)  # a bad option must not cost a search
-    run_options: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "out": out, "progress": progress}
-    prepared = prepare(observations_of(data), groups)
+    folder = None if out is None else SharedFolder(out)
+    run_options: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "out": folder, "progress": progress}
+    prepared = prepare(observations_of(data), groups, rising, falling)
     observations = prepared.observations
+    keep = kept_columns(observations, keep)
     data = Dataset(observations)
     # The studies would each repeat the same warnings. They are gathered, given once, and kept for the page.
     with collected_notes() as notes:
@@ -109,6 +124,8 @@ def report(
         if test is not None:
             evaluation = _evaluate_on_test(model, front.mle, test, prepared)
             n_shared_subjects = _count_shared_subjects(evaluation, prepared)
+        if observations.directions:
+            warn(*notes_on_directions(observations, model_record(model).schema.design))
     content = ReportContent(
         prepared=prepared,
         front=front,
@@ -117,12 +134,16 @@ def report(
         model=model,
         test=evaluation,
         n_shared_subjects=n_shared_subjects,
-        seed=seed,
         groups_name=groups if isinstance(groups, str) else None,
         has_groups=groups is not None,
         warnings=tuple(dict.fromkeys(notes)),
+        script=reproducing_script(prepared.as_asked, test, groups, keep, seed),
     )
     content = _with_advice(content)
+    if advice_on(content.concerns) != "do not use":
+        request = SmallRequest(observations, keep, content.concerns, test if content.is_tested else None)
+        small, card = small_models(request, groups=prepared.groups, seed=seed, **run_options)
+        content = dataclasses.replace(content, small=small, card=card)
     warn(*model_record(content.model).advice_against, *content.warnings)
     return Report(content)
 
@@ -218,6 +239,19 @@ class Report(Displayed):
         return self._content.model
 
     @property
+    def small_model(self) -> Model | None:
+        """The recommended model of at most ten mended columns, as from `plr.simplify`.
+
+        None if the advice is "do not use", or if no small model does better than one risk for all.
+        """
+        return model_of(self._content.small)
+
+    @property
+    def card(self) -> Model | None:
+        """The recommended points card. None in the same cases as `small_model`, and with more than two classes."""
+        return model_of(self._content.card)
+
+    @property
     def front(self) -> Front:
         """The front of the unmended data."""
         return self._content.front
@@ -253,14 +287,18 @@ class Report(Displayed):
             Prints as text, and shows as a table in Jupyter.
         """
         table = self.to_frame()[["model", "auc", "gain", "log_loss", "slope", "ici"]].dropna(axis=1, how="all")
-        tables = {"Held out": formatted(table, {"gain": "+.4f", "slope": ".2f"}, ".4f")}
+        tables = {"Held out": formatted(table, {"gain": "+z.4f", "slope": ".2f"}, ".4f")}
         if self._content.by_centre is not None:
             tables["The chosen model in each centre, by cross-validation"] = shown_by_group(self._content.by_centre)
         test = self._content.test
         if test is not None and scored_models_of(test).has_centres:
             tables["The chosen model in each centre of the test table"] = test.summary().tables["By group"]
         title = f"Report on {self.front.provenance.source}"
-        return Summary(title, {"Advice": self.advice, "Chosen": self._content.chosen}, tables, sentences(self._content))
+        facts = {"Advice": self.advice, "Chosen": self._content.chosen}
+        for name, small in (("Small model", self._content.small), ("Card", self._content.card)):
+            if small is not None:
+                facts[name] = small.in_brief()
+        return Summary(title, facts, tables, sentences(self._content))
 
     def to_html(self) -> str:
         """The whole page, which needs no network and holds no row of the data.

@@ -3,9 +3,10 @@
 import numpy as np
 
 from paretolr._errors import counted
-from paretolr.data.checks.concerns import advice_on
+from paretolr.data.checks.concerns import Concern, advice_on
 from paretolr.mending.pairs import Pair
 from paretolr.models.model import model_record
+from paretolr.reporting.concerns import is_about_zeros, joined_zeros
 from paretolr.reporting.content import ReportContent
 from paretolr.studies.statistics import Estimate
 from paretolr.studies.validating.choice_rules import passes_over_mle
@@ -20,14 +21,6 @@ _MODEL_NAMES = {
     INTERACTING: "the mended model with interactions, in which some columns' effects depend on others",
     RECALIBRATED: "the best-ranking model, with its risks recalibrated",
 }
-RULE = (
-    "The rule for choosing was fixed beforehand. From simplest to least simple, the candidates are the ordinary model "
-    "(the MLE), the tuned ridge, the mended model without curves, with them, and with interactions too, and the "
-    "front's recalibrated end. The choice is the simplest whose cross-validated log loss is within one standard error "
-    "of the best's. The MLE is passed over if it is overfitted or has terms that diverge, interactions unless their "
-    "gain is clear, and the front's end unless its gain in AUC survives. The choice must then beat a constant risk. "
-    "A test table plays no part in it."
-)
 _MOST_NAMES = 4  # a longer list does not read as a sentence
 _CAUSE_SHARE = 0.25  # of the front must go when a column is mended, for that column to be called a cause
 _MAIN_CAUSE_SHARE = 0.5
@@ -36,14 +29,26 @@ _STRONG_AUC = 0.9  # of one column by itself; few reach it
 
 def sentences(content: ReportContent) -> list[str]:
     """The advice, its reasons, and then the findings."""
-    return [about_advice(content), *(concern.message for concern in content.concerns), *findings(content)]
+    texts = [about_advice(content), *(reason.message for reason in reasons(content)), *about_performance(content)]
+    if not has_grave_leak(content):
+        texts += [about_trade_off(content), about_cause(content)]
+    return texts
 
 
-def findings(content: ReportContent) -> list[str]:
+def reasons(content: ReportContent) -> list[Concern]:
+    """The concerns as a reader meets them. Those about zeros in several columns are one thing to check."""
+    zeros = [concern for concern in content.concerns if is_about_zeros(content, concern)]
+    if len(zeros) < 2:
+        return list(content.concerns)
+    kept = [concern for concern in content.concerns if concern not in zeros[1:]]
+    kept[kept.index(zeros[0])] = joined_zeros(content, zeros)
+    return kept
+
+
+def about_performance(content: ReportContent) -> list[str]:
     if has_grave_leak(content):
         return [f"{about_unseen_rows(content)} With the outcome given away, that says nothing of new cases."]
-    parts = [about_unseen_rows, about_strong_column, about_calibration, about_trade_off, about_cause]
-    texts = [about(content) for about in parts]
+    texts = [about_unseen_rows(content), about_strong_column(content), about_calibration(content)]
     return [text for text in texts if text]
 
 
@@ -74,7 +79,8 @@ def about_advice(content: ReportContent) -> str:
             return f"Do not use this model on cases like the test table's. It is {name}."
         return f"Do not use this model. It is {name}."
     if advice == "check":
-        things = "one thing" if len(content.concerns) == 1 else f"{len(content.concerns)} things"
+        n_reasons = len(reasons(content))
+        things = "one thing" if n_reasons == 1 else f"{n_reasons} things"
         return f"Check {things} before relying on this model. It is {name}: {_reason_for_choice(content)}."
     return f"Use {name}: {_reason_for_choice(content)}."
 
@@ -162,7 +168,7 @@ def about_trade_off(content: ReportContent) -> str:
     """Whether there is a real trade-off: one that survives validation, or at least is more than chance."""
     validation = content.validation
     low, high = validation.interval
-    gain = f"changes AUC on unseen rows by {validation.gain:+.3f} (95% interval {low:+.3f} to {high:+.3f})"
+    gain = f"changes AUC on unseen rows by {validation.gain:+z.3f} (95% interval {low:+z.3f} to {high:+z.3f})"
     if validation.improves:
         return f"There is a real trade-off between accurate risks and good ranking: favouring the ranking {gain}."
     if is_beyond_chance(content):
@@ -178,9 +184,9 @@ def about_cause(content: ReportContent) -> str:
     diagnosis = content.diagnosis
     if diagnosis is None:
         return "With more than two classes, the columns were not examined one by one."
-    has_trade_off = content.validation.improves or is_beyond_chance(content)
+    is_trade_off = has_trade_off(content)
     if not diagnosis.findings:
-        if has_trade_off:
+        if is_trade_off:
             return "No single column explains it."
         return "No column was found to need another scale, or a curve."
     if content.prepared.subjects is not None:
@@ -189,7 +195,7 @@ def about_cause(content: ReportContent) -> str:
 
     shares = [diagnosis.front_removed(mended) for mended in diagnosis.mended]
     best = int(np.argmax(shares))
-    is_cause = has_trade_off and shares[best] >= _CAUSE_SHARE
+    is_cause = is_trade_off and shares[best] >= _CAUSE_SHARE
     finding = diagnosis.findings[best if is_cause else 0]
     named = f"{finding.column} ({diagnosis.text_of(finding)})"
     others = _listed_in_prose([other.column for other in diagnosis.findings if other is not finding])
@@ -199,13 +205,17 @@ def about_cause(content: ReportContent) -> str:
         if others:
             text += f" A straight line also misreads {others}."
         return text
-    text = f"Even so, {'the ordinary model' if isinstance(finding, Pair) else 'a straight line'} misreads {named}"
-    if has_trade_off:
+    text = f"{'The ordinary model' if isinstance(finding, Pair) else 'A straight line'} still misreads {named}"
+    if is_trade_off:
         removed = f"at most {shares[best]:.0%}" if round(shares[best], 2) else "none of it"
         text = f"No single column explains it: mending any one removes {removed}. {text}"
     if others:
         text += f", and also {others}"
     return f"{text}."
+
+
+def has_trade_off(content: ReportContent) -> bool:
+    return content.validation.improves or is_beyond_chance(content)
 
 
 def is_beyond_chance(content: ReportContent) -> bool:

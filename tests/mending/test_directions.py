@@ -121,7 +121,7 @@ def test_the_reports_model_keeps_them(report):
 
 
 def test_and_so_does_the_code_that_reproduces_it(report):
-    assert "plr.mend(data, rising=[&#x27;age&#x27;, &#x27;flag&#x27;])" in report.to_html()
+    assert "plr.report(data, rising=[&#x27;age&#x27;, &#x27;flag&#x27;], " in report.to_html()
 
 
 def test_a_study_with_other_directions_is_another_study(tmp_path):

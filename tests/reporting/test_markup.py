@@ -10,15 +10,21 @@ import pytest
 from paretolr.reporting import markup
 from tests.browser import HOSTILE
 
+
+def drawn(*drawings):
+    return markup.rendered([markup.Grid(list(drawings))])
+
+
 PIECES = {
     "paragraph": lambda text: markup.paragraph(text),
     "quiet paragraph": lambda text: markup.paragraph(text, "quiet"),
-    "section": lambda text: markup.section(text),
+    "subheading": lambda text: markup.subheading(text),
+    "tiles": lambda text: markup.tiles([(text, text, text)]),
     "table": lambda text: markup.table(pd.DataFrame({text: [text]}), text, text),
     "facts": lambda text: markup.facts({text: text}),
     "code": lambda text: markup.code(text),
-    "figure": lambda text: markup.figure(lambda ax: ax.set_title(text), text),
-    "panel": lambda text: markup.panel(lambda ax: ax.set_title(text), text),
+    "figure": lambda text: drawn(markup.figure(lambda ax: ax.set_title(text), text)),
+    "panel": lambda text: drawn(markup.panel(lambda ax: ax.set_title(text), text)),
 }
 
 
@@ -57,5 +63,12 @@ def test_figures_in_threads_leave_the_users_settings_as_they_were():
 
 def test_a_setting_that_is_made_while_a_figure_is_drawn_stays():
     with matplotlib.rc_context():
-        markup.panel(lambda ax: matplotlib.rc("lines", linewidth=7), "Words")
+        drawn(markup.panel(lambda ax: matplotlib.rc("lines", linewidth=7), "Words"))
         assert matplotlib.rcParams["lines.linewidth"] == 7
+
+
+def test_figures_keep_their_places_in_whatever_order_they_are_finished(monkeypatch):
+    in_order = markup.on_lent_cores
+    monkeypatch.setattr(markup, "on_lent_cores", lambda *arguments: reversed(list(in_order(*arguments))))
+    html = drawn(*(markup.panel(lambda ax: None, name) for name in "abc"))
+    assert re.findall('alt="(.)"', html) == ["a", "b", "c"]

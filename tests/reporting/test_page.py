@@ -1,14 +1,10 @@
 import base64
 import re
-from types import SimpleNamespace
 
 import pytest
 
-import paretolr as plr
-from paretolr.data.dataset import observations_of
-from paretolr.reporting.page import reproducing_script
 from tests.browser import HOSTILE, needs_chromium, opened, rows_of
-from tests.helpers import raw_table
+from tests.pages import patient_of, risk_by_table
 
 
 @pytest.fixture(scope="module")
@@ -26,8 +22,18 @@ def images(html):
     return [base64.b64decode(text).decode() for text in re.findall(r'base64,([^"]+)', html)]
 
 
-def test_there_is_a_figure_for_the_front_the_fault_the_comparison_two_curves_and_three_effects(images):
-    assert len(images) == 8
+def test_there_are_figures_for_3_effects_2_sizes_the_front_the_fault_2_gains_and_2_curves(images):
+    assert len(images) == 11
+
+
+def test_the_sections_are_in_the_readers_order(html):
+    order = ["advice", "unseen", "model", "small", "trade-off", "candidates", "risks", "data", "reproduce"]
+    assert re.findall(r'<(?:section|div) id="([^"]+)"', html) == order
+
+
+@pytest.mark.parametrize("word", ["iteration", "newton", "-0.000 "])
+def test_the_page_leaves_out_what_no_reader_uses(html, word):
+    assert word not in html
 
 
 def test_every_figure_says_which_rows_it_shows(images):
@@ -54,22 +60,28 @@ def seen(path):
     """What a browser without a network shows."""
     with opened(path) as page:
         seen = {
-            "verdict": " ".join(page.locator("#verdict p, #verdict li").all_inner_texts()),
+            "text": page.locator("body").inner_text(),
+            "lookup": rows_of(page, "[data-name=lookup] tbody"),
+            "small": rows_of(page, "[data-name=small] tbody"),
+            "card": rows_of(page, "[data-name=card] tbody"),
+            "patient": rows_of(page, "[data-name=patient] tbody"),
+            "risk": page.locator(".risk").inner_text(),
             "faults": rows_of(page, "[data-name=faults] tbody"),
             "comparison": rows_of(page, "[data-name=comparison] tbody"),
-            "coefficients": rows_of(page, "[data-name=model] >> nth=-1 >> tbody"),
             "scripts": page.locator("script").count(),
             "image widths": page.evaluate("[...document.images].map(image => image.naturalWidth)"),
         }
         page.set_viewport_size({"width": 360, "height": 700})
         seen["width on a phone"] = page.evaluate("document.documentElement.scrollWidth")
+        overflows = "tables => tables.map(table => table.scrollWidth - table.clientWidth)"
+        seen["hidden on a phone"] = page.locator("[data-name=lookup], [data-name=card]").evaluate_all(overflows)
     return seen
 
 
 @needs_chromium
 class TestInABrowser:
-    def test_the_verdict_is_the_reports(self, seen, result):
-        assert seen["verdict"] == result.verdict
+    def test_every_sentence_of_the_verdict_is_on_the_page(self, seen, result):
+        assert [text for text in result.summary().notes if text not in seen["text"]] == []
 
     def test_a_name_that_looks_like_markup_is_text(self, seen):
         assert seen["faults"][0][0] == HOSTILE
@@ -77,9 +89,25 @@ class TestInABrowser:
     def test_there_is_no_script(self, seen):
         assert seen["scripts"] == 0
 
-    def test_the_coefficients_are_the_models(self, seen, result):
-        shown = {row[0]: float(row[1]) for row in seen["coefficients"]}
-        assert shown == pytest.approx(result.model.coef.to_dict(), rel=1e-4)
+    def test_the_pages_table_gives_the_worked_patient_the_risk_that_the_page_states(self, seen):
+        stated = float(re.search(r"= ([\d.]+)%", seen["risk"])[1])
+        assert 100 * risk_by_table(seen["lookup"], patient_of(seen["patient"])) == pytest.approx(stated, abs=0.05)
+
+    def test_the_patients_risk_and_interval_are_the_models(self, seen, result):
+        stated = [float(text) for text in re.findall(r"([\d.]+)%(?! interval)", seen["risk"])]
+        expected = 100 * result.model.predict_interval(patient_of(seen["patient"])).iloc[0]
+        assert stated == pytest.approx(expected.tolist(), abs=0.05)
+
+    def test_the_small_models_table_gives_its_risks(self, seen, result):
+        patient = patient_of(seen["patient"])
+        assert risk_by_table(seen["small"], patient) == pytest.approx(result.small_model.predict_proba(patient), 1e-4)
+
+    def test_the_card_is_the_reports(self, seen, result):
+        shown = [[condition, int(points.split()[0])] for condition, points in seen["card"]]
+        assert shown == result.card.card().to_numpy().tolist()
+
+    def test_no_part_of_the_model_or_the_card_is_hidden_on_a_phone(self, seen):
+        assert seen["hidden on a phone"] == [0, 0]
 
     def test_the_aucs_are_the_comparisons(self, seen, result):
         shown = [float(row[1]) for row in seen["comparison"]]
@@ -96,42 +124,3 @@ class TestInABrowser:
 
     def test_the_page_fits_a_phone(self, seen):
         assert seen["width on a phone"] == 360
-
-
-def line_of(start, data, test=None, groups_name=None, has_groups=False):
-    prepared = SimpleNamespace(as_asked=observations_of(data))
-    content = SimpleNamespace(prepared=prepared, test=test, groups_name=groups_name, has_groups=has_groups, seed=3)
-    script = reproducing_script(content)
-    return next(line for line in script.splitlines() if line.startswith(start))
-
-
-@pytest.mark.parametrize(
-    "read",
-    [
-        lambda table: plr.load("uis", formula="age + beck"),
-        lambda table: plr.Dataset.from_frame(table, "drug_free", drop="beck", intercept=False),
-        lambda table: plr.Dataset.read("uis.csv", "drug_free", missing={"age": 30}, impute=True),
-    ],
-    ids=["bundled", "in memory", "a file with a missing code"],
-)
-def test_the_script_reads_the_same_data_again(read, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    table = raw_table("uis")
-    table.to_csv("uis.csv", index=False)
-    data = read(table)
-    variables = {"plr": plr, "table": table}
-    exec(line_of("data =", data), variables)
-    assert variables["data"].fingerprint == data.fingerprint
-
-
-@pytest.mark.parametrize(
-    ("options", "arguments"),
-    [
-        ({}, "data, seed=3"),
-        ({"test": "an evaluation"}, "data, test=test, seed=3"),
-        ({"groups_name": "site"}, "data, groups='site', seed=3"),
-        ({"has_groups": True}, "data, groups=groups, seed=3"),
-    ],
-)
-def test_the_script_passes_what_the_report_was_given(diabetes, options, arguments):
-    assert line_of("result =", diabetes, **options) == f"result = plr.report({arguments})"

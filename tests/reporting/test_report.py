@@ -20,9 +20,10 @@ from tests.helpers import simulated, warnings_of
 @pytest.fixture
 def studies(monkeypatch):
     """Also `content`, which notes what the Report is made of."""
-    stand_ins = {name: mock.Mock(name=name) for name in ("validate", "explore", "explain", "evaluate")}
+    stand_ins = {name: mock.Mock(name=name) for name in ("validate", "explore", "explain", "evaluate", "small_models")}
     for name, stand_in in stand_ins.items():
         monkeypatch.setattr(module, name, stand_in)
+    stand_ins["small_models"].return_value = (None, None)
     monkeypatch.setattr(module, "_with_advice", lambda content: content)
     monkeypatch.setattr(module, "beside_training", lambda evaluation, training: evaluation)
     monkeypatch.setattr(module, "_count_shared_subjects", lambda evaluation, prepared: 0)
@@ -91,7 +92,7 @@ def test_every_study_gets_the_seed(studies, options, seed):
 def test_the_parallel_studies_get_the_options_for_running(studies, tmp_path, study):
     plr.report(dataset_of(), out=tmp_path, progress=False)
     passed = getattr(studies, study).call_args.kwargs
-    assert (passed["n_jobs"], passed["out"], passed["progress"]) == (1, tmp_path, False)
+    assert (passed["n_jobs"], passed["out"].path, passed["progress"]) == (1, tmp_path, False)
 
 
 def test_the_model_is_the_one_that_the_validation_recommends_from_the_front(studies):
@@ -289,7 +290,14 @@ def of_three_classes(monkeypatch):
     comparison = pd.DataFrame(scores, pd.Index(["MLE", "tuned ridge"], name="model"))
     front = SimpleNamespace(provenance=SimpleNamespace(source="t.csv"))
     content = SimpleNamespace(
-        comparison=comparison, chosen="tuned ridge", front=front, concerns=(), by_centre=None, test=None
+        comparison=comparison,
+        chosen="tuned ridge",
+        front=front,
+        concerns=(),
+        by_centre=None,
+        test=None,
+        small=None,
+        card=None,
     )
     return plr.Report(content)
 

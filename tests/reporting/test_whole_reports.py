@@ -83,7 +83,7 @@ def test_the_groups_are_no_predictor(of_noise):
 
 
 @pytest.mark.parametrize(
-    "text", ["3 groups are too few", "This one is no taller than that", "No column is shown to be at fault."]
+    "text", ["3 groups are too few", "This one is no taller than that", "No small model or card is offered"]
 )
 def test_the_page_of_noise_says(of_noise, text):
     assert text in of_noise["page"]

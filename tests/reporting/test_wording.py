@@ -94,10 +94,10 @@ def test_repeated_subjects_void_the_test_against_chance():
         (True, False, {"a": 0.5}, "The main cause is a (fault of a): mending it alone removes 50% of the trade-off."),
         (False, True, {"a": 0.49}, "One cause is a"),
         (True, False, {"a": 0.25}, "One cause is a"),
-        (True, False, {"a": 0.24}, "No single column explains it: mending any one removes at most 24%. Even so,"),
+        (True, False, {"a": 0.24}, "No single column explains it: mending any one removes at most 24%. A straight"),
         (True, False, {"a": 0.004}, "No single column explains it: mending any one removes none of it."),
         (True, False, {"a": 0.01, "b": 0.6}, "The main cause is b"),
-        (False, False, {"a": 0.1, "b": 0.9}, "Even so, a straight line misreads a (fault of a), and also b."),
+        (False, False, {"a": 0.1, "b": 0.9}, "A straight line still misreads a (fault of a), and also b."),
         (True, False, {}, "No single column explains it."),
         (False, False, {}, "No column was found to need another scale, or a curve."),
         (True, None, {}, "With more than two classes, the columns were not examined one by one."),
@@ -229,3 +229,35 @@ def test_the_verdict_goes_from_the_advice_by_its_reasons_to_the_findings(options
 def test_a_column_with_an_auc_of_09_is_named_unless_it_is_a_concern(auc, concerns, is_named):
     verdict = " ".join(sentences(content_of(strongest_measurement=("a", auc), concerns=concerns)))
     assert ("By itself a has an AUC" in verdict) is is_named
+
+
+def content_with_zeros(names, apart=()):
+    concerns = tuple(Concern("missing code", name, f"In {name}.") for name in names)
+    mending = {name: SimpleNamespace(marked=(0,)) for name in apart}
+    model = SimpleNamespace(schema=SimpleNamespace(design=SimpleNamespace(mending=mending)))
+    prepared = SimpleNamespace(subjects=None, concerns=[])
+    return content_of(concerns=(*concerns, MILD), suspect_zeros={"a": 1, "b": 20}, model=model, prepared=prepared)
+
+
+@pytest.mark.parametrize(
+    ("apart", "reading"),
+    [
+        ("", "The model reads them as numbers."),
+        ("b", "The model sets them apart in 'b', and reads the others as numbers."),
+        ("ab", "The model sets them apart from the other values."),
+    ],
+)
+def test_zeros_in_several_columns_share_one_message(monkeypatch, apart, reading):
+    monkeypatch.setattr("paretolr.reporting.concerns.model_record", lambda model: model)
+    _, zeros, *_ = sentences(content_with_zeros("abc", apart))
+    assert f"'b' (20 rows). They are probably missing codes, unless 0 can really occur. {reading}" in zeros
+
+
+def test_they_count_as_one_beside_the_other_concerns(monkeypatch):
+    monkeypatch.setattr("paretolr.reporting.concerns.model_record", lambda model: model)
+    advice, _, *others = sentences(content_with_zeros("abc"))
+    assert (advice[:14], others[:2]) == ("Check 3 things", ["In c.", "Twins."])
+
+
+def test_zeros_in_one_column_keep_their_own_message():
+    assert sentences(content_with_zeros("ac"))[1:3] == ["In a.", "In c."]

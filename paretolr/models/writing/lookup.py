@@ -24,12 +24,6 @@ from paretolr.models.writing.summands import (
 from paretolr.models.writing.terms import part_tree
 from paretolr.models.writing.tree import Node, chain
 
-HOW_TO_READ = (
-    'Go down the table with a total of 0. Wherever "when" holds, add "add", and "slope" multiplied by "times". If the '
-    'row has "read_as", use that for the column from then on. The closing rows turn the total into the risk. '
-    "clip(x, a, b) is x held between a and b, and log is the natural logarithm."
-)
-
 
 @dataclass(frozen=True)
 class _Row:
@@ -42,6 +36,26 @@ class _Row:
 
 
 def lookup_table(record: ModelRecord) -> pd.DataFrame:
+    rows, _ = _rows_and_starts(record)
+    return pd.DataFrame(rows)
+
+
+def lookup_amounts(record: ModelRecord, terms: np.ndarray) -> dict[tuple[str, ...], float]:
+    """What the table adds for one case, from the values of its terms: by column or pair, after the intercept's ()."""
+    design = record.schema.design
+    _, starts = _rows_and_starts(record)
+    amounts: dict[tuple[str, ...], float] = {(): sum(starts.values())}
+    for name in design.used_columns:
+        amounts[(name,)] = -starts.get(name, 0.0)
+    for term, amount in zip(design.terms, record.coef * terms, strict=True):
+        columns = tuple(dict.fromkeys(name for k, _ in term.parts for name in design.factors[k].columns))
+        amounts[columns] = amounts.get(columns, 0.0) + amount
+    return amounts
+
+
+def _rows_and_starts(record: ModelRecord) -> tuple[list[_Row], dict[str, float]]:
+    """A broken line's rows start at 0. What its terms give there is its start, which goes to the intercept."""
+    starts = {}
     design = record.schema.design
     summands = summands_of(record)
     intercept = sum(summand.coefficient for summand in summands if not summand.parts)
@@ -54,12 +68,12 @@ def lookup_table(record: ModelRecord) -> pd.DataFrame:
         else:
             replaced, summands = with_replacements_apart(name, summands)
             own = [summand for summand in summands if summand.columns == [name]]
-            number_rows, start = _number_rows(name, replaced, own)
+            number_rows, starts[name] = _number_rows(name, replaced, own)
             rows += number_rows
-            intercept += start
+            intercept += starts[name]
     rows += [_general_row(summand) for summand in summands if len(summand.columns) > 1]
     rows += _risk_rows(record.recalibration if record.has_curve else None)
-    return pd.DataFrame([_Row("Intercept", add=intercept), *rows])
+    return [_Row("Intercept", add=intercept), *rows], starts
 
 
 def _general_row(summand: Summand) -> _Row:

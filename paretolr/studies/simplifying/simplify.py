@@ -30,6 +30,10 @@ _MOST_COLUMNS = 20
 _MOST_CONDITIONS = 10
 
 
+class NoSmallModelError(InputError):
+    """The options are sound, but these data have no model that meets them."""
+
+
 @checks_options
 def simplify(
     data: Dataset,
@@ -87,7 +91,7 @@ def simplify(
     [['age'], ['glucose', 'age'], ['glucose', 'mass', 'age']]
     """
     observations = observations_of(data)
-    request = _checked_request(observations, points, keep, max_size)
+    request = checked_request(observations, points, keep, max_size)
     level = checked_level(level)
     runner = Runner(n_jobs, client, out, progress)
     splits = None
@@ -112,7 +116,7 @@ def simplify(
     return Simplification(Sizes(found, held_out, tuple(notes)))
 
 
-def _checked_request(
+def checked_request(
     observations: Observations, points: bool, keep: str | Sequence[str], max_size: int | None
 ) -> Request:
     design = observations.schema.design
@@ -121,14 +125,16 @@ def _checked_request(
     if points:
         check_two_classes(observations, "A card")
         if not design.has_intercept:
-            raise InputError("A card needs an intercept, for its risk at a total of 0. Leave out intercept=False.")
+            raise NoSmallModelError(
+                "A card needs an intercept, for its risk at a total of 0. Leave out intercept=False."
+            )
 
     kept: dict[str, None] = {}  # a set that keeps its order
     for given in as_list(keep):
         name = find_column(given, list(design.kinds), "predictor to keep")
         needs = [needed for needed in map(design.columns_in, design.terms) if name in needed]
         if not needs:
-            raise InputError(f"{name!r} cannot be kept: the Dataset has no term for it. Its summary says why.")
+            raise NoSmallModelError(f"{name!r} cannot be kept: the Dataset has no term for it. Its summary says why.")
         kept[name] = None
         if not points:  # it may need another, as when it is only in an interaction
             fewest = min(needs, key=len)
@@ -146,9 +152,13 @@ def _checked_front(found: SizeFront | None, request: Request) -> SizeFront:
     if request.points and request.keep:
         used = found.front.columns(0) if found else []
         if lacking := [name for name in request.keep if name not in used]:
-            raise InputError(f"No card has a condition of its own on each of {listed(lacking)}. Keep fewer columns.")
+            raise NoSmallModelError(
+                f"No card has a condition of its own on each of {listed(lacking)}. Keep fewer columns."
+            )
     if found is None:
-        raise InputError(f"There is nothing to choose: no model of size {request.max_size} or less tells cases apart.")
+        raise NoSmallModelError(
+            f"There is nothing to choose: no model of size {request.max_size} or less tells cases apart."
+        )
     return found
 
 

@@ -1,0 +1,87 @@
+"""The Python that makes a report again."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.observations import Observations
+from paretolr.data.tables.origin import Origin
+from paretolr.data.tables.table import Table
+from paretolr.mending.mend import direction_options
+
+# These options say what a cell means. A model applies its own to a test table.
+_OF_MEANING = ("missing", "default_missing")
+
+
+def reproducing_script(as_asked: Observations, test: Any, groups: Any, keep: tuple[str, ...], seed: int) -> str:
+    """It runs as printed if the tables came from files. A variable stands for whatever was given in memory."""
+    variables: list[str] = []
+    lines = [f"data = {_reading_call(as_asked.table, as_asked.options, variables)}"]
+    arguments = ["data"]
+    if test is not None:
+        arguments.append(f"test={_test_code(test, as_asked, variables)}")
+    if isinstance(groups, str):
+        arguments.append(f"groups={groups!r}")
+    elif groups is not None:
+        variables.append("groups")
+        arguments.append("groups=groups")
+    arguments += direction_options(as_asked.directions)
+    if keep:
+        arguments.append(f"keep={list(keep)!r}")
+    lines += [f"result = plr.report({', '.join(arguments)}, seed={seed})", "print(result)"]
+    if variables:
+        lines.insert(0, f"# These came from memory, so define them as before: {', '.join(variables)}.")
+    return "\n".join(["import paretolr as plr", "", *lines])
+
+
+def _reading_call(table: Table, model_options: dict[str, Any], variables: list[str]) -> str:
+    """The call that gives the table's Dataset. The variables that it needs are added to the list."""
+    origin = table.origin or Origin()
+    options = {name: value for name, value in model_options.items() if value is not None} | origin.options
+    if options.get("intercept"):
+        del options["intercept"]
+    if origin.path is not None:
+        arguments = [repr(origin.path)]
+    elif origin.function == "Dataset.from_arrays":
+        arguments = ["X", "y"]
+        variables += arguments
+        del options["target"]
+    else:
+        arguments = ["table"]
+        variables += arguments
+    variables += origin.arrays
+    for name, value in options.items():
+        arguments.append(f"{name}={name if name in origin.arrays else repr(_plain(value))}")
+    return f"plr.{origin.function}({', '.join(arguments)})"
+
+
+def _test_code(test: Any, training: Observations, variables: list[str]) -> str:
+    if isinstance(test, str | os.PathLike):
+        return repr(Origin.of("Dataset.read", test, {}).path)
+    if isinstance(test, Table) and test.origin is not None:  # as the command line reads it
+        if all(name in _OF_MEANING for name in test.origin.options):
+            return repr(test.origin.path)
+        return _reading_call(test, training.options, variables)
+    if isinstance(test, Dataset):
+        observations = observations_of(test)
+        origin = observations.table.origin
+        if origin is not None and origin.path is not None and not origin.arrays:
+            return _reading_call(observations.table, observations.options, variables)
+    variables.append("test")
+    return "test"
+
+
+def _plain(value: Any) -> Any:
+    """In Python's own types, whose repr is code that needs no import."""
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Mapping):
+        return {_plain(key): _plain(item) for key, item in value.items()}
+    if np.iterable(value):
+        return [_plain(item) for item in value]
+    return str(value)

@@ -1,0 +1,113 @@
+"""The model in full: its lookup table, its effects, and a case worked through."""
+
+import functools
+
+from paretolr._errors import InputError, counted
+from paretolr.data.checks.concerns import advice_on
+from paretolr.data.dataset import mending_table
+from paretolr.models.effects import Effect, effects_in_pairs
+from paretolr.models.inference import why_no_inference
+from paretolr.models.model import Model, model_record
+from paretolr.models.record import ModelRecord
+from paretolr.plot.column_panels import draw_contrasts, draw_effect, draw_pair, effects_by_size
+from paretolr.reporting.content import ReportContent
+from paretolr.reporting.markup import Block, Drawing, Grid, facts, panel, paragraph, subheading, table
+from paretolr.reporting.sections.lookup import HOW_TO_READ, lookup_blocks
+from paretolr.reporting.sections.odds_ratios import odds_ratios_table
+from paretolr.reporting.sections.worked_case import worked_case
+from paretolr.reporting.wording import model_name, sentences
+
+# Each panel is an image of its own, so these bound the page's size. The tables still have every column.
+_MOST_PANELS = 12
+_MOST_PAIRS = 6
+_CONTRASTS_IN_A_PANEL = 8
+_FACTS = ("Penalty", "Recalibration", "Imputed", "Typical case", "LR test")  # of those in the model's summary
+
+
+def section(content: ReportContent) -> list[Block]:
+    model = content.model
+    summary = model.summary()
+    text = f"This is {model_name(content)}, fitted on all the training rows."
+    if advice_on(content.concerns) == "do not use":
+        text += " It is shown so that you can see what went wrong, and is not for use."
+    blocks: list[Block] = [paragraph(text)]
+    if len(model.classes) == 2:
+        blocks += [subheading("Any risk by hand"), *lookup_blocks(model, "lookup", HOW_TO_READ)]
+        blocks += _effect_blocks(model)
+    else:  # each class has a model of its own, which only the coefficients give
+        blocks += [table(frame, caption, "coefficients") for caption, frame in summary.tables.items()]
+    blocks += worked_case(model, content.prepared.observations)
+    blocks.append(facts({name: summary.facts[name] for name in _FACTS if name in summary.facts}))
+    said = [" ".join(sentences(content))]
+    if not model.is_mle:
+        said.append(why_no_inference(model_record(model)))
+        blocks.append(paragraph("There are no p-values, since they hold only for the ordinary model.", "quiet"))
+    blocks += [paragraph(note, "quiet") for note in summary.notes if note not in said]
+    return blocks
+
+
+def _effect_blocks(model: Model) -> list[Block]:
+    record = model_record(model)
+    blocks: list[Block] = [subheading("Its effects")]
+    try:
+        effects = effects_by_size(model)
+        pairs = effects_in_pairs(record)
+    except InputError as error:  # a formula's term may not be defined for a typical case
+        return [*blocks, paragraph(f"They cannot be drawn. {error}")]
+    panels, n_left_out = _effect_panels(effects)
+    for pair in pairs[:_MOST_PAIRS]:
+        panels.append(panel(functools.partial(draw_pair, pair), f"The effect of {pair[0].column} beside another"))
+
+    text = "Each panel gives the odds ratio against a typical value, while the other columns stay typical."
+    if record.has_intervals:
+        text += " Bands and bars are 95% intervals."
+    if any(effect.marked for effect in effects):
+        text += " A dotted line is for a missing value, or for one that is set apart."
+    text += " The largest effects come first."
+    if n_left_out:
+        text += f" The table has every column, also the {n_left_out} not drawn."
+    if len(pairs) > _MOST_PAIRS:
+        text += f" Of the {len(pairs)} pairs of columns that act together, the first {_MOST_PAIRS} are drawn."
+    if panels:
+        blocks += [paragraph(text), Grid(panels, "small")]
+    blocks.append(table(odds_ratios_table(model), "Odds ratios", "ratios"))
+    return blocks + _mending_blocks(record)
+
+
+def _effect_panels(effects: list[Effect]) -> tuple[list[Drawing], int]:
+    """And the number of columns that have no room. One of two values would be a lone dot, so those share panels."""
+    groups: list[list[Effect]] = []
+    contrasts: list[Effect] = []
+    for effect in effects:
+        if len(effect.values) > 2:
+            groups.append([effect])
+        elif len(effect.values) == 2:
+            if len(contrasts) in (0, _CONTRASTS_IN_A_PANEL):
+                contrasts = []
+                groups.append(contrasts)
+            contrasts.append(effect)
+
+    panels = []
+    n_drawn = 0
+    for group in groups[:_MOST_PANELS]:
+        names = ", ".join(effect.column for effect in group)
+        if len(group[0].values) > 2:
+            panels.append(panel(functools.partial(draw_effect, group[0]), f"The effect of {names}"))
+        elif len(group) > 1:
+            panels.append(panel(functools.partial(draw_contrasts, group), f"The effects of {names}"))
+        else:  # the table says all that there is to say
+            continue
+        n_drawn += len(group)
+    return panels, len(effects) - n_drawn
+
+
+def _mending_blocks(record: ModelRecord) -> list[Block]:
+    blocks: list[Block] = []
+    for accounts in mending_table(record.schema.design).values():
+        is_plain = accounts["treatment"].isin(["kept straight", "left as it was"])
+        if not is_plain.all():
+            blocks.append(table(accounts[~is_plain].rename(columns=str.title), "What mending did", "mending"))
+        if is_plain.any():
+            columns = counted(is_plain.sum(), "column")
+            blocks.append(paragraph(f"Mending kept the shape of {columns}, and shrank every effect.", "quiet"))
+    return blocks

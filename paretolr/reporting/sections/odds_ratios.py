@@ -1,0 +1,46 @@
+"""A model's odds ratios as a journal prints them. They lie between stated values, so even a spline has one."""
+
+import numpy as np
+import pandas as pd
+
+from paretolr.data.tables.cells import label
+from paretolr.models.effects import grid_and_typical_value
+from paretolr.models.inference import normal_quantile
+from paretolr.models.model import Model, model_record
+from paretolr.models.odds_ratios import stated_odds_ratios
+
+_HEADINGS = ["Column", "Change", "Odds ratio", "95% interval", "p"]
+
+
+def odds_ratios_table(model: Model) -> pd.DataFrame:
+    """Only the MLE has p-values, and a recalibrated model has no intervals."""
+    record = model_record(model)
+    design = record.schema.design
+    terms = {term.name: term for term in design.terms}
+    p_values = model.to_frame()["p"] if model.is_mle else {}
+    rows = []
+    for name, ratio in stated_odds_ratios(record, normal_quantile(0.95)).iterrows():
+        ((k, _),) = terms[name].parts
+        (column,) = design.factors[k].columns
+        start, end = ratio["from"], ratio["to"]
+        step = 1.0  # by which a plain term changes: a level's from 0 to 1, and a number's with its column
+        if not (isinstance(start, str) or isinstance(end, str)):
+            step = end - start
+        with np.errstate(over="ignore"):  # a term may diverge
+            is_alone = np.isclose(ratio["odds_ratio"], np.exp(model.coef[name] * step))  # no other term moves with it
+
+        change = f"{_value_text(start)} to {_value_text(end)}"
+        grid, _ = grid_and_typical_value(design, column)
+        if name == column and len(grid) > 2 and is_alone and np.isclose(step, 1):
+            change = "1 more"
+        interval = "" if np.isnan(ratio["lower"]) else f"{ratio['lower']:.4g} to {ratio['upper']:.4g}"
+        p_value = f"{p_values[name]:.2g}" if name in p_values and is_alone else ""
+        rows.append((column, change, f"{ratio['odds_ratio']:.4g}", interval, p_value))
+    shown = pd.DataFrame(rows, columns=_HEADINGS)
+    return shown.loc[:, (shown != "").any()]
+
+
+def _value_text(value: float | str) -> str:
+    if isinstance(value, str):
+        return value
+    return label(float(f"{value:.6g}"))

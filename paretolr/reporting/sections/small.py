@@ -1,0 +1,67 @@
+"""How small the model can be: the best model of few columns, and the points card."""
+
+import functools
+
+from paretolr.data.checks.concerns import advice_on
+from paretolr.models.model import Model
+from paretolr.plot.sizes import figure_size, sizes
+from paretolr.reporting.content import ReportContent
+from paretolr.reporting.markup import WIDE, Block, Drawing, Grid, figure, paragraph, subheading, table
+from paretolr.reporting.sections.lookup import lookup_blocks
+from paretolr.reporting.small_models import SmallModel
+from paretolr.studies.simplifying.simplification import Simplification
+
+
+def section(content: ReportContent) -> list[Block]:
+    small, card = content.small, content.card
+    if small is None:
+        assert advice_on(content.concerns) == "do not use"
+        return [paragraph("No small model or card is offered, since the full model should not be used.")]
+    full = "the ordinary model of all the columns" if card is None else "the mended model of all the columns"
+    blocks: list[Block] = [
+        paragraph(
+            "The best model of each size was found afresh from part of the rows, and scored on the rest. "
+            f"The full model here is {full}. The parts are not those above, so its scores differ a little."
+        )
+    ]
+    drawings = []
+    if small.search is not None:
+        drawings.append(_sizes_figure(small.search, "Few columns: each row names those that enter (+) or leave (−)."))
+    if card is not None and card.search is not None:
+        drawings.append(_sizes_figure(card.search, "Cards: each row names the column of the condition that enters."))
+    blocks += [Grid(drawings), subheading("The small model"), paragraph(_verdict(small))]
+    if small.model is not None:
+        blocks += _small_model_blocks(small.model)
+    if card is not None:
+        blocks += [subheading("The points card"), paragraph(_verdict(card))]
+        if card.model is not None:
+            blocks += _card_blocks(card.model)
+    return blocks
+
+
+def _sizes_figure(search: Simplification, caption: str) -> Drawing:
+    _, height = figure_size(search)
+    text = f"{caption} A bar is the 95% interval of the difference from the full model."
+    return figure(functools.partial(sizes, search), text, (WIDE[0], height))
+
+
+def _verdict(small: SmallModel) -> str:
+    if small.test_auc is None:
+        return small.verdict
+    return f"{small.verdict} On the test table its AUC is {small.test_auc:.3f}."
+
+
+def _small_model_blocks(model: Model) -> list[Block]:
+    note = "Its columns were selected by the outcome, so it has no intervals."
+    if len(model.classes) > 2:
+        tables = [table(frame, caption, "small") for caption, frame in model.summary().tables.items()]
+        return [*tables, paragraph(note, "quiet")]
+    return lookup_blocks(model, "small", f"Its table is read like the full model's. {note}")
+
+
+def _card_blocks(card: Model) -> list[Block]:
+    summary = card.summary()
+    (points_caption, points), (risks_caption, risks) = summary.tables.items()
+    tables = f'<div class="card"><div>{table(points, points_caption, "card")}</div>'
+    tables += f"<div>{table(risks, risks_caption, 'totals')}</div></div>"
+    return [tables, paragraph(summary.facts["Gaps"], "quiet")]

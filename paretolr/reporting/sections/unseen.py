@@ -1,0 +1,65 @@
+"""The chosen model on unseen rows, in detail: centre by centre, its calibration, and its decision curve."""
+
+import functools
+import math
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from paretolr._display import formatted
+from paretolr.plot.curves import draw_calibration, draw_decision
+from paretolr.plot.groups import MEASURES, draw_measure, height_for
+from paretolr.plot.style import HELD_OUT, mark_rows
+from paretolr.reporting.content import ReportContent
+from paretolr.reporting.markup import SMALL, Block, Grid, figure, panel, paragraph, table
+from paretolr.reporting.wording import has_grave_leak
+
+
+def centres_section(content: ReportContent) -> list[Block]:
+    scores = content.by_centre
+    if scores is None:
+        return []
+    shown = formatted(scores[["group", "cases", "events"]], default=",.10g")
+    shown.columns = ["Centre", "Cases", "Events"]
+    panels = []
+    for measure, (title, _, _) in MEASURES.items():
+        figures = scores.reindex(columns=[measure, f"{measure}_lower", f"{measure}_upper"])
+        shown[title] = [_with_interval(*row) for row in figures.to_numpy(float)]
+        draw = functools.partial(_draw_centres, scores, measure)
+        panels.append(panel(draw, f"{title} in each centre", size=(SMALL[0], height_for(scores))))
+    text = (
+        "By cross-validation, each centre's cases were scored by a model that had seen none of them. Observed over "
+        "predicted events, and the calibration slope, are both ideally 1. A centre without both outcomes has no AUC "
+        "or slope."
+    )
+    return [paragraph(text), table(shown, name="centres"), Grid(panels, "small")]
+
+
+def _draw_centres(scores: pd.DataFrame, measure: str, ax: Axes) -> None:
+    mark_rows(draw_measure(scores, measure, ax), HELD_OUT)
+
+
+def _with_interval(value: float, lower: float, upper: float) -> str:
+    if math.isnan(value):
+        return ""
+    if math.isnan(lower):
+        return f"{value:.2f}"
+    return f"{value:.2f} ({lower:.2f} to {upper:.2f})"
+
+
+def risks_section(content: ReportContent) -> list[Block]:
+    if not content.prepared.observations.is_binary or has_grave_leak(content):
+        return []
+    bands = "Bands are 95% intervals"
+    if content.cv.splits.groups is not None and not content.is_tested:
+        bands += " for independent rows, so they are too narrow if a group's rows are alike"
+    calibration = figure(
+        functools.partial(draw_calibration, content.curves),
+        f"Calibration: where risks are right, the curve follows the diagonal. {bands}. "
+        "The bars show where the cases lie.",
+    )
+    decision = figure(
+        functools.partial(draw_decision, content.curves),
+        "Decision curves: at each threshold, the highest line is the best way to decide whom to treat.",
+    )
+    return [Grid([calibration, decision])]

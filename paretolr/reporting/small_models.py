@@ -1,0 +1,97 @@
+"""A report's small model and its card."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+from paretolr._errors import counted, silenced
+from paretolr._runtime import one_thread
+from paretolr.data.checks.concerns import Concern
+from paretolr.data.dataset import Dataset
+from paretolr.data.new_tables import TableLike
+from paretolr.data.observations import Observations
+from paretolr.data.options import Names
+from paretolr.mending.mend import Mend
+from paretolr.models.model import Model, model_record
+from paretolr.studies.evaluating.evaluate import evaluate
+from paretolr.studies.simplifying.simplification import Simplification, sizes_of
+from paretolr.studies.simplifying.simplify import NoSmallModelError, checked_request, simplify
+
+_MOST_SIZE = 10  # columns or conditions. More is no longer small, and takes far longer to search.
+_FOLDS = 5  # every case is still held out once, and ten folds would take a quarter of a report's time
+
+
+@dataclass(frozen=True, eq=False)
+class SmallRequest:
+    observations: Observations  # unmended
+    keep: tuple[str, ...]
+    concerns: tuple[Concern, ...]  # the report's
+    test: TableLike | None
+
+
+@dataclass(frozen=True, eq=False)
+class SmallModel:
+    """The search by columns or by conditions, and the model that it recommends."""
+
+    search: Simplification | None  # None if there was nothing to choose
+    model: Model | None
+    verdict: str
+    test_auc: float | None = None
+
+    def in_brief(self) -> str:
+        if self.search is None or self.model is None:
+            return "none can be recommended"
+        size = counted(len(self.model.columns), "column")
+        if model_record(self.model).is_card:
+            size = counted(len(self.model.card()), "condition")
+        assert self.model.held_out is not None
+        return f"{size}, with a held-out AUC of {self.model.held_out['auc']:.3f}"
+
+
+def model_of(small: SmallModel | None) -> Model | None:
+    return None if small is None else small.model
+
+
+def kept_columns(observations: Observations, keep: Names) -> tuple[str, ...]:
+    """Checked before the studies, so that a misspelt name does not cost them."""
+    return checked_request(observations, False, keep, None).keep
+
+
+def small_models(request: SmallRequest, **study_options: Any) -> tuple[SmallModel, SmallModel | None]:
+    """The model of few columns, and the card if there are two classes.
+
+    Both start from the mended columns, whichever model the report chose: mending keeps a column straight unless there
+    is evidence, and its shrinking suits a model whose columns are selected.
+    """
+    if not request.observations.is_binary:
+        return _small_model(request, request.observations, False, study_options), None
+    with one_thread():
+        mended = request.observations.with_step(Mend(curves=True))
+    return _small_model(request, mended, False, study_options), _small_model(request, mended, True, study_options)
+
+
+def _small_model(
+    request: SmallRequest, observations: Observations, points: bool, study_options: dict[str, Any]
+) -> SmallModel:
+    options: dict[str, Any] = {"keep": request.keep, "max_size": max(_MOST_SIZE, len(request.keep)), "folds": _FOLDS}
+    try:
+        with silenced():  # its notes on the data are among the report's concerns
+            search = simplify(Dataset(observations), points=points, **options, **study_options)
+    except NoSmallModelError as error:  # the report stands without it
+        return SmallModel(None, None, str(error))
+    if not sizes_of(search).is_recommendable:
+        return SmallModel(search, None, search.verdict)
+
+    with silenced():  # the model keeps its notes
+        model = _with_concerns(search.select(), request)
+        test_auc = None
+        if request.test is not None:
+            test_auc = float(evaluate(model, request.test).to_frame()["auc"].iloc[0])
+    return SmallModel(search, model, search.verdict, test_auc)
+
+
+def _with_concerns(model: Model, request: SmallRequest) -> Model:
+    """Those of the report, apart from any about a predictor that this model does without."""
+    unused = set(request.observations.schema.design.used_columns) - set(model.columns)
+    concerns = tuple(concern for concern in request.concerns if concern.column not in unused)
+    return Model(dataclasses.replace(model_record(model), concerns=concerns))

@@ -1,0 +1,201 @@
+"""Each section of the page, for models and tables of many kinds."""
+
+import re
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+
+import paretolr as plr
+from paretolr._errors import silenced
+from paretolr.data.dataset import observations_of
+from paretolr.reporting.markup import Grid
+from paretolr.reporting.sections import data as data_section
+from paretolr.reporting.sections import model as model_section
+from paretolr.reporting.sections import trade_off
+from paretolr.reporting.sections.lookup import lookup_blocks
+from paretolr.reporting.sections.odds_ratios import odds_ratios_table
+from paretolr.reporting.sections.worked_case import worked_case
+from tests.helpers import raw_table, simulated
+from tests.pages import cells_of, patient_of, risk_by_table
+
+
+def text_of(blocks):
+    return " ".join(block for block in blocks if isinstance(block, str))
+
+
+def descriptions(blocks):
+    return [drawing.description for block in blocks if isinstance(block, Grid) for drawing in block.drawings]
+
+
+# The worked patient
+
+
+def interacting():
+    X, _ = simulated(0, 1500, (0, 0))
+    y = np.random.default_rng(1).random(1500) < 1 / (1 + np.exp(-2 * X[:, 0] * X[:, 1] - X[:, 0]))
+    return plr.mend(plr.Dataset.from_arrays(X, y), interactions=True)
+
+
+DATASETS = {
+    "plain": lambda: plr.load("uis", impute=True),
+    "bent, with codes": lambda: plr.mend(plr.load("diabetes")),
+    "reshaped": lambda: plr.mend(plr.load("diabetes"), curves=False),
+    "mended products": interacting,
+    "a formula": lambda: plr.load("uis", formula="log(age) + beck * site + C(prior_treatments > 2)"),
+    "recalibrated": lambda: plr.load("diabetes", formula="glucose + age"),
+}
+
+
+@pytest.fixture(scope="module", params=DATASETS)
+def worked(request):
+    with silenced():
+        data = DATASETS[request.param]()
+        model = plr.fit(data)
+        if request.param == "recalibrated":
+            model = model.recalibrate(data, "monotone")
+        blocks = [*lookup_blocks(model, "lookup", ""), *worked_case(model, observations_of(data))]
+    steps = cells_of(blocks, "patient")
+    (risk,) = model.predict_proba(patient_of(steps))
+    return SimpleNamespace(blocks=blocks, steps=steps, lookup=cells_of(blocks, "lookup"), risk=risk)
+
+
+def test_the_printed_table_gives_the_models_risk(worked):
+    assert risk_by_table(worked.lookup, patient_of(worked.steps)) == pytest.approx(worked.risk, rel=1e-4)
+
+
+def test_the_stated_risk_is_the_models(worked):
+    assert f") = {100 * worked.risk:#.3g}%" in text_of(worked.blocks)
+
+
+def test_the_amounts_add_up_to_the_total(worked):
+    *amounts, total = (float(step[-1]) for step in worked.steps)
+    assert sum(amounts) == pytest.approx(total, abs=1e-3)
+
+
+def test_the_intercepts_amount_is_the_tables(worked):
+    assert float(worked.steps[0][-1]) == pytest.approx(float(worked.lookup[0][1]), abs=1e-4)
+
+
+def test_each_working_gives_its_amount(worked):
+    workings = {step[2]: float(step[3]) for step in worked.steps if len(step) == 4 and step[2]}
+    assert [eval(text.replace("×", "*")) for text in workings] == pytest.approx(list(workings.values()), abs=1e-4)
+
+
+def test_the_patient_is_no_row_of_the_table(diabetes):
+    patient = patient_of(cells_of(worked_case(plr.fit(diabetes), observations_of(diabetes)), "patient"))
+    assert (raw_table("diabetes")[list(patient)] == pd.Series(patient)).sum(axis=1).max() < 4
+
+
+def test_the_patient_has_none_of_the_zeros_that_half_a_column_holds(diabetes):
+    data = plr.load("diabetes", formula="age + insulin")
+    assert patient_of(cells_of(worked_case(plr.fit(data), observations_of(data)), "patient"))["insulin"] > 0
+
+
+def test_with_three_classes_the_patient_has_a_risk_and_an_interval_for_each(womenlf):
+    assert text_of(worked_case(plr.fit(womenlf), observations_of(womenlf))).count("95% interval") == 3
+
+
+# Effects
+
+
+def test_the_mles_odds_ratios_are_those_of_statsmodels():
+    theirs = smf.logit("drug_free ~ age + site", raw_table("uis")).fit(disp=False)
+    expected = []
+    for term, change in (("age", "1 more"), ("site[T.B]", "A to B")):
+        lower, upper = np.exp(theirs.conf_int().loc[term])
+        ratio = np.exp(theirs.params[term])
+        expected.append([change, f"{ratio:.4g}", f"{lower:.4g} to {upper:.4g}", f"{theirs.pvalues[term]:.2g}"])
+    shown = odds_ratios_table(plr.fit(plr.load("uis", formula="age + site")))
+    assert shown.drop(columns="Column").to_numpy().tolist() == expected
+
+
+def test_a_column_with_a_square_has_no_p_value_and_no_ratio_for_each_unit():
+    shown = odds_ratios_table(plr.fit(plr.load("uis", formula="age + I(age**2) + beck")))
+    assert [(row.Change == "1 more", bool(row.p)) for row in shown.itertuples()] == [(False, False), (True, True)]
+
+
+def model_blocks(data, monkeypatch):
+    monkeypatch.setattr(model_section, "model_name", lambda content: "a model")
+    monkeypatch.setattr(model_section, "sentences", lambda content: [])
+    prepared = SimpleNamespace(observations=observations_of(data))
+    return model_section.section(SimpleNamespace(model=plr.fit(data), concerns=(), prepared=prepared))
+
+
+def test_columns_of_two_values_share_a_panel(monkeypatch):
+    blocks = model_blocks(plr.load("uis", formula="age + site + race"), monkeypatch)
+    assert sorted(descriptions(blocks)) == ["The effect of age", "The effects of race, site"]
+
+
+def test_a_lone_column_of_two_values_gets_no_panel_of_one_dot(monkeypatch):
+    assert descriptions(model_blocks(plr.load("uis", formula="age + site"), monkeypatch)) == ["The effect of age"]
+
+
+def test_effects_that_have_no_room_are_counted(monkeypatch):
+    blocks = model_blocks(plr.Dataset.from_arrays(*simulated(0, 400, np.full(15, 0.2))), monkeypatch)
+    assert (len(descriptions(blocks)), "also the 3 not drawn" in text_of(blocks)) == (12, True)
+
+
+def test_a_splines_basis_is_not_shown(monkeypatch):
+    assert "bs(" not in text_of(model_blocks(plr.load("uis", formula="bs(age, df=4) + beck"), monkeypatch))
+
+
+@pytest.fixture(scope="module")
+def many_levels():
+    rows = np.arange(1500)
+    table = pd.DataFrame({"ward": [f"w{k:02}" for k in rows % 25], "y": rows // 25 % 3 == 0})
+    return plr.Dataset.from_frame(table, "y")
+
+
+def test_every_level_has_an_odds_ratio(many_levels):
+    assert len(odds_ratios_table(plr.fit(many_levels))) == 24
+
+
+def test_a_panel_says_how_many_levels_it_leaves_out(many_levels):
+    from matplotlib.figure import Figure
+
+    (ax,) = plr.plot.effects(many_levels, Figure()).axes
+    assert ax.get_xlabel() == "ward\n(12 of its 25 levels)"
+
+
+# The trade-off
+
+
+def test_where_there_is_no_trade_off_one_sentence_and_one_figure_say_so():
+    validation = SimpleNamespace(improves=False, gain=-1e-5, interval=(-0.01, 0.01))
+    content = SimpleNamespace(validation=validation, explanation=None, concerns=(), has_mle=True)
+    sentence, grid = trade_off.section(content)
+    assert ("by +0.000 (" in sentence, len(grid.drawings)) == (True, 1)
+
+
+# The data
+
+
+def predictors(data):
+    content = SimpleNamespace(data=data, prepared=SimpleNamespace(observations=observations_of(data)), warnings=())
+    return {name: (bars, text) for name, bars, text in cells_of(data_section.section(content), "predictors")}
+
+
+def test_a_number_has_the_usual_median_and_quartiles(diabetes):
+    insulin = raw_table("diabetes")["insulin"]
+    first, median, third = np.quantile(insulin, [0.25, 0.5, 0.75], method="averaged_inverted_cdf")
+    expected = f"median {median:g}; quartiles {first:g} and {third:g}; from 0 to 846"
+    assert predictors(diabetes)["insulin"][1] == expected
+
+
+def test_levels_and_gaps_are_counted_by_their_weights():
+    table = pd.DataFrame({"sex": ["f", "m", None, "f"] * 5, "n": [1, 2, 3, 5] * 5, "y": [0, 1, 1, 0, 1] * 4})
+    data = plr.Dataset.from_frame(table, "y", weights="n", impute=True)
+    assert predictors(data)["sex"][1] == "f: 30 (75%); m: 10 (25%); missing 15 (27%)"
+
+
+def test_the_rarest_of_many_levels_are_counted_together(many_levels):
+    assert predictors(many_levels)["ward"][1].endswith("w19: 60 (4%); 5 rarer levels: 300 in all")
+
+
+def test_evenly_spread_whole_numbers_have_even_bars():
+    data = plr.Dataset.from_arrays(np.arange(150) % 30, np.arange(150) % 7 == 0)
+    bars, _ = predictors(data)["x1"]
+    assert re.findall(r"v-([\d.]+)", bars) == ["20.0"] * 15
