@@ -3,35 +3,14 @@
 from pathlib import Path
 
 import paretolr as plr
-from paretolr._errors import warn
-from paretolr.cli.messages import respelt
-from paretolr.cli.options import Options, among, drop_groups, take, take_dataset, take_folder, take_test_table
+from paretolr.cli.options import Options, among, drop_groups, take, take_dataset, take_folder
 from paretolr.cli.output import say_where, show_dataset, write_groups, write_panels, write_plot, write_table
 from paretolr.data.dataset import observations_of
-from paretolr.data.options import FILE_OPTIONS
 from paretolr.data.tables.cells import parse_number
 from paretolr.studies.validating.validation import cross_validation_of
 
 # The options of validate that also say which front to search for. Its budgets are for one fold, so they are not here.
 _SEARCH_OPTIONS = ("method", "seed", "objectives", "l2", "time_limit", "space", "radius", "sigmas")
-
-
-def report(options: Options) -> None:
-    out = take_folder(options)
-    drop_groups(options)
-    options["impute"] = True  # the report does so anyway, and the account that is printed first should agree
-    file_options = among(options, *FILE_OPTIONS)
-    data = take_dataset(options)
-    test = take_test_table(options, data, file_options)
-    if not out:
-        warn("Nothing will be saved. --out DIR writes report.html and model.json.")
-    show_dataset(data)
-    result = plr.report(data, test, out=out, **options)
-    if out:
-        result.model.save(out / "model.json")
-        result.save(out / "report.html")
-    print(respelt(str(result), {"drop": "--drop", "groups": "--groups", "missing": "--missing-in"}))
-    say_where(out)
 
 
 def compare(options: Options) -> None:

@@ -55,12 +55,13 @@ def build_parser() -> Parser:
 
 
 def _define_report(parser: Parser) -> None:
-    _add_out(parser, "report.html, model.json and the runs")
+    _add_out(parser, "report.html, model.json, small_model.json, card.json and the runs")
     parser.add_argument("--test", metavar="FILE", help="also score the chosen model on this table")
+    _add_keep(parser, "the small model and the card")
     _add_groups(parser)
     _add_seed(parser)
     _add_parallel_flags(parser)
-    _add_data_flags(parser)
+    _add_data_flags(parser, directions_need="")
 
 
 def _define_front(parser: Parser) -> None:
@@ -118,7 +119,7 @@ def _define_explain(parser: Parser) -> None:
 def _define_simplify(parser: Parser) -> None:
     _add_out(parser, "model.json, sizes.csv, sizes.png, the front and the folds")
     parser.add_argument("--points", action="store_true", help="make cards of conditions with whole points")
-    parser.add_argument("--keep", nargs="+", action="extend", metavar="COL", help="columns that every model must use")
+    _add_keep(parser, "every model")
     parser.add_argument("--max-size", type=int, metavar="N", help="default: 20 columns, or 10 conditions")
     parser.add_argument("--size", type=int, metavar="N", help="of the model to save (default: the recommended size)")
     parser.add_argument("--folds", type=int, metavar="N", help="0 skips the cross-validation (default: 10)")
@@ -207,6 +208,10 @@ def _add_groups(parser: Parser) -> None:
     parser.add_argument("--groups", metavar="COL", help="keep each value of this column in one fold")
 
 
+def _add_keep(parser: Parser, models: str) -> None:
+    parser.add_argument("--keep", nargs="+", action="extend", metavar="COL", help=f"columns that {models} must use")
+
+
 def _add_level(parser: Parser) -> None:
     parser.add_argument("--level", type=float, help="of confidence intervals (default: 0.95)")
 
@@ -249,7 +254,7 @@ def _add_parallel_flags(parser: Parser) -> None:
     add("--scheduler", dest="client", metavar="ADDRESS", help="a Dask scheduler, such as tcp://host:8786")
 
 
-def _add_data_flags(parser: Parser) -> None:
+def _add_data_flags(parser: Parser, directions_need: str = "with --mend, ") -> None:
     parser.add_argument("data", metavar="DATA", help="a file, or a bundled name such as diabetes or page_blocks")
     add = parser.add_argument_group("the model").add_argument
     add("--target", metavar="COL", help="the outcome")
@@ -265,7 +270,8 @@ def _add_data_flags(parser: Parser) -> None:
     add("--mend", action="store_true", help="reshape the columns and shrink the terms as the data suggest")
     add("--no-curves", dest="curves", action="store_false", help="with --mend, keep one term for each column")
     for verb, flag in (("rise", "--rising"), ("fall", "--falling")):
-        add(flag, nargs="+", action="extend", metavar="COL", help=f"with --mend, the risk may only {verb} with these")
+        meaning = f"{directions_need}the risk may only {verb} with these"
+        add(flag, nargs="+", action="extend", metavar="COL", help=meaning)
     add("--interactions", action="store_true", help="with --mend, add products of two columns on strong evidence")
     _add_file_flags(parser)
 

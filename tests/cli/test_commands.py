@@ -1,6 +1,5 @@
 import os
 from pathlib import Path
-from unittest import mock
 
 import pandas as pd
 import pytest
@@ -8,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import paretolr as plr
 from paretolr.cli import commands
-from tests.helpers import R, raw_table
+from tests.helpers import R
 
 
 def files_in(folder):
@@ -111,25 +110,3 @@ def test_validating_three_classes_with_rivals_tables_them_and_draws_no_curves(ru
     monkeypatch.setattr(commands, "write_plot", lambda path, plot, result: path.write_text("a figure"))
     run("validate womenlf --formula hincome --folds 2 --repeats 1 --max-evals 100 --rivals --out three")
     assert files_in("three") == {"validation.csv", "folds.csv", "rivals.csv", "validation.png", "model.json"}
-
-
-@pytest.fixture
-def report(monkeypatch):
-    stand_in = mock.Mock()
-    monkeypatch.setattr(plr, "report", stand_in)
-    return stand_in
-
-
-def test_a_report_without_a_folder_warns_that_nothing_is_saved(run, report):
-    assert "Nothing will be saved" in run("report framingham").err
-
-
-def test_a_reports_account_counts_the_rows_with_gaps(run, report):
-    run("report table.csv --target diabetes --missing 33")
-    assert len(report.call_args.args[0]) == 768
-
-
-def test_a_reports_test_table_is_read_with_the_file_options(run, report):
-    raw_table("diabetes")[:100].to_csv("short.csv", index=False)
-    run("report table.csv --target diabetes --skip-footer 10 --test short.csv")
-    assert len(report.call_args.args[1].frame) == 90
