@@ -122,9 +122,9 @@ def test_the_texts_and_the_mles_star_have_the_contrast_that_wcag_asks_of_text(in
     assert least_contrast(in_lab[theme], part) >= 4.5
 
 
-@pytest.mark.parametrize("theme", ["dark", "light"])
-def test_no_front_curve_or_axis_fades_into_the_paper(in_lab, theme):
-    assert least_contrast(in_lab[theme], "marks") >= 2
+@pytest.mark.parametrize(("theme", "least"), [("dark", 3), ("light", 2)])  # the palette's orange is pale on white
+def test_no_front_curve_or_axis_fades_into_the_paper(in_lab, theme, least):
+    assert least_contrast(in_lab[theme], "marks") >= least
 
 
 @pytest.fixture(scope="module")

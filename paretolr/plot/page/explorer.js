@@ -17,8 +17,9 @@ const isSize = (name) => content.sizes && name === "size";
 const scoreTitle = (name, rows) => content.titles[name] + (isSize(name) ? "" : rows);
 const clamp = (value, count) => Math.max(0, Math.min(count - 1, value));
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
-// The palette's black would vanish on dark paper.
-const colourOf = (front) => (front.colour === "#000000" ? colour("ink") : front.colour);
+// The palette's two darkest colours would fade into dark paper, so each theme has its own.
+const themed = { "#000000": "ink", "#0072B2": "blue" };
+const colourOf = (front) => (front.colour in themed ? colour(themed[front.colour]) : front.colour);
 
 function layout(xTitle, yTitle) {
   const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom" }; // above the axes, where it covers nothing
