@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from paretolr._errors import InputError, check_choice
 from paretolr.plot.arguments import count_runs, expect
@@ -58,8 +59,23 @@ def convergence(comparison: Comparison, ax: Axes | None = None, *, x: Literal["e
         ax.fill_between(grid, low, high, color=style["color"], alpha=0.2, linewidth=0)
         ax.plot(grid, middle, markevery=(3, 8), markersize=4.5, label=literal(method), **style)
     ax.set_xscale("log")
+    _tick_short_span(ax)
     mark_rows(ax, f"Median and quartiles of {count_runs(comparison)}")
     return finish(ax, _COST_TITLES[x], _SHARE, "outside")
+
+
+def _tick_short_span(ax: Axes) -> None:
+    """Under two decades, matplotlib may label its minor ticks too, as 3 × 10² and 4 × 10², and those overlap."""
+    low, high = ax.get_xlim()
+    ratio = high / low
+    if ratio >= 100:
+        return
+    if ratio >= 5:  # then at least two of these ticks are in view
+        ax.xaxis.set_major_locator(LogLocator(subs=[1, 2, 5]))
+    else:
+        ax.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter("{x:,.10g}")
+    ax.xaxis.set_minor_formatter(NullFormatter())
 
 
 def _cost_grid(costs: pd.Series) -> np.ndarray:

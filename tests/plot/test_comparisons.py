@@ -2,6 +2,8 @@ import itertools
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
 import paretolr as plr
@@ -102,6 +104,28 @@ def test_convergence_spans_a_methods_costs_but_at_most_three_powers_of_ten(draw,
 def test_the_cost_is_named_on_a_logarithmic_axis(draw, staged, x, title):
     ax = draw(plr.plot.convergence, staged, x=x)
     assert (ax.get_xlabel(), ax.get_xscale()) == (title, "log")
+
+
+def cost_labels(front_of, first, last):
+    """The labels that are drawn along the axis of costs, from left to right."""
+    run = front_of([(-10, 1.0)], stages=[(first, (-15, 0.7)), (last, (-10, 1.0))])
+    figure = Figure(figsize=(5, 4), layout="constrained")
+    ax = plr.plot.convergence(plr.Comparison({"a method": [run]}, CORNER), figure.subplots())
+    FigureCanvasAgg(figure).draw()
+    low, high = ax.get_xlim()
+    labels = [label for label in ax.get_xticklabels(which="both") if label.get_text()]
+    in_view = [label for label in labels if low <= label.get_position()[0] <= high]
+    return sorted(in_view, key=lambda label: label.get_position())
+
+
+@pytest.mark.parametrize("costs", [(20, 600), (100, 600), (500, 600), (600, 600), (11_000, 48_000), (500, 30_000)])
+def test_the_labels_of_a_short_span_of_costs_stand_apart(front_of, costs):
+    boxes = [label.get_window_extent() for label in cost_labels(front_of, *costs)]
+    assert min(right.x0 - left.x1 for left, right in itertools.pairwise(boxes)) > 0
+
+
+def test_a_short_span_of_costs_is_labelled_with_plain_numbers(front_of):
+    assert [label.get_text() for label in cost_labels(front_of, 100, 2000)] == ["100", "200", "500", "1,000", "2,000"]
 
 
 def test_an_unknown_cost_is_refused(staged):
