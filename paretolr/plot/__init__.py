@@ -7,7 +7,7 @@ from paretolr.plot.curves import calibration, decision, reliability, roc
 from paretolr.plot.fronts import coefficients, front
 from paretolr.plot.groups import groups
 from paretolr.plot.interactive import Explorer, explorer
-from paretolr.plot.points import pairwise
+from paretolr.plot.objective_pairs import pairwise
 from paretolr.plot.ranks import critical_difference
 from paretolr.plot.sizes import sizes
 from paretolr.plot.solvers import evolution

@@ -1,22 +1,19 @@
-"""Fronts that may be bare arrays of scores, and the figure of three objectives, two at a time."""
+"""Fronts that may be bare arrays of scores."""
 
-import itertools
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from paretolr._display import Displayed
 from paretolr._errors import InputError, listed, warn
-from paretolr.fronts.front import Front, front_record
+from paretolr.fronts.front import Front
 from paretolr.fronts.indicators import Directions, as_fitness, nondominated
 from paretolr.fronts.labels import aligned
 from paretolr.objectives.titles import title_of
-from paretolr.plot.arguments import AnyFronts, describe_runs, labelled_fronts
-from paretolr.plot.settings import public_plot
-from paretolr.plot.style import finish, literal, mark_mle, sized_figure, staircase, styles
+from paretolr.plot.arguments import labelled_fronts
+from paretolr.plot.style import staircase, styles
 from paretolr.studies.comparing.comparison import Comparison
 
 
@@ -83,36 +80,3 @@ def draw_edges(ax: Axes, sets: PointSets, pair: list[int]) -> None:
         staircase(ax, points[is_best], sets.maximize[pair[0]], label, style)
         if not is_best.all():
             ax.plot(*points[~is_best].T, linestyle="", markersize=3, alpha=0.35, markeredgewidth=0, zorder=1, **style)
-
-
-@public_plot
-def pairwise(fronts: AnyFronts, figure: Figure | None = None, *, maximize: Directions = None) -> Figure:
-    """Fronts of three objectives, in a panel for each two. A line joins a method's best points on those two.
-
-    Parameters
-    ----------
-    fronts : Front, array, list or mapping of those, or Comparison
-        Of a Comparison, each method's median run is shown.
-    figure : matplotlib Figure, optional
-        Where to draw; by default on a new figure.
-    maximize : bool or list of bool, optional
-        For arrays, whether larger is better, as in the indicators.
-
-    Returns
-    -------
-    matplotlib Figure
-    """
-    sets = PointSets.of(fronts, maximize)
-    pairs = list(map(list, itertools.combinations(range(len(sets.titles)), 2)))
-    figure = sized_figure(figure, 1.5 + 3.3 * len(pairs), 4.2)
-    for pair, ax in zip(pairs, figure.subplots(1, len(pairs), squeeze=False).flat, strict=True):
-        draw_edges(ax, sets, pair)
-        if sets.front is not None and not front_record(sets.front).is_of_sizes:
-            mle_scores = front_record(sets.front).mle_scores
-            x, y = (mle_scores[sets.front.objectives[k]] for k in pair)
-            mark_mle(ax, x, y)
-        finish(ax, sets.titles[pair[0]], sets.titles[pair[1]], legend=None)
-    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False, fontsize="small")
-    if sets.front is not None:
-        figure.suptitle(literal(describe_runs(fronts)), x=0.99, ha="right", fontsize="small", color="0.35")
-    return figure

@@ -1,12 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 
 import paretolr as plr
 
 POINTS = [[3, 1], [1, 3], [1, 1]]
-TRIPLES = np.array([[3, 1, 1], [1, 3, 2], [2, 0, 3]])
 
 
 @pytest.mark.parametrize("points", [POINTS, np.array(POINTS), {"f": [3, 1, 1], "g": [1, 3, 1]}])
@@ -49,13 +47,3 @@ def test_bare_points_have_no_chosen_model(draw):
 def test_four_objectives_are_refused(draw):
     with pytest.raises(plr.InputError, match="two or three objectives"):
         draw(plr.plot.front, np.eye(4))
-
-
-def test_pairwise_has_the_best_points_of_each_two_objectives(lines):
-    panels = plr.plot.pairwise({"a": TRIPLES}, Figure()).axes
-    assert [lines(ax)["a"].tolist() for ax in panels] == [[[3, 1], [1, 3]], [[3, 1], [2, 3]], [[3, 2], [0, 3]]]
-
-
-def test_pairwise_tells_methods_apart_by_the_same_colours_in_each_panel():
-    panels = plr.plot.pairwise({"a": TRIPLES, "b": TRIPLES + 1}, Figure()).axes
-    assert len({(line.get_marker(), line.get_color()) for ax in panels for line in ax.lines}) == 2
