@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from paretolr._errors import counted
 from paretolr._records import require
 from paretolr.models.calibrating.caution import with_caution
 from paretolr.models.provenance import Provenance
@@ -88,12 +89,19 @@ class FrontRecord:
         logl = float(self.scores["logl"][row])
         auc = float(self.scores["auc"][row])
         training = dataclasses.replace(self.mle.training, logl=logl, auc=auc)
-        provenance = dataclasses.replace(self.provenance, method=f"row {row} of a {self.provenance.method} front")
+        provenance = dataclasses.replace(self.provenance, method=self._describe_row(row))
         note = f"This is an unvalidated {name}: it was chosen on its training rows, where gains are optimistic."
         record = ModelRecord(self.mle.schema, self.coef[row], provenance, training, notes=(note,))
         if self.is_of_sizes:  # a small model knows less than the full one, but its risks are fitted as well
             return record
         return with_caution(record, self.mle.training.logl)
+
+    def _describe_row(self, row: int) -> str:
+        """How its model was made, for that model's summary."""
+        if not self.is_of_sizes:
+            return f"row {row} of a {self.provenance.method} front"
+        noun = self.provenance.options["selected"].removesuffix("s")  # column or condition
+        return f"{counted(self.scores['size'][row], noun)} chosen by simplify"
 
     def columns(self, row: int) -> list[str]:
         """Those that one row's model needs."""

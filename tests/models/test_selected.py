@@ -26,6 +26,15 @@ def mended_sizes(mended):
     return plr.simplify(mended, keep="pulse rate", folds=None)
 
 
+@pytest.mark.parametrize(("size", "method"), [(1, "1 column chosen by simplify"), (3, "3 columns chosen by simplify")])
+def test_its_summary_says_how_many_columns_were_chosen(simplified, size, method):
+    assert simplified.select(size).summary().facts["Method"] == method
+
+
+def test_a_cards_summary_says_how_many_conditions_were_chosen(cards):
+    assert cards.select(3).summary().facts["Method"] == "3 conditions chosen by simplify"
+
+
 def test_it_is_the_mle_of_its_columns(model, diabetes):
     expected = sm.Logit(diabetes.y, sm.add_constant(TABLE[["glucose", "mass"]])).fit(disp=0).params
     np.testing.assert_allclose(model.coef, expected)
