@@ -96,6 +96,7 @@ def simplify(
     runner = Runner(n_jobs, client, out, progress)
     splits = None
     if folds is not None:
+        folds = _checked_folds(folds)
         splits = Splits.of(observations, folds, repeats, checked_seed(seed), groups, with_predictors=request.points)
     # Selection goes straight for a column that gives the outcome away.
     notes = [leak.message for leak in find_leaks(observations) if leak.is_grave]
@@ -114,6 +115,13 @@ def simplify(
             _run_folds(runner, observations, splits, request), splits.scheme, splits.n_groups, level
         )
     return Simplification(Sizes(found, held_out, tuple(notes)))
+
+
+def _checked_folds(folds: int) -> int:
+    try:
+        return check_count("folds", folds, 2)
+    except InputError as error:
+        raise InputError(f"{error} folds=None skips the cross-validation.") from None
 
 
 def checked_request(

@@ -35,6 +35,7 @@ def test_a_kept_column_that_is_only_in_a_product_brings_its_partner():
         ({"max_size": 0}, "max_size"),
         ({"points": 5}, "points must be True or False"),
         ({"folds": 1}, "folds"),
+        ({"folds": 0}, r"at least 2; got 0\. folds=None skips"),
         ({"level": 95}, "level"),
     ],
 )
