@@ -128,6 +128,13 @@ class Displayed:
         return self.summary()._repr_html_()
 
 
+def distinct_labels(labels: list[str]) -> list[str]:
+    """If any label is repeated, each gets its place in the list, as in "trace [0]"."""
+    if len(set(labels)) == len(labels):
+        return labels
+    return [f"{label} [{k}]" for k, label in enumerate(labels)]
+
+
 def formatted(frame: pd.DataFrame, formats: Mapping[str, str] | None = None, default: str = ".5g") -> pd.DataFrame:
     """The frame as text, each float column in its own format."""
     formats = formats or {}

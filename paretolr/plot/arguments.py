@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from paretolr._display import distinct_labels
 from paretolr._errors import InputError, counted
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import Points
@@ -30,9 +31,7 @@ def labelled_fronts(fronts: Any) -> dict[str, Front]:
     else:
         members = _checked([fronts])
         labels = _default_labels(members)
-    if len(set(labels)) < len(labels):
-        labels = [f"{label} [{k}]" for k, label in enumerate(labels)]
-    return dict(zip(labels, members, strict=True))
+    return dict(zip(distinct_labels(labels), members, strict=True))
 
 
 def _checked(members: list[Any]) -> list[Front]:

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from paretolr._display import distinct_labels
 from paretolr._errors import InputError, check_choice, checks_options, listed, warn
 from paretolr.models.inference import checked_level
 from paretolr.studies.comparing.comparison import Comparison
@@ -63,8 +64,7 @@ def _named(comparisons: Any) -> dict[str, Comparison]:
         names = list(map(str, comparisons))
     else:
         names = [member.pooled.provenance.source for member in members]
-    if len(set(names)) < len(names):
-        names = [f"{name} [{k}]" for k, name in enumerate(names)]
+    names = distinct_labels(names)
 
     fingerprints = [member.pooled.provenance.fingerprint for member in members]
     if repeated := [name for name, own in zip(names, fingerprints, strict=True) if fingerprints.count(own) > 1]:
