@@ -66,6 +66,7 @@ def attainment(
         caption += f", shaded from {band[0]:g}% to {band[1]:g}%"
         ax.update_datalim(np.vstack([edge for edges, _ in edges_of_bands for edge in edges]))
     finish_front(ax, pooled, pooled.objectives[:2], "below", caption)
+    _fix_view(ax)
     corner = _worst_corner(ax, pooled.maximize)
     for surface, colour in surfaces:  # the last step goes on to the edge
         ax.plot(*_steps(surface, corner, pooled.maximize[0])[-2:].T, color=colour, linewidth=1.4)
@@ -77,10 +78,14 @@ def attainment(
     return ax
 
 
-def _worst_corner(ax: Axes, maximize: tuple[bool, ...]) -> tuple[float, float]:
-    """Of the view, which is now fixed: what a front attains goes on without end."""
+def _fix_view(ax: Axes) -> None:
+    """Keep the limits that fit what is drawn so far: what a front attains goes on without end."""
     ax.autoscale_view()
     ax.set_autoscale_on(False)
+
+
+def _worst_corner(ax: Axes, maximize: tuple[bool, ...]) -> tuple[float, float]:
+    """The corner of the view that is worst on both objectives."""
     x_limits, y_limits = sorted(ax.get_xlim()), sorted(ax.get_ylim())
     return x_limits[0 if maximize[0] else 1], y_limits[0 if maximize[1] else 1]
 
@@ -120,7 +125,7 @@ def attainment_difference(comparison: Comparison, method: str, other: str, ax: A
     caption = f"{TRAINING}; lines are attained by 50% of {count_runs(comparison, [method, other])}"
     finish_front(ax, pooled, pooled.objectives[:2], "below", caption)
 
-    _worst_corner(ax, pooled.maximize)
+    _fix_view(ax)
     left, right = np.clip(rectangles[:, 0:2], min(ax.get_xlim()), max(ax.get_xlim())).T
     bottom, top = np.clip(rectangles[:, 2:4], min(ax.get_ylim()), max(ax.get_ylim())).T
     corners = np.transpose([(left, bottom), (right, bottom), (right, top), (left, top)], (2, 0, 1))
