@@ -54,6 +54,8 @@ def _batches(runner: Runner, observations: Observations, plans: Mapping[str, Set
         batches[study] = _with_stored_methods(ours, stored)
         for label in stored["methods"]:
             new_plans.pop(label, None)
+    if not batches:  # nothing is stored, so all the methods are new
+        return {study: ours}
     if new_plans:
         batches[study] = _identity(runner, observations, new_plans)
     return batches
