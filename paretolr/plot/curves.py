@@ -16,11 +16,23 @@ from paretolr.models.inference import normal_quantile
 from paretolr.objectives.catalogue import AUC
 from paretolr.plot.arguments import expect
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, GREY, HELD_OUT, MARKERS, TRAINING, axes, finish, literal, mark_rows
+from paretolr.plot.style import (
+    COLOURS,
+    GREY,
+    HELD_OUT,
+    MARKERS,
+    TRAINING,
+    axes,
+    capitalized,
+    finish,
+    literal,
+    mark_rows,
+)
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.evaluating.scored_models import ScoredModels
-from paretolr.studies.validating.choice_rules import should_recalibrate
+from paretolr.studies.validating.choice_rules import should_recalibrate, winner
+from paretolr.studies.validating.rivals import MLE, RECALIBRATED
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 
 _LANDMARK_LABELS = {"mle": "MLE", "auc": "AUC end", "knee": "Knee", "model": "Model"}
@@ -55,7 +67,7 @@ class Curves:
 
 
 def _validated_curves(validation: Validation, positions: Sequence[float] | None) -> Curves:
-    """By default the MLE, the judged position, and its recalibrated form if the verdict advises that."""
+    """By default the MLE, the judged position, and its recalibrated form or a rival if the verdict advises that."""
     cv = cross_validation_of(validation)
     end_labels = {0.0: "MLE", 1.0: "AUC end" if cv.judged == AUC else "Far end"}
     shown = [0, cv.position] if positions is None else as_list(positions)
@@ -65,6 +77,8 @@ def _validated_curves(validation: Validation, positions: Sequence[float] | None)
         risks[label] = cv.risks(cv.predictions(position))
     if positions is None and should_recalibrate(cv):
         risks["Recalibrated"] = cv.risks(cv.recalibrated)
+    if positions is None and cv.rivals and (best := winner(cv)) not in (MLE, RECALIBRATED):
+        risks[capitalized(best)] = cv.risks(cv.rivals[best])
     return Curves(risks, HELD_OUT, normal_quantile(cv.level))
 
 

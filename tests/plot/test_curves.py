@@ -151,3 +151,8 @@ def test_curves_on_another_table_say_that_it_is_held_out(draw, small, small_fron
 
 def test_curves_of_a_validation_say_that_they_are_held_out(draw, small_validation):
     assert draw(plr.plot.calibration, small_validation).texts[0].get_text() == "Held-out rows"
+
+
+def test_a_recommended_rival_is_among_a_validations_curves(coded_table):
+    check = plr.validate(plr.Dataset.from_frame(coded_table, "y"), folds=5, repeats=1, max_evals=1, rivals=True)
+    assert list(Curves.of(check, None).risks)[-1].startswith("Mended")

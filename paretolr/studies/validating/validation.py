@@ -160,8 +160,9 @@ class Validation(Displayed):
         Returns
         -------
         DataFrame
-            A row for each `model`: the tuned ridge, the mended model without and with curves, and the front's
-            recalibrated end. The columns are the held-out ones of `to_frame`, with gains over the same MLE.
+            A row for each `model`: the tuned ridge, the mended model without curves, with them and with interactions,
+            and the front's recalibrated end. The columns are the held-out ones of `to_frame`, with gains over the
+            same MLE.
         """
         if not self._cv.rivals:
             raise InputError("No rivals were scored. Pass rivals=True to validate.")
