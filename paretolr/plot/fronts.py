@@ -163,11 +163,16 @@ def _mark_chosen(ax: Axes, front: Front, objectives: Sequence[str], chosen: Mode
     mark_choice(ax, x, y, "Chosen model")
 
 
+def _one_for_each_data(fronts: Sequence[Front]) -> list[Front]:
+    """Where mending only shrinks, the terms and so the fingerprint can stay as they were."""
+    by_data = {(front.provenance.fingerprint, is_mended(front)): front for front in fronts}
+    return list(by_data.values())
+
+
 def _mark_other_mles(ax: Axes, fronts: Sequence[Front], objectives: Sequence[str]) -> None:
     """A white star for each data set other than the first front's, such as its mended form."""
-    by_data = {front.provenance.fingerprint: front for front in fronts}
-    del by_data[fronts[0].provenance.fingerprint]
-    for other in by_data.values():
+    _, *others = _one_for_each_data(fronts)
+    for other in others:
         x, y = _mle_point(other, objectives)
         ax.plot(x, y, "*", color="white", markersize=13, markeredgecolor="black", label=_mle_name(other), zorder=5)
 
@@ -182,8 +187,7 @@ def finish_front(ax: Axes, front: Front, pair: Sequence[str], legend: str = "bes
 
 def _finish_sizes(ax: Axes, fronts: Sequence[Front]) -> Axes:
     """A full model is a line. As a point it could lie at a size of thousands."""
-    by_data = {front.provenance.fingerprint: front for front in fronts}
-    for front, dashes in zip(by_data.values(), itertools.cycle(["--", ":"])):
+    for front, dashes in zip(_one_for_each_data(fronts), itertools.cycle(["--", ":"])):
         logl = front_record(front).mle_scores["logl"]
         label = "Full model, mended" if is_mended(front) else "Full model"
         ax.axhline(logl, color="black", linestyle=dashes, linewidth=1, label=label)

@@ -64,6 +64,12 @@ def test_a_front_of_reshaped_columns_has_a_star_of_its_own(draw, lines, coded_ta
     assert_allclose(lines(draw(plr.plot.front, [plain, mended]))["Mended fit"], [(mended.mle.logl, mended.mle.auc)])
 
 
+def test_so_has_one_that_mending_only_shrank(draw, lines):
+    data = plr.load("uis", formula="site + race")
+    fronts = [plr.explore(own, max_evals=50) for own in (data, plr.mend(data))]
+    assert "Mended fit" in lines(draw(plr.plot.front, fronts))
+
+
 def test_a_front_that_is_drawn_without_its_penalty_is_no_staircase(draw, front_of):
     ax = draw(plr.plot.front, {"a": front_of(POINTS), "b": front_of(POINTS, ("penalized_logl", "auc"))})
     assert [line.get_drawstyle() for line in ax.lines[:2]] == ["steps-post", "default"]
