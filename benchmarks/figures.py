@@ -13,14 +13,41 @@ FIGURES = Path(__file__).parent.parent / "figures"
 
 
 def overview():
-    """One real case, from a tall front to a mended model."""
+    """One real case, from a tall front to a mended model to a card."""
     data = plr.load("page_blocks")
-    figure, (left, right) = new_figure(1, 2, (11.5, 4.8))
-    plr.plot.front([plr.explore(data), plr.explore(plr.mend(data))], left, chance=plr.explain(data, n_jobs=-1))
-    left.set_title("page_blocks: a tall front, and the mended one", loc="left")
-    plr.plot.validation(plr.validate(data, rivals=True, repeats=2, n_jobs=-1), right)
-    right.set_title("Mending beats the whole front", loc="left")
+    better = plr.mend(data)
+    cards = plr.simplify(better, points=True, n_jobs=-1)
+    check = plr.validate(data, rivals=True, n_jobs=-1)
+    figure, (left, middle, right) = new_figure(1, 3, (12, 4.4))
+    figure.get_layout_engine().set(wspace=0.06)
+    plr.plot.front({"The front": plr.explore(data), "After mending": plr.explore(better)}, left)
+    left.legend(loc="lower left", frameon=False, fontsize="small")
+    left.set_title("1. A tall front, mended", loc="left")
+    middle.axvline(check.to_frame()["auc"].iloc[0], color="black", linestyle=":", linewidth=1, label="MLE")
+    plr.plot.sizes(cards, middle)
+    middle.set_yticklabels(cards.to_frame()["size"])
+    handles, _ = middle.get_legend_handles_labels()
+    middle.legend(handles, ["MLE", "Mended", "95% interval", "Recommended"], frameon=False, fontsize="small")
+    middle.set_title("2. Cards of each size", loc="left")
+    draw_card(cards.select(), right)
+    right.set_title("3. The recommended card", loc="left")
     save_figure(figure, FIGURES / "overview.png")
+    print(check, cards, sep="\n\n")
+
+
+def draw_card(card, ax):
+    """Its conditions, and the risk at a few totals."""
+    lines = [(condition, f"{points:+}") for condition, points in card.card().itertuples(index=False)]
+    risks = card.risk_by_total()
+    lines.append(("", ""))
+    for wanted in (0.01, 0.5, 0.95):
+        total, risk = risks.loc[(risks["risk"] - wanted).abs().idxmin()]
+        lines.append((f"Risk at a total of {total:.0f}", f"{risk:.0%}"))
+    for place, (words, number) in enumerate(lines):
+        ax.text(0, place, words, va="center", fontsize="large")
+        ax.text(0.95, place, number, va="center", ha="right", fontsize="large")
+    ax.set(xlim=(0, 1), ylim=(len(lines) - 0.5, -1))
+    ax.axis("off")
 
 
 def paper():
