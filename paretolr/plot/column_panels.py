@@ -21,7 +21,7 @@ from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model, model_record
 from paretolr.plot.arguments import expect
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, GREY, TRAINING, finish, label_ticks, literal, mark_rows, shortened
+from paretolr.plot.style import COLOURS, GREY, TRAINING, finish, label_ticks, literal, mark_rows, shortened, wrapped
 from paretolr.search.fit import fit
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
 from paretolr.studies.statistics import wilson
@@ -32,7 +32,9 @@ _MOST_PANELS_IN_THREE_COLUMNS = 9
 _MOST_PAIRS = 8
 _MOST_LEVELS = 12
 _LONGEST_LEVEL = 22  # characters
-_LONGEST_TITLE = 34
+_TITLE_LINE = 32  # characters
+_STRATA_LINE = 36  # characters that the strata's names share
+_SQUEEZED = 0.1  # of a column's range. On a linear axis, a bend that is nearer to its start cannot be made out.
 _MOST_UPRIGHT_CHARACTERS = 28  # more would overlap along a panel's axis
 _WIDE_RANGE = 50  # largest over smallest value; beyond this, a linear axis hides the small ones
 _LEAST_LOG_ODDS = 0.75  # just over log 2
@@ -83,11 +85,11 @@ def draw_fault(diagnosis: Diagnosis, finding: Finding | Pair, ax: Axes) -> Axes:
     ax.plot(x, profile["observed"], "o", color="black", markersize=4, label="Observed", zorder=4)
     if isinstance(finding, Pair):
         _draw_strata(profile, ax)
-        finish(ax, ", by ".join(finding.columns), "Risk", None)
+        finish(ax, wrapped(", by ".join(finding.columns), _TITLE_LINE), "Risk", None)
         ticks = [literal(shortened(value, _LONGEST_LEVEL)) for value in profile["value"]]
     else:
         _draw_along_column(profile, ax)
-        finish(ax, f"{finding.column} (each group's median)", "Risk", None)
+        finish(ax, wrapped(f"{finding.column} (each group's median)", _TITLE_LINE), "Risk", None)
         ticks = [_tick_text(value) for value in profile["value"]]
     label_ticks(ax.xaxis, x, ticks, rotation=60, fontsize="small")
     ax.grid(axis="x", visible=False)
@@ -107,15 +109,20 @@ def _draw_along_column(profile: pd.DataFrame, ax: Axes) -> None:
 
 def _draw_strata(profile: pd.DataFrame, ax: Axes) -> None:
     """Side by side, each with its own lines and its name above."""
-    for number, (stratum, groups) in enumerate(profile.groupby("stratum", sort=False)):
+    strata = profile.groupby("stratum", sort=False)
+    names = {stratum: wrapped(str(stratum), _STRATA_LINE // len(strata)) for stratum, _ in strata}
+    for number, (stratum, groups) in enumerate(strata):
         for model, (title, colour, dashes) in _MODELS.items():
             ax.plot(groups[model], dashes, color=colour, label=None if number else title)
         if number:
             ax.axvline(groups.index[0] - 0.5, color=GREY, linewidth=0.8)
-        name = literal(shortened(str(stratum), _LONGEST_LEVEL))
+        name = literal(names[stratum])
         middle = np.mean(groups.index)
         ax.text(middle, 0.97, name, transform=ax.get_xaxis_transform(), ha="center", va="top", fontsize="small")
     ax.margins(y=0.15)
+    low, high = ax.get_ylim()
+    n_more_lines = max(name.count("\n") for name in names.values())
+    ax.set_ylim(low, high + 0.15 * n_more_lines * (high - low))  # so that no name lies on a line
     ax.set_xlim(-0.5, len(profile) - 0.5)
 
 
@@ -189,28 +196,6 @@ def draw_pair(effects: list[Effect], ax: Axes) -> Axes:
     return _finish_effects(effects, ax)
 
 
-def draw_contrasts(effects: list[Effect], ax: Axes) -> Axes:
-    """Columns of two values, a line for each: the odds ratio of the value that is not typical."""
-    names = []
-    changes = np.empty(len(effects))
-    margins = np.empty(len(effects))
-    for line, effect in enumerate(effects):
-        other = int(effect.values[0] == effect.typical)
-        names.append(f"{shortened(effect.column, _LONGEST_LEVEL)} = {shortened(label(effect.values[other]), 10)}")
-        changes[line], margins[line] = effect.changes[other], _BAND * effect.errors[other]
-    lines = range(len(effects))
-    ax.axvline(0, color=GREY, linewidth=0.8)
-    ax.plot(changes, lines, "o", color=COLOURS[0])
-    ax.hlines(lines, changes - margins, changes + margins, color=COLOURS[0], linewidth=1)
-    ax.set_ylim(len(effects) - 0.5, -0.5)
-    label_ticks(ax.yaxis, lines, list(map(literal, names)), fontsize="small")
-    finish(ax, "Odds ratio", "", None)
-    reach = np.minimum(np.nan_to_num(margins), _BAND_ROOM)  # twice a band's room, since bars are all there is to see
-    ax.set_xlim(_label_odds_ratios(ax.xaxis, np.append(changes - reach, changes + reach), most_ticks=4))
-    mark_rows(ax, TRAINING)
-    return ax
-
-
 def _draw_changes(effect: Effect, ax: Axes, colour: str, shift: float = 0.0) -> None:
     if effect.values.dtype == object or len(effect.values) == 2:
         _draw_levels(effect, ax, colour, shift)
@@ -222,11 +207,11 @@ def _draw_levels(effect: Effect, ax: Axes, colour: str, shift: float) -> None:
     """A dot for each level. Of many levels, those with the largest effects are kept, in their own order."""
     kept = np.arange(min(len(effect.values), _MOST_LEVELS))
     if not effect.condition:  # the lines of a pair must share their levels
-        kept = np.sort(np.argsort(-np.abs(effect.changes), kind="stable")[:_MOST_LEVELS])
+        kept = strongest_levels(effect)
     names = [literal(shortened(label(value), _LONGEST_LEVEL)) for value in effect.values[kept]]
     places = np.arange(len(kept)) + shift
     changes, margins = effect.changes[kept], _BAND * effect.errors[kept]
-    ax.plot(places, changes, "o", color=colour, label=literal(effect.condition))
+    ax.plot(places, changes, "o", color=colour, label=_key(effect))
     ax.vlines(places, changes - margins, changes + margins, color=colour, linewidth=1)
     if sum(map(len, names)) > _MOST_UPRIGHT_CHARACTERS:
         rotation, alignment = 45, "right"
@@ -236,40 +221,52 @@ def _draw_levels(effect: Effect, ax: Axes, colour: str, shift: float) -> None:
     ax.set_xlim(-0.5, len(kept) - 0.5)
 
 
+def _key(effect: Effect) -> str:
+    return literal(wrapped(effect.condition, _TITLE_LINE))
+
+
+def strongest_levels(effect: Effect) -> np.ndarray:
+    """The places of as many as a panel has room for, in their own order."""
+    return np.sort(np.argsort(-np.abs(effect.changes), kind="stable")[:_MOST_LEVELS])
+
+
 def _draw_curve(effect: Effect, ax: Axes, colour: str) -> None:
     """A line over the column's range, with a dot at the typical value."""
-    ax.plot(effect.values, effect.changes, color=colour, label=literal(effect.condition))
+    ax.plot(effect.values, effect.changes, color=colour, label=_key(effect))
     ax.plot(effect.typical, 0, "o", color=colour, markersize=4)
     margins = _BAND * effect.errors
     ax.fill_between(effect.values, effect.changes - margins, effect.changes + margins, color=colour, alpha=0.15, lw=0)
     smallest, largest = effect.values[0], effect.values[-1]
-    if smallest > 0 and largest > _WIDE_RANGE * smallest and not _is_broken_line(effect):
+    if smallest > 0 and largest > _WIDE_RANGE * smallest and _suits_log_axis(effect):
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick_text(value)))
 
 
-def _is_broken_line(effect: Effect) -> bool:
-    """Or a straight one. On a logarithmic axis its stretches would look like curves."""
+def _suits_log_axis(effect: Effect) -> bool:
+    """On one, straight stretches look like curves. So a broken line gets one only if its bends could not be seen."""
     slopes = np.diff(effect.changes) / np.diff(effect.values)
     bends = ~np.isclose(slopes[1:], slopes[:-1], rtol=1e-4, atol=1e-9 * np.abs(slopes).max())
-    return bool(bends.mean() < 0.5)
+    is_squeezed = effect.values[1:-1] - effect.values[0] < _SQUEEZED * np.ptp(effect.values)
+    return bool(bends.mean() >= 0.5 or (bends & is_squeezed).any())
 
 
 def _finish_effects(effects: list[Effect], ax: Axes) -> Axes:
-    title = shortened(effects[0].column, _LONGEST_TITLE)
+    title = wrapped(effects[0].column, _TITLE_LINE)
     n_values = len(effects[0].values)
     if effects[0].values.dtype == object and n_values > _MOST_LEVELS:
         title += f"\n({_MOST_LEVELS} of its {n_values} levels)"
     finish(ax, title, "Odds ratio", None)
     if ax.get_legend_handles_labels()[0]:  # above the panel, where it covers no line
-        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.1, fontsize="x-small", frameon=False)
+        has_long_keys = bool(effects[0].condition)  # which would run into the mark of the rows, so they go above that
+        corner = (0, 1.08 if has_long_keys else 1)
+        ax.legend(loc="lower left", bbox_to_anchor=corner, borderaxespad=0.1, fontsize="x-small", frameon=False)
     changes = np.concatenate([[*effect.changes, *effect.marked.values()] for effect in effects])
-    ax.set_ylim(_label_odds_ratios(ax.yaxis, changes))
+    ax.set_ylim(label_odds_ratios(ax.yaxis, changes))
     mark_rows(ax, TRAINING)
     return ax
 
 
-def _label_odds_ratios(axis: Axis, changes: np.ndarray, most_ticks: int = 9) -> tuple[float, float]:
+def label_odds_ratios(axis: Axis, changes: np.ndarray, most_ticks: int = 9) -> tuple[float, float]:
     """Returns the limits for this axis of log odds. It spans at least a half to 2, so a slight effect looks slight."""
     room = _BAND_ROOM + 0.05 * np.ptp(changes)
     low, high = axis.get_view_interval()

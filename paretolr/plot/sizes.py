@@ -17,13 +17,14 @@ from paretolr.plot.style import (
     literal,
     mark_choice,
     mark_rows,
-    shortened,
+    wrapped,
 )
 from paretolr.studies.simplifying.held_out import AUC, LOG_LOSS, HeldOutSizes
 from paretolr.studies.simplifying.simplification import Simplification, Sizes, sizes_of
 
 _MEASURES = {"auc": ("AUC", AUC), "log_loss": ("Log loss", LOG_LOSS)}
-_LONGEST_LABEL = 44  # characters
+_LABEL_LINE = 30  # characters
+_LINE_HEIGHT = 0.16  # inches
 
 
 @public_plot
@@ -68,9 +69,11 @@ def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc"
 
 
 def figure_size(small: Simplification) -> tuple[float, float]:
-    """In inches, with a line of room for each size."""
-    n_sizes = len(sizes_of(small).found.rows)
-    return SIZE[0], max(SIZE[1], 1.6 + 0.2 * n_sizes)
+    """In inches, with room for each size's label."""
+    n_lines = np.array([label.count("\n") + 1 for label in _labels(sizes_of(small))])
+    # Two neighbours share the room between them.
+    between = max((n_lines[1:] + n_lines[:-1]) / 2, default=1)
+    return SIZE[0], max(SIZE[1], 1.6 + _LINE_HEIGHT * (between + 0.25) * len(n_lines))
 
 
 def _draw_intervals(ax: Axes, held_out: HeldOutSizes, every_size: list[int], measure: int) -> None:
@@ -85,5 +88,8 @@ def _draw_intervals(ax: Axes, held_out: HeldOutSizes, every_size: list[int], mea
 def _labels(found: Sizes) -> list[str]:
     labels = []
     for size, change in zip(found.found.rows, found.changes(), strict=True):
-        labels.append(literal(f"{shortened(change, _LONGEST_LABEL)}   {size:\u2007>2}"))  # padded by a digit's width
+        # The size goes after the first line. Figure spaces, which are a digit wide, keep the lines flush.
+        first, *others = wrapped(change, _LABEL_LINE).split("\n")
+        lines = [f"{first}   {size:\u2007>2}", *(f"{line}   \u2007\u2007" for line in others)]
+        labels.append(literal("\n".join(lines)))
     return labels

@@ -1,5 +1,6 @@
 """The look that all figures share. The user's own matplotlib settings are left alone."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -21,6 +22,7 @@ TRAINING = "Training rows"
 HELD_OUT = "Held-out rows"
 
 _MOST_MARKED_POINTS = 39  # on a longer line, a marker at each point would hide the steps
+_MOST_LINES = 4
 _LONGEST_SHORT_LABEL = 14  # characters; four such labels fit side by side under a figure
 
 
@@ -33,9 +35,16 @@ def literal(text: Any) -> str:
 
 
 def shortened(text: str, most_characters: int) -> str:
+    """In the middle, since names that begin alike often differ at the end."""
     if len(text) <= most_characters:
         return text
-    return text[: most_characters - 1] + "…"
+    n_last = most_characters // 3
+    return f"{text[: most_characters - n_last - 1]}…{text[-n_last:]}"
+
+
+def wrapped(text: str, line_length: int) -> str:
+    """On up to four lines. Only a text that is longer still is cut short."""
+    return textwrap.fill(text, line_length, max_lines=_MOST_LINES, placeholder="…", break_on_hyphens=False)
 
 
 def capitalized(text: str) -> str:

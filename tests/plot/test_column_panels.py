@@ -152,3 +152,8 @@ def test_a_pair_at_fault_is_drawn_in_three_strata(product):
 def test_but_a_broken_line_keeps_a_plain_axis_on_which_it_looks_like_one(draw):
     values = np.geomspace(1, 100, 30)
     assert draw(draw_effect, effect_of(values, np.minimum(values, 20) / 10)).get_xscale() == "linear"
+
+
+def test_unless_it_bends_within_a_tenth_of_its_start(draw):
+    values = np.geomspace(1, 100, 30)
+    assert draw(draw_effect, effect_of(values, np.minimum(values, 9) / 10)).get_xscale() == "log"

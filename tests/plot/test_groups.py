@@ -27,7 +27,7 @@ def test_each_panel_has_a_measures_intervals(evaluation, panels, panel, measure)
 
 
 def test_names_stay_text_and_long_ones_are_cut(panels):
-    assert [label.get_text() for label in panels[0].get_yticklabels()] == [r"\$a\$", "b", "the infirmary of the no…"]
+    assert [label.get_text() for label in panels[0].get_yticklabels()] == [r"\$a\$", "b", "the infirmary o…counties"]
 
 
 def test_the_figure_says_which_rows_it_shows(panels):

@@ -7,17 +7,20 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from matplotlib.figure import Figure
 
 import paretolr as plr
 from paretolr._errors import silenced
 from paretolr.data.dataset import observations_of
+from paretolr.plot.saving import new_figure
 from paretolr.reporting.markup import Grid
 from paretolr.reporting.sections import data as data_section
 from paretolr.reporting.sections import model as model_section
-from paretolr.reporting.sections import trade_off
+from paretolr.reporting.sections import small, trade_off
 from paretolr.reporting.sections.lookup import lookup_blocks
 from paretolr.reporting.sections.odds_ratios import odds_ratios_table
 from paretolr.reporting.sections.worked_case import worked_case
+from paretolr.reporting.small_models import SmallRequest, small_models
 from tests.helpers import raw_table, simulated
 from tests.pages import cells_of, patient_of, risk_by_table
 
@@ -104,7 +107,7 @@ def test_with_three_classes_the_patient_has_a_risk_and_an_interval_for_each(wome
 def test_the_mles_odds_ratios_are_those_of_statsmodels():
     theirs = smf.logit("drug_free ~ age + site", raw_table("uis")).fit(disp=False)
     expected = []
-    for term, change in (("age", "1 more"), ("site[T.B]", "A to B")):
+    for term, change in (("age", "per unit"), ("site[T.B]", "B vs A")):
         lower, upper = np.exp(theirs.conf_int().loc[term])
         ratio = np.exp(theirs.params[term])
         expected.append([change, f"{ratio:.4g}", f"{lower:.4g} to {upper:.4g}", f"{theirs.pvalues[term]:.2g}"])
@@ -114,7 +117,7 @@ def test_the_mles_odds_ratios_are_those_of_statsmodels():
 
 def test_a_column_with_a_square_has_no_p_value_and_no_ratio_for_each_unit():
     shown = odds_ratios_table(plr.fit(plr.load("uis", formula="age + I(age**2) + beck")))
-    assert [(row.Change == "1 more", bool(row.p)) for row in shown.itertuples()] == [(False, False), (True, True)]
+    assert [(row.Comparison == "per unit", bool(row.p)) for row in shown.itertuples()] == [(False, False), (True, True)]
 
 
 def model_blocks(data, monkeypatch):
@@ -154,10 +157,54 @@ def test_every_level_has_an_odds_ratio(many_levels):
 
 
 def test_a_panel_says_how_many_levels_it_leaves_out(many_levels):
-    from matplotlib.figure import Figure
-
     (ax,) = plr.plot.effects(many_levels, Figure()).axes
     assert ax.get_xlabel() == "ward\n(12 of its 25 levels)"
+
+
+@pytest.fixture(scope="module")
+def long_names():
+    X, y = simulated(0, 600, (1.5, 1, 1, 1))
+    columns = [
+        X[:, 0],
+        X[:, 1] > 0,
+        X[:, 2] > 0,
+        [f"Department of medicine number {x:.0f}" for x in X[:, 3].clip(0, 2)],
+    ]
+    names = [f"the {place} thing that was measured on admission to the ward" for place in ("1st", "2nd", "3rd", "4th")]
+    return plr.Dataset.from_frame(pd.DataFrame(dict(zip(names, columns, strict=True))).assign(y=y), "y")
+
+
+@pytest.fixture(scope="module")
+def with_long_names(long_names):
+    """The figures of the effects and of the sizes, laid out."""
+    found, card = small_models(SmallRequest(observations_of(long_names), (), (), None), seed=0)
+    blocks = small.section(SimpleNamespace(small=found, card=card))
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        blocks += model_blocks(plr.load("uis", formula="age * site"), monkeypatch)
+        blocks += model_blocks(long_names, monkeypatch)
+    axes = []
+    for drawing in [drawing for block in blocks if isinstance(block, Grid) for drawing in block.drawings]:
+        figure, (ax,) = new_figure(size=drawing.size)
+        drawing.draw(ax)
+        figure.draw_without_rendering()
+        axes.append(ax)
+    assert len(axes) == 7
+    return axes
+
+
+def test_no_label_goes_beyond_its_figure(with_long_names):
+    for ax in with_long_names:
+        drawn, room = ax.figure.get_tightbbox(), ax.figure.bbox_inches.padded(0.01)
+        assert room.count_contains(drawn.corners()) == 4, ax.get_xlabel()
+
+
+def test_long_names_leave_the_plot_two_fifths_of_the_width(with_long_names):
+    assert min(ax.get_position().width for ax in with_long_names) > 0.4
+
+
+def test_long_names_of_effects_are_wrapped_and_not_cut(with_long_names):
+    texts = [text for ax in with_long_names[2:] for text in (ax.xaxis.label, *ax.get_yticklabels())]
+    assert [text for text in texts if "…" in text.get_text()] == []
 
 
 # The trade-off

@@ -5,23 +5,22 @@ import functools
 from paretolr._errors import InputError, counted
 from paretolr.data.checks.concerns import advice_on
 from paretolr.data.dataset import mending_table
-from paretolr.models.effects import Effect, effects_in_pairs
+from paretolr.models.effects import effects_in_pairs
 from paretolr.models.inference import why_no_inference
 from paretolr.models.model import Model, model_record
 from paretolr.models.record import ModelRecord
-from paretolr.plot.column_panels import draw_contrasts, draw_effect, draw_pair, effects_by_size
+from paretolr.plot.column_panels import draw_pair, effects_by_size
 from paretolr.reporting.content import ReportContent
-from paretolr.reporting.markup import Block, Drawing, Grid, facts, panel, paragraph, subheading, table
+from paretolr.reporting.markup import SMALL, Block, Grid, facts, panel, paragraph, subheading, table
+from paretolr.reporting.sections.effect_panels import effect_panels
 from paretolr.reporting.sections.lookup import HOW_TO_READ, lookup_blocks
 from paretolr.reporting.sections.odds_ratios import odds_ratios_table
 from paretolr.reporting.sections.worked_case import worked_case
 from paretolr.reporting.wording import model_name, sentences
 
-# Each panel is an image of its own, so these bound the page's size. The tables still have every column.
-_MOST_PANELS = 12
-_MOST_PAIRS = 6
-_CONTRASTS_IN_A_PANEL = 8
-_FACTS = ("Penalty", "Recalibration", "Imputed", "Typical case", "LR test")  # of those in the model's summary
+_MOST_PAIRS = 6  # panels
+_PAIR_SIZE = (SMALL[0], SMALL[1] + 0.4)  # with room for a legend
+_FACTS = ("Penalty", "Recalibration", "Typical case", "LR test")  # of those in the model's summary
 
 
 def section(content: ReportContent) -> list[Block]:
@@ -54,9 +53,11 @@ def _effect_blocks(model: Model) -> list[Block]:
         pairs = effects_in_pairs(record)
     except InputError as error:  # a formula's term may not be defined for a typical case
         return [*blocks, paragraph(f"They cannot be drawn. {error}")]
-    panels, n_left_out = _effect_panels(effects)
+    panels, n_left_out = effect_panels(effects)
     for pair in pairs[:_MOST_PAIRS]:
-        panels.append(panel(functools.partial(draw_pair, pair), f"The effect of {pair[0].column} beside another"))
+        panels.append(
+            panel(functools.partial(draw_pair, pair), f"The effect of {pair[0].column} beside another", _PAIR_SIZE)
+        )
 
     text = "Each panel gives the odds ratio against a typical value, while the other columns stay typical."
     if record.has_intervals:
@@ -72,33 +73,6 @@ def _effect_blocks(model: Model) -> list[Block]:
         blocks += [paragraph(text), Grid(panels, "small")]
     blocks.append(table(odds_ratios_table(model), "Odds ratios", "ratios"))
     return blocks + _mending_blocks(record)
-
-
-def _effect_panels(effects: list[Effect]) -> tuple[list[Drawing], int]:
-    """And the number of columns that have no room. One of two values would be a lone dot, so those share panels."""
-    groups: list[list[Effect]] = []
-    contrasts: list[Effect] = []
-    for effect in effects:
-        if len(effect.values) > 2:
-            groups.append([effect])
-        elif len(effect.values) == 2:
-            if len(contrasts) in (0, _CONTRASTS_IN_A_PANEL):
-                contrasts = []
-                groups.append(contrasts)
-            contrasts.append(effect)
-
-    panels = []
-    n_drawn = 0
-    for group in groups[:_MOST_PANELS]:
-        names = ", ".join(effect.column for effect in group)
-        if len(group[0].values) > 2:
-            panels.append(panel(functools.partial(draw_effect, group[0]), f"The effect of {names}"))
-        elif len(group) > 1:
-            panels.append(panel(functools.partial(draw_contrasts, group), f"The effects of {names}"))
-        else:  # the table says all that there is to say
-            continue
-        n_drawn += len(group)
-    return panels, len(effects) - n_drawn
 
 
 def _mending_blocks(record: ModelRecord) -> list[Block]:

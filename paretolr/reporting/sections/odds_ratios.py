@@ -9,7 +9,7 @@ from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model, model_record
 from paretolr.models.odds_ratios import stated_odds_ratios
 
-_HEADINGS = ["Column", "Change", "Odds ratio", "95% interval", "p"]
+_HEADINGS = ["Column", "Comparison", "Odds ratio", "95% interval", "p"]
 
 
 def odds_ratios_table(model: Model) -> pd.DataFrame:
@@ -29,13 +29,15 @@ def odds_ratios_table(model: Model) -> pd.DataFrame:
         with np.errstate(over="ignore"):  # a term may diverge
             is_alone = np.isclose(ratio["odds_ratio"], np.exp(model.coef[name] * step))  # no other term moves with it
 
-        change = f"{_value_text(start)} to {_value_text(end)}"
+        change = f"{_value_text(end)} vs {_value_text(start)}"
         grid, _ = grid_and_typical_value(design, column)
         if name == column and len(grid) > 2 and is_alone and np.isclose(step, 1):
-            change = "1 more"
+            change = "per unit"
         interval = "" if np.isnan(ratio["lower"]) else f"{ratio['lower']:.4g} to {ratio['upper']:.4g}"
         p_value = f"{p_values[name]:.2g}" if name in p_values and is_alone else ""
         rows.append((column, change, f"{ratio['odds_ratio']:.4g}", interval, p_value))
+    columns = list(design.kinds)
+    rows.sort(key=lambda row: columns.index(row[0]))  # a column's missing values have a term at the end
     shown = pd.DataFrame(rows, columns=_HEADINGS)
     return shown.loc[:, (shown != "").any()]
 

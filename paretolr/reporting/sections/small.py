@@ -2,6 +2,8 @@
 
 import functools
 
+from matplotlib.axes import Axes
+
 from paretolr.data.checks.concerns import advice_on
 from paretolr.models.model import Model
 from paretolr.plot.sizes import figure_size, sizes
@@ -9,7 +11,9 @@ from paretolr.reporting.content import ReportContent
 from paretolr.reporting.markup import WIDE, Block, Drawing, Grid, figure, paragraph, subheading, table
 from paretolr.reporting.sections.lookup import lookup_blocks
 from paretolr.reporting.small_models import SmallModel
-from paretolr.studies.simplifying.simplification import Simplification
+from paretolr.studies.simplifying.simplification import Simplification, sizes_of
+
+_LEGEND_HEIGHT = 0.6  # inches
 
 
 def section(content: ReportContent) -> list[Block]:
@@ -41,8 +45,18 @@ def section(content: ReportContent) -> list[Block]:
 
 def _sizes_figure(search: Simplification, caption: str) -> Drawing:
     _, height = figure_size(search)
-    text = f"{caption} A bar is the 95% interval of the difference from the full model."
-    return figure(functools.partial(sizes, search), text, (WIDE[0], height))
+    text = f"{caption} The dashed line is the full model, and a bar is the 95% interval of the difference from it."
+    if sizes_of(search).is_recommendable:
+        text += " The recommended size is ringed."
+    return figure(functools.partial(_draw_sizes, search), text, (WIDE[0], height - _LEGEND_HEIGHT))
+
+
+def _draw_sizes(search: Simplification, ax: Axes) -> None:
+    """The caption stands in for the legend, for which long names leave no room."""
+    legend = sizes(search, ax).get_legend()
+    assert legend is not None
+    legend.remove()
+    ax.locator_params("x", nbins=4)
 
 
 def _verdict(small: SmallModel) -> str:
