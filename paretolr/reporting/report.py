@@ -38,6 +38,7 @@ from paretolr.studies.explaining.explain import explain
 from paretolr.studies.explaining.explanation import Explanation
 from paretolr.studies.running.checkpoints import SharedFolder
 from paretolr.studies.running.runner import Client, Runner
+from paretolr.studies.validating.rivals import INTERACTING
 from paretolr.studies.validating.validate import validate
 from paretolr.studies.validating.validation import Validation
 
@@ -141,7 +142,8 @@ def report(
     )
     content = _with_advice(content)
     if advice_on(content.concerns) != "do not use":
-        request = SmallRequest(observations, keep, content.concerns, test if content.is_tested else None)
+        unseen = test if content.is_tested else None
+        request = SmallRequest(observations, keep, content.concerns, unseen, content.chosen == INTERACTING)
         small, card = small_models(request, groups=prepared.groups, seed=seed, **run_options)
         content = dataclasses.replace(content, small=small, card=card)
     warn(*model_record(content.model).advice_against, *content.warnings)

@@ -27,6 +27,7 @@ class SmallRequest:
     keep: tuple[str, ...]
     concerns: tuple[Concern, ...]  # the report's
     test: TableLike | None
+    interactions: bool = False  # whether the chosen model has them
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ def small_models(request: SmallRequest, **study_options: Any) -> tuple[SmallMode
     if not request.observations.is_binary:
         return _small_model(request, request.observations, False, study_options), None
     with one_thread():
-        mended = request.observations.with_step(Mend(curves=True))
+        mended = request.observations.with_step(Mend(curves=True, interactions=request.interactions))
     return _small_model(request, mended, False, study_options), _small_model(request, mended, True, study_options)
 
 

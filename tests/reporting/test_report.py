@@ -13,6 +13,7 @@ import pytest
 
 import paretolr as plr
 from paretolr._errors import warn
+from paretolr.data.dataset import observations_of
 from paretolr.reporting import report as module
 from tests.helpers import simulated, warnings_of
 
@@ -24,6 +25,7 @@ def studies(monkeypatch):
     for name, stand_in in stand_ins.items():
         monkeypatch.setattr(module, name, stand_in)
     stand_ins["small_models"].return_value = (None, None)
+    monkeypatch.setattr(module.ReportContent, "chosen", "MLE")
     monkeypatch.setattr(module, "_with_advice", lambda content: content)
     monkeypatch.setattr(module, "beside_training", lambda evaluation, training: evaluation)
     monkeypatch.setattr(module, "_count_shared_subjects", lambda evaluation, prepared: 0)
@@ -313,3 +315,20 @@ def test_the_summary_leaves_out_measures_that_no_model_has(of_three_classes):
 
 def test_the_verdict_is_the_sentences_in_one_text(of_three_classes):
     assert of_three_classes.verdict == "One. Two."
+
+
+@pytest.mark.parametrize(("chosen", "expected"), [("mended", False), ("mended, interactions", True)])
+def test_the_small_models_have_interactions_if_the_chosen_one_has(studies, monkeypatch, chosen, expected):
+    monkeypatch.setattr("paretolr.reporting.content.ReportContent.chosen", chosen)
+    plr.report(dataset_of())
+    assert studies.small_models.call_args.args[0].interactions == expected
+
+
+def test_directions_reach_the_studies(studies):
+    plr.report(dataset_of(), rising="a", falling=["b"])
+    assert observations_of(validated_data(studies)).directions == {"a": 1, "b": -1}
+
+
+def test_a_direction_that_the_rows_contradict_is_warned_of(studies):
+    _, messages = warnings_of(lambda: plr.report(dataset_of(table_of(600)), falling="a"))
+    assert "The risk may only fall with 'a', but in these rows it rises on the whole." in messages

@@ -63,3 +63,10 @@ def test_a_misspelt_column_to_keep_is_refused_before_any_study(monkeypatch):
     monkeypatch.setattr("paretolr.reporting.report.validate", None)
     with pytest.raises(plr.InputError, match="no predictor to keep 'agee'"):
         plr.report(plr.load("uis"), keep="agee")
+
+
+def test_with_interactions_the_small_model_has_both_columns_of_a_product():
+    X, _ = simulated(0, 500)
+    y = np.random.default_rng(1).logistic(size=500) < 3 * X[:, 0] * X[:, 1]
+    request = SmallRequest(observations_of(plr.Dataset.from_arrays(X, y)), (), (), None, interactions=True)
+    assert small_models(request, seed=0)[0].model.columns == ["x1", "x2"]
