@@ -11,7 +11,6 @@ from paretolr._errors import InputError, checks_options, warn
 from paretolr._runtime import one_thread
 from paretolr.data.checks.leaks import find_leaks
 from paretolr.data.dataset import Dataset, observations_of
-from paretolr.data.design.design import Design
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_list
 from paretolr.data.tables.table import find_column
@@ -72,7 +71,7 @@ def mend(
     leaks = [concern.message for concern in find_leaks(observations)]
     with one_thread():
         mended = observations.with_step(Mend(bool(curves), bool(interactions)))
-        notes = [*leaks, *notes_on_directions(observations, mended.schema.design)]
+        notes = [*leaks, *_notes_on_directions(observations, mended)]
     warn(*notes)
     return Dataset(dataclasses.replace(mended, notes=tuple(dict.fromkeys([*mended.notes, *notes]))))
 
@@ -125,21 +124,32 @@ def direction_options(directions: Mapping[str, int]) -> list[str]:
     return options
 
 
-def notes_on_directions(given: Observations, fitted: Design) -> list[str]:
+def _notes_on_directions(given: Observations, mended: Observations) -> list[str]:
     """Where the data contradict a direction, the user may have mixed the two up."""
+    contradicted = contradicted_directions(given, _CLEARLY_REVERSED)
+    notes = []
+    for name, direction in given.directions.items():
+        if name not in mended.schema.design.used_columns:
+            verb = "rise" if direction > 0 else "fall"
+            notes.append(f"In these rows the risk does not {verb} with {name!r}, so the model leaves it out.")
+        elif name in contradicted:
+            notes.append(contradicted[name])
+    return notes
+
+
+def contradicted_directions(given: Observations, standard_errors: float) -> dict[str, str]:
+    """A sentence for each column whose straight slope goes the wrong way by so many standard errors."""
     if not given.directions:
-        return []
+        return {}
     end = ascend(Sample.of(given, l2=1.0)).end
     z = end.theta / np.sqrt(np.diag(np.linalg.inv(end.information)))
     places = lone_numbers(given)
-    notes = []
+    sentences = {}
     for name, direction in given.directions.items():
-        verb, other = ("rise", "falls") if direction > 0 else ("fall", "rises")
-        if name not in fitted.used_columns:
-            notes.append(f"In these rows the risk does not {verb} with {name!r}, so the model leaves it out.")
-        elif name in places and direction * z[places[name]] < -_CLEARLY_REVERSED:
-            notes.append(f"The risk may only {verb} with {name!r}, but in these rows it {other} on the whole.")
-    return notes
+        if name in places and direction * z[places[name]] < -standard_errors:
+            verb, other = ("rise", "falls") if direction > 0 else ("fall", "rises")
+            sentences[name] = f"The risk may only {verb} with {name!r}, but in these rows it {other} on the whole."
+    return sentences
 
 
 @dataclass(frozen=True)

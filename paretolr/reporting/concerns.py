@@ -10,6 +10,7 @@ from paretolr.data.checks.concerns import Concern, gravest_first
 from paretolr.data.checks.leaks import find_leaks
 from paretolr.data.checks.twins import find_twins
 from paretolr.mending.findings import suspect_values
+from paretolr.mending.mend import contradicted_directions
 from paretolr.models.model import model_record
 from paretolr.objectives.catalogue import LOGL
 from paretolr.reporting.content import ReportContent
@@ -19,6 +20,7 @@ from paretolr.studies.sample_size import cases_by_criterion, modest_r2
 from paretolr.studies.validating.choice_rules import beats_constant, has_few_groups
 from paretolr.studies.validating.headline import scores_by_group
 
+_CONTRADICTED = 2.0  # standard errors of a straight slope
 _MOST_CODED_SHARE = 0.5  # of the rows. More zeros than that mean "none", as in a count of messages.
 
 
@@ -30,6 +32,7 @@ def concerns_of(content: ReportContent) -> tuple[Concern, ...]:
         *_about_test_table(content),
         *content.prepared.concerns,
         *_about_suspect_codes(content),
+        *_about_directions(content),
         *_about_sample_size(content),
         *_about_centres(content),
         *(twins.concern for twins in find_twins(observations)),
@@ -123,6 +126,11 @@ def joined_zeros(content: ReportContent, concerns: list[Concern]) -> Concern:
 def _sets_apart(content: ReportContent, name: str) -> bool:
     mending = model_record(content.model).schema.design.mending or {}
     return name in mending and bool(mending[name].marked)
+
+
+def _about_directions(content: ReportContent) -> Iterator[Concern]:
+    for name, found in contradicted_directions(content.prepared.observations, _CONTRADICTED).items():
+        yield Concern("direction", name, f"{found} The model keeps your direction, so make sure that you meant it.")
 
 
 def _about_sample_size(content: ReportContent) -> Iterator[Concern]:

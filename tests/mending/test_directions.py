@@ -148,3 +148,8 @@ def test_a_second_mend_replaces_the_directions(directed):
 def test_a_direction_that_cannot_be_kept_is_refused(options, formula, message):
     with pytest.raises(plr.InputError, match=message):
         plr.mend(plr.Dataset.from_frame(TABLE, "y", formula=formula), **options)
+
+
+def test_the_report_does_not_warn_that_a_search_which_it_does_not_use_ignores_them():
+    page = plr.report(plr.load("uis", formula="age + beck"), falling="age", groups=np.arange(575) % 2).to_html()
+    assert ("held flat" in page, "The search does not keep" in page) == (True, False)

@@ -2,6 +2,7 @@
 
 import functools
 import io
+from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
@@ -10,7 +11,10 @@ import pytest
 
 import paretolr as plr
 from paretolr.cli import main
+from paretolr.data.dataset import observations_of
 from paretolr.reporting import report as module
+from paretolr.reporting.concerns import _about_directions
+from paretolr.reporting.preparation import prepare
 from tests.helpers import ROOT, simulated, warnings_of
 
 CASES = ROOT / "tests/cases"
@@ -242,3 +246,11 @@ def test_the_predict_command_gives_the_advice(tmp_path, capsys):
     reported("coded").model.save(tmp_path / "model.json")
     main(["predict", str(tmp_path / "model.json"), str(CASES / "coded.csv")])
     assert "The advice of the report that chose it is: check." in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("events", "kinds"), [(63, []), (65, ["direction"])])
+def test_a_direction_is_a_concern_if_the_slope_is_two_standard_errors_against_it(events, kinds):
+    # Against 50 of 100, by Woolf's formula 63 of 100 is 1.85 standard errors higher, and 65 is 2.14.
+    data = plr.Dataset.from_arrays([0, 0, 1, 1], [0, 1, 0, 1], [50, 50, 100 - events, events])
+    content = SimpleNamespace(prepared=prepare(observations_of(data), None, falling="x1"))
+    assert [concern.kind for concern in _about_directions(content)] == kinds

@@ -325,10 +325,6 @@ def test_the_small_models_have_interactions_if_the_chosen_one_has(studies, monke
 
 
 def test_directions_reach_the_studies(studies):
+    studies.explore.return_value.coef = np.zeros((1, 5))
     plr.report(dataset_of(), rising="a", falling=["b"])
     assert observations_of(validated_data(studies)).directions == {"a": 1, "b": -1}
-
-
-def test_a_direction_that_the_rows_contradict_is_warned_of(studies):
-    _, messages = warnings_of(lambda: plr.report(dataset_of(table_of(600)), falling="a"))
-    assert "The risk may only fall with 'a', but in these rows it rises on the whole." in messages

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 import paretolr as plr
 from paretolr._errors import silenced
 from paretolr.data.dataset import observations_of
+from paretolr.mending.mend import directed
 from paretolr.plot.saving import new_figure
 from paretolr.reporting.markup import Grid
 from paretolr.reporting.sections import data as data_section
@@ -113,6 +114,12 @@ def test_the_mles_odds_ratios_are_those_of_statsmodels():
         expected.append([change, f"{ratio:.4g}", f"{lower:.4g} to {upper:.4g}", f"{theirs.pvalues[term]:.2g}"])
     shown = odds_ratios_table(plr.fit(plr.load("uis", formula="age + site")))
     assert shown.drop(columns="Column").to_numpy().tolist() == expected
+
+
+def test_an_effect_that_its_direction_holds_flat_has_no_interval():
+    observations = directed(observations_of(plr.load("uis", formula="age + beck")), (), "age")
+    shown = odds_ratios_table(plr.fit(plr.Dataset(observations)))
+    assert shown.iloc[0].tolist() == ["age", "per unit", "1", "held flat"]
 
 
 def test_a_column_with_a_square_has_no_p_value_and_no_ratio_for_each_unit():

@@ -32,6 +32,8 @@ def effect_panels(effects: list[Effect]) -> tuple[list[Drawing], int]:
     groups: list[list[Effect]] = []
     shared: list[Effect] = []
     for effect in effects:
+        if effect.size == 0:  # held flat
+            continue
         if len(effect.values) > 2:
             groups.append([effect])
         elif len(effect.values) == 2:

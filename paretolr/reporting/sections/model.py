@@ -2,7 +2,7 @@
 
 import functools
 
-from paretolr._errors import InputError, counted
+from paretolr._errors import InputError, counted, listed
 from paretolr.data.checks.concerns import advice_on
 from paretolr.data.dataset import mending_table
 from paretolr.models.effects import effects_in_pairs
@@ -27,6 +27,10 @@ def section(content: ReportContent) -> list[Block]:
     model = content.model
     summary = model.summary()
     text = f"This is {model_name(content)}, fitted on all the training rows."
+    directions = content.prepared.observations.directions
+    for verb, sign in (("rise", 1), ("fall", -1)):
+        if names := [name for name, direction in directions.items() if direction == sign]:
+            text += f" As was asked, the risk may only {verb} with {listed(names, len(names))}."
     if advice_on(content.concerns) == "do not use":
         text += " It is shown so that you can see what went wrong, and is not for use."
     blocks: list[Block] = [paragraph(text)]
@@ -40,7 +44,9 @@ def section(content: ReportContent) -> list[Block]:
     said = [" ".join(sentences(content))]
     if not model.is_mle:
         said.append(why_no_inference(model_record(model)))
-        blocks.append(paragraph("There are no p-values, since they hold only for the ordinary model.", "quiet"))
+        blocks.append(
+            paragraph("There are no p-values: they hold only for a fit that nothing shrinks or binds.", "quiet")
+        )
     blocks += [paragraph(note, "quiet") for note in summary.notes if note not in said]
     return blocks
 

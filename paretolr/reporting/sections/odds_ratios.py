@@ -33,8 +33,12 @@ def odds_ratios_table(model: Model) -> pd.DataFrame:
         grid, _ = grid_and_typical_value(design, column)
         if name == column and len(grid) > 2 and is_alone and np.isclose(step, 1):
             change = "per unit"
+        if end == "missing" and not isinstance(start, str):
+            change = "missing vs a typical value"
         interval = "" if np.isnan(ratio["lower"]) else f"{ratio['lower']:.4g} to {ratio['upper']:.4g}"
         p_value = f"{p_values[name]:.2g}" if name in p_values and is_alone else ""
+        if model.coef[name] == 0 and is_alone:  # by its direction. An interval would pass for a finding.
+            interval = "held flat"
         rows.append((column, change, f"{ratio['odds_ratio']:.4g}", interval, p_value))
     columns = list(design.kinds)
     rows.sort(key=lambda row: columns.index(row[0]))  # a column's missing values have a term at the end
@@ -45,4 +49,4 @@ def odds_ratios_table(model: Model) -> pd.DataFrame:
 def _value_text(value: float | str) -> str:
     if isinstance(value, str):
         return value
-    return label(float(f"{value:.6g}"))
+    return label(value) if value == round(value, 3) else f"{value:.3g}"
