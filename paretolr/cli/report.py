@@ -7,9 +7,10 @@ from pathlib import Path
 import paretolr as plr
 from paretolr._errors import InputError, warn
 from paretolr._files import prepare_folder, write_file
+from paretolr.cli.export import EXPORTED_FILES
 from paretolr.cli.messages import respelt
 from paretolr.cli.options import Options, among, drop_groups, take, take_dataset, take_folder, take_test_table
-from paretolr.cli.output import say_where, show_dataset
+from paretolr.cli.output import say_where, show_dataset, warn_of_stale_files
 from paretolr.data.options import FILE_OPTIONS
 from paretolr.reporting.report import Report
 
@@ -57,6 +58,7 @@ def _write_files(out: Path, contents: dict[str, bytes]) -> None:
             for path in present:
                 path.rename(folder / path.name)
             warn(f"The folder held another report. Its files are now in {str(folder)!r}.")
+            warn_of_stale_files(out, list(EXPORTED_FILES.values()))
     except OSError as error:
         raise InputError(f"Cannot put aside the earlier report in {str(out)!r}: {error.strerror}.") from None
     for name, content in contents.items():

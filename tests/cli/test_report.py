@@ -67,6 +67,8 @@ def history(run):
     states = {}
     for name in ("first", "same", "noise", "back"):
         write_table("in/t.csv", 0, (0, 0, 0) if name == "noise" else (1.5, -1, 0))
+        if name == "noise":
+            run("export study/model.json --to sql --out study")
         outcome = run(f"report in/t.csv {OPTIONS}")
         earlier = {folder.name: contents(folder) for folder in Path("study").glob("earlier/*")}
         states[name] = {"files": contents("study"), "runs": runs_in("study"), "earlier": earlier, "err": outcome.err}
@@ -96,6 +98,16 @@ def test_a_report_on_edited_data_puts_the_earlier_files_aside(history):
 
 def test_it_says_where_they_are(history):
     assert f"Its files are now in {str(Path('study/earlier/1'))!r}" in history["noise"]["err"]
+
+
+def test_it_warns_of_code_that_was_exported_from_the_earlier_model(history):
+    assert "also holds 'model.sql' from an earlier run" in history["noise"]["err"]
+
+
+@pytest.mark.parametrize(("name", "warns"), [("model", False), ("card", True)])
+def test_an_export_says_when_it_replaces_another(history, run, name, warns):
+    run("export study/model.json --to r --out code")
+    assert ("held another export" in run(f"export study/{name}.json --to r --out code").err) == warns
 
 
 def test_no_card_of_the_earlier_report_is_left_beside_the_new_one(history):
