@@ -15,7 +15,7 @@ from paretolr.plot.settings import default_settings
 from paretolr.reporting.svg import as_svg
 from paretolr.studies.running.cores import on_lent_cores
 
-WIDE = (5.4, 4.1)
+WIDE = (5.0, 3.9)
 SMALL = (3.5, 2.7)
 
 

@@ -29,7 +29,8 @@ def section(content: ReportContent) -> list[Block]:
 def reproduction_section(content: ReportContent) -> list[Block]:
     provenance = content.front.provenance
     versions = ", ".join(f"{name} {version}" for name, version in provenance.versions.items())
-    return [code(content.script), facts({"Versions": versions, "Data's SHA-256": provenance.fingerprint})]
+    fingerprint = f"{provenance.fingerprint} (of the terms and outcomes as they were fitted, not of the file)"
+    return [code(content.script), facts({"Versions": versions, "Fingerprint": fingerprint})]
 
 
 def _predictors_table(observations: Observations) -> str:

@@ -12,7 +12,7 @@ from paretolr.reporting.markup import Block, framed_table, paragraph
 
 HOW_TO_READ = (
     "Start with a total of 0 and go down the table. Wherever the condition on the left holds, add what is on the "
-    "right. The closing rows turn the total into the risk. A missing value or a level without a row gives no risk."
+    "right. The closing rows turn the total into the risk. A level that has no row cannot be scored."
 )
 _FUNCTIONS = {
     "clip(": "clip(x, a, b) is x held between a and b.",
@@ -46,13 +46,15 @@ def lookup_blocks(model: Model, name: str, instructions: str) -> list[Block]:
         body += f"<tr{kind}><td>{escape(row.when)}</td><td>{escape(text)}</td></tr>"
         previous_effect = row.effect
     meanings = [meaning for call, meaning in _FUNCTIONS.items() if call in body]
+    if record.schema.design.mending:
+        meanings.append("A mended effect levels off a little beyond the values that were seen, if not sooner.")
     html = f'<table class="lookup"><thead><tr><th>When</th><th>Add</th></tr></thead><tbody>{body}</tbody></table>'
     return [paragraph(" ".join([instructions, *meanings]), "quiet"), framed_table(html, name=name)]
 
 
 def _adding_text(row: Any) -> str:
     if math.isnan(row.add):
-        return "no risk can be given"
+        return "(cannot be scored)"
     text = amount_text(row.add, row.slope, row.times)
     if row.read_as:
         text += f", and from here on read {row.effect} as {row.read_as}"

@@ -4,6 +4,7 @@ import functools
 
 from matplotlib.axes import Axes
 
+from paretolr._errors import listed
 from paretolr.data.checks.concerns import advice_on
 from paretolr.models.model import Model
 from paretolr.plot.sizes import figure_size, sizes
@@ -20,14 +21,19 @@ def section(content: ReportContent) -> list[Block]:
     small, card = content.small, content.card
     if small is None:
         assert advice_on(content.concerns) == "do not use"
-        return [paragraph("No small model or card is offered, since the full model should not be used.")]
+        return [paragraph("No small model or card is offered, since the chosen model should not be used.")]
     full = "the ordinary model of all the columns" if card is None else "the mended model of all the columns"
     blocks: list[Block] = [
         paragraph(
             "The best model of each size was found afresh from part of the rows, and scored on the rest. "
-            f"The full model here is {full}. The parts are not those above, so its scores differ a little."
+            f"Each is measured against the full model, which here is {full}. The rows were parted otherwise than for "
+            "the chosen model, so even the same model would score a little differently."
         )
     ]
+    if small.search is not None and (keep := small.search.front.provenance.options["keep"]):
+        blocks.append(
+            paragraph(f"As was asked, every model uses {listed(keep, len(keep))}, however little that helps.")
+        )
     drawings = []
     if small.search is not None:
         drawings.append(_sizes_figure(small.search, "Few columns: each row names those that enter (+) or leave (−)."))
@@ -70,7 +76,7 @@ def _small_model_blocks(model: Model) -> list[Block]:
     if len(model.classes) > 2:
         tables = [table(frame, caption, "small") for caption, frame in model.summary().tables.items()]
         return [*tables, paragraph(note, "quiet")]
-    return lookup_blocks(model, "small", f"Its table is read like the full model's. {note}")
+    return lookup_blocks(model, "small", f"Its table is read like the first one. {note}")
 
 
 def _card_blocks(card: Model) -> list[Block]:

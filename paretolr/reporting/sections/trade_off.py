@@ -66,7 +66,7 @@ def fault_blocks(content: ReportContent) -> list[Block]:
         return blocks
     diagnosis = diagnosis_of(content.explanation)
     if not diagnosis.findings:
-        return blocks
+        return [*blocks, paragraph("A mended model may still bend one, since that takes less evidence.", "quiet")]
     faults = content.explanation.to_frame()[list(_FINDING_TITLES)].iloc[len(diagnosis.grave_leaks) :]
     shown = formatted(faults, {"logl_gain": "z.1f", "front_removed": "z.0%"}).rename(columns=_FINDING_TITLES)
     if not has_trade_off(content):

@@ -54,7 +54,9 @@ def doubt(held_out: HeldOutSizes, size: int) -> str | None:
     is_clear = held_out.against_constant(size).upper < 0 or _gains(held_out, size).min() > _LITTLE_LOG_LOSS
     if is_clear or caution(held_out, size):
         return None
-    return "On held-out rows, models of this size are not shown to do better than one risk for all."
+    return (
+        "Models of this size did better than one risk for all on average, but the folds vary too much to be sure of it."
+    )
 
 
 def _gains(held_out: HeldOutSizes, size: int) -> np.ndarray:
