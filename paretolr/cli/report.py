@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import shutil
 from pathlib import Path
 
 import paretolr as plr
@@ -49,14 +50,16 @@ def _contents(result: Report) -> dict[str, bytes]:
 
 
 def _write_files(out: Path, contents: dict[str, bytes]) -> None:
-    """The files of a different report are first moved to a numbered folder, since someone may depend on its models."""
+    """The files of a different report first go to a numbered folder, since someone may depend on its models."""
     present = [out / name for name in _FILES if (out / name).is_file()]
     try:
         if any(path.read_bytes() != contents.get(path.name) for path in present):
             numbered = (out / "earlier" / str(number) for number in itertools.count(1))
             folder = prepare_folder(next(folder for folder in numbered if not folder.exists()))
             for path in present:
-                path.rename(folder / path.name)
+                shutil.copy2(path, folder)  # not moved, so that a new file gets its old one's permissions
+                if path.name not in contents:
+                    path.unlink()
             warn(f"The folder held another report. Its files are now in {str(folder)!r}.")
             warn_of_stale_files(out, list(EXPORTED_FILES.values()))
     except OSError as error:

@@ -21,6 +21,7 @@ from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import USUAL_MARKERS, as_list, label
 from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.origin import Origin
 from paretolr.data.tables.table import Table, find_column
 
 
@@ -165,7 +166,8 @@ def _with_column(table: Table, value: Any, role: str) -> tuple[Table, str | None
     name = distinct_names([*table.frame.columns, role])[-1]
     frame = table.frame.copy(deep=False)
     frame[name] = in_row_order(value, table.frame, role)
-    origin = table.origin and dataclasses.replace(table.origin, arrays=(*table.origin.arrays, role))
+    origin = table.origin or Origin()
+    origin = dataclasses.replace(origin, arrays=(*origin.arrays, role))
     return dataclasses.replace(table, frame=frame, origin=origin), name
 
 

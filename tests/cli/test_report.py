@@ -1,4 +1,5 @@
 import html
+import os
 import re
 from pathlib import Path
 from unittest import mock
@@ -68,6 +69,7 @@ def history(run):
     for name in ("first", "same", "noise", "back"):
         write_table("in/t.csv", 0, (0, 0, 0) if name == "noise" else (1.5, -1, 0))
         if name == "noise":
+            Path("study/report.html").chmod(0o600)
             run("export study/model.json --to sql --out study")
         outcome = run(f"report in/t.csv {OPTIONS}")
         earlier = {folder.name: contents(folder) for folder in Path("study").glob("earlier/*")}
@@ -108,6 +110,12 @@ def test_it_warns_of_code_that_was_exported_from_the_earlier_model(history):
 def test_an_export_says_when_it_replaces_another(history, run, name, warns):
     run("export study/model.json --to r --out code")
     assert ("held another export" in run(f"export study/{name}.json --to r --out code").err) == warns
+
+
+@pytest.mark.skipif(os.name != "posix", reason="It needs POSIX permissions")
+@pytest.mark.parametrize("folder", ["study", "study/earlier/1"])
+def test_a_private_page_stays_private(history, folder):
+    assert Path(folder, "report.html").stat().st_mode & 0o777 == 0o600
 
 
 def test_no_card_of_the_earlier_report_is_left_beside_the_new_one(history):

@@ -118,7 +118,7 @@ def test_the_mles_odds_ratios_are_those_of_statsmodels():
 
 def test_an_effect_that_its_direction_holds_flat_has_no_interval():
     observations = directed(observations_of(plr.load("uis", formula="age + beck")), (), "age")
-    shown = odds_ratios_table(plr.fit(plr.Dataset(observations)))
+    shown = odds_ratios_table(plr.fit(plr.Dataset(observations)), ["age"])
     assert shown.iloc[0].tolist() == ["age", "per unit", "1", "held flat"]
 
 

@@ -20,6 +20,7 @@ from paretolr.reporting.wording import model_name, sentences
 
 _MOST_PAIRS = 6  # panels
 _PAIR_SIZE = (SMALL[0], SMALL[1] + 0.4)  # with room for a legend
+_NO_P_VALUES = "There are no p-values: they hold only for an ordinary fit, without shrinking or constraints."
 _FACTS = ("Penalty", "Recalibration", "Typical case", "LR test")  # of those in the model's summary
 
 
@@ -36,7 +37,7 @@ def section(content: ReportContent) -> list[Block]:
     blocks: list[Block] = [paragraph(text)]
     if len(model.classes) == 2:
         blocks += [subheading("Any risk by hand"), *lookup_blocks(model, "lookup", HOW_TO_READ)]
-        blocks += _effect_blocks(model)
+        blocks += _effect_blocks(model, directions)
     else:  # each class has a model of its own, which only the coefficients give
         blocks += [table(frame, caption, "coefficients") for caption, frame in summary.tables.items()]
     blocks += worked_case(model, content.prepared.observations)
@@ -44,14 +45,12 @@ def section(content: ReportContent) -> list[Block]:
     said = [" ".join(sentences(content))]
     if not model.is_mle:
         said.append(why_no_inference(model_record(model)))
-        blocks.append(
-            paragraph("There are no p-values: they hold only for a fit that nothing shrinks or binds.", "quiet")
-        )
+        blocks.append(paragraph(_NO_P_VALUES, "quiet"))
     blocks += [paragraph(note, "quiet") for note in summary.notes if note not in said]
     return blocks
 
 
-def _effect_blocks(model: Model) -> list[Block]:
+def _effect_blocks(model: Model, directions: dict[str, int]) -> list[Block]:
     record = model_record(model)
     blocks: list[Block] = [subheading("Its effects")]
     try:
@@ -61,9 +60,8 @@ def _effect_blocks(model: Model) -> list[Block]:
         return [*blocks, paragraph(f"They cannot be drawn. {error}")]
     panels, n_left_out = effect_panels(effects)
     for pair in pairs[:_MOST_PAIRS]:
-        panels.append(
-            panel(functools.partial(draw_pair, pair), f"The effect of {pair[0].column} beside another", _PAIR_SIZE)
-        )
+        description = f"The effect of {pair[0].column} beside another"
+        panels.append(panel(functools.partial(draw_pair, pair), description, _PAIR_SIZE))
 
     text = "Each panel gives the odds ratio against a typical value, while the other columns stay typical."
     if record.has_intervals:
@@ -77,7 +75,7 @@ def _effect_blocks(model: Model) -> list[Block]:
         text += f" Of the {len(pairs)} pairs of columns that act together, the first {_MOST_PAIRS} are drawn."
     if panels:
         blocks += [paragraph(text), Grid(panels, "small")]
-    blocks.append(table(odds_ratios_table(model), "Odds ratios", "ratios"))
+    blocks.append(table(odds_ratios_table(model, directions), "Odds ratios", "ratios"))
     return blocks + _mending_blocks(record)
 
 

@@ -1,5 +1,7 @@
 """A model's odds ratios as a journal prints them. They lie between stated values, so even a spline has one."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -12,8 +14,8 @@ from paretolr.models.odds_ratios import stated_odds_ratios
 _HEADINGS = ["Column", "Comparison", "Odds ratio", "95% interval", "p"]
 
 
-def odds_ratios_table(model: Model) -> pd.DataFrame:
-    """Only the MLE has p-values, and a recalibrated model has no intervals."""
+def odds_ratios_table(model: Model, directed: Collection[str] = ()) -> pd.DataFrame:
+    """Only the MLE has p-values, and a recalibrated model has no intervals. `directed` columns may be held flat."""
     record = model_record(model)
     design = record.schema.design
     terms = {term.name: term for term in design.terms}
@@ -37,7 +39,7 @@ def odds_ratios_table(model: Model) -> pd.DataFrame:
             change = "missing vs a typical value"
         interval = "" if np.isnan(ratio["lower"]) else f"{ratio['lower']:.4g} to {ratio['upper']:.4g}"
         p_value = f"{p_values[name]:.2g}" if name in p_values and is_alone else ""
-        if model.coef[name] == 0 and is_alone:  # by its direction. An interval would pass for a finding.
+        if column in directed and model.coef[name] == 0:  # an interval would pass for a finding
             interval = "held flat"
         rows.append((column, change, f"{ratio['odds_ratio']:.4g}", interval, p_value))
     columns = list(design.kinds)
@@ -49,4 +51,6 @@ def odds_ratios_table(model: Model) -> pd.DataFrame:
 def _value_text(value: float | str) -> str:
     if isinstance(value, str):
         return value
-    return label(value) if value == round(value, 3) else f"{value:.3g}"
+    if value == round(value, 3):
+        return label(value)
+    return label(float(f"{value:.4g}"))

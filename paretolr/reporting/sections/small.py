@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from paretolr._errors import listed
 from paretolr.data.checks.concerns import advice_on
-from paretolr.models.model import Model
+from paretolr.models.model import Model, model_record
 from paretolr.plot.sizes import figure_size, sizes
 from paretolr.reporting.content import ReportContent
 from paretolr.reporting.markup import WIDE, Block, Drawing, Grid, figure, paragraph, subheading, table
@@ -66,9 +66,12 @@ def _draw_sizes(search: Simplification, ax: Axes) -> None:
 
 
 def _verdict(small: SmallModel) -> str:
-    if small.test_auc is None:
-        return small.verdict
-    return f"{small.verdict} On the test table its AUC is {small.test_auc:.3f}."
+    sentences = [small.verdict]
+    if small.test_auc is not None:
+        sentences.append(f"On the test table its AUC is {small.test_auc:.3f}.")
+    if small.model is not None:  # such as that a term diverges
+        sentences += [note for note in model_record(small.model).notes if note not in small.verdict]
+    return " ".join(sentences)
 
 
 def _small_model_blocks(model: Model) -> list[Block]:
