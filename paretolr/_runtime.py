@@ -82,18 +82,26 @@ class _OptionalCache(FunctionCache):
             super().save_overload(*arguments)
 
 
-def compiled(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
-    """Compile with numba. Sums may be reordered, which lets them vectorise; infinities keep their meaning."""
-    jit = numba.njit(nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}, **options)
-    dispatcher: Any = jit(function)
+# Sums may be reordered, which lets them vectorise; infinities keep their meaning. No C code calls our functions, so
+# the wrapper for that is not compiled.
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz"},
+    "no_cfunc_wrapper": True,
+}
+
+
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Compile with numba, and keep the machine code for later runs."""
+    dispatcher: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):  # neither the package's folder nor the user's cache can be written
         dispatcher._cache = _OptionalCache(function)  # what cache=True does, with numba's own class
     return dispatcher
 
 
 def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Compile a loop into its callers. On few rows a call would cost a tenth as much as the loop."""
-    return compiled(function, inline="always")
+    """Compile into its callers, which must be compiled too. On few rows a call would cost a tenth as much as a loop."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
 @functools.cache

@@ -102,7 +102,7 @@ def weighted_concordant_pairs(
     eta: np.ndarray, order: np.ndarray, non_events: np.ndarray, events: np.ndarray, tolerance: float
 ) -> np.ndarray:
     """As `concordant_pairs`, for any weights. `order` sorts each row of eta. Neighbours within `tolerance` are tied."""
-    pairs = np.zeros(len(eta))
+    pairs = np.empty(len(eta))
     for model in range(len(eta)):
         total = non_events_below = tied_events = tied_non_events = 0.0
         previous = -np.inf

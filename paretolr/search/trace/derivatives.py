@@ -147,7 +147,7 @@ def _fit_derivatives(
     by_line[INFO_BB] = info_bb
 
 
-@compiled
+@inlined
 def _lesser_probability(eta: single) -> single:
     """The smaller of p and 1 − p, which is 1 / (1 + exp|eta|).
 
@@ -194,7 +194,7 @@ def _pair_derivatives(
         grid[cells[i], 0] = grid[cells[i], 1] = 0
 
 
-@compiled
+@inlined
 def _threshold(projections: np.ndarray, non_events: np.ndarray, weight_above: float, scratch: np.ndarray) -> single:
     """The highest non-event's projection that, with those above it, weighs more than `weight_above`. By quickselect.
 
@@ -227,7 +227,7 @@ def _threshold(projections: np.ndarray, non_events: np.ndarray, weight_above: fl
     return pivot
 
 
-@compiled
+@inlined
 def _replace_by_nearness(
     projections: np.ndarray, threshold: single, per_bandwidth: single, counts: np.ndarray
 ) -> tuple[single, single]:
@@ -240,7 +240,7 @@ def _replace_by_nearness(
     return non_events, events
 
 
-@compiled
+@inlined
 def _threshold_derivatives(
     nearness: np.ndarray, counts: np.ndarray, non_event_cost: single, fit_terms: np.ndarray
 ) -> None:
