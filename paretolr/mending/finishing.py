@@ -17,7 +17,8 @@ from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.sample import Sample
 
 
-def finished(observations: Observations, draft: Draft) -> Observations:
+def finished(observations: Observations, draft: Draft, with_misses: bool = True) -> Observations:
+    """Only intervals need the misses."""
     replacements = {new.column.term: [*new.terms, *new.marks] for new in draft.columns}
     mended, places = rewritten(observations, replacements, [product.term for product in draft.products])
     mended = dataclasses.replace(mended, prior=_prior(observations, draft, places))
@@ -29,7 +30,7 @@ def finished(observations: Observations, draft: Draft) -> Observations:
     is_kept = ~_are_flat(mended, signs)
     treatments = {}
     for new, own in zip(draft.columns, own_places, strict=True):
-        treatments[new.column.name] = _treatment(new, is_kept[own], draft)
+        treatments[new.column.name] = _treatment(new, is_kept[own], draft, with_misses)
     mended = with_treatments(mended, treatments)
     return mended.keeping_terms(set(itertools.compress(mended.terms, is_kept)))
 
@@ -69,15 +70,16 @@ def _are_flat(mended: Observations, signs: np.ndarray) -> np.ndarray:
     return is_flat
 
 
-def _treatment(new: Reshaped, is_kept: np.ndarray, draft: Draft) -> Treatment:
+def _treatment(new: Reshaped, is_kept: np.ndarray, draft: Draft, with_miss: bool) -> Treatment:
     steps = list(new.steps)
     miss = None
     if not is_kept.any():
         steps.append("flat")
     elif new.line and new.verdict:
         stretches = np.column_stack([new.line.knots[:-1], new.line.knots[1:]])[is_kept]
-        any_bends = any(other.line and other.line.wiggles is not None for other in draft.columns)
-        miss = miss_of(new.verdict, stretches, draft.posterior.weights, any_bends)
+        if with_miss:
+            any_bends = any(other.line and other.line.wiggles is not None for other in draft.columns)
+            miss = miss_of(new.verdict, stretches, draft.posterior.weights, any_bends)
         low, *bends, high = map(spelt, np.unique(stretches))
         if bends:
             steps.append(f"bends at {', '.join(bends)}")

@@ -169,9 +169,12 @@ class Mend:
 
 
 def mended_in_each_way(observations: Observations, steps: Sequence[Mend]) -> list[Observations]:
-    """As `observations.with_step` gives for each step, but quicker, since they share their work."""
+    """For scoring a fold: the terms and priors that each step gives, without what only intervals need.
+
+    The steps share their work.
+    """
     drafts = Drafts(observations)
-    finish = functools.cache(functools.partial(finished, observations))
+    finish = functools.cache(functools.partial(finished, observations, with_misses=False))
     results = []
     for step in steps:
         mended = finish(step.draft(drafts))

@@ -63,6 +63,10 @@ def test_mends_that_share_their_work_give_what_each_gives_alone(has_product):
     log_odds = X[:, 0] ** 2 - 1 + 2 * has_product * X[:, 0] * X[:, 1] + 2 * (X[:, 2] == 0)
     observations = observations_of(plr.Dataset.from_arrays(X, rng.logistic(size=800) < log_odds))
     steps = [Mend(True, True), Mend(True), Mend(False), Mend(True, True)]
-    shared = [(own.schema.design, own.prior.tolist()) for own in mended_in_each_way(observations, steps)]
-    alone = [(own.schema.design, own.prior.tolist()) for own in map(observations.with_step, steps)]
-    assert (shared, bool(shared[0][0].pairs)) == (alone, has_product)
+    shared = [
+        (own.schema.design.pairs, own.X.tolist(), own.prior.tolist()) for own in mended_in_each_way(observations, steps)
+    ]
+    alone = [
+        (own.schema.design.pairs, own.X.tolist(), own.prior.tolist()) for own in map(observations.with_step, steps)
+    ]
+    assert (shared, bool(shared[0][0])) == (alone, has_product)
