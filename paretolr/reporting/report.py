@@ -98,8 +98,8 @@ def report(
     (True, 'report.html')
     """
     seed = checked_seed(seed)
-    Runner(n_jobs, client, out, progress)  # a bad option must not cost a search
     folder = None if out is None else SharedFolder(out)
+    runner = Runner(n_jobs, client, folder, progress)  # now, since a bad option must not cost a search
     run_options: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "out": folder, "progress": progress}
     prepared = prepare(observations_of(data), groups, rising, falling)
     observations = prepared.observations
@@ -144,7 +144,7 @@ def report(
     if advice_on(content.concerns) != "do not use":
         unseen = test if content.is_tested else None
         request = SmallRequest(observations, keep, content.concerns, unseen, content.chosen == INTERACTING)
-        small, card = small_models(request, groups=prepared.groups, seed=seed, **run_options)
+        small, card = small_models(request, prepared.groups, seed, runner)
         content = dataclasses.replace(content, small=small, card=card)
     warn(*model_record(content.model).advice_against, *content.warnings)
     return Report(content)

@@ -1,21 +1,25 @@
 """A report's small model and its card."""
 
 import dataclasses
+import functools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from paretolr._errors import counted, silenced
 from paretolr._runtime import one_thread
 from paretolr.data.checks.concerns import Concern
-from paretolr.data.dataset import Dataset
 from paretolr.data.new_tables import TableLike
 from paretolr.data.observations import Observations
 from paretolr.data.options import Names
 from paretolr.mending.mend import Mend
 from paretolr.models.model import Model, model_record
+from paretolr.simplifying.candidates import Request
 from paretolr.studies.evaluating.evaluate import evaluate
+from paretolr.studies.running.runner import Runner
 from paretolr.studies.simplifying.simplification import Simplification, sizes_of
-from paretolr.studies.simplifying.simplify import NoSmallModelError, checked_request, simplify
+from paretolr.studies.simplifying.simplify import NoSmallModelError, checked_request, find_sizes
+from paretolr.studies.validating.splits import Splits
 
 _MOST_SIZE = 10  # columns or conditions. More is no longer small, and takes far longer to search.
 _FOLDS = 5  # every case is still held out once, and ten folds would take a quarter of a report's time
@@ -58,26 +62,33 @@ def kept_columns(observations: Observations, keep: Names) -> tuple[str, ...]:
     return checked_request(observations, False, keep, None).keep
 
 
-def small_models(request: SmallRequest, **study_options: Any) -> tuple[SmallModel, SmallModel | None]:
+def small_models(request: SmallRequest, groups: Any, seed: int, runner: Runner) -> tuple[SmallModel, SmallModel | None]:
     """The model of few columns, and the card if there are two classes.
 
     Both start from the mended columns, whichever model the report chose: mending keeps a column straight unless there
     is evidence, and its shrinking suits a model whose columns are selected.
     """
-    if not request.observations.is_binary:
-        return _small_model(request, request.observations, False, study_options), None
-    with one_thread():
-        mended = request.observations.with_step(Mend(curves=True, interactions=request.interactions))
-    return _small_model(request, mended, False, study_options), _small_model(request, mended, True, study_options)
+    observations = request.observations
+    with one_thread(), silenced():  # the validation has said what there is to say of the folds
+        if observations.is_binary:
+            observations = observations.with_step(Mend(curves=True, interactions=request.interactions))
+        splits = Splits.of(observations, _FOLDS, 1, seed, groups)
+
+    def search(points: bool) -> Simplification:
+        checked = checked_request(observations, points, request.keep, max(_MOST_SIZE, len(request.keep)))
+        # A proof that a subset is the best can take thousands of fits, and so far longer than all the rest.
+        wanted = Request(points, checked.keep, checked.max_size, is_quick=True)
+        return Simplification(find_sizes(observations, wanted, splits, runner))
+
+    small = _small_model(functools.partial(search, points=False), request)
+    if not observations.is_binary:
+        return small, None
+    return small, _small_model(functools.partial(search, points=True), request)
 
 
-def _small_model(
-    request: SmallRequest, observations: Observations, points: bool, study_options: dict[str, Any]
-) -> SmallModel:
-    options: dict[str, Any] = {"keep": request.keep, "max_size": max(_MOST_SIZE, len(request.keep)), "folds": _FOLDS}
+def _small_model(run_search: Callable[[], Simplification], request: SmallRequest) -> SmallModel:
     try:
-        with silenced():  # its notes on the data are among the report's concerns
-            search = simplify(Dataset(observations), points=points, **options, **study_options)
+        search = run_search()
     except NoSmallModelError as error:  # the report stands without it
         return SmallModel(None, None, str(error))
     if not sizes_of(search).is_recommendable:

@@ -11,6 +11,7 @@ class Request(NamedTuple):
     points: bool  # whether to make cards, whose size counts conditions, or to choose columns
     keep: tuple[str, ...]
     max_size: int
+    is_quick: bool = False  # whether a good subset of the columns will do, as in a report
 
 
 class Candidate(NamedTuple):

@@ -8,7 +8,7 @@ from paretolr.models.fitting.maximum import maximize
 from paretolr.objectives.sample import Sample
 from paretolr.simplifying.candidates import Candidate, Candidates, Request
 from paretolr.simplifying.subset_fits import Fit, SubsetFits
-from paretolr.simplifying.subset_search import search_subsets
+from paretolr.simplifying.subset_search import QUICK, THOROUGH, search_subsets
 
 _OF_EACH_SIZE = 5  # subsets, since the best AUC need not go with the best logL
 
@@ -19,7 +19,7 @@ def column_candidates(observations: Observations, request: Request, on_fit: Call
     fits = subset_fits_of(observations, Sample.of(observations), on_fit)
     kept = frozenset(names.index(name) for name in request.keep if name in names)
     max_size = min(request.max_size, len(names))
-    search_subsets(fits, kept, max_size)
+    search_subsets(fits, kept, max_size, QUICK if request.is_quick else THOROUGH)
 
     models = []
     for size in range(max(len(kept), 1), max_size + 1):

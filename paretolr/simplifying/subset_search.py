@@ -1,22 +1,30 @@
 """Finding the best subset of each size: with proof among few columns, and by exchanges among many."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from paretolr.simplifying.subset_fits import Fit, Subset, SubsetFits
 
-_MOST_FOR_PROOF = 15  # columns to choose among. At worst, each more doubles the work.
-_LEADERS = 3  # of each size, whose neighbours are tried
+
+class Effort(NamedTuple):
+    most_for_proof: int  # columns to choose among. At worst, each more doubles the work.
+    n_leaders: int  # of each size, whose neighbours are tried
+
+
+THOROUGH = Effort(most_for_proof=15, n_leaders=3)
+QUICK = Effort(most_for_proof=8, n_leaders=1)
 _TRIED = 3  # the most promising columns, each of which is added to a subset and fitted
 _TRIED_ON_BEST = 20  # more for the best subset, since the score test underrates a column with a long tail
 _NO_BETTER = 1e-7  # in logL
 
 
-def search_subsets(fits: SubsetFits, kept: Subset, max_size: int) -> None:
+def search_subsets(fits: SubsetFits, kept: Subset, max_size: int, effort: Effort = THOROUGH) -> None:
     """Fit the subsets that hold `kept`, until the best of each size are among them.
 
     None is larger than the first that separates the classes, since nothing fits better than that.
     """
-    is_provable = len(fits.columns - kept) <= _MOST_FOR_PROOF
+    is_provable = len(fits.columns - kept) <= effort.most_for_proof
     grown: set[Subset] = set()
     explored: set[Subset] = set()
     size = len(kept)
@@ -27,7 +35,7 @@ def search_subsets(fits: SubsetFits, kept: Subset, max_size: int) -> None:
             _grow(fits, best, grown)
         else:
             _grow(fits, best, grown, _TRIED_ON_BEST)
-            _exchange(fits, kept, size, grown, explored)
+            _exchange(fits, kept, size, effort.n_leaders, grown, explored)
         (best,) = fits.best(size)
     if is_provable:
         _prove(fits, kept, size)
@@ -41,10 +49,12 @@ def _grow(fits: SubsetFits, fit: Fit, grown: set[Subset], n_tried: int = _TRIED)
         fits.fit(fit.subset | {column}, fit)
 
 
-def _exchange(fits: SubsetFits, kept: Subset, max_size: int, grown: set[Subset], explored: set[Subset]) -> None:
+def _exchange(
+    fits: SubsetFits, kept: Subset, max_size: int, n_leaders: int, grown: set[Subset], explored: set[Subset]
+) -> None:
     """Until no leader is left that has not had a column added, and each of its own dropped and swapped."""
     while True:
-        leaders = [fit for size in range(len(kept), max_size + 1) for fit in fits.best(size, _LEADERS)]
+        leaders = [fit for size in range(len(kept), max_size + 1) for fit in fits.best(size, n_leaders)]
         for leader in leaders:
             if len(leader.subset) < max_size:
                 _grow(fits, leader, grown)

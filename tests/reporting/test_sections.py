@@ -22,6 +22,7 @@ from paretolr.reporting.sections.lookup import lookup_blocks
 from paretolr.reporting.sections.odds_ratios import odds_ratios_table
 from paretolr.reporting.sections.worked_case import worked_case
 from paretolr.reporting.small_models import SmallRequest, small_models
+from paretolr.studies.running.runner import Runner
 from tests.helpers import raw_table, simulated
 from tests.pages import cells_of, patient_of, risk_by_table
 
@@ -184,7 +185,7 @@ def long_names():
 @pytest.fixture(scope="module")
 def with_long_names(long_names):
     """The figures of the effects and of the sizes, laid out."""
-    found, card = small_models(SmallRequest(observations_of(long_names), (), (), None), seed=0)
+    found, card = small_models(SmallRequest(observations_of(long_names), (), (), None), None, 0, Runner())
     blocks = small.section(SimpleNamespace(small=found, card=card))
     with pytest.MonkeyPatch.context() as monkeypatch:
         blocks += model_blocks(plr.load("uis", formula="age * site"), monkeypatch)

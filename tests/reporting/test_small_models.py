@@ -7,6 +7,7 @@ import paretolr as plr
 from paretolr.data.checks.concerns import Concern
 from paretolr.data.dataset import observations_of
 from paretolr.reporting.small_models import SmallRequest, small_models
+from paretolr.studies.running.runner import Runner
 from tests.helpers import simulated
 
 
@@ -17,7 +18,7 @@ def table_of(seed, slopes=(2, 0, 0)):
 
 def found(table, concerns=(), test=None, **options):
     data = plr.Dataset.from_frame(table, "y", **options)
-    return small_models(SmallRequest(observations_of(data), (), concerns, test), seed=0)
+    return small_models(SmallRequest(observations_of(data), (), concerns, test), None, 0, Runner())
 
 
 @pytest.fixture(scope="module")
@@ -69,4 +70,12 @@ def test_with_interactions_the_small_model_has_both_columns_of_a_product():
     X, _ = simulated(0, 500)
     y = np.random.default_rng(1).logistic(size=500) < 3 * X[:, 0] * X[:, 1]
     request = SmallRequest(observations_of(plr.Dataset.from_arrays(X, y)), (), (), None, interactions=True)
-    assert small_models(request, seed=0)[0].model.columns == ["x1", "x2"]
+    assert small_models(request, None, 0, Runner())[0].model.columns == ["x1", "x2"]
+
+
+@pytest.mark.parametrize(("n_columns", "is_proved"), [(8, True), (9, False)])
+def test_a_proof_of_the_best_subset_is_sought_among_no_more_than_eight_columns(monkeypatch, n_columns, is_proved):
+    proofs = []
+    monkeypatch.setattr("paretolr.simplifying.subset_search._prove", lambda *arguments: proofs.append(arguments))
+    found(table_of(0, np.full(n_columns, 0.5)), intercept=False)
+    assert bool(proofs) == is_proved

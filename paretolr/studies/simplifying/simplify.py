@@ -107,14 +107,25 @@ def simplify(
         )
     warn(*notes)
 
-    with progress_bar("simplify", None, " fits", progress) as bar:
+    return Simplification(find_sizes(observations, request, splits, runner, level, tuple(notes)))
+
+
+def find_sizes(
+    observations: Observations,
+    request: Request,
+    splits: Splits | None,
+    runner: Runner,
+    level: float = 0.95,
+    notes: tuple[str, ...] = (),
+) -> Sizes:
+    """The search on all the rows, and again in any folds."""
+    with progress_bar("simplify", None, " fits", runner.progress) as bar:
         found = _checked_front(size_front(observations, request, bar.update), request)
     held_out = None
     if splits:
-        held_out = HeldOutSizes(
-            _run_folds(runner, observations, splits, request), splits.scheme, splits.n_groups, level
-        )
-    return Simplification(Sizes(found, held_out, tuple(notes)))
+        records = _run_folds(runner, observations, splits, request)
+        held_out = HeldOutSizes(records, splits.scheme, splits.n_groups, level)
+    return Sizes(found, held_out, notes)
 
 
 def _checked_folds(folds: int) -> int:
@@ -177,6 +188,8 @@ def _run_folds(runner: Runner, observations: Observations, splits: Splits, reque
         "keep": request.keep,
         "max_size": request.max_size,
     }
+    if request.is_quick:
+        identity["quick"] = True
     if runner.out is not None:  # the rest takes time to compute, and only a stored study is ever compared
         identity["learned from"] = raw_digest(observations)
         identity |= fitting_identity(observations, is_mended=request.points)
