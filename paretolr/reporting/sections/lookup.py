@@ -17,6 +17,7 @@ HOW_TO_READ = (
 _FUNCTIONS = {
     "clip(": "clip(x, a, b) is x held between a and b.",
     "log(": "log is the natural logarithm.",
+    "arcsinh(": "arcsinh(x) is log(x + sqrt(x² + 1)).",
     "where(": "where(c, a, b) is a if c holds, and otherwise b.",
 }
 
