@@ -298,7 +298,7 @@ def draw_decision(curves: Curves, ax: Axes) -> Axes:
         curve = risks.decision_curve(thresholds)
         ax.plot(thresholds, curve["net_benefit"], label=label, **style)
     # Treating all is worth the same whatever the model, so the last curve's will do.
-    ax.plot(thresholds, curve["treat_all"], ":", color=GREY, linewidth=1.5, label="Treat all", zorder=1)
+    ax.plot(thresholds, curve["treat_all"], color="0.78", linewidth=2.5, label="Treat all", zorder=1)
     ax.axhline(0, color="black", linewidth=1, label="Treat none", zorder=1)
     # No net benefit can exceed the event rate.
     ax.set(xlim=(0, thresholds[-1]), ylim=(-0.15 * event_rate, 1.05 * event_rate))
