@@ -1,8 +1,6 @@
 """A report's small model and its card."""
 
 import dataclasses
-import functools
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -74,21 +72,20 @@ def small_models(request: SmallRequest, groups: Any, seed: int, runner: Runner) 
             observations = observations.with_step(Mend(curves=True, interactions=request.interactions))
         splits = Splits.of(observations, _FOLDS, 1, seed, groups)
 
-    def search(points: bool) -> Simplification:
-        checked = checked_request(observations, points, request.keep, max(_MOST_SIZE, len(request.keep)))
-        # A proof that a subset is the best can take thousands of fits, and so far longer than all the rest.
-        wanted = Request(points, checked.keep, checked.max_size, is_quick=True)
-        return Simplification(find_sizes(observations, wanted, splits, runner))
-
-    small = _small_model(functools.partial(search, points=False), request)
+    small = _small_model(request, observations, splits, runner, points=False)
     if not observations.is_binary:
         return small, None
-    return small, _small_model(functools.partial(search, points=True), request)
+    return small, _small_model(request, observations, splits, runner, points=True)
 
 
-def _small_model(run_search: Callable[[], Simplification], request: SmallRequest) -> SmallModel:
+def _small_model(
+    request: SmallRequest, observations: Observations, splits: Splits, runner: Runner, points: bool
+) -> SmallModel:
     try:
-        search = run_search()
+        checked = checked_request(observations, points, request.keep, max(_MOST_SIZE, len(request.keep)))
+        # A proof that a subset is the best can take thousands of fits, and so far longer than all the rest.
+        quick = Request(points, checked.keep, checked.max_size, is_quick=True)
+        search = Simplification(find_sizes(observations, quick, splits, runner))
     except NoSmallModelError as error:  # the report stands without it
         return SmallModel(None, None, str(error))
     if not sizes_of(search).is_recommendable:
