@@ -1,6 +1,7 @@
-"""RM-MEDA's IGD on the test problems of Zhang, Zhou and Jin, against published values and NSGA-II."""
+"""RM-MEDA's IGD on the test problems of Zhang, Zhou and Jin, against published values and NSGA-II; and its time."""
 
 import numpy as np
+import pandas as pd
 from joblib import Parallel, delayed
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
@@ -9,7 +10,7 @@ from pymoo.optimize import minimize
 from pymoo.util.ref_dirs import get_reference_directions
 
 import paretolr as plr
-from benchmarks.common import show
+from benchmarks.common import numpy_objectives, show, timed
 
 
 class Curve(Problem):
@@ -69,5 +70,21 @@ def main(seeds=10):
     show(rows, 4)
 
 
+def time_beside_nsga2(seeds=15):
+    """On diabetes at 20,000 evaluations. The two take turns, and both fronts must have the scores that they claim."""
+    data = plr.load("diabetes")
+    seconds = {"rm-meda": [], "nsga2": []}
+    for seed in range(seeds + 1):
+        for method, times in seconds.items():
+            elapsed, front = timed(plr.explore, data, method, seed, progress=False)
+            assert front.n_evals == 20_000
+            np.testing.assert_allclose(front.values, numpy_objectives(front.coef.to_numpy(), data.X, data.y))
+            times.append(elapsed)
+    table = pd.DataFrame(seconds)[1:]  # the first turn pays for the imports
+    table["ratio"] = table["rm-meda"] / table["nsga2"]
+    show(table.agg(["median", "min", "max"]).reset_index(names="seconds"), 2)
+
+
 if __name__ == "__main__":
     main()
+    time_beside_nsga2()

@@ -8,12 +8,14 @@ from pymoo.core.population import Population
 from pymoo.core.survival import Survival
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
+from scipy.linalg.lapack import dsyevr
 
 from paretolr._errors import InputError, check_count
-from paretolr.search.algorithm import CheckedAlgorithm
+from paretolr.search.algorithm import CheckedAlgorithm, objectives_of, optimum_of, population_of, variables_of
 
 _EXTENSION = 0.25  # as in the paper, a piece reaches this share of its range beyond its points at each end
 _MAX_PARTITIONS = 50  # local PCA can cycle
+_NO_SPREAD = 1e-12  # of the largest eigenvalue: a smaller one is rounding error
 _END_GAP = 1e9  # the ends of a front are dropped last. It is finite, so that an end can still go if it must
 
 
@@ -45,11 +47,11 @@ class RMMEDA(CheckedAlgorithm):
 
     def _initialize_infill(self) -> Population:
         low, high = self.problem.bounds()
-        return Population.new(X=self.random_state.uniform(low, high, (self.pop_size, self.problem.n_var)))
+        return population_of(self.random_state.uniform(low, high, (self.pop_size, self.problem.n_var)))
 
     def _infill(self) -> Population:
         """Model the population as pieces, and draw the offspring from them."""
-        X = self.pop.get("X")
+        X = variables_of(self.pop)
         rng = self.random_state
         dimension = min(self.problem.n_obj - 1, self.problem.n_var)
         pieces = local_pca(X, self.n_clusters, dimension, rng)
@@ -64,11 +66,14 @@ class RMMEDA(CheckedAlgorithm):
         # As in the authors' code, a coordinate out of bounds goes halfway from the bound to a parent.
         parents = X[rng.integers(len(X), size=len(offspring))]
         clipped = np.clip(offspring, *self.problem.bounds())
-        return Population.new(X=np.where(offspring == clipped, offspring, (clipped + parents) / 2))
+        return population_of(np.where(offspring == clipped, offspring, (clipped + parents) / 2))
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         merged = Population.merge(self.pop, infills)
         self.pop = self.survival.do(self.problem, merged, n_survive=self.pop_size, random_state=self.random_state)
+
+    def _set_optimum(self) -> None:
+        self.opt = optimum_of(self.problem, self.pop)
 
 
 @dataclass(frozen=True)
@@ -82,35 +87,29 @@ class Piece:
     noise: float
 
     @classmethod
-    def fit(cls, points: np.ndarray, dimension: int) -> "Piece":
-        """By principal components."""
+    def fit(cls, points: np.ndarray, mean: np.ndarray, axes: np.ndarray) -> "Piece":
+        """To the points of one cluster, on their principal subspace."""
         n_points, n_variables = points.shape
-        mean = points.mean(axis=0)
         centred = points - mean
-        _, singular_values, components = np.linalg.svd(centred, full_matrices=False)
+        coordinates = centred @ axes.T
 
         # The noise's variance is the mean of the covariance's eigenvalues that the subspace leaves out.
-        residual_variance = (singular_values[dimension:] ** 2).sum() / max(n_points - 1, 1)
-        noise = np.sqrt(residual_variance / max(n_variables - dimension, 1))
+        residuals = centred - coordinates @ axes
+        residual_variance = np.vdot(residuals, residuals) / max(n_points - 1, 1)
+        noise = np.sqrt(residual_variance / max(n_variables - len(axes), 1))
 
-        # Few points span few axes. The missing ones are zero.
-        axes = np.vstack([components, np.zeros((dimension, n_variables))])[:dimension]
-        coordinates = centred @ axes.T
-        margin = _EXTENSION * np.ptp(coordinates, axis=0)
-        return cls(mean, axes, coordinates.min(axis=0) - margin, coordinates.max(axis=0) + margin, float(noise))
+        low = coordinates.min(axis=0)
+        high = coordinates.max(axis=0)
+        margin = _EXTENSION * (high - low)
+        return cls(mean, axes, low - margin, high + margin, float(noise))
 
     @property
     def volume(self) -> float:
         return float(np.prod(self.high - self.low))
 
-    def squared_distance(self, X: np.ndarray) -> np.ndarray:
-        """From each point to the subspace, by Pythagoras."""
-        offsets = X - self.mean
-        return (offsets**2).sum(axis=1) - ((offsets @ self.axes.T) ** 2).sum(axis=1)
-
     def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
         """Points uniform in the box, plus normal noise in every variable."""
-        coordinates = rng.uniform(self.low, self.high, (size, len(self.low)))
+        coordinates = self.low + (self.high - self.low) * rng.random((size, len(self.low)))
         noise = self.noise * rng.standard_normal((size, len(self.mean)))
         return self.mean + coordinates @ self.axes + noise
 
@@ -118,16 +117,54 @@ class Piece:
 def local_pca(X: np.ndarray, n_clusters: int, dimension: int, rng: np.random.Generator) -> list[Piece]:
     """Assign points to the nearest subspace and refit, until the partition holds. Empty clusters are dropped."""
     seeds = rng.choice(len(X), min(n_clusters, len(X)), replace=False)
-    pieces = [Piece.fit(X[[seed]], dimension) for seed in seeds]
+    means = X[seeds]
+    axes = np.zeros((len(seeds), dimension, X.shape[1]))  # a single point spans no axis
     partition = np.full(len(X), -1)  # no point has a cluster yet
     for _ in range(_MAX_PARTITIONS):
-        distances = [piece.squared_distance(X) for piece in pieces]
-        nearest = np.argmin(distances, axis=0)
-        if np.array_equal(nearest, partition):
+        nearest = squared_distances(X, means, axes).argmin(axis=0)
+        has_moved = nearest != partition
+        if not has_moved.any():
             break
-        clusters, partition = np.unique(nearest, return_inverse=True)
-        pieces = [Piece.fit(X[nearest == cluster], dimension) for cluster in clusters]
-    return pieces
+        # Only a cluster that has gained or lost a point needs a new subspace.
+        for cluster in {*nearest[has_moved].tolist(), *partition[has_moved].tolist()}:
+            points = X[nearest == cluster]
+            if len(points):
+                means[cluster], axes[cluster] = principal_subspace(points, dimension)
+        partition = nearest
+    return [Piece.fit(X[partition == k], means[k], axes[k]) for k in np.unique(partition)]
+
+
+def squared_distances(X: np.ndarray, means: np.ndarray, axes: np.ndarray) -> np.ndarray:
+    """From each affine subspace to each point, by Pythagoras: subspaces × points."""
+    offsets = X - means[:, None]
+    along_axes = offsets @ axes.mT
+    return np.vecdot(offsets, offsets) - np.vecdot(along_axes, along_axes)
+
+
+def principal_subspace(points: np.ndarray, dimension: int) -> tuple[np.ndarray, np.ndarray]:
+    """The points' mean, and their leading principal axes as rows. Any axis that they do not span is zero."""
+    n_points, n_variables = points.shape
+    mean = points.sum(axis=0) / n_points
+    centred = points - mean
+    if n_points >= n_variables:
+        _, leading = _leading_eigenvectors(centred.T @ centred, dimension)
+    else:
+        # The points' own products have the same eigenvalues, and are the smaller matrix.
+        values, vectors = _leading_eigenvectors(centred @ centred.T, dimension)
+        leading = vectors @ centred / np.sqrt(values)[:, None]
+    axes = np.zeros((dimension, n_variables))
+    axes[: len(leading)] = leading
+    return mean, axes
+
+
+def _leading_eigenvectors(products: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """The largest positive eigenvalues, and their vectors as rows."""
+    # On so small a matrix, `scipy.linalg.eigh` takes longer over its checks than LAPACK does over the answer.
+    size = len(products)
+    values, vectors, n_found, _, _ = dsyevr(products, range="I", il=max(size - most, 0) + 1, iu=size)
+    values = values[:n_found]  # in rising order
+    is_spanned = values > _NO_SPREAD * values[-1]
+    return values[is_spanned], vectors.T[is_spanned]
 
 
 class PruningSurvival(Survival):
@@ -138,11 +175,13 @@ class PruningSurvival(Survival):
     """
 
     def _do(self, problem: Any, pop: Population, *args: Any, n_survive: int, **kwargs: Any) -> Population:
-        F = pop.get("F")
+        F = objectives_of(pop)
         survivors = np.zeros(0, dtype=int)
         for front in NonDominatedSorting().do(F, n_stop_if_ranked=n_survive):
-            kept = least_crowded(F[front], n_survive - len(survivors))
-            survivors = np.append(survivors, front[kept])
+            room = n_survive - len(survivors)
+            if len(front) > room:
+                front = front[least_crowded(F[front], room)]
+            survivors = np.append(survivors, front)
         return pop[survivors]
 
 
@@ -151,15 +190,17 @@ def least_crowded(F: np.ndarray, size: int) -> np.ndarray:
     ranges = np.ptp(F, axis=0)
     scaled = (F / np.where(ranges > 0, ranges, 1)).T  # objectives × points
     order = np.argsort(scaled, axis=1, kind="stable")  # of the remaining points, on each objective
+    values = np.sort(scaled, axis=1)
     is_kept = np.ones(len(F), dtype=bool)
     for _ in range(len(F) - size):
         # A point's crowding distance is the gap between its two neighbours, summed over the objectives (Deb 2002).
-        values = np.take_along_axis(scaled, order, axis=1)
         gaps = np.full(order.shape, _END_GAP)
         gaps[:, 1:-1] = values[:, 2:] - values[:, :-2]
         distances = np.bincount(order.ravel(), weights=gaps.ravel(), minlength=len(F))
 
         dropped = np.where(is_kept, distances, np.inf).argmin()
         is_kept[dropped] = False
-        order = order[order != dropped].reshape(len(order), -1)
+        remains = order != dropped
+        order = order[remains].reshape(len(order), -1)
+        values = values[remains].reshape(order.shape)
     return np.flatnonzero(is_kept)

@@ -9,7 +9,7 @@ from pymoo.core.termination import Termination
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from paretolr._errors import InputError, check_count, check_number
-from paretolr.search.algorithm import CheckedAlgorithm
+from paretolr.search.algorithm import CheckedAlgorithm, objectives_of, population_of, variables_of
 
 _OPEN_RANGE = 4  # stands in for a variable's range where a bound is missing: without either, the prior is N(0, 1)
 _STALLED_GENERATIONS = 3  # running, so that one chance repeat of the mean fitness does not end a run
@@ -88,16 +88,16 @@ class UMDA(CheckedAlgorithm):
     def _infill(self) -> Population:
         """Draw a whole new generation. No individual survives from the last."""
         X = self.mean + self.sigma * self.random_state.standard_normal((self.pop_size, self.problem.n_var))
-        return Population.new(X=np.clip(X, *_bounds(self.problem)))
+        return population_of(np.clip(X, *_bounds(self.problem)))
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         """Fit the normals to the generation's best individuals."""
-        values = np.array([individual.F[self.objective] for individual in infills])
+        values = objectives_of(infills)[:, self.objective]
         violations = np.zeros(len(values))
         if self.problem.has_constraints():
             violations = infills.get("CV")[:, 0]
         self.pop = infills[np.lexsort((values, violations))]  # by violation first, and then by value
-        selected = self.pop[: self.n_select].get("X")
+        selected = variables_of(self.pop[: self.n_select])
         self.mean = selected.mean(axis=0)
         self.sigma = selected.std(axis=0, ddof=1)
         self.mean_fitness = values.mean()

@@ -4,13 +4,26 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
+from pymoo.util.optimum import filter_optimum
+from sklearn.decomposition import PCA
 
 import paretolr as plr
 from benchmarks.rmmeda import PROBLEMS, igd
-from paretolr.search.rmmeda import Piece, PruningSurvival, least_crowded, local_pca
+from paretolr.search.rmmeda import (
+    Piece,
+    PruningSurvival,
+    least_crowded,
+    local_pca,
+    principal_subspace,
+    squared_distances,
+)
 
 CLOUD = np.random.default_rng(0).normal(size=(20, 3)) * [5, 0.3, 0.1] + 7
 VARIANCES, COMPONENTS = np.linalg.eigh(np.cov(CLOUD.T))
+
+
+def piece_of(points, dimension):
+    return Piece.fit(points, *principal_subspace(points, dimension))
 
 
 def test_rmmeda_reaches_the_published_igd():
@@ -19,17 +32,47 @@ def test_rmmeda_reaches_the_published_igd():
 
 @pytest.mark.parametrize("dimension", [1, 2])
 def test_a_pieces_noise_is_the_mean_remaining_variance(dimension):
-    assert Piece.fit(CLOUD, dimension).noise ** 2 == pytest.approx(VARIANCES[: 3 - dimension].mean())
+    assert piece_of(CLOUD, dimension).noise ** 2 == pytest.approx(VARIANCES[: 3 - dimension].mean())
 
 
 def test_a_piece_is_half_as_long_again_as_its_points():
-    assert Piece.fit(CLOUD, 1).volume == pytest.approx(1.5 * np.ptp(CLOUD @ COMPONENTS[:, 2]))
+    assert piece_of(CLOUD, 1).volume == pytest.approx(1.5 * np.ptp(CLOUD @ COMPONENTS[:, 2]))
 
 
 @pytest.mark.parametrize(("dimension", "expected"), [(1, 3**2 + 4**2), (2, 4**2)])
 def test_the_distance_is_to_the_whole_subspace(dimension, expected):
     cross = np.array([[-1.0, 1, 1], [3, 1, 1], [1, 0, 1], [1, 2, 1]])
-    assert Piece.fit(cross, dimension).squared_distance(np.array([[50.0, 4, 5]])) == pytest.approx([expected])
+    mean, axes = principal_subspace(cross, dimension)
+    assert squared_distances(np.array([[50.0, 4, 5]]), mean[None], axes[None]).item() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("shape", [(20, 6), (6, 6), (6, 20)])
+def test_the_principal_axes_span_what_scikit_learns_do(shape):
+    points = np.random.default_rng(0).normal(size=shape)
+    _, ours = principal_subspace(points, 2)
+    theirs = PCA(2).fit(points).components_
+    np.testing.assert_allclose(ours.T @ ours, theirs.T @ theirs, atol=1e-10)
+
+
+@pytest.mark.parametrize(("n_points", "n_axes"), [(1, 0), (2, 1), (3, 2)])
+def test_few_points_span_few_axes(n_points, n_axes):
+    _, axes = principal_subspace(np.random.default_rng(1).normal(size=(n_points, 5)), 2)
+    assert np.vdot(axes, axes) == pytest.approx(n_axes)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_every_point_ends_in_the_cluster_whose_subspace_is_nearest(seed):
+    X = np.random.default_rng(seed).normal(size=(60, 4))
+    pieces = local_pca(X, 4, 1, np.random.default_rng(seed))
+    residuals = [(X - piece.mean) @ (np.eye(4) - piece.axes.T @ piece.axes) for piece in pieces]
+    nearest = np.linalg.norm(residuals, axis=2).argmin(axis=0)
+    np.testing.assert_allclose([X[nearest == k].mean(axis=0) for k in range(len(pieces))], [p.mean for p in pieces])
+
+
+@pytest.mark.parametrize("name", ["zdt1", "tnk"])
+def test_the_optimum_is_what_pymoo_would_pick(name):
+    result = minimize(get_problem(name), plr.RMMEDA(30), ("n_gen", 3), seed=0)
+    np.testing.assert_array_equal(result.F, filter_optimum(result.pop).get("F"))
 
 
 def test_as_many_clusters_as_points_give_each_its_own():
