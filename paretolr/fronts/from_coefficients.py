@@ -48,7 +48,7 @@ def given_front(
     fitness = scores[names].to_numpy() * [sign_of(objective) for objective in resolved]
     if not np.isfinite(fitness).all():
         raise InputError(f"Model {np.isfinite(fitness).all(axis=1).argmin()} has a score that is not a finite number.")
-    rows = np.flatnonzero(nondominated(fitness))
+    rows = np.flatnonzero(nondominated(fitness, maximize=True))
     rows = rows[np.argsort(-fitness[rows, 0], kind="stable")]
 
     notes = list(mle.notes)

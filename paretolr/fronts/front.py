@@ -373,7 +373,7 @@ def merge(*fronts: Points, maximize: Directions = None) -> Front | np.ndarray:
         raise InputError("merge needs at least one front.")
     fitness, signs = as_fitness(fronts, maximize)
     pooled = np.concatenate(fitness)
-    rows = np.flatnonzero(nondominated(pooled))
+    rows = np.flatnonzero(nondominated(pooled, maximize=True))
     rows = rows[np.argsort(-pooled[rows, 0], kind="stable")]  # best first on the first objective
     records = [front._record for front in fronts if isinstance(front, Front)]
     if len(records) < len(fronts):

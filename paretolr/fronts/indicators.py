@@ -11,11 +11,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from paretolr._errors import InputError
+from paretolr._errors import InputError, warn
 from paretolr.fronts.labels import Names, aligned, is_front, one_point
 from paretolr.objectives.catalogue import resolve_objective
 
 Directions: TypeAlias = bool | Sequence[bool] | Mapping[str, bool] | pd.Series | None
+
+_UNBEATEN = (
+    "No point beats the reference on every objective, so the hypervolume is 0. Check maximize=: by default larger is "
+    "better, and pymoo's F needs maximize=False."
+)
+_UNBEATEN_BY_FRONT = (
+    "No model beats the reference on every objective, so the hypervolume is 0. A Front has its own directions, "
+    "whatever maximize= says, so give the reference as its scores are: not negated, as pymoo's F is."
+)
 
 
 class Scored(Protocol):
@@ -258,11 +267,13 @@ def fitness_and_corner(front: Points, reference: Any, maximize: Directions) -> t
         (fitness, corners), _ = as_fitness([front, reference], maximize)
         if len(corners) != 1:
             raise InputError(f"reference must be one point, with a value for each objective; got {reference!r}.")
+        if len(fitness) and not (fitness > corners[0]).all(axis=1).any():
+            warn(_UNBEATEN_BY_FRONT if is_front(front) else _UNBEATEN)
         return fitness, corners[0]
     (fitness,), _ = as_fitness([front], maximize)
     if not len(fitness):
         return fitness, np.zeros(0)
-    return fitness, reference_point(fitness)
+    return fitness, reference_point(fitness, maximize=True)
 
 
 def as_fitness(fronts: Sequence[Any], maximize: Directions) -> tuple[list[np.ndarray], np.ndarray]:
@@ -277,7 +288,19 @@ def as_fitness(fronts: Sequence[Any], maximize: Directions) -> tuple[list[np.nda
     if np.shape(directions) not in ((), (n_objectives,)):
         raise InputError(f"maximize needs one flag, or one for each of {n_objectives} objectives; got {maximize!r}.")
     signs = np.where(directions, 1.0, -1.0) * np.ones(n_objectives)
+    has_front = any(map(is_front, fronts))
+    if (maximize is None or has_front) and (signs > 0).all() and any(map(_looks_negated, arrays)):
+        remedy = "Pass problem.scores(F)" if has_front else "Pass maximize=False, or problem.scores(F)"
+        warn(f"Some points look like pymoo's F, (−logL, −AUC), but larger is taken to be better here. {remedy}.")
     return [array.reshape(-1, n_objectives) * signs for array in arrays], signs
+
+
+def _looks_negated(points: np.ndarray) -> bool:
+    """Whether every point could be minus a log-likelihood and minus an AUC."""
+    if points.shape[1:] != (2,) or not len(points):
+        return False
+    logl, auc = -points.T
+    return bool(np.all((logl < -1) & (auc >= 0.5) & (auc <= 1)))
 
 
 def _directions(fronts: Sequence[Any], objectives: Names, maximize: Directions) -> Any:

@@ -2,8 +2,10 @@ import itertools
 
 import numpy as np
 import pytest
+from pymoo.indicators.hv import HV
 
 import paretolr as plr
+from tests.helpers import warnings_of
 
 
 @pytest.fixture(params=[2, 3], ids=["two objectives", "three objectives"])
@@ -172,3 +174,53 @@ def test_fronts_of_different_objectives_are_refused(record_of, five_models):
     brier_front = record_of({"brier": [0.2], "auc": [0.7], "logl": [-11]})
     with pytest.raises(plr.InputError, match="different objectives"):
         plr.coverage(plr.Front(five_models), plr.Front(brier_front))
+
+
+class TestMinimisedPoints:
+    F = np.array([[361.8, -0.8395], [362.5, -0.8405]])  # as a LogisticProblem gives them
+    LOSSES = np.array([[1.0, 2], [2, 1]])
+
+    @pytest.mark.parametrize("indicator", [plr.hypervolume, plr.hypervolume_contributions])
+    @pytest.mark.parametrize("reference", [[3, 3], [2, 2], [0, 2]])
+    def test_a_reference_that_no_point_beats_names_maximize(self, indicator, reference):
+        with pytest.warns(plr.ParetoWarning, match="No point beats the reference.*maximize=False"):
+            assert not np.any(indicator(self.LOSSES, reference))
+
+    def test_one_point_beyond_the_reference_is_enough(self):
+        assert warnings_of(plr.hypervolume, self.LOSSES, [0, 1.5]) == (0.5, [])
+
+    def test_told_the_direction_it_gives_pymoos_hypervolume_in_silence(self):
+        reference = self.F.max(axis=0) + 0.1
+        assert warnings_of(plr.hypervolume, self.F, reference, maximize=False) == (
+            pytest.approx(HV(reference)(self.F)),
+            [],
+        )
+
+    @pytest.mark.parametrize("indicator", [plr.nondominated, plr.hypervolume, plr.reference_point, plr.merge])
+    def test_our_problems_f_is_recognised_without_a_reference(self, indicator):
+        with pytest.warns(plr.ParetoWarning, match="look like pymoo's F.*maximize=False"):
+            indicator(self.F)
+
+    @pytest.mark.parametrize("indicator", [plr.coverage, plr.igd_plus, plr.epsilon])
+    def test_beside_a_front_it_must_be_turned_into_scores(self, indicator, front):
+        with pytest.warns(plr.ParetoWarning, match=r"better here\. Pass problem.scores"):
+            indicator(front, self.F, maximize=False)
+
+    @pytest.mark.parametrize("point", [[0.9, -0.8], [300, -0.4], [300, -1.1], [-300, 0.8], [300, -0.8, 1]])
+    def test_other_points_pass_in_silence(self, point):
+        assert warnings_of(plr.nondominated, [point])[1] == []
+
+    def test_a_direction_that_is_given_is_trusted(self):
+        assert warnings_of(plr.nondominated, self.F, maximize=True)[1] == []
+
+    def test_thinning_warns_too(self, front):
+        with pytest.warns(plr.ParetoWarning, match="No model beats the reference"):
+            front.thin(3, [0, 1])
+
+    def test_a_comparison_warns_once_if_no_run_beats_its_reference(self, comparison):
+        _, texts = warnings_of(lambda: plr.Comparison.from_fronts(comparison.fronts, [0, 1]).summary())
+        assert [text[:28] for text in texts] == ["No model beats the reference"]
+
+    def test_but_not_if_only_some_runs_fall_short(self, comparison):
+        reference = [-400, comparison.pooled.auc[-2]]
+        assert warnings_of(lambda: plr.Comparison.from_fronts(comparison.fronts, reference).summary())[1] == []

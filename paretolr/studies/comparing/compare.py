@@ -111,7 +111,7 @@ def compare(
     if reference is not None:
         names = tuple(objective.name for objective in common.objectives)
         reference = one_point(reference, names, "reference")
-        indicators.hypervolume(np.zeros(len(names)), reference)
+        indicators.as_fitness([reference], maximize=True)
     with one_thread():
         mle = maximum_of(observations, common.l2)
     if any(plan.method == "exact" for plan in plans.values()):

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import check_choice
+from paretolr._errors import check_choice, silenced
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front, front_record, merge
 from paretolr.fronts.labels import one_point
@@ -63,6 +63,7 @@ class Comparison(Displayed):
             self._reference = indicators.reference_point(self._pooled)
         else:
             self._reference = one_point(reference, self._pooled.objectives, "reference")
+        self._pooled_volume = indicators.hypervolume(self._pooled, self._reference)
 
     @classmethod
     def from_fronts(
@@ -282,8 +283,8 @@ class Comparison(Displayed):
                     "seed": seed,
                     "hypervolume": volume,
                     "share": self._share(volume),
-                    "igd_plus": indicators.igd_plus(scaled, target),
-                    "epsilon": indicators.epsilon(scaled, target),
+                    "igd_plus": indicators.igd_plus(scaled, target, maximize=True),
+                    "epsilon": indicators.epsilon(scaled, target, maximize=True),
                     "models": len(front),
                     "evals": front.n_evals if has_cost(front) else np.nan,
                     "seconds": front.seconds if has_cost(front) else np.nan,
@@ -291,10 +292,6 @@ class Comparison(Displayed):
                 }
                 rows.append(row)
         return pd.DataFrame(rows)
-
-    @functools.cached_property
-    def _pooled_volume(self) -> float:
-        return self._volume(self._pooled.values)
 
     @functools.cached_property
     def _ranges(self) -> np.ndarray:
@@ -307,7 +304,8 @@ class Comparison(Displayed):
         return self._runs.loc[self._runs["method"] == label, "hypervolume"].to_numpy()
 
     def _volume(self, values: np.ndarray) -> float:
-        return indicators.hypervolume(values, self._reference, maximize=self._pooled.maximize)
+        with silenced():  # one run, or an early stage, may well fall short of the reference
+            return indicators.hypervolume(values, self._reference, maximize=self._pooled.maximize)
 
     def _as_judged(self, volume: float) -> float:
         """A hypervolume as a mean height in AUC, or the like, over the other objectives' ranges."""
