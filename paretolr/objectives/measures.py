@@ -41,8 +41,9 @@ def brier(eta: np.ndarray, counts: np.ndarray) -> np.ndarray:
 def net_benefit(eta: np.ndarray, counts: np.ndarray, threshold: float) -> np.ndarray:
     """True positives less false positives at the threshold's odds, for each case (Vickers and Elkin 2006)."""
     is_treated = eta >= logit(threshold)
-    benefit_if_treated = counts[1] - counts[0] * threshold / (1 - threshold)
-    return is_treated @ benefit_if_treated / counts.sum()
+    # Counting first is exact, so models that treat as many cases of each class tie to the last bit.
+    false_positives, true_positives = counts @ is_treated.T
+    return (true_positives - false_positives * threshold / (1 - threshold)) / counts.sum()
 
 
 def merged_ties(eta: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -177,3 +177,12 @@ def test_multinomial_brier_is_the_mean_squared_distance_to_the_outcome():
     distances = ((np.exp(LOG_P) - CLASS_COUNTS) ** 2).sum(axis=1)
     expected = np.average(distances, axis=1, weights=weights)
     assert measures.multinomial_brier(LOG_P, CLASS_COUNTS * weights) == pytest.approx(expected)
+
+
+def test_models_that_treat_as_many_of_each_class_have_the_very_same_net_benefit():
+    rng = np.random.default_rng(0)
+    y = np.arange(200) % 2
+    eta = np.tile(rng.normal(size=200), (30, 1))
+    for in_class in (y == 0, y == 1):
+        eta[:, in_class] = rng.permuted(eta[:, in_class], axis=1)
+    assert len(set(measures.net_benefit(eta, np.array([1.0 - y, y]), 0.3))) == 1
