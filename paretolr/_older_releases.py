@@ -68,8 +68,13 @@ def _to_version_3(kind: str, document: Document) -> None:
             _design_to_version_3(models["design"])
 
 
+def _to_version_4(kind: str, document: Document) -> None:
+    if kind == "front":
+        document.update(visited=None, pieces=None)
+
+
 # For each old version, what edits a document of that version, in place, into one of the next.
-MIGRATIONS: dict[int, Callable[[str, Document], None]] = {1: _to_version_2, 2: _to_version_3}
+MIGRATIONS: dict[int, Callable[[str, Document], None]] = {1: _to_version_2, 2: _to_version_3, 3: _to_version_4}
 
 
 def unpickled_schema(state: Document) -> Document:
@@ -102,6 +107,11 @@ def began_without_trace(stored: Document) -> bool:
 def began_with_nsga2(stored: Document, is_binary: bool) -> bool:
     """Whether a validation began when NSGA-II was the default search for more than two classes."""
     return stored.get("method") == "nsga2" and not is_binary
+
+
+def folder_beside_older_runs(study: str) -> str:
+    """Where a study's runs go if an older release's differ. Version 3 changed them, and its folders must resume."""
+    return f"{study}-v3"
 
 
 def may_differ_by_release(version: int, differences: Iterable[str]) -> bool:

@@ -22,7 +22,7 @@ from paretolr._older_releases import MIGRATIONS
 
 T = TypeVar("T")
 
-VERSION = 3
+VERSION = 4
 _FORMAT_PREFIX = "paretolr-"  # and then the kind of record, such as "model"
 
 

@@ -1,5 +1,6 @@
-"""What versions 2 and 3 stored still opens. The samples were written by those versions: never regenerate them."""
+"""What versions 2 and later stored still opens. The samples were written by those versions: never regenerate them."""
 
+import io
 import json
 import shutil
 
@@ -9,10 +10,11 @@ import pytest
 
 import paretolr as plr
 from paretolr._records import load_record
+from paretolr.fronts.front import front_record
 from paretolr.studies.paper import table2
 from paretolr.studies.running.runner import Runner
 from paretolr.studies.validating.rivals import RivalsRecord
-from tests.helpers import ROOT
+from tests.helpers import ROOT, plain_scores
 
 SAMPLES = ROOT / "tests/formats/v2"
 EXPECTED = json.loads((SAMPLES / "expected.json").read_text())
@@ -120,3 +122,40 @@ class TestSmallModelsOfVersion3:
         small = plr.simplify(data, points=study == "cards", max_size=max_size, folds=2, out=out)
         assert small.to_frame()["held_out_auc"].tolist() == pytest.approx(self.expected["held_out_auc"][study])
         assert before == {path: path.read_bytes() for path in out.rglob("*.json")}
+
+
+def test_a_comparison_of_version_3_resumes_without_running(tmp_path):
+    out = shutil.copytree(ROOT / "tests/formats/v3/comparison", tmp_path / "study")
+    result = plr.compare(plr.load("uis", formula="age + beck"), ["umda-sweep", "rm-meda"], 1, max_evals=200, out=out)
+    assert result.to_frame()["hypervolume"].tolist() == pytest.approx(json.loads((out / "expected.json").read_text()))
+
+
+class TestVersion4:
+    samples = ROOT / "tests/formats/v4"
+
+    def test_a_sweep_keeps_what_it_visited(self):
+        data = plr.load("uis", formula="age + beck")
+        visited = plr.Front.load(self.samples / "sweep.json").visited
+        logl, _ = plain_scores(data.X, data.y, visited[list(data.terms)].to_numpy())
+        assert (visited["sigma"].value_counts().tolist(), visited["logl"].tolist()) == ([9] * 10, pytest.approx(logl))
+
+    def test_rmmeda_keeps_its_pieces(self):
+        assert front_record(plr.Front.load(self.samples / "rmmeda.json")).pieces.shape[1:] == (2, 3)
+
+    def test_and_how_it_was_steered(self):
+        assert list(plr.Front.load(self.samples / "rmmeda.json").summary().facts)[2:5] == ["Settings", "Start", "Limit"]
+
+    @pytest.mark.parametrize(
+        ("name", "damage", "message"),
+        [
+            ("sweep", lambda front: front["visited"]["sigma"].pop(), "uneven"),
+            ("sweep", lambda front: front["visited"]["scores"].pop("auc"), "visited models differ"),
+            ("sweep", lambda front: front["visited"].update(generation=[None] * 90), "no generation"),
+            ("rmmeda", lambda front: front.update(pieces=[[[1.0]]]), "pieces do not fit"),
+        ],
+    )
+    def test_damage_is_named(self, name, damage, message):
+        document = json.loads((self.samples / f"{name}.json").read_text())
+        damage(document)
+        with pytest.raises(plr.InputError, match=message):
+            plr.Front.load(io.StringIO(json.dumps(document)))

@@ -1,5 +1,6 @@
 """A front of models that were found elsewhere, scored here."""
 
+import dataclasses
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,7 +11,7 @@ from paretolr._errors import InputError, counted, listed, warn
 from paretolr._runtime import one_thread
 from paretolr.data.observations import Observations
 from paretolr.fronts.coefficient_tables import given_models, objectives_of_export
-from paretolr.fronts.indicators import nondominated
+from paretolr.fronts.indicators import front_rows
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import Maximum, maximum_of
 from paretolr.models.fitting.ridge import L2, checked_l2
@@ -37,38 +38,48 @@ def given_front(
         if objectives not in (None, ["logl", "auc"]):
             warn(f"From the table's scores, its objectives seem to be {listed(objectives)}. objectives= sets them.")
     resolved = resolve_objectives(objectives, bool(mle.sample.penalty))
-    names = [objective.name for objective in resolved]
-
-    options = mle.sample.penalty.options()
-    mle_record = newton_record(mle, Provenance.of(observations, "newton", options))
-    scores = _scores(mle, coef, resolved)
+    scores = scores_of(mle, coef, resolved)
     _check_their_scores(their_scores, scores)
     if scores["auc"].max() < 0.5:
         warn(f"Every model ranks worse than chance. Are its terms {listed(observations.terms)}, and its event ours?")
-    fitness = scores[names].to_numpy() * [sign_of(objective) for objective in resolved]
-    if not np.isfinite(fitness).all():
-        raise InputError(f"Model {np.isfinite(fitness).all(axis=1).argmin()} has a score that is not a finite number.")
-    rows = np.flatnonzero(nondominated(fitness, maximize=True))
-    rows = rows[np.argsort(-fitness[rows, 0], kind="stable")]
+    front = scored_front(mle, coef, scores, resolved, method)
+    if len(front) < len(coef):
+        note = f"Of the {counted(len(coef), 'model')} given, those that another beats or equals are left out."
+        front = dataclasses.replace(front, notes=(*front.notes, note))
+    return front
 
-    notes = list(mle.notes)
-    if len(rows) < len(coef):
-        notes.append(f"Of the {counted(len(coef), 'model')} given, those that another beats or equals are left out.")
+
+def scored_front(
+    mle: Maximum, coef: np.ndarray, scores: pd.DataFrame, objectives: Sequence[Objective], method: str
+) -> FrontRecord:
+    """The front of models with these scores, at no known cost."""
+    names = [objective.name for objective in objectives]
+    options = mle.sample.penalty.options()
+    mle_record = newton_record(mle, Provenance.of(mle.observations, "newton", options))
+    rows = front_rows(fitness_of(scores, objectives))
     return FrontRecord(
-        provenance=Provenance.of(observations, method, options | {"objectives": names}),
+        provenance=Provenance.of(mle.observations, method, options | {"objectives": names}),
         objectives=tuple(names),
-        maximize=tuple(bool(objective.maximize) for objective in resolved),
+        maximize=tuple(bool(objective.maximize) for objective in objectives),
         scores={name: scores[name].to_numpy()[rows] for name in scores},
         coef=coef[rows],
         mle=mle_record,
-        mle_scores=_scores(mle, mle_record.coef[None], resolved).iloc[0].to_dict(),
+        mle_scores=scores_of(mle, mle_record.coef[None], objectives).iloc[0].to_dict(),
         n_evals=0,
         seconds=0.0,
-        notes=tuple(notes),
+        notes=tuple(mle.notes),
     )
 
 
-def _scores(mle: Maximum, coef: np.ndarray, objectives: Sequence[Objective]) -> pd.DataFrame:
+def fitness_of(scores: pd.DataFrame, objectives: Sequence[Objective]) -> np.ndarray:
+    """Models × objectives, signed so that larger is better."""
+    fitness = np.column_stack([scores[objective.name] * sign_of(objective) for objective in objectives])
+    if not np.isfinite(fitness).all():
+        raise InputError(f"Model {np.isfinite(fitness).all(axis=1).argmin()} has a score that is not a finite number.")
+    return fitness
+
+
+def scores_of(mle: Maximum, coef: np.ndarray, objectives: Sequence[Objective]) -> pd.DataFrame:
     """logL, AUC and any other objective. They are computed in the user's units, where whole points tie exactly."""
     observations = mle.observations
     measured = [LOGL, AUC, *(objective for objective in objectives if objective not in (LOGL, PENALIZED_LOGL, AUC))]

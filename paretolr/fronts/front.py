@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
-from typing import overload
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
@@ -16,10 +16,11 @@ from paretolr._records import load_record, save_record
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.design.design import distinct_names
 from paretolr.fronts.from_coefficients import given_front
-from paretolr.fronts.indicators import Directions, Point, Points, as_fitness, fitness_and_corner, nondominated
+from paretolr.fronts.indicators import Directions, Point, Points, as_fitness, fitness_and_corner, front_rows
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import default_rule, landmarks, locate
 from paretolr.fronts.thinning import best_subset
+from paretolr.fronts.visited import visited_table
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import Model
 from paretolr.models.provenance import Provenance
@@ -207,6 +208,15 @@ class Front(Displayed):
         names = distinct_names(["evals", "seconds", *self.objectives])
         return pd.DataFrame(rows, columns=names).astype({"evals": int})
 
+    @property
+    def visited(self) -> pd.DataFrame:
+        """Every model scored, in order: generation, a sweep's sigma, the columns of `to_frame`, and on_front.
+
+        Generation 0 has the models that were not paid for: the MLE, unless the search scored it, and any `start`.
+        Empty without `history="all"`.
+        """
+        return visited_table(self._record)
+
     def to_frame(self) -> pd.DataFrame:
         """A row for each model.
 
@@ -308,6 +318,13 @@ def _facts(record: FrontRecord) -> dict[str, str]:
         search.append(f"seed {record.provenance.seed}")
     search.append(f"{record.n_evals:,} evaluations, {record.seconds:.2f} s")
     facts = {"Outcome": str(record.mle.schema.outcome), "Search": ", ".join(search)}
+    options = record.provenance.options
+    if settings := _settings_in_words(options.get("algorithm", {})):
+        facts["Settings"] = settings
+    if "start" in options:
+        facts["Start"] = start_in_words(options["start"])
+    if "max_loss" in options:
+        facts["Limit"] = f"logL within {options['max_loss']:g} of the MLE's"
 
     judged = record.objectives[judged_objective(record.objectives)]
     best_score = record.scores[judged][locate(record, judged)]
@@ -317,6 +334,21 @@ def _facts(record: FrontRecord) -> dict[str, str]:
     if record.stopped_by is not None:
         facts["Cut short"] = f"by {record.stopped_by}"
     return facts
+
+
+def _settings_in_words(algorithm: dict[str, Any]) -> str:
+    """The numbers among an algorithm's settings. Its operators are left to the provenance."""
+    settings = []
+    for name, value in algorithm.items():
+        if type(value) in (int, float):
+            settings.append(f"{name}={value:g}")
+        elif name == "sigmas" and isinstance(value, list):
+            settings.append(f"sigmas=[{', '.join(format(sigma, '.3g') for sigma in value)}]")
+    return ", ".join(settings)
+
+
+def start_in_words(start: dict[str, Any]) -> str:
+    return f"{counted(start['models'], 'model')} of {start['source']}, at no cost to the budget"
 
 
 def _size_facts(record: FrontRecord) -> dict[str, str]:
@@ -373,8 +405,7 @@ def merge(*fronts: Points, maximize: Directions = None) -> Front | np.ndarray:
         raise InputError("merge needs at least one front.")
     fitness, signs = as_fitness(fronts, maximize)
     pooled = np.concatenate(fitness)
-    rows = np.flatnonzero(nondominated(pooled, maximize=True))
-    rows = rows[np.argsort(-pooled[rows, 0], kind="stable")]  # best first on the first objective
+    rows = front_rows(pooled)
     records = [front._record for front in fronts if isinstance(front, Front)]
     if len(records) < len(fronts):
         return pooled[rows] * signs
@@ -410,4 +441,6 @@ def _concatenated(records: list[FrontRecord]) -> FrontRecord:
         seconds=sum(record.seconds for record in records),
         stopped_by=stops[0] if stops else None,
         history=(),
+        visited=None,
+        pieces=None,
     )

@@ -70,6 +70,12 @@ def nondominated(points: Points, *, maximize: Directions = None) -> np.ndarray:
     return mask
 
 
+def front_rows(fitness: np.ndarray) -> np.ndarray:
+    """The places of the non-dominated rows, best first on the first objective. Larger is better."""
+    rows = np.flatnonzero(nondominated(fitness, maximize=True))
+    return rows[np.argsort(-fitness[rows, 0], kind="stable")]
+
+
 def coverage(front: Points, other: Points, *, maximize: Directions = None) -> float:
     """The share of `other`'s points that some point of `front` dominates. An equal point does not.
 

@@ -23,6 +23,23 @@ class Snapshot:
 
 
 @dataclass(frozen=True, eq=False)
+class Visited:
+    """The models that a search scored, in order. Those of generation 0 were given to it."""
+
+    generation: np.ndarray
+    sigma: np.ndarray | None  # a sweep's
+    scores: dict[str, np.ndarray]  # the same as the front has
+    coef: np.ndarray
+
+    def __post_init__(self) -> None:
+        columns = [self.generation, *self.scores.values()]
+        if self.sigma is not None:
+            columns.append(self.sigma)
+        require(all(column.shape == self.coef.shape[:1] for column in columns), "the visited models are uneven")
+        require(np.isfinite(self.generation).all(), "a visited model has no generation")
+
+
+@dataclass(frozen=True, eq=False)
 class FrontRecord:
     """A front's models, best first on the first objective, with the MLE and the search that they came from."""
 
@@ -38,6 +55,8 @@ class FrontRecord:
     stopped_by: str | None = None
     history: tuple[Snapshot, ...] = ()
     notes: tuple[str, ...] = ()
+    visited: Visited | None = None
+    pieces: np.ndarray | None = None  # RM-MEDA's last model of the Pareto set: pieces × corners × coefficients
 
     def __post_init__(self) -> None:
         n_objectives = len(self.objectives)
@@ -55,6 +74,12 @@ class FrontRecord:
         for snapshot in self.history:
             require(snapshot.values.shape[1:] == (n_objectives,), "the history is uneven")
             arrays.append(snapshot.values)
+        if self.visited is not None:
+            has_same_columns = self.visited.coef.shape[1:] == self.mle.coef.shape
+            require(has_same_columns and list(self.visited.scores) == list(self.scores), "the visited models differ")
+        if self.pieces is not None:
+            require(self.pieces.shape[2:] == self.mle.coef.shape, "the pieces do not fit the terms")
+            arrays.append(self.pieces)
         for array in arrays:
             require(np.isfinite(array).all(), "a coefficient or score is not a finite number")
 

@@ -19,8 +19,8 @@ from typing import Any, TypeVar
 
 from paretolr._errors import InputError, listed, warn
 from paretolr._files import PathLike, prepare_folder
-from paretolr._older_releases import may_differ_by_release, predates_stamps
-from paretolr._records import VERSION, encode, load_record, save_record
+from paretolr._older_releases import folder_beside_older_runs, may_differ_by_release, predates_stamps
+from paretolr._records import encode, load_record, save_record
 from paretolr.studies.running.identity import Identity, differences
 
 T = TypeVar("T")
@@ -60,7 +60,7 @@ class Checkpoints:
             self._folder = prepare_folder(_own_folder(self._folder, self._identity))
         elif _is_of_older_release(self._folder, self._identity):
             older_folder = self._folder
-            self._folder = prepare_folder(older_folder.with_name(f"{study}-v{VERSION}"))
+            self._folder = prepare_folder(older_folder.with_name(folder_beside_older_runs(study)))
             warn(
                 f"{str(older_folder)!r} holds an older release's runs, whose data, folds or fits differ from these. "
                 f"They are kept, and this study's runs are in {str(self._folder)!r}."
