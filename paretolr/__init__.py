@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from paretolr.search.fit import fit
     from paretolr.search.problem import LogisticProblem
     from paretolr.search.rmmeda import RMMEDA
+    from paretolr.search.sweep import UMDASweep
     from paretolr.search.umda import UMDA
     from paretolr.studies.comparing.compare import compare
     from paretolr.studies.comparing.comparison import Comparison
@@ -69,6 +70,7 @@ _HOMES = {
     "search.fit": ["fit"],
     "search.problem": ["LogisticProblem"],
     "search.rmmeda": ["RMMEDA"],
+    "search.sweep": ["UMDASweep"],
     "search.umda": ["UMDA"],
     "studies.comparing.compare": ["compare"],
     "studies.comparing.comparison": ["Comparison"],
@@ -103,6 +105,7 @@ __all__ = [
     "Report",
     "SeparationError",
     "Simplification",
+    "UMDASweep",
     "Validation",
     "__version__",
     "compare",

@@ -8,6 +8,7 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+from pymoo.core.result import Result
 
 from paretolr._errors import check_choice
 
@@ -24,6 +25,17 @@ class CheckedAlgorithm(Algorithm):
         for option in options:
             check_choice("option", option, valid_options)
         super().__init__(**options)
+
+    def result(self) -> Result:
+        """pymoo's result. It holds the algorithm, as that of `minimize` does, so that its cost is known.
+
+        Returns
+        -------
+        pymoo Result
+        """
+        result = super().result()
+        result.algorithm = self
+        return result
 
 
 # pymoo's own `Population` and `filter_optimum` do all that follows, but take longer than scoring the models does.

@@ -12,6 +12,7 @@ from paretolr._errors import checks_options, warn
 from paretolr._progress import progress_bar
 from paretolr._runtime import one_thread
 from paretolr.data.dataset import Dataset, observations_of
+from paretolr.fronts.from_coefficients import fitness_of
 from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import Maximum, maximum_of
@@ -21,8 +22,9 @@ from paretolr.objectives.sample import Sample
 from paretolr.search.exact import check_exact, exact
 from paretolr.search.result import front_of
 from paretolr.search.run import Run, Stop, catching_interrupts
-from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, checked_seed
+from paretolr.search.settings import DEFAULT_EVALS, History, Method, Settings, checked_seed
 from paretolr.search.space import Space, SpaceName
+from paretolr.search.start import Models, checked_start
 from paretolr.search.trace import light_budget, trace, trace_budget
 from paretolr.search.trace.trade_off import fit_first
 
@@ -41,7 +43,9 @@ def explore(
     space: SpaceName = "whitened",
     radius: float | None = None,
     sigmas: Sequence[float] | None = None,
-    history: bool = False,
+    start: Models | None = None,
+    max_loss: float | None = None,
+    history: History = False,
     progress: bool | None = None,
 ) -> Front:
     """Find the models that no other beats on both logL and AUC.
@@ -76,9 +80,15 @@ def explore(
         Of their box, in standard errors. By default 2, and wider where a pilot search finds better rankings.
         "trace" keeps to the box only if this is given.
     sigmas : list of float, optional
-        The σ schedule of "umda-sweep", in standard errors.
-    history : bool, default False
-        Keep the front at stages of the search.
+        The σ schedule of "umda-sweep", in standard errors. `UMDASweep` has all its settings.
+    start : Front, Model, table of coefficients or path, optional
+        Models to set out from, such as an earlier run's front. They cost none of the budget, and each stays on the
+        front unless a better one is found.
+    max_loss : float, optional
+        Search only among models whose logL is within this much of the MLE's.
+    history : bool or "all", default False
+        True keeps the front at stages of the search, as `Front.history`. "all" also keeps every model scored, as
+        `Front.visited`: 8 bytes for each of its numbers, up to 256 MB, and then only those that join the front.
     progress : bool, optional
         Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
 
@@ -105,10 +115,15 @@ def explore(
         radius=radius,
         sigmas=sigmas,
         history=history,
+        max_loss=max_loss,
     )
     seed = checked_seed(seed)
     with one_thread(), progress_bar(settings.name, None, "eval", progress) as bar:
-        front = search(maximum_of(observations, settings.l2), settings, seed, bar, interruptible=True)
+        mle = maximum_of(observations, settings.l2)
+        if start is not None:
+            warm_start = checked_start(start, mle, settings.objectives, settings.max_loss)
+            settings = dataclasses.replace(settings, start=warm_start)
+        front = search(mle, settings, seed, bar, interruptible=True)
     # A change of method is shown with the front, but is no cause for a warning.
     warn(*[note for note in front.notes if note not in settings.notes])
     return Front(front)
@@ -140,7 +155,10 @@ def search(mle: Maximum, settings: Settings, seed: int, bar: Any = None, interru
         history=settings.history,
         bar=bar,
         confine=confine,
+        max_loss=settings.max_loss,
     )
+    if settings.start is not None:
+        run.start_from(sample.from_user(settings.start.coef), fitness_of(settings.start.scores, objectives))
     if settings.method == "exact" and settings.radius is not None:
         run.notes.append("exact finds the whole front, so radius= does not bind it.")
 
@@ -162,13 +180,14 @@ def _prepared(mle: Maximum, settings: Settings) -> Callable[[Run], None]:
         return exact
     from paretolr.search import function, general  # pymoo is slow to import
 
-    space = Space.around(mle.sample, mle.theta, settings.space, settings.radius)
-    if callable(settings.method) and settings.is_function:
-        index = mle.observations.schema.index
-        return functools.partial(function.call, space=space, index=index, function=settings.method, name=settings.name)
-    if settings.method == "umda-sweep":
-        return functools.partial(general.sweep, space=space, sigmas=settings.sigmas)
-    return functools.partial(general.evolve, space=space, algorithm=settings.method)
+    start = settings.start
+    start_thetas = None if start is None else mle.sample.from_user(start.coef)
+    space = Space.around(
+        mle.sample, mle.theta, settings.space, settings.radius, max_loss=settings.max_loss, start=start_thetas
+    )
+    if settings.is_function:
+        return functools.partial(function.call, space=space, observations=mle.observations, settings=settings)
+    return functools.partial(general.evolve, space=space, method=settings.method, sigmas=settings.sigmas, start=start)
 
 
 def _budget(sample: Sample, settings: Settings) -> float:

@@ -1,28 +1,32 @@
 """A plain function as a method: it gets a Problem and a seed, and evaluates until the Run stops it."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from paretolr._errors import InputError
+from paretolr.data.observations import Observations
+from paretolr.search.description import describe
+from paretolr.search.general import start_variables
 from paretolr.search.problem import NamedProblem
 from paretolr.search.run import Run
+from paretolr.search.settings import Settings
 from paretolr.search.space import Space
+from paretolr.search.start import Start
 
 
 class RunProblem(NamedProblem):
     """Every model that it scores is charged to the Run, and offered to its archive."""
 
-    def __init__(self, run: Run, space: Space, index: pd.Index) -> None:
-        super().__init__(space, run.scorer, index, run.evaluate)
+    def __init__(self, run: Run, space: Space, observations: Observations, start: Start | None) -> None:
+        super().__init__(space, run.scorer, observations, run.evaluate, run.limit)
+        self.start = None if start is None else start_variables(run, space, start, np.arange(len(start.coef)))
         self.max_evals = run.max_evals
         self.n_outside = 0  # of the points evaluated, those beyond the box
         self._run = run
 
     def evaluate(self, X: Any, *arguments: Any, **options: Any) -> Any:
-        """As pymoo's, but for any array-like: one point, or a row for each."""
+        """As pymoo's, but for any array-like: one point, or a row for each. It gives F alone unless asked for G."""
         self._run.spend(0)  # a function that caught the stop, or was slow between calls, scores nothing more
         try:
             x = np.asarray(X, dtype=float)
@@ -33,11 +37,17 @@ class RunProblem(NamedProblem):
         if not np.isfinite(x).all():
             raise InputError("problem.evaluate was given a variable that is NaN or infinite.")
         self.n_outside += int(((x < self.xl) | (x > self.xu)).any(axis=-1).sum())
-        return super().evaluate(x, *arguments, **options)
+        options.setdefault("return_values_of", ["F"])  # so that one function serves with max_loss and without
+        values = super().evaluate(x, *arguments, **options)
+        self._run.generation += 1
+        return values
 
 
-def call(run: Run, space: Space, index: pd.Index, function: Callable[[Any, int], object], name: str) -> None:
-    problem = RunProblem(run, space, index)
+def call(run: Run, space: Space, observations: Observations, settings: Settings) -> None:
+    function: Any = settings.method
+    name = settings.name
+    problem = RunProblem(run, space, observations, settings.start)
+    run.algorithm = describe(function)
     try:
         function(problem, run.seed)
     finally:

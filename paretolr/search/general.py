@@ -1,50 +1,61 @@
-"""Searches through pymoo: any algorithm, and the σ-widening sweep (Robles et al. 2008, section 6.5)."""
+"""Searches through pymoo: any algorithm, run on a Run's budget."""
 
-import copy
-import itertools
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.rvea import RVEA
+from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from paretolr._errors import InputError
+from paretolr.search.algorithm import CheckedAlgorithm
+from paretolr.search.description import describe
 from paretolr.search.problem import SpaceProblem
-from paretolr.search.rmmeda import RMMEDA
+from paretolr.search.reuse import working_copy
+from paretolr.search.rmmeda import RMMEDA, corners_of
 from paretolr.search.run import Run
 from paretolr.search.settings import DEFAULT_EVALS
 from paretolr.search.space import Space
+from paretolr.search.start import Start
+from paretolr.search.sweep import UMDASweep
 from paretolr.search.umda import UMDA
 
-ALGORITHMS = {"rm-meda": RMMEDA, "nsga2": NSGA2}
-_POPULATION = 100
-_SIGMA_SHARES = np.geomspace(0.05, 1, 10)  # of the box's half-width
-_MAX_GENERATIONS = 30  # for one σ, however large the budget
+ALGORITHMS = {"umda-sweep": UMDASweep, "rm-meda": RMMEDA, "nsga2": NSGA2}
+# These of pymoo's can take a last generation that the budget cut short. Others may pair each child with a parent.
+_TAKE_ANY_NUMBER = {"NSGA2", "NSGA3", "UNSGA3", "SMSEMOA", "SPEA2", "RVEA", "AGEMOEA", "AGEMOEA2"}
 
 
-def evolve(run: Run, space: Space, algorithm: Any) -> None:
+def evolve(run: Run, space: Space, method: Any, sigmas: tuple[float, ...] | None, start: Start | None) -> None:
     """Run a pymoo algorithm, or one of `ALGORITHMS` by name, until the budget is spent."""
-    algorithm = _fresh_algorithm(algorithm)
+    algorithm = _own_algorithm(method)
+    if isinstance(algorithm, UMDASweep):
+        algorithm.sigmas = algorithm.sigmas or sigmas
+        if start is not None:
+            algorithm.mean = start_variables(run, space, start, np.arange(len(start.coef)))
+            start = None
     n_objectives = len(run.scorer.objectives)
     is_scoring = False  # tells an error in the user's own objective from one in pymoo
 
     def evaluate(thetas: np.ndarray) -> np.ndarray:
         nonlocal is_scoring
         is_scoring = True
-        fitness = run.evaluate(thetas)
+        fitness = run.score(thetas)
         is_scoring = False
         return fitness
 
-    termination = _termination(run, algorithm)
+    limit = None if isinstance(algorithm, MOEAD) else run.limit  # it refuses constraints; the Run still applies them
+    problem = SpaceProblem(space, n_objectives, evaluate, limit)
+    run.algorithm = {"name": type(algorithm).__name__}
     try:
-        algorithm.setup(SpaceProblem(space, n_objectives, evaluate), termination=termination, seed=run.seed)
-        while algorithm.has_next():
-            algorithm.next()
+        algorithm.setup(problem, termination=_termination(run, algorithm), seed=run.seed)
+        run.algorithm = describe(algorithm)
+        _run_generations(run, space, algorithm, start)
     except Exception as error:  # pymoo raises bare Exceptions and AssertionErrors
         if is_scoring or isinstance(error, InputError | MemoryError):
             raise
@@ -52,21 +63,56 @@ def evolve(run: Run, space: Space, algorithm: Any) -> None:
         raise InputError(f"{name} cannot search for {n_objectives} objectives as it is set up: {error}") from error
 
 
-def _fresh_algorithm(method: Any) -> Any:
+def _run_generations(run: Run, space: Space, algorithm: Any, start: Start | None) -> None:
+    """As pymoo's `run`. The Run stops it between generations where it can, so that a callback sees the last."""
+    takes_any_number = isinstance(algorithm, CheckedAlgorithm) or type(algorithm).__name__ in _TAKE_ANY_NUMBER
+    try:
+        while algorithm.has_next():
+            infills = algorithm.ask()
+            run.generation = algorithm.n_gen
+            if isinstance(algorithm, UMDASweep):
+                run.sigma = algorithm.sigma
+            if isinstance(infills, Population):
+                if takes_any_number:
+                    infills = infills[: int(run.max_evals - run.n_evals)]
+                if start is not None and not algorithm.is_initialized:
+                    X = start_variables(run, space, start, start.best(len(infills)))
+                    infills[: len(X)].set("X", X)
+            if infills is not None:
+                algorithm.evaluator.eval(algorithm.problem, infills, algorithm=algorithm)
+            algorithm.tell(infills=infills)
+            run.stop_if_over()
+    finally:
+        if isinstance(algorithm, UMDASweep):
+            run.notes.extend(algorithm.notes())
+        if (corners := corners_of(algorithm)) is not None:
+            run.pieces = space.thetas(corners)
+
+
+def start_variables(run: Run, space: Space, start: Start, rows: np.ndarray) -> np.ndarray:
+    """These of the start's models as variables, brought within the box."""
+    variables = space.variables(run.sample.from_user(start.coef[rows]))
+    return np.clip(variables, *space.bounds)
+
+
+def _own_algorithm(method: Any) -> Any:
     """An algorithm that can find a front, and that may be run without changing the user's own object."""
     if isinstance(method, str):
         name, _, size = method.partition(":")
-        return ALGORITHMS[name](pop_size=int(size or _POPULATION))
-    algorithm = copy.deepcopy(method)
+        if size:
+            return ALGORITHMS[name](pop_size=int(size))
+        return ALGORITHMS[name]()
     # Only its kind of display shows that an algorithm takes one objective. UMDA can climb one of several.
-    if isinstance(algorithm.output, SingleObjectiveOutput) and not isinstance(algorithm, UMDA):
-        name = type(algorithm).__name__
+    if isinstance(method.output, SingleObjectiveOutput) and not isinstance(method, UMDA):
+        name = type(method).__name__
         raise InputError(f"{name} optimises a single objective. A front needs an algorithm for several, such as NSGA2.")
-    return algorithm
+    return working_copy(method)
 
 
 def _termination(run: Run, algorithm: Any) -> Termination:
-    """The Run stops the search. Only RVEA must know how long that will be, to narrow its angles in time."""
+    """The Run stops the search. A sweep must know when, to share the budget, and RVEA to narrow its angles in time."""
+    if isinstance(algorithm, UMDASweep):
+        return _Budget(run.max_evals, lambda: run.share_spent)
     if not isinstance(algorithm, RVEA):
         return NoTermination()
     if run.max_evals == sys.maxsize:  # a comparison at equal time has no budget
@@ -74,17 +120,12 @@ def _termination(run: Run, algorithm: Any) -> Termination:
     return MaximumFunctionCallTermination(run.max_evals)
 
 
-def sweep(run: Run, space: Space, sigmas: Sequence[float] | None) -> None:
-    """Run UMDA on the first objective from the MLE again and again, each time with a wider σ.
+class _Budget(MaximumFunctionCallTermination):
+    """Tells how much of a Run's evaluations or time is spent, but leaves the stopping to the Run."""
 
-    The runs share the budget equally. If they converge early, the schedule starts over.
-    """
-    if sigmas is None:
-        sigmas = [share * space.radius for share in _SIGMA_SHARES]
-    problem = SpaceProblem(space, len(run.scorer.objectives), run.evaluate)
-    affordable_generations = run.max_evals // (UMDA().pop_size * len(sigmas))
-    generations = int(np.clip(affordable_generations, 1, _MAX_GENERATIONS))
-    for sigma in itertools.cycle(sigmas):
-        algorithm = UMDA(mean=space.centre, sigma=sigma * space.unit, max_gen=generations)
-        algorithm.setup(problem, seed=int(run.rng.integers(2**63)))
-        algorithm.run()
+    def __init__(self, max_evals: float, share_spent: Callable[[], float]) -> None:
+        super().__init__(max_evals)
+        self._share_spent = share_spent
+
+    def _update(self, algorithm: Any) -> float:
+        return min(self._share_spent(), np.nextafter(1, 0))

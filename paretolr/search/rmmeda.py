@@ -1,10 +1,15 @@
 """RM-MEDA (Zhang, Zhou and Jin, IEEE Transactions on Evolutionary Computation 12(1), 2008)."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 from pymoo.core.population import Population
+from pymoo.core.sampling import Sampling
 from pymoo.core.survival import Survival
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
@@ -30,31 +35,61 @@ class RMMEDA(CheckedAlgorithm):
         Individuals in each generation.
     n_clusters : int, default 5
         The number of pieces.
+    sampling : array-like, Population or pymoo Sampling, optional
+        The first generation, as rows of variables such as `problem.variables(front)`. Every row is scored as it is,
+        and too few are filled up at random. By default all are uniform within the bounds.
     **options
         Those of pymoo's `Algorithm`, such as `termination` and `callback`.
+
+    Attributes
+    ----------
+    pieces : list
+        The model from which the latest generation was drawn. Each piece has a `mean`, its `axes` as rows, the ends
+        `low` and `high` along those, and the standard deviation of its `noise`.
     """
 
-    def __init__(self, pop_size: int = 100, n_clusters: int = 5, **options: Any) -> None:
+    # A stored study knows an algorithm by its own attributes, so these become such only when they are set.
+    sampling: Any = None
+    pieces: Sequence["Piece"] = ()
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        n_clusters: int = 5,
+        *,
+        sampling: ArrayLike | Population | Sampling | None = None,
+        **options: Any,
+    ) -> None:
         options.setdefault("output", MultiObjectiveOutput())
         super().__init__(**options)
         self.pop_size = check_count("pop_size", pop_size, 2)
         self.n_clusters = check_count("n_clusters", n_clusters)
         self.survival = PruningSurvival()
+        if sampling is not None:
+            self.sampling = _checked_sampling(sampling)
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         if problem.n_obj < 2 or not problem.has_bounds() or not np.isfinite(problem.bounds()).all():
             raise InputError("RM-MEDA needs a problem with finite bounds and at least two objectives.")
+        self.sampling = _checked_sampling(self.sampling)  # `minimize(..., sampling=)` sets it too
+        if isinstance(self.sampling, np.ndarray) and self.sampling.shape[1] != problem.n_var:
+            raise InputError(f"sampling needs {problem.n_var} variables in each row; got {self.sampling.shape[1]}.")
+        self.pieces = ()
 
     def _initialize_infill(self) -> Population:
+        if isinstance(self.sampling, Sampling):
+            return self.sampling(self.problem, self.pop_size, random_state=self.random_state)
+        given = np.zeros((0, self.problem.n_var)) if self.sampling is None else self.sampling
         low, high = self.problem.bounds()
-        return population_of(self.random_state.uniform(low, high, (self.pop_size, self.problem.n_var)))
+        drawn = self.random_state.uniform(low, high, (max(self.pop_size - len(given), 0), self.problem.n_var))
+        return population_of(np.vstack([given, drawn]))
 
     def _infill(self) -> Population:
         """Model the population as pieces, and draw the offspring from them."""
         X = variables_of(self.pop)
         rng = self.random_state
         dimension = min(self.problem.n_obj - 1, self.problem.n_var)
-        pieces = local_pca(X, self.n_clusters, dimension, rng)
+        pieces = self.pieces = local_pca(X, self.n_clusters, dimension, rng)
 
         # A piece's share of the offspring is its share of the volume, so that they spread evenly over the Pareto set.
         volumes = np.array([piece.volume for piece in pieces])
@@ -64,8 +99,9 @@ class RMMEDA(CheckedAlgorithm):
         offspring = np.concatenate([piece.sample(size, rng) for piece, size in zip(pieces, sizes, strict=True)])
 
         # As in the authors' code, a coordinate out of bounds goes halfway from the bound to a parent.
-        parents = X[rng.integers(len(X), size=len(offspring))]
-        clipped = np.clip(offspring, *self.problem.bounds())
+        bounds = self.problem.bounds()
+        parents = np.clip(X[rng.integers(len(X), size=len(offspring))], *bounds)  # `sampling` may lie outside
+        clipped = np.clip(offspring, *bounds)
         return population_of(np.where(offspring == clipped, offspring, (clipped + parents) / 2))
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
@@ -74,6 +110,30 @@ class RMMEDA(CheckedAlgorithm):
 
     def _set_optimum(self) -> None:
         self.opt = optimum_of(self.problem, self.pop)
+
+
+def _checked_sampling(sampling: Any) -> np.ndarray | Sampling | None:
+    if sampling is None or isinstance(sampling, Sampling):
+        return sampling
+    if isinstance(sampling, Population):
+        sampling = sampling.get("X")  # its scores may be of another problem
+    advice = "problem.variables turns a front, or a table of coefficients, into those."
+    if isinstance(sampling, pd.DataFrame) and any(isinstance(name, str | tuple) for name in sampling):
+        raise InputError(f"sampling takes variables, but this table has named columns. {advice}")
+    try:
+        X = np.array(sampling, dtype=float, ndmin=2)
+    except (TypeError, ValueError):
+        raise InputError(f"sampling takes rows of variables; got a {type(sampling).__name__}. {advice}") from None
+    if X.ndim > 2 or not np.isfinite(X).all():
+        raise InputError("sampling needs a row of finite numbers for each individual.")
+    return X
+
+
+def corners_of(algorithm: Any) -> np.ndarray | None:
+    """Of an RM-MEDA's latest pieces, as pieces × corners × variables. None for any other algorithm."""
+    if not isinstance(algorithm, RMMEDA) or not algorithm.pieces:
+        return None
+    return np.array([piece.corners for piece in algorithm.pieces])
 
 
 @dataclass(frozen=True)
@@ -106,6 +166,12 @@ class Piece:
     @property
     def volume(self) -> float:
         return float(np.prod(self.high - self.low))
+
+    @property
+    def corners(self) -> np.ndarray:
+        """A row for each corner of the box, so two for a segment."""
+        coordinates = np.array(list(itertools.product(*zip(self.low, self.high, strict=True))))
+        return self.mean + coordinates @ self.axes
 
     def sample(self, size: int, rng: np.random.Generator) -> np.ndarray:
         """Points uniform in the box, plus normal noise in every variable."""

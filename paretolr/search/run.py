@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import moocore
 import numpy as np
@@ -15,6 +15,8 @@ from paretolr.fronts.record import Snapshot
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
 from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import Scorer, score_one
+from paretolr.search.loss_limit import LossLimit
+from paretolr.search.visits import VisitLog
 
 INTERRUPT = "Ctrl-C"
 _HISTORY_GROWTH = 1.15  # snapshots are spaced evenly on a logarithmic axis of evaluations
@@ -35,7 +37,7 @@ class Run:
 
     The archive is the non-dominated set of all models visited, and starts as the MLE alone. A search passes its models
     to `evaluate` and charges other work to `spend`. Either raises `Stop` when the search must end. With `confine`,
-    each model is brought within some bounds before it is scored.
+    each model is brought within some bounds before it is scored. One that loses more than `max_loss` is not archived.
     """
 
     def __init__(
@@ -46,9 +48,10 @@ class Run:
         seed: int,
         max_evals: float = np.inf,
         time_limit: float | None = None,
-        history: bool = False,
+        history: bool | Literal["all"] = False,
         bar: Any = None,
         confine: Callable[[np.ndarray], np.ndarray] | None = None,
+        max_loss: float | None = None,
     ) -> None:
         self.sample = sample
         self.mle_theta = mle_theta
@@ -59,6 +62,13 @@ class Run:
         self.n_evals = 0
         self.stopped_by: str | None = None
         self.history: list[Snapshot] | None = [] if history else None
+        self.visits = VisitLog(len(objectives), len(mle_theta)) if history == "all" else None
+        self.limit = None if max_loss is None else LossLimit(self.scorer, mle_theta, max_loss)
+        # The search itself sets these, for the record.
+        self.generation = 1
+        self.sigma = np.nan
+        self.algorithm: dict[str, Any] | None = None  # its settings
+        self.pieces: np.ndarray | None = None  # RM-MEDA's, as pieces × corners × thetas
         self.notes: list[str] = []
         self._confine = confine
         self._started = time.perf_counter()
@@ -83,6 +93,11 @@ class Run:
     def seconds(self) -> float:
         return time.perf_counter() - self._started
 
+    @property
+    def share_spent(self) -> float:
+        """Of the evaluations or of the time, whichever is more."""
+        return max(self.n_evals / self.max_evals, self.seconds / (self._time_limit or np.inf))
+
     def is_mle(self, thetas: np.ndarray) -> np.ndarray:
         """For each model, whether it is the MLE itself."""
         return (thetas == self.mle_theta).all(axis=1)
@@ -92,33 +107,53 @@ class Run:
         if self._bar is not None and evals < np.inf:
             self._bar.total = int(evals)
 
+    def start_from(self, thetas: np.ndarray, fitness: np.ndarray) -> None:
+        """Archive models that were found earlier. Like the MLE, they cost nothing."""
+        self._add_to_archive(thetas, self._below_maximum(fitness))
+        self._record_history()
+
     def evaluate(self, thetas: np.ndarray) -> np.ndarray:
         """Score models and archive those that nothing dominates. Returns the fitness of each."""
+        fitness = self.score(thetas)
+        if len(thetas):
+            self.stop_if_over()
+        return fitness
+
+    def score(self, thetas: np.ndarray) -> np.ndarray:
+        """As `evaluate`, but once all the models are scored it returns, even if the search is then over."""
         if self._confine is not None:
             thetas = self._confine(thetas)
         fitness = np.empty((len(thetas), len(self.scorer.objectives)))
         batch_size = max(_MIN_BATCH, _BATCH_CELLS // len(self.sample.X))
         start = 0
         while start < len(thetas):
+            if start or self.n_evals >= self.max_evals:
+                self.stop_if_over()
             size = int(min(batch_size, len(thetas) - start, self.max_evals - self.n_evals))
             batch = slice(start, start + size)
             fitness[batch] = self.scorer.fitness(thetas[batch])
-            self._add_to_archive(thetas[batch], fitness[batch])
-            self.spend(size)
+            self._visit(thetas[batch], fitness[batch])
+            self._charge(size)
             start += size
         return fitness
 
     def spend(self, evals: int) -> None:
         """Charge evaluations to the budget, and stop the search if it is over."""
-        self.n_evals += evals
-        if self._bar is not None:
-            self._bar.update(evals)
-        self._record_history()
+        self._charge(evals)
+        self.stop_if_over()
+
+    def stop_if_over(self) -> None:
         has_budget = self.n_evals < self.max_evals
         if has_budget and self._time_limit and self.seconds > self._time_limit:
             self.stopped_by = "the time limit"
         if self.stopped_by or not has_budget:
             raise Stop
+
+    def _charge(self, evals: int) -> None:
+        self.n_evals += evals
+        if self._bar is not None:
+            self._bar.update(evals)
+        self._record_history()
 
     def _record_history(self) -> None:
         if self.history is None:
@@ -126,8 +161,15 @@ class Run:
         if not self.history or self.n_evals >= _HISTORY_GROWTH * self.history[-1].evals:
             self.history.append(Snapshot(self.n_evals, self.seconds, self.fitness * self.scorer.signs))
 
-    def _add_to_archive(self, thetas: np.ndarray, fitness: np.ndarray) -> None:
-        # Rounding can lift a model's logL to the maximum or just above. Put it just below, so that the MLE stays.
+    def _visit(self, thetas: np.ndarray, fitness: np.ndarray) -> None:
+        fitness = self._below_maximum(fitness)
+        joined = self._add_to_archive(thetas, fitness)
+        if self.visits is not None:
+            fitness[self.is_mle(thetas)] = self.mle_fitness
+            self.visits.add(self.generation, self.sigma, fitness, thetas, joined)
+
+    def _below_maximum(self, fitness: np.ndarray) -> np.ndarray:
+        """Rounding can lift a model's logL to the maximum or just above. Put it just below, so that the MLE stays."""
         fitness = fitness.copy()
         for k in self._logl_columns:
             maximum = self.mle_fitness[k]
@@ -135,12 +177,19 @@ class Run:
             if reaches_maximum.any():
                 is_within_rounding = fitness[:, k] < maximum + _LOGL_ROUNDING * abs(maximum)
                 fitness[reaches_maximum & is_within_rounding, k] = np.nextafter(maximum, -np.inf)
+        return fitness
 
-        is_finite = np.isfinite(fitness).all(axis=1)
-        thetas = np.concatenate([self.thetas, thetas[is_finite]])
-        fitness = np.concatenate([self.fitness, fitness[is_finite]])
+    def _add_to_archive(self, thetas: np.ndarray, fitness: np.ndarray) -> np.ndarray:
+        """Returns the places of the models that joined it."""
+        is_allowed = np.isfinite(fitness).all(axis=1)
+        if self.limit is not None:
+            is_allowed &= self.limit.excess(thetas, fitness) <= 0
+        n_before = len(self.thetas)
+        thetas = np.concatenate([self.thetas, thetas[is_allowed]])
+        fitness = np.concatenate([self.fitness, fitness[is_allowed]])
         kept = _nondominated(fitness)
         self._archive = thetas.take(kept, axis=0), fitness.take(kept, axis=0)
+        return np.flatnonzero(is_allowed)[kept[kept >= n_before] - n_before]
 
 
 def _fitness_of_mle(scorer: Scorer, theta: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from paretolr.data.tables.cells import as_list
 from paretolr.models.fitting.ridge import L2, checked_l2
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives
 from paretolr.search.space import SPACES
+from paretolr.search.start import Start
 from paretolr.search.trace.trade_off import fit_first
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ MethodName = Literal["trace", "umda-sweep", "rm-meda", "nsga2", "exact"]
 Method: TypeAlias = Union[MethodName, str, "Algorithm", Callable[[Any, int], object]]  # a str such as "nsga2:20"
 METHODS = get_args(MethodName)
 DEFAULT_EVALS = 20_000  # the usual budget of the pymoo methods
+History: TypeAlias = bool | Literal["all"]
 _WITH_POPULATION = ("rm-meda", "nsga2")
 _LEAST_POPULATION = 4
 _FALLBACK = "rm-meda"  # the default where trace does not apply
@@ -41,9 +43,11 @@ class Settings:
     space: str
     radius: float | None
     sigmas: tuple[float, ...] | None
-    history: bool
+    history: History
+    max_loss: float | None
     notes: tuple[str, ...]
     is_light: bool = False  # whether, with many rows, trace takes its least budget in place of `max_evals`
+    start: Start | None = None  # set once the MLE is at hand to score it
 
     @classmethod
     def checked(
@@ -59,7 +63,8 @@ class Settings:
         space: str = "whitened",
         radius: float | None = None,
         sigmas: Sequence[float] | None = None,
-        history: bool = False,
+        history: History = False,
+        max_loss: float | None = None,
     ) -> "Settings":
         l2 = checked_l2(l2)
         is_penalized = bool(l2) or observations.prior is not None
@@ -70,6 +75,10 @@ class Settings:
         notes = []
         if method is not None:
             _check_method(method, observations, resolved)
+            if is_pymoo_algorithm(method):
+                from paretolr.search.reuse import unused  # pymoo is slow to import
+
+                method = unused(method)
         elif is_traceable(observations, resolved):
             method = "trace"
         else:
@@ -84,7 +93,10 @@ class Settings:
         space = check_choice("space", space, SPACES)
         if radius is not None:
             radius = check_number("radius", radius)
-        schedule = tuple(check_number("Each of sigmas", sigma) for sigma in as_list(sigmas))
+        if isinstance(history, str):
+            check_choice("history", history, ["all"])
+        else:
+            history = bool(history)
         return cls(
             method=method,
             objectives=resolved,
@@ -94,8 +106,9 @@ class Settings:
             time_limit=time_limit,
             space=space,
             radius=radius,
-            sigmas=schedule or None,
-            history=bool(history),
+            sigmas=checked_sigmas(sigmas),
+            history=history,
+            max_loss=checked_max_loss(max_loss),
             notes=tuple(notes),
         )
 
@@ -115,7 +128,7 @@ class Settings:
 
     def options(self) -> dict[str, Any]:
         """The settings as plain data."""
-        return {
+        options: dict[str, Any] = {
             "l2": self.l2,
             "effort": self.effort,
             "max_evals": self.max_evals,
@@ -125,6 +138,14 @@ class Settings:
             "objectives": [objective.name for objective in self.objectives],
             "sigmas": list(self.sigmas) if self.sigmas else None,
         }
+        # A stored study's identity holds these options, so newer ones are left out unless they are used.
+        if self.max_loss is not None:
+            options["max_loss"] = self.max_loss
+        if self.start is not None:
+            options["start"] = self.start.options()
+        if self.history == "all":
+            options["history"] = "all"
+        return options
 
 
 def _check_method(method: Any, observations: Observations, objectives: Sequence[Objective]) -> None:
@@ -133,7 +154,7 @@ def _check_method(method: Any, observations: Observations, objectives: Sequence[
         _check_function(method)
     elif isinstance(method, str) and ":" in method:
         _check_population(method)
-    elif not _is_pymoo_algorithm(method):
+    elif not is_pymoo_algorithm(method):
         check_choice("method", method, METHODS)
     advice = "Leave the method out, or choose 'rm-meda', 'nsga2' or 'umda-sweep'."
     if method == "trace" and not is_traceable(observations, objectives):
@@ -142,12 +163,21 @@ def _check_method(method: Any, observations: Observations, objectives: Sequence[
         raise InputError(f"exact is for logL against AUC with two classes. {advice}")
 
 
-def _is_pymoo_algorithm(method: Any) -> bool:
+def is_pymoo_algorithm(method: Any) -> bool:
     return hasattr(method, "setup") and hasattr(method, "ask") and not isinstance(method, type)
 
 
+def has_callback(method: Any) -> bool:
+    """Whether it is a pymoo algorithm with a callback of the user's. The default is a bare Callback, which is idle."""
+    if not is_pymoo_algorithm(method):
+        return False
+    from pymoo.core.callback import Callback
+
+    return type(getattr(method, "callback", None)) not in (type(None), Callback)
+
+
 def _is_function(method: Any) -> bool:
-    return callable(method) and not isinstance(method, type) and not _is_pymoo_algorithm(method)
+    return callable(method) and not isinstance(method, type) and not is_pymoo_algorithm(method)
 
 
 def _check_function(function: Callable[..., Any]) -> None:
@@ -173,6 +203,16 @@ def _is_binary_logl_against_auc(observations: Observations, objectives: Sequence
 def is_traceable(observations: Observations, objectives: Sequence[Objective]) -> bool:
     """Whether trace applies. With more than two classes, AUC is the only measure of ranking that it takes."""
     return fit_first(objectives) is not None and (observations.is_binary or AUC in objectives)
+
+
+def checked_sigmas(sigmas: Sequence[float] | None) -> tuple[float, ...] | None:
+    return tuple(check_number("Each of sigmas", sigma) for sigma in as_list(sigmas)) or None
+
+
+def checked_max_loss(max_loss: float | None) -> float | None:
+    if max_loss is None:
+        return None
+    return check_number("max_loss", max_loss, closed=True)
 
 
 def checked_seed(seed: int | None) -> int:

@@ -42,9 +42,16 @@ class Space:
 
     @classmethod
     def around(
-        cls, sample: Sample, mle_theta: np.ndarray, kind: str = "whitened", radius: float | None = None
+        cls,
+        sample: Sample,
+        mle_theta: np.ndarray,
+        kind: str = "whitened",
+        radius: float | None = None,
+        *,
+        max_loss: float | None = None,
+        start: np.ndarray | None = None,
     ) -> "Space":
-        """The box around the MLE. Without a `radius`, it is widened to hold the models that a pilot search finds."""
+        """The box around the MLE. Without a `radius`, it is widened to hold a pilot search's models, and `start`."""
         n_coef = len(mle_theta)
         # With the information L·Lᵀ, the variables (theta − MLE) @ L have unit covariance, and L⁻¹ takes them back.
         root = _information_root(sample, mle_theta)
@@ -52,7 +59,11 @@ class Space:
 
         if radius is None:
             radius = _RADIUS
-            moves = _pilot_models(sample, mle_theta) - mle_theta
+            if max_loss:  # near the MLE, a move of r standard errors loses r²/2
+                radius = min(radius, np.sqrt(2 * max_loss))
+            moves = _pilot_models(sample, mle_theta, max_loss) - mle_theta
+            if start is not None:
+                moves = np.vstack([moves, start - mle_theta])
         else:
             moves = np.zeros((0, n_coef))
 
@@ -69,9 +80,18 @@ class Space:
         radii = np.abs(moves_in_units).max(axis=0, initial=radius)
         return cls(origin=mle_theta, axes=axes, centre=centre, unit=unit, radius=radii)
 
+    @property
+    def bounds(self) -> tuple[np.ndarray, np.ndarray]:
+        reach = self.radius * self.unit
+        return self.centre - reach, self.centre + reach
+
     def thetas(self, x: np.ndarray) -> np.ndarray:
         """The models that rows of variables stand for."""
         return self.origin + (x - self.centre) @ self.axes
+
+    def variables(self, thetas: np.ndarray) -> np.ndarray:
+        """The inverse of `thetas`."""
+        return self.centre + (thetas - self.origin) @ self._inverse_axes
 
     def confined(self, thetas: np.ndarray) -> np.ndarray:
         """The models, with any variable that lies beyond the box moved to its face."""
@@ -94,13 +114,14 @@ def _information_root(sample: Sample, theta: np.ndarray) -> np.ndarray:
     return np.linalg.cholesky(information + np.diag(ridges + _JITTER * np.diag(information)))
 
 
-def _pilot_models(sample: Sample, mle_theta: np.ndarray) -> np.ndarray:
+def _pilot_models(sample: Sample, mle_theta: np.ndarray, max_loss: float | None) -> np.ndarray:
     """Models that rank better than the MLE. The front reaches that far, and so must the box.
 
     They come from a short run with a fixed seed, so every method and seed gets the same box.
     """
     budget = int(np.clip(_PILOT_WORK / len(sample.X), *_PILOT_EVALS))
-    pilot = Run(sample, mle_theta, resolve_objectives(None, bool(sample.penalty)), seed=0, max_evals=budget)
+    objectives = resolve_objectives(None, bool(sample.penalty))
+    pilot = Run(sample, mle_theta, objectives, seed=0, max_evals=budget, max_loss=max_loss)
     with contextlib.suppress(Stop), one_thread():
         if sample.is_binary:
             trace(pilot)

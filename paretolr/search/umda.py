@@ -11,6 +11,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from paretolr._errors import InputError, check_count, check_number
 from paretolr.search.algorithm import CheckedAlgorithm, objectives_of, population_of, variables_of
 
+LEAST_POPULATION = 3  # two are kept, to have a standard deviation
 _OPEN_RANGE = 4  # stands in for a variable's range where a bound is missing: without either, the prior is N(0, 1)
 _STALLED_GENERATIONS = 3  # running, so that one chance repeat of the mean fitness does not end a run
 
@@ -54,7 +55,7 @@ class UMDA(CheckedAlgorithm):
         options.setdefault("termination", stall)
         options.setdefault("output", SingleObjectiveOutput())
         super().__init__(**options)
-        self.pop_size = check_count("pop_size", pop_size, 3)
+        self.pop_size = check_count("pop_size", pop_size, LEAST_POPULATION)
         if n_select is None:
             n_select = max(2, self.pop_size // 2)
         self.n_select = check_count("n_select", n_select, 2)
@@ -66,7 +67,8 @@ class UMDA(CheckedAlgorithm):
         self.mean_fitness = np.nan
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
-        low, high = _finite_bounds(problem)
+        self.prior = (self.mean, self.sigma)  # as they were given
+        low, high = finite_bounds(problem)
         mean = self.mean
         if mean is None:
             mean = (low + high) / 2
@@ -99,7 +101,8 @@ class UMDA(CheckedAlgorithm):
         self.pop = infills[np.lexsort((values, violations))]  # by violation first, and then by value
         selected = variables_of(self.pop[: self.n_select])
         self.mean = selected.mean(axis=0)
-        self.sigma = selected.std(axis=0, ddof=1)
+        if len(selected) > 1:  # a budget may leave a single individual for the last generation
+            self.sigma = selected.std(axis=0, ddof=1)
         self.mean_fitness = values.mean()
 
     # The first generation is like any other.
@@ -116,7 +119,7 @@ def _bounds(problem: Any) -> tuple[Any, Any]:
     return low, high
 
 
-def _finite_bounds(problem: Any) -> tuple[np.ndarray, np.ndarray]:
+def finite_bounds(problem: Any) -> tuple[np.ndarray, np.ndarray]:
     """The bounds, with an open side put `_OPEN_RANGE` from the other. If both are open, they are centred on 0."""
     low, high = _bounds(problem)
     low_if_open = np.where(np.isfinite(high), high - _OPEN_RANGE, -_OPEN_RANGE / 2)

@@ -78,6 +78,22 @@ def interpolated(
     return starts + shares[:, None] * (ends - starts)
 
 
+def pull_within_limit(run: Run, thetas: np.ndarray, fitness: np.ndarray) -> None:
+    """Under `max_loss`, draw the models that lie beyond it back towards the MLE, until they are just within."""
+    if run.limit is None:
+        return
+    for _ in range(tuning.PULLS):
+        excess = run.limit.excess(thetas, fitness)
+        thetas = thetas[excess > 0]
+        if not len(thetas):
+            return
+        # Near the MLE the loss grows as the square of the distance. Further out it grows less, so a pull falls short.
+        losses = run.limit.max_loss + excess[excess > 0]
+        shares = tuning.PULL_MARGIN * np.sqrt(run.limit.max_loss / losses)
+        thetas = run.mle_theta + shares[:, None] * (thetas - run.mle_theta)
+        fitness = run.evaluate(thetas)
+
+
 def tighten(run: Run, trade_off: TradeOff) -> None:
     """Draw each model back towards its better-fitting neighbour, which gains fit for as long as its ranking holds."""
     for _ in range(tuning.TIGHTENINGS):

@@ -11,7 +11,7 @@ from paretolr.models.fitting.resistant import typical_values
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run, Stop
 from paretolr.search.trace import tuning
-from paretolr.search.trace.local_moves import gap_sizes, interpolated, refit_and_evaluate
+from paretolr.search.trace.local_moves import gap_sizes, interpolated, pull_within_limit, refit_and_evaluate
 from paretolr.search.trace.rounds import search_in_rounds
 from paretolr.search.trace.starts import best_at_prices, direction_error, mean_price
 from paretolr.search.trace.trade_off import TradeOff
@@ -35,8 +35,10 @@ def search_many_rows(run: Run, trade_off: TradeOff) -> None:
     walking_budget = (1 - tuning.FILL_SHARE) * run.max_evals
     n_rounds = max(1, round(walking_budget / (tuning.CORRECTION_WALKERS * walk.cost)))
     for k in range(n_rounds):
+        run.generation += 1
         bandwidth = first_bandwidth * tuning.NEXT_BANDWIDTH ** (k % tuning.NARROWING_ROUNDS)
-        walk(whitening, _correcting_walkers(run, trade_off, bandwidth))
+        end_thetas, end_fitness = walk(whitening, _correcting_walkers(run, trade_off, bandwidth))
+        pull_within_limit(run, end_thetas, end_fitness)
         if k < n_rounds - 1:
             _fill_gaps(run, trade_off, spreads, tuning.CORRECTION_WALKERS)
 

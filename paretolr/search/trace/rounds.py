@@ -3,7 +3,14 @@
 from paretolr.models.fitting.resistant import typical_values
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
-from paretolr.search.trace.local_moves import MOVE_COST, refit_and_evaluate, tighten, try_interpolations, try_rotations
+from paretolr.search.trace.local_moves import (
+    MOVE_COST,
+    pull_within_limit,
+    refit_and_evaluate,
+    tighten,
+    try_interpolations,
+    try_rotations,
+)
 from paretolr.search.trace.starts import RunnersUp, first_bandwidths, resistant_start, starts_and_prices
 from paretolr.search.trace.threshold_moves import ThresholdMoves, are_worthwhile
 from paretolr.search.trace.trade_off import Ranking, TradeOff
@@ -49,6 +56,7 @@ def search_in_rounds(run: Run, trade_off: TradeOff) -> None:
             step_lengths=tuning.STEP_LENGTHS.draw(run.rng, n_walkers),
         )
         end_thetas, end_fitness = walk(whitening, walkers)
+        pull_within_limit(run, end_thetas, end_fitness)
         runners_up.update(end_thetas, end_fitness)
         if threshold_moves:
             threshold_moves(end_thetas, exchange_share * n_walkers * walk.cost)
@@ -58,6 +66,7 @@ def search_in_rounds(run: Run, trade_off: TradeOff) -> None:
         final_refit_cost = MOVE_COST * len(run.thetas)
         if run.n_evals + round_cost + final_refit_cost > run.max_evals:
             break
+        run.generation += 1
 
     # A walker's intercept and scale lag one step behind its direction, so the front's models are refitted.
     refit_and_evaluate(run, trade_off, run.thetas[~run.is_mle(run.thetas)])

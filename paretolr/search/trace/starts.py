@@ -51,9 +51,19 @@ def mean_price(run: Run, trade_off: TradeOff) -> float:
     """The ranking that the front so far gains for each unit of fit that it loses, from end to end."""
     loss, gain = np.ptp(run.fitness, axis=0)
     # A young front is short. Its loss is taken to be at least what a likelihood-ratio test would just notice.
-    critical_chi_squared = chdtri(run.sample.n_coef, tuning.UNNOTICED_LOSS_P)
-    unnoticed_loss = trade_off.fit_per_logl * critical_chi_squared / 2
-    return max(gain, tuning.LEAST_GAIN) / max(unnoticed_loss, loss)
+    least_loss = trade_off.fit_per_logl * _unnoticed_loss(run) * _share_allowed(run)
+    return max(gain, tuning.LEAST_GAIN) / max(least_loss, loss)
+
+
+def _unnoticed_loss(run: Run) -> float:
+    return chdtri(run.sample.n_coef, tuning.UNNOTICED_LOSS_P) / 2
+
+
+def _share_allowed(run: Run) -> float:
+    """Of that loss, under `max_loss`. A front within a tight limit is steeper and shorter than a whole one."""
+    if run.limit is None or run.limit.max_loss == 0:
+        return 1.0
+    return min(1.0, run.limit.max_loss / _unnoticed_loss(run))
 
 
 def best_at_prices(run: Run, prices: np.ndarray) -> np.ndarray:
@@ -96,6 +106,7 @@ def first_bandwidths(run: Run, whitening: Whitening, n_walkers: int, wide_share:
     """Bandwidths around the larger of the sampling error in the MLE's direction and the front's own extent."""
     (best_fitting, far_end), lines = whitening.directions_and_lines(run.thetas[[0, -1]])
     error = direction_error(len(best_fitting), whitening.effective_rows, scale=lines[0, 1])
+    error *= np.sqrt(_share_allowed(run))
     half_angle = float(np.linalg.norm(far_end - best_fitting)) / 2
     extent = min(1.0, max(error, half_angle))
 

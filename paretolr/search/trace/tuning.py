@@ -80,6 +80,8 @@ SHORTEST_MOVE = 0.01  # as a share of the way to a distant model
 FEW_MODELS = 12  # on a front of so few models each one counts, so each is tightened
 TIGHTENINGS = 3  # passes, since moving a model moves its neighbour's target
 TIGHTENING_MOVES = np.geomspace(1e-5, 0.5, 16)  # shares of the way to the neighbour
+PULLS = 4  # tries at bringing a model within max_loss
+PULL_MARGIN = 0.97  # aims a little inside the limit, or the tries would only ever approach it
 
 # Moves about a threshold, for sensitivity and net benefit.
 EXCHANGE_SHARE = 0.8  # of the walks' work in each round; the walks must still find the basins
