@@ -1,9 +1,10 @@
 """compare: several methods and seeds on one Dataset, at equal budget."""
 
+import dataclasses
 import functools
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -23,8 +24,10 @@ from paretolr.objectives.catalogue import Objective
 from paretolr.search.exact import check_exact
 from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, is_traceable
 from paretolr.search.space import SpaceName
+from paretolr.search.start import Models, checked_start
 from paretolr.studies.comparing.batches import run_methods
 from paretolr.studies.comparing.comparison import Comparison
+from paretolr.studies.running.callbacks import with_safe_callback
 from paretolr.studies.running.checkpoints import stored_identity
 from paretolr.studies.running.runner import Client, Runner
 
@@ -47,6 +50,9 @@ def compare(
     space: SpaceName = "whitened",
     radius: float | None = None,
     sigmas: Sequence[float] | None = None,
+    start: Models | None = None,
+    max_loss: float | None = None,
+    history: Literal[True, "all"] = True,
 ) -> Comparison:
     """Run each method once for each seed, and measure all fronts from one reference point.
 
@@ -73,8 +79,10 @@ def compare(
         A folder that keeps each finished run, so that the same call resumes. Added methods and seeds run alone.
     progress : bool, optional
         Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
-    objectives, l2, space, radius, sigmas
-        As in `explore`.
+    objectives, l2, space, radius, sigmas, start, max_loss
+        As in `explore`. Every run has the same `start`, and the summary says so.
+    history : True or "all", default True
+        Every run keeps its front at stages. "all" also keeps each run's `visited`, as in `explore`.
 
     Returns
     -------
@@ -92,7 +100,8 @@ def compare(
         observations,
         max_evals=_evaluation_budget(max_evals, time_limit),
         time_limit=time_limit,
-        history=True,
+        history=history or True,
+        max_loss=max_loss,
         objectives=objectives,
         l2=l2,
         space=space,
@@ -118,6 +127,12 @@ def compare(
         check_exact(mle.sample)
     runner = Runner(n_jobs, client, out, progress)
     warn(*mle.notes)
+    warm_start = None
+    if start is not None:
+        with one_thread():
+            warm_start = checked_start(start, mle, common.objectives, common.max_loss)
+    for label, plan in plans.items():
+        plans[label] = dataclasses.replace(with_safe_callback(plan, runner), start=warm_start)
 
     fronts = {}
     notes: dict[str, None] = {}  # a set that keeps its order

@@ -1,11 +1,11 @@
-"""The terms on which a comparison's methods met, in words: their runs, their budgets and their box."""
+"""The terms on which a comparison's methods met, in words: their runs, their budgets, their box and their start."""
 
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from paretolr._errors import counted
-from paretolr.fronts.front import Front
+from paretolr._errors import counted, listed
+from paretolr.fronts.front import Front, start_in_words
 
 
 def describe_terms(fronts: Mapping[str, Sequence[Front]]) -> dict[str, str]:
@@ -27,7 +27,37 @@ def describe_terms(fronts: Mapping[str, Sequence[Front]]) -> dict[str, str]:
         has_trace = any(run.method == "trace" for runs in fronts.values() for run in runs)
         if has_trace and not radius:
             facts["Space"] += "; trace is not held to the others' box, unless radius= is given"
+    if limits := _by_method(fronts, _limit_in_words):
+        facts["Limit"] = limits
+    if starts := _by_method(fronts, _start_in_words):
+        facts["Warm start"] = starts
     return facts
+
+
+def _by_method(fronts: Mapping[str, Sequence[Front]], in_words: Callable[[Mapping[str, Any]], str]) -> str:
+    """Which methods' runs each text holds for. Empty if no run has one."""
+    labels_by_text: dict[str, list[str]] = {}
+    for label, runs in fronts.items():
+        for text in dict.fromkeys(in_words(run.provenance.options) for run in runs):
+            labels_by_text.setdefault(text, []).append(label)
+    if len(labels_by_text) == 1:
+        (text,) = labels_by_text
+        return f"{text}, in every run" if text else ""
+    return "; ".join(f"{listed(labels)}: {text or 'none'}" for text, labels in labels_by_text.items())
+
+
+def _limit_in_words(options: Mapping[str, Any]) -> str:
+    if "max_loss" not in options:
+        return ""
+    return f"logL within {options['max_loss']:g} of the MLE's"
+
+
+def _start_in_words(options: Mapping[str, Any]) -> str:
+    if "start" in options:
+        return start_in_words(options["start"])
+    if options.get("algorithm", {}).get("sampling") == "given":
+        return "a first generation given as sampling="
+    return ""
 
 
 def _budget(runs: Sequence[Front]) -> str:

@@ -18,8 +18,9 @@ from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.inference import checked_level
 from paretolr.objectives.catalogue import Objective
-from paretolr.search.settings import Method, Settings, checked_seed
+from paretolr.search.settings import Method, Settings, checked_seed, is_pymoo_algorithm
 from paretolr.search.space import SpaceName
+from paretolr.studies.running.callbacks import with_safe_callback
 from paretolr.studies.running.checkpoints import stored_identity
 from paretolr.studies.running.identity import Identity, beyond_settings, fitting_identity, settings_identity
 from paretolr.studies.running.runner import Client, Runner
@@ -133,6 +134,12 @@ def validate(
     if position == 0:
         raise InputError("position 0 is the MLE itself, which cannot gain over the MLE. Choose one above 0.")
     runner = Runner(n_jobs, client, out, progress)
+    settings = with_safe_callback(settings, runner)
+    if is_pymoo_algorithm(settings.method):
+        from paretolr.search.reuse import has_given_points  # pymoo is slow to import
+
+        if has_given_points(settings.method):
+            warn(f"{settings.name} begins from given points. If those were found on these rows, its gain is flattered.")
     positions = sorted({*_POSITIONS, position})
 
     # The fit on all the rows comes first, so that data without a maximum are refused before any fold is run.
