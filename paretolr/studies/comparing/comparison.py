@@ -25,6 +25,7 @@ from paretolr.studies.comparing.runs import (
     seeds_of,
     stages_of,
 )
+from paretolr.studies.comparing.seeds import SIGNIFICANCE, notes_on_too_few_seeds
 from paretolr.studies.comparing.terms import describe_terms
 from paretolr.studies.statistics import holm, mann_whitney
 
@@ -146,16 +147,25 @@ class Comparison(Displayed):
             fronts[label] = runs[rising[len(runs) // 2]]  # of two middle runs, the better
         return fronts
 
-    def tests(self) -> pd.DataFrame:
+    def tests(self, control: str | None = None) -> pd.DataFrame:
         """Two-sided Mann–Whitney tests on hypervolume for each pair of methods, with Holm's correction.
+
+        Parameters
+        ----------
+        control : str, optional
+            A method's label. Only it is tested against each other one, and the correction is for those tests alone.
 
         Returns
         -------
         DataFrame
             `superiority` is the chance that a run of `method` beats a run of `other`.
         """
+        pairs = list(itertools.combinations(self._fronts, 2))
+        if control is not None:
+            check_choice("control method", control, self._fronts)
+            pairs = [(control, other) for other in self._fronts if other != control]
         rows = []
-        for method, other in itertools.combinations(self._fronts, 2):
+        for method, other in pairs:
             superiority, p = mann_whitney(self._volumes_of(method), self._volumes_of(other))
             rows.append((method, other, superiority, p))
         table = pd.DataFrame(rows, columns=["method", "other", "superiority", "p"])
@@ -257,12 +267,16 @@ class Comparison(Displayed):
         equal_cost = self.at_equal_cost().reset_index()
         if len(equal_cost) > 1:
             tables["At equal evaluations, and at equal time"] = formatted(equal_cost, _MEDIAN_FORMATS, ".3f")
+        notes = []
         if len(self._fronts) > 1:
-            tables["Mann–Whitney tests on hypervolume"] = formatted(self.tests(), {"superiority": ".2f"}, ".3g")
+            tests = self.tests()
+            if tests["p_holm"].min() >= SIGNIFICANCE:
+                notes = notes_on_too_few_seeds([len(runs) for runs in self._fronts.values()])
+            tables["Mann–Whitney tests on hypervolume"] = formatted(tests, {"superiority": ".2f"}, ".3g")
             coverage = self.coverage().reset_index(allow_duplicates=True)  # a method may be labelled "method"
             caption = "Coverage: the share of the column's front that the row's dominates"
             tables[caption] = formatted(coverage, {}, ".2f")
-        return Summary(title, facts, tables)
+        return Summary(title, facts, tables, notes)
 
     @functools.cached_property
     def _runs(self) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.stats import mannwhitneyu
 from statsmodels.stats.multitest import multipletests
 
 import paretolr as plr
@@ -325,3 +326,39 @@ class TestFromFronts:
         other = plr.Front.from_coefficients(diabetes, front.coef, objectives=["auc", "logl"])
         with pytest.raises(plr.InputError, match="'b' has the objectives 'auc', 'logl'"):
             plr.Comparison.from_fronts({"a": front, "b": other})
+
+
+class TestControl:
+    def test_it_meets_each_other_method_and_no_other_pair_is_tested(self, comparison):
+        pairs = comparison.tests(control="rm-meda")[["method", "other"]].to_numpy().tolist()
+        assert pairs == [["rm-meda", "trace"], ["rm-meda", "umda-sweep"], ["rm-meda", "nsga2"]]
+
+    def test_the_correction_is_for_those_tests_alone(self, comparison):
+        volumes = comparison.to_frame().groupby("method")["hypervolume"].apply(list)
+        p = [mannwhitneyu(volumes["rm-meda"], volumes[other]).pvalue for other in ("trace", "umda-sweep", "nsga2")]
+        np.testing.assert_allclose(comparison.tests("rm-meda")["p_holm"], multipletests(p, method="holm")[1])
+
+    def test_superiority_is_the_controls(self, comparison):
+        assert comparison.tests("rm-meda")["superiority"][0] == 0
+
+    def test_a_misspelt_one_is_refused(self, comparison):
+        with pytest.raises(plr.InputError, match="Did you mean 'rm-meda'"):
+            comparison.tests(control="rmmeda")
+
+
+@pytest.mark.parametrize(
+    ("run_counts", "ending"),
+    [
+        ([3, 3], "at least 4 seeds for each method."),
+        ([4, 4], None),
+        ([4, 4, 4], "at least 5 seeds for each method."),
+        ([5, 5, 5, 5], None),
+        ([5] * 5, "at least 6 seeds for each method, or 5 with tests(control=)."),
+        ([1, 39], "at least 4 seeds for each method."),
+        ([1, 7, 3], "at least 5 seeds for each method."),
+        ([1, 8, 3], None),
+    ],
+)
+def test_the_summary_says_when_even_a_clean_sweep_could_not_be_significant(front, run_counts, ending):
+    comparison = plr.Comparison.from_fronts({str(k): [front.thin(2)] * n for k, n in enumerate(run_counts)})
+    assert [note.partition("That takes ")[2] for note in comparison.summary().notes] == ([ending] if ending else [])
