@@ -103,6 +103,7 @@ def evaluate(
         objectives=extra_objectives,
         groups=None if groups is None else groups_of(observations, groups),
         quantile=normal_quantile(level),
+        is_baseline_mle=baseline is None and isinstance(models, Front),
     )
     return Evaluation(scored)
 

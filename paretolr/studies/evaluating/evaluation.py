@@ -59,13 +59,13 @@ class Evaluation(Displayed):
         """
         return self._table.copy()
 
-    def roc(self, row: int = 0) -> pd.DataFrame:
+    def roc(self, row: int | str = 0) -> pd.DataFrame:
         """One model's ROC curve.
 
         Parameters
         ----------
-        row : int, default 0
-            The model.
+        row : int or str, default 0
+            The model's row, or its name in the summary, such as "knee".
 
         Returns
         -------
@@ -76,13 +76,13 @@ class Evaluation(Displayed):
         fpr, tpr = risks.roc()
         return pd.DataFrame({"fpr": fpr, "tpr": tpr})
 
-    def reliability(self, row: int = 0, groups: int = 10) -> pd.DataFrame:
+    def reliability(self, row: int | str = 0, groups: int = 10) -> pd.DataFrame:
         """One model's mean predicted and observed risk in groups.
 
         Parameters
         ----------
-        row : int, default 0
-            The model.
+        row : int or str, default 0
+            The model's row, or its name in the summary, such as "knee".
         groups : int, default 10
             The number of equally large groups of risk.
 
@@ -93,13 +93,13 @@ class Evaluation(Displayed):
         """
         return self._scored.risks(row).reliability(check_count("groups", groups), self._scored.band_quantile(row))
 
-    def calibration(self, row: int = 0) -> pd.DataFrame:
+    def calibration(self, row: int | str = 0) -> pd.DataFrame:
         """One model's smooth calibration curve, by lowess.
 
         Parameters
         ----------
-        row : int, default 0
-            The model.
+        row : int or str, default 0
+            The model's row, or its name in the summary, such as "knee".
 
         Returns
         -------
@@ -108,13 +108,13 @@ class Evaluation(Displayed):
         """
         return self._scored.risks(row).calibration_curve(self._scored.band_quantile(row))
 
-    def decision_curve(self, row: int = 0, thresholds: ArrayLike | None = None) -> pd.DataFrame:
+    def decision_curve(self, row: int | str = 0, thresholds: ArrayLike | None = None) -> pd.DataFrame:
         """One model's net benefit, if those whose risk reaches a threshold are treated.
 
         Parameters
         ----------
-        row : int, default 0
-            The model.
+        row : int or str, default 0
+            The model's row, or its name in the summary, such as "knee".
         thresholds : array-like, optional
             By default 0.01 to 0.99.
 
@@ -125,12 +125,12 @@ class Evaluation(Displayed):
         """
         return self._scored.risks(row).decision_curve(thresholds)
 
-    def by_group(self, rows: Sequence[int] | None = None) -> pd.DataFrame:
+    def by_group(self, rows: Sequence[int | str] | None = None) -> pd.DataFrame:
         """The scores within each of the groups that were given to `evaluate`.
 
         Parameters
         ----------
-        rows : list of int, optional
+        rows : list of int or str, optional
             The models; by default the one model, or the front's ends and knee.
 
         Returns

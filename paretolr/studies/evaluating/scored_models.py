@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtr
 
-from paretolr._errors import InputError
+from paretolr._errors import InputError, check_choice
 from paretolr.data.observations import Observations
 from paretolr.models.prediction import log_odds, scores_on, was_fitted_on
 from paretolr.models.record import ModelRecord
@@ -30,6 +31,7 @@ class ScoredModels:
     groups: pd.Categorical | None
     quantile: float  # the intervals' half-width, in standard errors
     n_training_cases: float = 0.0  # among the observations, where the training rows were at hand to tell
+    is_baseline_mle: bool = False  # whether the baseline is the front's own MLE
 
     @property
     def n_cases(self) -> float:
@@ -50,7 +52,7 @@ class ScoredModels:
             return None
         return Clusters(self.groups.codes, self.quantile)
 
-    def band_quantile(self, row: int) -> float:
+    def band_quantile(self, row: int | str) -> float:
         """For a curve's band, which groups widen by as much as they do the error of the overall event rate."""
         if self.clusters is None or not self.observations.is_binary:
             return self.quantile
@@ -73,12 +75,20 @@ class ScoredModels:
         _, lower, upper = auc_interval(scores["auc"], totals[totals > 0], self.quantile)
         return lower, upper
 
-    def log_odds(self, row: int) -> np.ndarray:
-        if not -len(self.models) <= row < len(self.models):
+    def log_odds(self, row: int | str) -> np.ndarray:
+        """Of the model in a row, or of one with a name: a landmark, or the baseline."""
+        if isinstance(row, str):
+            baseline_names = ["baseline", "mle"] if self.is_baseline_mle else ["baseline"]
+            names = [*self.landmarks, *(baseline_names if self.baseline is not None else ())]
+            if check_choice("model", row, dict.fromkeys(names)) not in self.landmarks:
+                assert self.baseline is not None
+                return self.baseline
+            row = self.landmarks[row]
+        if not isinstance(row, numbers.Integral) or not -len(self.models) <= row < len(self.models):
             raise InputError(f"Rows run from 0 to {len(self.models) - 1}; got {row}.")
         return log_odds(self.models[row], self.observations.X)
 
-    def risks(self, row: int) -> Risks:
+    def risks(self, row: int | str) -> Risks:
         if not self.observations.is_binary:
             raise InputError("ROC, calibration and decision curves need an outcome with two classes.")
         return Risks(self.log_odds(row)[0], self.observations.counts)
@@ -89,7 +99,7 @@ class ScoredModels:
         baseline = None if self.baseline is None else self.baseline[:, kept]
         return dataclasses.replace(self, observations=observations, baseline=baseline, groups=None)
 
-    def scores(self, row: int) -> dict[str, float]:
+    def scores(self, row: int | str) -> dict[str, float]:
         """Every score of one model. What needs two classes is left out if the observations have only one."""
         observations = self.observations
         eta = self.log_odds(row)
@@ -127,7 +137,7 @@ class ScoredModels:
             return independent_error
         return self.clusters.widened(independent_error, influences)
 
-    def _scorecard(self, row: int) -> dict[str, float]:
+    def _scorecard(self, row: int | str) -> dict[str, float]:
         (eta,) = self.log_odds(row)
         counts = self.observations.counts
         risks = Risks(eta, counts)
