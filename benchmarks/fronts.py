@@ -22,8 +22,9 @@ from paretolr.data.dataset import observations_of
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.rescaling import rescaled
 from paretolr.objectives.catalogue import AUC, LOGL
+from paretolr.plot.looks import own_looks
 from paretolr.plot.saving import new_figure, save_figure
-from paretolr.plot.style import finish, styles
+from paretolr.plot.style import finish
 from paretolr.search.problem import SpaceProblem
 from paretolr.search.run import Run, Stop
 from paretolr.search.space import Space
@@ -103,7 +104,7 @@ def at_equal_evaluations(entry, seeds):
 def draw(table, path):
     names = table["data"].unique()
     figure, panels = new_figure(4, 4, (13, 11))
-    looks = styles(["trace", *RIVALS])
+    looks = own_looks(["trace", *RIVALS])
     for ax, name in zip(panels, names, strict=False):
         for method, points in table[table["data"] == name].groupby("method", sort=False):
             points = points[points["time"] <= 1] if method == "trace" else points
@@ -112,7 +113,6 @@ def draw(table, path):
                 points["share"],
                 label=method,
                 markevery=3,
-                markersize=4,
                 **looks[method],
             )
         ax.set(xscale="log", title=name, ylim=(-0.04, 1.1))

@@ -1,5 +1,7 @@
 """What the runs of a Comparison attain, and where one method's get to more often than another's."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
@@ -10,13 +12,18 @@ from matplotlib.ticker import FuncFormatter
 from paretolr._errors import InputError
 from paretolr.plot.arguments import count_runs, expect
 from paretolr.plot.fronts import finish_front
+from paretolr.plot.looks import COLOURS, UNMARKED, Styles, looks_of
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, TRAINING, axes, literal, shortened, staircase, styles
+from paretolr.plot.style import TRAINING, Note, axes, draw_line, line_width, noted, shortened, staircase
 from paretolr.studies.comparing.attainment import attainment_surface
 from paretolr.studies.comparing.comparison import Comparison
 
 _LONGEST_NAME = 14  # characters, at an end of the colour bar
-_AHEAD, _BEHIND = COLOURS[0], COLOURS[4]  # blue and vermilion, which stay apart however faint
+_OPPOSED = [  # blue and vermilion, which stay apart however faint
+    UNMARKED | {"color": COLOURS[0], "linestyle": "-"},
+    UNMARKED | {"color": COLOURS[4], "linestyle": "--"},
+]
+_HATCHED: dict[str, Any] = {"facecolor": "none", "edgecolor": "0.25", "hatch": "///", "linewidth": 0}
 
 
 @public_plot
@@ -26,6 +33,8 @@ def attainment(
     *,
     percentile: float = 50,
     band: tuple[float, float] | None = (25, 75),
+    styles: Styles | None = None,
+    note: Note = True,
 ) -> Axes:
     """For each method, the edge of what its runs attain. Of three objectives, the first two are shown.
 
@@ -39,6 +48,8 @@ def attainment(
         The share of the runs that must attain a point.
     band : pair of float or None, default (25, 75)
         Two more percentiles, between whose edges to shade. (0, 100) reaches from the best run to the worst.
+    styles, note
+        As in `front`.
 
     Returns
     -------
@@ -50,31 +61,33 @@ def attainment(
     if band is not None and not (np.shape(band) == (2,) and 0 <= band[0] < band[1] <= 100):
         raise InputError(f"band must be two rising percentiles, such as (25, 75), or None; got {band!r}.")
     pooled = comparison.pooled
+    looks = looks_of(comparison.fronts, styles)
     ax = axes(ax)
     surfaces = []
     edges_of_bands = []
-    for method, style in styles(comparison.fronts).items():
+    for method, look in looks.items():
         runs = comparison.fronts[method]
         surface = attainment_surface(runs, percentile)
-        surfaces.append((surface, style["color"]))
-        staircase(ax, surface, pooled.maximize[0], method, style)
+        surfaces.append((surface, look))
+        staircase(ax, surface, pooled.maximize[0], look)
         if band is not None:
-            edges_of_bands.append(([attainment_surface(runs, own) for own in band], style["color"]))
+            edges_of_bands.append(([attainment_surface(runs, own) for own in band], look["color"]))
 
     caption = f"{TRAINING}; attained by {percentile:g}% of {count_runs(comparison)}"
     if band is not None:
         caption += f", shaded from {band[0]:g}% to {band[1]:g}%"
         ax.update_datalim(np.vstack([edge for edges, _ in edges_of_bands for edge in edges]))
-    finish_front(ax, pooled, pooled.objectives[:2], "below", caption)
+    finish_front(ax, pooled, pooled.objectives[:2], "below", noted(caption, note))
     _fix_view(ax)
     corner = _worst_corner(ax, pooled.maximize)
-    for surface, colour in surfaces:  # the last step goes on to the edge
-        ax.plot(*_steps(surface, corner, pooled.maximize[0])[-2:].T, color=colour, linewidth=1.4)
-    for (outer, inner), colour in edges_of_bands:
+    for surface, look in surfaces:  # the last step goes on to the edge
+        x, y = _steps(surface, corner, pooled.maximize[0])[-2:].T
+        draw_line(ax, x, y, look | {"marker": "", "label": None})
+    for (outer, inner), shade in edges_of_bands:
         outline = np.vstack(
             [_steps(outer, corner, pooled.maximize[0]), _steps(inner, corner, pooled.maximize[0])[::-1]]
         )
-        ax.fill(*outline.T, color=colour, alpha=0.2, linewidth=0)
+        ax.fill(*outline.T, color=shade, alpha=0.2, linewidth=0)
     return ax
 
 
@@ -97,7 +110,15 @@ def _steps(points: np.ndarray, corner: tuple[float, float], maximize_x: bool) ->
 
 
 @public_plot
-def attainment_difference(comparison: Comparison, method: str, other: str, ax: Axes | None = None) -> Axes:
+def attainment_difference(
+    comparison: Comparison,
+    method: str,
+    other: str,
+    ax: Axes | None = None,
+    *,
+    styles: Styles | None = None,
+    note: Note = True,
+) -> Axes:
     """Shades each point by how much more often one method's runs attain it than the other's.
 
     Parameters
@@ -108,6 +129,8 @@ def attainment_difference(comparison: Comparison, method: str, other: str, ax: A
         Their labels.
     ax : matplotlib Axes, optional
         Where to draw; by default on a new figure.
+    styles, note
+        As in `front`.
 
     Returns
     -------
@@ -116,26 +139,31 @@ def attainment_difference(comparison: Comparison, method: str, other: str, ax: A
     expect(comparison, Comparison, "plr.compare")
     rectangles = comparison.attainment_difference(method, other).to_numpy()
     pooled = comparison.pooled
+    looks = looks_of([method, other], styles, usual=_OPPOSED, others=comparison.fronts)
+    ahead, behind = looks[method], looks[other]
     ax = axes(ax)
-    for label, colour in ((method, _AHEAD), (other, _BEHIND)):
+    for label, look in looks.items():
         runs = comparison.fronts[label]
-        style = {"color": colour, "path_effects": [withStroke(linewidth=2.6, foreground="white")]}
-        staircase(ax, attainment_surface(runs, 50), pooled.maximize[0], label, style)
+        edged = {"path_effects": [withStroke(linewidth=line_width(2.7), foreground="white")]} | look
+        staircase(ax, attainment_surface(runs, 50), pooled.maximize[0], edged)
         ax.update_datalim(np.vstack([attainment_surface(runs, 0), attainment_surface(runs, 100)]))
     caption = f"{TRAINING}; lines are attained by 50% of {count_runs(comparison, [method, other])}"
-    finish_front(ax, pooled, pooled.objectives[:2], "below", caption)
+    finish_front(ax, pooled, pooled.objectives[:2], "below", noted(caption, note))
 
     _fix_view(ax)
     left, right = np.clip(rectangles[:, 0:2], min(ax.get_xlim()), max(ax.get_xlim())).T
     bottom, top = np.clip(rectangles[:, 2:4], min(ax.get_ylim()), max(ax.get_ylim())).T
     corners = np.transpose([(left, bottom), (right, bottom), (right, top), (left, top)], (2, 0, 1))
-    colours = LinearSegmentedColormap.from_list("lead", [_BEHIND, "white", _AHEAD])
+    colours = LinearSegmentedColormap.from_list("lead", [behind["color"], "white", ahead["color"]])
     # Smoothed edges would show as seams between the rectangles.
     shading = PolyCollection(list(corners), cmap=colours, norm=Normalize(-1, 1), antialiased=False, rasterized=True)
     shading.set(array=rectangles[:, 4], linewidth=0, zorder=0)
     ax.add_collection(shading, autolim=False)
     bar = ax.figure.colorbar(shading, ax=ax, label="Lead in the share of runs")
-    bar.ax.set_title(literal(shortened(method, _LONGEST_NAME)), fontsize="small", color=_AHEAD, loc="left", pad=8)
-    bar.ax.set_xlabel(literal(shortened(other, _LONGEST_NAME)), fontsize="small", color=_BEHIND, loc="left", labelpad=8)
+    # In grey the two shades are alike, so the other method's is also hatched.
+    ax.add_collection(PolyCollection(list(corners[rectangles[:, 4] < 0]), zorder=0.5, **_HATCHED), autolim=False)
+    bar.ax.axhspan(-1, 0, zorder=2, **_HATCHED)
+    bar.ax.set_title(shortened(ahead["label"], _LONGEST_NAME), fontsize="small", loc="left", pad=8)
+    bar.ax.set_xlabel(shortened(behind["label"], _LONGEST_NAME), fontsize="small", loc="left", labelpad=8)
     bar.ax.yaxis.set_major_formatter(FuncFormatter(lambda lead, _: f"{abs(lead):.0%}"))
     return ax

@@ -20,8 +20,9 @@ from paretolr.models.effects import Effect, effects_in_pairs, effects_of
 from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model, model_record
 from paretolr.plot.arguments import expect
+from paretolr.plot.looks import colour
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, GREY, TRAINING, finish, label_ticks, literal, mark_rows, shortened, wrapped
+from paretolr.plot.style import GREY, TRAINING, finish, label_ticks, literal, mark_rows, shortened, wrapped
 from paretolr.search.fit import fit
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
 from paretolr.studies.statistics import wilson
@@ -38,7 +39,7 @@ _SQUEEZED = 0.1  # of a column's range. On a linear axis, a bend that is nearer 
 _MOST_UPRIGHT_CHARACTERS = 28  # more would overlap along a panel's axis
 _WIDE_RANGE = 50  # largest over smallest value; beyond this, a linear axis hides the small ones
 _LEAST_LOG_ODDS = 0.75  # just over log 2
-_MODELS = {"plain": ("Plain model", COLOURS[1], "--"), "mended": ("Mended", COLOURS[2], "-")}
+_MODELS = {"plain": ("Plain model", 1, "--"), "mended": ("Mended", 2, "-")}  # label, place of the colour, dashes
 _BAND = normal_quantile(0.95)
 _BAND_ROOM = 1.0  # in log odds. A band may go out of view beyond this, rather than flatten its line.
 _MOST_LOG_ODDS = 30  # an odds ratio of 1e13, which only a diverging term reaches
@@ -100,11 +101,11 @@ def draw_fault(diagnosis: Diagnosis, finding: Finding | Pair, ax: Axes) -> Axes:
 def _draw_along_column(profile: pd.DataFrame, ax: Axes) -> None:
     """A line through the ordinary groups. A special value is not on their scale, so it gets a bar alone."""
     is_special = profile["is_special"]
-    for model, (title, colour, dashes) in _MODELS.items():
-        ax.plot(profile[model].mask(is_special), dashes, color=colour, label=title)
-        ax.plot(profile[model].where(is_special), "_", color=colour, markersize=14, markeredgewidth=2)
+    for model, (title, hue, dashes) in _MODELS.items():
+        ax.plot(profile[model].mask(is_special), dashes, color=colour(hue), label=title)
+        ax.plot(profile[model].where(is_special), "_", color=colour(hue), markersize=14, markeredgewidth=2)
     for place in np.flatnonzero(is_special):
-        ax.axvspan(place - 0.5, place + 0.5, color=COLOURS[4], alpha=0.1, linewidth=0)
+        ax.axvspan(place - 0.5, place + 0.5, color=colour(4), alpha=0.1, linewidth=0)
 
 
 def _draw_strata(profile: pd.DataFrame, ax: Axes) -> None:
@@ -112,8 +113,8 @@ def _draw_strata(profile: pd.DataFrame, ax: Axes) -> None:
     strata = profile.groupby("stratum", sort=False)
     names = {stratum: wrapped(str(stratum), _STRATA_LINE // len(strata)) for stratum, _ in strata}
     for number, (stratum, groups) in enumerate(strata):
-        for model, (title, colour, dashes) in _MODELS.items():
-            ax.plot(groups[model], dashes, color=colour, label=None if number else title)
+        for model, (title, hue, dashes) in _MODELS.items():
+            ax.plot(groups[model], dashes, color=colour(hue), label=None if number else title)
         if number:
             ax.axvline(groups.index[0] - 0.5, color=GREY, linewidth=0.8)
         name = literal(names[stratum])
@@ -182,9 +183,9 @@ def _effects_to_show(model: Model, columns: Sequence[str] | None) -> list[Effect
 def draw_effect(effect: Effect, ax: Axes) -> Axes:
     """The changes in log odds are drawn, and the axis is labelled with their odds ratios."""
     ax.axhline(0, color=GREY, linewidth=0.8)
-    _draw_changes(effect, ax, COLOURS[0])
+    _draw_changes(effect, ax, colour(0))
     for number, (name, change) in enumerate(effect.marked.items()):
-        ax.axhline(change, color=COLOURS[1 + number % 5], linestyle=":", label=f"If {name}")
+        ax.axhline(change, color=colour(1 + number % 5), linestyle=":", label=f"If {name}")
     return _finish_effects([effect], ax)
 
 
@@ -192,18 +193,18 @@ def draw_pair(effects: list[Effect], ax: Axes) -> Axes:
     """One column's effect at several values of another."""
     ax.axhline(0, color=GREY, linewidth=0.8)
     for number, effect in enumerate(effects):
-        _draw_changes(effect, ax, COLOURS[number], shift=0.1 * (number - (len(effects) - 1) / 2))
+        _draw_changes(effect, ax, colour(number), shift=0.1 * (number - (len(effects) - 1) / 2))
     return _finish_effects(effects, ax)
 
 
-def _draw_changes(effect: Effect, ax: Axes, colour: str, shift: float = 0.0) -> None:
+def _draw_changes(effect: Effect, ax: Axes, shade: str, shift: float = 0.0) -> None:
     if effect.values.dtype == object or len(effect.values) == 2:
-        _draw_levels(effect, ax, colour, shift)
+        _draw_levels(effect, ax, shade, shift)
     else:
-        _draw_curve(effect, ax, colour)
+        _draw_curve(effect, ax, shade)
 
 
-def _draw_levels(effect: Effect, ax: Axes, colour: str, shift: float) -> None:
+def _draw_levels(effect: Effect, ax: Axes, shade: str, shift: float) -> None:
     """A dot for each level. Of many levels, those with the largest effects are kept, in their own order."""
     kept = np.arange(min(len(effect.values), _MOST_LEVELS))
     if not effect.condition:  # the lines of a pair must share their levels
@@ -211,8 +212,8 @@ def _draw_levels(effect: Effect, ax: Axes, colour: str, shift: float) -> None:
     names = [literal(shortened(label(value), _LONGEST_LEVEL)) for value in effect.values[kept]]
     places = np.arange(len(kept)) + shift
     changes, margins = effect.changes[kept], _BAND * effect.errors[kept]
-    ax.plot(places, changes, "o", color=colour, label=_key(effect))
-    ax.vlines(places, changes - margins, changes + margins, color=colour, linewidth=1)
+    ax.plot(places, changes, "o", color=shade, label=_key(effect))
+    ax.vlines(places, changes - margins, changes + margins, color=shade, linewidth=1)
     if sum(map(len, names)) > _MOST_UPRIGHT_CHARACTERS:
         rotation, alignment = 45, "right"
     else:
@@ -230,12 +231,12 @@ def strongest_levels(effect: Effect) -> np.ndarray:
     return np.sort(np.argsort(-np.abs(effect.changes), kind="stable")[:_MOST_LEVELS])
 
 
-def _draw_curve(effect: Effect, ax: Axes, colour: str) -> None:
+def _draw_curve(effect: Effect, ax: Axes, shade: str) -> None:
     """A line over the column's range, with a dot at the typical value."""
-    ax.plot(effect.values, effect.changes, color=colour, label=_key(effect))
-    ax.plot(effect.typical, 0, "o", color=colour, markersize=4)
+    ax.plot(effect.values, effect.changes, color=shade, label=_key(effect))
+    ax.plot(effect.typical, 0, "o", color=shade, markersize=4)
     margins = _BAND * effect.errors
-    ax.fill_between(effect.values, effect.changes - margins, effect.changes + margins, color=colour, alpha=0.15, lw=0)
+    ax.fill_between(effect.values, effect.changes - margins, effect.changes + margins, color=shade, alpha=0.15, lw=0)
     smallest, largest = effect.values[0], effect.values[-1]
     if smallest > 0 and largest > _WIDE_RANGE * smallest and _suits_log_axis(effect):
         ax.set_xscale("log")

@@ -9,8 +9,9 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from paretolr._errors import InputError, check_choice
 from paretolr.plot.arguments import count_runs, expect
+from paretolr.plot.looks import Styles, looks_of
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import axes, finish, label_ticks, literal, mark_rows, styles
+from paretolr.plot.style import Note, axes, draw_line, finish, label_ticks, mark_rows, noted
 from paretolr.studies.comparing.comparison import Comparison
 
 _SHARE = "Share of the pooled front's hypervolume"
@@ -21,7 +22,14 @@ _LEAST_COST = 1e-6  # a logarithmic axis cannot show 0 seconds
 
 
 @public_plot
-def convergence(comparison: Comparison, ax: Axes | None = None, *, x: Literal["evals", "seconds"] = "evals") -> Axes:
+def convergence(
+    comparison: Comparison,
+    ax: Axes | None = None,
+    *,
+    x: Literal["evals", "seconds"] = "evals",
+    styles: Styles | None = None,
+    note: Note = True,
+) -> Axes:
     """Hypervolume as each search goes on: the median, with a band between the quartiles.
 
     Parameters
@@ -32,6 +40,8 @@ def convergence(comparison: Comparison, ax: Axes | None = None, *, x: Literal["e
         Where to draw; by default on a new figure.
     x : {"evals", "seconds"}, default "evals"
         The cost on the horizontal axis.
+    styles, note
+        As in `front`.
 
     Returns
     -------
@@ -42,12 +52,14 @@ def convergence(comparison: Comparison, ax: Axes | None = None, *, x: Literal["e
     table = comparison.convergence()
     if table.empty:
         raise InputError("These fronts were given, so their costs are unknown. plr.plot.hypervolume compares them.")
+    looks = looks_of(comparison.fronts, styles)
     ax = axes(ax)
-    for method, style in styles(comparison.fronts).items():
+    for method, look in looks.items():
         stages = table[table["method"] == method]
         if stages.empty:  # its cost is unknown, so it stands at every cost
             share = comparison.medians()["share"][method]
-            ax.axhline(share, color=style["color"], linestyle="--", label=literal(f"{method}, cost unknown"))
+            look["label"] += ", cost unknown"
+            ax.axhline(share, **look)
             continue
         grid = _cost_grid(stages[x])
         shares = []
@@ -56,11 +68,11 @@ def convergence(comparison: Comparison, ax: Axes | None = None, *, x: Literal["e
             stages_done = np.searchsorted(run[x], grid, "right")
             shares.append(np.append(0, run["share"])[stages_done])
         low, middle, high = np.quantile(shares, [0.25, 0.5, 0.75], axis=0)
-        ax.fill_between(grid, low, high, color=style["color"], alpha=0.2, linewidth=0)
-        ax.plot(grid, middle, markevery=(3, 8), markersize=4.5, label=literal(method), **style)
+        ax.fill_between(grid, low, high, color=look["color"], alpha=0.2, linewidth=0)
+        draw_line(ax, grid, middle, look, markevery=(3, 8))
     ax.set_xscale("log")
     _tick_short_span(ax)
-    mark_rows(ax, f"Median and quartiles of {count_runs(comparison)}")
+    mark_rows(ax, noted(f"Median and quartiles of {count_runs(comparison)}", note))
     return finish(ax, _COST_TITLES[x], _SHARE, "outside")
 
 
@@ -86,7 +98,9 @@ def _cost_grid(costs: pd.Series) -> np.ndarray:
 
 
 @public_plot
-def hypervolume(comparison: Comparison, ax: Axes | None = None) -> Axes:
+def hypervolume(
+    comparison: Comparison, ax: Axes | None = None, *, styles: Styles | None = None, note: Note = True
+) -> Axes:
     """Each run's hypervolume by method, with a bar at the median.
 
     Parameters
@@ -95,6 +109,8 @@ def hypervolume(comparison: Comparison, ax: Axes | None = None) -> Axes:
         From `plr.compare`.
     ax : matplotlib Axes, optional
         Where to draw; by default on a new figure.
+    styles, note
+        As in `front`.
 
     Returns
     -------
@@ -102,14 +118,15 @@ def hypervolume(comparison: Comparison, ax: Axes | None = None) -> Axes:
     """
     expect(comparison, Comparison, "plr.compare")
     shares = comparison.to_frame().groupby("method")["share"]
+    looks = looks_of(comparison.fronts, styles)
     ax = axes(ax)
-    for place, (method, style) in enumerate(styles(comparison.fronts).items()):
+    for place, (method, look) in enumerate(looks.items()):
         run_shares = shares.get_group(method)
         # The runs are spread sideways, so that equal ones do not hide each other.
         offsets = np.linspace(-0.2, 0.2, len(run_shares) + 2)[1:-1]
-        ax.plot(place + offsets, run_shares, linestyle="", alpha=0.8, **style)
+        draw_line(ax, place + offsets, run_shares, look | {"linestyle": "", "label": None}, alpha=0.8)
         median = run_shares.median()
-        ax.plot([place - 0.28, place + 0.28], [median, median], color="black", linewidth=1.5)
-    label_ticks(ax.xaxis, range(len(comparison.fronts)), [literal(method) for method in comparison.fronts])
-    mark_rows(ax, "A mark for each run, and a bar at the median")
+        ax.plot([place - 0.28, place + 0.28], [median, median], "-", color="black", marker="")
+    label_ticks(ax.xaxis, range(len(comparison.fronts)), [look["label"] for look in looks.values()])
+    mark_rows(ax, noted("A mark for each run, and a bar at the median", note))
     return finish(ax, "", _SHARE, None)

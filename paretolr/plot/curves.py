@@ -1,9 +1,6 @@
 """Curves of predictions against outcomes, on a test table or under cross-validation."""
 
-import itertools
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,103 +8,32 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 from scipy.special import expit
 
 from paretolr._errors import check_count
-from paretolr.data.tables.cells import as_list
-from paretolr.models.inference import normal_quantile
-from paretolr.objectives.catalogue import AUC
-from paretolr.plot.arguments import expect
+from paretolr.plot.curve_differences import draw_calibration_differences, draw_roc_differences
+from paretolr.plot.curve_sets import Curves, Rows, baseline_of
+from paretolr.plot.looks import Styles
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import (
-    COLOURS,
-    GREY,
-    HELD_OUT,
-    MARKERS,
-    TRAINING,
-    axes,
-    capitalized,
-    finish,
-    literal,
-    mark_rows,
-)
+from paretolr.plot.style import GREY, Note, axes, finish, line_width, mark_rows
 from paretolr.studies.evaluating.calibration import Risks
-from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
-from paretolr.studies.evaluating.scored_models import ScoredModels
-from paretolr.studies.validating.choice_rules import should_recalibrate, winner
-from paretolr.studies.validating.rivals import MLE, RECALIBRATED
-from paretolr.studies.validating.validation import Validation, cross_validation_of
+from paretolr.studies.evaluating.evaluation import Evaluation
+from paretolr.studies.validating.validation import Validation
 
-_LANDMARK_LABELS = {"mle": "MLE", "auc": "AUC end", "knee": "Knee", "model": "Model"}
 _RARE = 0.05  # an event rate below which nearly all risks would crowd into a corner of linear axes
 _SHORTEST_LINE = 0.01  # of the highest risk; a shorter curve would not be seen without markers
 _HIGHEST_THRESHOLD = 0.95  # towards 1, the odds that weigh a false positive grow without bound
 _BARS = 50
 _SHADES = {"non-events": "0.7", "events": "0.35"}  # of the bars
-_DASHES = ["-", "--", "-.", ":"]
-
-
-@dataclass(frozen=True)
-class Curves:
-    """What these figures draw: some models' risks under their labels."""
-
-    risks: dict[str, Risks]
-    which_rows: str  # training or held out, in the words that mark the figure
-    quantile: float  # the bands' half-width, in standard errors
-
-    @classmethod
-    def of(cls, result: Evaluation | Validation, rows: Sequence[float] | None) -> "Curves":
-        if isinstance(result, Validation):
-            return _validated_curves(result, rows)
-        expect(result, Evaluation, "plr.evaluate")
-        return _evaluated_curves(result, rows)
-
-    def __iter__(self) -> Iterator[tuple[str, Risks, dict[str, Any]]]:
-        """Each model's label, risks and line style."""
-        for k, (label, risks) in enumerate(self.risks.items()):
-            style = {"color": COLOURS[k % len(COLOURS)], "linestyle": _DASHES[k % len(_DASHES)]}
-            yield literal(label), risks, style
-
-
-def _validated_curves(validation: Validation, positions: Sequence[float] | None) -> Curves:
-    """By default the MLE, the judged position, and its recalibrated form or a rival if the verdict advises that."""
-    cv = cross_validation_of(validation)
-    end_labels = {0.0: "MLE", 1.0: "AUC end" if cv.judged == AUC else "Far end"}
-    shown = [0, cv.position] if positions is None else as_list(positions)
-    risks = {}
-    for position in shown:
-        label = end_labels.get(position, f"Position {position:g}")
-        risks[label] = cv.risks(cv.predictions(position))
-    if positions is None and should_recalibrate(cv):
-        risks["Recalibrated"] = cv.risks(cv.recalibrated)
-    if positions is None and cv.rivals and (best := winner(cv)) not in (MLE, RECALIBRATED):
-        risks[capitalized(best)] = cv.risks(cv.rivals[best])
-    return Curves(risks, HELD_OUT, normal_quantile(cv.level))
-
-
-def _evaluated_curves(evaluation: Evaluation, rows: Sequence[float] | None) -> Curves:
-    """By default a front's ends and knee, or a single model beside its baseline."""
-    scored = scored_models_of(evaluation)
-    risks = {}
-    if rows is None:
-        if len(scored.models) == 1 and scored.baseline is not None:
-            risks["Baseline"] = Risks(scored.baseline[0], scored.observations.counts)
-        for rule, row in scored.landmarks.items():
-            risks[_LANDMARK_LABELS.get(rule, rule)] = scored.risks(row)
-    else:
-        for row in as_list(rows):
-            risks[f"Row {row}"] = scored.risks(row)
-    return Curves(risks, rows_of(scored), scored.band_quantile(0))
-
-
-def rows_of(scored: ScoredModels) -> str:
-    """The words that mark a figure of these scores."""
-    if scored.is_training:
-        return TRAINING
-    if scored.n_training_cases:
-        return "Partly training rows"
-    return HELD_OUT
 
 
 @public_plot
-def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] | None = None) -> Axes:
+def roc(
+    evaluation: Evaluation,
+    ax: Axes | None = None,
+    *,
+    rows: Rows = None,
+    difference: bool = False,
+    styles: Styles | None = None,
+    note: Note = True,
+) -> Axes:
     """ROC curves on the test table.
 
     Parameters
@@ -116,27 +42,40 @@ def roc(evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] |
         From `plr.evaluate`.
     ax : matplotlib Axes, optional
         Where to draw; by default on a new figure.
-    rows : list of int, optional
-        The models to show; by default the front's ends and knee.
+    rows : list of int or str, optional
+        The models to show: row numbers, or names such as "mle", "knee" and "auc". By default those three.
+    difference : bool, default False
+        Draw each model's sensitivity less that of the MLE, or of the `baseline`, at each false positive rate.
+    styles, note
+        As in `front`.
 
     Returns
     -------
     matplotlib Axes
     """
-    curves = Curves.of(evaluation, rows)
+    curves = Curves.of(evaluation, rows, styles, note)
+    if difference:
+        return draw_roc_differences(curves, *baseline_of(evaluation), axes(ax))
     ax = axes(ax)
-    ax.plot([0, 1], [0, 1], ":", color=GREY)
-    for label, risks, style in curves:
+    ax.plot([0, 1], [0, 1], ":", color=GREY, marker="")
+    for risks, look in curves.lines():
         fpr, tpr = risks.roc()
         auc = np.trapezoid(tpr, fpr)
-        ax.plot(fpr, tpr, label=f"{label}: AUC {auc:.4f}", **style)
+        look["label"] += f": AUC {auc:.4f}"
+        ax.plot(fpr, tpr, **look)
     mark_rows(ax, curves.which_rows)
     return finish(ax, "False positive rate", "Sensitivity", "lower right")
 
 
 @public_plot
 def reliability(
-    evaluation: Evaluation, ax: Axes | None = None, *, rows: Sequence[int] | None = None, groups: int = 10
+    evaluation: Evaluation,
+    ax: Axes | None = None,
+    *,
+    rows: Rows = None,
+    groups: int = 10,
+    styles: Styles | None = None,
+    note: Note = True,
 ) -> Axes:
     """Observed against predicted risk on the test table, in groups.
 
@@ -146,33 +85,39 @@ def reliability(
         From `plr.evaluate`.
     ax : matplotlib Axes, optional
         Where to draw; by default on a new figure.
-    rows : list of int, optional
-        The models to show; by default the front's ends and knee.
+    rows : list of int or str, optional
+        The models to show: row numbers, or names such as "mle", "knee" and "auc". By default those three.
     groups : int, default 10
         The number of equally large groups of risk.
+    styles, note
+        As in `front`.
 
     Returns
     -------
     matplotlib Axes
     """
-    curves = Curves.of(evaluation, rows)
+    curves = Curves.of(evaluation, rows, styles, note)
     ax = axes(ax)
-    for marker, (label, risks, style) in zip(itertools.cycle(MARKERS), curves):
+    for risks, look in curves.lines(usual={}):
         curve = risks.reliability(check_count("groups", groups), curves.quantile)
-        ax.plot(
-            curve["predicted"], curve["observed"], marker=marker, markersize=4.5, linewidth=1.2, label=label, **style
-        )
-        ax.vlines(curve["predicted"], curve["lower"], curve["upper"], color=style["color"], alpha=0.4)
+        ax.plot(curve["predicted"], curve["observed"], **look)
+        ax.vlines(curve["predicted"], curve["lower"], curve["upper"], color=look["color"], alpha=0.4)
     # The diagonal goes no further than the points do, or it would squeeze low risks into a corner.
     top = min(1, max(ax.get_xlim()[1], ax.get_ylim()[1]))
-    ax.plot([0, top], [0, top], ":", color=GREY, zorder=1)
+    ax.plot([0, top], [0, top], ":", color=GREY, marker="", zorder=1)
     mark_rows(ax, curves.which_rows)
     return finish(ax, "Predicted risk", "Observed risk", "upper left")
 
 
 @public_plot
 def calibration(
-    result: Evaluation | Validation, ax: Axes | None = None, *, rows: Sequence[float] | None = None
+    result: Evaluation | Validation,
+    ax: Axes | None = None,
+    *,
+    rows: Rows = None,
+    difference: bool = False,
+    styles: Styles | None = None,
+    note: Note = True,
 ) -> Axes:
     """Smooth calibration curves with their bands, over a histogram of the last model's risks.
 
@@ -185,33 +130,51 @@ def calibration(
     ax : matplotlib Axes, optional
         Where to draw; by default on a new figure.
     rows : list, optional
-        The rows of an Evaluation, or the positions of a Validation. By default the MLE and the main others.
+        The rows of an Evaluation, or the positions of a Validation; or names, such as "mle" and "auc". By default
+        the MLE and the main others.
+    difference : bool, default False
+        Draw each model's observed risk less that of the MLE, or of the `baseline`, at each predicted risk.
+    styles, note
+        As in `front`.
 
     Returns
     -------
     matplotlib Axes
     """
-    return draw_calibration(Curves.of(result, rows), axes(ax))
+    curves = Curves.of(result, rows, styles, note)
+    if difference:
+        return draw_calibration_differences(curves, *baseline_of(result), axes(ax))
+    return draw_calibration(curves, axes(ax))
 
 
 @public_plot
-def decision(result: Evaluation | Validation, ax: Axes | None = None, *, rows: Sequence[float] | None = None) -> Axes:
+def decision(
+    result: Evaluation | Validation,
+    ax: Axes | None = None,
+    *,
+    rows: Rows = None,
+    styles: Styles | None = None,
+    note: Note = True,
+) -> Axes:
     """Decision curves: the net benefit of treating those whose risk reaches a threshold.
 
     Parameters
     ----------
     result, ax, rows
         As in `calibration`.
+    styles, note
+        As in `front`.
 
     Returns
     -------
     matplotlib Axes
     """
-    return draw_decision(Curves.of(result, rows), axes(ax))
+    return draw_decision(Curves.of(result, rows, styles, note), axes(ax))
 
 
 def draw_calibration(curves: Curves, ax: Axes) -> Axes:
-    last_label, last_risks, _ = list(curves)[-1]
+    lines = list(curves.lines())
+    last_risks, last_look = lines[-1]
     is_log = last_risks.event_rate < _RARE
     # Nearly all of every model's risks lie between these two.
     spans = expit([risks.span() for risks in curves.risks.values()])
@@ -225,18 +188,19 @@ def draw_calibration(curves: Curves, ax: Axes) -> Axes:
         headroom = 1.05
 
     high = highest_risk
-    for label, risks, style in curves:
+    for risks, look in lines:
         # A logarithmic axis cannot show 0, so smaller values are raised to a point that is still out of view.
         curve = risks.calibration_curve(curves.quantile).clip(lower=low / 10)
         predicted = curve["predicted"]
-        marker = "." if np.ptp(predicted) < _SHORTEST_LINE * highest_risk else ""
-        ax.fill_between(predicted, curve["lower"], curve["upper"], color=style["color"], alpha=0.15, linewidth=0)
-        ax.plot(predicted, curve["observed"], label=label, marker=marker, **style)
+        if np.ptp(predicted) < _SHORTEST_LINE * highest_risk:
+            look |= {"marker": look["marker"] or ".", "markevery": None}
+        ax.fill_between(predicted, curve["lower"], curve["upper"], color=look["color"], alpha=0.15, linewidth=0)
+        ax.plot(predicted, curve["observed"], **look)
         high = max(high, curve["observed"].max())
     high = min(1.0, high * headroom)
-    ax.plot([low, high], [low, high], ":", color=GREY, zorder=1, label="Perfect")
+    ax.plot([low, high], [low, high], ":", color=GREY, marker="", zorder=1, label="Perfect")
     for name, shade in reversed(_SHADES.items()):  # the histogram's keys, in the legend where they cover no bar
-        ax.fill([], [], color=shade, label=f"{last_label}: {name}")
+        ax.fill([], [], color=shade, label=f"{last_look['label']}: {name}")
     finish(ax, "Predicted risk", "Observed risk", "below")
 
     # The vertical axis goes on below the curves, by 0.3 of their height, to make room for the histogram.
@@ -283,6 +247,7 @@ def _draw_histogram(ax: Axes, risks: Risks, edges: np.ndarray) -> None:
         heights, _ = np.histogram(clipped_risks, edges, weights=weights)
         strip.stairs(direction * np.sqrt(heights / heights.max()), edges, fill=True, color=shade)
     strip.set_ylim(-1.1, 1.1)
+    strip.grid(False)
     strip.spines[:].set_visible(False)
     strip.tick_params(which="both", bottom=False, left=False, labelbottom=False, labelleft=False)
 
@@ -294,12 +259,21 @@ def draw_decision(curves: Curves, ax: Axes) -> Axes:
     highest_risk = max(expit(risks.span()[1]) for risks in all_risks)
     last_threshold = min(_HIGHEST_THRESHOLD, max(highest_risk, 1.5 * event_rate))
     thresholds = np.linspace(0, last_threshold, 100)[1:]
-    for label, risks, style in curves:
+    for risks, look in curves.lines():
         curve = risks.decision_curve(thresholds)
-        ax.plot(thresholds, curve["net_benefit"], label=label, **style)
+        ax.plot(thresholds, curve["net_benefit"], **look)
     # Treating all is worth the same whatever the model, so the last curve's will do.
-    ax.plot(thresholds, curve["treat_all"], color="0.78", linewidth=2.5, label="Treat all", zorder=1)
-    ax.axhline(0, color="black", linewidth=1, label="Treat none", zorder=1)
+    ax.plot(
+        thresholds,
+        curve["treat_all"],
+        "-",
+        color="0.78",
+        marker="",
+        linewidth=line_width(2.5),
+        label="Treat all",
+        zorder=1,
+    )
+    ax.axhline(0, color="black", marker="", linewidth=line_width(1), label="Treat none", zorder=1)
     # No net benefit can exceed the event rate.
     ax.set(xlim=(0, thresholds[-1]), ylim=(-0.15 * event_rate, 1.05 * event_rate))
     mark_rows(ax, curves.which_rows)

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,24 +24,30 @@ from paretolr.plot.arguments import (
     row_of,
     shared_objectives,
 )
+from paretolr.plot.looks import COLOURS, DASHES, UNMARKED, Styles, colour, looks_of
 from paretolr.plot.points import PointSets, are_all_fronts, draw_edges
 from paretolr.plot.settings import public_plot
 from paretolr.plot.style import (
-    COLOURS,
     GREY,
     TRAINING,
+    Look,
+    Note,
     axes,
+    draw_line,
     finish,
+    line_width,
     literal,
     mark_choice,
     mark_mle,
     mark_rows,
+    marker_spacing,
+    noted,
     staircase,
-    styles,
 )
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
 
 _MOST_MARKED_MODELS = 9  # on a longer path of coefficients, markers would only clutter
+_BESIDE_MAIN_FRONT = {"color": "0.25", "linestyle": ":", "label": "Front at the chance fronts' budget"}
 
 
 @public_plot
@@ -53,6 +58,9 @@ def front(
     chosen: Model | int | None = None,
     chance: Explanation | None = None,
     maximize: Directions = None,
+    styles: Styles | None = None,
+    mark_all: bool = False,
+    note: Note = True,
 ) -> Axes:
     """Fronts with the MLE marked. Two objectives give staircases.
 
@@ -71,45 +79,61 @@ def front(
         Draw behind the front the band that a true logistic model's fronts stay in.
     maximize : bool or list of bool, optional
         For arrays and tables of points × objectives, whether larger is better, as in the indicators.
+    styles : mapping, optional
+        For any label, keywords of matplotlib's `plot`, as in {"rm-meda": {"color": "k", "label": "RM-MEDA"}}.
+    mark_all : bool, default False
+        Mark every model. Otherwise a front of 40 or more has a dozen marks, evenly spaced.
+    note : bool or str, default True
+        The grey note on which rows and runs are shown: False for none, or a text of your own.
 
     Returns
     -------
     matplotlib Axes
     """
     if isinstance(fronts, Explanation):
-        return _draw_explained_front(axes(ax), diagnosis_of(fronts))
+        return _draw_explained_front(axes(ax), diagnosis_of(fronts), styles, note)
     if not are_all_fronts(fronts):
         if chosen is not None or chance is not None:
             raise InputError("chosen= and chance= need Fronts. Front.from_coefficients makes one of any models.")
-        return _draw_point_sets(PointSets.of(fronts, maximize), ax)
+        sets = PointSets.of(fronts, maximize)
+        return _draw_point_sets(sets, ax, front_looks(sets.points, styles, mark_all), note)
     labelled = labelled_fronts(fronts)
+    looks = front_looks(labelled, styles, mark_all)
     ax = axes(ax)
     first = next(iter(labelled.values()))
     objectives = shared_objectives(labelled.values())
     if len(objectives) == 2:
-        _draw_lines(ax, labelled, objectives, first.maximize[0])
+        _draw_lines(ax, labelled, objectives, looks)
     else:
         points = {label: _points(own, objectives) for label, own in labelled.items()}
-        _draw_first_two(ax, PointSets(points, list(map(title_of, objectives)), np.array(first.maximize), first))
+        _draw_first_two(ax, PointSets(points, list(map(title_of, objectives)), np.array(first.maximize), first), looks)
     legend = "best"
     if chance is not None:
         tested = _tested_front(chance, labelled.values())
-        _draw_chance(ax, diagnosis_of(chance), float(np.ptp(tested.logl)), "Front at the chance fronts' budget")
+        _draw_chance(ax, diagnosis_of(chance), float(np.ptp(tested.logl)), _BESIDE_MAIN_FRONT)
         legend = "below"
     if chosen is not None:
         _mark_chosen(ax, first, objectives, chosen)
     if front_record(first).is_of_sizes:
-        return _finish_sizes(ax, list(labelled.values()))
+        return _finish_sizes(ax, list(labelled.values()), note)
     _mark_other_mles(ax, list(labelled.values()), objectives)
-    return finish_front(ax, first, objectives[:2], legend, describe_runs(fronts))
+    return finish_front(ax, first, objectives[:2], legend, noted(describe_runs(fronts), note))
 
 
-def _draw_point_sets(sets: PointSets, given_ax: Axes | None) -> Axes:
+def front_looks(labels: Iterable[str], styles: Styles | None, mark_all: bool) -> dict[str, Look]:
+    looks = looks_of(labels, styles)
+    if mark_all:
+        return {label: {"markevery": None} | look for label, look in looks.items()}
+    return looks
+
+
+def _draw_point_sets(sets: PointSets, given_ax: Axes | None, looks: dict[str, Look], note: Note) -> Axes:
     ax = axes(given_ax)
-    _draw_first_two(ax, sets)
+    _draw_first_two(ax, sets, looks)
     if sets.front is None:
+        mark_rows(ax, noted("", note))
         return finish(ax, sets.titles[0], sets.titles[1], "best" if len(sets.points) > 1 else None)
-    return finish_front(ax, sets.front, sets.front.objectives[:2])
+    return finish_front(ax, sets.front, sets.front.objectives[:2], caption=noted(TRAINING, note))
 
 
 def _points(front: Front, objectives: Sequence[str]) -> np.ndarray:
@@ -123,7 +147,7 @@ def _mle_point(front: Front, objectives: Sequence[str]) -> tuple[float, float]:
     return scores[objectives[0]], scores[objectives[1]]
 
 
-def _mle_name(front: Front) -> str:
+def mle_name(front: Front) -> str:
     if is_mended(front):
         return "Mended fit"
     if front.provenance.options.get("l2"):
@@ -131,25 +155,26 @@ def _mle_name(front: Front) -> str:
     return "MLE"
 
 
-def _draw_lines(ax: Axes, fronts: Mapping[str, Front], objectives: tuple[str, ...], maximize_x: bool) -> None:
-    for label, style in styles(fronts).items():
-        points = _points(fronts[label], objectives)
-        if fronts[label].objectives == objectives:
-            staircase(ax, points, maximize_x, label, style)
+def _draw_lines(ax: Axes, fronts: Mapping[str, Front], objectives: tuple[str, ...], looks: dict[str, Look]) -> None:
+    for label, front in fronts.items():
+        points = _points(front, objectives)
+        if front.objectives == objectives:
+            staircase(ax, points, front.maximize[0], looks[label])
         else:
             # Scored without its penalty, a front may hold dominated models, so it is no staircase.
             x, y = points.T
-            ax.plot(x, y, linewidth=1.4, markersize=4.5, markevery=0.08, label=literal(label), **style)
+            draw_line(ax, x, y, looks[label], markevery=marker_spacing(len(x)))
 
 
-def _draw_first_two(ax: Axes, sets: PointSets) -> None:
+def _draw_first_two(ax: Axes, sets: PointSets, looks: dict[str, Look]) -> None:
     """Colour tells several fronts apart. For a single one it is free to show a third objective."""
     if len(sets.points) > 1 or len(sets.titles) == 2:
-        draw_edges(ax, sets, [0, 1])
+        draw_edges(ax, sets, [0, 1], looks)
         return
     ((label, points),) = sets.points.items()
     x, y, shades = points.T
-    dots = ax.scatter(x, y, s=18, c=shades, cmap="viridis", label=literal(label))
+    look = looks[label]
+    dots = ax.scatter(x, y, s=look["markersize"] ** 2, c=shades, marker=look["marker"], label=look["label"])
     bar = ax.figure.colorbar(dots, ax=ax, label=literal(sets.titles[2]))
     bar.ax.ticklabel_format(useOffset=False, style="plain")
 
@@ -174,34 +199,35 @@ def _mark_other_mles(ax: Axes, fronts: Sequence[Front], objectives: Sequence[str
     _, *others = _one_for_each_data(fronts)
     for other in others:
         x, y = _mle_point(other, objectives)
-        ax.plot(x, y, "*", color="white", markersize=13, markeredgecolor="black", label=_mle_name(other), zorder=5)
+        ax.plot(x, y, "*", color="white", markersize=13, markeredgecolor="black", label=mle_name(other), zorder=5)
 
 
 def finish_front(ax: Axes, front: Front, pair: Sequence[str], legend: str = "best", caption: str = TRAINING) -> Axes:
     """Mark the MLE, and name the two objectives on the axes."""
     x, y = _mle_point(front, pair)
-    mark_mle(ax, x, y, _mle_name(front))
+    mark_mle(ax, x, y, mle_name(front))
     mark_rows(ax, caption)
     return finish(ax, title_of(pair[0]), title_of(pair[1]), legend)
 
 
-def _finish_sizes(ax: Axes, fronts: Sequence[Front]) -> Axes:
+def _finish_sizes(ax: Axes, fronts: Sequence[Front], note: Note) -> Axes:
     """A full model is a line. As a point it could lie at a size of thousands."""
     for front, dashes in zip(_one_for_each_data(fronts), itertools.cycle(["--", ":"])):
         logl = front_record(front).mle_scores["logl"]
         label = "Full model, mended" if is_mended(front) else "Full model"
-        ax.axhline(logl, color="black", linestyle=dashes, linewidth=1, label=label)
-    mark_rows(ax, TRAINING)
+        ax.axhline(logl, color="black", linestyle=dashes, linewidth=line_width(1), label=label)
+    mark_rows(ax, noted(TRAINING, note))
     nouns = dict.fromkeys(front.provenance.options["selected"] for front in fronts)
     finish(ax, f"Number of {' or '.join(nouns)}", title_of("logl"), "below")
     ax.xaxis.set_major_locator(MaxNLocator(10, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
     return ax
 
 
-def _draw_explained_front(ax: Axes, diagnosis: Diagnosis) -> Axes:
-    mle_logl, mle_auc = _draw_chance(ax, diagnosis, 0, "Observed front")
+def _draw_explained_front(ax: Axes, diagnosis: Diagnosis, styles: Styles | None, note: Note) -> Axes:
+    (look,) = looks_of(["Observed front"], styles, usual=[UNMARKED]).values()
+    mle_logl, mle_auc = _draw_chance(ax, diagnosis, 0, look)
     mark_mle(ax, mle_logl, mle_auc)
-    mark_rows(ax, TRAINING)
+    mark_rows(ax, noted(TRAINING, note))
     return finish(ax, title_of("logl"), title_of("auc"), "below")
 
 
@@ -215,7 +241,7 @@ def _tested_front(chance: Explanation, fronts: Iterable[Front]) -> Front:
     raise InputError("The band of chance belongs behind a front of logL against AUC on the data that were explained.")
 
 
-def _draw_chance(ax: Axes, diagnosis: Diagnosis, front_width: float, label: str) -> tuple[float, float]:
+def _draw_chance(ax: Axes, diagnosis: Diagnosis, front_width: float, look: Look) -> tuple[float, float]:
     """Draw the band of chance, and the front that was searched as the draws were. Returns the MLE's logL and AUC.
 
     `front_width` is the loss of logL along a front that is already drawn, or 0 if there is none.
@@ -236,15 +262,14 @@ def _draw_chance(ax: Axes, diagnosis: Diagnosis, front_width: float, label: str)
         linewidth=0,
         label="Chance: 95% of true models' fronts",
     )
-    style: dict[str, Any] = {"color": COLOURS[0]}
-    if front_width:
-        style = {"color": "0.25", "linestyle": ":"}  # quiet, beside the main front
-    ax.plot(mle_logl + logl_changes, mle_auc + auc_gains, drawstyle="steps-post", linewidth=1.4, label=label, **style)
+    draw_line(ax, mle_logl + logl_changes, mle_auc + auc_gains, look, drawstyle="steps-post")
     return mle_logl, mle_auc
 
 
 @public_plot
-def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] | None = None) -> Axes:
+def coefficients(
+    front: Front, ax: Axes | None = None, *, terms: Sequence[str] | None = None, note: Note = True
+) -> Axes:
     """How far each coefficient moves from the MLE's along the front, for one standard deviation of its term.
 
     Parameters
@@ -255,6 +280,8 @@ def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] |
         Where to draw; by default on a new figure.
     terms : list of str, optional
         Those to name; by default the eight that move most. Terms that diverge are shown only on request.
+    note : bool or str, default True
+        As in `front`.
 
     Returns
     -------
@@ -286,14 +313,12 @@ def coefficients(front: Front, ax: Axes | None = None, *, terms: Sequence[str] |
 
     marker = "o" if len(front) <= _MOST_MARKED_MODELS else ""
     for k, slope in enumerate(named):
-        colour = COLOURS[k % len(COLOURS)]
-        dashes = "-" if k % 8 < 4 else "--"  # four solid lines, then four dashed
-        label = literal(names[slope])
-        ax.plot(x, moves[:, slope], linewidth=1.3, color=colour, linestyle=dashes, marker=marker, label=label)
+        dashes = DASHES[(k + k // len(DASHES)) % len(DASHES)]  # so that a short cycle of colours pairs with them anew
+        ax.plot(x, moves[:, slope], color=colour(k), linestyle=dashes, marker=marker, label=literal(names[slope]))
     if unnamed:
-        lines = ax.plot(x, moves[:, unnamed], color=GREY, linewidth=0.6, alpha=0.5, marker=marker, zorder=1)
+        lines = ax.plot(x, moves[:, unnamed], color=GREY, linewidth=line_width(0.6), alpha=0.5, marker=marker, zorder=1)
         lines[0].set_label(f"{len(unnamed)} more")
-    mark_rows(ax, TRAINING)
+    mark_rows(ax, noted(TRAINING, note))
     legend = "outside" if named else None
     return finish(ax, title_of(front.objectives[1]), "Change from the MLE (log odds per SD)", legend)
 

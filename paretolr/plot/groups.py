@@ -7,19 +7,10 @@ from matplotlib.figure import Figure
 
 from paretolr._errors import InputError
 from paretolr.plot.arguments import expect
-from paretolr.plot.curves import rows_of
+from paretolr.plot.curve_sets import rows_of
+from paretolr.plot.looks import colour
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import (
-    COLOURS,
-    GREY,
-    HELD_OUT,
-    finish,
-    label_ticks,
-    literal,
-    mark_rows,
-    shortened,
-    sized_figure,
-)
+from paretolr.plot.style import GREY, HELD_OUT, finish, label_ticks, literal, mark_rows, shortened, sized_figure
 from paretolr.studies.evaluating.clusters import MOST_CENTRES
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.validating.validation import Validation
@@ -78,8 +69,8 @@ def draw_measure(table: pd.DataFrame, measure: str, ax: Axes) -> Axes:
     value, lower, upper = table.reindex(columns=[measure, f"{measure}_lower", f"{measure}_upper"]).to_numpy(float).T
     places = np.arange(len(table))
     ax.axvline(marked, color=GREY, linestyle=":")
-    ax.hlines(places, lower, upper, color=COLOURS[0], linewidth=1.5)
-    ax.plot(value, places, "o", color=COLOURS[0])
+    ax.hlines(places, lower, upper, color=colour(0))
+    ax.plot(value, places, "o", color=colour(0))
     # One small group's interval must not squeeze all the others, but no estimate goes out of view.
     shown = np.concatenate([[marked], value, np.clip([*lower, *upper], least, most)])
     shown = shown[np.isfinite(shown)]

@@ -19,7 +19,7 @@ from paretolr.objectives.catalogue import judged_objective
 from paretolr.objectives.titles import title_of
 from paretolr.plot.arguments import Fronts, labelled_fronts, shared_objectives
 from paretolr.plot.explorer_content import FPR_GRID, front_content, held_out_content
-from paretolr.plot.style import styles
+from paretolr.plot.looks import own_looks
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.validating.refit import check_front, speaks_for
 from paretolr.studies.validating.validation import Validation, cross_validation_of
@@ -113,7 +113,7 @@ def explorer(
         raise InputError(f"validation must come from plr.validate; got {type(validation).__name__}.")
     objectives = shared_objectives(labelled.values())
     validations = _validations_by_label(labelled, validation)
-    front_styles = styles(labelled)
+    front_styles = own_looks(labelled)
     front_entries = []
     for place, (label, front) in enumerate(labelled.items()):
         chosen_here = chosen if front is first else None

@@ -10,9 +10,10 @@ from paretolr.data.bundled import load
 from paretolr.data.dataset import observations_of
 from paretolr.models.model import Model
 from paretolr.plot.fronts import front
+from paretolr.plot.looks import COLOURS
 from paretolr.plot.saving import new_figure
 from paretolr.plot.solvers import evolution
-from paretolr.plot.style import COLOURS, finish, mark_mle
+from paretolr.plot.style import finish, mark_mle
 from paretolr.search.fit import Solver, fit
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.paper import Results, solver_run

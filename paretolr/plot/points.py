@@ -13,8 +13,10 @@ from paretolr.fronts.indicators import Directions, as_fitness, nondominated
 from paretolr.fronts.labels import aligned
 from paretolr.objectives.titles import title_of
 from paretolr.plot.arguments import labelled_fronts
-from paretolr.plot.style import staircase, styles
+from paretolr.plot.style import Look, draw_line, staircase
 from paretolr.studies.comparing.comparison import Comparison
+
+_FAINT = {"linestyle": "", "markersize": 3, "alpha": 0.35, "zorder": 1, "label": None}
 
 
 class PointSets(NamedTuple):
@@ -72,11 +74,12 @@ def _is_table(member: Any) -> bool:
     return isinstance(member, Front | Mapping) or len(getattr(member, "shape", ())) == 2
 
 
-def draw_edges(ax: Axes, sets: PointSets, pair: list[int]) -> None:
+def draw_edges(ax: Axes, sets: PointSets, pair: list[int], looks: dict[str, Look]) -> None:
     """For each set, a staircase through its best points on two objectives, and its other points as faint dots."""
-    for label, style in styles(sets.points).items():
+    for label, look in looks.items():
         points = sets.points[label][:, pair]
         is_best = nondominated(points, maximize=sets.maximize[pair].tolist())
-        staircase(ax, points[is_best], sets.maximize[pair[0]], label, style)
+        staircase(ax, points[is_best], sets.maximize[pair[0]], look)
         if not is_best.all():
-            ax.plot(*points[~is_best].T, linestyle="", markersize=3, alpha=0.35, markeredgewidth=0, zorder=1, **style)
+            x, y = points[~is_best].T
+            draw_line(ax, x, y, look | _FAINT)

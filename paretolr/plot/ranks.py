@@ -6,8 +6,9 @@ from matplotlib.axes import Axes
 
 from paretolr._errors import counted
 from paretolr.plot.arguments import expect
+from paretolr.plot.looks import Styles, looks_of
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import GREY, SIZE, axes, finish, label_ticks, literal, styles
+from paretolr.plot.style import GREY, SIZE, Note, axes, draw_line, finish, label_ticks, line_width, noted
 from paretolr.studies.comparing.rank_tests import PAIRWISE_TESTS, Ranks
 from paretolr.studies.comparing.ranking import Ranking, ranks_of
 
@@ -15,7 +16,9 @@ _BAR_SPACING = 0.35  # in lines of names
 
 
 @public_plot
-def critical_difference(ranking: Ranking, ax: Axes | None = None) -> Axes:
+def critical_difference(
+    ranking: Ranking, ax: Axes | None = None, *, styles: Styles | None = None, note: Note = True
+) -> Axes:
     """Each method at its mean rank. A black bar joins methods of which no two were told apart.
 
     Parameters
@@ -24,6 +27,8 @@ def critical_difference(ranking: Ranking, ax: Axes | None = None) -> Axes:
         From `plr.rank`.
     ax : matplotlib Axes, optional
         Where to draw; by default on a new figure.
+    styles, note
+        As in `front`. Here the note is the result of Friedman's test, beside the axis's title.
 
     Returns
     -------
@@ -33,6 +38,7 @@ def critical_difference(ranking: Ranking, ax: Axes | None = None) -> Axes:
     ranks = ranks_of(ranking)
     mean_ranks = ranks.mean_ranks
     n_methods = len(mean_ranks)
+    looks = looks_of(ranks.scores.columns, styles)
     ax = axes(ax, (SIZE[0], 2.2 + 0.28 * n_methods))
 
     # The bars come first, under the axis. Each method's line hangs through them, and turns left to its name.
@@ -40,19 +46,28 @@ def critical_difference(ranking: Ranking, ax: Axes | None = None) -> Axes:
         ends = mean_ranks[[group[0], group[-1]]]
         label = f"Not told apart at p < {ranks.alpha:.2g} by {PAIRWISE_TESTS[ranks.pairwise]} with Holm's correction"
         height = [place * _BAR_SPACING] * 2
-        ax.plot(ends, height, color="black", linewidth=4, zorder=3, label=label if place == 1 else None)
+        ax.plot(
+            ends,
+            height,
+            color="black",
+            linewidth=line_width(4),
+            marker="",
+            zorder=3,
+            label=label if place == 1 else None,
+        )
     first_line = len(ranks.groups) * _BAR_SPACING + 0.8
     lines = [first_line + place for place in range(n_methods)]
     left = 0.8
-    looks = styles(ranks.scores.columns)
     for (method, mean_rank), line in zip(mean_ranks.items(), lines, strict=True):
-        ax.plot([mean_rank, mean_rank, left], [0, line, line], linewidth=1.2, markevery=[1], **looks[method])
+        draw_line(ax, [mean_rank, mean_rank, left], [0, line, line], looks[method] | {"markevery": [1], "label": None})
     ruler = lines[-1] + 0.8
     label = f"Nemenyi's critical difference, {ranks.critical_difference:.2f}"
     ax.plot([1, 1 + ranks.critical_difference], [ruler, ruler], color=GREY, marker="|", markersize=8, label=label)
 
-    label_ticks(ax.yaxis, lines, [literal(f"{method}  {mean_rank:.2f}") for method, mean_rank in mean_ranks.items()])
-    finish(ax, f"Mean rank over {counted(len(ranks.scores), 'data set')}; 1 is best. {_finding(ranks)}", "", None)
+    names = [f"{looks[method]['label']}  {mean_rank:.2f}" for method, mean_rank in mean_ranks.items()]
+    label_ticks(ax.yaxis, lines, names)
+    title = f"Mean rank over {counted(len(ranks.scores), 'data set')}; 1 is best. {noted(_finding(ranks), note)}"
+    finish(ax, title.rstrip(), "", None)
     ax.set(xlim=(left, max(n_methods, 1 + ranks.critical_difference) + 0.2), ylim=(ruler + 0.5, 0))
     ax.set_xticks(range(1, n_methods + 1, math.ceil(n_methods / 15)))
     ax.xaxis.set_ticks_position("top")

@@ -10,6 +10,8 @@ from typing import Any, ParamSpec, TypeVar
 import matplotlib
 from matplotlib.text import Text
 
+from paretolr.plot.style import keep_title_above_note
+
 P = ParamSpec("P")
 T = TypeVar("T")
 
@@ -39,12 +41,14 @@ def default_settings() -> Iterator[None]:
 
 
 def public_plot(plot: Callable[P, T]) -> Callable[P, T]:
-    """The plot takes its turn among threads, and has plain text if the user asks for a LaTeX that is not there."""
+    """The plot takes its turn among threads, leaves room for a title, and does without a LaTeX that is not there."""
 
     @functools.wraps(plot)
     def guarded(*arguments: P.args, **options: P.kwargs) -> T:
         with DRAWING_LOCK:
             drawn: Any = plot(*arguments, **options)
+            for ax in drawn.figure.axes:
+                keep_title_above_note(ax)
             if matplotlib.rcParams["text.usetex"] and not shutil.which("latex"):
                 for text in drawn.figure.findobj(Text):
                     text.set_usetex(False)

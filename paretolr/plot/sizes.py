@@ -5,18 +5,21 @@ from matplotlib.axes import Axes
 
 from paretolr._errors import check_choice
 from paretolr.plot.arguments import expect
+from paretolr.plot.looks import colour
 from paretolr.plot.settings import public_plot
 from paretolr.plot.style import (
-    COLOURS,
     HELD_OUT,
     SIZE,
     TRAINING,
+    Note,
     axes,
     finish,
     label_ticks,
+    line_width,
     literal,
     mark_choice,
     mark_rows,
+    noted,
     wrapped,
 )
 from paretolr.studies.simplifying.held_out import AUC, LOG_LOSS, HeldOutSizes
@@ -28,7 +31,7 @@ _LINE_HEIGHT = 0.16  # inches
 
 
 @public_plot
-def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc") -> Axes:
+def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc", note: Note = True) -> Axes:
     """Each size's held-out score beside the full model's, with the columns named as they enter (+) and leave (−).
 
     A bar is the interval of the difference from the full model. Without folds, the training scores are shown.
@@ -41,6 +44,8 @@ def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc"
         Where to draw; by default on a new figure.
     measure : {"auc", "log_loss"}, default "auc"
         The score.
+    note : bool or str, default True
+        As in `front`.
 
     Returns
     -------
@@ -54,8 +59,8 @@ def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc"
     scores, full_score = found.mean_scores()
     places = np.arange(len(every_size))
 
-    ax.axvline(full_score[place], color="black", linestyle="--", linewidth=1, label="Full model")
-    ax.plot(scores[:, place], places, "o-", color=COLOURS[0], linewidth=0.8, markersize=5)
+    ax.axvline(full_score[place], color="black", linestyle="--", linewidth=line_width(1), label="Full model")
+    ax.plot(scores[:, place], places, "o-", color=colour(0), linewidth=line_width(0.8), markersize=5)
     if found.held_out:
         _draw_intervals(ax, found.held_out, every_size, place)
     if found.is_recommendable:
@@ -64,7 +69,7 @@ def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc"
 
     ax.set_ylim(len(places) - 0.4, -0.6)
     label_ticks(ax.yaxis, places, _labels(found), fontsize="small")
-    mark_rows(ax, HELD_OUT if found.held_out else TRAINING)
+    mark_rows(ax, noted(HELD_OUT if found.held_out else TRAINING, note))
     return finish(ax, title, f"Number of {found.noun}s", "below")
 
 
@@ -82,7 +87,7 @@ def _draw_intervals(ax: Axes, held_out: HeldOutSizes, every_size: list[int], mea
     lower = [full_score + change.lower for change in changes]
     upper = [full_score + change.upper for change in changes]
     label = f"{held_out.level:.0%} interval"
-    ax.hlines(range(len(changes)), lower, upper, color=COLOURS[0], linewidth=2.5, alpha=0.35, label=label)
+    ax.hlines(range(len(changes)), lower, upper, color=colour(0), linewidth=line_width(2.5), alpha=0.35, label=label)
 
 
 def _labels(found: Sizes) -> list[str]:

@@ -5,8 +5,9 @@ from matplotlib.ticker import MaxNLocator
 
 from paretolr.models.model import Model
 from paretolr.plot.arguments import expect
+from paretolr.plot.looks import colour
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, axes, finish
+from paretolr.plot.style import axes, finish
 
 _MOST_MARKED_STEPS = 19  # on a longer run, markers would hide the line
 
@@ -31,14 +32,14 @@ def evolution(model: Model, ax: Axes | None = None) -> Axes:
     ax = axes(ax)
     is_umda = "auc" in history
     marker = "o" if len(history) <= _MOST_MARKED_STEPS else ""
-    lines = ax.plot(history["logl"], color=COLOURS[0], marker=marker, label="Log-likelihood (left)")
+    lines = ax.plot(history["logl"], color=colour(0), marker=marker, label="Log-likelihood (left)")
     finish(ax, "Generation" if is_umda else "Iteration", "Log-likelihood", None)
     if is_umda:
         twin = ax.twinx()
-        lines += twin.plot(history["auc"], "--", color=COLOURS[4], label="AUC (right)")
+        lines += twin.plot(history["auc"], "--", color=colour(4), label="AUC (right)")
         twin.set_ylabel("AUC")
         twin.ticklabel_format(useOffset=False)
         twin.spines["top"].set_visible(False)
-        twin.legend(handles=lines, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
+        twin.legend(handles=lines, loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, frameon=False)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return ax

@@ -1,28 +1,32 @@
-"""The look that all figures share. The user's own matplotlib settings are left alone."""
+"""The look that all figures share. It follows the user's matplotlib settings, and leaves them alone."""
 
 import textwrap
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
+from matplotlib import rcParams, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedFormatter, MaxNLocator, ScalarFormatter
 from numpy.typing import ArrayLike
 
-from paretolr.search.settings import METHODS
+Look: TypeAlias = dict[str, Any]  # keywords of matplotlib's `plot`
+Note: TypeAlias = bool | str
 
-# Okabe and Ito's palette. Markers differ too, so that no figure depends on colour alone.
-COLOURS = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000", "#8C6D31"]
-MARKERS = "os^DvPX<"
 GREY = "#8a8a8a"
 SIZE = (7.0, 4.4)
 TRAINING = "Training rows"
 HELD_OUT = "Held-out rows"
 
+_CHOICE = "#D55E00"  # vermilion
+_NOTE = "note"  # the id by which a figure's note is found again
+_NOTE_LOOK: dict[str, Any] = {"fontsize": "small", "color": "0.35"}
+
 _MOST_MARKED_POINTS = 39  # on a longer line, a marker at each point would hide the steps
 _MOST_LINES = 4
+_LEGEND_COLUMN = 1.8  # inches
 _LONGEST_SHORT_LABEL = 14  # characters; four such labels fit side by side under a figure
 
 
@@ -52,42 +56,37 @@ def capitalized(text: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """A colour and marker for each label. The built-in methods keep theirs in every figure."""
-    labels = list(labels)
-    taken = {METHODS.index(label) for label in labels if label in METHODS}
-    by_label = {}
-    for label in labels:
-        if label in METHODS:
-            place = METHODS.index(label)
-        else:
-            place = 0
-            while place in taken:
-                place += 1
-            taken.add(place)
-        # Each time that the colours start again, the markers shift by one, so that the pairs stay distinct.
-        laps, colour = divmod(place, len(COLOURS))
-        marker = (place + laps) % len(MARKERS)
-        by_label[label] = {"color": COLOURS[colour], "marker": MARKERS[marker]}
-    return by_label
+def users_setting(name: str, ours: Any) -> Any:
+    """The user's value of a matplotlib setting, or ours if that is still matplotlib's default."""
+    settings: Any = rcParams
+    defaults: Any = rcParamsDefault
+    if settings[name] == defaults[name]:
+        return ours
+    return settings[name]
 
 
-def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
+def line_width(ours: float) -> float:
+    """For a line that is thinner or thicker than most. It keeps that proportion to the user's own width."""
+    return ours * rcParams["lines.linewidth"] / rcParamsDefault["lines.linewidth"]
+
+
+def axes(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
     """The user's Axes, or those of a new figure."""
     if ax is not None:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(figsize=size, layout="constrained")[1]
+    return pyplot.subplots(figsize=size or users_setting("figure.figsize", SIZE), layout="constrained")[1]
 
 
 def sized_figure(figure: Figure | None, width: float, height: float) -> Figure:
-    """The user's Figure, or a new one, ready for panels. The size is in inches."""
+    """The user's Figure, or a new one, ready for panels. It gets this size, in inches, unless it has its own."""
     if figure is None:
         from matplotlib import pyplot
 
         figure = pyplot.figure()
-    figure.set_size_inches(width, height)
+    if figure.get_size_inches().tolist() == list(rcParams["figure.figsize"]):
+        figure.set_size_inches(width, height)
     figure.set_layout_engine("constrained")
     return figure
 
@@ -102,7 +101,6 @@ def finish(ax: Axes, xlabel: str, ylabel: str, legend: str | None = "best") -> A
             formatter.set_scientific(False)
             axis.set_major_locator(MaxNLocator(most_intervals, steps=[1, 2, 5, 10]))
     ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(alpha=0.25)
     if legend:
         _add_legend(ax, legend)
     return ax
@@ -120,6 +118,17 @@ def _add_legend(ax: Axes, place: str) -> None:
         ax.legend(loc=place, framealpha=0.85, edgecolor="0.8")  # type: ignore[call-overload]
 
 
+def figure_legend(figure: Figure, ax: Axes, note: str) -> None:
+    """One legend below all the panels, of what this one shows. It carries the note, which leaves the top for titles."""
+    handles, labels = ax.get_legend_handles_labels()
+    n_columns = min(len(labels), max(2, int(figure.get_figwidth() / _LEGEND_COLUMN)))
+    legend = figure.legend(
+        handles, labels, loc="outside lower center", ncols=n_columns, frameon=False, fontsize="small"
+    )
+    legend.set_title(note)
+    legend.get_title().set(**_NOTE_LOOK)
+
+
 def label_ticks(axis: Axis, places: ArrayLike, labels: Sequence[str], **look: Any) -> None:
     """As `set_ticks` with labels, which swaps the warning filters that all threads share."""
     axis.set_ticks(places)
@@ -128,19 +137,29 @@ def label_ticks(axis: Axis, places: ArrayLike, labels: Sequence[str], **look: An
         label.set(**look)
 
 
+def noted(usual: str, note: Note) -> str:
+    """The text of a figure's note: the usual one, none, or the user's own."""
+    if isinstance(note, str):
+        return note
+    return usual if note else ""
+
+
 def mark_rows(ax: Axes, rows: str) -> None:
-    """Say which rows the figure is of. A title in the middle is left to the user."""
-    ax.annotate(
-        rows,
-        (1, 1),
-        xytext=(0, 3),
-        xycoords="axes fraction",
-        textcoords="offset points",
-        ha="right",
-        va="bottom",
-        fontsize="small",
-        color="0.35",
-    )
+    """Say in a grey note which rows the figure is of."""
+    if not rows:
+        return
+    place: dict[str, Any] = {"xycoords": "axes fraction", "xytext": (0, 3), "textcoords": "offset points"}
+    ax.annotate(rows, (1, 1), ha="right", va="bottom", gid=_NOTE, **place, **_NOTE_LOOK)
+
+
+def keep_title_above_note(ax: Axes) -> None:
+    """matplotlib lifts a title, whenever it is set, over an axis at the top. So a blank one stands behind the note."""
+    notes = [text for text in ax.texts if text.get_gid() == _NOTE]
+    if not notes or any(child.get_gid() == _NOTE for child in ax.child_axes):
+        return
+    blank = ax.inset_axes((0, 1, 1, 0), gid=_NOTE, xticks=[], yticks=[], frame_on=False, navigate=False)
+    blank.xaxis.set_label_position("top")
+    blank.set_xlabel("\n".join(" " for _ in notes[-1].get_text().splitlines()), fontsize="small", labelpad=6)
 
 
 def mark_mle(ax: Axes, x: float, y: float, label: str = "MLE") -> None:
@@ -148,15 +167,22 @@ def mark_mle(ax: Axes, x: float, y: float, label: str = "MLE") -> None:
 
 
 def mark_choice(ax: Axes, x: float, y: float, label: str) -> None:
-    ax.plot(x, y, "o", markersize=14, fillstyle="none", markeredgewidth=2, color=COLOURS[4], label=label, zorder=6)
+    ax.plot(x, y, "o", markersize=14, fillstyle="none", markeredgewidth=2, color=_CHOICE, label=label, zorder=6)
 
 
-def staircase(ax: Axes, points: np.ndarray, maximize_x: bool, label: str, style: dict[str, Any]) -> None:
+def draw_line(ax: Axes, x: ArrayLike, y: ArrayLike, look: Look, **defaults: Any) -> None:
+    """The defaults hold where the look says nothing."""
+    ax.plot(x, y, **(defaults | look))
+
+
+def staircase(ax: Axes, points: np.ndarray, maximize_x: bool, look: Look) -> None:
     """The edge of what mutually non-dominated points attain."""
     # From the best x to the worst, each point's y holds until the next point improves on it.
     losses = -points[:, 0] if maximize_x else points[:, 0]
     x, y = points[np.argsort(losses)].T
-    spacing = 0.08 if len(x) > _MOST_MARKED_POINTS else None
-    ax.plot(
-        x, y, drawstyle="steps-post", linewidth=1.4, markersize=4.5, markevery=spacing, label=literal(label), **style
-    )
+    draw_line(ax, x, y, look, drawstyle="steps-post", markevery=marker_spacing(len(x)))
+
+
+def marker_spacing(n_points: int) -> float | None:
+    """matplotlib's `markevery`: every point of a short line, and evenly along a long one."""
+    return 0.08 if n_points > _MOST_MARKED_POINTS else None

@@ -5,13 +5,14 @@ from matplotlib.axes import Axes
 
 from paretolr.objectives.titles import in_prose
 from paretolr.plot.arguments import expect
+from paretolr.plot.looks import MARKERS, colour
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import COLOURS, GREY, HELD_OUT, MARKERS, axes, capitalized, finish, mark_mle, mark_rows
+from paretolr.plot.style import GREY, HELD_OUT, Note, axes, capitalized, finish, mark_mle, mark_rows, noted
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 
 
 @public_plot
-def validation(check: Validation, ax: Axes | None = None) -> Axes:
+def validation(check: Validation, ax: Axes | None = None, *, note: Note = True) -> Axes:
     """Held-out gain against held-out cost at each position, beside what training promised and any rivals.
 
     Parameters
@@ -20,6 +21,8 @@ def validation(check: Validation, ax: Axes | None = None) -> Axes:
         From `plr.validate`.
     ax : matplotlib Axes, optional
         Where to draw; by default on a new figure.
+    note : bool or str, default True
+        As in `front`.
 
     Returns
     -------
@@ -32,22 +35,22 @@ def validation(check: Validation, ax: Axes | None = None) -> Axes:
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.axvline(0, color=GREY, linewidth=0.8)
     train_logl_gain = table["train_logl"] - table["train_logl"].iloc[0]
-    ax.plot(train_logl_gain, table["train_gain"], "o--", color=COLOURS[1], markersize=4, label="Training front")
-    ax.plot(table["logl_gain"], table["gain"], "s-", color=COLOURS[0], markersize=4, label="Held-out front")
+    ax.plot(train_logl_gain, table["train_gain"], "o--", color=colour(1), markersize=4, label="Training front")
+    ax.plot(table["logl_gain"], table["gain"], "s-", color=colour(0), markersize=4, label="Held-out front")
     judged_label = f"Position {cv.position:g}, with {cv.level:.0%} intervals"
-    _draw_gains(ax, table.loc[cv.position], COLOURS[0], "s", judged_label)
+    _draw_gains(ax, table.loc[cv.position], colour(0), "s", judged_label)
     # The first two colours and markers are the fronts'.
     for place, (name, row) in enumerate(cv.by_rival.iterrows(), start=2):
-        _draw_gains(ax, row, COLOURS[place], MARKERS[place], capitalized(name))
+        _draw_gains(ax, row, colour(place), MARKERS[place], capitalized(name))
     mark_mle(ax, 0, 0)
-    mark_rows(ax, f"{HELD_OUT}; training dashed")
+    mark_rows(ax, noted(f"{HELD_OUT}; training dashed", note))
     # Gains are signed so that up is better, so the gain in an objective that is minimised is its fall.
     direction = "Change" if cv.judged.maximize else "Fall"
     ylabel = f"{direction} in {in_prose(cv.judged.name)} from the MLE"
     return finish(ax, "Change in log-likelihood from the MLE", ylabel, "below")
 
 
-def _draw_gains(ax: Axes, row: pd.Series, colour: str, marker: str, label: str) -> None:
+def _draw_gains(ax: Axes, row: pd.Series, shade: str, marker: str, label: str) -> None:
     """A model's two gains as a point, with their intervals, which are symmetric."""
     ax.errorbar(
         row["logl_gain"],
@@ -55,7 +58,7 @@ def _draw_gains(ax: Axes, row: pd.Series, colour: str, marker: str, label: str) 
         xerr=row["logl_gain_upper"] - row["logl_gain"],
         yerr=row["gain_upper"] - row["gain"],
         fmt=marker,
-        color=colour,
+        color=shade,
         markersize=8,
         elinewidth=1,
         capsize=2,

@@ -14,7 +14,7 @@ from paretolr.mending.findings import suspect_zeros
 from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
 from paretolr.models.prediction import scores_on
-from paretolr.plot.curves import Curves, rows_of
+from paretolr.plot.curve_sets import Curves, rows_of
 from paretolr.plot.style import HELD_OUT
 from paretolr.reporting.preparation import Prepared
 from paretolr.reporting.small_models import SmallModel

@@ -112,6 +112,7 @@ def _drawn(_shared: None, drawing: Drawing) -> str:
     """One Axes to an image, so that they stack on a phone. An SVG in an img element cannot run a script."""
     with default_settings():  # the page has its own look
         canvas, (ax,) = new_figure(size=drawing.size)
+        ax.grid(alpha=0.25)
         drawing.draw(ax)
         svg = as_svg(canvas)
     encoded = base64.b64encode(svg.encode()).decode()

@@ -198,7 +198,7 @@ def test_each_figure_says_which_runs_it_shows(draw, staged, plot, arguments, cap
 
 
 def test_the_difference_is_shaded_by_the_lead_in_runs(draw, staged):
-    (shading,) = draw(plr.plot.attainment_difference, staged, "slow", "good").collections
+    shading, _ = draw(plr.plot.attainment_difference, staged, "slow", "good").collections
     holds_point = [path.contains_point((-12, 0.85)) for path in shading.get_paths()]
     assert shading.get_array()[holds_point].tolist() == pytest.approx([-2 / 3])
 
@@ -207,3 +207,10 @@ def test_a_method_of_unknown_cost_is_a_level_line(draw, lines, comparison, diabe
     theirs = plr.Front.from_coefficients(diabetes, comparison.fronts["nsga2"][0].coef)
     mixed = plr.Comparison.from_fronts({"ours": comparison.fronts["trace"], "theirs": theirs})
     assert lines(draw(plr.plot.convergence, mixed))["theirs, cost unknown"][0, 1] == mixed.medians()["share"]["theirs"]
+
+
+def test_only_the_other_methods_lead_is_hatched(draw, staged):
+    shading, hatching = draw(plr.plot.attainment_difference, staged, "slow", "good").collections
+    behind = [path.vertices for path, lead in zip(shading.get_paths(), shading.get_array(), strict=True) if lead < 0]
+    assert hatching.get_hatch()
+    np.testing.assert_array_equal([path.vertices for path in hatching.get_paths()], behind)

@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.special import expit, logit
-from sklearn.metrics import roc_auc_score
+from sklearn.metrics import roc_auc_score, roc_curve
 
 import paretolr as plr
-from paretolr.plot import curves
-from paretolr.plot.curves import Curves, draw_calibration, draw_decision
+from paretolr.plot import curve_sets
+from paretolr.plot.curve_sets import Curves
+from paretolr.plot.curves import draw_calibration, draw_decision
 from paretolr.studies.evaluating.calibration import Risks
+from tests.helpers import simulated
 
 # Ten cases at each of four risks, of whom 1, 3, 6 and 8 have the event.
 RISKS = np.array([0.1, 0.3, 0.5, 0.7])
@@ -125,7 +127,7 @@ def test_the_positions_of_a_validation_are_labelled(small_validation, positions,
 
 @pytest.mark.parametrize(("positions", "is_shown"), [(None, True), ([1], False)])
 def test_advised_recalibration_is_shown_unless_positions_are_named(monkeypatch, small_validation, positions, is_shown):
-    monkeypatch.setattr(curves, "should_recalibrate", lambda cv: True)
+    monkeypatch.setattr(curve_sets, "should_recalibrate", lambda cv: True)
     assert ("Recalibrated" in Curves.of(small_validation, positions).risks) == is_shown
 
 
@@ -156,3 +158,77 @@ def test_curves_of_a_validation_say_that_they_are_held_out(draw, small_validatio
 def test_a_recommended_rival_is_among_a_validations_curves(coded_table):
     check = plr.validate(plr.Dataset.from_frame(coded_table, "y"), folds=5, repeats=1, max_evals=1, rivals=True)
     assert list(Curves.of(check, None).risks)[-1].startswith("Mended")
+
+
+class TestNamedRows:
+    @pytest.fixture
+    def evaluation(self, small_front, small):
+        return plr.evaluate(small_front, small)
+
+    @pytest.mark.parametrize("plot", ["roc", "reliability", "calibration", "decision"])
+    def test_a_name_draws_the_curve_of_its_row(self, draw, lines, evaluation, small_front, plot):
+        row = small_front.locate("knee")
+        by_name, by_row = (lines(draw(getattr(plr.plot, plot), evaluation, rows=[own])) for own in ("knee", row))
+        assert next(iter(by_name)).startswith("Knee")
+        np.testing.assert_array_equal(next(iter(by_name.values())), next(iter(by_row.values())))
+
+    @pytest.mark.parametrize("table", ["roc", "reliability", "calibration", "decision_curve"])
+    def test_the_tables_take_names_too(self, evaluation, small_front, table):
+        assert getattr(evaluation, table)("auc").equals(getattr(evaluation, table)(len(small_front) - 1))
+
+    def test_the_mle_can_be_named_though_it_is_not_on_the_front(self, small):
+        given = plr.Front.from_coefficients(small, [[0, 1, 0, 0], [0, 3, -0.2, 10]])
+        assert plr.evaluate(given, small).roc("mle").equals(plr.evaluate(plr.fit(small), small).roc())
+
+    def test_a_validation_takes_the_names_of_its_ends(self, small_validation):
+        by_name, by_position = (Curves.of(small_validation, rows).risks for rows in (["mle", "auc"], [0, 1]))
+        assert {k: v.eta.tolist() for k, v in by_name.items()} == {k: v.eta.tolist() for k, v in by_position.items()}
+
+    def test_it_has_no_knee(self, draw, small_validation):
+        with pytest.raises(plr.InputError, match="Unknown model of a validation 'knee'"):
+            draw(plr.plot.calibration, small_validation, rows="knee")
+
+    @pytest.mark.parametrize(
+        ("rows", "message"), [(["kne"], "Did you mean 'knee'"), ([0.5], "Rows run"), ([], "empty")]
+    )
+    def test_anything_else_is_refused(self, draw, evaluation, rows, message):
+        with pytest.raises(plr.InputError, match=message):
+            draw(plr.plot.roc, evaluation, rows=rows)
+
+
+class TestDifferences:
+    @pytest.fixture(params=[9, 0], ids=["no ties", "many ties"])
+    def models(self, request):
+        X, y = simulated(0)
+        data = plr.Dataset.from_arrays(X.round(request.param), y)
+        return data, plr.Model.from_coefficients([0, 1, 0, 1], data), plr.fit(data)
+
+    def test_the_roc_line_is_the_difference_of_scikit_learns_curves(self, draw, lines, models):
+        data, model, baseline = models
+        _, drawn = lines(draw(plr.plot.roc, plr.evaluate(model, data, baseline=baseline), difference=True)).values()
+        rates = np.linspace(0.0013, 0.9987, 97)
+        ours, theirs = (roc_curve(data.y, data.X @ own.coef.to_numpy())[:2] for own in (model, baseline))
+        expected = np.interp(rates, *ours) - np.interp(rates, *theirs)
+        np.testing.assert_allclose(np.interp(rates, *drawn.T), expected, atol=1e-9)
+
+    def test_its_area_is_the_gain_in_auc(self, draw, lines, models):
+        data, model, baseline = models
+        labels = lines(draw(plr.plot.roc, plr.evaluate(model, data, baseline=baseline), difference=True))
+        assert list(labels) == ["Baseline", f"Model: AUC {model.auc - baseline.auc:+.4f}"]
+
+    def test_the_calibration_line_is_the_difference_of_the_tables(self, draw, lines, small, small_front):
+        evaluation = plr.evaluate(small_front, small)
+        x, y = lines(draw(plr.plot.calibration, evaluation, rows="auc", difference=True))["AUC end"].T
+        own, mle = (np.interp(x, *evaluation.calibration(row).to_numpy().T[:2]) for row in ("auc", "mle"))
+        np.testing.assert_allclose(y, own - mle)
+
+    def test_perfect_is_where_the_observed_risk_would_equal_the_predicted(self, draw, lines, small_validation):
+        x, y = lines(draw(plr.plot.calibration, small_validation, difference=True))["Perfect"].T
+        np.testing.assert_allclose(y + small_validation.calibration(0)["observed"], x)
+
+    def test_the_axis_names_the_mle(self, draw, small, small_front):
+        assert draw(plr.plot.roc, plr.evaluate(small_front, small), difference=True).get_ylabel().endswith("the MLE")
+
+    def test_a_model_alone_is_refused(self, draw, small):
+        with pytest.raises(plr.InputError, match="needs a model to differ from"):
+            draw(plr.plot.roc, plr.evaluate(plr.fit(small), small), difference=True)

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import paretolr as plr
-from paretolr.plot.style import COLOURS
+from paretolr.plot.looks import COLOURS
 from tests.browser import needs_chromium, opened
 
 pytestmark = needs_chromium

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 
 from paretolr._display import formatted
 from paretolr.data.checks.concerns import advice_on
-from paretolr.plot.style import COLOURS, HELD_OUT, capitalized, finish, label_ticks, mark_choice, mark_rows
+from paretolr.plot.looks import COLOURS
+from paretolr.plot.style import HELD_OUT, capitalized, finish, label_ticks, mark_choice, mark_rows
 from paretolr.reporting.content import CONSTANT, ReportContent
 from paretolr.reporting.markup import WIDE, Block, Grid, figure, paragraph, subheading, table
 from paretolr.reporting.sections.trade_off import fault_blocks

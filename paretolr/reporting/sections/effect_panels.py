@@ -10,7 +10,8 @@ from paretolr.data.tables.cells import label
 from paretolr.models.effects import Effect
 from paretolr.models.inference import normal_quantile
 from paretolr.plot.column_panels import draw_effect, label_odds_ratios, strongest_levels
-from paretolr.plot.style import COLOURS, GREY, TRAINING, finish, label_ticks, literal, mark_rows, wrapped
+from paretolr.plot.looks import COLOURS
+from paretolr.plot.style import GREY, TRAINING, finish, label_ticks, literal, mark_rows, wrapped
 from paretolr.reporting.markup import SMALL, Drawing, panel
 
 _MOST_PANELS = 12  # each is an image of its own, so this bounds the page's size
