@@ -8,10 +8,12 @@ from paretolr.plot.fronts import coefficients, front
 from paretolr.plot.groups import groups
 from paretolr.plot.interactive import Explorer, explorer
 from paretolr.plot.objective_pairs import pairwise
+from paretolr.plot.pareto_sets import pareto_set
 from paretolr.plot.ranks import critical_difference
 from paretolr.plot.sizes import sizes
 from paretolr.plot.solvers import evolution
 from paretolr.plot.validations import validation
+from paretolr.plot.visits import generations
 
 __all__ = [
     "Explorer",
@@ -27,9 +29,11 @@ __all__ = [
     "explorer",
     "faults",
     "front",
+    "generations",
     "groups",
     "hypervolume",
     "pairwise",
+    "pareto_set",
     "reliability",
     "roc",
     "sizes",

@@ -4,7 +4,7 @@ from matplotlib import pyplot, rcParams
 
 import paretolr as plr
 from paretolr.plot.saving import new_figure
-from paretolr.plot.style import capitalized, literal, staircase, styles
+from paretolr.plot.style import capitalized, literal, staircase
 from tests.helpers import simulated
 
 
@@ -42,6 +42,9 @@ def results(front, comparison, check, diabetes):
         ("calibration", "evaluation", {}),
         ("calibration", "validation", {}),
         ("decision", "validation", {}),
+        ("roc", "evaluation", {"difference": True}),
+        ("calibration", "validation", {"difference": True}),
+        ("pareto_set", "comparison", {}),
         ("evolution", "model", {}),
     ],
     ids=lambda case: " ".join([case[0], "of", case[1], *case[2]]),
@@ -54,6 +57,23 @@ def rendered(request, results):
     returned = getattr(plr.plot, plot)(results[result], ax=ax, **options)
     figure.draw_without_rendering()
     return {"given": ax, "returned": returned, "before": before, "after": dict(rcParams)}
+
+
+@pytest.mark.parametrize("side", ["left", "center", "right"])
+def test_a_title_set_afterwards_stands_clear_of_the_note(draw, comparison, side):
+    ax = draw(plr.plot.front, comparison)
+    title = ax.set_title("A title that is long enough to reach from one side to the other", loc=side)
+    ax.figure.draw_without_rendering()
+    (note,) = ax.texts
+    assert 0 < title.get_window_extent().y0 - note.get_window_extent().y1 < 15
+
+
+def test_a_title_set_beforehand_stands_clear_of_a_note_of_two_lines(comparison):
+    figure, (ax,) = new_figure()
+    title = ax.set_title("A title that is long enough to reach from one side to the other")
+    plr.plot.convergence(comparison, ax, note="Two\nlines")
+    figure.draw_without_rendering()
+    assert title.get_window_extent().y0 > ax.texts[0].get_window_extent().y1
 
 
 def test_a_plot_returns_the_axes_that_it_was_given(rendered):
@@ -96,22 +116,8 @@ def test_capitalizing_keeps_the_other_capitals():
     assert capitalized("the AUC end") == "The AUC end"
 
 
-def test_a_built_in_method_keeps_its_style_in_any_company():
-    assert styles(["mine", "nsga2", "trace"])["nsga2"] == styles(["nsga2"])["nsga2"]
-
-
-def test_no_label_takes_the_colour_of_a_method_beside_it():
-    colours = [style["color"] for style in styles(["mine", "yours", "trace", "rm-meda"]).values()]
-    assert len(set(colours)) == 4
-
-
-def test_many_labels_have_distinct_styles():
-    pairs = {tuple(style.values()) for style in styles(map(str, range(40))).values()}
-    assert len(pairs) == 40
-
-
 @pytest.mark.parametrize(("maximize_x", "xs"), [(True, [3, 2, 1]), (False, [1, 2, 3])])
 def test_a_staircase_starts_at_the_best_x(maximize_x, xs):
     _, (ax,) = new_figure()
-    staircase(ax, np.array([[2, 5], [3, 4], [1, 6]]), maximize_x, "front", {})
+    staircase(ax, np.array([[2, 5], [3, 4], [1, 6]]), maximize_x, {})
     assert ax.lines[0].get_xdata().tolist() == xs
