@@ -1,5 +1,6 @@
 """Regenerate everything in figures/."""
 
+import contextlib
 import shutil
 import tempfile
 from pathlib import Path
@@ -10,6 +11,13 @@ from paretolr import cli
 from paretolr.plot.saving import new_figure, save_figure
 
 FIGURES = Path(__file__).parent.parent / "figures"
+
+
+def readme_example():
+    """The README's first block draws this itself."""
+    readme = (FIGURES.parent / "README.md").read_text("utf-8")
+    with contextlib.chdir(FIGURES):
+        exec(readme.partition("```python")[2].partition("```")[0], {})
 
 
 def overview():
@@ -58,6 +66,7 @@ def paper():
 
 
 if __name__ == "__main__":
+    readme_example()
     overview()
     paper()
     fronts.main(["--figure", str(FIGURES / "hypervolume_against_time.png")])
