@@ -26,17 +26,21 @@ def describe(method: Any) -> dict[str, Any]:
     if inspect.isroutine(method):
         return {"name": method.__name__}
     # pymoo's genetic algorithms hand their selection, crossover and mutation on to `mating`.
-    settings = _arguments(method, vars(getattr(method, "mating", method)) | vars(method), _DEPTH)
+    settings = _arguments(method, _attributes(getattr(method, "mating", None)) | _attributes(method), _DEPTH)
     sampling = own_sampling(method)
     if has_given_points(method):
         settings["sampling"] = "given"
     elif sampling is not None:
         settings["sampling"] = _plain(sampling, _DEPTH)
-    if isinstance(method, UMDA):  # its own have moved on
+    if isinstance(method, UMDA) and hasattr(method, "prior"):  # its own have moved on
         settings["mean"], settings["sigma"] = (_plain(value, 0) for value in method.prior)
     if isinstance(method, UMDASweep):
         settings |= {"sigmas": method.schedule, "pop_size": method.run_size}
     return settings
+
+
+def _attributes(value: Any) -> dict[str, Any]:
+    return getattr(value, "__dict__", {})
 
 
 def _arguments(value: Any, attributes: dict[str, Any], depth: int) -> dict[str, Any]:
@@ -66,4 +70,4 @@ def _plain(value: Any, depth: int) -> Any:
         return [_plain(item, depth) for item in value]
     if depth == 0 or not type(value).__module__.startswith("pymoo"):
         return getattr(value, "__name__", type(value).__name__)
-    return _arguments(value, vars(value), depth - 1)
+    return _arguments(value, _attributes(value), depth - 1)

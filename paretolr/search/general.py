@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.rvea import RVEA
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination, Termination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
@@ -29,6 +29,7 @@ from paretolr.search.umda import UMDA
 ALGORITHMS = {"umda-sweep": UMDASweep, "rm-meda": RMMEDA, "nsga2": NSGA2}
 # These of pymoo's can take a last generation that the budget cut short. Others may pair each child with a parent.
 _TAKE_ANY_NUMBER = {"NSGA2", "NSGA3", "UNSGA3", "SMSEMOA", "SPEA2", "RVEA", "AGEMOEA", "AGEMOEA2"}
+_REFUSE_CONSTRAINTS = {"MOEAD", "DNSGA2", "KGB"}  # the Run still keeps their models beyond a limit off the front
 
 
 def evolve(run: Run, space: Space, method: Any, sigmas: tuple[float, ...] | None, start: Start | None) -> None:
@@ -49,8 +50,8 @@ def evolve(run: Run, space: Space, method: Any, sigmas: tuple[float, ...] | None
         is_scoring = False
         return fitness
 
-    limit = None if isinstance(algorithm, MOEAD) else run.limit  # it refuses constraints; the Run still applies them
-    problem = SpaceProblem(space, n_objectives, evaluate, limit)
+    refuses_constraints = any(cls.__name__ in _REFUSE_CONSTRAINTS for cls in type(algorithm).__mro__)
+    problem = SpaceProblem(space, n_objectives, evaluate, None if refuses_constraints else run.limit)
     run.algorithm = {"name": type(algorithm).__name__}
     try:
         algorithm.setup(problem, termination=_termination(run, algorithm), seed=run.seed)
@@ -65,28 +66,36 @@ def evolve(run: Run, space: Space, method: Any, sigmas: tuple[float, ...] | None
 
 def _run_generations(run: Run, space: Space, algorithm: Any, start: Start | None) -> None:
     """As pymoo's `run`. The Run stops it between generations where it can, so that a callback sees the last."""
-    takes_any_number = isinstance(algorithm, CheckedAlgorithm) or type(algorithm).__name__ in _TAKE_ANY_NUMBER
     try:
         while algorithm.has_next():
-            infills = algorithm.ask()
-            run.generation = algorithm.n_gen
-            if isinstance(algorithm, UMDASweep):
-                run.sigma = algorithm.sigma
-            if isinstance(infills, Population):
-                if takes_any_number:
-                    infills = infills[: int(run.max_evals - run.n_evals)]
-                if start is not None and not algorithm.is_initialized:
-                    X = start_variables(run, space, start, start.best(len(infills)))
-                    infills[: len(X)].set("X", X)
-            if infills is not None:
-                algorithm.evaluator.eval(algorithm.problem, infills, algorithm=algorithm)
-            algorithm.tell(infills=infills)
+            if type(algorithm).next is Algorithm.next:
+                _next_generation(run, space, algorithm, start)
+            else:  # a user's class, with a step of its own
+                run.generation = algorithm.n_gen or 1
+                algorithm.next()
             run.stop_if_over()
     finally:
         if isinstance(algorithm, UMDASweep):
             run.notes.extend(algorithm.notes())
         if (corners := corners_of(algorithm)) is not None:
             run.pieces = space.thetas(corners)
+
+
+def _next_generation(run: Run, space: Space, algorithm: Any, start: Start | None) -> None:
+    """As pymoo's `next`. The first generation takes in any start, and the last is cut to the budget."""
+    infills = algorithm.ask()
+    run.generation = algorithm.n_gen
+    if isinstance(algorithm, UMDASweep):
+        run.sigma = algorithm.sigma
+    if isinstance(infills, Population):
+        if isinstance(algorithm, CheckedAlgorithm) or type(algorithm).__name__ in _TAKE_ANY_NUMBER:
+            infills = infills[: int(run.max_evals - run.n_evals)]
+        if start is not None and not algorithm.is_initialized:
+            X = start_variables(run, space, start, start.best(len(infills)))
+            infills[: len(X)].set("X", X)
+    if infills is not None:
+        algorithm.evaluator.eval(algorithm.problem, infills, algorithm=algorithm)
+    algorithm.tell(infills=infills)
 
 
 def start_variables(run: Run, space: Space, start: Start, rows: np.ndarray) -> np.ndarray:

@@ -39,3 +39,23 @@ def test_an_error_in_the_users_objective_is_left_as_it_is(small):
     objective = plr.Objective("own", fails_after_the_mle, maximize=True, vectorized=True)
     with pytest.raises(ZeroDivisionError):
         plr.explore(small, objectives=["logl", objective], radius=1)
+
+
+def test_an_algorithms_own_step_is_taken(small):
+    class Stepping(plr.RMMEDA):
+        def next(self):
+            self.problem.evaluate(np.zeros((2, self.problem.n_var)))
+            super().next()
+
+    front = plr.explore(small, Stepping(4), radius=1, max_evals=12, history="all")
+    assert front.visited["generation"].tolist() == [1] * 6 + [2] * 6
+
+
+def test_a_search_without_attributes_needs_none(small):
+    class Search:
+        __slots__ = ()
+
+        def __call__(self, problem, seed):
+            problem.evaluate(problem.xu)
+
+    assert plr.explore(small, Search(), radius=1, max_evals=1).provenance.options["algorithm"] == {"name": "Search"}

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from pymoo.algorithms.moo.dnsga2 import DNSGA2
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 
@@ -20,6 +21,10 @@ def losses(front, data):
 
 def test_no_method_returns_a_model_beyond_it(blocks, method):
     assert losses(plr.explore(blocks, method, max_evals=400, max_loss=2), blocks).max() <= 2
+
+
+def test_it_binds_an_algorithm_that_refuses_constraints(blocks):
+    assert losses(plr.explore(blocks, DNSGA2(pop_size=20), max_evals=200, max_loss=2), blocks).max() <= 2
 
 
 def test_exact_gives_the_part_of_the_true_front_within_it():
