@@ -1,5 +1,8 @@
 """Without noise a gain in logL grows in proportion to the trials, so it can be put on either side of a threshold."""
 
+import itertools
+import math
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -118,3 +121,15 @@ def test_a_curve_is_not_tried_beside_far_values(without_noise):
         without_noise({"x": x}, np.r_[GRID / 25 + np.cos(2 * np.pi * RANKS), [-3] * 10], 500), True
     )
     assert not (finding.choice.curve_df and finding.choice.shape.special)
+
+
+@pytest.mark.filterwarnings("ignore:Perfect separation")
+@pytest.mark.parametrize(("share", "n_blamed"), [(0.96, 0), (1.04, 1)])
+@pytest.mark.parametrize("n_columns", [2, 5])
+def test_2_percent_of_false_blame_is_shared_among_the_pairs(without_noise, n_columns, share, n_blamed):
+    values = np.array(list(itertools.product([-1, 1], repeat=n_columns))).T
+    product = values[0] * values[1]
+    gain = logl_of_one_trial([product], product / 4) - logl_of_one_trial(values, product / 4)
+    trials = share * chi2.isf(0.02 / math.comb(n_columns, 2), 1) / 2 / gain
+    observations = without_noise(dict(zip("abcde", values, strict=False)), product / 4, trials)
+    assert len(find_faults(observations, True)) == n_blamed

@@ -133,3 +133,9 @@ def test_other_methods_are_refused(comparison, other):
 def test_what_cannot_be_ranked_is_refused(given, message):
     with pytest.raises(plr.InputError, match=message):
         plr.rank(given)
+
+
+def test_where_no_run_beats_the_reference_point_every_share_is_zero():
+    data = plr.Dataset.from_arrays(*simulated(0, 60))
+    result = plr.compare(data, ["trace", "nsga2"], 1, max_evals=20, radius=1, reference=[0, 1])
+    assert plr.rank([result]).to_frame().to_numpy().tolist() == [[0, 0]]
