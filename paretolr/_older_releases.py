@@ -70,7 +70,10 @@ def _to_version_3(kind: str, document: Document) -> None:
 
 def _to_version_4(kind: str, document: Document) -> None:
     if kind == "front":
-        document.update(visited=None, pieces=None)
+        document.update(visited=None, pieces=None, recipes=[])
+        for name in document["objectives"]:
+            if built_in := re.fullmatch(r"(hosmer_lemeshow|partial_auc|sensitivity|net_benefit):([\d.e-]+)", name):
+                document["recipes"].append({"kind": built_in[1], "settings": [float(built_in[2])]})
 
 
 # For each old version, what edits a document of that version, in place, into one of the next.

@@ -12,7 +12,7 @@ from paretolr.data.observations import Observations
 from paretolr.data.options import FILE_OPTIONS
 from paretolr.data.tables.table import Table
 from paretolr.fronts.front import front_record
-from paretolr.objectives.catalogue import built_in_extras, resolve_objectives
+from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.search.run import INTERRUPT
 from paretolr.studies.evaluating.evaluation import beside_training
 
@@ -97,7 +97,7 @@ def _score_on_test(
     if out:
         write_table(out / "test.csv", evaluation.to_frame())
     if model is not None:
-        evaluation = plr.evaluate(model, test, baseline=front.mle, objectives=built_in_extras(front.objectives))
+        evaluation = plr.evaluate(model, test, baseline=front.mle, objectives=front_record(front).extra_objectives)
         evaluation = beside_training(evaluation, training)
         print(f"\nThe chosen model, {model.provenance.method}, with the MLE as its baseline:\n{evaluation}")
         if out:

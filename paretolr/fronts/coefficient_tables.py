@@ -16,7 +16,7 @@ from paretolr.data.tables.cells import label
 from paretolr.data.tables.frames import as_frame
 from paretolr.fronts.indicators import nondominated
 from paretolr.models.from_coefficients import INTERCEPT_SPELLINGS
-from paretolr.objectives.catalogue import PENALIZED_LOGL, resolve_objective
+from paretolr.objectives.catalogue import PENALIZED_LOGL, resolve_objective, role_of
 
 
 class GivenModels(NamedTuple):
@@ -142,6 +142,6 @@ def objectives_of_export(scores: pd.DataFrame) -> list[str] | None:
         for chosen in itertools.combinations(names, count):
             if {*extras} <= {*chosen} and nondominated(scores[list(chosen)]).all():
                 # A measure of fit comes first, as in `explore`'s default.
-                in_order = sorted(chosen, key=lambda name: name not in ("logl", "penalized_logl", "brier"))
+                in_order = sorted(chosen, key=lambda name: role_of(name) != "fit")
                 return [name.removeprefix("penalized_") for name in in_order]
     return None

@@ -18,7 +18,7 @@ from paretolr.models.fitting.ridge import L2, checked_l2
 from paretolr.models.from_solver import newton_record
 from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.models.provenance import Provenance
-from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, resolve_objectives, sign_of
+from paretolr.objectives.catalogue import PENALIZED_LOGL, Objective, recipes_of, reported, resolve_objectives, sign_of
 
 _SAME_SCORE = 1e-3  # relative; a table's own scores may have been rounded for print
 
@@ -68,6 +68,7 @@ def scored_front(
         n_evals=0,
         seconds=0.0,
         notes=tuple(mle.notes),
+        recipes=recipes_of(objectives),
     )
 
 
@@ -82,7 +83,7 @@ def fitness_of(scores: pd.DataFrame, objectives: Sequence[Objective]) -> np.ndar
 def scores_of(mle: Maximum, coef: np.ndarray, objectives: Sequence[Objective]) -> pd.DataFrame:
     """logL, AUC and any other objective. They are computed in the user's units, where whole points tie exactly."""
     observations = mle.observations
-    measured = [LOGL, AUC, *(objective for objective in objectives if objective not in (LOGL, PENALIZED_LOGL, AUC))]
+    measured = reported(objectives)
     rows = []
     for model in coef:
         eta = linear_predictors(observations.X, model.reshape(-1, len(observations.terms)))

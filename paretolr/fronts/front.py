@@ -24,7 +24,7 @@ from paretolr.fronts.visited import visited_table
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import Model
 from paretolr.models.provenance import Provenance
-from paretolr.objectives.catalogue import Objective, judged_objective
+from paretolr.objectives.catalogue import Objective
 
 SCORE_FORMATS = {"logl": ".4f", "penalized_logl": ".4f", "auc": ".6f"}
 
@@ -326,7 +326,7 @@ def _facts(record: FrontRecord) -> dict[str, str]:
     if "max_loss" in options:
         facts["Limit"] = f"logL within {options['max_loss']:g} of the MLE's"
 
-    judged = record.objectives[judged_objective(record.objectives)]
+    judged = record.judged
     best_score = record.scores[judged][locate(record, judged)]
     change = best_score - record.mle_scores[judged]
     label = "AUC gain" if judged == "auc" else f"Change in {judged}"

@@ -11,6 +11,7 @@ from paretolr.models.calibrating.caution import with_caution
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord
 from paretolr.models.selected import narrowed
+from paretolr.objectives.catalogue import Objective, Recipe, judged_objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,7 @@ class FrontRecord:
     notes: tuple[str, ...] = ()
     visited: Visited | None = None
     pieces: np.ndarray | None = None  # RM-MEDA's last model of the Pareto set: pieces × corners × coefficients
+    recipes: tuple[Recipe, ...] = ()  # of its built-in objectives that have settings
 
     def __post_init__(self) -> None:
         n_objectives = len(self.objectives)
@@ -90,6 +92,16 @@ class FrontRecord:
     def is_of_sizes(self) -> bool:
         """Whether it is from `simplify`. Its models have zeros for the terms they lack, and `mle` is the full one."""
         return "selected" in self.provenance.options
+
+    @property
+    def judged(self) -> str:
+        """The objective that its gain is in."""
+        return self.objectives[judged_objective(self.objectives)]
+
+    @property
+    def extra_objectives(self) -> list[Objective]:
+        """Those that can be scored on other rows, beyond what every model is scored on."""
+        return [recipe.made() for recipe in self.recipes]
 
     @property
     def values(self) -> np.ndarray:

@@ -1,9 +1,11 @@
-"""Objectives by name, and a user's own."""
+"""The built-in objectives, each with one record of all that is known of it; and a user's own."""
 
+import dataclasses
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
+from enum import IntEnum
+from typing import Any, Literal, cast
 
 import numpy as np
 from scipy.special import expit
@@ -47,12 +49,40 @@ class Objective:
             raise InputError("An Objective takes a name and then a function(y, p, weights).")
 
 
-@dataclass(frozen=True)
-class Measure(Objective):
-    """A built-in objective, whose functions take `eta` and `counts` as in `measures`."""
+class Derivative(IntEnum):
+    """The derivatives that trace has. Those of step functions are smoothed."""
 
+    AUC = 0
+    PARTIAL_AUC = 1
+    SENSITIVITY = 2
+    NET_BENEFIT = 3
+    LOGL = 4
+    BRIER = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measure(Objective):
+    """A built-in objective, whose functions take `eta` and `counts` as in `measures`.
+
+    Its name is its kind, and then any settings after a colon: "auc", "partial_auc:0.2".
+    """
+
+    title: str  # with {} for a setting
+    role: Literal["fit", "ranking", "decision"]  # a measure of ranking is blind to all but the order of the risks
     multinomial: Callable[..., Any] | None = None  # the function for more than two classes, if there is one
-    setting: float = 0.0  # the number after the colon, in full
+    derivative: Derivative | None = None
+    settings: tuple[float, ...] = ()  # in full, whereas the name rounds them
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """How a front stores a built-in objective that has settings, so that it can be made again."""
+
+    kind: str
+    settings: tuple[float, ...]
+
+    def made(self) -> Objective:
+        return _WITH_SETTINGS[check_choice("objective", self.kind, _WITH_SETTINGS)](*self.settings)
 
 
 def sign_of(objective: Objective) -> int:
@@ -104,11 +134,35 @@ def _values_of_user_function(
     return scores
 
 
-LOGL = Measure("logl", measures.logl, maximize=True, multinomial=measures.multinomial_logl)
+LOGL = Measure(
+    "logl",
+    measures.logl,
+    maximize=True,
+    title="Log-likelihood",
+    role="fit",
+    multinomial=measures.multinomial_logl,
+    derivative=Derivative.LOGL,
+)
 # The Scorer takes the penalty off, because a measure does not see the coefficients.
-PENALIZED_LOGL = Measure("penalized_logl", measures.logl, maximize=True, multinomial=measures.multinomial_logl)
-AUC = Measure("auc", measures.auc, maximize=True, multinomial=measures.hand_till_auc)
-BRIER = Measure("brier", measures.brier, maximize=False, multinomial=measures.multinomial_brier)
+PENALIZED_LOGL = dataclasses.replace(LOGL, name="penalized_logl", title="Penalised log-likelihood")
+AUC = Measure(
+    "auc",
+    measures.auc,
+    maximize=True,
+    title="AUC",
+    role="ranking",
+    multinomial=measures.hand_till_auc,
+    derivative=Derivative.AUC,
+)
+BRIER = Measure(
+    "brier",
+    measures.brier,
+    maximize=False,
+    title="Brier score",
+    role="fit",
+    multinomial=measures.multinomial_brier,
+    derivative=Derivative.BRIER,
+)
 
 
 def partial_auc(max_fpr: float = 0.1) -> Objective:
@@ -124,8 +178,15 @@ def partial_auc(max_fpr: float = 0.1) -> Objective:
     Objective
     """
     max_fpr = check_number("max_fpr", max_fpr, 0, 1)
-    function = functools.partial(measures.partial_auc, max_fpr=max_fpr)
-    return Measure(f"partial_auc:{max_fpr:g}", function, maximize=True, setting=max_fpr)
+    return Measure(
+        f"partial_auc:{max_fpr:g}",
+        functools.partial(measures.partial_auc, max_fpr=max_fpr),
+        maximize=True,
+        title="Partial AUC to false positive rate {}",
+        role="ranking",
+        derivative=Derivative.PARTIAL_AUC,
+        settings=(max_fpr,),
+    )
 
 
 def sensitivity(specificity: float = 0.9) -> Objective:
@@ -141,8 +202,15 @@ def sensitivity(specificity: float = 0.9) -> Objective:
     Objective
     """
     specificity = check_number("specificity", specificity, 0, 1, closed=True)
-    function = functools.partial(measures.sensitivity, specificity=specificity)
-    return Measure(f"sensitivity:{specificity:g}", function, maximize=True, setting=specificity)
+    return Measure(
+        f"sensitivity:{specificity:g}",
+        functools.partial(measures.sensitivity, specificity=specificity),
+        maximize=True,
+        title="Sensitivity at specificity {}",
+        role="ranking",
+        derivative=Derivative.SENSITIVITY,
+        settings=(specificity,),
+    )
 
 
 def net_benefit(threshold: float = 0.5) -> Objective:
@@ -158,8 +226,15 @@ def net_benefit(threshold: float = 0.5) -> Objective:
     Objective
     """
     threshold = check_number("threshold", threshold, 0, 1)
-    function = functools.partial(measures.net_benefit, threshold=threshold)
-    return Measure(f"net_benefit:{threshold:g}", function, maximize=True, setting=threshold)
+    return Measure(
+        f"net_benefit:{threshold:g}",
+        functools.partial(measures.net_benefit, threshold=threshold),
+        maximize=True,
+        title="Net benefit at threshold {}",
+        role="decision",
+        derivative=Derivative.NET_BENEFIT,
+        settings=(threshold,),
+    )
 
 
 def hosmer_lemeshow(groups: int = 10) -> Objective:
@@ -175,20 +250,20 @@ def hosmer_lemeshow(groups: int = 10) -> Objective:
     Objective
     """
     groups = check_count("groups", groups, 2)
-    function = functools.partial(measures.hosmer_lemeshow, groups=groups)
-    return Measure(f"hosmer_lemeshow:{groups}", function, maximize=False)
+    return Measure(
+        f"hosmer_lemeshow:{groups}",
+        functools.partial(measures.hosmer_lemeshow, groups=groups),
+        maximize=False,
+        title="Hosmer–Lemeshow statistic, {} groups",
+        role="fit",
+        settings=(groups,),
+    )
 
 
-# A name is a kind of measure, and for some kinds a colon and a setting: "auc", "partial_auc:0.2".
-_WITHOUT_SETTING = {"logl": LOGL, "auc": AUC, "brier": BRIER}
-_WITH_SETTING: dict[str, Callable[..., Objective]] = {
-    "hosmer_lemeshow": hosmer_lemeshow,
-    "partial_auc": partial_auc,
-    "sensitivity": sensitivity,
-    "net_benefit": net_benefit,
+_WITHOUT_SETTINGS = {measure.name: measure for measure in (LOGL, AUC, BRIER)}
+_WITH_SETTINGS: dict[str, Callable[..., Objective]] = {
+    make.__name__: make for make in (hosmer_lemeshow, partial_auc, sensitivity, net_benefit)
 }
-_MEASURES_OF_FIT = ("logl", "penalized_logl", "brier", "hosmer_lemeshow")
-_MEASURES_OF_RANKING = ("auc", "partial_auc", "sensitivity")
 _RESERVED_NAMES = (LOGL.name, PENALIZED_LOGL.name, AUC.name)  # fronts keep the built-in scores under these
 
 
@@ -206,9 +281,16 @@ def resolve_objectives(objectives: Sequence[str | Objective] | None, penalized: 
             raise InputError(
                 f"Objectives need different names, and your own cannot be logl or auc; got {listed(names)}."
             )
-    if penalized and LOGL in resolved:
-        resolved[resolved.index(LOGL)] = PENALIZED_LOGL
-    return tuple(resolved)
+    return with_penalty(resolved) if penalized else tuple(resolved)
+
+
+def with_penalty(objectives: Sequence[Objective]) -> tuple[Objective, ...]:
+    return tuple(PENALIZED_LOGL if objective == LOGL else objective for objective in objectives)
+
+
+def reported(objectives: Sequence[Objective]) -> tuple[Objective, ...]:
+    """What a model is scored on: logL and AUC whatever is traded, and then the others. A penalty is no part of it."""
+    return LOGL, AUC, *(objective for objective in objectives if objective.name not in _RESERVED_NAMES)
 
 
 def resolve_objective(objective: Any) -> Objective:
@@ -218,36 +300,63 @@ def resolve_objective(objective: Any) -> Objective:
     if callable(objective):
         raise InputError("Give a function its name and direction: plr.Objective(name, function, maximize=True).")
     kind, colon, setting = str(objective).partition(":")
-    kind = check_choice("objective", kind.replace("-", "_"), [*_WITHOUT_SETTING, *_WITH_SETTING])
+    kind = check_choice("objective", kind.replace("-", "_"), [*_WITHOUT_SETTINGS, *_WITH_SETTINGS])
     if not colon:
-        if kind in _WITHOUT_SETTING:
-            return _WITHOUT_SETTING[kind]
-        return _WITH_SETTING[kind]()
+        if kind in _WITHOUT_SETTINGS:
+            return _WITHOUT_SETTINGS[kind]
+        return _WITH_SETTINGS[kind]()
     is_number = setting.replace(".", "", 1).isdecimal()
-    if kind in _WITHOUT_SETTING or not is_number:
-        raise InputError(f"{objective!r} is not valid. {listed(_WITH_SETTING)} take a number, as in 'partial_auc:0.2'.")
-    return _WITH_SETTING[kind](float(setting))
+    if kind in _WITHOUT_SETTINGS or not is_number:
+        raise InputError(
+            f"{objective!r} is not valid. {listed(_WITH_SETTINGS)} take a number, as in 'partial_auc:0.2'."
+        )
+    return _WITH_SETTINGS[kind](float(setting))
+
+
+def recipes_of(objectives: Sequence[Objective]) -> tuple[Recipe, ...]:
+    with_settings = [objective for objective in objectives if isinstance(objective, Measure) and objective.settings]
+    return tuple(Recipe(measure.name.partition(":")[0], measure.settings) for measure in with_settings)
+
+
+# Fronts and tables know their objectives by name alone. These ask the record of the kind that a name begins with.
 
 
 def judged_objective(names: Sequence[str]) -> int:
     """Which objective a front's gain is in: the last that is no measure of fit, or else the last but logL."""
 
     def precedence(k: int) -> tuple[bool, bool, int]:
-        is_fit = _kind_of(names[k]) in _MEASURES_OF_FIT
-        is_logl = names[k].endswith("logl")
-        return not is_fit, not is_logl, k
+        return role_of(names[k]) != "fit", not names[k].endswith("logl"), k
 
     return max(range(len(names)), key=precedence)
 
 
-def built_in_extras(names: Sequence[str]) -> list[str]:
-    """Those of a front's objectives that are built in with a setting, and so can be made again from their names."""
-    return [name for name in names if ":" in name and _kind_of(name) in _WITH_SETTING]
+def role_of(name: str) -> str | None:
+    measure = _record_of(name)
+    return None if measure is None else measure.role
 
 
-def depends_on_ranking_alone(name: str) -> bool:
-    return _kind_of(name) in _MEASURES_OF_RANKING
+def title_of(name: str) -> str:
+    """A built-in objective's title. A user's own keeps its name, even if that is "sensitivity" or "auc:women"."""
+    if name == "size":
+        return "Size"
+    measure = _record_of(name)
+    _, colon, setting = name.partition(":")
+    if measure is None or bool(measure.settings) != bool(colon):
+        return name
+    return measure.title.format(setting)
 
 
-def _kind_of(name: str) -> str:
-    return name.partition(":")[0]
+def in_prose(name: str) -> str:
+    """The title, for the middle of a sentence."""
+    title = title_of(name)
+    if title == name or title.startswith(("AUC", "Brier", "Hosmer")):
+        return title
+    return title[0].lower() + title[1:]
+
+
+def _record_of(name: str) -> Measure | None:
+    """At its default settings. None if no kind begins the name."""
+    kind = name.partition(":")[0]
+    if kind in _WITH_SETTINGS:
+        return cast(Measure, _WITH_SETTINGS[kind]())
+    return PENALIZED_LOGL if kind == PENALIZED_LOGL.name else _WITHOUT_SETTINGS.get(kind)

@@ -13,8 +13,8 @@ from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import Directions
 from paretolr.models.model import Model
 from paretolr.models.record import ModelRecord
+from paretolr.objectives.catalogue import title_of
 from paretolr.objectives.scorer import score_one
-from paretolr.objectives.titles import title_of
 from paretolr.plot.arguments import (
     AnyFronts,
     describe_runs,

@@ -15,8 +15,7 @@ from paretolr._records import encode
 from paretolr.data.new_tables import TableLike
 from paretolr.fronts.front import Front, front_record
 from paretolr.models.model import Model
-from paretolr.objectives.catalogue import judged_objective
-from paretolr.objectives.titles import title_of
+from paretolr.objectives.catalogue import title_of
 from paretolr.plot.arguments import Fronts, labelled_fronts, shared_objectives
 from paretolr.plot.explorer_content import FPR_GRID, front_content, held_out_content
 from paretolr.plot.looks import own_looks
@@ -131,7 +130,7 @@ def explorer(
         "maximize": first.maximize,
         "titles": {name: title_of(name) for name in ("logl", "auc", *objectives)},
         "sizes": front_record(first).is_of_sizes,
-        "judged": objectives[judged_objective(objectives)],
+        "judged": front_record(first).judged,
         "fpr": FPR_GRID.round(4),
         "fronts": front_entries,
         "validation": None if validation is None else held_out_content(validation),

@@ -11,7 +11,7 @@ from paretolr._errors import InputError, listed, warn
 from paretolr.fronts.front import Front
 from paretolr.fronts.indicators import Directions, as_fitness, nondominated
 from paretolr.fronts.labels import aligned
-from paretolr.objectives.titles import title_of
+from paretolr.objectives.catalogue import title_of
 from paretolr.plot.arguments import labelled_fronts
 from paretolr.plot.style import Look, draw_line, staircase
 from paretolr.studies.comparing.comparison import Comparison

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from paretolr.objectives.titles import in_prose
+from paretolr.objectives.catalogue import in_prose
 from paretolr.plot.arguments import expect
 from paretolr.plot.looks import MARKERS, colour
 from paretolr.plot.settings import public_plot

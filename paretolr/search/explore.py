@@ -17,7 +17,7 @@ from paretolr.fronts.front import Front
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import Maximum, maximum_of
 from paretolr.models.fitting.ridge import L2
-from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
+from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, with_penalty
 from paretolr.objectives.sample import Sample
 from paretolr.search.exact import check_exact, exact
 from paretolr.search.result import front_of
@@ -133,8 +133,7 @@ def search(mle: Maximum, settings: Settings, seed: int, bar: Any = None, interru
     """The search itself. What the user should know is left in the front's notes."""
     sample = mle.sample
     if sample.penalty:  # the settings may know of none, if separation forced it on the fit
-        penalized = tuple(PENALIZED_LOGL if objective == LOGL else objective for objective in settings.objectives)
-        settings = dataclasses.replace(settings, objectives=penalized)
+        settings = dataclasses.replace(settings, objectives=with_penalty(settings.objectives))
     if settings.time_limit:
         warm_up(settings.name)
     algorithm = _prepared(mle, settings)

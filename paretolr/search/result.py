@@ -13,7 +13,7 @@ from paretolr.models.fitting.maximum import Maximum
 from paretolr.models.from_solver import newton_record
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord
-from paretolr.objectives.catalogue import sign_of
+from paretolr.objectives.catalogue import recipes_of, sign_of
 from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import Scorer, blocks
 from paretolr.search.run import Run
@@ -69,6 +69,7 @@ def front_of(mle: Maximum, settings: Settings, run: Run) -> FrontRecord:
         notes=tuple(notes),
         visited=_visited(run, settings, mle_record, mle_scores),
         pieces=None if run.pieces is None else sample.to_user(run.pieces),
+        recipes=recipes_of(settings.objectives),
     )
 
 

@@ -1,14 +1,18 @@
+import io
+import json
+
 import numpy as np
 import pytest
 from scipy.special import logit
 
 import paretolr as plr
 from paretolr.objectives.catalogue import (
-    built_in_extras,
-    depends_on_ranking_alone,
+    in_prose,
     judged_objective,
     resolve_objective,
     resolve_objectives,
+    role_of,
+    title_of,
     values_of,
 )
 
@@ -136,13 +140,37 @@ def test_the_judged_objective_is_the_last_that_is_least_a_measure_of_fit(names, 
     assert judged_objective(names) == judged
 
 
-def test_only_built_in_objectives_with_a_setting_can_be_made_from_their_names():
-    assert built_in_extras(["logl", "sensitivity", "cost:2", "net_benefit:0.2"]) == ["net_benefit:0.2"]
+def saved_and_evaluated(data, objectives, edit=lambda document: None):
+    front = plr.Front.from_coefficients(data, plr.fit(data).coef.to_numpy()[None], objectives=objectives)
+    file = io.StringIO()
+    front.save(file)
+    document = json.loads(file.getvalue())
+    edit(document)
+    return front, plr.evaluate(plr.Front.load(io.StringIO(json.dumps(document))), data).to_frame()
+
+
+@pytest.mark.parametrize("threshold", [1 / 3, 1e-5])
+def test_a_saved_front_is_evaluated_at_its_setting_in_full(diabetes, threshold):
+    benefit = plr.objectives.net_benefit(threshold)
+    front, scores = saved_and_evaluated(diabetes, ["logl", benefit])
+    assert scores[benefit.name].tolist() == front.to_frame()[benefit.name].tolist()
+
+
+def test_a_users_objective_is_not_evaluated_as_the_built_in_one_of_its_name(diabetes):
+    assert "net_benefit:0.2" not in saved_and_evaluated(diabetes, ["logl", objective_named("net_benefit:0.2")])[1]
+
+
+def test_an_older_front_has_its_settings_from_its_names(diabetes):
+    def as_version_3(document):
+        document.update(version=3, recipes=None)
+
+    front, scores = saved_and_evaluated(diabetes, ["logl", "sensitivity:0.8"], as_version_3)
+    assert scores["sensitivity:0.8"].tolist() == front.to_frame()["sensitivity:0.8"].tolist()
 
 
 def test_only_measures_of_the_roc_curve_depend_on_ranking_alone():
     names = ["logl", "auc", "brier", "partial_auc:0.1", "sensitivity:0.9", "net_benefit:0.5", "cost"]
-    assert [name for name in names if depends_on_ranking_alone(name)] == ["auc", "partial_auc:0.1", "sensitivity:0.9"]
+    assert [name for name in names if role_of(name) == "ranking"] == ["auc", "partial_auc:0.1", "sensitivity:0.9"]
 
 
 def test_a_measure_of_two_classes_refuses_three():
@@ -188,3 +216,22 @@ def test_a_vectorised_function_gets_all_models_at_once():
 def test_a_users_function_must_give_one_finite_number(function, message):
     with pytest.raises(plr.InputError, match=message):
         values_of(objective_named("bad", function), np.vstack([ETA, 0 * ETA]), COUNTS)
+
+
+@pytest.mark.parametrize(
+    ("name", "title"), [("logl", "Log-likelihood"), ("net_benefit:0.2", "Net benefit at threshold 0.2")]
+)
+def test_a_built_in_objective_has_a_title_with_its_setting(name, title):
+    assert title_of(name) == title
+
+
+@pytest.mark.parametrize("name", ["Cost {}", "sensitivity", "auc:women"])
+def test_a_users_objective_keeps_its_name(name):
+    assert title_of(name) == name
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("logl", "log-likelihood"), ("auc", "AUC"), ("brier", "Brier score"), ("Cost", "Cost")]
+)
+def test_in_prose_only_names_keep_their_capital(name, words):
+    assert in_prose(name) == words

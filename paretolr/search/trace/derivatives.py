@@ -10,7 +10,7 @@ expressions, which vectorise where an `if` may not. The order of their arithmeti
 import numpy as np
 
 from paretolr._runtime import compiled, inlined
-from paretolr.search.trace.trade_off import Ranking
+from paretolr.objectives.catalogue import Derivative
 from paretolr.search.trace.whitening import single
 
 # The columns of `by_line`: the fit's gradient and information by the line's intercept a and scale b.
@@ -19,8 +19,8 @@ GRAD_A, GRAD_B, INFO_AA, INFO_AB, INFO_BB = range(N_LINE_DERIVATIVES)
 
 _GRID_CELLS = 1 << 18  # cell numbers wrap around, and with this many, distant rows seldom meet
 _JUST_ABOVE_ONE = 1.000001  # in 1 − p, so that it cannot be zero in single precision
-_PARTIAL_AUC = int(Ranking.PARTIAL_AUC)
-_SENSITIVITY = int(Ranking.SENSITIVITY)
+_PARTIAL_AUC = int(Derivative.PARTIAL_AUC)
+_SENSITIVITY = int(Derivative.SENSITIVITY)
 
 
 def empty_grid() -> np.ndarray:

@@ -1,6 +1,7 @@
 """The plan of a trace run: round after round, walkers set out from the front and its gaps are tried."""
 
 from paretolr.models.fitting.resistant import typical_values
+from paretolr.objectives.catalogue import Derivative
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.local_moves import (
@@ -13,7 +14,7 @@ from paretolr.search.trace.local_moves import (
 )
 from paretolr.search.trace.starts import RunnersUp, first_bandwidths, resistant_start, starts_and_prices
 from paretolr.search.trace.threshold_moves import ThresholdMoves, are_worthwhile
-from paretolr.search.trace.trade_off import Ranking, TradeOff
+from paretolr.search.trace.trade_off import TradeOff
 from paretolr.search.trace.walk import Walk, Walkers
 from paretolr.search.trace.whitening import Whitening
 
@@ -25,7 +26,7 @@ def search_in_rounds(run: Run, trade_off: TradeOff) -> None:
         threshold_moves = ThresholdMoves(run, trade_off)
         exchange_share = tuning.EXCHANGE_SHARE
     first_jumps, runner_up_loss = tuning.FIRST_JUMPS, tuning.RUNNER_UP_LOSS
-    if threshold_moves or (trade_off.ranking == Ranking.PARTIAL_AUC and run.max_evals >= tuning.RANGING_EVALS):
+    if threshold_moves or (trade_off.ranking == Derivative.PARTIAL_AUC and run.max_evals >= tuning.RANGING_EVALS):
         first_jumps, runner_up_loss = tuning.RANGING_JUMPS, tuning.RANGING_RUNNER_UP_LOSS
 
     # Divide the budget. A larger one buys longer walks first, then more walkers, and then more rounds.

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import logit
 
 from paretolr._runtime import run_in_threads
+from paretolr.objectives.catalogue import Derivative
 from paretolr.search.trace.derivatives import (
     GRAD_B,
     INFO_BB,
@@ -16,7 +17,7 @@ from paretolr.search.trace.derivatives import (
     empty_grid,
     multinomial_derivatives,
 )
-from paretolr.search.trace.trade_off import Ranking, TradeOff, has_many_rows
+from paretolr.search.trace.trade_off import TradeOff, has_many_rows
 from paretolr.search.trace.whitening import Whitening, single
 
 _GROUP_SIZE = 4  # walkers to a thread's task, when there are many rows
@@ -66,7 +67,7 @@ class SmoothedObjective:
         if trade_off.by_brier:
             self._fit_factor = 2 / class_totals.sum()
 
-        if trade_off.ranking == Ranking.NET_BENEFIT:
+        if trade_off.ranking == Derivative.NET_BENEFIT:
             self._setting = float(logit(trade_off.setting))
         else:
             self._setting = float(trade_off.false_positive_rate * class_totals[0] * (1 + _WEIGHT_SLACK))
@@ -127,7 +128,7 @@ class SmoothedObjective:
         by_line = np.empty((n_walkers, N_LINE_DERIVATIVES))
         if len(self._counts) == 2:
             by_row = walkers.directions.astype(single) @ whitening.columns
-            if self._trade_off.ranking == Ranking.AUC:
+            if self._trade_off.ranking == Derivative.AUC:
                 auc_derivatives(by_row, self._counts, by_brier, *per_walker, grid, by_line)
             else:
                 objective = (self._ranking, self._setting)
@@ -147,8 +148,8 @@ def _denominator(trade_off: TradeOff, class_totals: np.ndarray) -> float:
     n_classes = len(class_totals)
     if n_classes > 2:
         return float(n_classes * (n_classes - 1))  # the ordered pairs of classes
-    if trade_off.ranking == Ranking.SENSITIVITY:
+    if trade_off.ranking == Derivative.SENSITIVITY:
         return class_totals[1]  # the events
-    if trade_off.ranking == Ranking.NET_BENEFIT:
+    if trade_off.ranking == Derivative.NET_BENEFIT:
         return class_totals.sum()  # all cases
     return class_totals.prod()  # the event–non-event pairs

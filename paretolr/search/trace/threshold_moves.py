@@ -8,10 +8,11 @@ import numpy as np
 from scipy.special import expit, logit
 
 from paretolr.models.fitting.likelihood import gram
+from paretolr.objectives.catalogue import Derivative
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.local_moves import MOVE_COST, gap_sizes, refit_and_evaluate
-from paretolr.search.trace.trade_off import Ranking, TradeOff, uncorrelated_axes
+from paretolr.search.trace.trade_off import TradeOff, uncorrelated_axes
 from paretolr.search.trace.whitening import boundary_of
 
 # In log odds, so that rounding leaves each row on its side. Equal margins would tie the rows, and blur their AUC.
@@ -41,7 +42,7 @@ class ThresholdMoves:
         sample = run.sample
         self._run = run
         self._trade_off = trade_off
-        self._has_fixed_threshold = trade_off.ranking == Ranking.NET_BENEFIT
+        self._has_fixed_threshold = trade_off.ranking == Derivative.NET_BENEFIT
 
         self._axes = uncorrelated_axes(sample, self._information(run.thetas[0])).T
         self._whitened = sample.X @ self._axes.T

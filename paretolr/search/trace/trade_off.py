@@ -1,9 +1,7 @@
 """TradeOff: which two objectives trace trades, and what follows from that for a model's intercept and scale."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 
 import numpy as np
 from scipy.special import logit
@@ -11,22 +9,13 @@ from scipy.special import logit
 from paretolr.models.fitting.likelihood import Point
 from paretolr.models.fitting.rescaling import rescaled
 from paretolr.objectives import measures
-from paretolr.objectives.catalogue import BRIER, LOGL, PENALIZED_LOGL, Measure, Objective
+from paretolr.objectives.catalogue import Derivative, Measure, Objective
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 
 _BRIER_OPTIONS = {"maxiter": 30, "ftol": 1e-13}  # of L-BFGS-B, which starts close to the minimum
 _LEAST_INFORMATION = 0.1  # in mean weights: keeps the axis of a separated term finite
-
-
-class Ranking(IntEnum):
-    """The objectives that have a smoothed derivative by each row's projection."""
-
-    AUC = 0
-    PARTIAL_AUC = 1
-    SENSITIVITY = 2
-    NET_BENEFIT = 3
 
 
 def has_many_rows(sample: Sample) -> bool:
@@ -42,21 +31,14 @@ def uncorrelated_axes(sample: Sample, information: np.ndarray) -> np.ndarray:
     return eigenvectors / np.sqrt(np.maximum(eigenvalues, _LEAST_INFORMATION * sample.weights.mean()))
 
 
-def ranking_of(objective: Objective) -> Ranking | None:
-    """Which of them the objective is, if any. A user's own objective never is, whatever its name."""
-    if not isinstance(objective, Measure):
-        return None
-    name, _, _ = objective.name.partition(":")
-    return Ranking.__members__.get(name.upper())
-
-
 def fit_first(objectives: Sequence[Objective]) -> tuple[Objective, ...] | None:
     """The objectives in the order that trace takes them, or None if it does not apply."""
-    if len(objectives) != 2:
-        return None
-    for fit, ranking in itertools.permutations(objectives):
-        if fit in (LOGL, PENALIZED_LOGL, BRIER) and ranking_of(ranking) is not None:
-            return fit, ranking
+    built_in = [objective for objective in objectives if isinstance(objective, Measure)]
+    traceable = [measure for measure in built_in if measure.derivative is not None]
+    fits = [measure for measure in traceable if measure.role == "fit"]
+    rankings = [measure for measure in traceable if measure.role != "fit"]
+    if len(objectives) == 2 and fits and rankings:
+        return fits[0], rankings[0]
     return None
 
 
@@ -66,26 +48,25 @@ class TradeOff:
 
     sample: Sample
     by_brier: bool
-    ranking: Ranking
-    setting: float  # the number after the colon in the ranking objective's name
+    ranking: Derivative
+    setting: float  # the ranking objective's, if it has one
 
     @classmethod
     def of(cls, run: Run) -> "TradeOff":
-        fit, objective = run.scorer.objectives
-        ranking = ranking_of(objective)
-        assert ranking is not None
-        assert isinstance(objective, Measure)
-        return cls(run.sample, by_brier=fit == BRIER, ranking=ranking, setting=objective.setting)
+        fit, ranking = run.scorer.objectives
+        assert isinstance(fit, Measure) and isinstance(ranking, Measure) and ranking.derivative is not None
+        (setting,) = ranking.settings or (0.0,)
+        return cls(run.sample, fit.derivative == Derivative.BRIER, ranking.derivative, setting)
 
     @property
     def has_threshold(self) -> bool:
         """Whether the ranking objective counts rows on one side of a threshold, and not pairs."""
-        return self.ranking in (Ranking.SENSITIVITY, Ranking.NET_BENEFIT)
+        return self.ranking in (Derivative.SENSITIVITY, Derivative.NET_BENEFIT)
 
     @property
     def pivot(self) -> float | None:
         """Net benefit depends on which cases lie above the threshold, so its models are scaled about those log odds."""
-        if self.ranking == Ranking.NET_BENEFIT and self.sample.intercept:
+        if self.ranking == Derivative.NET_BENEFIT and self.sample.intercept:
             return float(logit(self.setting))
         return None
 
@@ -105,7 +86,7 @@ class TradeOff:
     @property
     def false_positive_rate(self) -> float:
         """At the threshold of a partial AUC or a sensitivity."""
-        if self.ranking == Ranking.SENSITIVITY:
+        if self.ranking == Derivative.SENSITIVITY:
             return 1 - self.setting
         return self.setting
 

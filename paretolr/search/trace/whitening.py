@@ -7,8 +7,9 @@ from scipy.linalg import solve_triangular
 
 from paretolr._runtime import run_in_threads
 from paretolr.models.fitting.rescaling import MIN_SLOPE_NORM
+from paretolr.objectives.catalogue import Derivative
 from paretolr.search.trace import tuning
-from paretolr.search.trace.trade_off import Ranking, TradeOff
+from paretolr.search.trace.trade_off import TradeOff
 
 single = np.float32  # gradients only steer; every model that is reported is scored in double precision
 _BLOCK_ROWS = 4096  # rows are taken in blocks, so that no whole copy of X is made in double precision
@@ -150,7 +151,7 @@ def _boundary_shares(trade_off: TradeOff, eta: np.ndarray, counts: np.ndarray) -
     if distances.any():
         median_distance = np.median(distances[distances > 0])
 
-    if trade_off.ranking == Ranking.AUC:
+    if trade_off.ranking == Derivative.AUC:
         # A row weighs as much as the pairs that it forms with the other class in its cell of a histogram.
         cell_width = tuning.BOUNDARY_WIDTH * median_distance
         cells, (non_events, events) = _histograms((eta - boundary) / cell_width + 0.5, counts)
@@ -166,11 +167,11 @@ def _boundary_shares(trade_off: TradeOff, eta: np.ndarray, counts: np.ndarray) -
 
 def boundary_of(trade_off: TradeOff, eta: np.ndarray, counts: np.ndarray) -> float:
     """The value of eta around which the ranking objective is decided."""
-    if trade_off.ranking == Ranking.NET_BENEFIT:  # eta is measured from the threshold
+    if trade_off.ranking == Derivative.NET_BENEFIT:  # eta is measured from the threshold
         return float(np.clip(0, eta.min(), eta.max()))
     order = np.argsort(eta)
     cdfs = np.cumsum(counts[:, order], axis=1) / counts.sum(axis=1, keepdims=True)
-    if trade_off.ranking == Ranking.AUC:
+    if trade_off.ranking == Derivative.AUC:
         # The classes overlap most where the share of non-events above equals the share of events below.
         is_reached = cdfs.sum(axis=0) >= 1
     else:
@@ -191,7 +192,7 @@ def _tie_density(
     for first, second in itertools.combinations(histograms, 2):
         close_pairs += float(first @ second)
     close_pairs *= rows_per_subset_row**2
-    if trade_off.ranking == Ranking.PARTIAL_AUC:  # only the pairs of the top non-events count
+    if trade_off.ranking == Derivative.PARTIAL_AUC:  # only the pairs of the top non-events count
         close_pairs *= trade_off.false_positive_rate
     return max(close_pairs, 1.0) / tuning.PAIR_WIDTH
 

@@ -13,8 +13,7 @@ from paretolr._errors import check_choice, silenced
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front, front_record, merge
 from paretolr.fronts.labels import one_point
-from paretolr.objectives.catalogue import judged_objective
-from paretolr.objectives.titles import in_prose
+from paretolr.objectives.catalogue import in_prose, judged_objective
 from paretolr.studies.comparing.attainment import attainment_difference
 from paretolr.studies.comparing.runs import (
     checked_fronts,
@@ -256,7 +255,7 @@ class Comparison(Displayed):
         title = f"Comparison on {pooled.provenance.source}: {' against '.join(pooled.objectives)}"
         facts = dict(self._terms)
         facts["Reference"] = ", ".join(f"{name} = {value:.8g}" for name, value in self.reference.items())
-        judged = in_prose(pooled.objectives[judged_objective(pooled.objectives)])
+        judged = in_prose(front_record(pooled).judged)
         worth = self._as_judged(self._pooled_volume)
         facts["Share"] = (
             f"of the pooled front's hypervolume. All of that stands for {worth:.2g} of {judged} on average, "

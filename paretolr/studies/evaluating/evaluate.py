@@ -16,7 +16,7 @@ from paretolr.models.inference import FRACTIONAL_WEIGHTS, normal_quantile
 from paretolr.models.model import Model, model_record
 from paretolr.models.prediction import log_odds, scores_on
 from paretolr.models.record import ModelRecord
-from paretolr.objectives.catalogue import Objective, built_in_extras, resolve_objective
+from paretolr.objectives.catalogue import Objective, resolve_objective
 from paretolr.objectives.sample import are_fractional
 from paretolr.studies.evaluating.evaluation import Evaluation
 from paretolr.studies.evaluating.scored_models import ScoredModels
@@ -69,7 +69,7 @@ def evaluate(
         front = front_record(models)
         records = [front.model(row) for row in range(len(front))]
         landmark_rows = landmarks(front)
-        front_objectives = built_in_extras(front.objectives)
+        front_objectives = front.extra_objectives
     else:
         records = [model_record(models)]
         landmark_rows = {"model": 0}

@@ -14,7 +14,7 @@ from paretolr._errors import InputError, check_choice
 from paretolr.data.observations import Observations
 from paretolr.models.prediction import log_odds, scores_on, was_fitted_on
 from paretolr.models.record import ModelRecord
-from paretolr.objectives.catalogue import AUC, BRIER, LOGL, Objective, depends_on_ranking_alone
+from paretolr.objectives.catalogue import AUC, BRIER, LOGL, Objective, role_of
 from paretolr.objectives.measures import log_probabilities
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.clusters import Clusters, are_centres, auc_influences, coefficient_influences
@@ -125,7 +125,7 @@ class ScoredModels:
 
         extra = list(self.objectives)
         if not can_rank:
-            extra = [objective for objective in extra if not depends_on_ranking_alone(objective.name)]
+            extra = [objective for objective in extra if role_of(objective.name) != "ranking"]
         return scores | self._scores_by_name(extra, eta)
 
     def _scores_by_name(self, objectives: Sequence[Objective], eta: np.ndarray) -> dict[str, float]:

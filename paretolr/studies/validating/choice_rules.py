@@ -7,7 +7,7 @@ and `refit.py` builds the model that they name.
 import numpy as np
 
 from paretolr.models.inference import normal_quantile
-from paretolr.objectives.catalogue import AUC, LOGL, depends_on_ranking_alone
+from paretolr.objectives.catalogue import AUC, LOGL, role_of
 from paretolr.studies.statistics import auc_interval
 from paretolr.studies.validating.fold_scores import CrossValidation, Predictions
 from paretolr.studies.validating.headline import auc_of_folds, gain_over_constant
@@ -63,7 +63,7 @@ def should_recalibrate(cv: CrossValidation) -> bool:
     if not improves(cv):
         return False
     # A rising curve needs two classes. It keeps the ranking, but may undo a gain that rests on the risks themselves.
-    if not cv.splits.observations.is_binary or not depends_on_ranking_alone(cv.judged.name):
+    if not cv.splits.observations.is_binary or role_of(cv.judged.name) != "ranking":
         return False
     if not has_worse_risks(cv):
         return False

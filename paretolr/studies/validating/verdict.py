@@ -1,7 +1,6 @@
 """The answers of `choice_rules.py`, in words. They are plain ASCII, so that any console prints them."""
 
-from paretolr.objectives.catalogue import AUC, LOGL
-from paretolr.objectives.titles import in_prose
+from paretolr.objectives.catalogue import AUC, LOGL, in_prose
 from paretolr.studies.validating.choice_rules import (
     NEGLIGIBLE_CHANGE,
     beats_constant,

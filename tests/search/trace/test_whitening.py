@@ -2,14 +2,15 @@ import numpy as np
 import pytest
 
 import paretolr as plr
-from paretolr.search.trace.trade_off import Ranking, TradeOff
+from paretolr.objectives.catalogue import Derivative
+from paretolr.search.trace.trade_off import TradeOff
 from paretolr.search.trace.whitening import Whitening
 from tests.helpers import simulated
 
 
 @pytest.fixture(
     scope="module",
-    params=[(True, Ranking.AUC), (False, Ranking.AUC), (True, Ranking.NET_BENEFIT)],
+    params=[(True, Derivative.AUC), (False, Derivative.AUC), (True, Derivative.NET_BENEFIT)],
     ids=["free intercept", "no intercept", "net benefit"],
 )
 def whitened_models(request, mle_of):
@@ -44,7 +45,7 @@ def test_equal_steps_reorder_about_equally_many_pairs(mle_of):
     X, y = simulated(1, 600, (1.0, -0.7, 0.4, 0.0))
     mle = mle_of(plr.Dataset.from_arrays(X[:, :1] + X * [0, 0.03, 0.03, 1], y))
     sample = mle.sample
-    whitening = Whitening(TradeOff(sample, False, Ranking.AUC, 0), mle.theta, np.zeros(sample.n_coef))
+    whitening = Whitening(TradeOff(sample, False, Derivative.AUC, 0), mle.theta, np.zeros(sample.n_coef))
     (direction,), _ = whitening.directions_and_lines(mle.theta[None])
 
     def is_concordant(direction):
