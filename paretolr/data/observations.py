@@ -60,6 +60,23 @@ class Observations:
         return self.schema.outcome.counts(self.y, self.weights)
 
     @property
+    def signs(self) -> np.ndarray:
+        """For each term, 1 or −1 if its coefficient must have that sign or be zero, and otherwise 0.
+
+        All terms of a directed column rise with it, but for the indicators of its gaps and codes, which are free.
+        """
+        design = self.schema.design
+        signs = np.zeros(len(design.terms))
+        for j, term in enumerate(design.terms):
+            if len(term.parts) != 1:
+                continue
+            factor = design.factors[term.parts[0][0]]
+            is_indicator = factor.marks_gaps or (factor.is_expression and factor.name.startswith("I("))
+            if len(factor.columns) == 1 and not is_indicator:
+                signs[j] = self.directions.get(factor.columns[0], 0)
+        return signs
+
+    @property
     def has_learned_parts(self) -> bool:
         """Whether other rows would give another design, apart from the terms that they leave redundant."""
         design = self.schema.design

@@ -4,17 +4,14 @@ import itertools
 from collections.abc import Iterable
 
 import numpy as np
-from scipy.special import expit
 
 from paretolr._runtime import compiled
 from paretolr.data.observations import Observations
+from paretolr.mending.posterior import VARIANCE_FLOOR
 from paretolr.models.fitting.likelihood import gram
 from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.kernels import exp_minus_abs
-from paretolr.objectives.penalty import Penalty
-from paretolr.objectives.sample import Sample
-
-_SATURATED = 1e-3  # a variance that keeps rows in play which the present shape puts at a risk of 0 or 1
+from paretolr.objectives.regression import unpenalized
 
 
 class PartialFit:
@@ -30,10 +27,6 @@ class PartialFit:
         self._owners: list[str] = list(observations.terms)
         self._refit(None)
 
-    @property
-    def residuals(self) -> np.ndarray:
-        return self.counts[1] - self._at.sample.weights * expit(self._at.eta[0])
-
     def logl_gains(self, term: str | None, options: Iterable[np.ndarray]) -> np.ndarray:
         """Each option's logL less the first's. An option is terms × cases, in place of any `term`.
 
@@ -43,7 +36,7 @@ class PartialFit:
         at = self._at
         is_own = np.array([owner == term for owner in self._owners])
         others = self._X[~is_own]
-        penalty = at.sample.penalty[~is_own]
+        penalty = at.regression.penalty[~is_own]
         variance = self.variances
         inverse = np.linalg.inv(self._information[~is_own][:, ~is_own] + penalty.information)
 
@@ -74,18 +67,16 @@ class PartialFit:
         return centred / scales[:, None]
 
     def _refit(self, start: np.ndarray | None) -> None:
-        size = len(self._X)
-        free = Penalty(np.zeros(size))
-        sample = Sample(self._X.T, self.counts, np.arange(2), np.zeros(size), np.ones(size), self._intercept, free)
-        self._at = ascend(sample.with_ridge(self._ridge), start=start, tol=1e-2).end
-        eta = self._at.eta[0]
-        self.variances = sample.weights * (expit(eta) * expit(-eta) + _SATURATED)  # of each row's events
-        self._information = gram(sample.X, self.variances)
+        regression = unpenalized(self._X.T, self.counts, self._intercept)
+        self._at = ascend(regression.with_ridge(self._ridge), start=start, tol=1e-2).end
+        self.residuals = self._at.residuals
+        self.variances = self._at.variances + VARIANCE_FLOOR * regression.weights
+        self._information = gram(regression.X, self.variances)
 
 
 @compiled
 def _small_fit(terms: np.ndarray, counts: np.ndarray, ridges: np.ndarray, theta: np.ndarray) -> float:
-    """Newton's method on a few coefficients, in place. Returns the penalised logL."""
+    """Newton's method on a few coefficients, in place and compiled, as it runs for every shape. Returns the value."""
     size, rows = terms.shape
     eta = np.empty(rows)
     residual = np.empty(rows)
@@ -109,7 +100,7 @@ def _small_fit(terms: np.ndarray, counts: np.ndarray, ridges: np.ndarray, theta:
             v = u * u
             series = 1 + v * (1 / 3 + v * (1 / 5 + v * (1 / 7 + v * (1 / 9 + v * (1 / 11 + v * (1 / 13 + v / 15))))))
             value -= 2 * u * series * weights[i] + abs(eta[i]) * (counts[0, i] if eta[i] > 0 else counts[1, i])
-        if value < best:  # the step passed the top; a compiled loop cannot call step_halving.py
+        if value < best:  # the step passed the top
             step /= 2
             theta -= step
             continue

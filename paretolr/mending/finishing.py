@@ -12,8 +12,8 @@ from paretolr.mending.misses import miss_of
 from paretolr.mending.pools import term_groups
 from paretolr.mending.rewriting import rewritten, treatment_of, with_treatments
 from paretolr.mending.shapes import spelt
-from paretolr.models.fitting.directions import best_within, signs_of
 from paretolr.models.fitting.newton import ascend
+from paretolr.objectives.regression import Bounds
 from paretolr.objectives.sample import Sample
 
 
@@ -24,7 +24,7 @@ def finished(observations: Observations, draft: Draft, with_misses: bool = True)
     mended = dataclasses.replace(mended, prior=_prior(observations, draft, places))
 
     own_places = [places[new.column.term][: len(new.terms)] for new in draft.columns]
-    signs = signs_of(mended)
+    signs = mended.signs
     for new, own in zip(draft.columns, own_places, strict=True):
         signs[own] = new.signs
     is_kept = ~_are_flat(mended, signs)
@@ -61,9 +61,7 @@ def _are_flat(mended: Observations, signs: np.ndarray) -> np.ndarray:
     """Which terms the signs hold at zero. Without those, the ordinary maximum has all the signs."""
     if not signs.any():
         return np.zeros(len(signs), dtype=bool)
-    best = ascend(Sample.of(mended), tol=1e-6).end
-    if (best.theta * signs < 0).any():
-        best = best_within(best, signs)
+    best = ascend(dataclasses.replace(Sample.of(mended), bounds=Bounds(signs)), tol=1e-6).end
     is_flat = (best.theta == 0) & (signs != 0)
     if is_flat.all():  # a design needs a term
         is_flat[0] = False

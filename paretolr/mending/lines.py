@@ -18,8 +18,9 @@ from paretolr.mending.candidates import apart_from
 from paretolr.mending.columns import Column
 from paretolr.mending.knots import possible_knots, straight_ends
 from paretolr.mending.pools import SLOPES
-from paretolr.mending.posterior import Block, Pool, Posterior, Quadratic
+from paretolr.mending.posterior import Block, Posterior, Quadratic
 from paretolr.mending.shapes import SpecialValues
+from paretolr.models.fitting.tuning import Pool
 
 # Prices are in log evidence.
 _BEND_PRICE = 1.0  # by which bends must beat a straight line

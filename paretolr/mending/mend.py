@@ -141,8 +141,8 @@ def contradicted_directions(given: Observations, standard_errors: float) -> dict
     """A sentence for each column whose straight slope goes the wrong way by so many standard errors."""
     if not given.directions:
         return {}
-    end = ascend(Sample.of(given, l2=1.0)).end
-    z = end.theta / np.sqrt(np.diag(np.linalg.inv(end.information)))
+    end = ascend(Sample.of(given, l2=1.0).unbounded()).end
+    z = end.theta / np.sqrt(np.diag(end.covariance))
     places = lone_numbers(given)
     sentences = {}
     for name, direction in given.directions.items():

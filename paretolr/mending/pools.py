@@ -3,8 +3,9 @@
 import numpy as np
 
 from paretolr.data.observations import Observations
-from paretolr.mending.posterior import Block, Pool
+from paretolr.mending.posterior import Block
 from paretolr.models.fitting.rare_levels import USUAL_CONTRAST
+from paretolr.models.fitting.tuning import Pool
 
 # These are for a standard deviation of each term.
 SLOPES = Pool("slopes", usual_variance=0.25, seen=1.0)

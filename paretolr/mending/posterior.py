@@ -1,36 +1,20 @@
-"""A logistic fit whose terms come in blocks, each under a normal prior that the data size.
-
-A prior's variance comes from MacKay's update (see models/fitting/ridge.py), with a little weight on a usual value that
-keeps it from zero and infinity.
-"""
+"""A logistic fit whose terms come in blocks, each under a normal prior that the data size."""
 
 import copy
-import functools
+import dataclasses
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from paretolr.data.observations import Observations
-from paretolr.models.fitting.likelihood import Point, gram, solve
-from paretolr.models.fitting.step_halving import halve_until_above
-from paretolr.objectives.penalty import Penalty
-from paretolr.objectives.sample import Sample
+from paretolr.models.fitting.likelihood import gram, solve
+from paretolr.models.fitting.newton import ascend
+from paretolr.models.fitting.tuning import Pool, Prior, tune
+from paretolr.objectives.regression import unpenalized
 
-_SATURATED = 1e-3  # a variance that keeps rows in play which the present fit puts at a risk of 0 or 1
-_SETTLED = 0.05  # in logL: a Newton step that promises less is the last
-_MOST_STEPS = 30
-_VARIANCES = (1e-5, 20.0)
-_TUNED = 0.1  # a change in each log variance
-
-
-class Pool(NamedTuple):
-    """Effects that are taken to be of one size."""
-
-    name: str
-    usual_variance: float
-    seen: float  # as if so many effects of that variance had been seen
+VARIANCE_FLOOR = 1e-3  # keeps rows in play which the present fit puts at a risk of 0 or 1
+_LEAST_GAIN = 0.05  # in logL: a Newton step that promises less is the last
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,23 +52,19 @@ class Posterior:
         self._counts = observations.counts
         self._shares = observations.weights / observations.weights.sum()
         self._has_intercept = observations.schema.design.has_intercept
-        self._variances: dict[Pool, float] = {}
+        self._prior = Prior([])
         self._bases = {name: self._basis(block) for name, block in blocks.items()}
-        self._effects = {name: np.zeros(len(basis)) for name, basis in self._bases.items()}
-        self._intercept = np.zeros(int(self._has_intercept))
-        self._refit()
+        self._refit(np.zeros(int(self._has_intercept)), {name: np.zeros(len(self._bases[name])) for name in blocks})
 
     def copy(self) -> "Posterior":
         """One that can be changed without changing this."""
         other = copy.copy(self)
         other.blocks = dict(self.blocks)
-        other._variances = dict(self._variances)
         other._bases = dict(self._bases)
-        other._effects = dict(self._effects)
         return other
 
     def variance(self, pool: Pool) -> float:
-        return self._variances.get(pool, pool.usual_variance)
+        return self._prior.variance(pool)
 
     def covariance(self, name: str) -> np.ndarray:
         """The prior's, of a block's coefficients."""
@@ -92,52 +72,39 @@ class Posterior:
         return (block.root * [self.variance(pool) for pool in block.pools]) @ block.root.T
 
     def coef(self, name: str) -> np.ndarray:
-        return self.blocks[name].root @ self._effects[name]
+        return self.blocks[name].root @ self._effects(name)
 
     def put(self, blocks: dict[str, Block]) -> None:
         """Add these blocks, in place of any of their names, and fit again."""
+        effects = {name: self._effects(name) for name in self.blocks}
         for name, block in blocks.items():
             basis = self._basis(block)
             # The fit starts as near to the present one as the new terms and their prior allow.
             ridges = np.diag([1 / self.variance(pool) for pool in block.pools])
-            effects = solve(gram(basis.T, self.weights) + ridges, basis @ (self.weights * self._contribution(name)))
+            effects[name] = solve(
+                gram(basis.T, self.weights) + ridges, basis @ (self.weights * self._contribution(name))
+            )
             self.blocks[name] = block
             self._bases[name] = basis
-            self._effects[name] = effects
-        self._refit()
+        self._refit(self._fit.end.theta[: int(self._has_intercept)], effects)
 
     def tune(self) -> None:
         """Update every pool's variance and the fit in turn, until they settle."""
-        pools = [pool for block in self.blocks.values() for pool in block.pools]
-        distinct = {pool: place for place, pool in enumerate(dict.fromkeys(pools))}
-        if not distinct:
-            return
-        places = [distinct[pool] for pool in pools]
-        _, usual, seen = map(np.array, zip(*distinct, strict=True))
-        slopes = slice(len(self._intercept), None)
-        for _ in range(_MOST_STEPS):
-            # An effect counts as one parameter if the data fix it, and as none if its variance is still the prior's.
-            taken = 1 - self._at.sample.penalty.weights * np.diag(self._inverse)
-            n_effective = np.bincount(places, taken[slopes])
-            squares = np.bincount(places, self._at.theta[slopes] ** 2)
-            variances = np.clip((squares + seen * usual) / (n_effective + seen), *_VARIANCES)
-            change = np.abs(np.log(variances / [self.variance(pool) for pool in distinct])).max()
-            self._variances |= dict(zip(distinct, variances, strict=True))
-            self._refit()
-            if change < _TUNED:
-                return
+        self._prior, theta = tune(self._regression, self._prior, settled=0.1, least_gain=_LEAST_GAIN, fit=self._fit)
+        self._ascend(theta)
 
     def quadratic(self, terms: np.ndarray, instead_of: str | None = None) -> Quadratic:
         """For these terms, added to the model or in place of a block."""
         both = np.vstack([self.centred(terms), self._contribution(instead_of)])
         weighted = both * self.weights
-        cross = weighted @ self._at.sample.X
-        explained = cross @ self._inverse @ cross.T
+        cross = weighted @ self._regression.X
+        inverse = self._fit.previous.covariance
+        explained = cross @ inverse @ cross.T
         if instead_of is not None:
             # The inverse without the block's own effects is a Schur complement of the whole inverse.
             own = self._places[instead_of]
-            through_own = cross @ self._inverse[:, own]
-            explained -= through_own @ np.linalg.solve(self._inverse[own, own], through_own.T)
+            through_own = cross @ inverse[:, own]
+            explained -= through_own @ np.linalg.solve(inverse[own, own], through_own.T)
         information = weighted @ both.T - explained
         # The last row is what the block contributes now, which the terms get to fit again.
         return Quadratic(both[:-1] @ self.residuals + information[:-1, -1], information[:-1, :-1])
@@ -154,34 +121,30 @@ class Posterior:
     def _basis(self, block: Block) -> np.ndarray:
         return block.root.T @ self.centred(block.terms)
 
+    def _effects(self, name: str) -> np.ndarray:
+        return self._fit.end.theta[self._places[name]]
+
     def _contribution(self, name: str | None) -> np.ndarray:
         """To each case's log odds."""
-        if name not in self._effects:
+        if name not in self._places:
             return np.zeros(len(self._shares))
-        return self._effects[name] @ self._bases[name]
+        return self._effects(name) @ self._bases[name]
 
-    def _refit(self) -> None:
-        X = np.vstack([np.ones((len(self._intercept), len(self._shares))), *self._bases.values()])
-        ridges = [0.0] * len(self._intercept)
+    def _refit(self, intercept: np.ndarray, effects: dict[str, np.ndarray]) -> None:
+        """With the present blocks, from these coefficients."""
+        X = np.vstack([np.ones((len(intercept), len(self._shares))), *self._bases.values()])
+        regression = unpenalized(X.T, self._counts, self._has_intercept)
+        self._regression = dataclasses.replace(regression, variance_floor=VARIANCE_FLOOR)
+        pools: list[Pool] = []
         self._places = {}
         for name, block in self.blocks.items():
-            self._places[name] = slice(len(ridges), len(ridges) + len(block.pools))
-            ridges += [1 / self.variance(pool) for pool in block.pools]
-        penalty = Penalty(np.array(ridges))
-        size = len(X)
-        sample = Sample(X.T, self._counts, np.arange(2), np.zeros(size), np.ones(size), self._has_intercept, penalty)
+            first = len(intercept) + len(pools)
+            self._places[name] = slice(first, first + len(block.pools))
+            pools += block.pools
+        self._prior = dataclasses.replace(self._prior, pools=pools)
+        self._ascend(np.concatenate([intercept, *effects.values()]))
 
-        at = Point(sample, np.concatenate([self._intercept, *self._effects.values()]))
-        for _ in range(_MOST_STEPS):
-            risks = expit(at.eta[0])
-            self.weights = sample.weights * (risks * (1 - risks) + _SATURATED)
-            self._inverse = np.linalg.inv(gram(sample.X, self.weights) + penalty.information)
-            step = self._inverse @ at.gradient
-            promised = at.gradient @ step / 2
-            at = halve_until_above(at.value, functools.partial(Point, sample), at.theta, step)
-            if promised < _SETTLED:
-                break
-        self._at = at
-        self.residuals = self._counts[1] - sample.weights * expit(at.eta[0])
-        self._intercept = at.theta[: len(self._intercept)]
-        self._effects = {name: at.theta[places] for name, places in self._places.items()}
+    def _ascend(self, start: np.ndarray) -> None:
+        self._fit = ascend(self._prior.added_to(self._regression), start=start, least_gain=_LEAST_GAIN)
+        self.weights = self._fit.previous.variances
+        self.residuals = self._fit.end.residuals

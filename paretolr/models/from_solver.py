@@ -15,7 +15,7 @@ from paretolr.objectives.sample import Sample
 
 def solved_record(
     observations: Observations,
-    end: Point,
+    end: Point[Sample],
     provenance: Provenance,
     history: dict[str, np.ndarray],
     *,
@@ -25,7 +25,7 @@ def solved_record(
     notes: Sequence[str] = (),
 ) -> ModelRecord:
     """`is_mle` says that the solver reached its maximum. With a penalty or after mending, that is still not the MLE."""
-    sample = end.sample
+    sample = end.regression
     solution = Solution(
         converged=converged,
         n_iter=len(history["logl"]) - 1,

@@ -1,7 +1,5 @@
 """Sample: observations in the form that every fit and search computes on."""
 
-import dataclasses
-import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,30 +8,26 @@ from paretolr._runtime import compiled
 from paretolr.data.observations import Observations
 from paretolr.data.tables.limits import check_size
 from paretolr.objectives.penalty import Penalty
+from paretolr.objectives.regression import Bounds, Regression
 
 _WEIGHT_ROUNDING = 1e-6  # a weight this near a whole number, as from a proportion times a total, is that number
 
 
-@dataclass(frozen=True, eq=False)
-class Sample:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sample(Regression):
     """Distinct rows of standardised predictors, with the weight of each class in each row.
 
     Merging identical rows makes their ties exact, and makes weights the same thing as repeated rows.
-    The rows' order depends on their content alone. Coefficients for `X` are called theta; `to_user`
-    converts them. With several classes, theta holds one block of terms for each class but the reference.
+    The rows' order depends on their content alone. `to_user` converts a theta to the user's units.
     """
 
-    X: np.ndarray  # rows × terms
-    counts: np.ndarray  # classes × rows, the reference class first
     classes: np.ndarray  # each row of `counts` as a place in the Dataset's classes
     centre: np.ndarray
     scale: np.ndarray
-    intercept: bool
-    penalty: Penalty
 
     @classmethod
     def of(cls, observations: Observations, l2: float = 0.0) -> "Sample":
-        """The observations merged and standardised, under their own prior and `l2` more on every slope."""
+        """The observations merged and standardised, under their prior and directions, with `l2` more on each slope."""
         classes = observations.schema.outcome.order
         has_intercept = observations.schema.design.has_intercept
         n_modelled = len(classes) - 1
@@ -52,32 +46,9 @@ class Sample:
         if observations.prior is not None:
             prior = np.kron(np.eye(n_modelled), observations.prior / scale / scale[:, None])
         penalty = Penalty(np.zeros(len(columns) * n_modelled), prior=prior)
-        return cls(columns.T, counts, classes, centre, scale, has_intercept, penalty).with_ridge(l2)
-
-    @property
-    def is_binary(self) -> bool:
-        return len(self.counts) == 2
-
-    @property
-    def n_coef(self) -> int:
-        return self.X.shape[1] * (len(self.counts) - 1)
-
-    @functools.cached_property
-    def weights(self) -> np.ndarray:
-        return self.counts.sum(axis=0)
-
-    @property
-    def is_slope(self) -> np.ndarray:
-        """For each coefficient, whether it is not an intercept."""
-        is_slope = np.ones(self.X.shape[1], dtype=bool)
-        if self.intercept:
-            is_slope[0] = False
-        return np.tile(is_slope, len(self.counts) - 1)
-
-    def with_ridge(self, l2: float) -> "Sample":
-        """With this much more penalty on every slope. Intercepts go free."""
-        ridge = Penalty(np.where(self.is_slope, l2, 0.0), l2)
-        return dataclasses.replace(self, penalty=self.penalty + ridge)
+        bounds = Bounds(observations.signs) if observations.directions else None
+        sample = cls(columns.T, counts, penalty, bounds, has_intercept, classes=classes, centre=centre, scale=scale)
+        return sample.with_ridge(l2)
 
     def to_user(self, theta: np.ndarray) -> np.ndarray:
         """The coefficients, in the user's units, that give the same linear predictors."""

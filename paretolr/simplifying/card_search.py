@@ -7,9 +7,8 @@ import numpy as np
 from scipy.special import expit
 
 from paretolr.models.fitting.likelihood import Point
-from paretolr.models.fitting.newton import ascend
-from paretolr.objectives.penalty import Penalty
-from paretolr.objectives.sample import Sample
+from paretolr.models.fitting.newton import SHORT_STEP, ascend
+from paretolr.objectives.regression import unpenalized
 from paretolr.simplifying.conditions import Conditions
 
 _TRIED = 3  # sound cards, of the moves that promise most
@@ -17,7 +16,6 @@ _MOST_REJECTED = 30  # unsound ones, after which no move is looked for
 _LEAST_NEW = 0.02  # the share of a condition's variance that the others must leave unexplained, or it repeats them
 _NO_BETTER = 1e-10  # in logL for each case
 _LEAST_VARIANCE = 1e-100  # the pseudo-inverse gives 0 for a condition whose rows all have a risk of 0 or 1
-_SHORT_STEP = 1e-3  # Newton's method then leaves an error of about its square
 
 
 class Choice(NamedTuple):
@@ -36,12 +34,6 @@ class _Move(NamedTuple):
 class _Cells(NamedTuple):
     X: np.ndarray  # cells × the intercept and the conditions
     places: np.ndarray  # each row's cell
-
-
-def cell_sample(X: np.ndarray, counts: np.ndarray) -> Sample:
-    """Cells are few, and need neither merging nor standardising."""
-    zeros = np.zeros(X.shape[1])
-    return Sample(X, counts, np.arange(2), centre=zeros, scale=zeros + 1, intercept=True, penalty=Penalty(zeros))
 
 
 def by_cell(counts: np.ndarray, places: np.ndarray) -> np.ndarray:
@@ -146,8 +138,8 @@ class CardSearch:
         return _in_order(found)
 
     def _fitted(self, conditions: tuple[int, ...], cells: _Cells, start: np.ndarray) -> Choice:
-        sample = cell_sample(cells.X, by_cell(self._counts, cells.places))
-        end = ascend(sample, start=start, tol=_SHORT_STEP).end
+        regression = unpenalized(cells.X, by_cell(self._counts, cells.places))
+        end = ascend(regression, start=start, tol=SHORT_STEP).end
         self._on_fit()
         return Choice(conditions, end, cells.places)
 

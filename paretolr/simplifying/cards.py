@@ -17,9 +17,10 @@ from paretolr.mending.mend import Mend
 from paretolr.models.fitting.likelihood import Point, null_logl
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.objectives.measures import auc
+from paretolr.objectives.regression import unpenalized
 from paretolr.objectives.sample import Sample
 from paretolr.simplifying.candidates import Candidate, Candidates, Request
-from paretolr.simplifying.card_search import CardSearch, Choice, by_cell, cell_sample
+from paretolr.simplifying.card_search import CardSearch, Choice, by_cell
 from paretolr.simplifying.columns import subset_fits_of
 from paretolr.simplifying.conditions import Condition, Conditions, checking_factor
 from paretolr.simplifying.rounding import fitted_points, roundings
@@ -85,12 +86,12 @@ def _rounded(choices: Sequence[Choice], expected_counts: np.ndarray) -> list[_Ca
         counts = by_cell(expected_counts, choice.places)
         points = roundings(choice.end, _ROUNDINGS)
         tried += [(choice, counts, own) for own in points]
-        aucs += list(auc(points @ choice.end.sample.X[:, 1:].T, counts))
+        aucs += list(auc(points @ choice.end.regression.X[:, 1:].T, counts))
     by_auc = np.argsort(np.negative(aucs), kind="stable")
     cards = []
     for place in sorted({0, *by_auc[:_KEPT]}):
         choice, counts, points = tried[place]
-        cells = cell_sample(choice.end.sample.X, counts)
+        cells = unpenalized(choice.end.regression.X, counts)
         coef = fitted_points(cells, points)
         somers_d = 2 * aucs[place] - 1
         r_squared = 1 - Point(cells, coef).logl / null_logl(cells)

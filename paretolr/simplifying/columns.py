@@ -43,7 +43,7 @@ def _candidate(observations: Observations, fits: SubsetFits, fit: Fit) -> Candid
     """The subset as `fit` would give it: to full precision, within any directions, and with its notes."""
     names = observations.terms
     own = observations.keeping_terms({names[j] for j in fit.terms})
-    sample = fits.point(fit).sample
+    sample = fits.point(fit).regression
     try:
         maximum = maximize(own, sample, start=fit.theta.ravel())
         notes, merit = maximum.notes, maximum.ascent.end.value

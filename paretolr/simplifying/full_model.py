@@ -1,6 +1,5 @@
 """The model of all the columns, against which the small ones are measured."""
 
-import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.newton import ascend
 from paretolr.models.fitting.ridge import tuned_ridge
-from paretolr.objectives.penalty import Penalty
+from paretolr.objectives.regression import unpenalized
 from paretolr.objectives.sample import Sample
 
 
@@ -35,9 +34,7 @@ def _ridge_model(sample: Sample) -> FullModel:
     rotation = np.zeros((n_free + len(directions), sample.X.shape[1]))
     rotation[:n_free, :n_free] = 1
     rotation[n_free:, n_free:] = directions
-    zeros = np.zeros(len(rotation))
-    no_penalty = Penalty(np.tile(zeros, len(sample.counts) - 1))
-    turned = dataclasses.replace(sample, X=sample.X @ rotation.T, centre=zeros, scale=zeros + 1, penalty=no_penalty)
+    turned = unpenalized(sample.X @ rotation.T, sample.counts, sample.intercept)
     l2 = tuned_ridge(turned)
     theta = ascend(turned.with_ridge(l2)).end.theta.reshape(-1, len(rotation)) @ rotation
     return FullModel(sample.to_user(theta.ravel()), l2)

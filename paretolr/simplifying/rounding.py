@@ -4,12 +4,10 @@ import numpy as np
 
 from paretolr.models.card import MOST_POINTS
 from paretolr.models.fitting.likelihood import Point
-from paretolr.models.fitting.newton import ascend
-from paretolr.objectives.sample import Sample
-from paretolr.simplifying.card_search import cell_sample
+from paretolr.models.fitting.newton import SHORT_STEP, ascend
+from paretolr.objectives.regression import Regression, unpenalized
 
 _LARGEST = np.arange(1, 1.6 * MOST_POINTS, 0.125)  # what the largest slope is scaled to, before rounding and capping
-_SHORT_STEP = 1e-4  # Newton's method then leaves an error of about its square
 _EXACT = 2.0**-32  # sums of multiples of this are exact, so that equal totals have equal risks to the last bit
 
 
@@ -41,9 +39,9 @@ def roundings(end: Point, count: int) -> np.ndarray:
     return sizes[:count] * signs
 
 
-def fitted_points(cells: Sample, points: np.ndarray) -> np.ndarray:
+def fitted_points(cells: Regression, points: np.ndarray) -> np.ndarray:
     """The coefficients of the card with these points, the intercept first."""
     totals = cells.X[:, 1:] @ points
-    line = ascend(cell_sample(np.column_stack([cells.X[:, 0], totals]), cells.counts), tol=_SHORT_STEP).end
+    line = ascend(unpenalized(np.column_stack([cells.X[:, 0], totals]), cells.counts), tol=SHORT_STEP).end
     intercept, worth = np.rint(line.theta / _EXACT) * _EXACT
     return np.append(intercept, max(worth, _EXACT) * points)

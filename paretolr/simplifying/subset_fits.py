@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from paretolr.models.fitting.likelihood import Point, solve
-from paretolr.models.fitting.newton import ascend
+from paretolr.models.fitting.newton import SHORT_STEP, ascend
 from paretolr.models.fitting.separation import separates_all
 from paretolr.objectives.measures import log_probabilities
+from paretolr.objectives.regression import Bounds
 from paretolr.objectives.sample import Sample
 
 Subset = frozenset[int]  # of the columns, by their places
 
-_SHORT_STEP = 1e-3  # Newton's method then leaves an error of about its square
 _JITTER = 1e-9  # for each case, so that a term which the subset already spans scores 0, not 0 / 0
 
 
@@ -66,7 +66,7 @@ class SubsetFits:
         if near is not None:
             start[:, near.terms] = near.theta
         if len(terms):
-            end = ascend(self._sample_of(terms), start=start[:, terms].ravel(), tol=_SHORT_STEP).end
+            end = ascend(self._sample_of(terms), start=start[:, terms].ravel(), tol=SHORT_STEP).end
             fit = Fit(subset, terms, end.theta.reshape(-1, len(terms)), end.value)
         else:  # without even an intercept, all classes are equally likely
             fit = Fit(subset, terms, start[:, terms], -self.sample.weights.sum() * np.log(len(self.sample.counts)))
@@ -74,7 +74,7 @@ class SubsetFits:
         self._on_fit()
         return fit
 
-    def point(self, fit: Fit) -> Point:
+    def point(self, fit: Fit) -> Point[Sample]:
         return Point(self._sample_of(fit.terms), fit.theta.ravel())
 
     def uses_all(self, fit: Fit) -> bool:
@@ -152,6 +152,7 @@ class SubsetFits:
             centre=sample.centre[terms],
             scale=sample.scale[terms],
             penalty=sample.penalty[places],
+            bounds=None if sample.bounds is None else Bounds(sample.bounds.signs[places]),
         )
 
 

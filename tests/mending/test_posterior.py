@@ -7,7 +7,8 @@ from scipy.stats import multivariate_normal
 from sklearn.linear_model import LogisticRegression
 
 from paretolr.mending.pools import blocks_of
-from paretolr.mending.posterior import Block, Pool, Posterior, Quadratic
+from paretolr.mending.posterior import Block, Posterior, Quadratic
+from paretolr.models.fitting.tuning import Pool
 
 RNG = np.random.default_rng(0)
 X = RNG.normal(size=(1500, 4)) + RNG.normal(size=(1500, 1)) / 2

@@ -15,7 +15,8 @@ def sample_as_given():
         counts = np.array(counts, dtype=float)
         n_terms = X.shape[1]
         no_penalty = Penalty(np.zeros(n_terms * (len(counts) - 1)))
-        return Sample(X, counts, np.arange(len(counts)), np.zeros(n_terms), np.ones(n_terms), intercept, no_penalty)
+        units = {"classes": np.arange(len(counts)), "centre": np.zeros(n_terms), "scale": np.ones(n_terms)}
+        return Sample(X, counts, no_penalty, intercept=intercept, **units)
 
     return make
 

@@ -29,7 +29,8 @@ def sample_of(X, counts):
     X, counts = np.array(X, float), np.array(counts, float)
     n_terms = X.shape[1]
     penalty = Penalty(np.zeros(n_terms * (len(counts) - 1)))
-    return Sample(X, counts, np.arange(len(counts)), np.zeros(n_terms), np.ones(n_terms), False, penalty)
+    units = {"classes": np.arange(len(counts)), "centre": np.zeros(n_terms), "scale": np.ones(n_terms)}
+    return Sample(X, counts, penalty, intercept=False, **units)
 
 
 @pytest.mark.parametrize(

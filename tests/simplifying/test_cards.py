@@ -13,8 +13,9 @@ import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.models.fitting.likelihood import Point
 from paretolr.models.fitting.newton import ascend
+from paretolr.objectives.regression import unpenalized
 from paretolr.simplifying import cards as cards_module
-from paretolr.simplifying.card_search import CardSearch, cell_sample
+from paretolr.simplifying.card_search import CardSearch
 from paretolr.simplifying.conditions import Conditions
 from paretolr.simplifying.rounding import fitted_points, roundings
 from tests.helpers import clinic, simulated
@@ -158,11 +159,11 @@ def fit_of(slopes):
     """Of three conditions whose cells are equally large, and whose risks are exactly logistic."""
     X = sm.add_constant(np.array(list(itertools.product([0.0, 1.0], repeat=3))))
     risks = expit(X @ [-0.5, *slopes])
-    return ascend(cell_sample(X, 100 * np.array([1 - risks, risks]))).end
+    return ascend(unpenalized(X, 100 * np.array([1 - risks, risks]))).end
 
 
 def logl_with(end, points):
-    return Point(end.sample, fitted_points(end.sample, np.array(points))).logl
+    return Point(end.regression, fitted_points(end.regression, np.array(points))).logl
 
 
 @settings(max_examples=10)

@@ -1,51 +1,63 @@
-"""The penalised log-likelihood of a Sample and its derivatives, for two classes or more."""
+"""The penalised log-likelihood of a Regression and its derivatives, for two classes or more."""
 
 import functools
+from typing import Generic, TypeVar
 
 import numpy as np
 from scipy.linalg import lapack
 from scipy.special import xlogy
 
 from paretolr.objectives import measures
-from paretolr.objectives.sample import Sample
+from paretolr.objectives.regression import Regression
 
 _GRAM_ROWS = 2048  # a block of so many rows stays in the processor's cache
 
+AnyRegression = TypeVar("AnyRegression", bound=Regression)
 
-class Point:
+
+class Point(Generic[AnyRegression]):
     """The likelihood at one theta.
 
-    `eta` holds the linear predictors, as modelled classes × rows. `value` is `logl` less the penalty, and `gradient`
-    and `information` (minus the Hessian) are its derivatives. The information is computed only when asked for.
+    `eta` holds the linear predictors, as modelled classes × rows, and `residuals` the observed less expected cases.
+    `value` is `logl` less the penalty, and `gradient` and `information` (minus the Hessian) are its derivatives.
     """
 
-    def __init__(self, sample: Sample, theta: np.ndarray) -> None:
-        self.sample = sample
+    def __init__(self, regression: AnyRegression, theta: np.ndarray) -> None:
+        self.regression = regression
         self.theta = theta
-        self.eta = theta.reshape(-1, sample.X.shape[1]) @ sample.X.T
-        if sample.is_binary:
-            self.logl, residuals, self._variance = _binary_likelihood(sample, self.eta[0])
+        self.eta = theta.reshape(-1, regression.X.shape[1]) @ regression.X.T
+        if regression.is_binary:
+            self.logl, self.residuals, self._variances = _binary_likelihood(regression, self.eta[0])
         else:
             log_p = measures.log_probabilities(self.eta)
-            self.logl = float((log_p * sample.counts).sum())
+            self.logl = float((log_p * regression.counts).sum())
             self._p = np.exp(log_p[1:])  # of the modelled classes
-            residuals = sample.counts[1:] - sample.weights * self._p
-        self.value = self.logl - float(sample.penalty.value(theta))
+            self.residuals = regression.counts[1:] - regression.weights * self._p
+        self.value = self.logl - float(regression.penalty.value(theta))
         # The gradient of logL is Xᵀ(observed − expected), for each modelled class in turn.
-        self.gradient = (residuals @ sample.X).ravel() - sample.penalty.gradient(theta)
+        self.gradient = (self.residuals @ regression.X).ravel() - regression.penalty.gradient(theta)
+
+    @property
+    def variances(self) -> np.ndarray:
+        """Of each row's count of events, with two classes."""
+        return self.regression.weights * (self._variances + self.regression.variance_floor)
 
     @functools.cached_property
     def information(self) -> np.ndarray:
-        if self.sample.is_binary:
-            matrix = gram(self.sample.X, self.sample.weights * self._variance)
+        if self.regression.is_binary:
+            matrix = gram(self.regression.X, self.variances)
         else:
-            matrix = _multinomial_information(self.sample, self._p)
-        return matrix + self.sample.penalty.information
+            matrix = _multinomial_information(self.regression, self._p)
+        return matrix + self.regression.penalty.information
+
+    @functools.cached_property
+    def covariance(self) -> np.ndarray:
+        return np.linalg.inv(self.information)
 
 
-def _binary_likelihood(sample: Sample, eta: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+def _binary_likelihood(regression: Regression, eta: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
     """logL, each row's observed less expected events, and each row's p(1 − p)."""
-    non_events, events = sample.counts
+    non_events, events = regression.counts
     # All is written in terms of each row's less likely class, whose odds are at most 1: nothing overflows or cancels.
     odds = np.exp(-np.abs(eta))
     p_likely = 1 / (1 + odds)
@@ -53,22 +65,22 @@ def _binary_likelihood(sample: Sample, eta: np.ndarray) -> tuple[float, np.ndarr
     event_is_likely = eta > 0
     unlikely_cases = np.where(event_is_likely, non_events, events)
     # Every case loses log(1 + odds), and a case of the less likely class loses |eta| more.
-    logl = float(-(np.log1p(odds) @ sample.weights + np.abs(eta) @ unlikely_cases))
-    shortfall = sample.weights * p_unlikely - unlikely_cases
+    logl = float(-(np.log1p(odds) @ regression.weights + np.abs(eta) @ unlikely_cases))
+    shortfall = regression.weights * p_unlikely - unlikely_cases
     residuals = np.where(event_is_likely, shortfall, -shortfall)
     return logl, residuals, p_unlikely * p_likely
 
 
-def _multinomial_information(sample: Sample, probabilities: np.ndarray) -> np.ndarray:
+def _multinomial_information(regression: Regression, probabilities: np.ndarray) -> np.ndarray:
     """A block for each two modelled classes j and k, in which a case counts p_j(1 − p_j) if j = k, else −p_j p_k."""
     blocks = []
     for j, p_j in enumerate(probabilities):
         row_of_blocks = []
         for k, p_k in enumerate(probabilities):
             if j == k:
-                row_of_blocks.append(gram(sample.X, sample.weights * p_j * (1 - p_j)))
+                row_of_blocks.append(gram(regression.X, regression.weights * p_j * (1 - p_j)))
             else:
-                row_of_blocks.append(-gram(sample.X, sample.weights * p_j * p_k))
+                row_of_blocks.append(-gram(regression.X, regression.weights * p_j * p_k))
         blocks.append(row_of_blocks)
     return np.block(blocks)
 
@@ -93,9 +105,9 @@ def solve(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:
     return solution
 
 
-def null_logl(sample: Sample) -> float:
+def null_logl(regression: Regression) -> float:
     """logL of the model with intercepts alone, or with no terms at all if the model has no intercept."""
-    totals = sample.counts.sum(axis=1)
-    if not sample.intercept:
+    totals = regression.counts.sum(axis=1)
+    if not regression.intercept:
         return float(xlogy(totals, 1 / len(totals)).sum())
     return float(xlogy(totals, totals / totals.sum()).sum())

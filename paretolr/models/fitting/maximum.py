@@ -7,7 +7,7 @@ import numpy as np
 
 from paretolr._errors import SeparationError, listed
 from paretolr.data.observations import Observations
-from paretolr.models.fitting.directions import best_within, reversed_columns, signs_of
+from paretolr.models.fitting.directions import reversed_columns
 from paretolr.models.fitting.newton import Ascent, ascend
 from paretolr.models.fitting.ridge import L2, penalized_sample
 from paretolr.models.fitting.separation import diverging_terms, separates_all, separating_columns
@@ -21,14 +21,11 @@ class Maximum:
     """Where a Newton solver stopped, the terms that were still running off, and what to tell the user."""
 
     observations: Observations
-    ascent: Ascent
+    sample: Sample
+    ascent: Ascent[Sample]
     diverging: list[str]
     notes: list[str]
     is_bounded: bool = False  # whether a direction holds a coefficient at zero
-
-    @property
-    def sample(self) -> Sample:
-        return self.ascent.end.sample
 
     @property
     def theta(self) -> np.ndarray:
@@ -55,7 +52,8 @@ def maximize(
             f"There are more terms ({len(observations.terms):,}) than distinct rows ({len(sample.X):,}), "
             f"so the maximum of the likelihood does not exist. {_REMEDY}"
         )
-    ascent = ascend(sample, solver, start, tol, max_iter)
+    # The bounds come second, since separation shows without them, and the user is told which columns they hold.
+    ascent = ascend(sample.unbounded(), solver, start, tol, max_iter)
     diverging = []
     if not sample.penalty:
         if separates_all(ascent.end):
@@ -75,9 +73,9 @@ def maximize(
 
     reversed_names = reversed_columns(observations, ascent.end.theta)
     if reversed_names:
-        ascent = dataclasses.replace(ascent, end=best_within(ascent.end, signs_of(observations)))
+        ascent = dataclasses.replace(ascent, end=ascend(sample, start=ascent.end.theta).end)
         notes.append(f"The effect of {listed(reversed_names)} is held flat where it would go the other way.")
-    return Maximum(observations, ascent, diverging, notes, is_bounded=bool(reversed_names))
+    return Maximum(observations, sample, ascent, diverging, notes, is_bounded=bool(reversed_names))
 
 
 def _complete_separation_message(observations: Observations) -> str:

@@ -1,32 +1,62 @@
-"""Newton–Raphson and four higher-order modifications, under one safeguard.
+"""The one Newton loop: Newton–Raphson or one of four higher-order modifications, under one safeguard.
 
 Each step maps a point to the next theta. The formulas are written with the gradient G and the information matrix
 I = −H, so a Newton step is θ + I⁻¹G.
 """
 
-import functools
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Generic, NamedTuple
 
 import numpy as np
 
-from paretolr.models.fitting.likelihood import Point, gram, null_logl, solve
-from paretolr.models.fitting.step_halving import halve_until_above
-from paretolr.objectives.sample import Sample
+from paretolr.models.fitting.likelihood import AnyRegression, Point, gram, null_logl, solve
+from paretolr.objectives.regression import Bounds, Regression
+
+SHORT_STEP = 1e-3  # a `tol` for fits that are only compared: Newton's method then leaves an error of about its square
 
 _ROUNDING = 1e-12  # of the null model's logL: a smaller change in logL is rounding noise
 _FLAT_GRADIENT = 1e5  # times that noise: a gradient so short belongs to the top, not to a step that has failed
 _STALLED_RATIO = 0.5  # near a maximum, each step is a far smaller share than this of the one before
+_MOST_HALVINGS = 40  # which shorten a step to 10⁻¹² of itself
+_JITTER = 1e-10  # of the information's diagonal, so that a nearly separated fit has a Cholesky factor
 
 
 def newton_step(point: Point) -> np.ndarray:
-    return point.theta + solve(point.information, point.gradient)
+    return _top_of_quadratic(point, point.information)
+
+
+def _top_of_quadratic(point: Point, information: np.ndarray) -> np.ndarray:
+    """The best theta within the bounds, if the value curved like this."""
+    theta = point.theta + solve(information, point.gradient)
+    bounds = point.regression.bounds
+    if bounds is None or np.array_equal(theta, bounds.clip(theta)):
+        return theta
+    return _bounded_top(point, information, bounds)
+
+
+def _bounded_top(point: Point, information: np.ndarray, bounds: Bounds) -> np.ndarray:
+    """By non-negative least squares, in each bounded coefficient's distance from its bound."""
+    from scipy.optimize import nnls  # slow to import
+
+    # The free coefficients come first. A column of `axes` is the way in which one unknown moves theta.
+    n_free = np.count_nonzero(bounds.signs == 0)
+    order = np.argsort(bounds.signs != 0, kind="stable")
+    axes = np.diag(np.where(bounds.signs < 0, -1.0, 1.0))[:, order]
+    corner = bounds.signs * bounds.margin
+    # With the information rootᵀ root, to maximise the quadratic is to minimise |root · unknowns − target|.
+    information = information + _JITTER * np.diag(1 + np.diag(information))
+    root = np.linalg.cholesky(axes.T @ information @ axes).T
+    target = np.linalg.solve(root.T, axes.T @ (point.gradient + information @ (point.theta - corner)))
+    # The root is triangular, so the free unknowns are in the first equations alone, and can always satisfy them.
+    distances, _ = nnls(root[n_free:, n_free:], target[n_free:], maxiter=100 * len(target))
+    free = np.linalg.solve(root[:n_free, :n_free], target[:n_free] - root[:n_free, n_free:] @ distances)
+    return corner + axes @ np.append(free, distances)
 
 
 def _two_stage(point: Point) -> tuple[Point, np.ndarray]:
     """Newton's point α, and γ: a second step from it that reuses the first one's matrix."""
-    alpha = Point(point.sample, newton_step(point))
+    alpha = Point(point.regression, newton_step(point))
     gamma = alpha.theta + solve(point.information, alpha.gradient)
     return alpha, gamma
 
@@ -42,21 +72,21 @@ def cmt_step(point: Point) -> np.ndarray:
     # Jarratt's step blends the information here with that two thirds of the way along Newton's step.
     here = point.information
     newton = solve(here, point.gradient)
-    ahead = Point(point.sample, point.theta + 2 / 3 * newton).information
+    ahead = Point(point.regression, point.theta + 2 / 3 * newton).information
     jarratt = point.theta + solve(6 * ahead - 2 * here, (here + 3 * ahead) @ newton)
     # (3 ahead − here) / 2 extrapolates the information to the end of the step, so no third matrix is needed.
-    return jarratt + 2 * solve(3 * ahead - here, Point(point.sample, jarratt).gradient)
+    return jarratt + 2 * solve(3 * ahead - here, Point(point.regression, jarratt).gradient)
 
 
 def act_step(point: Point) -> np.ndarray:
     """A-C-T, of order 5: the dbn step, then a third stage with the information at Newton's point."""
     alpha, gamma = _two_stage(point)
-    return gamma + solve(alpha.information, Point(point.sample, gamma).gradient)
+    return gamma + solve(alpha.information, Point(point.regression, gamma).gradient)
 
 
 def lwwz_step(point: Point) -> np.ndarray:
     """L-W-W-Z, of order 9: the dbn step twice."""
-    return dbn_step(Point(point.sample, dbn_step(point)))
+    return dbn_step(Point(point.regression, dbn_step(point)))
 
 
 STEPS: dict[str, Callable[[Point], np.ndarray]] = {
@@ -77,25 +107,32 @@ class Iteration(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Ascent:
-    end: Point
+class Ascent(Generic[AnyRegression]):
+    end: Point[AnyRegression]
+    previous: Point[AnyRegression]  # one step before. Its information is known already, and is nearly the end's.
     path: list[Iteration]  # from the start on
     settled: bool  # False if the iteration cap stopped it
 
 
 def ascend(
-    sample: Sample, solver: str = "newton", start: np.ndarray | None = None, tol: float = 1e-8, max_iter: int = 100
-) -> Ascent:
-    """Iterate until the step is shorter than `tol`, or until logL has stopped rising for good."""
+    regression: AnyRegression,
+    solver: str = "newton",
+    start: np.ndarray | None = None,
+    tol: float = 1e-8,
+    max_iter: int = 100,
+    least_gain: float = -np.inf,
+) -> Ascent[AnyRegression]:
+    """Iterate until a step is shorter than `tol` or promised less than `least_gain`, or logL has stopped rising."""
     if start is None:
-        start = np.zeros(sample.n_coef)
-    noise = _ROUNDING * abs(null_logl(sample))
+        start = np.zeros(regression.n_coef)
+    noise = _ROUNDING * abs(null_logl(regression))
     with np.errstate(over="ignore", invalid="ignore"):  # an overshoot is caught by its value
-        point = Point(sample, start)
-        path = [Iteration(point.logl, np.nan, _length(point.gradient))]
+        point = _within_bounds(regression, start)
+        path = [Iteration(point.logl, np.nan, _steepness(point))]
         for _ in range(max_iter):
             previous = point
-            point = Point(sample, STEPS[solver](previous))
+            point = _within_bounds(regression, STEPS[solver](previous))
+            promised = previous.gradient @ (point.theta - previous.theta) / 2
             if not _is_acceptable(point, previous, noise):
                 point = _safe_step(previous, noise)
 
@@ -104,12 +141,26 @@ def ascend(
             rise = point.value - previous.value
             has_stalled = rise <= noise and step > _STALLED_RATIO * path[-1].step
             # Where probabilities have saturated, a step can be short though the top is far. The gradient then stays.
-            gradient = _length(point.gradient)
+            gradient = _steepness(point)
             is_still_climbing = rise > noise and gradient > _STALLED_RATIO * path[-1].gradient
             path.append(Iteration(point.logl, step, gradient))
-            if (step < tol and not is_still_climbing) or has_stalled:
-                return Ascent(point, path, settled=True)
-    return Ascent(point, path, settled=False)
+            if (step < tol and not is_still_climbing) or has_stalled or promised < least_gain:
+                return Ascent(point, previous, path, settled=True)
+    return Ascent(point, previous, path, settled=False)
+
+
+def _within_bounds(regression: AnyRegression, theta: np.ndarray) -> Point[AnyRegression]:
+    if regression.bounds is not None:
+        theta = regression.bounds.clip(theta)
+    return Point(regression, theta)
+
+
+def _steepness(point: Point) -> float:
+    """The gradient's length, without the coefficients that a bound holds."""
+    bounds = point.regression.bounds
+    if bounds is None:
+        return _length(point.gradient)
+    return _length(point.gradient[~bounds.are_holding(point.theta, point.gradient)])
 
 
 def _is_acceptable(point: Point, previous: Point, noise: float) -> bool:
@@ -117,35 +168,39 @@ def _is_acceptable(point: Point, previous: Point, noise: float) -> bool:
     if point.value > previous.value + noise:
         return True
     is_level = point.value >= previous.value - noise
-    return is_level and _length(point.gradient) <= _FLAT_GRADIENT * noise
+    return is_level and _steepness(point) <= _FLAT_GRADIENT * noise
 
 
-def _safe_step(point: Point, noise: float) -> Point:
+def _safe_step(point: Point[AnyRegression], noise: float) -> Point[AnyRegression]:
     """The best of staying put, a step that cannot overshoot, a retreat towards zero, and a halved Newton step."""
-    sample = point.sample
+    regression = point.regression
     # The information is nowhere above this matrix (Böhning 1992), so a step taken with it never lowers logL.
     # That holds also where probabilities have saturated, and the information itself has vanished.
-    n_modelled = len(sample.counts) - 1
-    bound = np.kron(np.eye(n_modelled), gram(sample.X, sample.weights / 2)) + sample.penalty.information
-    bounded = Point(sample, point.theta + solve(bound, point.gradient))
+    n_modelled = len(regression.counts) - 1
+    ceiling = np.kron(np.eye(n_modelled), gram(regression.X, regression.weights / 2)) + regression.penalty.information
+    cautious = Point(regression, _top_of_quadratic(point, ceiling))
     # From a start that is far too large, shrinking it brings the probabilities out of saturation soonest.
-    shrunk = Point(sample, point.theta / 4)
-    candidates = [point, bounded, shrunk]
+    shrunk = _within_bounds(regression, point.theta / 4)
+    candidates = [point, cautious, shrunk]
 
-    floor = point.value + noise
     step = newton_step(point) - point.theta
-    halved = halve_until_above(floor, functools.partial(Point, sample), point.theta, step)
-    if halved.value > floor:
-        candidates.append(halved)
+    for _ in range(_MOST_HALVINGS):
+        halved = _within_bounds(regression, point.theta + step)
+        if halved.value > point.value + noise:
+            candidates.append(halved)
+            break
+        if point.gradient @ step <= noise:  # logL is concave, so no shorter step can gain more than this
+            break
+        step = step / 2
     return max(candidates, key=lambda candidate: candidate.value)
 
 
-def empirical_logit_start(sample: Sample) -> np.ndarray:
+def empirical_logit_start(regression: Regression) -> np.ndarray:
     """Least squares on the observed log odds. A row that lacks a class gets half a case of each."""
-    lacks_a_class = (sample.counts == 0).any(axis=0)
-    counts = sample.counts + np.where(lacks_a_class, 0.5, 0.0)
+    lacks_a_class = (regression.counts == 0).any(axis=0)
+    counts = regression.counts + np.where(lacks_a_class, 0.5, 0.0)
     observed_log_odds = np.log(counts[1:] / counts[0])
-    theta_by_class = np.linalg.lstsq(sample.X, observed_log_odds.T)[0].T
+    theta_by_class = np.linalg.lstsq(regression.X, observed_log_odds.T)[0].T
     return theta_by_class.ravel()
 
 

@@ -4,21 +4,16 @@ A ridge on standardised terms hardly shrinks such an indicator, since its standa
 then set a level's effect. So its effect gets a prior of its own, in log odds: Cauchy's, by MacKay's update.
 """
 
-import dataclasses
-
 import numpy as np
 
 from paretolr.data.observations import Observations
-from paretolr.models.fitting.newton import ascend
-from paretolr.objectives.penalty import Penalty
+from paretolr.models.fitting.tuning import Pool, Prior, tune
 from paretolr.objectives.sample import Sample
 
 USUAL_CONTRAST = 0.25  # the variance of a difference in log odds between two levels, where nothing else is known
 
 _RARE_CASES = 20  # a level is rare with fewer than these,
 _RARE_SHARE = 0.1  # and under this share of all cases
-_MOST_ROUNDS = 20
-_SETTLED = 0.01  # a relative change in each variance
 
 
 def rare_contrasts(observations: Observations) -> np.ndarray:
@@ -55,17 +50,6 @@ def with_rare_levels_shrunk(sample: Sample, observations: Observations) -> Sampl
     if not len(contrasts):
         return sample
     contrasts = np.kron(np.eye(len(sample.counts) - 1), contrasts / sample.scale)
-    variances = np.full(len(contrasts), USUAL_CONTRAST)
-    theta = None
-    for _ in range(_MOST_ROUNDS):
-        prior = Penalty(np.zeros(sample.n_coef), prior=(contrasts.T / variances) @ contrasts)
-        shrunk = dataclasses.replace(sample, penalty=sample.penalty + prior)
-        end = ascend(shrunk, start=theta, tol=1e-4).end
-        theta = end.theta
-        posterior_variances = (contrasts * np.linalg.solve(end.information, contrasts.T).T).sum(axis=1)
-        n_effective = np.maximum(1 - posterior_variances / variances, 0)
-        previous = variances
-        variances = ((contrasts @ theta) ** 2 + USUAL_CONTRAST) / (n_effective + 1)
-        if np.abs(variances / previous - 1).max() < _SETTLED:
-            break
-    return shrunk
+    pools = [Pool(f"level {k}", USUAL_CONTRAST, seen=1) for k in range(len(contrasts))]
+    prior, _ = tune(sample.unbounded(), Prior(pools, contrasts), settled=0.01)
+    return prior.added_to(sample)

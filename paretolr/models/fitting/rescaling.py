@@ -75,8 +75,8 @@ def _fit_lines(
 
     `unscaled` is models × rows, and a model's penalty is ½ ridge × scale².
 
-    This loop has its own step-halving. It cannot use `halve_until_above`, since numba cannot cache a function that
-    is handed another. It also judges a step by the gradient, not the value, which saves a logarithm for each row.
+    It runs for every model that trace scores, so it is compiled and cannot call `ascend`. It judges a step by the
+    gradient, not the value, which saves a logarithm for each row.
     The search that calls it is chaotic: any change in the order of these operations changes the front for a seed.
     """
     for model in range(len(unscaled)):

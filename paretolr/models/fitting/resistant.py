@@ -1,10 +1,9 @@
 """Fits that far-off values cannot drag. They can rank cases much better than the maximum-likelihood fit."""
 
-import dataclasses
-
 import numpy as np
 
 from paretolr.models.fitting.newton import ascend
+from paretolr.objectives.regression import Regression
 from paretolr.objectives.sample import Sample
 
 # These fits are only starting points, for which a sample of the rows and a rough maximum are enough.
@@ -41,7 +40,7 @@ def resistant_fits(sample: Sample) -> tuple[np.ndarray, int]:
     thetas = np.empty((len(variants), sample.n_coef))
     iterations = 0
     for k, (rows, counts) in enumerate(variants):
-        trimmed = dataclasses.replace(sample, X=rows, counts=counts)
+        trimmed = Regression(rows, counts, sample.penalty, intercept=sample.intercept)
         ascent = ascend(trimmed.with_ridge(_SLIGHT_RIDGE * sample.weights.mean()), tol=_TOL, max_iter=_MAX_ITER)
         iterations += len(ascent.path)
         # Back from medians and typical distances to the Sample's own standardisation.

@@ -41,16 +41,16 @@ class _Pairs(NamedTuple):
 
 def separates_all(point: Point) -> bool:
     """Whether every margin is positive, which proves that separation is complete."""
-    if point.sample.is_binary:  # the same test, without listing the pairs
-        non_events, events = point.sample.counts
+    if point.regression.is_binary:  # the same test, without listing the pairs
+        non_events, events = point.regression.counts
         eta = point.eta[0]
         return bool(non_events @ (eta >= 0) == 0 and events @ (eta <= 0) == 0)
     return all((pairs.margins > 0).all() for pairs in _pairs_by_class(point))
 
 
-def diverging_terms(point: Point) -> np.ndarray:
+def diverging_terms(point: Point[Sample]) -> np.ndarray:
     """For each coefficient, whether it runs off to infinity. `point` is where a solver stopped."""
-    sample = point.sample
+    sample = point.regression
     none_diverge = np.zeros(sample.n_coef, dtype=bool)
     margin_bound = np.abs(point.eta).max()
     if not sample.is_binary:
@@ -82,7 +82,7 @@ def diverging_terms(point: Point) -> np.ndarray:
 
 def _pairs_by_class(point: Point) -> Iterator[_Pairs]:
     """All the pairs, in a group for each class against each other class."""
-    counts = point.sample.counts
+    counts = point.regression.counts
     block_of_class = np.eye(len(counts))[:, 1:]  # the reference class has no block, so its row is zero
     for true_class, other_class in itertools.permutations(range(len(counts)), 2):
         signs = block_of_class[true_class] - block_of_class[other_class]

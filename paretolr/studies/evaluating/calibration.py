@@ -9,8 +9,7 @@ from scipy.special import expit, logit, xlogy
 from paretolr._errors import check_number
 from paretolr.models.fitting.newton import ascend
 from paretolr.objectives import measures
-from paretolr.objectives.penalty import Penalty
-from paretolr.objectives.sample import Sample
+from paretolr.objectives.regression import unpenalized
 from paretolr.studies.evaluating.lowess import lowess, smoothed_rates
 from paretolr.studies.statistics import Estimate, wilson
 
@@ -71,15 +70,13 @@ class Risks:
         if not self._classes_overlap():
             return np.full(2, np.nan), np.full(2, np.nan)
         # A logistic regression of the outcome on the log odds, which are standardised for the solver.
-        centre = np.array([0, self.eta.mean()])
-        scale = np.array([1, self.eta.std()])
-        X = (np.column_stack([np.ones(len(self.eta)), self.eta]) - centre) / scale
-        sample = Sample(X, self.counts, np.arange(2), centre, scale, intercept=True, penalty=Penalty(np.zeros(2)))
-        fit = ascend(sample).end
+        centre, scale = self.eta.mean(), self.eta.std()
+        X = np.column_stack([np.ones(len(self.eta)), (self.eta - centre) / scale])
+        fit = ascend(unpenalized(X, self.counts)).end
         # The way back from theta is linear, so its matrix carries the covariance back too.
-        to_user = sample.to_user(np.eye(2))
-        covariance = to_user.T @ np.linalg.pinv(fit.information) @ to_user
-        return sample.to_user(fit.theta), np.sqrt(np.abs(np.diag(covariance)))
+        back = np.array([[1, -centre / scale], [0, 1 / scale]])
+        covariance = back @ np.linalg.pinv(fit.information) @ back.T
+        return back @ fit.theta, np.sqrt(np.abs(np.diag(covariance)))
 
     def ici(self) -> float:
         """The mean distance from each risk to the smooth calibration curve (Austin and Steyerberg 2019)."""

@@ -49,7 +49,8 @@ def search_budget(sample: Sample) -> int:
 def heights(sample: Sample, start: np.ndarray | None, budget: int, seed: int) -> HeightsRecord:
     """Search the front of these outcomes, and measure it from their own MLE."""
     # Drawn outcomes can separate the classes, so the iterations are capped and no maximum is demanded.
-    mle = ascend(sample, start=start, tol=1e-4, max_iter=25).end.theta
+    # The search keeps no directions, so neither does the fit that it is measured from.
+    mle = ascend(sample.unbounded(), start=start, tol=1e-4, max_iter=25).end.theta
     objectives = resolve_objectives(None, penalized=bool(sample.penalty))
     run = Run(sample, mle, objectives, seed, budget)
     mle_auc = run.mle_fitness[1]
