@@ -42,6 +42,7 @@ class Observations:
     options: dict[str, Any] = field(default_factory=dict)  # with which `learn_observations` made them from the table
     prior: np.ndarray | None = None  # the precision of a normal prior on the coefficients, which every fit takes
     directions: dict[str, int] = field(default_factory=dict)  # 1 for a column whose effect may only rise, −1 only fall
+    carried: tuple[str, ...] = ()  # the table's columns that go with the rows to workers, be they predictors or not
 
     def __len__(self) -> int:
         return len(self.y)
@@ -130,6 +131,16 @@ class Observations:
         kinds = {name: self.schema.design.kinds[name] for name in names}
         return {name: column[self.rows] for name, column in typed_columns(self.table, kinds).items()}
 
+    def carrying(self, names: Iterable[str]) -> "Observations":
+        """With these of the table's columns too, in every part that is made of them."""
+        found = [find_column(name, self.table.frame.columns) for name in names]
+        return dataclasses.replace(self, carried=tuple(dict.fromkeys([*self.carried, *found])))
+
+    def column(self, name: str) -> np.ndarray | pd.Categorical:
+        """Any column of the table, as numbers or as labels, with a value for each observation."""
+        kind = self.schema.design.kinds.get(name) or ("number" if self.table.is_numeric(name) else "category")
+        return typed_columns(self.table, {name: kind})[name][self.rows]
+
     def with_step(self, step: Step) -> "Observations":
         """Apply a step, and remember it for `relearned`."""
         return dataclasses.replace(step(self), steps=(*self.steps, step))
@@ -166,11 +177,10 @@ class Observations:
         # The design's terms are among those already computed, so the table is not needed.
         return observations.keeping_terms(set(design.names))
 
-    def for_workers(self, with_predictors: bool = False) -> "Observations":
-        """A lighter copy, without the table's cells unless `relearned` will read them or they are asked for."""
-        frame = pd.DataFrame()
-        if self.has_learned_parts or with_predictors:
-            frame = self.table.frame[list(self.schema.design.kinds)]
+    def for_workers(self) -> "Observations":
+        """A lighter copy, without the table's cells unless they are carried or `relearned` will read them."""
+        needed = self.carrying(self.schema.design.kinds) if self.has_learned_parts else self
+        frame = self.table.frame[list(needed.carried)] if needed.carried else pd.DataFrame()
         return dataclasses.replace(self, table=dataclasses.replace(self.table, frame=frame))
 
 

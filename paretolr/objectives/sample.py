@@ -19,11 +19,15 @@ class Sample(Regression):
 
     Merging identical rows makes their ties exact, and makes weights the same thing as repeated rows.
     The rows' order depends on their content alone. `to_user` converts a theta to the user's units.
+
+    Rows are merged on their predictors alone, since twins that another column parted would look like fragile ties.
+    A value for each row, taken at `places`, lines up with any column of the observations.
     """
 
     classes: np.ndarray  # each row of `counts` as a place in the Dataset's classes
     centre: np.ndarray
     scale: np.ndarray
+    places: np.ndarray | None = None  # each observation's row; None if these are not the observations' own counts
 
     @classmethod
     def of(cls, observations: Observations, l2: float = 0.0) -> "Sample":
@@ -47,7 +51,17 @@ class Sample(Regression):
             prior = np.kron(np.eye(n_modelled), observations.prior / scale / scale[:, None])
         penalty = Penalty(np.zeros(len(columns) * n_modelled), prior=prior)
         bounds = Bounds(observations.signs) if observations.directions else None
-        sample = cls(columns.T, counts, penalty, bounds, has_intercept, classes=classes, centre=centre, scale=scale)
+        sample = cls(
+            columns.T,
+            counts,
+            penalty,
+            bounds,
+            has_intercept,
+            classes=classes,
+            centre=centre,
+            scale=scale,
+            places=row_places,
+        )
         return sample.with_ridge(l2)
 
     def to_user(self, theta: np.ndarray) -> np.ndarray:

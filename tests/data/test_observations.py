@@ -200,11 +200,10 @@ def test_a_subset_computes_factors_that_the_observations_lack():
 
 
 @pytest.mark.parametrize(
-    ("formula", "options", "columns"),
-    [("x", {}, []), ("x", {"with_predictors": True}, ["x"]), ("center(x)", {}, ["x"])],
+    ("formula", "carried", "columns"), [("x", [], []), ("x", ["y"], ["y"]), ("center(x)", [], ["x"])]
 )
-def test_workers_get_only_the_cells_that_they_will_read(formula, options, columns):
-    assert list(observed(formula=formula).for_workers(**options).table.frame) == columns
+def test_workers_get_only_the_cells_that_they_will_read(formula, carried, columns):
+    assert list(observed(formula=formula).carrying(carried).for_workers().table.frame) == columns
 
 
 def test_observations_that_learn_nothing_are_split_without_their_table():

@@ -58,7 +58,7 @@ def _subsample(sample: Sample) -> Sample:
     class_factors = sample.counts.sum(axis=1) / counts.sum(axis=1)
     counts = counts[:, rows] * share * class_factors[:, None]
     penalty = sample.penalty.times(share)
-    return dataclasses.replace(sample, X=np.asfortranarray(sample.X[rows]), counts=counts, penalty=penalty)
+    return dataclasses.replace(sample, X=np.asfortranarray(sample.X[rows]), counts=counts, penalty=penalty, places=None)
 
 
 def _run_pilot(run: Run, trade_off: TradeOff, subsample: Sample) -> None:

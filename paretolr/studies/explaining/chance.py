@@ -72,4 +72,4 @@ def redrawn(sample: Sample, theta: np.ndarray, seed: int) -> Sample:
         events = sample.weights * rng.binomial(trials.astype(np.int64), risks) / trials
         non_events = sample.weights - events
         if events.any() and (non_events > 0).any():  # a draw of one class has no AUC
-            return dataclasses.replace(sample, counts=np.array([non_events, events]))
+            return dataclasses.replace(sample, counts=np.array([non_events, events]), places=None)

@@ -92,7 +92,8 @@ def explain(
 
     identity = {"data": observations.fingerprint, "seed": seed, "findings": [finding.term for finding in findings]}
     identity |= fitting_identity(observations)
-    shared = (observations.for_workers(with_predictors=bool(findings)), mle.sample, mle.theta)
+    to_mend = observations.schema.design.kinds if findings else ()
+    shared = (observations.carrying(to_mend).for_workers(), mle.sample, mle.theta)
     observed, *others = runner.map("explain", identity, _search_front, HeightsRecord, shared, jobs)
     return Explanation(Diagnosis(mle, observed, others[:draws], findings, others[draws:], leaks, twins))
 

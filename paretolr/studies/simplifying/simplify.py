@@ -96,8 +96,8 @@ def simplify(
     runner = Runner(n_jobs, client, out, progress)
     splits = None
     if folds is not None:
-        folds = _checked_folds(folds)
-        splits = Splits.of(observations, folds, repeats, checked_seed(seed), groups, with_predictors=request.points)
+        to_mend = observations.schema.design.kinds if request.points else ()
+        splits = Splits.of(observations.carrying(to_mend), _checked_folds(folds), repeats, checked_seed(seed), groups)
     # Selection goes straight for a column that gives the outcome away.
     notes = [leak.message for leak in find_leaks(observations) if leak.is_grave]
     subjects = find_subjects(observations) if splits else None

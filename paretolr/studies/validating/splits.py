@@ -44,12 +44,8 @@ class Splits:
         seed: int,
         groups: Any = None,
         splitter: Any = None,
-        with_predictors: bool = False,
     ) -> "Splits":
-        """Repeated stratified folds, or those of the splitter `cv`.
-
-        `with_predictors` keeps the table's raw columns, for folds that will mend them.
-        """
+        """Repeated stratified folds, or those of the splitter `cv`."""
         group_of_row = None
         if groups is not None:
             groups = groups_of(observations, groups)
@@ -76,7 +72,7 @@ class Splits:
             scheme = f"splits by {type(splitter).__name__}"
 
         masks = _usable_masks(splits, y, len(observations.schema.outcome.classes))
-        return cls(observations.for_workers(with_predictors), rows, weights, masks, scheme, groups)
+        return cls(observations.for_workers(), rows, weights, masks, scheme, groups)
 
     def __len__(self) -> int:
         return len(self.masks)

@@ -147,7 +147,8 @@ def validate(
         mle = maximum_of(observations, settings.l2)
     warn(*mle.notes)
 
-    splits = Splits.of(observations, folds, repeats, seed, groups, cv, with_predictors=bool(rivals))
+    to_mend = observations.schema.design.kinds if rivals else ()
+    splits = Splits.of(observations.carrying(to_mend), folds, repeats, seed, groups, cv)
     warn(*(leak.message for leak in find_leaks(observations) if leak.is_grave))
     subjects = find_subjects(observations)
     if subjects is not None and subjects.are_parted(observations, splits.groups):

@@ -20,7 +20,7 @@ def table():
 
 
 def rivals_of_first_half(data):
-    splits = Splits.of(observations_of(data), 2, 1, 0, splitter=KFold(2), with_predictors=True)
+    splits = Splits.of(observations_of(data).carrying(data.columns), 2, 1, 0, splitter=KFold(2))
     return run_rivals(splits, 1).models
 
 

@@ -92,11 +92,6 @@ def test_a_split_gives_the_training_side_first():
     assert (training.X[:, 1].tolist(), test.X[:, 1].tolist()) == (HIGH, [0, 1])
 
 
-@pytest.mark.parametrize(("options", "n_columns"), [({}, 0), ({"with_predictors": True}, 1)])
-def test_the_raw_table_goes_to_workers_only_on_request(options, n_columns):
-    assert Splits.of(TWELVE, 2, 1, 0, **options).observations.table.frame.shape[1] == n_columns
-
-
 # Rare classes
 
 
