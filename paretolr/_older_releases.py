@@ -74,10 +74,45 @@ def _to_version_4(kind: str, document: Document) -> None:
         for name in document["objectives"]:
             if built_in := re.fullmatch(r"(hosmer_lemeshow|partial_auc|sensitivity|net_benefit):([\d.e-]+)", name):
                 document["recipes"].append({"kind": built_in[1], "settings": [float(built_in[2])]})
+    elif kind == "fold":
+        document["families"] = [_front_family(document)]
+    elif kind == "rivals":
+        rivals = document["models"].items()
+        document["families"] = [_family(own["design"], {name: {"coef": own["coef"][0]}}) for name, own in rivals]
+    elif kind == "sizes":
+        document["families"] = [_sizes_family(document)]
+    elif kind == "solvers":
+        rows = zip(("newton", "umda-logl", "umda-auc"), document["scores"], strict=True)
+        document["families"] = [_family(None, {name: {"test": row[:2], "seconds": row[2]} for name, row in rows})]
+
+
+def _front_family(fold: Document) -> Document:
+    stored = fold["models"] or {"design": None, "coef": [None] * len(fold["test"])}
+    models = {}
+    for place, (coef, test, train) in enumerate(zip(stored["coef"], fold["test"], fold["train"], strict=True)):
+        name = f"front {place}" if place else "MLE"
+        models[name] = {"coef": coef, "test": test, "train": train, "l2": fold["l2"]}
+    return _family(stored["design"], models)
+
+
+def _sizes_family(fold: Document) -> Document:
+    """Its scores were the log loss and the AUC. Size 0 was a constant risk, which the folds' rows give again."""
+    names = [*map(str, fold["sizes"]), "full"]
+    rows = zip(names, [*fold["scores"], fold["full_scores"]], [*fold["columns"], []], strict=True)
+    models = {}
+    for name, (log_loss, auc), columns in list(rows)[1:]:
+        models[name] = {"test": [-log_loss * fold["test_cases"], auc], "columns": columns}
+    return _family(None, models)
+
+
+def _family(design: Document | None, models: Document) -> Document:
+    blank = {"coef": None, "test": [], "train": [], "columns": [], "l2": 0.0, "seconds": 0.0}
+    return {"design": design, "models": {name: blank | model for name, model in models.items()}}
 
 
 # For each old version, what edits a document of that version, in place, into one of the next.
 MIGRATIONS: dict[int, Callable[[str, Document], None]] = {1: _to_version_2, 2: _to_version_3, 3: _to_version_4}
+RENAMED_KINDS = {"rivals": "fold", "sizes": "fold", "solvers": "fold"}  # by version 4
 
 
 def unpickled_schema(state: Document) -> Document:

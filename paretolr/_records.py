@@ -18,7 +18,7 @@ import numpy as np
 
 from paretolr._errors import InputError
 from paretolr._files import File, read_file, shown_name, write_file
-from paretolr._older_releases import MIGRATIONS
+from paretolr._older_releases import MIGRATIONS, RENAMED_KINDS
 
 T = TypeVar("T")
 
@@ -44,7 +44,8 @@ def load_record(path: File, kinds: dict[str, type[T]]) -> T:
     if not (isinstance(file_format, str) and file_format.startswith(_FORMAT_PREFIX)):
         raise InputError(f"{name!r} is not a {wanted} saved by paretolr.")
     kind = file_format.removeprefix(_FORMAT_PREFIX)
-    if kind not in kinds:
+    record_class = kinds.get(RENAMED_KINDS.get(kind, kind))
+    if record_class is None:
         raise InputError(f"{name!r} holds a {kind}, not a {wanted}.")
 
     version = document.get("version")
@@ -56,7 +57,7 @@ def load_record(path: File, kinds: dict[str, type[T]]) -> T:
     try:
         for old_version in range(version, VERSION):
             _migrate(old_version, kind, document)
-        return decode(kinds[kind], document, kind)
+        return decode(record_class, document, kind)
     except (ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"{name!r} is damaged: {error}") from None
 

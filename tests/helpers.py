@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -86,3 +87,10 @@ def clinic(seed, rows=1200):
         "idle": z[3],
     }
     return pd.DataFrame(columns).assign(y=(rng.random(rows) < expit(log_odds - 2.5)).astype(int))
+
+
+@dataclass(frozen=True, eq=False)
+class ScoresRecord:
+    """The least that a Runner can store."""
+
+    scores: np.ndarray

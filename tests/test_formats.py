@@ -11,9 +11,9 @@ import pytest
 import paretolr as plr
 from paretolr._records import load_record
 from paretolr.fronts.front import front_record
+from paretolr.studies.folds.record import FoldRecord
 from paretolr.studies.paper import table2
 from paretolr.studies.running.runner import Runner
-from paretolr.studies.validating.rivals import RivalsRecord
 from tests.helpers import ROOT, plain_scores
 
 SAMPLES = ROOT / "tests/formats/v2"
@@ -59,8 +59,12 @@ def test_rivals_of_the_older_mend_are_neither_used_nor_overwritten(tmp_path):
 
 
 def test_those_rivals_still_open():
-    record = load_record(SAMPLES / "study/runs/rivals/run-0.json", {"rivals": RivalsRecord})
-    assert list(record.models) == ["tuned ridge", "mended, no curves", "mended"]
+    record = load_record(SAMPLES / "study/runs/rivals/run-0.json", {"fold": FoldRecord})
+    assert [name for family in record.families for name in family.models] == [
+        "tuned ridge",
+        "mended, no curves",
+        "mended",
+    ]
 
 
 def test_a_mended_model_gains_intervals_around_the_same_risks():

@@ -164,15 +164,11 @@ class Observations:
             observations = observations.with_step(step)
         return observations
 
-    def split(self, train: np.ndarray, test: np.ndarray) -> tuple["Observations", "Observations"]:
-        """The training and test sides, from each row's weight on either. Only the training side is learned from."""
-        training = self.relearned(train)
-        return training, self.subset(test, training.schema.design)
-
     def subset(self, weights: np.ndarray, design: Design) -> "Observations":
         """The rows with these weights, under a design that was relearned from these observations."""
         observations = self.reweighted(weights)
-        if self.has_learned_parts or design.factors != self.schema.design.factors:
+        own = self.schema.design
+        if self.has_learned_parts or design.factors != own.factors or not set(design.names) <= set(own.names):
             return observations.with_design(design)
         # The design's terms are among those already computed, so the table is not needed.
         return observations.keeping_terms(set(design.names))

@@ -16,8 +16,8 @@ from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.evaluating.scored_models import ScoredModels
 from paretolr.studies.validating.choice_rules import should_recalibrate, winner
-from paretolr.studies.validating.fold_scores import CrossValidation
 from paretolr.studies.validating.rivals import MLE, RECALIBRATED
+from paretolr.studies.validating.validated_front import ValidatedFront
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 
 Rows: TypeAlias = Sequence[float | str] | float | str | None
@@ -60,14 +60,14 @@ def baseline_of(result: Evaluation | Validation) -> tuple[str, Risks]:
     """The model from which differences are drawn, and its name in a sentence."""
     if isinstance(result, Validation):
         cv = cross_validation_of(result)
-        return "the MLE", cv.risks(cv.predictions(0))
+        return "the MLE", cv.risks(MLE)
     scored = scored_models_of(result)
     if scored.baseline is None:
         raise InputError("A difference needs a model to differ from. Evaluate a Front, or give evaluate a baseline=.")
     return "the MLE" if scored.is_baseline_mle else "the baseline", scored.risks("baseline")
 
 
-def _validated_curves(cv: CrossValidation, rows: Rows) -> Curves:
+def _validated_curves(cv: ValidatedFront, rows: Rows) -> Curves:
     """By default the MLE, the judged position, and its recalibrated form or a rival if the verdict advises that."""
     end_labels = {0.0: "MLE", 1.0: "AUC end" if cv.judged == AUC else "Far end"}
     named_positions = {"mle": 0.0, cv.judged.name: 1.0}
@@ -84,12 +84,12 @@ def _validated_curves(cv: CrossValidation, rows: Rows) -> Curves:
             check_choice("model of a validation", row, [*named_positions, "recalibrated", *cv.rivals])
             row = named_positions.get(row, row)
         if row == "recalibrated":
-            risks["Recalibrated"] = cv.risks(cv.recalibrated)
+            risks["Recalibrated"] = cv.risks(RECALIBRATED)
         elif isinstance(row, str):
-            risks[capitalized(row)] = cv.risks(cv.rivals[row])
+            risks[capitalized(row)] = cv.risks(row)
         else:
-            predictions = cv.predictions(row)
-            risks[end_labels.get(row, f"Position {row:g}")] = cv.risks(predictions)
+            name = cv.at(row)
+            risks[end_labels.get(row, f"Position {row:g}")] = cv.risks(name)
     return Curves(risks, HELD_OUT, normal_quantile(cv.level))
 
 

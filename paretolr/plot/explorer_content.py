@@ -101,7 +101,7 @@ def held_out_content(validation: Validation) -> dict[str, Any]:
     # There is no ICI with more than two classes, or from folds that were saved without their models.
     if rows[0]["ici"] is not None:
         for row in rows:
-            risks = cv.risks(cv.predictions(row["position"]))
+            risks = cv.risks(cv.at(row["position"]))
             row["risks"] = _curves(risks) | {"brier": row["brier"], "slope": row["slope"], "ici": row["ici"]}
     return {"verdict": validation.verdict, "rows": rows}
 

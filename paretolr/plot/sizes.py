@@ -86,7 +86,7 @@ def _draw_intervals(ax: Axes, held_out: HeldOutSizes, every_size: list[int], mea
     changes = [held_out.against_full(size, measure) for size in every_size]
     lower = [full_score + change.lower for change in changes]
     upper = [full_score + change.upper for change in changes]
-    label = f"{held_out.level:.0%} interval"
+    label = f"{held_out.cv.level:.0%} interval"
     ax.hlines(range(len(changes)), lower, upper, color=colour(0), linewidth=line_width(2.5), alpha=0.35, label=label)
 
 

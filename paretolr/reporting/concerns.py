@@ -16,9 +16,10 @@ from paretolr.objectives.catalogue import LOGL
 from paretolr.reporting.content import ReportContent
 from paretolr.studies.evaluating.evaluation import scored_models_of
 from paretolr.studies.evaluating.failures import failures, level_for_centres, poor_centres
+from paretolr.studies.folds.cross_validation import CONSTANT
+from paretolr.studies.folds.headline import scores_by_group
 from paretolr.studies.sample_size import cases_by_criterion, modest_r2
 from paretolr.studies.validating.choice_rules import beats_constant, has_few_groups
-from paretolr.studies.validating.headline import scores_by_group
 
 _CONTRADICTED = 2.0  # standard errors of a straight slope
 _MOST_CODED_SHARE = 0.5  # of the rows. More zeros than that mean "none", as in a count of messages.
@@ -145,7 +146,7 @@ def _about_sample_size(content: ReportContent) -> Iterator[Concern]:
     r2 = modest_r2(shares)
     basis = "a modest model"
     if beats_constant(cv, content.chosen):
-        logl_gain = cv.scores(cv.predictions_of(content.chosen), LOGL).mean() - cv.constant_logls.mean()
+        logl_gain = cv.gain(content.chosen, CONSTANT, LOGL).mean
         r2 = -math.expm1(-2 * logl_gain / cv.n_cases)
         basis = "a model as good as this"
     needed = max(cases_by_criterion(n_slopes, r2, shares))
@@ -192,5 +193,5 @@ def _about_centres(content: ReportContent) -> Iterator[Concern]:
     if content.by_centre is None:
         return
     cv = content.cv
-    scores = scores_by_group(cv, cv.predictions_of(content.chosen), level_for_centres(len(content.by_centre)))
+    scores = scores_by_group(cv, content.chosen, level_for_centres(len(content.by_centre)))
     yield from poor_centres(scores.set_index("group").to_dict("index"), "By cross-validation", column)

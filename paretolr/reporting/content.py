@@ -21,20 +21,19 @@ from paretolr.reporting.small_models import SmallModel
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
-from paretolr.studies.statistics import Estimate
-from paretolr.studies.validating.choice_rules import winner
-from paretolr.studies.validating.fold_scores import CrossValidation
-from paretolr.studies.validating.headline import (
+from paretolr.studies.folds.cross_validation import CONSTANT
+from paretolr.studies.folds.headline import (
+    gain_over_constant,
     held_out_auc,
-    held_out_gain,
     held_out_slope,
     risk_margins,
     scores_by_group,
 )
+from paretolr.studies.statistics import Estimate
+from paretolr.studies.validating.choice_rules import winner
 from paretolr.studies.validating.rivals import MLE
+from paretolr.studies.validating.validated_front import ValidatedFront
 from paretolr.studies.validating.validation import Validation, cross_validation_of
-
-CONSTANT = "constant risk"
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ class ReportContent:
         return Dataset(self.prepared.observations)
 
     @property
-    def cv(self) -> CrossValidation:
+    def cv(self) -> ValidatedFront:
         return cross_validation_of(self.validation)
 
     @property
@@ -97,7 +96,7 @@ class ReportContent:
         by_position = self.validation.to_frame().set_index("position")
         ends = by_position.loc[[0, 1]].set_axis([MLE, "AUC end"])
         table = pd.concat([ends, self.cv.by_rival], join="inner").rename_axis("model")
-        table.loc[CONSTANT] = pd.Series(self.cv.constant_row)
+        table.loc[CONSTANT] = pd.Series(self.cv.row(CONSTANT))
         if not self.has_mle:
             table = table.drop(index=MLE)
         # Each logL is scaled to the whole Dataset, so this is the mean loss of a case.
@@ -107,15 +106,13 @@ class ReportContent:
     @functools.cached_property
     def cross_validated(self) -> Headline:
         cv = self.cv
-        predictions = cv.predictions_of(self.chosen)
-        row = self.comparison.loc[self.chosen]
         return Headline(
-            auc=held_out_auc(cv, predictions),
-            slope=held_out_slope(cv, predictions),
-            gain=held_out_gain(cv, predictions),
-            ici=row["ici"],
+            auc=held_out_auc(cv, self.chosen),
+            slope=held_out_slope(cv, self.chosen),
+            gain=gain_over_constant(cv, self.chosen),
+            ici=cv.calibration(self.chosen)["ici"],
             mle_auc=cv.by_position.loc[0, "auc"],
-            change_in_loss=cv.change_in_loss(row["logl"]),
+            change_in_loss=cv.change_in_loss(self.chosen),
         )
 
     @property
@@ -171,7 +168,7 @@ class ReportContent:
         """The chosen model's held-out scores in each group, if those are a few centres."""
         if not (self.has_groups and self.cv.has_scores_by_centre):
             return None
-        return scores_by_group(self.cv, self.cv.predictions_of(self.chosen), self.cv.level)
+        return scores_by_group(self.cv, self.chosen, self.cv.level)
 
     @functools.cached_property
     def curves(self) -> Curves:
@@ -181,9 +178,9 @@ class ReportContent:
         shows_chosen = self.chosen != MLE
         if self.test is None or not self.is_tested:
             if shows_mle:
-                risks["MLE"] = self.cv.risks(self.cv.predictions(0))
+                risks["MLE"] = self.cv.risks(MLE)
             if shows_chosen:
-                risks["Chosen model"] = self.cv.risks(self.cv.rivals[self.chosen])
+                risks["Chosen model"] = self.cv.risks(self.chosen)
             return Curves(risks, f"{HELD_OUT}: cross-validation", normal_quantile(self.cv.level))
         scored = scored_models_of(self.test)
         assert scored.baseline is not None

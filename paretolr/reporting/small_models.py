@@ -13,11 +13,12 @@ from paretolr.data.options import Names
 from paretolr.mending.mend import Mend
 from paretolr.models.model import Model, model_record
 from paretolr.simplifying.candidates import Request
+from paretolr.simplifying.size_front import SizeFront
 from paretolr.studies.evaluating.evaluate import evaluate
+from paretolr.studies.folds.splits import Splits
 from paretolr.studies.running.runner import Runner
-from paretolr.studies.simplifying.simplification import Simplification, sizes_of
-from paretolr.studies.simplifying.simplify import NoSmallModelError, checked_request, find_sizes
-from paretolr.studies.validating.splits import Splits
+from paretolr.studies.simplifying.simplification import Simplification, Sizes, sizes_of
+from paretolr.studies.simplifying.simplify import NoSmallModelError, checked_request, held_out_sizes, search_all_rows
 
 _MOST_SIZE = 10  # columns or conditions. More is no longer small, and takes far longer to search.
 _FOLDS = 5  # every case is still held out once, and ten folds would take a quarter of a report's time
@@ -72,22 +73,24 @@ def small_models(request: SmallRequest, groups: Any, seed: int, runner: Runner) 
             observations = observations.with_step(Mend(curves=True, interactions=request.interactions))
         splits = Splits.of(observations, _FOLDS, 1, seed, groups)
 
-    small = _small_model(request, observations, splits, runner, points=False)
-    if not observations.is_binary:
-        return small, None
-    return small, _small_model(request, observations, splits, runner, points=True)
+    found: dict[Request, SizeFront] = {}
+    results: dict[bool, SmallModel] = {}  # by whether it is a card
+    for points in (False, True) if observations.is_binary else (False,):
+        try:
+            checked = checked_request(observations, points, request.keep, max(_MOST_SIZE, len(request.keep)))
+            # A proof that a subset is the best can take thousands of fits, and so far longer than all the rest.
+            quick = Request(points, checked.keep, checked.max_size, is_quick=True)
+            found[quick] = search_all_rows(observations, quick, runner)
+        except NoSmallModelError as error:  # the report stands without it
+            results[points] = SmallModel(None, None, str(error))
+
+    held_out = held_out_sizes(observations, list(found), splits, runner)
+    for (asked, front), scores in zip(found.items(), held_out, strict=True):
+        results[asked.points] = _small_model(Simplification(Sizes(front, scores, ())), request)
+    return results[False], results.get(True)
 
 
-def _small_model(
-    request: SmallRequest, observations: Observations, splits: Splits, runner: Runner, points: bool
-) -> SmallModel:
-    try:
-        checked = checked_request(observations, points, request.keep, max(_MOST_SIZE, len(request.keep)))
-        # A proof that a subset is the best can take thousands of fits, and so far longer than all the rest.
-        quick = Request(points, checked.keep, checked.max_size, is_quick=True)
-        search = Simplification(find_sizes(observations, quick, splits, runner))
-    except NoSmallModelError as error:  # the report stands without it
-        return SmallModel(None, None, str(error))
+def _small_model(search: Simplification, request: SmallRequest) -> SmallModel:
     if not sizes_of(search).is_recommendable:
         return SmallModel(search, None, search.verdict)
 

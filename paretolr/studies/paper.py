@@ -14,29 +14,24 @@ from paretolr.data.bundled import DATASETS, PAPER_SETS, load
 from paretolr.data.dataset import observations_of
 from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximize_or_penalize
-from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.objectives.sample import Sample
 from paretolr.search.fit import UMDA_STOPS
 from paretolr.search.space import SPACES, SpaceName
 from paretolr.search.umda_solver import UmdaRun, umda_solve
 from paretolr.studies.comparing.compare import compare
 from paretolr.studies.comparing.comparison import Comparison
+from paretolr.studies.folds.cross_validation import CrossValidation
+from paretolr.studies.folds.record import Family, FoldModel
+from paretolr.studies.folds.run import Study, run_folds
+from paretolr.studies.folds.splits import Splits
 from paretolr.studies.running.runner import Runner
 from paretolr.studies.statistics import mann_whitney
-from paretolr.studies.validating.splits import Splits
 
 SOLVERS = ("newton", "umda-logl", "umda-auc")
 _FOLDS = 10
 _SIGNIFICANCE = 0.05  # the paper's, for the marks of Table 2
 _TABLE3_RUNS = 5
 _REDOABLE_SETS = DATASETS[:7]  # the paper's six, and page_blocks
-
-
-@dataclass(frozen=True, eq=False)
-class SolversRecord:
-    """One fold of Table 2: held-out logL, AUC and seconds, with a row for each solver."""
-
-    scores: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -101,14 +96,13 @@ def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.
     for name in names:
         observations = observations_of(load(name))
         splits = Splits.of(observations, _FOLDS, repeats, seed)
-        jobs = {}
-        for fold in range(len(splits)):
-            fold_seed = seed * len(splits) + fold  # no two seeds share one
-            jobs[str(fold)] = (fold, fold_seed)
+        seeds = range(seed * len(splits), (seed + 1) * len(splits))  # no two seeds share one
         identity = {"data": observations.fingerprint, "folds": splits.digest, "seed": seed}
-        records = runner.map(f"table2-{name}", identity, run_solvers, SolversRecord, splits, jobs)
-        scores = np.array([record.scores for record in records]).reshape(repeats, _FOLDS, len(SOLVERS), 3)
-        for row in solver_rows(scores):
+        (families,) = run_folds(runner, splits, [Study(f"table2-{name}", identity, learn_solvers, seeds)])
+        cv = CrossValidation(splits, families)
+        models = [cv.model(fold, solver) for fold in splits.first_of for solver in SOLVERS]
+        scores = np.array([[*model.test, model.seconds] for model in models])
+        for row in solver_rows(scores.reshape(repeats, _FOLDS, len(SOLVERS), 3)):
             rows.append({"data": name} | row)
     return pd.DataFrame(rows)
 
@@ -157,19 +151,15 @@ def solver_run(observations: Observations, solver: str, seed: int) -> UmdaRun:
     return umda_solve(Sample.of(observations), solver, seed, 0.0, *UMDA_STOPS[solver])
 
 
-def run_solvers(splits: Splits, fold: int, seed: int) -> SolversRecord:
+def learn_solvers(training: Observations, seed: int) -> list[Family]:
     """One fold of Table 2."""
-    training, test = splits.split(fold)
     sample = Sample.of(training)
-    rows = []
+    models = {}
     for solver in SOLVERS:
         started = time.perf_counter()
         if solver == "newton":
             theta = maximize_or_penalize(training, 0).theta
         else:
             theta = solver_run(training, solver, seed).theta
-        seconds = time.perf_counter() - started
-        eta = linear_predictors(test.X, sample.to_user(theta[None]))
-        logl, auc = scores_on(test, eta)
-        rows.append([logl, auc, seconds])
-    return SolversRecord(np.array(rows))
+        models[solver] = FoldModel(sample.to_user(theta), seconds=time.perf_counter() - started)
+    return [Family(training.schema.design, models)]

@@ -7,13 +7,13 @@ from scipy.special import stdtrit
 
 
 class Estimate(NamedTuple):
-    """A figure and its interval. Each is a number, or an array with one for each position along a front."""
+    """A figure and its interval."""
 
-    mean: Any
-    lower: Any
-    upper: Any
+    mean: float
+    lower: float
+    upper: float
 
-    def as_columns(self, name: str) -> dict[str, Any]:
+    def as_columns(self, name: str) -> dict[str, float]:
         return {name: self.mean, f"{name}_lower": self.lower, f"{name}_upper": self.upper}
 
 
@@ -40,17 +40,17 @@ def holm(p: np.ndarray) -> np.ndarray:
     return np.minimum(adjusted, 1)
 
 
-def corrected_half_width(differences: np.ndarray, test_to_train: float, level: float, groups: int | None) -> np.ndarray:
-    """Half the width of Nadeau and Bengio's interval (2003) for the mean over distinct splits, on the first axis."""
+def corrected_half_width(differences: np.ndarray, test_to_train: float, level: float, groups: int | None) -> float:
+    """Half the width of Nadeau and Bengio's interval (2003) for the mean over distinct splits."""
     # However the groups are dealt, they are no more independent pieces of evidence than there are groups.
     n_pieces = len(differences)
     if groups is not None:
         n_pieces = min(n_pieces, groups)
     # Training sets overlap, so the splits are correlated. The ratio of the test's size to the training's allows for
     # that: with it, more repeats do not shrink the interval to nothing, as they would an ordinary t interval.
-    variance_of_mean = (1 / n_pieces + test_to_train) * differences.var(axis=0, ddof=1)
+    variance_of_mean = (1 / n_pieces + test_to_train) * differences.var(ddof=1)
     t_quantile = stdtrit(n_pieces - 1, 0.5 + level / 2)
-    return t_quantile * np.sqrt(variance_of_mean)
+    return float(t_quantile * np.sqrt(variance_of_mean))
 
 
 def placements(scores: np.ndarray, counts: np.ndarray) -> np.ndarray:

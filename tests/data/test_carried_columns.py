@@ -9,7 +9,7 @@ import pytest
 import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.objectives.sample import Sample
-from paretolr.studies.validating.splits import Splits
+from paretolr.studies.folds.splits import Splits
 
 pytestmark = pytest.mark.filterwarnings("ignore::paretolr.ParetoWarning")
 
@@ -47,7 +47,8 @@ def test_it_lines_up_with_the_merged_rows(carrying):
 
 def test_it_lines_up_on_both_sides_of_a_split_in_a_worker(carrying):
     splits = pickle.loads(pickle.dumps(Splits.of(carrying, 3, 1, 0)))
-    for side in splits.split(1):
+    training = splits.training(1)
+    for side in (training, splits.test(1, training.schema.design)):
         np.testing.assert_array_equal(side.column("twice"), 2 * side.X[:, 1])
 
 

@@ -24,7 +24,8 @@ def observed(frame=SMALL, **options):
 
 
 def halves(observations):
-    return observations.split(FIRST_THREE, 1 - FIRST_THREE)
+    training = observations.relearned(FIRST_THREE)
+    return training, observations.subset(1 - FIRST_THREE, training.schema.design)
 
 
 def drop_last_term(observations):

@@ -98,9 +98,9 @@ def validation(directed):
 
 
 def test_every_fold_and_every_rival_keeps_them(validation):
-    models = [record.models for record in validation.fold_records.values()]
-    models += [models for record in validation.rival_records.values() for models in record.models.values()]
-    slopes = [pd.Series(own.coef[0], own.design.names).filter(regex="age|flag") for own in models]
+    families = [family for own in validation.families.values() for family in own]
+    coefs = [pd.Series(next(iter(own.models.values())).coef, own.design.names) for own in families]  # the front's MLE
+    slopes = [coef.filter(regex="age|flag") for coef in coefs]
     assert pd.concat(slopes).min() >= 0
 
 

@@ -8,9 +8,12 @@ from sklearn.metrics import log_loss, roc_auc_score
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
-from paretolr.studies.paper import SolversRecord, figure6_table, redo, run_solvers, solver_rows, table1, table2
+from paretolr.models.prediction import scores_on
+from paretolr.studies import paper
+from paretolr.studies.folds.record import Family, FoldModel
+from paretolr.studies.folds.splits import Splits
+from paretolr.studies.paper import figure6_table, learn_solvers, redo, solver_rows, table1, table2
 from paretolr.studies.running.runner import Runner
-from paretolr.studies.validating.splits import Splits
 
 
 def test_table_1_counts_variables_terms_rows_and_events():
@@ -24,10 +27,12 @@ def test_table_1_counts_variables_terms_rows_and_events():
 def one_fold():
     """Each solver's scores in one fold of Table 2, and those of statsmodels."""
     splits = Splits.of(observations_of(plr.load("uis", formula="age + beck + prior_treatments")), 10, 1, 0)
-    training, test = splits.split(3)
+    training = splits.training(3)
+    test = splits.test(3, training.schema.design)
     risks = sm.Logit(training.y, training.X).fit(disp=0).predict(test.X)
-    scores = run_solvers(splits, 3, 0).scores
-    table = pd.DataFrame(scores, ["newton", "umda-logl", "umda-auc"], ["logl", "auc", "seconds"])
+    (family,) = learn_solvers(training, 0)
+    rows = {name: [*scores_on(test, model.log_odds(test)), model.seconds] for name, model in family.models.items()}
+    table = pd.DataFrame(rows, ["logl", "auc", "seconds"]).T
     table.loc["statsmodels"] = [-log_loss(test.y, risks, normalize=False), roc_auc_score(test.y, risks), np.nan]
     return table
 
@@ -85,15 +90,16 @@ def test_logl_is_summed_over_folds_and_the_rest_is_averaged():
     assert {name: newton[name] for name in expected} == pytest.approx(expected)
 
 
-def test_no_two_folds_of_table_2_share_a_seed_even_across_seeds():
+def test_no_two_folds_of_table_2_share_a_seed_even_across_seeds(monkeypatch):
     fold_seeds = []
 
-    def note_seeds(study, identity, task, kind, splits, jobs):
-        fold_seeds.extend(fold_seed for _, fold_seed in jobs.values())
-        return [SolversRecord(np.zeros((3, 3))) for _ in jobs]
+    def note_seed(training, seed):
+        fold_seeds.append(seed)
+        return [Family(training.schema.design, dict.fromkeys(paper.SOLVERS, FoldModel(np.zeros(len(training.terms)))))]
 
+    monkeypatch.setattr(paper, "learn_solvers", note_seed)
     for seed in (0, 1):
-        table2(["uis"], 2, seed, SimpleNamespace(map=note_seeds))
+        table2(["uis"], 2, seed, Runner())
     assert sorted(fold_seeds) == list(range(40))
 
 

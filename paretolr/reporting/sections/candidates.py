@@ -9,11 +9,12 @@ from paretolr._display import formatted
 from paretolr.data.checks.concerns import advice_on
 from paretolr.plot.looks import COLOURS
 from paretolr.plot.style import HELD_OUT, capitalized, finish, label_ticks, mark_choice, mark_rows
-from paretolr.reporting.content import CONSTANT, ReportContent
+from paretolr.reporting.content import ReportContent
 from paretolr.reporting.markup import WIDE, Block, Grid, figure, paragraph, subheading, table
 from paretolr.reporting.sections.trade_off import fault_blocks
 from paretolr.reporting.wording import baseline_name, has_grave_leak, has_trade_off
 from paretolr.studies.evaluating.evaluation import describe_cases, scored_models_of
+from paretolr.studies.folds.cross_validation import CONSTANT
 from paretolr.studies.validating.rivals import MLE, RIDGE
 
 _RULE = (

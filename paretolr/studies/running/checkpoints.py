@@ -1,6 +1,6 @@
 """Where a study resumes: `Checkpoints.resume` reads back the runs that `Checkpoints.save` wrote as they finished.
 
-`Runner.map` calls both, and runs only the jobs that are missing. A study's folder holds:
+The Runner's users call both, and run only the jobs that are missing. A study's folder holds:
 
     runs/<study>/study.json         what is being run (see `identity.py`); any other study is refused
     runs/<study>/run-<name>.json    one finished run
@@ -27,7 +27,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Study:
+class StudyRecord:
     """The content of study.json."""
 
     identity: dict[str, Any]
@@ -67,7 +67,7 @@ class Checkpoints:
             )
         # Until a run has finished there is nothing to lose, so any study may take the folder over.
         if not _has_runs(self._folder):
-            save_record(self._folder / "study.json", "study", Study(self._identity))
+            save_record(self._folder / "study.json", "study", StudyRecord(self._identity))
         self._stamp = self._checked_stamp()
 
     def resume(self, names: Iterable[str], record_type: type[T]) -> dict[str, T]:
@@ -110,6 +110,16 @@ class Checkpoints:
         return f"Choose another output folder, or start afresh by deleting {str(self._folder.parent)!r}."
 
 
+class NoCheckpoints:
+    """In place of those, for a study without a folder."""
+
+    def resume(self, names: Iterable[str], record_type: type[T]) -> dict[str, T]:
+        return {}
+
+    def save(self, name: str, record: Any) -> None:
+        pass
+
+
 def stored_identity(out: PathLike | None, study: str) -> Identity:
     """That of the study whose runs the folder holds. Empty if it holds none."""
     if not out:
@@ -144,7 +154,7 @@ def _has_runs(folder: Path) -> bool:
 
 
 def _read_identity(folder: Path) -> Identity:
-    return load_record(folder / "study.json", {"study": Study}).identity
+    return load_record(folder / "study.json", {"study": StudyRecord}).identity
 
 
 def _format_name(record_type: type) -> str:

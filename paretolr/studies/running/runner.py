@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 from paretolr._errors import InputError, silenced
 from paretolr._files import PathLike
 from paretolr._progress import progress_bar
-from paretolr.studies.running.checkpoints import Checkpoints
+from paretolr.studies.running.checkpoints import Checkpoints, NoCheckpoints
 from paretolr.studies.running.cluster import on_dask
 from paretolr.studies.running.cores import on_lent_cores
 from paretolr.studies.running.identity import Identity
@@ -43,32 +43,40 @@ class Runner:
 
         `identity` is all that the results depend on, and `kind` is the class of record that the task returns.
         """
-        checkpoints = None
-        results: dict[str, T] = {}
-        if self.out is not None:
-            checkpoints = Checkpoints(self.out, study, identity)
-            results = checkpoints.resume(jobs, kind)
+        checkpoints = self.checkpoints(study, identity)
+        results = checkpoints.resume(jobs, kind)
+
+        def keep(name: str, result: T) -> None:
+            results[name] = result
+            checkpoints.save(name, result)
+
         pending = {name: arguments for name, arguments in jobs.items() if name not in results}
+        self.run(study, task, shared, pending, keep)
+        return [results[name] for name in jobs]
+
+    def checkpoints(self, study: str, identity: Identity) -> Checkpoints | NoCheckpoints:
+        if self.out is None:
+            return NoCheckpoints()
+        return Checkpoints(self.out, study, identity)
+
+    def run(self, label: str, task: Callable[..., T], shared: Any, jobs: Jobs, keep: Callable[[str, T], None]) -> None:
+        """Hand each job's name and result to `keep`, as it finishes."""
         # Closing the generator cancels the remaining jobs if this loop is interrupted.
         with (
-            progress_bar(study, len(pending), "run", self.progress) as bar,
-            contextlib.closing(self._execute(task, shared, pending)) as finished,
+            progress_bar(label, len(jobs), "run", self.progress) as bar,
+            contextlib.closing(self._execute(task, shared, jobs)) as finished,
         ):
             try:
                 for name, result in finished:
-                    results[name] = result
-                    if checkpoints is not None:
-                        checkpoints.save(name, result)
+                    keep(name, result)
                     bar.update()
             except WorkersError as error:
                 raise InputError(f"{error} {self._how_to_resume()}") from None
-        return [results[name] for name in jobs]
 
     def check(self, study: str, identity: Identity) -> None:
         """Refuse now what `map` would refuse later."""
-        if self.out is not None:
-            with silenced():  # `map` says where an older release's runs are
-                Checkpoints(self.out, study, identity)
+        with silenced():  # `map` says where an older release's runs are
+            self.checkpoints(study, identity)
 
     def _how_to_resume(self) -> str:
         if self.out is None:

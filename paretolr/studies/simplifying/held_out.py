@@ -1,39 +1,59 @@
-"""What the folds of `simplify` show together."""
+"""The folds of `simplify`: the whole selection again on each one's training rows, and what they show together."""
 
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from paretolr.studies.simplifying.fold_sizes import SizesRecord
-from paretolr.studies.statistics import Estimate, corrected_half_width
+from paretolr.data.observations import Observations
+from paretolr.objectives import catalogue
+from paretolr.simplifying.candidates import Request
+from paretolr.simplifying.size_front import size_front
+from paretolr.studies.folds.cross_validation import CONSTANT, CrossValidation
+from paretolr.studies.folds.record import Family, FoldModel
+from paretolr.studies.statistics import Estimate
 
 LOG_LOSS, AUC = 0, 1  # their places among a fold's scores
+_FULL = "full"  # the other models are named by their size
+
+
+def learn_sizes(training: Observations, request: Request) -> list[Family]:
+    found = size_front(training, request)
+    if found is None:
+        return []
+    front = found.front
+    models = {_FULL: FoldModel(front.mle.coef)}
+    for size, row in found.rows.items():
+        models[str(size)] = FoldModel(front.coef[row], columns=tuple(front.columns(row)))
+    return [Family(front.mle.schema.design, models)]
 
 
 @dataclass(frozen=True, eq=False)
 class HeldOutSizes:
-    records: Sequence[SizesRecord]  # of the distinct folds
-    scheme: str
-    n_groups: int | None
-    level: float
+    """A fold's selection may stop short. Its largest model then stands for the larger sizes, or else a constant."""
 
-    def scores(self, size: int) -> np.ndarray:
-        """Folds × the log loss and the AUC."""
-        return np.array([record.scores[record.place_of(size)] for record in self.records])
+    cv: CrossValidation
+
+    def scores(self, size: int | None) -> np.ndarray:
+        """Folds × the log loss and the AUC. Size 0 is a constant risk, and None the full model."""
+        rows = []
+        for fold in self.cv.folds:
+            name = self._name(fold, size)
+            log_loss = -self.cv.score(fold, name, catalogue.LOGL) / self.cv.n_cases
+            rows.append([log_loss, self.cv.score(fold, name, catalogue.AUC)])
+        return np.array(rows)
 
     @property
     def full_scores(self) -> np.ndarray:
-        return np.array([record.full_scores for record in self.records])
+        return self.scores(None)
 
     def against_full(self, size: int, measure: int) -> Estimate:
-        return self._estimate((self.scores(size) - self.full_scores)[:, measure])
+        return self.cv.estimate((self.scores(size) - self.full_scores)[:, measure])
 
     def against_constant(self, size: int) -> Estimate:
         """The change in log loss."""
-        return self._estimate((self.scores(size) - self.scores(0))[:, LOG_LOSS])
+        return self.cv.estimate((self.scores(size) - self.scores(0))[:, LOG_LOSS])
 
     def row(self, size: int) -> dict[str, float]:
         log_loss, auc = self.scores(size).mean(axis=0)
@@ -46,11 +66,14 @@ class HeldOutSizes:
 
     def shares(self, size: int) -> pd.Series:
         """For each column that was ever chosen at this size, the share of the folds that chose it."""
-        counts = Counter(name for record in self.records for name in record.columns[record.place_of(size)])
-        return pd.Series(counts, dtype=float) / len(self.records)
+        counts: Counter[str] = Counter()
+        for fold in self.cv.folds:
+            counts.update(self.cv.model(fold, self._name(fold, size)).columns)
+        return pd.Series(counts, dtype=float) / len(self.cv.folds)
 
-    def _estimate(self, differences: np.ndarray) -> Estimate:
-        test_to_train = np.mean([record.test_cases / record.train_cases for record in self.records])
-        half_width = corrected_half_width(differences, float(test_to_train), self.level, self.n_groups)
-        mean = differences.mean()
-        return Estimate(mean, mean - half_width, mean + half_width)
+    def _name(self, fold: int, size: int | None) -> str:
+        names = self.cv.names(fold)
+        if size is None:
+            return _FULL if names else CONSTANT
+        small_enough = [name for name in names if name.isdecimal() and int(name) <= size]
+        return max(small_enough, key=int, default=CONSTANT)

@@ -28,7 +28,7 @@ def comparison(held_out: HeldOutSizes, size: int, in_words: str) -> str:
     full_log_loss, full_auc = held_out.full_scores.mean(axis=0)
     sentences = [
         f"With {in_words} the held-out AUC is {full_auc + auc.mean:.3f}, against the full model's "
-        f"{full_auc:.3f}: a change of {_signed(auc.mean)} ({held_out.level:.0%} interval {_signed(auc.lower)} to "
+        f"{full_auc:.3f}: a change of {_signed(auc.mean)} ({held_out.cv.level:.0%} interval {_signed(auc.lower)} to "
         f"{_signed(auc.upper)}). The log loss is {full_log_loss + log_loss.mean:.3f}, against {full_log_loss:.3f}."
     ]
     is_worse_in_auc = auc.upper < 0 and auc.mean < -_LITTLE_AUC

@@ -210,9 +210,9 @@ class Simplification(Displayed):
         shown = {"size": table["size"], "logL": table["train_logl"], "AUC": table["train_auc"]}
         caption = "On the training rows"
         if sizes.held_out:
-            facts["Held out"] = f"{sizes.held_out.scheme}; all is chosen again in each fold"
+            facts["Held out"] = f"{sizes.held_out.cv.splits.scheme}; all is chosen again in each fold"
             caption = (
-                f"Held out, with the AUC's change from the full model's and its {sizes.held_out.level:.0%} interval"
+                f"Held out, with the AUC's change from the full model's and its {sizes.held_out.cv.level:.0%} interval"
             )
             shown = {"size": table["size"], "log loss": table["held_out_log_loss"], "AUC": table["held_out_auc"]}
             shown |= {name: table[f"auc_change{end}"] for name, end in _CHANGE_COLUMNS.items()}
@@ -243,7 +243,8 @@ def _describe_full(sizes: Sizes) -> str:
 def _with_held_out(record: ModelRecord, held_out: HeldOutSizes, size: int, in_words: str) -> ModelRecord:
     """In place of the note that it is unvalidated."""
     log_loss, auc = held_out.scores(size).mean(axis=0).tolist()
-    scores = HeldOut(comparison(held_out, size, in_words), held_out.scheme, {"auc": auc, "log_loss": log_loss})
+    verdict = comparison(held_out, size, in_words)
+    scores = HeldOut(verdict, held_out.cv.splits.scheme, {"auc": auc, "log_loss": log_loss})
     return dataclasses.replace(record, notes=(), held_out=scores, caution=caution(held_out, size))
 
 

@@ -1,5 +1,6 @@
 """simplify: how small can the model be?"""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,12 +20,13 @@ from paretolr.models.inference import checked_level
 from paretolr.search.settings import checked_seed
 from paretolr.simplifying.candidates import Request
 from paretolr.simplifying.size_front import SizeFront, size_front
+from paretolr.studies.folds.cross_validation import CrossValidation
+from paretolr.studies.folds.run import Study, run_folds
+from paretolr.studies.folds.splits import Splits
 from paretolr.studies.running.identity import fitting_identity, raw_digest
 from paretolr.studies.running.runner import Client, Runner
-from paretolr.studies.simplifying.fold_sizes import SizesRecord, run_sizes
-from paretolr.studies.simplifying.held_out import HeldOutSizes
+from paretolr.studies.simplifying.held_out import HeldOutSizes, learn_sizes
 from paretolr.studies.simplifying.simplification import Simplification, Sizes
-from paretolr.studies.validating.splits import Splits
 
 _MOST_COLUMNS = 20
 _MOST_CONDITIONS = 10
@@ -107,25 +109,24 @@ def simplify(
         )
     warn(*notes)
 
-    return Simplification(find_sizes(observations, request, splits, runner, level, tuple(notes)))
-
-
-def find_sizes(
-    observations: Observations,
-    request: Request,
-    splits: Splits | None,
-    runner: Runner,
-    level: float = 0.95,
-    notes: tuple[str, ...] = (),
-) -> Sizes:
-    """The search on all the rows, and again in any folds."""
-    with progress_bar("simplify", None, " fits", runner.progress) as bar:
-        found = _checked_front(size_front(observations, request, bar.update), request)
+    found = search_all_rows(observations, request, runner)
     held_out = None
     if splits:
-        records = _run_folds(runner, observations, splits, request)
-        held_out = HeldOutSizes(records, splits.scheme, splits.n_groups, level)
-    return Sizes(found, held_out, notes)
+        (held_out,) = held_out_sizes(observations, [request], splits, runner, level)
+    return Simplification(Sizes(found, held_out, tuple(notes)))
+
+
+def search_all_rows(observations: Observations, request: Request, runner: Runner) -> SizeFront:
+    with progress_bar("simplify", None, " fits", runner.progress) as bar:
+        return _checked_front(size_front(observations, request, bar.update), request)
+
+
+def held_out_sizes(
+    observations: Observations, requests: Sequence[Request], splits: Splits, runner: Runner, level: float = 0.95
+) -> list[HeldOutSizes]:
+    """Each search again in every fold."""
+    studies = [_study(observations, request, splits, is_stored=runner.out is not None) for request in requests]
+    return [HeldOutSizes(CrossValidation(splits, families, level)) for families in run_folds(runner, splits, studies)]
 
 
 def _checked_folds(folds: int) -> int:
@@ -181,7 +182,7 @@ def _checked_front(found: SizeFront | None, request: Request) -> SizeFront:
     return found
 
 
-def _run_folds(runner: Runner, observations: Observations, splits: Splits, request: Request) -> list[SizesRecord]:
+def _study(observations: Observations, request: Request, splits: Splits, is_stored: bool) -> Study:
     identity = {
         "data": observations.fingerprint,
         "folds": splits.digest,
@@ -190,8 +191,7 @@ def _run_folds(runner: Runner, observations: Observations, splits: Splits, reque
     }
     if request.is_quick:
         identity["quick"] = True
-    if runner.out is not None:  # the rest takes time to compute, and only a stored study is ever compared
+    if is_stored:  # the rest takes time to compute, and only a stored study is ever compared
         identity["learned from"] = raw_digest(observations)
         identity |= fitting_identity(observations, is_mended=request.points)
-    jobs = {str(fold): (fold, request) for fold in splits.distinct}
-    return runner.map("cards" if request.points else "sizes", identity, run_sizes, SizesRecord, splits, jobs)
+    return Study("cards" if request.points else "sizes", identity, functools.partial(learn_sizes, request=request))

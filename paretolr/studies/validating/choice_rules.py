@@ -4,14 +4,12 @@ They build on each other from top to bottom, and end in `recommendation`. `verdi
 and `refit.py` builds the model that they name.
 """
 
-import numpy as np
-
 from paretolr.models.inference import normal_quantile
-from paretolr.objectives.catalogue import AUC, LOGL, role_of
+from paretolr.objectives.catalogue import LOGL, role_of
+from paretolr.studies.folds.headline import gain_over_constant, held_out_auc
 from paretolr.studies.statistics import auc_interval
-from paretolr.studies.validating.fold_scores import CrossValidation, Predictions
-from paretolr.studies.validating.headline import auc_of_folds, gain_over_constant
 from paretolr.studies.validating.rivals import INTERACTING, MENDED, MLE, RECALIBRATED, RIDGE
+from paretolr.studies.validating.validated_front import ValidatedFront
 
 NEGLIGIBLE_CHANGE = 0.01  # as a share of the MLE's log loss; less is no difference in practice
 _OVERFITTED_SLOPE = 0.8  # below this, risks are at least a quarter more extreme in log odds than they should be
@@ -23,7 +21,7 @@ SELECTED = "selected"  # a recommendation to use the front's model at `selected_
 # 1. Does the front's gain survive on held-out rows?
 
 
-def improves(cv: CrossValidation) -> bool:
+def improves(cv: ValidatedFront) -> bool:
     """Whether the whole interval of the gain at the judged position lies above zero.
 
     The mean gain is often above zero by chance alone. It is the lower bound that keeps false gains rare.
@@ -31,14 +29,14 @@ def improves(cv: CrossValidation) -> bool:
     return bool(cv.by_position.loc[cv.position, "gain_lower"] > 0)
 
 
-def selected_position(cv: CrossValidation) -> float:
+def selected_position(cv: ValidatedFront) -> float:
     """The judged position if its gain survives, and otherwise 0, the MLE."""
     if improves(cv):
         return cv.position
     return 0
 
 
-def has_few_groups(cv: CrossValidation) -> bool:
+def has_few_groups(cv: ValidatedFront) -> bool:
     """Whether there are too few groups to tell how a gain would hold in others."""
     n_groups = cv.splits.n_groups
     return n_groups is not None and n_groups < _ENOUGH_GROUPS
@@ -47,18 +45,17 @@ def has_few_groups(cv: CrossValidation) -> bool:
 # 2. Can the risks be trusted?
 
 
-def is_overfitted(cv: CrossValidation) -> bool:
+def is_overfitted(cv: ValidatedFront) -> bool:
     """Whether the MLE's held-out risks are too extreme. False where there is no calibration slope."""
-    return bool(cv.calibration_at(0)["slope"] < _OVERFITTED_SLOPE)
+    return bool(cv.calibration(MLE)["slope"] < _OVERFITTED_SLOPE)
 
 
-def has_worse_risks(cv: CrossValidation) -> bool:
+def has_worse_risks(cv: ValidatedFront) -> bool:
     """Whether the held-out log loss at the judged position is worse than the MLE's by enough to matter."""
-    logl = cv.by_position.loc[cv.position, "logl"]
-    return cv.change_in_loss(logl) > NEGLIGIBLE_CHANGE
+    return cv.change_in_loss(cv.at(cv.position)) > NEGLIGIBLE_CHANGE
 
 
-def should_recalibrate(cv: CrossValidation) -> bool:
+def should_recalibrate(cv: ValidatedFront) -> bool:
     """Whether the judged model is worth keeping, has worse risks than the MLE, and a curve is seen to help them."""
     if not improves(cv):
         return False
@@ -67,65 +64,53 @@ def should_recalibrate(cv: CrossValidation) -> bool:
         return False
     if not has_worse_risks(cv):
         return False
-    if not cv.covers_every_fold(cv.recalibrated):
-        return False
-    logl_before = cv.by_position.loc[cv.position, "logl"]
-    logl_after = cv.scores(cv.recalibrated, LOGL).mean()
-    return bool(logl_after > logl_before)
+    return cv.can_predict(RECALIBRATED) and cv.gain(RECALIBRATED, cv.at(cv.position), LOGL).mean > 0
 
 
 # 3. Does a rival do better?
 
 
-def front_beaters(cv: CrossValidation) -> list[str]:
+def front_beaters(cv: ValidatedFront) -> list[str]:
     """The rivals that beat the whole front, the one with the best held-out logL first."""
-    beaters = [name for name, predictions in cv.rivals.items() if _beats_every_position(cv, predictions)]
-    return sorted(beaters, key=lambda name: -cv.by_rival.loc[name, "logl"])
+    front = [cv.at(position) for position in cv.positions]
+    beaters = [rival for rival in cv.rivals if all(_beats(cv, rival, other) for other in front)]
+    return sorted(beaters, key=cv.change_in_loss)
 
 
-def _beats_every_position(cv: CrossValidation, predictions: Predictions) -> bool:
-    """Whether at each position the rival is no worse on logL and the judged objective, and clearly better on one."""
-    logl_lead = cv.estimate(cv.leads(predictions, LOGL))
-    judged_lead = cv.estimate(cv.leads(predictions, cv.judged))
-    is_no_worse = (logl_lead.mean >= 0) & (judged_lead.mean >= 0)
-    is_clearly_better = (logl_lead.lower > 0) | (judged_lead.lower > 0)
-    return bool((is_no_worse & is_clearly_better).all())
+def _beats(cv: ValidatedFront, name: str, other: str) -> bool:
+    """Whether a model is no worse than the other on logL and the judged objective, and clearly better on one."""
+    gains = [cv.gain(name, other, objective) for objective in (LOGL, cv.judged)]
+    return all(gain.mean >= 0 for gain in gains) and any(gain.lower > 0 for gain in gains)
 
 
-def winner(cv: CrossValidation) -> str:
+def winner(cv: ValidatedFront) -> str:
     """The simplest of the MLE and its rivals whose held-out logL is within one standard error of the best's.
 
     This is the one-standard-error rule of Breiman et al. 1984, on the paired differences between the folds' scores.
     """
     contenders = _contenders(cv)
-    best_logl = max(contenders.values(), key=np.mean)
-    close_to_best = []
-    for name, logl in contenders.items():
-        shortfall = cv.estimate(best_logl - logl, _ONE_STANDARD_ERROR)
-        if shortfall.lower <= 0:
-            close_to_best.append(name)
+    best = min(contenders, key=cv.change_in_loss)
+    close_to_best = [name for name in contenders if cv.gain(best, name, LOGL, _ONE_STANDARD_ERROR).lower <= 0]
     return close_to_best[0]
 
 
-def _contenders(cv: CrossValidation) -> dict[str, np.ndarray]:
-    """The models that may win, simplest first, each with its held-out logL in every fold."""
-    contenders = {MLE: cv.by_fold("logl")[:, 0]}
-    for name, predictions in cv.rivals.items():
-        contenders[name] = cv.scores(predictions, LOGL)
+def _contenders(cv: ValidatedFront) -> list[str]:
+    """The models that may win, simplest first."""
+    contenders = [MLE, *cv.rivals]
     # The recalibrated end exists for the sake of its ranking, so it competes only if that held up.
     # Nor does the search keep the directions that the user asked for.
     if RECALIBRATED in contenders and (not improves(cv) or cv.splits.observations.directions):
-        del contenders[RECALIBRATED]
+        contenders.remove(RECALIBRATED)
     # Products make a model harder to read and to check, so a standard error is not enough for them.
-    if INTERACTING in contenders and cv.estimate(contenders[INTERACTING] - contenders[MENDED]).lower <= 0:
-        del contenders[INTERACTING]
+    if INTERACTING in contenders and cv.gain(INTERACTING, MENDED, LOGL).lower <= 0:
+        contenders.remove(INTERACTING)
     # An unstable MLE varies so much between folds that nothing could ever be shown better. The ridge stands in for it.
     if RIDGE in contenders and passes_over_mle(cv):
-        del contenders[MLE]
+        contenders.remove(MLE)
     return contenders
 
 
-def passes_over_mle(cv: CrossValidation) -> bool:
+def passes_over_mle(cv: ValidatedFront) -> bool:
     """Whether the tuned ridge stands in for the MLE: that is unstable, or was itself fitted with a tuned penalty."""
     is_ridge_already = cv.settings.l2 == "tuned" and cv.splits.observations.prior is None
     return is_overfitted(cv) or cv.mle_diverges or is_ridge_already
@@ -134,7 +119,7 @@ def passes_over_mle(cv: CrossValidation) -> bool:
 # 4. The choice
 
 
-def recommendation(cv: CrossValidation, selected_has_caution: bool) -> str:
+def recommendation(cv: ValidatedFront, selected_has_caution: bool) -> str:
     """The model to use: `SELECTED`, `RECALIBRATED`, or with rivals the name of the winner.
 
     `selected_has_caution` says that the front's model at `selected_position` has poor risks even on its training rows.
@@ -149,14 +134,10 @@ def recommendation(cv: CrossValidation, selected_has_caution: bool) -> str:
 # 5. Is it any use?
 
 
-def beats_constant(cv: CrossValidation, name: str) -> bool:
+def beats_constant(cv: ValidatedFront, name: str) -> bool:
     """Whether the MLE or a rival has a lower log loss than a constant risk, and ranks clearly better than a coin."""
-    if name == MLE:
-        logls, aucs = cv.by_fold("logl")[:, 0], cv.by_fold("auc")[:, 0]
-    else:
-        logls, aucs = (cv.scores(cv.rivals[name], objective) for objective in (LOGL, AUC))
-    auc = auc_of_folds(cv, aucs)
+    auc = held_out_auc(cv, name)
     # A few centres leave it open how the next will fare, however good the model. That is no reason to reject it.
     if cv.splits.has_centres:
         auc = auc_interval(auc.mean, cv.class_totals, normal_quantile(cv.level))
-    return bool(gain_over_constant(cv, logls).mean > 0 and auc.lower > 0.5)
+    return gain_over_constant(cv, name).mean > 0 and auc.lower > 0.5

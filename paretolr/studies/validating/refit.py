@@ -8,18 +8,17 @@ from paretolr._errors import InputError
 from paretolr._runtime import one_thread
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import rows_at
-from paretolr.mending.mend import unmended
 from paretolr.models.calibrating.recalibration import recalibrated
 from paretolr.models.from_solver import newton_record
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import HeldOut, ModelRecord
 from paretolr.studies.validating.choice_rules import SELECTED, recommendation, selected_position
-from paretolr.studies.validating.fold_scores import CrossValidation, Predictions
 from paretolr.studies.validating.rivals import MLE, RECALIBRATED, fit_rival
+from paretolr.studies.validating.validated_front import ValidatedFront
 from paretolr.studies.validating.verdict import verdict
 
 
-def speaks_for(cv: CrossValidation, front: FrontRecord) -> bool:
+def speaks_for(cv: ValidatedFront, front: FrontRecord) -> bool:
     """Whether the front has the data, the penalty and the objectives that were validated."""
     objectives = tuple(objective.name for objective in cv.settings.objectives)
     return (
@@ -29,19 +28,19 @@ def speaks_for(cv: CrossValidation, front: FrontRecord) -> bool:
     )
 
 
-def check_front(cv: CrossValidation, front: FrontRecord) -> None:
+def check_front(cv: ValidatedFront, front: FrontRecord) -> None:
     if not speaks_for(cv, front):
         names = " against ".join(objective.name for objective in cv.settings.objectives)
         raise InputError(f"This validation applies only to a front of {names} on the same data, with the same l2.")
 
 
-def selected(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
+def selected(cv: ValidatedFront, front: FrontRecord) -> ModelRecord:
     """The model of `Validation.select`."""
     check_front(cv, front)
     return _model_at(cv, front, selected_position(cv))
 
 
-def recommended(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
+def recommended(cv: ValidatedFront, front: FrontRecord) -> ModelRecord:
     """The model of `Validation.recommend`."""
     record = selected(cv, front)
     choice = recommendation(cv, selected_has_caution=bool(record.caution))
@@ -54,44 +53,37 @@ def recommended(cv: CrossValidation, front: FrontRecord) -> ModelRecord:
     return _rival_model(cv, choice)
 
 
-def _model_at(cv: CrossValidation, front: FrontRecord, position: float) -> ModelRecord:
+def _model_at(cv: ValidatedFront, front: FrontRecord, position: float) -> ModelRecord:
     if position == 0:
         record = front.mle
     else:
         (row,) = rows_at(front, [position])
         record = front.model(row)
-    scores = dict(cv.calibration_at(position))
-    for objective in cv.scored_objectives:
-        scores[objective.name] = cv.by_position.loc[position, objective.name]
-    return _with_held_out(record, cv, scores)
+    return _with_held_out(record, cv, _held_out_scores(cv, cv.at(position)))
 
 
-def _recalibrated_model(cv: CrossValidation, record: ModelRecord) -> ModelRecord:
+def _recalibrated_model(cv: ValidatedFront, record: ModelRecord) -> ModelRecord:
     observations = cv.splits.observations
-    if observations.is_binary:
-        return _with_held_out(recalibrated(record, observations), cv, _held_out_scores(cv, cv.recalibrated))
-    # A curve needs two classes. The folds did not try a slope, so this model has no held-out scores.
-    return _with_held_out(recalibrated(record, observations, "slope"), cv, {})
+    if not observations.is_binary:
+        # A curve needs two classes. The folds did not try a slope, so this model has no held-out scores.
+        return _with_held_out(recalibrated(record, observations, "slope"), cv, {})
+    # Scores from only some of the folds would not compare with the others.
+    scores = _held_out_scores(cv, RECALIBRATED) if cv.can_predict(RECALIBRATED) else {}
+    return _with_held_out(recalibrated(record, observations), cv, scores)
 
 
-def _rival_model(cv: CrossValidation, name: str) -> ModelRecord:
+def _rival_model(cv: ValidatedFront, name: str) -> ModelRecord:
     with one_thread():
-        fit = fit_rival(name, unmended(cv.splits.observations))
+        fit = fit_rival(name, cv.splits.observations)
     provenance = Provenance.of(fit.observations, "newton", fit.sample.penalty.options())
-    return _with_held_out(newton_record(fit, provenance), cv, _held_out_scores(cv, cv.rivals[name]))
+    return _with_held_out(newton_record(fit, provenance), cv, _held_out_scores(cv, name))
 
 
-def _held_out_scores(cv: CrossValidation, predictions: Predictions) -> dict[str, float]:
-    """Empty unless every fold has its predictions, so that the scores are comparable with all the others."""
-    if not cv.covers_every_fold(predictions):
-        return {}
-    scores = cv.calibration(predictions)
-    for objective in cv.scored_objectives:
-        scores[objective.name] = cv.scores(predictions, objective).mean()
-    return scores
+def _held_out_scores(cv: ValidatedFront, name: str) -> dict[str, float]:
+    return cv.calibration(name) | {objective.name: cv.scores(name, objective).mean() for objective in cv.objectives}
 
 
-def _with_held_out(record: ModelRecord, cv: CrossValidation, scores: dict[str, float]) -> ModelRecord:
+def _with_held_out(record: ModelRecord, cv: ValidatedFront, scores: dict[str, float]) -> ModelRecord:
     """The model, with the verdict and those of the scores that could be measured."""
     log_loss = -scores.get("logl", np.nan) / cv.n_cases
     scores = scores | {"log_loss": log_loss}

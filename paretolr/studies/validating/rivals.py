@@ -1,13 +1,11 @@
 """The other ways to a better model, scored on a validation's own folds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from paretolr.data.observations import Observations
-from paretolr.mending.mend import Mend, direction_options, mended_in_each_way
+from paretolr.mending.mend import Mend, direction_options, mended_in_each_way, unmended
 from paretolr.models.fitting.maximum import Maximum, maximum_of
-from paretolr.studies.validating.fold_search import FoldModels
-from paretolr.studies.validating.splits import Splits
+from paretolr.studies.folds.record import Family, FoldModel
 
 # The models' labels in tables and stored files, simplest first.
 MLE = "MLE"
@@ -45,29 +43,22 @@ def call_for(name: str, directions: Mapping[str, int]) -> str | None:
     return f"plr.fit(plr.mend({', '.join(arguments)}))"
 
 
-@dataclass(frozen=True, eq=False)
-class RivalsRecord:
-    """One fold's rival models, by name."""
-
-    models: dict[str, FoldModels]
-
-
-def fit_rival(name: str, unmended: Observations) -> Maximum:
+def fit_rival(name: str, observations: Observations) -> Maximum:
     if name == RIDGE:
-        return maximum_of(unmended, "tuned")
-    return maximum_of(unmended.with_step(_MENDS[name]), 0)  # mending learns a prior, so no other penalty is added
+        return maximum_of(unmended(observations), "tuned")
+    mended = unmended(observations).with_step(_MENDS[name])
+    return maximum_of(mended, 0)  # mending learns a prior, so no other penalty is added
 
 
-def run_rivals(splits: Splits, fold: int) -> RivalsRecord:
-    """Fit the rivals to the fold's training rows. The recalibrated end is made later, from the fold's front."""
-    train_weights, _ = splits.weights_in(fold)
-    unmended = splits.observations.relearned(train_weights, steps=())
-    fits = {RIDGE: fit_rival(RIDGE, unmended)}
-    if unmended.is_binary:  # mending needs two classes
-        for name, mended in zip(_MENDS, mended_in_each_way(unmended, list(_MENDS.values())), strict=True):
+def learn_rivals(training: Observations) -> list[Family]:
+    """The recalibrated end is not among them: it is made later, from the fold's front."""
+    training = unmended(training)
+    fits = {RIDGE: fit_rival(RIDGE, training)}
+    if training.is_binary:  # mending needs two classes
+        for name, mended in zip(_MENDS, mended_in_each_way(training, list(_MENDS.values())), strict=True):
             fits[name] = maximum_of(mended, 0)
-    models = {}
+    families = []
     for name, fit in fits.items():
-        coef = fit.sample.to_user(fit.theta[None])
-        models[name] = FoldModels(fit.observations.schema.design, coef)
-    return RivalsRecord(models)
+        model = FoldModel(fit.sample.to_user(fit.theta))
+        families.append(Family(fit.observations.schema.design, {name: model}))
+    return families

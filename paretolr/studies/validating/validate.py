@@ -1,6 +1,7 @@
 """validate: does the front's gain in AUC survive on rows that the search has not seen?"""
 
 import dataclasses
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,17 +18,18 @@ from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.inference import checked_level
-from paretolr.objectives.catalogue import Objective
+from paretolr.objectives.catalogue import Objective, reported
 from paretolr.search.settings import Method, Settings, checked_seed, is_pymoo_algorithm
 from paretolr.search.space import SpaceName
+from paretolr.studies.folds.run import Study, run_folds
+from paretolr.studies.folds.splits import Splits, Splitter
 from paretolr.studies.running.callbacks import with_safe_callback
 from paretolr.studies.running.checkpoints import stored_identity
 from paretolr.studies.running.identity import Identity, beyond_settings, fitting_identity, settings_identity
 from paretolr.studies.running.runner import Client, Runner
-from paretolr.studies.validating.fold_scores import CrossValidation
-from paretolr.studies.validating.fold_search import FoldRecord, run_fold
-from paretolr.studies.validating.rivals import RivalsRecord, run_rivals
-from paretolr.studies.validating.splits import Splits, Splitter
+from paretolr.studies.validating.fold_search import learn_front
+from paretolr.studies.validating.rivals import MLE, learn_rivals
+from paretolr.studies.validating.validated_front import ValidatedFront
 from paretolr.studies.validating.validation import Validation
 from paretolr.studies.validating.verdict import caveats
 
@@ -154,28 +156,32 @@ def validate(
     if subjects is not None and subjects.are_parted(observations, splits.groups):
         warn(subjects.warning(observations, "A model is then tested on subjects that it has seen, which flatters it."))
     identity = _identity(observations, splits, settings, seed, positions, is_stored=bool(out))
-    fold_records = _search_folds(runner, identity, splits, settings, seed, positions)
-    n_separated = sum(record.l2 > 0 for record in fold_records.values())
-    if n_separated and not settings.l2:
-        warn(
-            f"In {n_separated} of {len(fold_records)} training folds the likelihood has no maximum, "
-            "so l2=1 was used there."
-        )
-    rival_records = _fit_rivals(runner, identity, splits) if rivals else {}
+    studies = [_search_study(identity, splits, settings, seed, positions)]
+    if rivals:
+        studies.append(_rivals_study(identity, observations))
+    families, *of_rivals = run_folds(runner, splits, studies)
+    for others in of_rivals:
+        families = {fold: own + others[fold] for fold, own in families.items()}
 
-    cross_validation = CrossValidation(
+    validated = ValidatedFront(
         splits=splits,
-        fold_records=fold_records,
+        families=families,
+        level=level,
+        objectives=reported(settings.objectives),
         settings=settings,
         positions=positions,
         position=position,
-        level=level,
         l2=mle.sample.penalty.l2,
         mle_diverges=bool(mle.diverging),
-        rival_records=rival_records,
     )
-    warn(*caveats(cross_validation))
-    return Validation(cross_validation)
+    n_separated = sum(validated.model(fold, MLE).l2 > 0 for fold in validated.folds)
+    if n_separated and not settings.l2:
+        warn(
+            f"In {n_separated} of {len(validated.folds)} training folds the likelihood has no maximum, "
+            "so l2=1 was used there."
+        )
+    warn(*caveats(validated))
+    return Validation(validated)
 
 
 def _identity(
@@ -189,22 +195,17 @@ def _identity(
     return identity
 
 
-def _search_folds(
-    runner: Runner, identity: Identity, splits: Splits, settings: Settings, seed: int, positions: list[float]
-) -> dict[int, FoldRecord]:
+def _search_study(identity: Identity, splits: Splits, settings: Settings, seed: int, positions: list[float]) -> Study:
     # The 1 sets the searches' seeds apart from those that dealt the folds.
-    fold_seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits))
-    jobs = {str(fold): (fold, settings, int(fold_seeds[fold]), positions) for fold in splits.distinct}
-    records = runner.map("validate", identity, run_fold, FoldRecord, splits, jobs)
-    return dict(zip(splits.distinct, records, strict=True))
+    seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits)).tolist()
+    learn = functools.partial(learn_front, settings=settings, positions=positions)
+    return Study("validate", identity, learn, seeds, reported(settings.objectives))
 
 
-def _fit_rivals(runner: Runner, search_identity: Identity, splits: Splits) -> dict[int, RivalsRecord]:
+def _rivals_study(search_identity: Identity, observations: Observations) -> Study:
     # The rivals depend on the data and the folds, but on none of the search's settings.
-    identity = fitting_identity(splits.observations, is_mended=True)
+    identity = fitting_identity(observations, is_mended=True)
     for name in ("data", "folds", "learned from"):
         if name in search_identity:
             identity[name] = search_identity[name]
-    jobs = {str(fold): (fold,) for fold in splits.distinct}
-    records = runner.map("rivals", identity, run_rivals, RivalsRecord, splits, jobs)
-    return dict(zip(splits.distinct, records, strict=True))
+    return Study("rivals", identity, learn_rivals)

@@ -10,10 +10,12 @@ from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.evaluation import shown_by_group
+from paretolr.studies.folds.cross_validation import CALIBRATION
+from paretolr.studies.folds.headline import scores_by_group
 from paretolr.studies.validating.choice_rules import improves, selected_position, should_recalibrate, winner
-from paretolr.studies.validating.fold_scores import CALIBRATION, CrossValidation
-from paretolr.studies.validating.headline import scores_by_group
 from paretolr.studies.validating.refit import recommended, selected
+from paretolr.studies.validating.rivals import RECALIBRATED
+from paretolr.studies.validating.validated_front import ValidatedFront
 from paretolr.studies.validating.verdict import verdict
 
 
@@ -26,7 +28,7 @@ class Validation(Displayed):
         Private: the constructor is not for direct use.
     """
 
-    def __init__(self, cv: CrossValidation) -> None:
+    def __init__(self, cv: ValidatedFront) -> None:
         self._cv = cv
 
     @property
@@ -140,10 +142,9 @@ class Validation(Displayed):
             `brier`, `slope`, `ici`, `miscalibration` and `discrimination` are of each repeat's pooled risks.
         """
         cv = self._cv
-        calibration = pd.DataFrame([cv.calibration_at(position) for position in cv.positions], cv.by_position.index)
-        # Where the Brier score is an objective, its mean over the folds is kept, since the gain is in that.
-        calibration = calibration.drop(columns=cv.by_position.columns, errors="ignore")
-        return cv.by_position.join(calibration).reset_index()
+        rows = [cv.row_with_calibration(cv.at(position)) for position in cv.positions]
+        training = cv.by_position.filter(regex="^train_")
+        return training.join(pd.DataFrame(rows, training.index)).reset_index()
 
     def folds(self) -> pd.DataFrame:
         """A row for each fold and position.
@@ -180,12 +181,12 @@ class Validation(Displayed):
         """
         cv = self._cv
         if cv.rivals:
-            predictions = cv.predictions_of(winner(cv))
+            name = winner(cv)
         elif should_recalibrate(cv):
-            predictions = cv.recalibrated
+            name = RECALIBRATED
         else:
-            predictions = cv.predictions(selected_position(cv))
-        return scores_by_group(cv, predictions, cv.level)
+            name = cv.at(selected_position(cv))
+        return scores_by_group(cv, name, cv.level)
 
     def summary(self) -> Summary:
         """The held-out scores and the verdict.
@@ -215,9 +216,9 @@ class Validation(Displayed):
     def _risks(self, position: float | None) -> Risks:
         if position is None:
             position = self.position
-        return self._cv.risks(self._cv.predictions(position))
+        return self._cv.risks(self._cv.at(position))
 
 
-def cross_validation_of(validation: Validation) -> CrossValidation:
+def cross_validation_of(validation: Validation) -> ValidatedFront:
     """What a Validation holds, for the plots and the report."""
     return validation._cv

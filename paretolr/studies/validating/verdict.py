@@ -1,6 +1,6 @@
 """The answers of `choice_rules.py`, in words. They are plain ASCII, so that any console prints them."""
 
-from paretolr.objectives.catalogue import AUC, LOGL, in_prose
+from paretolr.objectives.catalogue import AUC, in_prose
 from paretolr.studies.validating.choice_rules import (
     NEGLIGIBLE_CHANGE,
     beats_constant,
@@ -13,11 +13,11 @@ from paretolr.studies.validating.choice_rules import (
     should_recalibrate,
     winner,
 )
-from paretolr.studies.validating.fold_scores import CrossValidation
-from paretolr.studies.validating.rivals import MLE, RIDGE, RIVAL_NAMES, call_for
+from paretolr.studies.validating.rivals import MLE, RECALIBRATED, RIDGE, RIVAL_NAMES, call_for
+from paretolr.studies.validating.validated_front import ValidatedFront
 
 
-def verdict(cv: CrossValidation) -> str:
+def verdict(cv: ValidatedFront) -> str:
     """What became of the gain, what became of the risks, what to do, and any cautions."""
     sentences = [_about_gain(cv), _about_risks(cv)]
     if cv.rivals:
@@ -29,7 +29,7 @@ def verdict(cv: CrossValidation) -> str:
     return " ".join(sentences)
 
 
-def caveats(cv: CrossValidation) -> list[str]:
+def caveats(cv: ValidatedFront) -> list[str]:
     """What weakens the verdict, or the model that it keeps."""
     notes = []
     if has_few_groups(cv):
@@ -52,7 +52,7 @@ def against_mle(change: float) -> str:
     return f"{abs(change):.0%} {direction} than the MLE's"
 
 
-def _about_gain(cv: CrossValidation) -> str:
+def _about_gain(cv: ValidatedFront) -> str:
     row = cv.by_position.loc[cv.position]
     if improves(cv):
         finding = "survives"
@@ -69,7 +69,7 @@ def _about_gain(cv: CrossValidation) -> str:
     )
 
 
-def _judged_model(cv: CrossValidation) -> str:
+def _judged_model(cv: ValidatedFront) -> str:
     if cv.position != 1:
         return f"the model at position {cv.position:g}"
     if cv.judged == AUC:
@@ -77,13 +77,13 @@ def _judged_model(cv: CrossValidation) -> str:
     return "the far end of the front"
 
 
-def _about_risks(cv: CrossValidation) -> str:
+def _about_risks(cv: ValidatedFront) -> str:
     row = cv.by_position.loc[cv.position]
-    loss = against_mle(cv.change_in_loss(row["logl"]))
+    loss = against_mle(cv.change_in_loss(cv.at(cv.position)))
     return f"As for its risks, held-out log loss is {loss} (logL changes by {row['logl_gain']:+.1f})."
 
 
-def _about_constant(cv: CrossValidation) -> list[str]:
+def _about_constant(cv: ValidatedFront) -> list[str]:
     if cv.rivals:
         kept = winner(cv)
     elif improves(cv):  # its risks may yet be recalibrated
@@ -95,30 +95,29 @@ def _about_constant(cv: CrossValidation) -> list[str]:
     return ["But that model is not shown to predict better than a constant risk, so do not rely on it."]
 
 
-def _about_overfitting(cv: CrossValidation) -> str:
-    slope = cv.calibration_at(0)["slope"]
+def _about_overfitting(cv: ValidatedFront) -> str:
+    slope = cv.calibration(MLE)["slope"]
     return f"The MLE is overfitted: its held-out calibration slope is {slope:.2f}"
 
 
-def _advice_without_rivals(cv: CrossValidation) -> list[str]:
+def _advice_without_rivals(cv: ValidatedFront) -> list[str]:
     if not improves(cv):
         return ["Keep the MLE."]
     if should_recalibrate(cv):
-        logl = cv.scores(cv.recalibrated, LOGL).mean()
-        loss = against_mle(cv.change_in_loss(logl))
+        loss = against_mle(cv.change_in_loss(RECALIBRATED))
         return [f"Use recalibrate first: that keeps the ranking, and log loss is then {loss}."]
     if has_worse_risks(cv):
         return ["Where the risks themselves matter, recalibrate it or keep the MLE."]
     return []
 
 
-def _advice_with_rivals(cv: CrossValidation) -> list[str]:
+def _advice_with_rivals(cv: ValidatedFront) -> list[str]:
     sentences = []
     beaters = front_beaters(cv)
     if beaters:
         best = beaters[0]
         row = cv.by_rival.loc[best]
-        loss = against_mle(cv.change_in_loss(row["logl"]))
+        loss = against_mle(cv.change_in_loss(best))
         sentences.append(
             f"A rival beats the whole front: {RIVAL_NAMES[best]} gains {row['gain']:+.4f} ({row['gain_lower']:+.4f} to "
             f"{row['gain_upper']:+.4f}), and its log loss is {loss}."

@@ -82,7 +82,7 @@ def curve_by_scipy(scores, counts, knots):
 
     evidence, curves = [], []
     coef = np.zeros(n_knots)
-    for strength in np.geomspace(1e6, 0.3, 14):
+    for strength in [1e6, *np.geomspace(1e3, 1 / 3, 40)]:
         prior = np.vstack([np.sqrt(strength) * bending, np.sqrt(0.01) * rises])
         for _ in range(50):
             eta = design @ coef

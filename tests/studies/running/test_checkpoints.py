@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import paretolr as plr
-from paretolr.studies.paper import SolversRecord
 from paretolr.studies.running.checkpoints import Checkpoints, stored_identity
+from tests.helpers import ScoresRecord
 
-RECORD = SolversRecord(np.eye(3))
+RECORD = ScoresRecord(np.eye(3))
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def begun(tmp_path):
 
 
 def resumed(out, identity):
-    return Checkpoints(out, "study", identity).resume(["0", "1"], SolversRecord)
+    return Checkpoints(out, "study", identity).resume(["0", "1"], ScoresRecord)
 
 
 def test_only_finished_runs_are_read_back(begun):
@@ -52,7 +52,7 @@ def test_a_run_of_another_study_is_never_read(begun):
     other = Checkpoints(begun / "elsewhere", "study", {"seed": 2})
     shutil.copy(begun / "runs/study/run-0.json", begun / "elsewhere/runs/study")
     with pytest.raises(plr.InputError, match="a run of another study"):
-        other.resume(["0"], SolversRecord)
+        other.resume(["0"], ScoresRecord)
 
 
 def test_a_run_without_a_stamp_is_read(begun):
@@ -67,7 +67,7 @@ def test_the_order_of_an_identitys_entries_does_not_matter(tmp_path):
     Checkpoints(tmp_path / "first", "study", {"a": 1, "b": 2}).save("0", RECORD)
     second = Checkpoints(tmp_path / "second", "study", {"b": 2, "a": 1})
     shutil.copy(tmp_path / "first/runs/study/run-0.json", tmp_path / "second/runs/study")
-    assert list(second.resume(["0"], SolversRecord)) == ["0"]
+    assert list(second.resume(["0"], ScoresRecord)) == ["0"]
 
 
 def test_an_identity_with_tuples_and_numpy_numbers_resumes(tmp_path):

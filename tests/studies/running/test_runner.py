@@ -22,9 +22,9 @@ from distributed import Client, LocalCluster, Worker
 import paretolr as plr
 from paretolr._progress import COMPILING
 from paretolr.cli import main
-from paretolr.studies.paper import SolversRecord
 from paretolr.studies.running import cluster as cluster_module
 from paretolr.studies.running.runner import Runner
+from tests.helpers import ScoresRecord
 
 STUDY = {"methods": ["trace", "nsga2"], "seeds": 2, "max_evals": 500}
 VALIDATE = [sys.executable, "-m", "paretolr", "validate"]
@@ -58,9 +58,9 @@ def products(runner, numbers, calls):
 
     def task(factor, number):
         calls.append(number)
-        return SolversRecord(np.array([factor * number]))
+        return ScoresRecord(np.array([factor * number]))
 
-    records = runner.map("products", {}, task, SolversRecord, 10, {str(number): (number,) for number in numbers})
+    records = runner.map("products", {}, task, ScoresRecord, 10, {str(number): (number,) for number in numbers})
     return [record.scores[0] for record in records]
 
 
@@ -131,7 +131,7 @@ def test_the_users_choice_of_threads_is_obeyed():
 
 
 def run_twice(runner, task, shared=None):
-    return runner.map("twice", {}, task, SolversRecord, shared, {"a": (), "b": ()})
+    return runner.map("twice", {}, task, ScoresRecord, shared, {"a": (), "b": ()})
 
 
 def test_a_killed_worker_gives_one_message_that_names_the_folder(tmp_path):

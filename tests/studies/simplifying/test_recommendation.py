@@ -1,17 +1,23 @@
 import numpy as np
 import pytest
 
-from paretolr.studies.simplifying.fold_sizes import SizesRecord
+import paretolr as plr
+from paretolr.data.dataset import observations_of
+from paretolr.studies.folds.cross_validation import CrossValidation
+from paretolr.studies.folds.record import Family, FoldModel
+from paretolr.studies.folds.splits import Splits
 from paretolr.studies.simplifying.held_out import HeldOutSizes
 from paretolr.studies.simplifying.recommendation import caution, comparison, doubt, recommended_place
 
 
 def folds_with(scores):
-    """Each fold's log loss and AUC at size 1. A constant scores 0.7 and 0.5, and the full model 0.5 and 0.8."""
-    records = []
-    for own in scores:
-        records.append(SizesRecord((0, 1), ((), ("x",)), np.array([(0.7, 0.5), own]), np.array([0.5, 0.8]), 90, 10))
-    return HeldOutSizes(records, "some folds", None, 0.95)
+    """Each fold's log loss and AUC at size 1. A constant scores ln 2 and 0.5, and the full model 0.5 and 0.8."""
+    data = plr.Dataset.from_arrays(np.arange(100.0)[:, None] % 7, np.arange(100) % 2)
+    families = {}
+    for fold, (log_loss, auc) in enumerate(scores):
+        models = {"1": FoldModel(None, np.array([-10 * log_loss, auc])), "full": FoldModel(None, np.array([-5, 0.8]))}
+        families[fold] = (Family(None, models),)
+    return HeldOutSizes(CrossValidation(Splits.of(observations_of(data), 10, 1, 0), families))
 
 
 @pytest.mark.parametrize(
@@ -56,14 +62,20 @@ def test_the_comparison_gives_both_models_scores():
         ([0.3, 0.5, 0.69], False, False),
         ([0.6, 0.692, 0.784], False, True),
         ([0.6, 0.694, 0.788], True, False),
-        ([0.7, 0.7, 0.7], True, False),
+        ([0.701, 0.701, 0.701], True, False),
     ],
     ids=["little but clear", "more in every fold", "more but unclear", "neither", "none"],
 )
 def test_a_size_must_beat_one_risk_for_all(log_losses, has_caution, has_doubt):
-    held_out = folds_with([(log_loss, 0.6) for log_loss in log_losses])
+    """The log losses are on a scale on which a constant has 0.7."""
+    held_out = folds_with([(log_loss * np.log(2) / 0.7, 0.6) for log_loss in log_losses])
     assert (bool(caution(held_out, 1)), bool(doubt(held_out, 1))) == (has_caution, has_doubt)
 
 
 def test_a_fold_that_stopped_short_stands_with_its_largest_model():
     assert folds_with([(0.6, 0.7)]).scores(5).tolist() == [[0.6, 0.7]]
+
+
+def test_a_fold_with_nothing_to_choose_has_a_constant_risk_for_every_model():
+    held_out = HeldOutSizes(CrossValidation(folds_with([]).cv.splits, {0: ()}))
+    np.testing.assert_allclose([held_out.scores(3), held_out.full_scores], [[[np.log(2), 0.5]]] * 2)

@@ -1,19 +1,23 @@
 """Validations made by hand, so that a rule can be tried on either side of its threshold without any search."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from sklearn.model_selection import KFold
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
+from paretolr.objectives.catalogue import reported
 from paretolr.search.settings import Settings
-from paretolr.studies.validating.fold_scores import CrossValidation
-from paretolr.studies.validating.fold_search import FoldRecord, scored_objectives
-from paretolr.studies.validating.splits import Splits
+from paretolr.studies.folds.cross_validation import CONSTANT
+from paretolr.studies.folds.record import FoldModel
+from paretolr.studies.folds.splits import Splits
+from paretolr.studies.validating.rivals import MLE, RECALIBRATED
+from paretolr.studies.validating.validated_front import ValidatedFront
 from tests.helpers import simulated
 
 # The MLE's held-out scores in four folds, each of which trains on 75 cases and tests on 25.
@@ -24,24 +28,22 @@ SIGNS = np.array([1, -1, 1, -1])
 WOBBLE = SIGNS / (stats.t.ppf(0.975, 3) * np.sqrt((1 / 4 + 25 / 75) * SIGNS.var(ddof=1)))
 
 
-@dataclass(frozen=True, eq=False)
-class ByHand(CrossValidation):
-    """In place of predictions, each fold holds the scores that they would get."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ByHand(ValidatedFront):
+    """In place of a model, each fold holds the scores that it would get."""
 
-    front_scores: dict
-    recalibrated: dict = None
-    rivals: dict = None
-    constant_logls: np.ndarray = None
+    by_name: dict
+    rivals: list = None
     class_totals: np.ndarray = None
 
-    def predictions(self, position):
-        return self.front_scores[position]
+    def model(self, fold, name):
+        return self.by_name[name]["models"][fold]
 
-    def scores(self, predictions, objective):
-        return np.array([scores[objective.name] for scores in predictions.values()])
+    def can_predict(self, name):
+        return self.by_name[name]["can_predict"]
 
-    def calibration(self, predictions):
-        return {"slope": predictions[0]["slope"]}
+    def calibration(self, name):
+        return {"slope": self.by_name[name]["slope"]}
 
 
 def by_fold(difference):
@@ -49,13 +51,18 @@ def by_fold(difference):
     return mean + half_width * WOBBLE
 
 
-def fold_scores(objectives, gain=0, logl=0, slope=1.0, n_folds=4):
-    scores = {"logl": MLE_LOGL + by_fold(logl), "slope": np.full(4, slope)}
-    *others, judged = objectives[1:]
-    for objective in others:
-        scores[objective.name] = MLE_OTHER
-    scores[judged.name] = MLE_OTHER + by_fold(gain) if judged.maximize else MLE_OTHER - by_fold(gain)
-    return {fold: {name: values[fold] for name, values in scores.items()} for fold in range(n_folds)}
+def fold_scores(objectives, gain=0, logl=0):
+    """Folds × objectives, with the logL of 100 cases."""
+    judged = MLE_OTHER + by_fold(gain) if objectives[-1].maximize else MLE_OTHER - by_fold(gain)
+    return np.column_stack([MLE_LOGL + by_fold(logl), *[MLE_OTHER] * (len(objectives) - 2), judged])
+
+
+def fold_models(objectives, gain=0, logl=0, slope=1.0, can_predict=True, train_gain=0):
+    test, train = fold_scores(objectives, gain, logl), fold_scores(objectives, train_gain)
+    test[:, 0] *= 0.25
+    train[:, 0] *= 0.75
+    models = [FoldModel(None, *scores) for scores in zip(test, train, strict=True)]
+    return {"models": models, "slope": slope, "can_predict": can_predict}
 
 
 def validation_by_hand(
@@ -73,7 +80,7 @@ def validation_by_hand(
     constant=-30,
     class_totals=(50, 50),
 ):
-    """A CrossValidation whose MLE has a held-out logL of −100, an AUC of 0.75 and this calibration `slope`.
+    """A ValidatedFront whose MLE has a held-out logL of −100, an AUC of 0.75 and this calibration `slope`.
 
     `end`, `middle` (position 0.5), `recalibrated` and each of `rivals` say how a model differs from the MLE: by a
     `gain` in the judged objective, and in `logl`. Each is a number, or a mean and the half-width of its 95% interval.
@@ -81,42 +88,26 @@ def validation_by_hand(
     """
     observations = observations_of(data)
     settings = Settings.checked(observations, objectives=objectives, l2=l2)
-    scored = functools.partial(fold_scores, scored_objectives(settings))
-    names = [objective.name for objective in scored_objectives(settings)]
-    held_out = {0.0: scored(slope=slope), 0.5: scored(**middle or {}), 1.0: scored(**end or {})}
-    trained = {0.0: scored(), 0.5: scored(gain=0.0625), 1.0: scored(gain=0.125)}
-
-    def as_recorded(by_position, fold, share_of_cases):
-        table = np.array([[scores[fold][name] for name in names] for scores in by_position.values()])
-        table[:, 0] *= share_of_cases
-        return table
-
-    records = {}
-    for fold in range(4):
-        train, test = as_recorded(trained, fold, 0.75), as_recorded(held_out, fold, 0.25)
-        records[fold] = FoldRecord(train, test, 75, 25, 0.0, None)
-    rival_scores = {name: scored(**differences) for name, differences in (rivals or {}).items()}
+    differences = {
+        MLE: {"slope": slope},
+        "front 1": {"train_gain": 0.0625, **(middle or {})},
+        "front 2": {"train_gain": 0.125, **(end or {})},
+        RECALIBRATED: recalibrated or end or {},
+        CONSTANT: {"logl": constant},
+        **(rivals or {}),
+    }
+    splits = Splits.of(observations, 0, 0, 0, splitter=KFold(4))
     return ByHand(
-        splits=Splits(
-            observations,
-            None,
-            None,
-            [None] * 4,
-            "four folds by hand",
-            groups and pd.Categorical(np.arange(100) % groups),
-        ),
-        fold_records=records,
+        splits=replace(splits, scheme="four folds by hand", groups=groups and pd.Categorical(np.arange(100) % groups)),
+        families=dict.fromkeys(range(4), ()),
+        objectives=reported(settings.objectives),
         settings=settings,
-        positions=list(held_out),
+        positions=[0.0, 0.5, 1.0],
         position=position,
-        level=0.95,
         l2=l2,
         mle_diverges=mle_diverges,
-        rival_records={},
-        front_scores=held_out,
-        recalibrated=rival_scores.get("recalibrated end") or scored(**recalibrated or end or {}),
-        rivals=rival_scores,
-        constant_logls=MLE_LOGL + by_fold(constant),
+        by_name={name: fold_models(reported(settings.objectives), **own) for name, own in differences.items()},
+        rivals=list(rivals or ()),
         class_totals=np.array(class_totals),
     )
 

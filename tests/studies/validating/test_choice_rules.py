@@ -83,7 +83,7 @@ def test_a_better_ranking_with_worse_risks_is_recalibrated(by_hand, judged):
         pytest.param({"end": {"gain": SURVIVES, "logl": -0.99}, "recalibrated": {"logl": 5}}, id="the risks are good"),
         pytest.param({"recalibrated": {"logl": -10}}, id="the curve changes nothing"),
         pytest.param({"recalibrated": {"logl": -11}}, id="the curve harms"),
-        pytest.param({"recalibrated": {"logl": -5, "n_folds": 3}}, id="a fold lacks its models"),
+        pytest.param({"recalibrated": {"logl": -5, "can_predict": False}}, id="a fold lacks its models"),
     ],
 )
 def test_recalibration_needs_each_of_its_conditions(by_hand, change):

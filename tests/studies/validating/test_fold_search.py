@@ -1,20 +1,21 @@
-import dataclasses
-
 import numpy as np
 import pytest
 import statsmodels.api as sm
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
+from paretolr.objectives.catalogue import reported
 from paretolr.search.settings import Settings
-from paretolr.studies.validating.fold_search import FoldModels, run_fold, scored_objectives
-from paretolr.studies.validating.splits import Splits
+from paretolr.studies.validating.rivals import MLE
+from paretolr.studies.validating.validation import cross_validation_of
 from tests.helpers import plain_scores, simulated
 
-WEIGHTS = np.arange(100) % 2 + 1
-OBSERVATIONS = observations_of(plr.Dataset.from_arrays(*simulated(0, 100), WEIGHTS))
-SPLITS = Splits.of(OBSERVATIONS, 3, 1, 0)
-TRAINING, TEST = SPLITS.split(1)
+DATA = plr.Dataset.from_arrays(*simulated(0, 100), np.arange(100) % 2 + 1)
+
+
+def sides_of(cv, fold):
+    training = cv.splits.training(fold)
+    return {"train": training, "test": cv.splits.test(fold, training.schema.design)}
 
 
 def cases_of(observations):
@@ -23,38 +24,36 @@ def cases_of(observations):
 
 
 @pytest.fixture(scope="module")
-def record():
-    return run_fold(SPLITS, 1, Settings.checked(OBSERVATIONS, max_evals=400), 0, [0, 0.5, 1])
+def cv():
+    return cross_validation_of(plr.validate(DATA, folds=3, repeats=1, max_evals=400))
 
 
-def test_position_0_is_the_mle_of_the_training_rows(record):
-    X, y = cases_of(TRAINING)
-    np.testing.assert_allclose(record.models.coef[0], sm.Logit(y, X).fit(disp=0).params)
+def test_position_0_is_the_mle_of_the_training_rows(cv):
+    X, y = cases_of(cv.splits.training(1))
+    np.testing.assert_allclose(cv.model(1, MLE).coef, sm.Logit(y, X).fit(disp=0).params)
 
 
-@pytest.mark.parametrize(("side", "observations"), [("train", TRAINING), ("test", TEST)])
-def test_the_scores_are_those_of_the_stored_models(record, side, observations):
-    expected = np.column_stack(plain_scores(*cases_of(observations), record.models.coef))
-    np.testing.assert_allclose(getattr(record, side), expected)
+@pytest.mark.parametrize("side", ["train", "test"])
+def test_the_scores_are_those_of_the_stored_models(cv, side):
+    models = [cv.model(1, name) for name in cv.names(1)]
+    expected = plain_scores(*cases_of(sides_of(cv, 1)[side]), np.array([model.coef for model in models]))
+    np.testing.assert_allclose([getattr(model, side) for model in models], np.column_stack(expected))
 
 
-def test_the_middle_position_has_half_of_the_training_gain_or_more(record):
-    mle, middle, end = record.train[:, 1]
+def test_the_middle_position_has_half_of_the_training_gain_or_more(cv):
+    mle, middle, end = (cv.model(1, cv.at(position)).train[1] for position in (0, 0.5, 1))
     assert mle < (mle + end) / 2 <= middle < end
 
 
 def test_several_classes_are_scored_as_evaluate_scores_them(three_classes):
-    observations = observations_of(three_classes)
-    splits = Splits.of(observations, 2, 1, 0)
-    training, test = splits.split(0)
-    record = run_fold(splits, 0, Settings.checked(observations, max_evals=1), 0, [0, 1])
-    model = plr.fit(plr.Dataset.from_arrays(training.X[:, 1:], training.y))
-    expected = plr.evaluate(model, plr.Dataset.from_arrays(test.X[:, 1:], test.y)).to_frame()
-    np.testing.assert_allclose(record.test[0], expected.loc[0, ["logl", "auc"]].astype(float))
+    cv = cross_validation_of(plr.validate(three_classes, folds=2, repeats=1, max_evals=1))
+    training, test = (plr.Dataset.from_arrays(side.X[:, 1:], side.y) for side in sides_of(cv, 0).values())
+    expected = plr.evaluate(plr.fit(training), test).to_frame()
+    np.testing.assert_allclose(cv.model(0, MLE).test, expected.loc[0, ["logl", "auc"]].astype(float))
 
 
-def test_cases_are_counted_by_their_weights(record):
-    assert (record.train_cases, record.test_cases) == (100, 50)
+def test_cases_are_counted_by_their_weights(cv):
+    assert cv.splits.n_cases(1) == (100, 50)
 
 
 @pytest.mark.parametrize(
@@ -66,29 +65,5 @@ def test_cases_are_counted_by_their_weights(record):
     ],
 )
 def test_logl_and_auc_are_always_scored_and_come_first(options, names):
-    assert [objective.name for objective in scored_objectives(Settings.checked(OBSERVATIONS, **options))] == names
-
-
-@pytest.mark.parametrize(
-    ("damage", "message"),
-    [
-        ({"train": np.ones((2, 2))}, "uneven"),
-        ({"train": np.ones(3), "test": np.ones(3)}, "uneven"),
-        ({"test": np.array([[1, 1], [1, 1], [1, np.nan]])}, "missing"),
-        ({"train_cases": 0}, "missing"),
-        ({"test_cases": 0}, "missing"),
-    ],
-)
-def test_a_damaged_record_is_refused(record, damage, message):
-    with pytest.raises(plr.InputError, match=message):
-        dataclasses.replace(record, **damage)
-
-
-def test_weights_may_add_up_to_less_than_one_case(record):
-    assert dataclasses.replace(record, train_cases=0.5, test_cases=0.1).test_cases == 0.1
-
-
-@pytest.mark.parametrize("coef", [[1, 1, 1, 1], [[1, 1, 1]], [[1, 1, 1, np.inf]]])
-def test_coefficients_that_do_not_fit_the_terms_are_refused(coef):
-    with pytest.raises(plr.InputError, match="do not fit the terms"):
-        FoldModels(OBSERVATIONS.schema.design, np.array(coef))
+    settings = Settings.checked(observations_of(DATA), **options)
+    assert [objective.name for objective in reported(settings.objectives)] == names

@@ -117,7 +117,7 @@ def test_a_recalibrated_model_carries_the_scores_of_the_recalibrated_folds(by_ha
 
 
 def test_scores_from_only_some_of_the_folds_are_not_given(by_hand, costly_front):
-    cv = by_hand(end={"gain": SURVIVES}, recalibrated={"n_folds": 3})
+    cv = by_hand(end={"gain": SURVIVES}, recalibrated={"can_predict": False})
     assert recommended(cv, costly_front).held_out.scores == {}
 
 

@@ -2,13 +2,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import expit
-from sklearn.model_selection import KFold
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.mending.mend import Mend, mended_in_each_way
-from paretolr.studies.validating.rivals import INTERACTING, MENDED, RESHAPED, RIDGE, call_for, run_rivals
-from paretolr.studies.validating.splits import Splits
+from paretolr.studies.validating.rivals import INTERACTING, MENDED, RESHAPED, RIDGE, call_for, learn_rivals
 
 
 @pytest.fixture(scope="module")
@@ -20,8 +18,9 @@ def table():
 
 
 def rivals_of_first_half(data):
-    splits = Splits.of(observations_of(data).carrying(data.columns), 2, 1, 0, splitter=KFold(2))
-    return run_rivals(splits, 1).models
+    observations = observations_of(data)
+    first_half = observations.relearned(observations.weights * (np.arange(len(observations)) < len(observations) / 2))
+    return {name: model for family in learn_rivals(first_half) for name, model in family.models.items()}
 
 
 @pytest.fixture(scope="module")
@@ -36,7 +35,7 @@ def test_the_rivals_come_simplest_first(rivals):
 @pytest.mark.parametrize("name", [RIDGE, RESHAPED, MENDED, INTERACTING])
 def test_a_rival_is_what_the_verdicts_call_gives_on_the_training_rows(table, rivals, name):
     model = eval(call_for(name, {}), {"plr": plr, "data": plr.Dataset.from_frame(table[:200], "y")})
-    np.testing.assert_allclose(rivals[name].coef, [model.coef], atol=1e-9)
+    np.testing.assert_allclose(rivals[name].coef, model.coef, atol=1e-9)
 
 
 def test_the_rivals_of_a_mended_dataset_start_from_its_raw_columns(table, rivals):
@@ -52,7 +51,7 @@ def test_several_classes_have_only_the_ridge(three_classes):
 def test_a_rival_and_its_call_keep_the_datasets_directions(table, name):
     rivals = rivals_of_first_half(plr.mend(plr.Dataset.from_frame(table, "y"), rising="z", falling="x"))
     model = eval(call_for(name, {"z": 1, "x": -1}), {"plr": plr, "data": plr.Dataset.from_frame(table[:200], "y")})
-    np.testing.assert_allclose(rivals[name].coef, [model.coef], atol=1e-9)
+    np.testing.assert_allclose(rivals[name].coef, model.coef, atol=1e-9)
 
 
 @pytest.mark.parametrize("has_product", [False, True])

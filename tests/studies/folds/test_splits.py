@@ -7,8 +7,8 @@ from sklearn.model_selection import GroupKFold, KFold, StratifiedKFold
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
+from paretolr.studies.folds.splits import Splits
 from paretolr.studies.validating import splits as module
-from paretolr.studies.validating.splits import Splits
 from tests.helpers import warnings_of
 
 
@@ -88,7 +88,8 @@ def test_too_few_folds_or_repeats_are_refused(folds, repeats, name):
 
 
 def test_a_split_gives_the_training_side_first():
-    training, test = listed((HIGH, [0, 1]), (LOW, HIGH)).split(0)
+    splits = listed((HIGH, [0, 1]), (LOW, HIGH))
+    training, test = splits.training(0), splits.test(0, splits.observations.schema.design)
     assert (training.X[:, 1].tolist(), test.X[:, 1].tolist()) == (HIGH, [0, 1])
 
 

@@ -9,16 +9,17 @@ import statsmodels.api as sm
 from scipy import stats
 from scipy.special import expit, softmax
 from sklearn.metrics import brier_score_loss, log_loss, roc_auc_score
-from sklearn.model_selection import RepeatedKFold
+from sklearn.model_selection import RepeatedKFold, TimeSeriesSplit
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
-from paretolr.objectives.catalogue import AUC, LOGL
+from paretolr.objectives.catalogue import AUC, LOGL, reported
 from paretolr.search.settings import Settings
-from paretolr.studies.validating.fold_scores import CrossValidation
-from paretolr.studies.validating.fold_search import FoldModels, FoldRecord
-from paretolr.studies.validating.rivals import RECALIBRATED, RIDGE, RivalsRecord
-from paretolr.studies.validating.splits import Splits
+from paretolr.studies.folds.record import Family, FoldModel
+from paretolr.studies.folds.splits import Splits
+from paretolr.studies.validating.fold_search import name_along_front
+from paretolr.studies.validating.rivals import MLE, RECALIBRATED, RIDGE
+from paretolr.studies.validating.validated_front import ValidatedFront
 from tests.helpers import simulated
 
 PREDICTORS, Y = simulated(0, 100)
@@ -69,26 +70,32 @@ def cross_validation(data, objectives=None, coef_of=coef_of):
     """Judged at position 1, with 90% intervals, and the ridge as a rival."""
     observations = observations_of(data)
     design = observations.schema.design
-    n_scores = 2 if objectives is None else 3
-    records, rivals = {}, {}
-    for fold, (train, test) in enumerate(zip(TRAIN, TEST, strict=True)):
-        train_scores = np.array([TRAINED[position][fold] * [len(train) / 100, 1, 1] for position in POSITIONS])
-        test_scores = np.array([HELD_OUT[position][fold] * [len(test) / 100, 1, 1] for position in POSITIONS])
-        models = FoldModels(design, np.array([coef_of(position, fold) for position in POSITIONS]))
-        records[fold] = FoldRecord(
-            train_scores[:, :n_scores], test_scores[:, :n_scores], len(train), len(test), 0, models
-        )
-        rivals[fold] = RivalsRecord({RIDGE: FoldModels(design, coef_of(RIDGE, fold)[None])})
-    splits = Splits.of(observations, 0, 0, 0, splitter=SPLITTER)
     settings = Settings.checked(observations, "nsga2", objectives=objectives)
-    return CrossValidation(splits, records, settings, POSITIONS, 1.0, 0.9, 0.0, False, rivals)
+    scored = reported(settings.objectives)
+    families = {}
+    for fold, (train, test) in enumerate(zip(TRAIN, TEST, strict=True)):
+        models = {}
+        for place, position in enumerate(POSITIONS):
+            train_scores = (TRAINED[position][fold] * [len(train) / 100, 1, 1])[: len(scored)]
+            test_scores = (HELD_OUT[position][fold] * [len(test) / 100, 1, 1])[: len(scored)]
+            models[name_along_front(place)] = FoldModel(coef_of(position, fold), test_scores, train_scores)
+        # The rival has no stored scores, as in an older release's runs.
+        families[fold] = (Family(design, models), Family(design, {RIDGE: FoldModel(coef_of(RIDGE, fold))}))
+    splits = Splits.of(observations, 0, 0, 0, splitter=SPLITTER)
+    options = {"settings": settings, "positions": POSITIONS, "position": 1.0, "l2": 0.0, "mle_diverges": False}
+    return ValidatedFront(splits, families, 0.9, scored, **options)
 
 
 def without_models(cv, folds):
-    records = dict(cv.fold_records)
+    families = dict(cv.families)
     for fold in folds:
-        records[fold] = dataclasses.replace(records[fold], models=None)
-    return dataclasses.replace(cv, fold_records=records)
+        front, rival = families[fold]
+        families[fold] = (Family(None, front.models), rival)
+    return dataclasses.replace(cv, families=families)
+
+
+def without_rivals(cv):
+    return dataclasses.replace(cv, families={fold: own[:1] for fold, own in cv.families.items()})
 
 
 @pytest.fixture
@@ -123,8 +130,8 @@ def test_the_scheme_says_when_splits_were_repeated(cv):
 
 
 def test_the_size_is_that_of_the_largest_fold(cv):
-    records = cv.fold_records | {0: dataclasses.replace(cv.fold_records[0], train_cases=10)}
-    assert dataclasses.replace(cv, fold_records=records).n_cases == 100
+    splits = Splits.of(cv.splits.observations, 0, 0, 0, splitter=TimeSeriesSplit(6))
+    assert dataclasses.replace(cv, splits=splits).n_cases == 100
 
 
 def test_the_fold_table_scales_logl_alone_to_the_whole_dataset(cv):
@@ -133,7 +140,7 @@ def test_the_fold_table_scales_logl_alone_to_the_whole_dataset(cv):
 
 
 def test_scaling_leaves_the_records_as_they_were(cv):
-    assert cv.fold_table["logl"][0] == pytest.approx(cv.fold_records[0].test[0, 0] * 100 / 34)
+    assert cv.fold_table["logl"][0] == pytest.approx(cv.model(0, MLE).test[0] * 100 / 34)
 
 
 def test_the_columns_by_position_come_in_the_documented_order(cv):
@@ -174,7 +181,7 @@ def test_few_groups_widen_an_estimate(cv):
 
 
 def test_a_change_in_loss_is_a_share_of_the_mles(cv):
-    assert cv.change_in_loss(1.25 * HELD_OUT[0][:, 0].mean()) == pytest.approx(0.25)
+    assert cv.change_in_loss(RIDGE) == pytest.approx(HELD_OUT[RIDGE][:, 0].mean() / HELD_OUT[0][:, 0].mean() - 1)
 
 
 # Predictions
@@ -182,29 +189,29 @@ def test_a_change_in_loss_is_a_share_of_the_mles(cv):
 
 @pytest.mark.parametrize("position", POSITIONS)
 def test_predictions_are_those_of_the_folds_model_on_its_test_rows(cv, position):
-    np.testing.assert_allclose(cv.predictions(position)[4].eta, [X[TEST[4]] @ coef_of(position, 4)])
+    np.testing.assert_allclose(cv.predictions(cv.at(position))[4].eta, [X[TEST[4]] @ coef_of(position, 4)])
 
 
 def test_a_position_that_was_not_validated_is_refused(cv):
     with pytest.raises(plr.InputError, match=r"The validated positions are .*; got 0\.3"):
-        cv.predictions(0.3)
+        cv.at(0.3)
 
 
 def test_a_fold_without_models_has_no_predictions(cv):
-    assert list(without_models(cv, [1, 4]).predictions(0)) == [0, 2, 3, 5]
+    assert list(without_models(cv, [1, 4]).predictions(MLE)) == [0, 2, 3, 5]
 
 
 @pytest.mark.parametrize("position", [0.5, 1.0])
 def test_each_fold_recalibrates_on_its_own_training_rows(cv, position):
     training = plr.Dataset.from_arrays(PREDICTORS[TRAIN[4]], Y[TRAIN[4]])
     model = plr.Model.from_coefficients(coef_of(position, 4), training).recalibrate(training)
-    eta, _ = dataclasses.replace(cv, position=position).recalibrated[4]
+    eta, _ = dataclasses.replace(cv, position=position).predictions(RECALIBRATED)[4]
     np.testing.assert_allclose(expit(eta[0]), model.predict_proba(PREDICTORS[TEST[4]]))
 
 
 def test_a_constant_model_is_not_recalibrated(two_classes):
     constant = cross_validation(two_classes, coef_of=lambda model, fold: np.array([0.3, 0, 0, 0]))
-    np.testing.assert_array_equal(constant.recalibrated[0].eta, 0.3)
+    np.testing.assert_array_equal(constant.predictions(RECALIBRATED)[0].eta, 0.3)
 
 
 def test_the_recalibrated_end_is_the_last_rival(cv):
@@ -212,7 +219,7 @@ def test_the_recalibrated_end_is_the_last_rival(cv):
 
 
 def test_there_are_no_rivals_unless_they_were_fitted(cv):
-    assert dataclasses.replace(cv, rival_records={}).rivals == {}
+    assert without_rivals(cv).rivals == []
 
 
 def test_the_recalibrated_end_is_no_rival_if_a_fold_lacks_its_models(cv):
@@ -228,12 +235,17 @@ def test_several_classes_have_no_recalibrated_end(three_class_cv):
 
 @pytest.mark.parametrize(("objective", "column"), [(LOGL, 0), (AUC, 1)])
 def test_predictions_are_scored_fold_by_fold(cv, objective, column):
-    np.testing.assert_allclose(cv.scores(cv.rivals[RIDGE], objective), HELD_OUT[RIDGE][:, column])
+    np.testing.assert_allclose(cv.scores(RIDGE, objective), HELD_OUT[RIDGE][:, column])
 
 
-def test_leads_are_over_every_position(cv):
-    expected = np.column_stack([HELD_OUT[RIDGE][:, 1] - HELD_OUT[position][:, 1] for position in POSITIONS])
-    np.testing.assert_allclose(cv.leads(cv.rivals[RIDGE], AUC), expected, atol=1e-12)
+def test_a_gain_is_over_any_other_model(cv):
+    expected = nadeau_bengio(HELD_OUT[RIDGE][:, 1] - HELD_OUT[0.5][:, 1])
+    np.testing.assert_allclose(cv.gain(RIDGE, cv.at(0.5), AUC), expected)
+
+
+def test_a_run_that_lacks_a_model_is_called_damaged(cv):
+    with pytest.raises(plr.InputError, match="fold 0 is damaged: it lacks the model 'tuned ridge'"):
+        without_rivals(cv).scores(RIDGE, AUC)
 
 
 def test_a_rivals_scores_are_means_over_the_folds(brier_cv):
@@ -260,61 +272,61 @@ def test_a_rival_has_its_own_calibration(cv):
 @pytest.mark.parametrize("position", POSITIONS)
 def test_the_slope_is_the_mean_of_each_repeats_pooled_slope(cv, position):
     expected = np.mean([pooled_slope(position, folds) for folds in REPEATS])
-    assert cv.calibration_at(position)["slope"] == pytest.approx(expected)
+    assert cv.calibration(cv.at(position))["slope"] == pytest.approx(expected)
 
 
 def test_the_brier_score_is_of_the_pooled_risks(cv):
     y, eta = pooled(1, range(6))
-    assert cv.calibration_at(1)["brier"] == pytest.approx(brier_score_loss(y, expit(eta)))
+    assert cv.calibration(cv.at(1))["brier"] == pytest.approx(brier_score_loss(y, expit(eta)))
 
 
 def test_the_parts_of_the_log_loss_add_up(cv):
     y, eta = pooled(0, range(6))
-    calibration = cv.calibration_at(0)
+    calibration = cv.calibration(MLE)
     expected = log_loss(y, expit(eta)) - log_loss(y, np.full(200, y.mean()))
     assert calibration["miscalibration"] - calibration["discrimination"] == pytest.approx(expected)
 
 
 def test_a_repeat_with_a_fold_that_lacks_its_models_is_left_out(cv):
-    assert without_models(cv, [1]).calibration_at(0)["slope"] == pytest.approx(pooled_slope(0, REPEATS[1]))
+    assert without_models(cv, [1]).calibration(MLE)["slope"] == pytest.approx(pooled_slope(0, REPEATS[1]))
 
 
 def test_one_whole_repeat_is_enough(cv):
-    assert without_models(cv, REPEATS[0]).calibration_at(0)["slope"] == pytest.approx(pooled_slope(0, REPEATS[1]))
+    assert without_models(cv, REPEATS[0]).calibration(MLE)["slope"] == pytest.approx(pooled_slope(0, REPEATS[1]))
 
 
 def test_without_a_whole_repeat_calibration_is_missing(cv):
-    assert np.isnan(list(without_models(cv, [1, 4]).calibration_at(0).values())).all()
+    assert np.isnan(list(without_models(cv, [1, 4]).calibration(MLE).values())).all()
 
 
 def test_several_classes_are_scored_with_a_block_of_coefficients_for_each(three_class_cv, three_classes):
-    eta = X[TEST[4]] @ coef_of_three_classes(1, 4).reshape(2, 4).T
+    eta = X[TEST[4]] @ coef_of_three_classes(RIDGE, 4).reshape(2, 4).T
     risks = softmax(np.column_stack([eta, np.zeros(len(eta))]), axis=1)  # the last class is the reference
     expected = -100 * log_loss(three_classes.y[TEST[4]], risks)
-    assert three_class_cv.scores(three_class_cv.predictions(1), LOGL)[4] == pytest.approx(expected)
+    assert three_class_cv.scores(RIDGE, LOGL)[4] == pytest.approx(expected)
 
 
 def test_several_classes_have_only_a_brier_score(three_class_cv):
-    assert [name for name, value in three_class_cv.calibration_at(0).items() if np.isfinite(value)] == ["brier"]
+    assert [name for name, value in three_class_cv.calibration(MLE).items() if np.isfinite(value)] == ["brier"]
 
 
 def test_in_the_pooled_risks_each_case_counts_once(cv):
-    np.testing.assert_allclose(cv.risks(cv.predictions(0)).counts.sum(axis=1), np.bincount(Y))
+    np.testing.assert_allclose(cv.risks(MLE).counts.sum(axis=1), np.bincount(Y))
 
 
 def test_the_pooled_risks_are_those_of_every_repeat(cv):
     _, eta = pooled(0, range(6))
-    np.testing.assert_allclose(cv.risks(cv.predictions(0)).eta, np.sort(eta))
+    np.testing.assert_allclose(cv.risks(MLE).eta, np.sort(eta))
 
 
 def test_several_classes_have_no_curves(three_class_cv):
     with pytest.raises(plr.InputError, match="need an outcome with two classes"):
-        three_class_cv.risks(three_class_cv.predictions(0))
+        three_class_cv.risks(MLE)
 
 
 def test_folds_without_models_have_no_curves(cv):
     with pytest.raises(plr.InputError, match="saved without their models"):
-        cv.risks(without_models(cv, [1, 4]).predictions(0))
+        without_models(cv, [1, 4]).risks(MLE)
 
 
 # What Validation shows of them
@@ -326,7 +338,7 @@ def test_a_validation_reports_the_gain_at_its_position(cv):
 
 
 def test_a_validations_table_has_each_positions_calibration(cv):
-    assert plr.Validation(cv).to_frame()["slope"].tolist() == [cv.calibration_at(p)["slope"] for p in POSITIONS]
+    assert plr.Validation(cv).to_frame()["slope"].tolist() == [cv.calibration(cv.at(p))["slope"] for p in POSITIONS]
 
 
 def test_a_brier_objective_keeps_its_mean_over_the_folds_in_the_table(brier_cv):
@@ -346,4 +358,4 @@ def test_a_summary_shows_the_rivals(cv):
 
 def test_asking_for_rivals_that_were_not_scored_is_refused(cv):
     with pytest.raises(plr.InputError, match="Pass rivals=True"):
-        plr.Validation(dataclasses.replace(cv, rival_records={})).rivals()
+        plr.Validation(without_rivals(cv)).rivals()

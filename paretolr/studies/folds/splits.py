@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, check_count, counted, warn
+from paretolr.data.design.design import Design
 from paretolr.data.observations import Observations, groups_of
 from paretolr.data.tables.limits import MAX_ROWS
 from paretolr.objectives.sample import distinct_rows
@@ -133,9 +134,26 @@ class Splits:
         train, test = self.masks[fold]
         return self._row_weights(train), self._row_weights(test)
 
-    def split(self, fold: int) -> tuple[Observations, Observations]:
-        """The training and the test observations."""
-        return self.observations.split(*self.weights_in(fold))
+    def training(self, fold: int) -> Observations:
+        """The training rows, with all that was learned from the data learned again from them alone."""
+        train, _ = self.masks[fold]
+        return self.observations.relearned(self._row_weights(train))
+
+    def test(self, fold: int, design: Design) -> Observations:
+        """The test rows, under a design from the training rows."""
+        _, test = self.masks[fold]
+        return self.observations.subset(self._row_weights(test), design)
+
+    @functools.cached_property
+    def class_totals(self) -> dict[int, list[np.ndarray]]:
+        """For each distinct fold, the cases of each class in training, and in the test."""
+        y = self.observations.y
+        return {fold: [np.bincount(y, weights) for weights in self.weights_in(fold)] for fold in self.distinct}
+
+    def n_cases(self, fold: int) -> tuple[float, float]:
+        """In training, and in the test."""
+        train_totals, test_totals = self.class_totals[fold]
+        return float(train_totals.sum()), float(test_totals.sum())
 
     def _row_weights(self, mask: np.ndarray) -> np.ndarray:
         """For each row, the summed weight of those of its units that are in the mask."""

@@ -8,8 +8,10 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import KFold, LeaveOneGroupOut, cross_val_predict, cross_val_score
 
 import paretolr as plr
+from paretolr.objectives.catalogue import AUC, LOGL
+from paretolr.studies.folds.cross_validation import CONSTANT
+from paretolr.studies.folds.headline import gain_over_constant, held_out_auc, held_out_slope, risk_margins
 from paretolr.studies.statistics import auc_interval
-from paretolr.studies.validating.headline import held_out_auc, held_out_gain, held_out_slope, risk_margins
 from paretolr.studies.validating.rivals import MLE
 from paretolr.studies.validating.validation import cross_validation_of
 from tests.helpers import simulated
@@ -31,19 +33,19 @@ def cv():
 
 def test_a_constant_risk_scores_as_in_scikit_learn(cv):
     expected = cross_val_score(DummyClassifier(), X, Y, cv=KFold(10), scoring="neg_log_loss")
-    np.testing.assert_allclose(cv.constant_logls, 600 * expected)
+    np.testing.assert_allclose(cv.scores(CONSTANT, LOGL), 600 * expected)
 
 
 def test_the_gain_is_the_share_of_that_loss_which_is_saved(cv):
     model, constant = (
         cross_val_score(m, X, Y, cv=KFold(10), scoring="neg_log_loss") for m in (PEER, DummyClassifier())
     )
-    assert held_out_gain(cv, cv.predictions(0)).mean == pytest.approx(1 - model.mean() / constant.mean(), rel=1e-5)
+    assert gain_over_constant(cv, MLE).mean == pytest.approx(1 - model.mean() / constant.mean(), rel=1e-5)
 
 
 def test_the_aucs_interval_is_as_wide_as_the_folds_spread_gives(cv):
-    _, lower, upper = held_out_auc(cv, cv.predictions(0))
-    by_folds = cv.estimate(cv.by_fold("auc")[:, 0])
+    _, lower, upper = held_out_auc(cv, MLE)
+    by_folds = cv.estimate(cv.scores(MLE, AUC))
     assert upper - lower == pytest.approx(by_folds.upper - by_folds.lower, rel=0.03)
 
 
@@ -60,7 +62,7 @@ def test_an_auc_of_one_on_few_events_leaves_room():
 
 def slope_width(data, **options):
     cv = cross_validation_of(validated(data, **options))
-    _, lower, upper = held_out_slope(cv, cv.predictions(0))
+    _, lower, upper = held_out_slope(cv, MLE)
     return upper - lower
 
 

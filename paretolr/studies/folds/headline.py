@@ -8,39 +8,32 @@ from paretolr._errors import InputError
 from paretolr.models.inference import normal_quantile
 from paretolr.objectives.catalogue import AUC, LOGL
 from paretolr.studies.evaluating.calibration import Risks
+from paretolr.studies.folds.cross_validation import CONSTANT, CrossValidation, Predictions, pooled
 from paretolr.studies.statistics import Estimate, auc_interval, delong, placements
-from paretolr.studies.validating.fold_scores import CrossValidation, Predictions, pooled
 
 _SPACED_CASES = 2000  # are enough to tell how uncertain a case's risk usually is
 
 
-def held_out_auc(cv: CrossValidation, predictions: Predictions) -> Estimate:
-    return auc_of_folds(cv, cv.scores(predictions, AUC))
-
-
-def auc_of_folds(cv: CrossValidation, aucs: np.ndarray) -> Estimate:
+def held_out_auc(cv: CrossValidation, name: str) -> Estimate:
     """The folds' spread gives the interval, unless so few cases can only have agreed by luck."""
-    mean, _, upper = cv.estimate(aucs)
+    mean, _, upper = cv.estimate(cv.scores(name, AUC))
     quantile = normal_quantile(cv.level)
-    return auc_interval(float(mean), cv.class_totals, quantile, error=(upper - mean) / quantile)
+    return auc_interval(mean, cv.class_totals, quantile, error=(upper - mean) / quantile)
 
 
-def gain_over_constant(cv: CrossValidation, logls: np.ndarray) -> Estimate:
-    """The share by which the log loss is below a constant risk's, from each fold's logL."""
-    constant_logls = cv.constant_logls
-    mean, lower, upper = cv.estimate((logls - constant_logls) / -constant_logls.mean())
-    return Estimate(float(mean), float(lower), float(min(upper, 1)))
+def gain_over_constant(cv: CrossValidation, name: str) -> Estimate:
+    """The share by which the log loss is below a constant risk's."""
+    constant_loss = -cv.scores(CONSTANT, LOGL).mean()
+    mean, lower, upper = (float(logl / constant_loss) for logl in cv.gain(name, CONSTANT, LOGL))
+    return Estimate(mean, lower, min(upper, 1.0))
 
 
-def held_out_gain(cv: CrossValidation, predictions: Predictions) -> Estimate:
-    return gain_over_constant(cv, cv.scores(predictions, LOGL))
-
-
-def held_out_slope(cv: CrossValidation, predictions: Predictions) -> Estimate:
+def held_out_slope(cv: CrossValidation, name: str) -> Estimate:
     """The calibration slope. Its variance is the jackknife's over a repeat's folds, which keep any groups whole."""
-    slope = cv.calibration(predictions)["slope"]
+    slope = cv.calibration(name)["slope"]
     if not np.isfinite(slope):
         return Estimate(np.nan, np.nan, np.nan)
+    predictions = cv.predictions(name)
     variances = []
     n_folds = 0
     for folds in cv.splits.repeats:
@@ -71,7 +64,7 @@ def risk_margins(cv: CrossValidation, name: str) -> np.ndarray:
     rows, n_cases = np.unique(_rows_of_spaced_cases(observations.weights), return_counts=True)
     weights = np.bincount(rows, minlength=len(observations)).astype(float)
     folds = cv.splits.repeats[0]
-    risks = expit([cv.log_odds_from(fold, name, weights) for fold in folds])
+    risks = expit([cv.log_odds(fold, name, weights)[0] for fold in folds])
     margins = normal_quantile(cv.level) * np.sqrt((len(folds) - 1) * risks.var(axis=0))
     return np.minimum(margins, 0.5).repeat(n_cases)
 
@@ -82,12 +75,13 @@ def _rows_of_spaced_cases(weights: np.ndarray) -> np.ndarray:
     return np.searchsorted(np.cumsum(weights), places * weights.sum())
 
 
-def scores_by_group(cv: CrossValidation, predictions: Predictions, level: float) -> pd.DataFrame:
+def scores_by_group(cv: CrossValidation, name: str, level: float) -> pd.DataFrame:
     """A row for each group, of risks from models that never saw it. Over the repeats a case has its mean log odds."""
     groups = cv.splits.groups
     observations = cv.splits.observations
     if groups is None:
         raise InputError("Name the groups first: plr.validate(data, groups=...).")
+    predictions = cv.predictions(name)
     if not observations.is_binary or not predictions:
         raise InputError(
             "Scores by group need an outcome with two classes, and folds that were saved with their models."

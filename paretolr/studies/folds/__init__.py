@@ -1,0 +1,1 @@
+"""The one cross-validation: `splits.py` deals the folds, `run.py` runs them, and `cross_validation.py` sums them up."""

@@ -1,0 +1,75 @@
+"""Running the folds: each learns named models from its training rows, and scores them on its test rows."""
+
+import dataclasses
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from paretolr.data.observations import Observations
+from paretolr.models.prediction import scores_on
+from paretolr.objectives.catalogue import AUC, LOGL, Objective
+from paretolr.studies.folds.record import Family, FoldRecord
+from paretolr.studies.folds.splits import Splits
+from paretolr.studies.running.identity import Identity
+from paretolr.studies.running.runner import Runner
+
+Learner = Callable[[Observations], list[Family]]  # it is given the training rows, and never sees the others
+Families = dict[int, tuple[Family, ...]]  # by fold
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A way to make models, whose finished folds are kept in a folder of its `name`."""
+
+    name: str
+    identity: Identity  # all that the models depend on
+    learn: Callable[..., list[Family]]  # a Learner. If there are `seeds`, it also takes its fold's as `seed`.
+    seeds: Sequence[int] = ()
+    objectives: Sequence[Objective] = (LOGL, AUC)
+
+    def learner(self, fold: int) -> Learner:
+        if self.seeds:
+            return functools.partial(self.learn, seed=self.seeds[fold])
+        return self.learn
+
+
+def run_folds(runner: Runner, splits: Splits, studies: Sequence[Study]) -> list[Families]:
+    """Each study's models in the distinct folds. The studies share a fold's training rows, and so any mending."""
+    names = [str(fold) for fold in splits.distinct]
+    folders = {study.name: runner.checkpoints(study.name, study.identity) for study in studies}
+    records = {study: folder.resume(names, FoldRecord) for study, folder in folders.items()}
+
+    jobs = {}
+    for name in names:
+        unfinished = [study for study in studies if name not in records[study.name]]
+        if unfinished:
+            jobs[name] = (int(name), unfinished)
+
+    def keep(name: str, by_study: dict[str, FoldRecord]) -> None:
+        for study, record in by_study.items():
+            records[study][name] = record
+            folders[study].save(name, record)
+
+    runner.run(" and ".join(folders), _run_fold, splits, jobs, keep)
+    return [{int(name): by_fold[name].families for name in names} for by_fold in records.values()]
+
+
+def _run_fold(splits: Splits, fold: int, studies: Sequence[Study]) -> dict[str, FoldRecord]:
+    training = splits.training(fold)
+    records = {}
+    for study in studies:
+        families = study.learner(fold)(training)
+        records[study.name] = FoldRecord(tuple(_scored(family, splits, fold, study) for family in families))
+    return records
+
+
+def _scored(family: Family, splits: Splits, fold: int, study: Study) -> Family:
+    assert family.design is not None
+    test = splits.test(fold, family.design)
+    models = {}
+    for name, model in family.models.items():
+        scores = scores_on(test, model.log_odds(test), study.objectives)
+        models[name] = dataclasses.replace(model, test=np.array(scores))
+    return Family(family.design, models)

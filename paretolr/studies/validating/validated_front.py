@@ -1,0 +1,151 @@
+"""ValidatedFront: the cross-validation of a front, and of any rivals, against the MLE."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from paretolr._errors import InputError, listed
+from paretolr.models.calibrating.monotone import rising_curve
+from paretolr.models.record import Recalibration
+from paretolr.objectives import measures
+from paretolr.objectives.catalogue import LOGL, Objective, judged_objective, sign_of
+from paretolr.search.settings import Settings
+from paretolr.studies.folds.cross_validation import CrossValidation, Predictions
+from paretolr.studies.folds.record import FoldModel, HeldOutRows
+from paretolr.studies.running.cores import on_lent_cores
+from paretolr.studies.validating.fold_search import name_along_front
+from paretolr.studies.validating.rivals import MLE, RECALIBRATED, RIVAL_NAMES
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ValidatedFront(CrossValidation):
+    """Folds have different fronts, so they are compared by position: a share of the fold's own training gain."""
+
+    settings: Settings
+    positions: list[float]  # rising from 0, the MLE
+    position: float  # the one that is judged
+    l2: float  # on all the rows, if it is tuned
+    mle_diverges: bool
+
+    @property
+    def judged(self) -> Objective:
+        """The objective that gains are in."""
+        objectives = self.settings.objectives
+        names = [objective.name for objective in objectives]
+        return objectives[judged_objective(names)]
+
+    @property
+    def scheme(self) -> str:
+        scheme = f"{self.settings.name} under {self.splits.scheme}"
+        if len(self.folds) < len(self.splits):
+            scheme += f"; {len(self.folds)} distinct splits"
+        return scheme
+
+    @property
+    def has_scores_by_centre(self) -> bool:
+        return self.splits.has_centres and self.splits.observations.is_binary and self.can_predict(MLE)
+
+    def at(self, position: float) -> str:
+        """The name of the model there."""
+        if position not in self.positions:
+            raise InputError(f"The validated positions are {listed(self.positions)}; got {position!r}.")
+        return name_along_front(self.positions.index(position))
+
+    @functools.cached_property
+    def rivals(self) -> list[str]:
+        """Simplest first. Empty unless they were asked for."""
+        rivals = [name for name in self.names(self.folds[0]) if name in RIVAL_NAMES and name != MLE]
+        if rivals and self.splits.observations.is_binary and self.can_predict(RECALIBRATED):
+            rivals.append(RECALIBRATED)
+        return rivals
+
+    def change_in_loss(self, name: str) -> float:
+        """By what share a model's held-out log loss exceeds the MLE's."""
+        return float(self.scores(name, LOGL).mean() / self.scores(MLE, LOGL).mean() - 1)
+
+    # Tables
+
+    def row(self, name: str) -> dict[str, float]:
+        """A model's mean held-out scores, and its gains on the MLE with their intervals."""
+        row = {objective.name: self.scores(name, objective).mean() for objective in self.objectives}
+        row |= self.gain(name, MLE, self.judged).as_columns("gain")
+        return row | self.gain(name, MLE, LOGL).as_columns("logl_gain")
+
+    def row_with_calibration(self, name: str) -> dict[str, float]:
+        row = self.row(name)
+        # Where the Brier score is an objective, its mean over the folds is kept, since the gain is in that.
+        return row | {measure: value for measure, value in self.calibration(name).items() if measure not in row}
+
+    @functools.cached_property
+    def fold_table(self) -> pd.DataFrame:
+        """A row for each fold and position, with the training scores and then the held-out ones."""
+        rows = []
+        for fold in self.folds:
+            train_cases, _ = self.splits.n_cases(fold)
+            for position in self.positions:
+                name = self.at(position)
+                logl, *others = self.model(fold, name).train
+                held_out = [self.score(fold, name, objective) for objective in self.objectives]
+                rows.append([fold, position, logl * self.n_cases / train_cases, *others, *held_out])
+        names = [objective.name for objective in self.objectives]
+        return pd.DataFrame(rows, columns=["fold", "position", *(f"train_{name}" for name in names), *names])
+
+    @functools.cached_property
+    def by_position(self) -> pd.DataFrame:
+        """The mean training scores, and then those of `row`."""
+        table = self.fold_table.groupby("position").mean().filter(regex="^train_")
+        train_scores = table[f"train_{self.judged.name}"]
+        table.insert(2, "train_gain", sign_of(self.judged) * (train_scores - train_scores.iloc[0]))
+        return table.join(pd.DataFrame([self.row(self.at(position)) for position in self.positions], table.index))
+
+    @functools.cached_property
+    def by_rival(self) -> pd.DataFrame:
+        rows = {name: self.row_with_calibration(name) for name in self.rivals}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+
+    # RECALIBRATED is the model at the judged position, under a curve that each fold fits to its own training rows.
+    # That needs two classes, and takes long, so it is done only when asked for.
+
+    def model(self, fold: int, name: str) -> FoldModel:
+        if name == RECALIBRATED:
+            return FoldModel(None)
+        return super().model(fold, name)
+
+    def can_predict(self, name: str) -> bool:
+        return super().can_predict(MLE if name == RECALIBRATED else name)
+
+    def predictions(self, name: str) -> Predictions:
+        if name == RECALIBRATED:
+            return self._recalibrated
+        return super().predictions(name)
+
+    def log_odds(self, fold: int, name: str, weights: np.ndarray) -> np.ndarray:
+        if name == RECALIBRATED:
+            return self._curves[str(fold)](super().log_odds(fold, self.at(self.position), weights))
+        return super().log_odds(fold, name, weights)
+
+    @functools.cached_property
+    def _recalibrated(self) -> Predictions:
+        predictions = {}
+        for fold, (eta, counts) in self.predictions(self.at(self.position)).items():
+            predictions[fold] = HeldOutRows(self._curves[str(fold)](eta), counts)
+        return predictions
+
+    @functools.cached_property
+    def _curves(self) -> dict[str, Recalibration]:
+        name = self.at(self.position)
+        jobs = {str(fold): (fold, name) for fold in self.predictions(name)}
+        return dict(on_lent_cores(_curve_of_fold, CrossValidation(self.splits, self.families), jobs))
+
+
+def _curve_of_fold(cv: CrossValidation, fold: int, name: str) -> Recalibration:
+    train_weights, _ = cv.splits.weights_in(fold)
+    (eta,) = cv.log_odds(fold, name, train_weights)
+    counts = cv.splits.observations.reweighted(train_weights).counts
+    # A model that gives every row the same risk has no ranking to fit a curve to.
+    knots = log_odds = np.empty(0)
+    if eta.min() < eta.max():
+        knots, log_odds = rising_curve(*measures.merged_ties(eta, counts))
+    return Recalibration("", knots, log_odds)
