@@ -4,19 +4,14 @@ import math
 
 import numpy as np
 
+from paretolr.data.checks.missing_codes import proposed_codes
 from paretolr.data.design.distribution import Distribution
-from paretolr.data.tables.cells import looks_like_a_code
 from paretolr.mending.shapes import Shape, SpecialValues
 
 _MANY_VALUES = 7  # fewer, and a column is a score or a count whose scale says little
 _FENCE = 4.0  # robust standard deviations, beyond which a normal column has 1 value in 16,000
 _MOST_FAR = 0.2  # of the cases; more are a second mode, not strays
 _SPIKE = 4  # times as many cases as the values nearby have
-_LEAST_REPEATS = 3  # cases, for a value to be a code
-_CODE_GAP = 0.15  # of the others' range, between a code and its nearest neighbour
-_CODE_STEPS = 2.5  # and in the usual steps from one value to the next
-_MOST_CODES = 4  # at one end, such as 996 to 999
-_MOST_CODED = 0.6  # of the cases
 _FAR_GAP = 0.5  # of the others' range, between far values and their nearest neighbour
 _UNIT_GAP = 1.5  # the ratio across the gap to another unit
 _UNIT_INSIDE = 0.8  # of the values in another unit lie among the rest, once converted
@@ -60,7 +55,7 @@ def candidates(column: str, known: Distribution, specials: list[SpecialValues]) 
 def special_values(known: Distribution) -> list[SpecialValues]:
     if len(known) < 3:
         return []
-    codes = _codes(known)
+    codes = proposed_codes(known)
     found = [
         SpecialValues("code", tuple(group), stand_in=_middle(known.taking(~np.isin(known.values, group))))
         for group in codes
@@ -74,34 +69,6 @@ def special_values(known: Distribution) -> list[SpecialValues]:
 
 def _middle(known: Distribution) -> float:
     return plain(known.median, known)
-
-
-def _codes(known: Distribution) -> list[list[float]]:
-    """Repeated values that stand apart at either end: those of each end, and those of both."""
-    ends = []
-    for values, weights in ((known.values, known.weights), (known.values[::-1], known.weights[::-1])):
-        for size in range(min(_MOST_CODES, len(values) - 2), 0, -1):
-            if _are_codes(values, weights, size):
-                ends.append(sorted(values[:size].tolist()))
-                break
-    if len(ends) == 2 and len(known) > sum(map(len, ends)) + 1:
-        return [*ends, ends[0] + ends[1]]
-    return ends
-
-
-def _are_codes(values: np.ndarray, weights: np.ndarray, size: int) -> bool:
-    """Whether the first so many values are, counted from one end."""
-    look_like_codes = all(map(looks_like_a_code, values[:size]))
-    n_cases = weights[:size].sum()
-    is_repeated = n_cases >= _LEAST_REPEATS * min(weights.min(), 1)
-    if not (look_like_codes or (size == 1 and is_repeated)) or n_cases >= _MOST_CODED * weights.sum():
-        return False
-    rest = Distribution(values[size:], weights[size:])
-    gap = abs(values[size] - values[size - 1])
-    if gap <= _CODE_STEPS * np.median(np.diff(rest.values)):
-        return False
-    is_impossible = look_like_codes and values[size - 1] < 0 <= values[size]  # the rest are never negative
-    return bool(is_impossible or gap > _CODE_GAP * np.ptp(rest.quantile([0.01, 0.99])))
 
 
 def _spike(known: Distribution) -> list[SpecialValues]:

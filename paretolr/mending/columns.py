@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr._errors import counted
+from paretolr.data.checks.missing_codes import sure_codes
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import looks_like_a_code
@@ -35,6 +36,10 @@ class Column:
         if self.direction:
             return [special for special in specials if 0 not in special.codes and is_likely_missing(self, special)]
         return specials
+
+    @functools.cached_property
+    def sure_codes(self) -> list[float]:
+        return sure_codes(self.values[self.weights > 0])
 
     @functools.cached_property
     def shapes(self) -> list[Shape]:
@@ -92,14 +97,13 @@ def is_likely_missing(column: Column, special: SpecialValues) -> bool:
     if is_ceiling(column, special):
         return False
     is_repeated = len(column.special_rows(special)) > 2
-    return _is_far(special, rest) or (is_repeated and (special.kind == "code" or max(map(abs, special.codes)) > 9))
+    is_far = max(abs(code - rest.median) for code in special.codes) > 2 * np.ptp(rest.values)
+    return is_far or (is_repeated and (special.kind == "code" or max(map(abs, special.codes)) > 9))
 
 
 def is_plainly_a_code(column: Column, special: SpecialValues | None) -> bool:
     """Such as many 999s among ages: no measurement, whatever the outcome says."""
-    if special is None or 0 in special.codes or not is_likely_missing(column, special):
-        return False
-    return _is_far(special, apart_from(column.known, special)) and len(column.special_rows(special)) > 2
+    return special is not None and bool(special.codes) and set(special.codes) <= set(column.sure_codes)
 
 
 def is_ceiling(column: Column, special: SpecialValues) -> bool:
@@ -111,10 +115,6 @@ def is_ceiling(column: Column, special: SpecialValues) -> bool:
     step = np.median(np.diff(rest.values))
     is_near = distances <= max(_CEILING_BAND * distances.max(), 1.5 * step)
     return bool(rest.weights[is_near].sum() >= _CEILING_SHARE * rest.weights.sum())
-
-
-def _is_far(special: SpecialValues, rest: Distribution) -> bool:
-    return bool(max(abs(code - rest.median) for code in special.codes) > 2 * np.ptp(rest.values))
 
 
 def lone_terms(observations: Observations) -> dict[str, list[int]]:

@@ -234,7 +234,11 @@ def test_the_candidates_do_not_depend_on_the_unit(values, unit):
 
 
 def test_neighbouring_codes_count_together_towards_their_share():
-    assert codes(SCORE, [998, 999] * 30) == []
+    assert codes(SCORE, [98, 99] * 30) == []
+
+
+def test_a_long_code_may_fill_most_of_its_column():
+    assert codes(SCORE, [998, 999] * 90) == [(998, 999)]
 
 
 def test_codes_at_both_ends_go_together_only_if_two_values_are_left():

@@ -111,9 +111,9 @@ def test_a_zero_and_a_code_are_likely_missing_only_if_each_is(column_of, rest, o
 
 
 @pytest.mark.parametrize(
-    ("value", "repeats", "expected"), [(999, 3, True), (999, 2, False), (99, 9, False), (500, 9, False)]
+    ("value", "repeats", "expected"), [(999, 1, True), (99, 2, False), (99, 9, True), (500, 9, False)]
 )
-def test_a_code_is_plain_if_it_is_usual_far_and_repeated(column_of, value, repeats, expected):
+def test_a_code_is_plain_if_a_report_would_impute_it(column_of, value, repeats, expected):
     assert is_plainly_a_code(column_of(AGES, [value] * repeats), code(value)) == expected
 
 

@@ -1,4 +1,10 @@
-"""Values such as 999 or −9 that can only mean "not known". The outcome plays no part in finding them."""
+"""The one detector of values such as 999 or −9 that stand for "not known". The outcome plays no part in it.
+
+It has two levels. A code is worth proposing if it stands apart at one end of its column, and mending then tries it.
+It is sure if it can be nothing else, and a report then imputes it.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,22 +16,110 @@ from paretolr.data.tables.cells import label, looks_like_a_code
 from paretolr.data.tables.precision import as_typed
 
 _MOST_CODES = 4  # at one end, such as 996 to 999
-_LEAST_REPEATS = 3  # rows. Fewer may be honest outliers, unless they are as unlikely a number as 999.
-_LONG_CODE = 777  # from here on, a code is seldom met by chance
-_MOST_SHORT_SHARE = 0.25  # of the rows may hold a shorter one; more are a dose or a grade, as in 1, 3, 9
-_GAP = 0.15  # between repeated codes and the other values, as a share of those values' range
+_LEAST_REPEATS = 3  # fewer may be honest outliers, unless they look like codes
+_GAP = 0.15  # between codes and the other values, as a share of those values' range
 _GAP_STEPS = 2.5  # and in the usual steps from one value to the next
-_WIDE_GAP = 1.0  # as a share of that range, for a single digit or a code that is not repeated
+_LONG_CODE = 777  # from here on, a code is seldom met by chance, and may fill any share of the column
+_MOST_SHARE = 0.6  # of the cases may hold a shorter one
+_MOST_SURE_SHARE = 0.25  # but more than these may be a dose or a grade, as in 1, 3, 9
+
+
+class _End(NamedTuple):
+    """The outermost values of a column, and the others."""
+
+    codes: Distribution
+    rest: Distribution
+
+    @property
+    def gap(self) -> float:
+        return float(max(self.codes.values[0] - self.rest.values[-1], self.rest.values[0] - self.codes.values[-1]))
+
+    @property
+    def size(self) -> float:
+        return float(np.abs(self.codes.values).min())
+
+    @property
+    def share(self) -> float:
+        return float(self.codes.weights.sum() / (self.codes.weights.sum() + self.rest.weights.sum()))
+
+    @property
+    def look_like_codes(self) -> bool:
+        return all(map(looks_like_a_code, self.codes.values))
+
+    @property
+    def are_impossible(self) -> bool:
+        """Negative, in a column that otherwise never is."""
+        return self.look_like_codes and bool(self.codes.values[-1] < 0 <= self.rest.values[0])
+
+
+def proposed_codes(known: Distribution) -> list[list[float]]:
+    """Those of each end, and those of both."""
+    ends = [found[0].codes.values.tolist() for found in _proposals(known) if found]
+    if len(ends) == 2 and len(known) > sum(map(len, ends)) + 1:
+        return [*ends, ends[0] + ends[1]]
+    return ends
+
+
+def sure_codes(values: np.ndarray) -> list[float]:
+    """From each row's value. Weights do not count, since one odd row may stand for many cases."""
+    known = Distribution(values, np.ones(len(values)))
+    codes: list[float] = []
+    # Codes at one end widen the range by which those at the other are judged, so the ends are peeled in turn.
+    while proposals := [end for found in _proposals(known) for end in found if end.look_like_codes]:
+        ordinary = np.setdiff1d(known.values, np.concatenate([end.codes.values for end in proposals]))
+        width = np.ptp(ordinary) if len(ordinary) > 1 else np.inf
+        sure = [end for end in proposals if _is_sure(end, width, len(values))]
+        if not sure:
+            break
+        codes += sure[0].codes.values.tolist()
+        known = sure[0].rest
+    return sorted(codes)
+
+
+def _proposals(known: Distribution) -> list[list[_End]]:
+    """At the low end and at the high one, the most values first. Two values are always left."""
+    sizes = range(min(_MOST_CODES, len(known) - 2), 0, -1)
+    low = [_End(known.taking(slice(size)), known.taking(slice(size, None))) for size in sizes]
+    high = [_End(known.taking(slice(-size, None)), known.taking(slice(-size))) for size in sizes]
+    return [list(filter(_is_worth_proposing, ends)) for ends in (low, high)]
+
+
+def _is_worth_proposing(end: _End) -> bool:
+    codes, rest = end
+    # Weights may be on a scale of their own, on which a case weighs less than 1.
+    is_one_repeated = len(codes) == 1 and codes.weights[0] >= _LEAST_REPEATS * min(rest.weights.min(), 1)
+    if not (is_one_repeated or end.look_like_codes):
+        return False
+    if end.share >= _MOST_SHARE and not (end.look_like_codes and end.size >= _LONG_CODE):
+        return False
+    if end.gap <= _GAP_STEPS * np.median(np.diff(rest.values)):
+        return False
+    return end.are_impossible or end.gap > _GAP * np.ptp(rest.quantile([0.01, 0.99]))
+
+
+def _is_sure(end: _End, width: float, n_rows: int) -> bool:
+    """`width` is the whole range of the values that are no codes."""
+    codes, rest = end
+    if 0 < codes.values[-1] < rest.values[0]:  # a code is never a small positive number below the others
+        return False
+    if codes.weights.sum() < _LEAST_REPEATS:
+        return end.size >= _LONG_CODE and end.gap >= width
+    if end.are_impossible:
+        return True
+    if end.size < _LONG_CODE and codes.weights.sum() > _MOST_SURE_SHARE * n_rows:
+        return False
+    if end.size < 10:  # as 9 on a scale to 5
+        return codes.values[0] > 0 and end.gap >= width
+    return end.gap >= _GAP * width
 
 
 def plain_codes(observations: Observations) -> dict[str, list[float]]:
-    """Those of each column of numbers that has any."""
+    """The sure codes of each column of numbers that has any."""
     design = observations.schema.design
     names = [name for name in design.used_columns if design.kinds[name] == "number"]
     codes = {}
     for name, column in observations.columns(names).items():
-        values = column[~np.isnan(column)]
-        found = _codes_of(Distribution(values, np.ones(len(values))))
+        found = sure_codes(column[~np.isnan(column)])
         if found:
             codes[name] = found
     return codes
@@ -44,59 +138,3 @@ def code_concerns(observations: Observations, codes: dict[str, list[float]]) -> 
         )
         concerns.append(Concern("missing code", name, message))
     return concerns
-
-
-def _codes_of(known: Distribution) -> list[float]:
-    """Codes at one end widen the range by which those at the other are judged, so both ends are peeled in turn."""
-    codes: list[float] = []
-    n_rows = known.weights.sum()
-    while True:
-        n_low = _count_code_like(known.values)
-        n_high = _count_code_like(known.values[::-1])
-        found = _far_codes(known, n_low, n_high, n_rows)
-        if not found:
-            return sorted(codes)
-        codes += found
-        known = known.taking(~np.isin(known.values, found))
-
-
-def _count_code_like(values: np.ndarray) -> int:
-    count = 0
-    while count < min(_MOST_CODES, len(values)) and looks_like_a_code(float(values[count])):
-        count += 1
-    return count
-
-
-def _far_codes(known: Distribution, n_low: int, n_high: int, n_rows: float) -> list[float]:
-    """The most values at either end that stand apart from what is left."""
-    for low in range(n_low, -1, -1):
-        for high in range(n_high, -1, -1):
-            stop = len(known) - high
-            rest = known.values[low:stop]
-            if low + high == 0 or len(rest) < 2:
-                continue
-            ends = [slice(0, low), slice(stop, None)]
-            if all(_stand_apart(known.values[end], known.weights[end].sum(), rest, n_rows) for end in ends):
-                return [*known.values[:low].tolist(), *known.values[stop:].tolist()]
-    return []
-
-
-def _stand_apart(codes: np.ndarray, n_coded: float, rest: np.ndarray, n_rows: float) -> bool:
-    """Whether these values, all at one end, are codes. True if there are none."""
-    if not len(codes):
-        return True
-    if 0 < codes[-1] < rest[0]:  # a code is never a small positive number below the others, as 9 is below 100
-        return False
-    gap = max(codes[0] - rest[-1], rest[0] - codes[-1])
-    width = rest[-1] - rest[0]
-    size = np.abs(codes).min()
-    if n_coded < _LEAST_REPEATS:
-        return bool(size >= _LONG_CODE and gap >= _WIDE_GAP * width)
-    is_beyond_a_step = gap > _GAP_STEPS * np.median(np.diff(rest))
-    if codes[-1] < 0 <= rest[0]:  # in a column that is otherwise never negative
-        return bool(is_beyond_a_step)
-    if size < _LONG_CODE and n_coded > _MOST_SHORT_SHARE * n_rows:
-        return False
-    if size < 10:
-        return bool(is_beyond_a_step and codes[0] > 0 and gap >= _WIDE_GAP * width)
-    return bool(is_beyond_a_step and gap >= _GAP * width)

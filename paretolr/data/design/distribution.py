@@ -41,8 +41,8 @@ class Distribution:
         """3 for a normal column, and more for one with long tails."""
         return kurtosis(self.values, self.weights)
 
-    def taking(self, kept: np.ndarray) -> "Distribution":
-        """With the values of this mask, which are in order already."""
+    def taking(self, kept: np.ndarray | slice) -> "Distribution":
+        """With the values of this mask or slice, which are in order already."""
         part = copy.copy(self)
         part.values, part.weights = self.values[kept], self.weights[kept]
         return part

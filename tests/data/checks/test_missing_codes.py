@@ -31,6 +31,8 @@ def observations_with(values, *extra, **options):
         pytest.param(AGES + 10, [99] * 3, [], id="a gap of 15%"),
         pytest.param(AGES, [99] * 21, [99], id="a quarter of the rows"),
         pytest.param(AGES, [99] * 22, [], id="more than a quarter"),
+        pytest.param(AGES, [99] * 30 + [999] * 30, [99, 999], id="a quarter of all the rows, other codes too"),
+        pytest.param(AGES / 10, [99] * 30 + [-999] * 30, [-999, 99], id="the same from the other end"),
         pytest.param(AGES, [500] * 3, [], id="no code by its look"),
         pytest.param(AGES + 200, [9] * 3, [], id="small and positive"),
         pytest.param(AGES - 18, [-3] * 3, [-3], id="three steps below zero"),
