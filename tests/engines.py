@@ -102,6 +102,8 @@ def _numbers_from(command, given):
 
 ENGINES = {"sqlite": in_sqlite, "duckdb": in_duckdb, "python": in_python, "r": in_r, "postgres": in_postgres}
 AVAILABLE = {"r": bool(shutil.which("Rscript")), "postgres": "PARETOLR_POSTGRES" in os.environ}
+if "CI" in os.environ:  # there a missing engine must fail
+    AVAILABLE = {}
 
 _FUNCTIONS = {name: getattr(np, name) for name in ["log", "exp", "sqrt", "arcsinh", "clip", "where", "power", "abs"]}
 
