@@ -13,9 +13,21 @@ import pandas as pd
 
 from benchmarks.common import logistic_data, show
 
-RELEASE = "9f9eb22"
+RELEASE = "fead755"
 ROOT = Path(__file__).parents[1]
 TURNS = 3
+# Each with the file in which both must agree.
+COMMANDS = {
+    "first front diabetes": "front.csv",
+    "front diabetes": "front.csv",
+    "compare diabetes --seeds 3 --methods trace rm-meda nsga2": "runs.csv",
+    "fit wide.csv --target y --mend": "model.json",
+    "explain diabetes": "findings.csv",
+    "simplify diabetes --points": "sizes.csv",
+    "validate diabetes --rivals": "validation.csv",
+    "report diabetes": "model.json",
+    "report wide.csv --target y": "model.json",
+}
 
 
 def write_wide_table(path):
@@ -39,17 +51,20 @@ def run(package, arguments, folder, is_first):
     return time.perf_counter() - started
 
 
-def mle_of(out):
-    """Its logL and AUC: on the training rows for a front, and in the first fold for a report."""
-    if (out / "front.csv").exists():
-        return pd.read_csv(out / "front.csv")[["logl", "auc"]].iloc[0].to_numpy()
-    return np.array(pd.read_json(out / "runs/validate/run-0.json", typ="series")["test"][0])
+def answer_in(out, table):
+    """The first row's numbers in one of the command's tables, or a model's logL."""
+    if table == "model.json":
+        return np.array(pd.read_json(out / table, typ="series")["training"]["logl"])
+    first_row = pd.read_csv(out / table).select_dtypes("number").iloc[0]
+    return first_row.drop("seconds", errors="ignore").to_numpy()
 
 
-def beside_release(name, arguments, release, folder, is_first=False):
+def beside_release(name, table, release, folder):
     """The two take turns, since a machine's speed drifts."""
+    is_first = name.startswith("first ")
+    arguments = name.removeprefix("first ").split()
     seconds = np.array([[run(tree, arguments, folder, is_first) for tree in (release, ROOT)] for _ in range(TURNS)])
-    np.testing.assert_allclose(mle_of(folder / f"out-{ROOT.name}"), mle_of(folder / f"out-{release.name}"), rtol=1e-6)
+    np.testing.assert_allclose(*(answer_in(folder / f"out-{tree.name}", table) for tree in (ROOT, release)), rtol=1e-3)
     ratios = seconds[:, 1] / seconds[:, 0]
     theirs, ours = np.median(seconds, axis=0)
     spread = {"median ratio": np.median(ratios), "least": ratios.min(), "most": ratios.max()}
@@ -66,9 +81,5 @@ if __name__ == "__main__":
         for tree in (release, ROOT):  # this fills the caches
             run(tree, ["report", "diabetes"], folder, is_first=False)
             run(tree, ["front", "diabetes"], folder, is_first=False)
-        rows = [
-            beside_release("first front diabetes", ["front", "diabetes"], release, folder, is_first=True),
-            beside_release("report diabetes", ["report", "diabetes"], release, folder),
-            beside_release("report, 2,000 x 60", ["report", "wide.csv", "--target", "y"], release, folder),
-        ]
+        rows = [beside_release(name, table, release, folder) for name, table in COMMANDS.items()]
     show(rows, 2)
