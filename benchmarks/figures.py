@@ -8,7 +8,7 @@ from pathlib import Path
 import paretolr as plr
 from benchmarks import fronts
 from paretolr import cli
-from paretolr.plot.saving import new_figure, save_figure
+from paretolr.plot.saving import new_figure, save_figures
 
 FIGURES = Path(__file__).parent.parent / "figures"
 
@@ -39,7 +39,7 @@ def overview():
     middle.set_title("2. Cards of each size", loc="left")
     draw_card(cards.select(), right)
     right.set_title("3. The recommended card", loc="left")
-    save_figure(figure, FIGURES / "overview.png")
+    save_figures(lambda: {FIGURES / "overview.png": figure})
     print(check, cards, sep="\n\n")
 
 

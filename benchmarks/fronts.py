@@ -23,7 +23,7 @@ from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.rescaling import rescaled
 from paretolr.objectives.catalogue import AUC, LOGL
 from paretolr.plot.looks import own_looks
-from paretolr.plot.saving import new_figure, save_figure
+from paretolr.plot.saving import new_figure, save_figures
 from paretolr.plot.style import finish
 from paretolr.search.problem import SpaceProblem
 from paretolr.search.run import Run, Stop
@@ -121,7 +121,7 @@ def draw(table, path):
     for ax in panels[len(names) :]:
         ax.axis("off")
     panels[-1].legend(*panels[0].get_legend_handles_labels(), loc="center", frameon=False, fontsize="large")
-    save_figure(figure, path)
+    save_figures(lambda: {path: figure})
 
 
 def main(argv=None):

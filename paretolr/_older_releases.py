@@ -96,17 +96,17 @@ def _front_family(fold: Document) -> Document:
 
 
 def _sizes_family(fold: Document) -> Document:
-    """Its scores were the log loss and the AUC. Size 0 was a constant risk, which the folds' rows give again."""
-    names = [*map(str, fold["sizes"]), "full"]
-    rows = zip(names, [*fold["scores"], fold["full_scores"]], [*fold["columns"], []], strict=True)
+    """Its scores were the log loss and the AUC. Size 0 is a constant risk."""
     models = {}
-    for name, (log_loss, auc), columns in list(rows)[1:]:
-        models[name] = {"test": [-log_loss * fold["test_cases"], auc], "columns": columns}
+    for name, (log_loss, auc) in [*zip(fold["sizes"], fold["scores"], strict=True), ("full", fold["full_scores"])]:
+        models[str(name)] = {"test": [-log_loss * fold["test_cases"], auc]}
+    for size, columns in zip(fold["sizes"], fold["columns"], strict=True):
+        models[str(size)]["columns"] = columns
     return _family(None, models)
 
 
 def _family(design: Document | None, models: Document) -> Document:
-    blank = {"coef": None, "test": [], "train": [], "columns": [], "l2": 0.0, "seconds": 0.0}
+    blank: Document = {"coef": None, "test": [], "train": [], "columns": [], "l2": 0.0, "seconds": 0.0}
     return {"design": design, "models": {name: blank | model for name, model in models.items()}}
 
 

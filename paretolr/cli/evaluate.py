@@ -4,7 +4,7 @@ from pathlib import Path
 
 import paretolr as plr
 from paretolr.cli.options import Options, take, take_folder, take_path
-from paretolr.cli.output import say_where, write_groups, write_plot, write_table
+from paretolr.cli.output import say_where, write_curves, write_groups, write_table
 from paretolr.cli.predict import take_model
 from paretolr.data.new_tables import table_for
 from paretolr.data.options import FILE_OPTIONS
@@ -31,7 +31,4 @@ def _write_files(out: Path, evaluation: "plr.Evaluation", is_binary: bool) -> No
     if scored_models_of(evaluation).groups is not None:
         write_groups(out, evaluation, is_binary)
     if is_binary:
-        write_plot(out / "roc.png", plr.plot.roc, evaluation)
-        write_plot(out / "calibration.png", plr.plot.calibration, evaluation)
-        write_plot(out / "reliability.png", plr.plot.reliability, evaluation)
-        write_plot(out / "decision.png", plr.plot.decision, evaluation)
+        write_curves(out, evaluation)

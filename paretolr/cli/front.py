@@ -6,7 +6,7 @@ import paretolr as plr
 from paretolr._errors import InputError, check_choice, check_count, silenced
 from paretolr.cli.messages import INTERRUPTED, SUCCEEDED
 from paretolr.cli.options import Options, among, take_choice, take_dataset, take_folder, take_test_table
-from paretolr.cli.output import say_where, show_dataset, warn_of_stale_files, write_plot, write_table
+from paretolr.cli.output import say_where, show_dataset, warn_of_stale_files, write_curves, write_plot, write_table
 from paretolr.data.dataset import observations_of
 from paretolr.data.observations import Observations
 from paretolr.data.options import FILE_OPTIONS
@@ -103,10 +103,7 @@ def _score_on_test(
         if out:
             write_table(out / "model_test.csv", evaluation.to_frame())
     if out and len(front.mle.classes) == 2:
-        write_plot(out / "roc.png", plr.plot.roc, evaluation)
-        write_plot(out / "reliability.png", plr.plot.reliability, evaluation)
-        write_plot(out / "calibration.png", plr.plot.calibration, evaluation)
-        write_plot(out / "decision.png", plr.plot.decision, evaluation)
+        write_curves(out, evaluation)
 
 
 def _unwritten_files(has_model: bool, has_test: bool) -> list[str]:

@@ -57,6 +57,11 @@ def write_panels(path: Path, plot: Callable[..., Any], result: Any) -> None:
     save_figures(lambda: {path: plot(result, Figure())})
 
 
+def write_curves(out: Path, evaluation: "plr.Evaluation") -> None:
+    for name in ("roc", "calibration", "reliability", "decision"):
+        write_plot(out / f"{name}.png", getattr(plr.plot, name), evaluation)
+
+
 def write_groups(out: Path, result: "plr.Evaluation | plr.Validation", is_binary: bool) -> None:
     """The scores by group, and their figure if it has room for them."""
     table = result.by_group()

@@ -12,7 +12,7 @@ from paretolr._errors import InputError, counted, listed, silenced
 from paretolr._files import File, is_file
 from paretolr.data.readers.files import open_table
 from paretolr.data.schema import Schema
-from paretolr.data.tables.cells import label
+from paretolr.data.tables.cells import as_numbers, label
 from paretolr.data.tables.frames import as_frame
 from paretolr.fronts.indicators import nondominated
 from paretolr.models.from_coefficients import INTERCEPT_SPELLINGS
@@ -64,10 +64,7 @@ def _as_table(source: Any) -> pd.DataFrame | None:
 
 
 def _as_numbers(values: Any) -> np.ndarray:
-    try:
-        return np.array(values, dtype=float, ndmin=2)
-    except (TypeError, ValueError):
-        raise InputError("Coefficients must be numbers, with an equally long row for each model.") from None
+    return as_numbers(values, "Coefficients must be numbers, with an equally long row for each model.")
 
 
 def _in_order(source: Any, schema: Schema) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, listed, warn
+from paretolr.data.tables.cells import as_numbers
 from paretolr.data.tables.frames import as_frame
 
 Names = tuple[str, ...]
@@ -96,7 +97,4 @@ def _as_table(source: Any) -> pd.DataFrame | None:
 
 
 def _as_numbers(points: Any) -> np.ndarray:
-    try:
-        return np.array(points, float, ndmin=2)
-    except (TypeError, ValueError):
-        raise InputError("A front must be a Front, or numbers with a row for each point.") from None
+    return as_numbers(points, "A front must be a Front, or numbers with a row for each point.")

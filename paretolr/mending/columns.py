@@ -38,10 +38,6 @@ class Column:
         return specials
 
     @functools.cached_property
-    def sure_codes(self) -> list[float]:
-        return sure_codes(self.values[self.weights > 0])
-
-    @functools.cached_property
     def shapes(self) -> list[Shape]:
         return candidates(self.name, self.known, self.specials)
 
@@ -64,6 +60,14 @@ class Column:
         if shape.special and shape.is_marked:
             return np.array([main, *shape.special.marks(self.values)])
         return main[None]
+
+    def are_sure_codes(self, special: SpecialValues | None) -> bool:
+        """Such as many 999s among ages: no measurement, whatever the outcome says."""
+        return special is not None and bool(special.codes) and self._sure_codes.issuperset(special.codes)
+
+    @functools.cached_property
+    def _sure_codes(self) -> set[float]:
+        return set(sure_codes(self.values[self.weights > 0]))
 
     def special_rows(self, special: SpecialValues) -> np.ndarray:
         """The table's rows that hold these values."""
@@ -99,11 +103,6 @@ def is_likely_missing(column: Column, special: SpecialValues) -> bool:
     is_repeated = len(column.special_rows(special)) > 2
     is_far = max(abs(code - rest.median) for code in special.codes) > 2 * np.ptp(rest.values)
     return is_far or (is_repeated and (special.kind == "code" or max(map(abs, special.codes)) > 9))
-
-
-def is_plainly_a_code(column: Column, special: SpecialValues | None) -> bool:
-    """Such as many 999s among ages: no measurement, whatever the outcome says."""
-    return special is not None and bool(special.codes) and set(special.codes) <= set(column.sure_codes)
 
 
 def is_ceiling(column: Column, special: SpecialValues) -> bool:

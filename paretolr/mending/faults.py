@@ -9,7 +9,7 @@ from scipy.special import chdtri, ndtri
 
 from paretolr.data.design.distribution import rank_cosines, rank_knots
 from paretolr.data.observations import Observations
-from paretolr.mending.columns import Column, free_columns, is_plainly_a_code
+from paretolr.mending.columns import Column, free_columns
 from paretolr.mending.evidence import PartialFit
 from paretolr.mending.findings import Finding
 from paretolr.mending.pairs import Pair, PairSearch
@@ -107,7 +107,7 @@ def _parts(choice: Choice) -> int:
 def _threshold(choice: Choice, chance: float) -> float:
     """The gain in logL that a true straight term lets this choice pass with its share of the chance."""
     shape = choice.shape
-    if _parts(choice) == 1 and is_plainly_a_code(choice.column, shape.special):
+    if _parts(choice) == 1 and choice.column.are_sure_codes(shape.special):
         return _ANY_GAIN
     if not (choice.curve_df or shape.special):
         # One term in place of another adds no parameter, and the bound on its gain is one-sided.

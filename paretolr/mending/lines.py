@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from paretolr.data.design.distribution import Distribution
+from paretolr.data.design.distribution import Distribution, kurtosis
 from paretolr.mending.candidates import apart_from
 from paretolr.mending.columns import Column
 from paretolr.mending.knots import possible_knots, straight_ends
@@ -88,7 +88,7 @@ class Options:
     def __init__(self, column: Column, special: SpecialValues | None) -> None:
         known = apart_from(column.known, special)
         self._price = _UNIT_PRICE if special and special.kind == "unit" else 0.0
-        self._tail_price = _TAIL_PRICE * max(math.log(known.kurtosis / 3), 0)
+        self._tail_price = _TAIL_PRICE * max(math.log(kurtosis(known.values, known.weights) / 3), 0)
         ends = np.array(straight_ends(known))
         self.straight = Line(column, special, ends, _trend(ends, ends, known), signs=column.direction)
 

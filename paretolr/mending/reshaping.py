@@ -11,7 +11,7 @@ from paretolr.data.design.distribution import kurtosis
 from paretolr.data.design.expressions import quoted
 from paretolr.data.observations import Observations
 from paretolr.mending.candidates import apart_from
-from paretolr.mending.columns import Column, is_plainly_a_code
+from paretolr.mending.columns import Column
 from paretolr.mending.evidence import PartialFit
 from paretolr.mending.rewriting import (
     NewTerm,
@@ -50,7 +50,7 @@ def price(column: Column, shape: Shape) -> float:
     if shape.is_capped:
         total += _CAP_PRICE
     if special := shape.special:
-        total += _PLAIN_CODE_PRICE if is_plainly_a_code(column, special) else _SPECIAL_PRICES[special.kind]
+        total += _PLAIN_CODE_PRICE if column.are_sure_codes(special) else _SPECIAL_PRICES[special.kind]
     return total
 
 

@@ -14,7 +14,7 @@ from paretolr.data.observations import Observations
 from paretolr.data.options import Label
 from paretolr.data.outcome import Outcome
 from paretolr.data.schema import Schema
-from paretolr.data.tables.cells import label
+from paretolr.data.tables.cells import as_numbers, label
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Training
 from paretolr.objectives.sample import Sample
@@ -54,10 +54,7 @@ def _names_and_values(coef: Any) -> tuple[list[str] | None, np.ndarray]:
     table: Any = coef
     if isinstance(coef, Mapping | pd.Series):
         table = pd.DataFrame([dict(coef)])
-    try:
-        values = np.array(table, dtype=float, ndmin=2)
-    except (TypeError, ValueError):
-        raise InputError(f"Coefficients must be numbers; got {coef!r}.") from None
+    values = as_numbers(table, f"Coefficients must be numbers; got {coef!r}.")
     if not isinstance(table, pd.DataFrame):
         return None, values
     names = [INTERCEPT_SPELLINGS.get(name, name) for name in map(label, table.columns)]

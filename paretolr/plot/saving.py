@@ -10,7 +10,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from paretolr._files import PathLike, write_file
+from paretolr._files import write_file
 from paretolr.plot.settings import DRAWING_LOCK, default_settings
 from paretolr.plot.style import SIZE
 
@@ -18,10 +18,6 @@ from paretolr.plot.style import SIZE
 def new_figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = SIZE) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=size, layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
-
-
-def save_figure(figure: Figure, path: PathLike) -> Path:
-    return write_file(path, _as_png(figure))
 
 
 def save_figures(draw: Callable[[], Mapping[Path, Figure]]) -> None:

@@ -22,7 +22,7 @@ from paretolr.plot.style import (
     noted,
     wrapped,
 )
-from paretolr.studies.simplifying.held_out import AUC, LOG_LOSS, HeldOutSizes
+from paretolr.studies.simplifying.held_out import AUC, FULL, LOG_LOSS, HeldOutSizes
 from paretolr.studies.simplifying.simplification import Simplification, Sizes, sizes_of
 
 _MEASURES = {"auc": ("AUC", AUC), "log_loss": ("Log loss", LOG_LOSS)}
@@ -82,11 +82,11 @@ def figure_size(small: Simplification) -> tuple[float, float]:
 
 
 def _draw_intervals(ax: Axes, held_out: HeldOutSizes, every_size: list[int], measure: int) -> None:
-    full_score = held_out.full_scores[:, measure].mean()
-    changes = [held_out.against_full(size, measure) for size in every_size]
+    full_score = held_out.measured(FULL)[:, measure].mean()
+    changes = [held_out.change(size, measure) for size in every_size]
     lower = [full_score + change.lower for change in changes]
     upper = [full_score + change.upper for change in changes]
-    label = f"{held_out.cv.level:.0%} interval"
+    label = f"{held_out.level:.0%} interval"
     ax.hlines(range(len(changes)), lower, upper, color=colour(0), linewidth=line_width(2.5), alpha=0.35, label=label)
 
 

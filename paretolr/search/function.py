@@ -6,6 +6,7 @@ import numpy as np
 
 from paretolr._errors import InputError
 from paretolr.data.observations import Observations
+from paretolr.data.tables.cells import as_numbers
 from paretolr.search.description import describe
 from paretolr.search.general import start_variables
 from paretolr.search.problem import NamedProblem
@@ -28,10 +29,7 @@ class RunProblem(NamedProblem):
     def evaluate(self, X: Any, *arguments: Any, **options: Any) -> Any:
         """As pymoo's, but for any array-like: one point, or a row for each. It gives F alone unless asked for G."""
         self._run.spend(0)  # a function that caught the stop, or was slow between calls, scores nothing more
-        try:
-            x = np.asarray(X, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(f"problem.evaluate takes numbers; got {type(X).__name__}.") from None
+        x = as_numbers(X, f"problem.evaluate takes numbers; got {type(X).__name__}.", ndmin=0)
         if x.ndim not in (1, 2) or x.shape[-1] != self.n_var:
             raise InputError(f"problem.evaluate takes {self.n_var} variables for each point; got the shape {x.shape}.")
         if not np.isfinite(x).all():

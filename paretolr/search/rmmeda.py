@@ -16,6 +16,7 @@ from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 from scipy.linalg.lapack import dsyevr
 
 from paretolr._errors import InputError, check_count
+from paretolr.data.tables.cells import as_numbers
 from paretolr.search.algorithm import CheckedAlgorithm, objectives_of, optimum_of, population_of, variables_of
 
 _EXTENSION = 0.25  # as in the paper, a piece reaches this share of its range beyond its points at each end
@@ -120,10 +121,7 @@ def _checked_sampling(sampling: Any) -> np.ndarray | Sampling | None:
     advice = "problem.variables turns a front, or a table of coefficients, into those."
     if isinstance(sampling, pd.DataFrame) and any(isinstance(name, str | tuple) for name in sampling):
         raise InputError(f"sampling takes variables, but this table has named columns. {advice}")
-    try:
-        X = np.array(sampling, dtype=float, ndmin=2)
-    except (TypeError, ValueError):
-        raise InputError(f"sampling takes rows of variables; got a {type(sampling).__name__}. {advice}") from None
+    X = as_numbers(sampling, f"sampling takes rows of variables; got a {type(sampling).__name__}. {advice}")
     if X.ndim > 2 or not np.isfinite(X).all():
         raise InputError("sampling needs a row of finite numbers for each individual.")
     return X

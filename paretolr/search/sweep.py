@@ -13,6 +13,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 from pymoo.util.display.multi import MultiObjectiveOutput
 
 from paretolr._errors import InputError, check_count, check_number, warn
+from paretolr.data.tables.cells import as_numbers
 from paretolr.search.algorithm import CheckedAlgorithm, optimum_of
 from paretolr.search.settings import checked_sigmas
 from paretolr.search.umda import LEAST_POPULATION, UMDA, finite_bounds
@@ -204,10 +205,7 @@ class UMDASweep(CheckedAlgorithm):
 
 def _dealt(mean: ArrayLike, n_runs: int, n_var: int) -> np.ndarray:
     """A mean for each run, from one value, one point or several."""
-    try:
-        rows = np.array(mean, dtype=float, ndmin=2)
-    except (TypeError, ValueError):
-        raise InputError(f"mean must be numbers; got a {type(mean).__name__}. problem.variables gives them.") from None
+    rows = as_numbers(mean, f"mean must be numbers; got a {type(mean).__name__}. problem.variables gives them.")
     if rows.ndim > 2 or not rows.size or rows.shape[1] not in (1, n_var) or not np.isfinite(rows).all():
         raise InputError(f"mean needs rows of {n_var} finite values; got the shape {np.shape(mean)}.")
     places = np.linspace(0, len(rows) - 1, n_runs).round().astype(int)

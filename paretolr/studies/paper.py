@@ -94,11 +94,9 @@ def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.
     """Each solver under repeated 10-fold cross-validation."""
     rows = []
     for name in names:
-        observations = observations_of(load(name))
-        splits = Splits.of(observations, _FOLDS, repeats, seed)
+        splits = Splits.of(observations_of(load(name)), _FOLDS, repeats, seed)
         seeds = range(seed * len(splits), (seed + 1) * len(splits))  # no two seeds share one
-        identity = {"data": observations.fingerprint, "folds": splits.digest, "seed": seed}
-        (families,) = run_folds(runner, splits, [Study(f"table2-{name}", identity, learn_solvers, seeds)])
+        (families,) = run_folds(runner, splits, [Study(f"table2-{name}", {"seed": seed}, learn_solvers, seeds)])
         cv = CrossValidation(splits, families)
         models = [cv.model(fold, solver) for fold in splits.first_of for solver in SOLVERS]
         scores = np.array([[*model.test, model.seconds] for model in models])

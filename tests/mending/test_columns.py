@@ -3,7 +3,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from paretolr.mending.columns import free_columns, is_likely_missing, is_plainly_a_code
+from paretolr.mending.columns import free_columns, is_likely_missing
 from paretolr.mending.shapes import Shape, SpecialValues
 
 AGES = np.arange(40.0, 81)  # the median is 60, and the range 40
@@ -114,11 +114,11 @@ def test_a_zero_and_a_code_are_likely_missing_only_if_each_is(column_of, rest, o
     ("value", "repeats", "expected"), [(999, 1, True), (99, 2, False), (99, 9, True), (500, 9, False)]
 )
 def test_a_code_is_plain_if_a_report_would_impute_it(column_of, value, repeats, expected):
-    assert is_plainly_a_code(column_of(AGES, [value] * repeats), code(value)) == expected
+    assert column_of(AGES, [value] * repeats).are_sure_codes(code(value)) == expected
 
 
 def test_a_zero_is_never_plainly_a_code(column_of):
-    assert not is_plainly_a_code(column_of(AGES + 100, [0] * 9), code(0))
+    assert not column_of(AGES + 100, [0] * 9).are_sure_codes(code(0))
 
 
 def test_several_values_are_likely_missing_only_if_each_is_a_usual_code(column_of):
@@ -126,7 +126,7 @@ def test_several_values_are_likely_missing_only_if_each_is_a_usual_code(column_o
 
 
 def test_one_far_code_among_several_makes_them_plain(column_of):
-    assert is_plainly_a_code(column_of(AGES, [99, 999] * 3), code(99, 999))
+    assert column_of(AGES, [99, 999] * 3).are_sure_codes(code(99, 999))
 
 
 def test_a_zeros_distance_is_counted_in_the_columns_own_steps(column_of):

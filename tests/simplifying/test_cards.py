@@ -175,7 +175,7 @@ def test_rounding_keeps_all_but_a_little_of_the_best_whole_points_logl(slopes):
 
 
 def test_the_worth_of_a_point_and_the_intercept_are_fitted():
-    cells = fit_of([0.4, -0.8, 1.2]).sample
+    cells = fit_of([0.4, -0.8, 1.2]).regression
     coef = fitted_points(cells, np.array([1, -2, 3]))
     np.testing.assert_allclose(coef, [-0.5, 0.4, -0.8, 1.2], atol=1e-7)
 

@@ -44,10 +44,9 @@ def test_without_overlap_the_corrected_interval_is_students(level):
 
 
 def test_overlap_adds_the_ratio_of_test_to_training_size():
-    # The variance is 4 in the first column and 16 in the second. With 2 degrees of freedom, t is 4.3027.
-    differences = np.array([[0.0, 0.0], [2.0, 4.0], [4.0, 8.0]])
-    expected = 4.3027 * np.sqrt((1 / 3 + 1 / 2) * np.array([4, 16]))
-    np.testing.assert_allclose(corrected_half_width(differences, 1 / 2, 0.95, None), expected, rtol=1e-4)
+    # The variance is 4. With 2 degrees of freedom, t is 4.3027.
+    expected = 4.3027 * np.sqrt((1 / 3 + 1 / 2) * 4)
+    assert corrected_half_width(np.array([0.0, 2, 4]), 1 / 2, 0.95, None) == pytest.approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize(("groups", "pieces", "t"), [(2, 2, 12.706), (3, 3, 4.3027), (40, 3, 4.3027)])

@@ -36,11 +36,6 @@ class Distribution:
         """For each value, the share of the weight below it and half of its own, so that ties share one rank."""
         return (np.cumsum(self.weights) - self.weights / 2) / self.weights.sum()
 
-    @property
-    def kurtosis(self) -> float:
-        """3 for a normal column, and more for one with long tails."""
-        return kurtosis(self.values, self.weights)
-
     def taking(self, kept: np.ndarray | slice) -> "Distribution":
         """With the values of this mask or slice, which are in order already."""
         part = copy.copy(self)
@@ -49,6 +44,7 @@ class Distribution:
 
 
 def kurtosis(values: np.ndarray, weights: np.ndarray) -> float:
+    """3 for a normal column, and more for one with long tails."""
     shares = weights / weights.sum()
     deviations = values - values @ shares
     squares = (deviations / (np.abs(deviations).max() or 1)) ** 2
@@ -62,9 +58,7 @@ def rank_knots(values: np.ndarray, weights: np.ndarray) -> tuple[list[float], li
     knots = distribution.values
     if len(knots) > _RANK_PIECES:
         knots = np.unique(distribution.quantile(np.linspace(0, 1, _RANK_PIECES + 1)))
-    # A value's mid-rank is the weight below it and half of its own, so that ties share one rank.
-    mid_ranks = np.cumsum(distribution.weights) - distribution.weights / 2
-    ranks = np.interp(knots, distribution.values, mid_ranks) / distribution.weights.sum()
+    ranks = np.interp(knots, distribution.values, distribution.mid_ranks)
     return knots.tolist(), ranks.tolist()
 
 

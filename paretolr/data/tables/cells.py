@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from paretolr._errors import InputError
 from paretolr.data.tables.precision import as_typed, in_both_precisions, is_same_number
 
 USUAL_GAPS = ("", "NA", "N/A", "n/a", "?", ".", "NaN", "nan", "NULL", "null", "<NA>", "NaT", "\\N", "(null)", "[NULL]")
@@ -129,6 +130,14 @@ def label(value: Any) -> str:
 def is_non_answer(text: str) -> bool:
     """Whether a label says that the value is not known."""
     return _NON_ANSWER.fullmatch(text) is not None
+
+
+def as_numbers(values: Any, problem: str, ndmin: int = 2) -> np.ndarray:
+    """A new array of floats. `problem` is what the user is told if they are not that."""
+    try:
+        return np.array(values, dtype=float, ndmin=ndmin)
+    except (TypeError, ValueError):
+        raise InputError(problem) from None
 
 
 def looks_like_a_code(value: float) -> bool:

@@ -7,7 +7,7 @@ are "compare-2", and so on. Each such batch must agree with the call on the data
 import itertools
 from collections.abc import Mapping, Sequence
 
-from paretolr._errors import InputError, warn
+from paretolr._errors import InputError, silenced, warn
 from paretolr.data.observations import Observations
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import maximum_of
@@ -27,8 +27,9 @@ def run_methods(
     """Each method's runs, in the order of the seeds."""
     batches = _batches(runner, observations, plans)
     shared = observations.for_workers()
-    for study, identity in batches.items():  # any other study is refused before the work
-        runner.check(study, identity)
+    with silenced():  # `map` says where an older release's runs are
+        for study, identity in batches.items():  # any other study is refused before the work
+            runner.checkpoints(study, identity)
 
     runs = {}
     for study, identity in batches.items():

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,8 @@ class CrossValidation:
     families: Families  # of the distinct folds
     level: float = 0.95
     objectives: Sequence[Objective] = (LOGL, AUC)  # whose scores the folds stored
+    _predictions: dict[str, Predictions] = field(default_factory=dict, init=False)  # as they are asked for
+    _calibrations: dict[str, dict[str, float]] = field(default_factory=dict, init=False)
 
     @property
     def folds(self) -> list[int]:
@@ -44,9 +46,9 @@ class CrossValidation:
             train_totals, test_totals = self.splits.class_totals[fold]
             logl = xlogy(test_totals, train_totals / train_totals.sum()).sum()
             return FoldModel(None, test=np.array([logl, 0.5]))
-        return self._family(fold, name).models[name]
+        return self.family(fold, name).models[name]
 
-    def _family(self, fold: int, name: str) -> Family:
+    def family(self, fold: int, name: str) -> Family:
         for family in self.families[fold]:
             if name in family.models:
                 return family
@@ -99,18 +101,12 @@ class CrossValidation:
         """Those of the folds that have the model's coefficients."""
         if name not in self._predictions:
             for fold in self.folds:
-                self._predict(fold, self._family(fold, name))
+                self._predict(fold, self.family(fold, name))
         return self._predictions[name]
 
     def can_predict(self, name: str) -> bool:
         """False if some folds were resumed from a release that stored no coefficients."""
-        return all(self._family(fold, name).design is not None for fold in self.folds)
-
-    def log_odds(self, fold: int, name: str, weights: np.ndarray) -> np.ndarray:
-        """Of the rows that have weight, tested or not, by this fold's model: modelled classes × rows."""
-        family = self._family(fold, name)
-        assert family.design is not None
-        return family.models[name].log_odds(self.splits.observations.subset(weights, family.design))
+        return all(self.family(fold, name).design is not None for fold in self.folds)
 
     def _predict(self, fold: int, family: Family) -> None:
         """For the whole family at once, since most of the time goes into its terms."""
@@ -121,10 +117,6 @@ class CrossValidation:
             counts = test.counts
             for name, model in family.models.items():
                 self._predictions[name][fold] = HeldOutRows(model.log_odds(test), counts)
-
-    @functools.cached_property
-    def _predictions(self) -> dict[str, Predictions]:
-        return {}
 
     # The risks of whole repeats
 
@@ -143,10 +135,6 @@ class CrossValidation:
         risks = Risks(rows.eta[0], rows.counts)
         (_, slope), _ = risks.line()
         return {"brier": risks.brier(), "slope": slope, "ici": risks.ici()} | risks.loss_parts()
-
-    @functools.cached_property
-    def _calibrations(self) -> dict[str, dict[str, float]]:
-        return {}
 
     def risks(self, name: str) -> Risks:
         """All held-out risks, weighted so that a case counts once however often it was tested."""

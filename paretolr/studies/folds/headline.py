@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import expit, stdtrit
 
 from paretolr._errors import InputError
+from paretolr.data.design.distribution import Distribution
 from paretolr.models.inference import normal_quantile
 from paretolr.objectives.catalogue import AUC, LOGL
 from paretolr.studies.evaluating.calibration import Risks
@@ -61,18 +62,15 @@ def risk_margins(cv: CrossValidation, name: str) -> np.ndarray:
     It is that of the risks. The log odds of a level with one event run off to infinity in the fold that lacks it.
     """
     observations = cv.splits.observations
-    rows, n_cases = np.unique(_rows_of_spaced_cases(observations.weights), return_counts=True)
+    # A row that stands for many cases comes up that much more often.
+    shares = (np.arange(_SPACED_CASES) + 0.5) / _SPACED_CASES
+    spaced_rows = Distribution(np.arange(len(observations)), observations.weights).quantile(shares)
+    rows, n_cases = np.unique(spaced_rows, return_counts=True)
     weights = np.bincount(rows, minlength=len(observations)).astype(float)
-    folds = cv.splits.repeats[0]
-    risks = expit([cv.log_odds(fold, name, weights)[0] for fold in folds])
-    margins = normal_quantile(cv.level) * np.sqrt((len(folds) - 1) * risks.var(axis=0))
+    families = [cv.family(fold, name) for fold in cv.splits.repeats[0]]
+    eta = [own.models[name].log_odds(observations.subset(weights, own.design))[0] for own in families if own.design]
+    margins = normal_quantile(cv.level) * np.sqrt((len(eta) - 1) * expit(eta).var(axis=0))
     return np.minimum(margins, 0.5).repeat(n_cases)
-
-
-def _rows_of_spaced_cases(weights: np.ndarray) -> np.ndarray:
-    """A row that stands for many cases comes up that much more often."""
-    places = (np.arange(_SPACED_CASES) + 0.5) / _SPACED_CASES
-    return np.searchsorted(np.cumsum(weights), places * weights.sum())
 
 
 def scores_by_group(cv: CrossValidation, name: str, level: float) -> pd.DataFrame:

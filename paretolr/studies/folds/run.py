@@ -1,13 +1,11 @@
 """Running the folds: each learns named models from its training rows, and scores them on its test rows."""
 
 import dataclasses
-import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from paretolr.data.observations import Observations
 from paretolr.models.prediction import scores_on
 from paretolr.objectives.catalogue import AUC, LOGL, Objective
 from paretolr.studies.folds.record import Family, FoldRecord
@@ -15,7 +13,6 @@ from paretolr.studies.folds.splits import Splits
 from paretolr.studies.running.identity import Identity
 from paretolr.studies.running.runner import Runner
 
-Learner = Callable[[Observations], list[Family]]  # it is given the training rows, and never sees the others
 Families = dict[int, tuple[Family, ...]]  # by fold
 
 
@@ -24,21 +21,17 @@ class Study:
     """A way to make models, whose finished folds are kept in a folder of its `name`."""
 
     name: str
-    identity: Identity  # all that the models depend on
-    learn: Callable[..., list[Family]]  # a Learner. If there are `seeds`, it also takes its fold's as `seed`.
-    seeds: Sequence[int] = ()
+    identity: Identity  # all that the models depend on, besides the data and the folds
+    learn: Callable[..., list[Family]]  # from the training Observations. It never sees the others.
+    seeds: Sequence[int] = ()  # if there are any, `learn` also gets its fold's as `seed`
     objectives: Sequence[Objective] = (LOGL, AUC)
-
-    def learner(self, fold: int) -> Learner:
-        if self.seeds:
-            return functools.partial(self.learn, seed=self.seeds[fold])
-        return self.learn
 
 
 def run_folds(runner: Runner, splits: Splits, studies: Sequence[Study]) -> list[Families]:
     """Each study's models in the distinct folds. The studies share a fold's training rows, and so any mending."""
     names = [str(fold) for fold in splits.distinct]
-    folders = {study.name: runner.checkpoints(study.name, study.identity) for study in studies}
+    shared = {"data": splits.observations.fingerprint, "folds": splits.digest} if runner.out is not None else {}
+    folders = {study.name: runner.checkpoints(study.name, shared | study.identity) for study in studies}
     records = {study: folder.resume(names, FoldRecord) for study, folder in folders.items()}
 
     jobs = {}
@@ -60,7 +53,7 @@ def _run_fold(splits: Splits, fold: int, studies: Sequence[Study]) -> dict[str, 
     training = splits.training(fold)
     records = {}
     for study in studies:
-        families = study.learner(fold)(training)
+        families = study.learn(training, seed=study.seeds[fold]) if study.seeds else study.learn(training)
         records[study.name] = FoldRecord(tuple(_scored(family, splits, fold, study) for family in families))
     return records
 

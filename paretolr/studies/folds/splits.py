@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, check_count, counted, warn
+from paretolr.data.checks.leaks import find_leaks
+from paretolr.data.checks.subjects import find_subjects
 from paretolr.data.design.design import Design
 from paretolr.data.observations import Observations, groups_of
 from paretolr.data.tables.limits import MAX_ROWS
@@ -159,6 +161,16 @@ class Splits:
         """For each row, the summed weight of those of its units that are in the mask."""
         is_included = np.unpackbits(mask, count=len(self.rows))
         return np.bincount(self.rows, self.weights * is_included, minlength=len(self.observations))
+
+
+def flattering_notes(observations: Observations, splits: Splits | None) -> list[str]:
+    """On a column that gives the outcome away, and on subjects that any folds part."""
+    notes = [leak.message for leak in find_leaks(observations) if leak.is_grave]
+    subjects = find_subjects(observations) if splits else None
+    if splits and subjects and subjects.are_parted(observations, splits.groups):
+        harm = "A model is then tested on subjects that it has seen, which flatters it."
+        notes.append(subjects.warning(observations, harm))
+    return notes
 
 
 def _units(observations: Observations) -> tuple[np.ndarray, np.ndarray]:

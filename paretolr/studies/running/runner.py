@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 
-from paretolr._errors import InputError, silenced
+from paretolr._errors import InputError
 from paretolr._files import PathLike
 from paretolr._progress import progress_bar
 from paretolr.studies.running.checkpoints import Checkpoints, NoCheckpoints
@@ -72,11 +72,6 @@ class Runner:
                     bar.update()
             except WorkersError as error:
                 raise InputError(f"{error} {self._how_to_resume()}") from None
-
-    def check(self, study: str, identity: Identity) -> None:
-        """Refuse now what `map` would refuse later."""
-        with silenced():  # `map` says where an older release's runs are
-            self.checkpoints(study, identity)
 
     def _how_to_resume(self) -> str:
         if self.out is None:

@@ -13,7 +13,7 @@ from paretolr.fronts.front import Front
 from paretolr.models.model import Model
 from paretolr.models.record import HeldOut, ModelRecord
 from paretolr.simplifying.size_front import SizeFront
-from paretolr.studies.simplifying.held_out import HeldOutSizes
+from paretolr.studies.simplifying.held_out import FULL, HeldOutSizes
 from paretolr.studies.simplifying.recommendation import (
     NO_BETTER,
     RULE,
@@ -41,8 +41,8 @@ class Sizes:
     def mean_scores(self) -> tuple[np.ndarray, np.ndarray]:
         """The log loss and AUC of each size, and of the full model. They are held out, if there are folds."""
         if self.held_out:
-            by_size = [self.held_out.scores(size).mean(axis=0) for size in self.found.rows]
-            return np.array(by_size), self.held_out.full_scores.mean(axis=0)
+            by_size = [self.held_out.measured(size).mean(axis=0) for size in self.found.rows]
+            return np.array(by_size), self.held_out.measured(FULL).mean(axis=0)
         front = self.found.front
         assert front.mle.training is not None
         per_case = np.array([-1 / front.mle.training.class_counts.sum(), 1])
@@ -210,9 +210,9 @@ class Simplification(Displayed):
         shown = {"size": table["size"], "logL": table["train_logl"], "AUC": table["train_auc"]}
         caption = "On the training rows"
         if sizes.held_out:
-            facts["Held out"] = f"{sizes.held_out.cv.splits.scheme}; all is chosen again in each fold"
+            facts["Held out"] = f"{sizes.held_out.splits.scheme}; all is chosen again in each fold"
             caption = (
-                f"Held out, with the AUC's change from the full model's and its {sizes.held_out.cv.level:.0%} interval"
+                f"Held out, with the AUC's change from the full model's and its {sizes.held_out.level:.0%} interval"
             )
             shown = {"size": table["size"], "log loss": table["held_out_log_loss"], "AUC": table["held_out_auc"]}
             shown |= {name: table[f"auc_change{end}"] for name, end in _CHANGE_COLUMNS.items()}
@@ -235,16 +235,16 @@ def _describe_full(sizes: Sizes) -> str:
         method = f"the tuned ridge (l2 = {l2}), since there is no MLE"
     scores = f"logL {front.mle_scores['logl']:.2f}, AUC {front.mle_scores['auc']:.4f}"
     if sizes.held_out:
-        log_loss, auc = sizes.held_out.full_scores.mean(axis=0)
+        log_loss, auc = sizes.held_out.measured(FULL).mean(axis=0)
         scores = f"held-out log loss {log_loss:.4f}, AUC {auc:.4f}"
     return f"{counted(front.mle_scores['size'], 'column')}, {method}; {scores}"
 
 
 def _with_held_out(record: ModelRecord, held_out: HeldOutSizes, size: int, in_words: str) -> ModelRecord:
     """In place of the note that it is unvalidated."""
-    log_loss, auc = held_out.scores(size).mean(axis=0).tolist()
+    log_loss, auc = held_out.measured(size).mean(axis=0).tolist()
     verdict = comparison(held_out, size, in_words)
-    scores = HeldOut(verdict, held_out.cv.splits.scheme, {"auc": auc, "log_loss": log_loss})
+    scores = HeldOut(verdict, held_out.splits.scheme, {"auc": auc, "log_loss": log_loss})
     return dataclasses.replace(record, notes=(), held_out=scores, caution=caution(held_out, size))
 
 

@@ -9,8 +9,6 @@ from numpy.typing import ArrayLike
 from paretolr._errors import InputError, check_count, checks_options, counted, listed, warn
 from paretolr._files import PathLike
 from paretolr._progress import progress_bar
-from paretolr.data.checks.leaks import find_leaks
-from paretolr.data.checks.subjects import find_subjects
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_list
@@ -20,10 +18,9 @@ from paretolr.models.inference import checked_level
 from paretolr.search.settings import checked_seed
 from paretolr.simplifying.candidates import Request
 from paretolr.simplifying.size_front import SizeFront, size_front
-from paretolr.studies.folds.cross_validation import CrossValidation
 from paretolr.studies.folds.run import Study, run_folds
-from paretolr.studies.folds.splits import Splits
-from paretolr.studies.running.identity import fitting_identity, raw_digest
+from paretolr.studies.folds.splits import Splits, flattering_notes
+from paretolr.studies.running.identity import Identity, fitting_identity, raw_digest
 from paretolr.studies.running.runner import Client, Runner
 from paretolr.studies.simplifying.held_out import HeldOutSizes, learn_sizes
 from paretolr.studies.simplifying.simplification import Simplification, Sizes
@@ -100,13 +97,7 @@ def simplify(
     if folds is not None:
         to_mend = observations.schema.design.kinds if request.points else ()
         splits = Splits.of(observations.carrying(to_mend), _checked_folds(folds), repeats, checked_seed(seed), groups)
-    # Selection goes straight for a column that gives the outcome away.
-    notes = [leak.message for leak in find_leaks(observations) if leak.is_grave]
-    subjects = find_subjects(observations) if splits else None
-    if splits and subjects and subjects.are_parted(observations, splits.groups):
-        notes.append(
-            subjects.warning(observations, "A model is then tested on subjects it has seen, which flatters it.")
-        )
+    notes = flattering_notes(observations, splits)
     warn(*notes)
 
     found = search_all_rows(observations, request, runner)
@@ -125,8 +116,8 @@ def held_out_sizes(
     observations: Observations, requests: Sequence[Request], splits: Splits, runner: Runner, level: float = 0.95
 ) -> list[HeldOutSizes]:
     """Each search again in every fold."""
-    studies = [_study(observations, request, splits, is_stored=runner.out is not None) for request in requests]
-    return [HeldOutSizes(CrossValidation(splits, families, level)) for families in run_folds(runner, splits, studies)]
+    studies = [_study(observations, request, is_stored=runner.out is not None) for request in requests]
+    return [HeldOutSizes(splits, families, level) for families in run_folds(runner, splits, studies)]
 
 
 def _checked_folds(folds: int) -> int:
@@ -182,13 +173,8 @@ def _checked_front(found: SizeFront | None, request: Request) -> SizeFront:
     return found
 
 
-def _study(observations: Observations, request: Request, splits: Splits, is_stored: bool) -> Study:
-    identity = {
-        "data": observations.fingerprint,
-        "folds": splits.digest,
-        "keep": request.keep,
-        "max_size": request.max_size,
-    }
+def _study(observations: Observations, request: Request, is_stored: bool) -> Study:
+    identity: Identity = {"keep": request.keep, "max_size": request.max_size}
     if request.is_quick:
         identity["quick"] = True
     if is_stored:  # the rest takes time to compute, and only a stored study is ever compared

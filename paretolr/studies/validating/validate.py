@@ -11,8 +11,6 @@ from paretolr._errors import InputError, check_number, checks_options, warn
 from paretolr._files import PathLike
 from paretolr._older_releases import began_with_nsga2
 from paretolr._runtime import one_thread
-from paretolr.data.checks.leaks import find_leaks
-from paretolr.data.checks.subjects import find_subjects
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximum_of
@@ -22,7 +20,7 @@ from paretolr.objectives.catalogue import Objective, reported
 from paretolr.search.settings import Method, Settings, checked_seed, is_pymoo_algorithm
 from paretolr.search.space import SpaceName
 from paretolr.studies.folds.run import Study, run_folds
-from paretolr.studies.folds.splits import Splits, Splitter
+from paretolr.studies.folds.splits import Splits, Splitter, flattering_notes
 from paretolr.studies.running.callbacks import with_safe_callback
 from paretolr.studies.running.checkpoints import stored_identity
 from paretolr.studies.running.identity import Identity, beyond_settings, fitting_identity, settings_identity
@@ -151,14 +149,10 @@ def validate(
 
     to_mend = observations.schema.design.kinds if rivals else ()
     splits = Splits.of(observations.carrying(to_mend), folds, repeats, seed, groups, cv)
-    warn(*(leak.message for leak in find_leaks(observations) if leak.is_grave))
-    subjects = find_subjects(observations)
-    if subjects is not None and subjects.are_parted(observations, splits.groups):
-        warn(subjects.warning(observations, "A model is then tested on subjects that it has seen, which flatters it."))
-    identity = _identity(observations, splits, settings, seed, positions, is_stored=bool(out))
-    studies = [_search_study(identity, splits, settings, seed, positions)]
+    warn(*flattering_notes(observations, splits))
+    studies = [_search_study(observations, settings, seed, positions, len(splits), is_stored=bool(out))]
     if rivals:
-        studies.append(_rivals_study(identity, observations))
+        studies.append(_rivals_study(observations, studies[0].identity))
     families, *of_rivals = run_folds(runner, splits, studies)
     for others in of_rivals:
         families = {fold: own + others[fold] for fold, own in families.items()}
@@ -184,28 +178,19 @@ def validate(
     return Validation(validated)
 
 
-def _identity(
-    observations: Observations, splits: Splits, settings: Settings, seed: int, positions: list[float], is_stored: bool
-) -> Identity:
-    """All that the folds' searches depend on."""
-    identity = {"data": observations.fingerprint, "folds": splits.digest, "seed": seed, "positions": positions}
-    identity |= settings_identity(settings)
+def _search_study(
+    observations: Observations, settings: Settings, seed: int, positions: list[float], n_folds: int, is_stored: bool
+) -> Study:
+    identity = {"seed": seed, "positions": positions} | settings_identity(settings)
     if is_stored:  # the rest takes time to compute, and only a stored study is ever compared
         identity |= beyond_settings(observations, [settings])
-    return identity
-
-
-def _search_study(identity: Identity, splits: Splits, settings: Settings, seed: int, positions: list[float]) -> Study:
     # The 1 sets the searches' seeds apart from those that dealt the folds.
-    seeds = np.random.SeedSequence([seed, 1]).generate_state(len(splits)).tolist()
+    seeds = np.random.SeedSequence([seed, 1]).generate_state(n_folds).tolist()
     learn = functools.partial(learn_front, settings=settings, positions=positions)
     return Study("validate", identity, learn, seeds, reported(settings.objectives))
 
 
-def _rivals_study(search_identity: Identity, observations: Observations) -> Study:
-    # The rivals depend on the data and the folds, but on none of the search's settings.
-    identity = fitting_identity(observations, is_mended=True)
-    for name in ("data", "folds", "learned from"):
-        if name in search_identity:
-            identity[name] = search_identity[name]
+def _rivals_study(observations: Observations, search_identity: Identity) -> Study:
+    """The rivals depend on none of the search's settings."""
+    identity = fitting_identity(observations, is_mended=True) | {"learned from": search_identity.get("learned from")}
     return Study("rivals", identity, learn_rivals)

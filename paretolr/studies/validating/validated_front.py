@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, listed
+from paretolr.data.observations import Observations
 from paretolr.models.calibrating.monotone import rising_curve
 from paretolr.models.record import Recalibration
 from paretolr.objectives import measures
 from paretolr.objectives.catalogue import LOGL, Objective, judged_objective, sign_of
 from paretolr.search.settings import Settings
-from paretolr.studies.folds.cross_validation import CrossValidation, Predictions
-from paretolr.studies.folds.record import FoldModel, HeldOutRows
+from paretolr.studies.folds.cross_validation import CrossValidation
+from paretolr.studies.folds.record import Family, FoldModel
+from paretolr.studies.folds.splits import Splits
 from paretolr.studies.running.cores import on_lent_cores
 from paretolr.studies.validating.fold_search import name_along_front
 from paretolr.studies.validating.rivals import MLE, RECALIBRATED, RIVAL_NAMES
@@ -57,7 +59,7 @@ class ValidatedFront(CrossValidation):
     def rivals(self) -> list[str]:
         """Simplest first. Empty unless they were asked for."""
         rivals = [name for name in self.names(self.folds[0]) if name in RIVAL_NAMES and name != MLE]
-        if rivals and self.splits.observations.is_binary and self.can_predict(RECALIBRATED):
+        if rivals and self.splits.observations.is_binary and self.can_predict(MLE):
             rivals.append(RECALIBRATED)
         return rivals
 
@@ -105,47 +107,35 @@ class ValidatedFront(CrossValidation):
         rows = {name: self.row_with_calibration(name) for name in self.rivals}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
 
-    # RECALIBRATED is the model at the judged position, under a curve that each fold fits to its own training rows.
-    # That needs two classes, and takes long, so it is done only when asked for.
+    # RECALIBRATED needs two classes, and takes long, so it is made only when asked for.
 
-    def model(self, fold: int, name: str) -> FoldModel:
+    def family(self, fold: int, name: str) -> Family:
         if name == RECALIBRATED:
-            return FoldModel(None)
-        return super().model(fold, name)
-
-    def can_predict(self, name: str) -> bool:
-        return super().can_predict(MLE if name == RECALIBRATED else name)
-
-    def predictions(self, name: str) -> Predictions:
-        if name == RECALIBRATED:
-            return self._recalibrated
-        return super().predictions(name)
-
-    def log_odds(self, fold: int, name: str, weights: np.ndarray) -> np.ndarray:
-        if name == RECALIBRATED:
-            return self._curves[str(fold)](super().log_odds(fold, self.at(self.position), weights))
-        return super().log_odds(fold, name, weights)
+            return self._recalibrated[str(fold)]
+        return super().family(fold, name)
 
     @functools.cached_property
-    def _recalibrated(self) -> Predictions:
-        predictions = {}
-        for fold, (eta, counts) in self.predictions(self.at(self.position)).items():
-            predictions[fold] = HeldOutRows(self._curves[str(fold)](eta), counts)
-        return predictions
-
-    @functools.cached_property
-    def _curves(self) -> dict[str, Recalibration]:
-        name = self.at(self.position)
-        jobs = {str(fold): (fold, name) for fold in self.predictions(name)}
-        return dict(on_lent_cores(_curve_of_fold, CrossValidation(self.splits, self.families), jobs))
+    def _recalibrated(self) -> dict[str, Family]:
+        jobs = {str(fold): (fold, self.family(fold, MLE)) for fold in self.folds}
+        return dict(on_lent_cores(functools.partial(_with_curve, self.at(self.position)), self.splits, jobs))
 
 
-def _curve_of_fold(cv: CrossValidation, fold: int, name: str) -> Recalibration:
-    train_weights, _ = cv.splits.weights_in(fold)
-    (eta,) = cv.log_odds(fold, name, train_weights)
-    counts = cv.splits.observations.reweighted(train_weights).counts
-    # A model that gives every row the same risk has no ranking to fit a curve to.
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Recalibrated(FoldModel):
+    curve: Recalibration
+
+    def log_odds(self, rows: Observations) -> np.ndarray:
+        return self.curve(super().log_odds(rows))
+
+
+def _with_curve(name: str, splits: Splits, fold: int, front: Family) -> Family:
+    """The front's model of this name, under a curve that is fitted to the fold's training rows."""
+    model = front.models[name]
     knots = log_odds = np.empty(0)
-    if eta.min() < eta.max():
-        knots, log_odds = rising_curve(*measures.merged_ties(eta, counts))
-    return Recalibration("", knots, log_odds)
+    if front.design is not None:
+        train_weights, _ = splits.weights_in(fold)
+        training = splits.observations.subset(train_weights, front.design)
+        (eta,) = model.log_odds(training)
+        if eta.min() < eta.max():  # one risk for every row has no ranking to fit a curve to
+            knots, log_odds = rising_curve(*measures.merged_ties(eta, training.counts))
+    return Family(front.design, {RECALIBRATED: _Recalibrated(model.coef, curve=Recalibration("", knots, log_odds))})

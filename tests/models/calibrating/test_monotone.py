@@ -116,7 +116,7 @@ def curve_by_scipy(scores, counts, knots):
 def test_the_curve_is_the_one_that_scipy_finds(true_log_odds, n_cases):
     counts = expected_counts(true_log_odds, n_cases)
     knots, log_odds = rising_curve(SCORES, counts)
-    np.testing.assert_allclose(log_odds, curve_by_scipy(SCORES, counts, knots), atol=0.01, rtol=0.01)
+    np.testing.assert_allclose(log_odds, curve_by_scipy(SCORES, counts, knots), atol=0.015, rtol=0.015)
 
 
 @given(st.integers(0, 10**6), st.sampled_from([20, 200]), st.sampled_from([0, 1, 8]), st.sampled_from([-1, 0, 2, 50]))

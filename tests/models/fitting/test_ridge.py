@@ -54,7 +54,7 @@ def test_the_ridge_is_the_root_of_mackays_equation(size):
 
 
 def test_tuning_stops_after_a_few_fits():
-    with mock.patch("paretolr.models.fitting.ridge.ascend", wraps=ascend) as solver:
+    with mock.patch("paretolr.models.fitting.tuning.ascend", wraps=ascend) as solver:
         tuned(DATA)
     assert solver.call_count < 15
 

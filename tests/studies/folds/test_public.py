@@ -88,14 +88,12 @@ def test_a_small_model_is_what_its_training_rows_alone_give(prepare, points):
 
 
 def test_a_constant_risk_is_that_of_the_training_rows():
-    """The sites' rates differ so much that each one's own would beat any model from the other."""
-    table = table_of(rows=2000, shift=1.5)
-    small = plr.simplify(dataset(table), folds=2, groups="site", max_size=1)
+    """The one predictor is constant within a site, so a fold has no other model."""
+    table = TABLE[["site", "count", "y"]].assign(a=TABLE["site"])
+    small = plr.simplify(dataset(table), folds=2, groups="site")
     rates = table.groupby("site").apply(lambda own: np.average(own["y"], weights=own["count"])).to_numpy()
     by_others_rate = -np.mean(rates * np.log(rates[::-1]) + (1 - rates) * np.log1p(-rates[::-1]))
-    by_own_rate = stats.bernoulli.entropy(rates).mean()
-    assert by_own_rate < small.to_frame()["held_out_log_loss"].iloc[0] < 0.98 * by_others_rate
-    assert small.verdict.startswith("The recommended size is 1")
+    assert small.to_frame()["held_out_log_loss"].iloc[0] == pytest.approx(by_others_rate)
 
 
 # A weight of 2 is a repeated row

@@ -7,8 +7,8 @@ from sklearn.model_selection import GroupKFold, KFold, StratifiedKFold
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
+from paretolr.studies.folds import splits as module
 from paretolr.studies.folds.splits import Splits
-from paretolr.studies.validating import splits as module
 from tests.helpers import warnings_of
 
 

@@ -28,7 +28,7 @@ def test_only_finished_runs_are_read_back(begun):
 
 
 def test_a_runs_format_is_named_after_its_record(begun):
-    assert json.loads((begun / "runs/study/run-0.json").read_text())["format"] == "paretolr-solvers"
+    assert json.loads((begun / "runs/study/run-0.json").read_text())["format"] == "paretolr-scores"
 
 
 def test_another_study_is_refused_and_told_what_to_delete(begun):

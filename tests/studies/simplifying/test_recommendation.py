@@ -3,10 +3,9 @@ import pytest
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
-from paretolr.studies.folds.cross_validation import CrossValidation
 from paretolr.studies.folds.record import Family, FoldModel
 from paretolr.studies.folds.splits import Splits
-from paretolr.studies.simplifying.held_out import HeldOutSizes
+from paretolr.studies.simplifying.held_out import FULL, HeldOutSizes
 from paretolr.studies.simplifying.recommendation import caution, comparison, doubt, recommended_place
 
 
@@ -17,7 +16,7 @@ def folds_with(scores):
     for fold, (log_loss, auc) in enumerate(scores):
         models = {"1": FoldModel(None, np.array([-10 * log_loss, auc])), "full": FoldModel(None, np.array([-5, 0.8]))}
         families[fold] = (Family(None, models),)
-    return HeldOutSizes(CrossValidation(Splits.of(observations_of(data), 10, 1, 0), families))
+    return HeldOutSizes(Splits.of(observations_of(data), 10, 1, 0), families)
 
 
 @pytest.mark.parametrize(
@@ -73,9 +72,9 @@ def test_a_size_must_beat_one_risk_for_all(log_losses, has_caution, has_doubt):
 
 
 def test_a_fold_that_stopped_short_stands_with_its_largest_model():
-    assert folds_with([(0.6, 0.7)]).scores(5).tolist() == [[0.6, 0.7]]
+    assert folds_with([(0.6, 0.7)]).measured(5).tolist() == [[0.6, 0.7]]
 
 
 def test_a_fold_with_nothing_to_choose_has_a_constant_risk_for_every_model():
-    held_out = HeldOutSizes(CrossValidation(folds_with([]).cv.splits, {0: ()}))
-    np.testing.assert_allclose([held_out.scores(3), held_out.full_scores], [[[np.log(2), 0.5]]] * 2)
+    held_out = HeldOutSizes(folds_with([]).splits, {0: ()})
+    np.testing.assert_allclose([held_out.measured(3), held_out.measured(FULL)], [[[np.log(2), 0.5]]] * 2)

@@ -79,7 +79,7 @@ def visits():
 @pytest.mark.parametrize(("groups", "is_warned"), [(None, True), ("patient", False)])
 def test_subjects_on_both_sides_of_a_fold_are_warned_of(visits, groups, is_warned):
     _, notes = warnings_of(plr.simplify, visits, folds=3, groups=groups)
-    assert any("subjects it has seen" in note for note in notes) == is_warned
+    assert any("subjects that it has seen" in note for note in notes) == is_warned
 
 
 def test_a_long_run_shows_its_fits_and_its_folds(capsys):

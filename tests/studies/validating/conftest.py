@@ -96,7 +96,7 @@ def validation_by_hand(
         CONSTANT: {"logl": constant},
         **(rivals or {}),
     }
-    splits = Splits.of(observations, 0, 0, 0, splitter=KFold(4))
+    splits = Splits.of(observations.carrying(observations.schema.design.kinds), 0, 0, 0, splitter=KFold(4))
     return ByHand(
         splits=replace(splits, scheme="four folds by hand", groups=groups and pd.Categorical(np.arange(100) % groups)),
         families=dict.fromkeys(range(4), ()),

@@ -320,4 +320,4 @@ def test_a_stored_validation_knows_what_its_folds_learn_from(two_classes, tmp_pa
 def test_stored_rivals_depend_on_the_data_and_the_folds_alone(two_classes, tmp_path):
     plr.validate(two_classes, folds=2, repeats=1, max_evals=1, rivals=True, out=tmp_path)
     identity = json.loads((tmp_path / "runs/rivals/study.json").read_text())["identity"]
-    assert list(identity) == ["fitting", "data", "folds", "learned from"]
+    assert list(identity) == ["data", "folds", "fitting", "learned from"]
