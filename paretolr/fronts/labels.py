@@ -1,5 +1,6 @@
 """Points whose objectives have names: in a Front, a table, a Series or a mapping. They are matched by those names."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -69,6 +70,8 @@ def aligned(sources: Sequence[Any]) -> tuple[list[np.ndarray], Names]:
         objectives = next((member.names for member in members if member.names), ())
     if len({frozenset(front.objectives) for front in fronts}) > 1:
         raise InputError(f"The fronts have different objectives: {[front.objectives for front in fronts]}.")
+    if not all(math.isclose(front.mle.null_logl, fronts[0].mle.null_logl) for front in fronts):
+        warn("These fronts were found on different rows, so their scores do not compare.")
     # Only a Front can say which of a table's columns are objectives, and which are coefficients.
     arrays = [member.in_order(objectives, may_have_more=bool(fronts)) for member in members]
     return arrays, objectives

@@ -103,6 +103,8 @@ def _checked(styles: Styles | None, labels: list[str], others: list[str]) -> dic
         if len(unknown) == len(by_label):
             raise InputError(message)
         warn(message)
+    elif by_label and by_label.keys().isdisjoint([*labels, *others]):
+        warn(f"styles names {listed(by_label)}, but the figure has {listed(labels)}.")
 
     checked = {}
     for label in by_label.keys() & labels:

@@ -90,7 +90,7 @@ def _draw_cloud(ax: Axes, points: np.ndarray, look: Look) -> None:
 def _visited_points(front: Front, pair: Sequence[str]) -> np.ndarray:
     visited = front_record(front).visited
     if visited is None:
-        raise InputError(f'This front by {front.method} lacks the models visited. Search with history="all".')
+        raise InputError(f'This front by {front.method} lacks the models visited. Use explore(..., history="all").')
     return np.column_stack([visited.scores[name] for name in pair])
 
 

@@ -103,7 +103,7 @@ def _visited(run: Run, settings: Settings, mle: ModelRecord, mle_scores: Scores)
         return None
     generation, sigma, fitness, thetas = run.visits.columns()
     groups: list[tuple[np.ndarray, Any]] = [(run.sample.to_user(thetas), _scores(run, settings, mle, thetas, fitness))]
-    has_mle = run.is_mle(thetas).any()
+    has_mle = run.is_mle(thetas[:1]).any()
     if settings.start is not None:
         groups.insert(0, (settings.start.coef, settings.start.scores))
         has_mle |= (settings.start.coef == mle.coef).all(axis=1).any()

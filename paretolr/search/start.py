@@ -17,6 +17,8 @@ from paretolr.fronts.from_coefficients import fitness_of, scores_of
 from paretolr.fronts.front import Front
 from paretolr.fronts.indicators import nondominated, reference_point
 from paretolr.fronts.thinning import best_subset
+from paretolr.models.calibrating.caution import has_lost_much
+from paretolr.models.fitting.likelihood import null_logl
 from paretolr.models.fitting.maximum import Maximum
 from paretolr.models.model import Model
 from paretolr.objectives.catalogue import Objective
@@ -53,6 +55,8 @@ class Start:
 
 def checked_start(models: Models, mle: Maximum, objectives: Sequence[Objective], max_loss: float | None) -> Start:
     """The models, scored here. Those beyond `max_loss` are left out."""
+    if type(models).__module__.startswith("pymoo"):
+        raise InputError("start takes models, and not pymoo's objects. Pass problem.front(result).")
     try:
         models = _opened(models)
         coef = coefficients_of(models, mle.observations, objectives)
@@ -66,8 +70,10 @@ def checked_start(models: Models, mle: Maximum, objectives: Sequence[Objective],
         raise InputError(f"start is not valid: {error}") from None
 
     rows = np.argsort(-fitness[:, 0], kind="stable")
+    mle_logl, mle_auc = score_one(mle.sample, mle.theta)
+    if scores["auc"].max() < mle_auc and has_lost_much(scores["logl"].max(), mle_logl, null_logl(mle.sample)):
+        warn("Every model of start is far worse than the MLE. If they are pymoo's variables, pass problem.coef(X).")
     if max_loss is not None:
-        mle_logl, _ = score_one(mle.sample, mle.theta)
         rows = rows[scores["logl"].to_numpy()[rows] >= mle_logl - max_loss]
         if not len(rows):
             raise InputError(f"No model of start is within max_loss={max_loss:g} of the MLE's logL.")

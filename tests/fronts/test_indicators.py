@@ -1,11 +1,12 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 from pymoo.indicators.hv import HV
 
 import paretolr as plr
-from tests.helpers import warnings_of
+from tests.helpers import simulated, warnings_of
 
 
 @pytest.fixture(params=[2, 3], ids=["two objectives", "three objectives"])
@@ -224,3 +225,12 @@ class TestMinimisedPoints:
     def test_but_not_if_only_some_runs_fall_short(self, comparison):
         reference = [-400, comparison.pooled.auc[-2]]
         assert warnings_of(lambda: plr.Comparison.from_fronts(comparison.fronts, reference).summary())[1] == []
+
+
+@pytest.mark.parametrize(("formula", "n_rows", "n_warnings"), [("x1", 200, 0), (None, 150, 1)])
+def test_fronts_of_other_terms_compare_but_those_of_other_rows_are_warned_of(formula, n_rows, n_warnings):
+    X, y = simulated(0, 200)
+    table = pd.DataFrame(X, columns=["x1", "x2", "x3"]).assign(y=y)
+    sets = plr.Dataset.from_frame(table, "y"), plr.Dataset.from_frame(table[:n_rows], "y", formula=formula)
+    _, notes = warnings_of(plr.coverage, *(plr.explore(data, max_evals=50) for data in sets))
+    assert sum("different rows" in note for note in notes) == n_warnings

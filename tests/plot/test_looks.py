@@ -161,3 +161,7 @@ def test_a_bad_style_is_refused(figure_of, styles, message):
 def test_one_mapping_serves_a_figure_of_fewer_methods(figure_of, absent, n_warnings):
     figure, warnings = warnings_of(figure_of, "front", styles={"mle": {"color": "r"}, absent: {}})
     assert (figure.axes[0].findobj(Line2D)[0].get_color(), len(warnings)) == ("r", n_warnings)
+
+
+def test_styles_of_which_none_applies_are_warned_of(figure_of):
+    assert len(warnings_of(figure_of, "front", styles={"nsga2": {"color": "k"}})[1]) == 1

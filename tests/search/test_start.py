@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pymoo.core.result import Result
 
 import paretolr as plr
-from tests.helpers import assert_reproducible, simulated
+from tests.helpers import assert_reproducible, simulated, warnings_of
 
 
 def volumes(*fronts):
@@ -112,6 +113,22 @@ def test_a_score_of_the_same_name_is_not_trusted(small):
 def test_the_history_begins_with_it(diabetes, front):
     history = plr.explore(diabetes, "nsga2", max_evals=100, start=front, history=True).history
     assert (history["evals"] == 0).sum() == len(front)
+
+
+@pytest.mark.parametrize(("as_variables", "n_warnings"), [(True, 1), (False, 0)])
+def test_variables_in_place_of_coefficients_are_warned_of(diabetes, front, as_variables, n_warnings):
+    start = plr.LogisticProblem(diabetes, radius=2).variables(front) if as_variables else front.coef.to_numpy()
+    _, notes = warnings_of(plr.explore, diabetes, max_evals=1, start=start[1:])
+    assert sum("problem.coef(X)" in note for note in notes) == n_warnings
+
+
+def test_a_model_that_only_ranks_well_is_a_sound_start(diabetes, front):
+    assert warnings_of(plr.explore, diabetes, max_evals=1, start=9 * front.coef.to_numpy()[-1:])[1] == []
+
+
+def test_pymoos_result_is_pointed_to_its_front(diabetes):
+    with pytest.raises(plr.InputError, match=r"problem\.front\(result\)"):
+        plr.explore(diabetes, start=Result())
 
 
 def test_a_front_from_other_rows_is_refused(diabetes, front):

@@ -46,8 +46,9 @@ def test_the_generations_run_on_without_a_gap(watched):
     assert set(generations.diff().dropna()) == {0, 1}
 
 
-def test_the_mle_comes_first_and_once(watched):
-    assert np.flatnonzero(watched.visited["logl"] == watched.mle.logl).tolist() == [0]
+def test_the_mle_comes_first_and_is_free_unless_a_sweep_scored_it(watched):
+    first = watched.visited.iloc[0]
+    assert (first["logl"], first["generation"]) == (watched.mle.logl, watched.method == "umda-sweep")
 
 
 def test_only_a_sweep_has_a_sigma(watched):
