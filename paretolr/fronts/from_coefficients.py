@@ -55,7 +55,7 @@ def scored_front(
     """The front of models with these scores, at no known cost."""
     names = [objective.name for objective in objectives]
     options = mle.sample.penalty.options()
-    mle_record = newton_record(mle, Provenance.of(mle.observations, "newton", options))
+    mle_record = newton_record(mle)
     rows = front_rows(fitness_of(scores, objectives))
     return FrontRecord(
         provenance=Provenance.of(mle.observations, method, options | {"objectives": names}),

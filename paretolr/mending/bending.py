@@ -45,7 +45,7 @@ def choose_lines(
         while now:
             for term in now:
                 best = max(_all_judged(verdicts[term]), key=lambda judged: judged.merit)
-                lines[term] = _simplified(best, posterior.variance(SLOPES))
+                lines[term] = _simplified(best, posterior.prior.variance(SLOPES))
             posterior.put({term: lines[term].block for term in now})
             changing = [term for term in changing if term not in now]
             now = _unrelated(changing, related)

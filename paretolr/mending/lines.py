@@ -107,7 +107,7 @@ class Options:
         gradient, information = posterior.quadratic(np.vstack([straight.ramps, bent.ramps]), straight.column.term)
         of_straight = Quadratic(gradient[:1], information[:1, :1])
         of_bent = Quadratic(gradient[1:], information[1:, 1:])
-        slope_variance = posterior.variance(SLOPES)
+        slope_variance = posterior.prior.variance(SLOPES)
         (straight_evidence,) = of_straight.log_evidence_of_each(slope_variance * straight.trend[0] ** 2)
 
         # Trends × sizes. Bends are judged on their mean evidence, since any of these might have been the best.

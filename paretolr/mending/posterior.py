@@ -52,7 +52,7 @@ class Posterior:
         self._counts = observations.counts
         self._shares = observations.weights / observations.weights.sum()
         self._has_intercept = observations.schema.design.has_intercept
-        self._prior = Prior([])
+        self.prior = Prior([])
         self._bases = {name: self._basis(block) for name, block in blocks.items()}
         self._refit(np.zeros(int(self._has_intercept)), {name: np.zeros(len(self._bases[name])) for name in blocks})
 
@@ -63,13 +63,10 @@ class Posterior:
         other._bases = dict(self._bases)
         return other
 
-    def variance(self, pool: Pool) -> float:
-        return self._prior.variance(pool)
-
     def covariance(self, name: str) -> np.ndarray:
         """The prior's, of a block's coefficients."""
         block = self.blocks[name]
-        return (block.root * [self.variance(pool) for pool in block.pools]) @ block.root.T
+        return (block.root * [self.prior.variance(pool) for pool in block.pools]) @ block.root.T
 
     def coef(self, name: str) -> np.ndarray:
         return self.blocks[name].root @ self._effects(name)
@@ -80,7 +77,7 @@ class Posterior:
         for name, block in blocks.items():
             basis = self._basis(block)
             # The fit starts as near to the present one as the new terms and their prior allow.
-            ridges = np.diag([1 / self.variance(pool) for pool in block.pools])
+            ridges = np.diag([1 / self.prior.variance(pool) for pool in block.pools])
             effects[name] = solve(
                 gram(basis.T, self.weights) + ridges, basis @ (self.weights * self._contribution(name))
             )
@@ -90,7 +87,7 @@ class Posterior:
 
     def tune(self) -> None:
         """Update every pool's variance and the fit in turn, until they settle."""
-        self._prior, theta = tune(self._regression, self._prior, settled=0.1, least_gain=_LEAST_GAIN, fit=self._fit)
+        self.prior, theta = tune(self._regression, self.prior, settled=0.1, least_gain=_LEAST_GAIN, fit=self._fit)
         self._ascend(theta)
 
     def quadratic(self, terms: np.ndarray, instead_of: str | None = None) -> Quadratic:
@@ -141,10 +138,10 @@ class Posterior:
             first = len(intercept) + len(pools)
             self._places[name] = slice(first, first + len(block.pools))
             pools += block.pools
-        self._prior = dataclasses.replace(self._prior, pools=pools)
+        self.prior = dataclasses.replace(self.prior, pools=pools)
         self._ascend(np.concatenate([intercept, *effects.values()]))
 
     def _ascend(self, start: np.ndarray) -> None:
-        self._fit = ascend(self._prior.added_to(self._regression), start=start, least_gain=_LEAST_GAIN)
+        self._fit = ascend(self.prior.added_to(self._regression), start=start, least_gain=_LEAST_GAIN)
         self.weights = self._fit.previous.variances
         self.residuals = self._fit.end.residuals

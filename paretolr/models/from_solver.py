@@ -43,13 +43,13 @@ def solved_record(
     return ModelRecord(observations.schema, sample.to_user(end.theta), provenance, training, solution, tuple(notes))
 
 
-def newton_record(fit: Maximum, provenance: Provenance) -> ModelRecord:
+def newton_record(fit: Maximum, provenance: Provenance | None = None) -> ModelRecord:
     ascent = fit.ascent
     logl, step, gradient = np.array(ascent.path).T
     return solved_record(
         fit.observations,
         ascent.end,
-        provenance,
+        provenance or Provenance.of(fit.observations, "newton", fit.sample.penalty.options()),
         history={"logl": logl, "step": step, "gradient": gradient},
         converged=ascent.settled and not fit.diverging,
         is_mle=ascent.settled and not fit.is_bounded,

@@ -35,7 +35,7 @@ _LOG_IS_FULL = "visited was full at {} MB, so it lacks {} that never joined the 
 def front_of(mle: Maximum, settings: Settings, run: Run) -> FrontRecord:
     """The run's reproducible models, best first on the user's first objective."""
     sample = run.sample
-    mle_record = newton_record(mle, Provenance.of(mle.observations, "newton", sample.penalty.options()))
+    mle_record = newton_record(mle)
     kept, rounding_notes = _reproducible_models(run)
     thetas = run.thetas[kept]
     coef = sample.to_user(thetas)

@@ -1,33 +1,40 @@
 """The model of all the columns, against which the small ones are measured."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from paretolr._errors import SeparationError
 from paretolr.data.observations import Observations
+from paretolr.data.schema import Schema
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.newton import ascend
 from paretolr.models.fitting.ridge import tuned_ridge
+from paretolr.models.provenance import Provenance
+from paretolr.models.record import FULL, ModelRecord, Training
 from paretolr.objectives.regression import unpenalized
 from paretolr.objectives.sample import Sample
 
 
-class FullModel(NamedTuple):
-    coef: np.ndarray  # in the user's units
-    l2: float  # 0 unless the likelihood has no maximum
+def full_model(observations: Observations, shared: Schema) -> ModelRecord:
+    """That of `fit`; or, where that has no maximum, the ridge that the data choose.
 
-
-def full_model(observations: Observations) -> FullModel:
-    """That of `fit`; or, where that has no maximum, the ridge that the data choose."""
+    It is written under the `shared` design, in which a card's conditions have zeros.
+    """
+    options: dict[str, Any] = {"l2": 0.0}
     try:
         fit = maximum_of(observations, 0)
+        sample, theta = fit.sample, fit.theta
     except SeparationError:
-        return _ridge_model(Sample.of(observations))
-    return FullModel(fit.sample.to_user(fit.theta), 0.0)
+        sample = Sample.of(observations)
+        theta, l2 = _ridge_model(sample)
+        options = {"l2": l2, "tuned": True}
+    blocks = sample.to_user(theta).reshape(-1, len(observations.terms))
+    padded = np.pad(blocks, [(0, 0), (0, len(shared.design.terms) - len(observations.terms))])
+    return ModelRecord(shared, padded.ravel(), Provenance.of(observations, FULL, options), Training.of(sample, theta))
 
 
-def _ridge_model(sample: Sample) -> FullModel:
+def _ridge_model(sample: Sample) -> tuple[np.ndarray, float]:
     """A ridge's slopes lie in the span of the rows. Turned to that span, a wide table has no more terms than rows."""
     n_free = int(sample.intercept)
     _, _, directions = np.linalg.svd(sample.X[:, n_free:], full_matrices=False)
@@ -37,4 +44,4 @@ def _ridge_model(sample: Sample) -> FullModel:
     turned = unpenalized(sample.X @ rotation.T, sample.counts, sample.intercept)
     l2 = tuned_ridge(turned)
     theta = ascend(turned.with_ridge(l2)).end.theta.reshape(-1, len(rotation)) @ rotation
-    return FullModel(sample.to_user(theta.ravel()), l2)
+    return theta.ravel(), l2

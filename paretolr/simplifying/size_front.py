@@ -1,12 +1,10 @@
 """From the candidates of a search to the front of size, logL and AUC."""
 
-import dataclasses
 import time
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import xlogy
 
 from paretolr._runtime import one_thread
 from paretolr.data.observations import Observations
@@ -14,8 +12,6 @@ from paretolr.fronts.indicators import nondominated
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.models.provenance import Provenance
-from paretolr.models.record import FULL, ModelRecord, Training
-from paretolr.objectives.sample import are_fractional
 from paretolr.simplifying.candidates import Request
 from paretolr.simplifying.cards import card_candidates
 from paretolr.simplifying.columns import column_candidates
@@ -40,7 +36,7 @@ def size_front(
         shared, models = find(observations, request, on_fit)
         if not models:
             return None
-        full = _full_record(observations, shared)
+        full = full_model(observations, shared.schema)
 
     sizes = np.array([model.size for model in models])
     scores = np.array([scores_on(shared, linear_predictors(shared.X[:, model.terms], model.coef)) for model in models])
@@ -70,18 +66,3 @@ def size_front(
     for size in np.unique(sizes).tolist():
         rows[size] = int(merits[members][sizes[members] <= size].argmax())
     return SizeFront(front, rows, [models[member].notes for member in members])
-
-
-def _full_record(observations: Observations, shared: Observations) -> ModelRecord:
-    """Under the shared design, in which a card's conditions have zeros."""
-    fit = full_model(observations)
-    blocks = fit.coef.reshape(-1, len(observations.terms))
-    logl, auc = scores_on(observations, linear_predictors(observations.X, blocks))
-    totals = np.bincount(observations.y, observations.weights)
-    shares = totals / totals.sum() if observations.schema.design.has_intercept else 1 / len(totals)
-    training = Training(logl, auc, float(xlogy(totals, shares).sum()), totals, are_fractional(observations.weights))
-    padded = np.pad(blocks, [(0, 0), (0, len(shared.terms) - len(observations.terms))])
-    provenance = Provenance.of(observations, FULL, {"l2": fit.l2})
-    if fit.l2:
-        provenance = dataclasses.replace(provenance, options={"l2": fit.l2, "tuned": True})
-    return ModelRecord(shared.schema, padded.ravel(), provenance, training)

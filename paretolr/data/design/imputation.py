@@ -8,6 +8,7 @@ from scipy.special import bdtrc, chdtrc, xlogy
 
 from paretolr._errors import counted
 from paretolr.data.design.design import Columns, Design, Factor, Fill, Term, distinct_names
+from paretolr.data.design.distribution import Distribution
 from paretolr.data.design.explained_gaps import explain_gaps
 
 _CLEAR_P = 0.001  # strict, since every column with gaps is tested
@@ -56,12 +57,9 @@ def weighted_median(values: np.ndarray, weights: np.ndarray) -> float:
     """The median of the values repeated by their weights."""
     if weights.min() == weights.max():  # no sorting is needed
         return float(np.median(values))
-    order = np.argsort(values)
-    cumulative = np.cumsum(weights[order])
-    half = cumulative[-1] / 2
     # The two differ only if exactly half of the weight lies on either side of a gap between values.
-    lower = values[order[np.searchsorted(cumulative, half, "left")]]
-    upper = values[order[np.searchsorted(cumulative, half, "right")]]
+    lower = Distribution(values, weights).median
+    upper = -Distribution(-values, weights).median
     return float(np.mean([lower, upper]))
 
 

@@ -10,6 +10,7 @@ from paretolr.models.prediction import scores_on
 from paretolr.objectives.catalogue import AUC, LOGL, Objective
 from paretolr.studies.folds.record import Family, FoldRecord
 from paretolr.studies.folds.splits import Splits
+from paretolr.studies.running.checkpoints import Results
 from paretolr.studies.running.identity import Identity
 from paretolr.studies.running.runner import Runner
 
@@ -31,22 +32,20 @@ def run_folds(runner: Runner, splits: Splits, studies: Sequence[Study]) -> list[
     """Each study's models in the distinct folds. The studies share a fold's training rows, and so any mending."""
     names = [str(fold) for fold in splits.distinct]
     shared = {"data": splits.observations.fingerprint, "folds": splits.digest} if runner.out is not None else {}
-    folders = {study.name: runner.checkpoints(study.name, shared | study.identity) for study in studies}
-    records = {study: folder.resume(names, FoldRecord) for study, folder in folders.items()}
+    results = {own.name: Results(runner.out, own.name, shared | own.identity, names, FoldRecord) for own in studies}
 
     jobs = {}
     for name in names:
-        unfinished = [study for study in studies if name not in records[study.name]]
+        unfinished = [study for study in studies if name not in results[study.name].by_name]
         if unfinished:
             jobs[name] = (int(name), unfinished)
 
     def keep(name: str, by_study: dict[str, FoldRecord]) -> None:
         for study, record in by_study.items():
-            records[study][name] = record
-            folders[study].save(name, record)
+            results[study].keep(name, record)
 
-    runner.run(" and ".join(folders), _run_fold, splits, jobs, keep)
-    return [{int(name): by_fold[name].families for name in names} for by_fold in records.values()]
+    runner.run(" and ".join(results), _run_fold, splits, jobs, keep)
+    return [{int(name): own.by_name[name].families for name in names} for own in results.values()]
 
 
 def _run_fold(splits: Splits, fold: int, studies: Sequence[Study]) -> dict[str, FoldRecord]:

@@ -1,6 +1,6 @@
 """Where a study resumes: `Checkpoints.resume` reads back the runs that `Checkpoints.save` wrote as they finished.
 
-The Runner's users call both, and run only the jobs that are missing. A study's folder holds:
+`Results` calls both, so that only the missing jobs are run. A study's folder holds:
 
     runs/<study>/study.json         what is being run (see `identity.py`); any other study is refused
     runs/<study>/run-<name>.json    one finished run
@@ -15,7 +15,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from paretolr._errors import InputError, listed, warn
 from paretolr._files import PathLike, prepare_folder
@@ -110,14 +110,17 @@ class Checkpoints:
         return f"Choose another output folder, or start afresh by deleting {str(self._folder.parent)!r}."
 
 
-class NoCheckpoints:
-    """In place of those, for a study without a folder."""
+class Results(Generic[T]):
+    """A study's finished runs. With a folder, they begin as those of these names that it holds, and are saved to it."""
 
-    def resume(self, names: Iterable[str], record_type: type[T]) -> dict[str, T]:
-        return {}
+    def __init__(self, out: PathLike | None, study: str, identity: Identity, names: Iterable[str], kind: type[T]):
+        self._checkpoints = None if out is None else Checkpoints(out, study, identity)
+        self.by_name = self._checkpoints.resume(names, kind) if self._checkpoints else {}
 
-    def save(self, name: str, record: Any) -> None:
-        pass
+    def keep(self, name: str, record: T) -> None:
+        self.by_name[name] = record
+        if self._checkpoints:
+            self._checkpoints.save(name, record)
 
 
 def stored_identity(out: PathLike | None, study: str) -> Identity:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 from paretolr._errors import InputError
 from paretolr._files import PathLike
 from paretolr._progress import progress_bar
-from paretolr.studies.running.checkpoints import Checkpoints, NoCheckpoints
+from paretolr.studies.running.checkpoints import Results
 from paretolr.studies.running.cluster import on_dask
 from paretolr.studies.running.cores import on_lent_cores
 from paretolr.studies.running.identity import Identity
@@ -43,21 +43,10 @@ class Runner:
 
         `identity` is all that the results depend on, and `kind` is the class of record that the task returns.
         """
-        checkpoints = self.checkpoints(study, identity)
-        results = checkpoints.resume(jobs, kind)
-
-        def keep(name: str, result: T) -> None:
-            results[name] = result
-            checkpoints.save(name, result)
-
-        pending = {name: arguments for name, arguments in jobs.items() if name not in results}
-        self.run(study, task, shared, pending, keep)
-        return [results[name] for name in jobs]
-
-    def checkpoints(self, study: str, identity: Identity) -> Checkpoints | NoCheckpoints:
-        if self.out is None:
-            return NoCheckpoints()
-        return Checkpoints(self.out, study, identity)
+        results = Results(self.out, study, identity, jobs, kind)
+        pending = {name: arguments for name, arguments in jobs.items() if name not in results.by_name}
+        self.run(study, task, shared, pending, results.keep)
+        return [results.by_name[name] for name in jobs]
 
     def run(self, label: str, task: Callable[..., T], shared: Any, jobs: Jobs, keep: Callable[[str, T], None]) -> None:
         """Hand each job's name and result to `keep`, as it finishes."""

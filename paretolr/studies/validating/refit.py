@@ -10,7 +10,6 @@ from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import rows_at
 from paretolr.models.calibrating.recalibration import recalibrated
 from paretolr.models.from_solver import newton_record
-from paretolr.models.provenance import Provenance
 from paretolr.models.record import HeldOut, ModelRecord
 from paretolr.studies.validating.choice_rules import SELECTED, recommendation, selected_position
 from paretolr.studies.validating.rivals import MLE, RECALIBRATED, fit_rival
@@ -75,8 +74,7 @@ def _recalibrated_model(cv: ValidatedFront, record: ModelRecord) -> ModelRecord:
 def _rival_model(cv: ValidatedFront, name: str) -> ModelRecord:
     with one_thread():
         fit = fit_rival(name, cv.splits.observations)
-    provenance = Provenance.of(fit.observations, "newton", fit.sample.penalty.options())
-    return _with_held_out(newton_record(fit, provenance), cv, _held_out_scores(cv, name))
+    return _with_held_out(newton_record(fit), cv, _held_out_scores(cv, name))
 
 
 def _held_out_scores(cv: ValidatedFront, name: str) -> dict[str, float]:

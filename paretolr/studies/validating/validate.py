@@ -23,7 +23,7 @@ from paretolr.studies.folds.run import Study, run_folds
 from paretolr.studies.folds.splits import Splits, Splitter, flattering_notes
 from paretolr.studies.running.callbacks import with_safe_callback
 from paretolr.studies.running.checkpoints import stored_identity
-from paretolr.studies.running.identity import Identity, beyond_settings, fitting_identity, settings_identity
+from paretolr.studies.running.identity import beyond_settings, fitting_identity, settings_identity
 from paretolr.studies.running.runner import Client, Runner
 from paretolr.studies.validating.fold_search import learn_front
 from paretolr.studies.validating.rivals import MLE, learn_rivals
@@ -151,8 +151,10 @@ def validate(
     splits = Splits.of(observations.carrying(to_mend), folds, repeats, seed, groups, cv)
     warn(*flattering_notes(observations, splits))
     studies = [_search_study(observations, settings, seed, positions, len(splits), is_stored=bool(out))]
-    if rivals:
-        studies.append(_rivals_study(observations, studies[0].identity))
+    if rivals:  # which depend on none of the search's settings
+        identity = fitting_identity(observations, is_mended=True)
+        identity["learned from"] = studies[0].identity.get("learned from")
+        studies.append(Study("rivals", identity, learn_rivals))
     families, *of_rivals = run_folds(runner, splits, studies)
     for others in of_rivals:
         families = {fold: own + others[fold] for fold, own in families.items()}
@@ -188,9 +190,3 @@ def _search_study(
     seeds = np.random.SeedSequence([seed, 1]).generate_state(n_folds).tolist()
     learn = functools.partial(learn_front, settings=settings, positions=positions)
     return Study("validate", identity, learn, seeds, reported(settings.objectives))
-
-
-def _rivals_study(observations: Observations, search_identity: Identity) -> Study:
-    """The rivals depend on none of the search's settings."""
-    identity = fitting_identity(observations, is_mended=True) | {"learned from": search_identity.get("learned from")}
-    return Study("rivals", identity, learn_rivals)
