@@ -143,6 +143,21 @@ class TestVersion4:
         logl, _ = plain_scores(data.X, data.y, visited[list(data.terms)].to_numpy())
         assert (visited["sigma"].value_counts().tolist(), visited["logl"].tolist()) == ([9] * 10, pytest.approx(logl))
 
+    def test_folds_resume_without_running(self, tmp_path):
+        out = shutil.copytree(self.samples / "study", tmp_path / "study")
+        before = {path: path.read_bytes() for path in out.rglob("*.json")}
+        data = plr.load("uis", formula="age + beck")
+        check = plr.validate(data, folds=2, repeats=1, effort=0.01, rivals=True, out=out)
+        cards = plr.simplify(data, points=True, max_size=2, folds=2, out=out).to_frame()
+        found = {
+            "rivals": check.rivals()["logl"],
+            "slope": check.to_frame()["slope"],
+            "cards": cards["held_out_log_loss"],
+        }
+        for name, expected in json.loads((self.samples / "expected.json").read_text()).items():
+            np.testing.assert_allclose(found[name], expected, rtol=1e-6)
+        assert before == {path: path.read_bytes() for path in out.rglob("*.json")}
+
     def test_rmmeda_keeps_its_pieces(self):
         assert front_record(plr.Front.load(self.samples / "rmmeda.json")).pieces.shape[1:] == (2, 3)
 
