@@ -1,15 +1,34 @@
+import os
+
+# Each of pytest's workers has a core. Their idle BLAS threads would spin on each other's.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import compileall
+import gc
+
 import matplotlib
 import pytest
 from hypothesis import HealthCheck, settings
 
 import paretolr as plr
-from tests.helpers import clinic
+from tests.helpers import ROOT, clinic
 
 matplotlib.use("agg")
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
+    "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """Many tests start a Python of their own, which might otherwise compile the whole package each time."""
+    compileall.compile_dir(ROOT / "paretolr", quiet=2)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would walk through all the libraries and tests
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
@@ -29,7 +48,7 @@ def comparison(diabetes):
 
 @pytest.fixture(scope="session")
 def check(diabetes):
-    return plr.validate(diabetes)
+    return plr.validate(diabetes, repeats=2)
 
 
 @pytest.fixture

@@ -1,9 +1,12 @@
 """Answers computed without paretolr, and data to compute them on."""
 
+import contextlib
+import functools
 import json
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -94,3 +97,24 @@ class ScoresRecord:
     """The least that a Runner can store."""
 
     scores: np.ndarray
+
+
+@contextlib.contextmanager
+def hurried():
+    """For tests that are not about a search's quality: default searches are short, and a report has one repeat."""
+    from paretolr.reporting import report
+    from paretolr.search import explore
+    from paretolr.studies.comparing import compare
+    from paretolr.studies.explaining import explain
+    from paretolr.studies.validating import validate
+
+    with (
+        mock.patch.object(explore, "DEFAULT_EVALS", 600),
+        mock.patch.object(compare, "DEFAULT_EVALS", 600),
+        mock.patch.object(explore, "trace_budget", return_value=600),
+        mock.patch.object(explain, "search_budget", return_value=200),
+        mock.patch.object(validate, "_FOLD_EVALS", 200),
+        mock.patch.object(report, "_MOST_REPEATS", 1),
+        mock.patch.object(report, "explain", functools.partial(plr.explain, draws=19)),
+    ):
+        yield

@@ -1,4 +1,4 @@
-"""The Python blocks and paretolr commands in the README and the manual run as written."""
+"""The Python blocks and paretolr commands in the README and the manual run as written, with short searches."""
 
 import re
 import shlex
@@ -8,7 +8,7 @@ from matplotlib import pyplot
 
 from paretolr.cli import main
 from paretolr.cli.parser import build_parser
-from tests.helpers import ROOT, raw_table
+from tests.helpers import ROOT, hurried, raw_table
 from tests.surface import public_objects, surface
 
 BLOCK = re.compile(r"```(python|sh)\n(.*?)```", re.DOTALL)
@@ -16,6 +16,7 @@ PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] 
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@hurried()
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("study.csv", "new.csv"):

@@ -1,5 +1,6 @@
 """`help()` is enough to use the package."""
 
+import contextlib
 import doctest
 import inspect
 import re
@@ -9,6 +10,7 @@ import pandas as pd
 import pytest
 
 import paretolr as plr
+from tests.helpers import hurried
 from tests.surface import parameters, public_objects
 
 DOCUMENTED = {name: value for name, value in public_objects().items() if callable(value) or isinstance(value, property)}
@@ -49,5 +51,6 @@ def test_example(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"plr": plr, "np": np, "pd": pd}
     example = doctest.DocTestParser().get_doctest(DOCUMENTED[name].__doc__, names, name, None, None)
-    result = doctest.DocTestRunner().run(example)
+    with hurried() if name in ("report", "explain") else contextlib.nullcontext():
+        result = doctest.DocTestRunner().run(example)
     assert (result.attempted > 0, result.failed) == (True, 0)

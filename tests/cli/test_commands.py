@@ -86,7 +86,7 @@ def test_validate_saves_the_mle_if_no_gain_survives(by_group):
 
 @pytest.fixture(scope="module")
 def recommended(run):
-    run("validate page_blocks --repeats 1 --out blocks")
+    run("validate page_blocks --repeats 1 --effort 0.02 --out blocks")
     return plr.Model.load("blocks/model.json")
 
 

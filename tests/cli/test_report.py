@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import paretolr as plr
-from tests.helpers import raw_table, simulated
+from tests.helpers import hurried, raw_table, simulated
 
 FILES = ["report.html", "model.json", "small_model.json", "card.json"]
 
@@ -61,6 +61,7 @@ def runs_in(folder):
 
 
 @pytest.fixture(scope="module")
+@hurried()
 def history(run):
     """The folder after each of four commands: a first, the same again, one on a table of noise, and the first again."""
     Path("in").mkdir()
@@ -139,6 +140,7 @@ def test_each_earlier_report_has_a_folder_of_its_own(history):
 
 
 @pytest.mark.filterwarnings("ignore::paretolr.ParetoWarning")
+@hurried()
 def test_the_pages_code_runs_as_printed_and_gives_the_same_report(history):
     page = history["back"]["files"]["report.html"].decode()
     variables = {}

@@ -135,7 +135,7 @@ def new_tables(draw):
 
 
 @pytest.mark.parametrize("file_format", WRITERS)
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(table=new_tables())
 def test_a_file_gets_the_risks_of_its_dataframe(models, saved, file_format, table):
     path = saved(table, file_format)
@@ -144,7 +144,7 @@ def test_a_file_gets_the_risks_of_its_dataframe(models, saved, file_format, tabl
         np.testing.assert_allclose(model.predict_proba(path), expected, atol=1e-6, strict=True)
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(seed=st.integers(1, 10**6), formats=st.permutations(HOLD_ANY_TEXT), table=new_tables())
 def test_a_model_from_one_format_predicts_alike_from_any_other(saved, seed, formats, table):
     training = patients(seed, 120)

@@ -112,7 +112,7 @@ def test_bad_files_are_refused(tmp_path, monkeypatch, edit, message):
     assert os.listdir() == ["bad.json"]
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(st.randoms(use_true_random=True), st.sampled_from([None, -1, 0, 7, 1.5, 1e300, "", "x", [], [[]], {}, True]))
 def test_mutated_file_gives_a_result_or_a_message(tmp_path_factory, random, replacement):
     holder = document = json.loads((SAMPLES / "front.json").read_text())

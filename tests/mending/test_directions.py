@@ -13,7 +13,7 @@ from paretolr.data.dataset import observations_of
 from paretolr.mending.mend import unmended
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.studies.validating.validation import cross_validation_of
-from tests.helpers import simulated, warnings_of
+from tests.helpers import hurried, simulated, warnings_of
 
 
 def cohort(seed, rows=600):
@@ -112,6 +112,7 @@ def test_a_search_says_if_it_does_not_keep_them():
 
 
 @pytest.fixture(scope="module")
+@hurried()
 def report(directed):
     return plr.report(directed, progress=False)
 
@@ -150,6 +151,7 @@ def test_a_direction_that_cannot_be_kept_is_refused(options, formula, message):
         plr.mend(plr.Dataset.from_frame(TABLE, "y", formula=formula), **options)
 
 
+@hurried()
 def test_the_report_does_not_warn_that_a_search_which_it_does_not_use_ignores_them():
     page = plr.report(plr.load("uis", formula="age + beck"), falling="age", groups=np.arange(575) % 2).to_html()
     assert ("held flat" in page, "The search does not keep" in page) == (True, False)

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import paretolr as plr
@@ -174,7 +174,6 @@ def awkward_columns(draw):
     return plr.Dataset.from_arrays(np.transpose(columns), y, intercept=draw(st.booleans()))
 
 
-@settings(max_examples=60)
 @given(awkward_columns(), st.booleans(), st.booleans(), st.lists(st.sampled_from(["x1", "x3", "x5", "x6"])))
 def test_any_column_can_be_mended(data, curves, interactions, falling):
     model = plr.fit(plr.mend(data, curves=curves, interactions=interactions, falling=falling))

@@ -11,6 +11,7 @@ import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.mending.faults import find_faults
 from paretolr.mending.products import Piece, open_pairs, shortlist
+from tests.helpers import hurried
 
 GRID = np.linspace(-2, 2, 9)
 A, B = (values.ravel() for values in np.meshgrid(GRID, GRID))
@@ -142,8 +143,9 @@ def test_a_product_that_the_formula_has_is_not_blamed():
     assert faults(simulate(TRUTHS["a:b"], formula="a * b")) == []
 
 
+@hurried()
 def test_the_report_takes_a_clear_product():
-    result = plr.report(simulate(TRUTHS["a:ward"], rows=600, formula="a + ward"), progress=False)
+    result = plr.report(simulate(TRUTHS["a:ward"], rows=1500, formula="a + ward"), progress=False)
     assert result.to_frame().query("chosen")["model"].item() == "mended, interactions"
     assert "The effect of a beside another" in result.to_html()
 

@@ -4,7 +4,7 @@ import pytest
 
 import paretolr as plr
 from tests.browser import HOSTILE
-from tests.helpers import simulated
+from tests.helpers import hurried, simulated
 
 
 def spoilt(seed, rows):
@@ -28,4 +28,5 @@ def unseen_table():
 
 @pytest.fixture(scope="session")
 def result(training_table, unseen_table):
-    return plr.report(plr.Dataset.from_frame(training_table, "died"), unseen_table)
+    with hurried():
+        return plr.report(plr.Dataset.from_frame(training_table, "died"), unseen_table)

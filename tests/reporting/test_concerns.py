@@ -15,7 +15,8 @@ from paretolr.data.dataset import observations_of
 from paretolr.reporting import report as module
 from paretolr.reporting.concerns import _about_directions
 from paretolr.reporting.preparation import prepare
-from tests.helpers import ROOT, simulated, warnings_of
+from paretolr.reporting.small_models import SmallModel
+from tests.helpers import ROOT, hurried, simulated, warnings_of
 
 CASES = ROOT / "tests/cases"
 
@@ -66,8 +67,7 @@ TABLES = {
 def reported(name):
     table, options = TABLES[name]()
     data = plr.Dataset.from_frame(table, "died", impute=True, formula=options.pop("formula", None))
-    quick_explain = functools.partial(plr.explain, draws=19)
-    with mock.patch.object(module, "_MOST_REPEATS", 1), mock.patch.object(module, "explain", quick_explain):
+    with hurried(), mock.patch.object(module, "small_models", return_value=(SmallModel(None, None, "Left out."), None)):
         return plr.report(data, **options)
 
 

@@ -11,7 +11,7 @@ from sklearn.metrics import roc_auc_score
 import paretolr as plr
 from paretolr.cli import main
 from tests.browser import HOSTILE
-from tests.helpers import simulated
+from tests.helpers import hurried, simulated
 
 
 def test_a_wild_value_makes_a_real_trade_off(result):
@@ -55,6 +55,7 @@ def noise():
 
 
 @pytest.fixture(scope="module")
+@hurried()
 def of_noise(noise, tmp_path_factory):
     """What the command gives."""
     folder = tmp_path_factory.mktemp("report")
@@ -90,6 +91,7 @@ def test_the_page_of_noise_says(of_noise, text):
 
 
 @pytest.fixture(scope="module", params=["three classes", "complete separation"])
+@hurried()
 def unusual(request):
     if request.param == "three classes":
         data = plr.load("womenlf", formula="hincome + children")

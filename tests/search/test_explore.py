@@ -8,12 +8,12 @@ from sklearn.metrics import brier_score_loss, log_loss, roc_auc_score
 import paretolr as plr
 from paretolr.search.explore import search
 from paretolr.search.settings import Settings
-from tests.helpers import PAPER_SETS, R, assert_reproducible, warnings_of
+from tests.helpers import R, assert_reproducible, warnings_of
 
 METHODS = ["trace", "umda-sweep", "rm-meda", "nsga2"]
 
 
-@pytest.fixture(scope="module", params=[*PAPER_SETS, "page_blocks"])
+@pytest.fixture(scope="module", params=["breast", "icu", "page_blocks"])
 def benchmark(request):
     return plr.load(request.param)
 

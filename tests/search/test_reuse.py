@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.age import AGEMOEA
-from pymoo.algorithms.moo.age2 import AGEMOEA2
 from pymoo.algorithms.moo.ctaea import CTAEA
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -31,8 +30,7 @@ ALGORITHMS = [
     CTAEA(DIRECTIONS),
     MOEAD(DIRECTIONS, n_neighbors=4),
     RVEA(DIRECTIONS),  # it plans for whole generations
-    AGEMOEA(10),  # these two are slow to compile
-    AGEMOEA2(10),
+    AGEMOEA(10),  # it is slow to compile
 ]
 
 

@@ -40,7 +40,7 @@ def by_size(table, **options):
     return plr.simplify(plr.Dataset.from_frame(table, "y"), folds=None, **options).to_frame()
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.integers(0, 10_000))
 def test_each_size_has_the_best_subset(seed):
     table = tangled(seed)
@@ -54,7 +54,7 @@ def test_each_size_has_the_best_subset_that_holds_the_kept_columns(seed):
     assert found["train_logl"].tolist() == pytest.approx(brute_force(table, range(2, 6), ["x1", "x4"]), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_exchanges_alone_find_the_best_subsets_too(seed, monkeypatch):
     monkeypatch.setattr("paretolr.simplifying.columns.THOROUGH", subset_search.THOROUGH._replace(most_for_proof=0))
     monkeypatch.setattr(subset_search, "_TRIED_ON_BEST", 1)

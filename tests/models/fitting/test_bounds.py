@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 from scipy.special import log_expit
@@ -33,6 +33,7 @@ def by_scipy(regression):
     return minimize(loss, signs, method="L-BFGS-B", bounds=limits, options={"ftol": 1e-15, "gtol": 1e-9}).x
 
 
+@settings(max_examples=20)
 @given(st.integers(0, 999), st.tuples(*[st.sampled_from([-1, 0, 1])] * 3), st.sampled_from([0, 0.3]))
 def test_the_maximum_within_bounds_is_scipys(seed, signs, margin):
     regression = bounded(seed, signs, margin)

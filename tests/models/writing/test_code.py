@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import paretolr as plr
+from paretolr.data.design.design import Term
+from paretolr.models.model import model_record
 from tests.engines import AVAILABLE, ENGINES, in_duckdb, in_python, in_sqlite
 from tests.helpers import ROOT, simulated
 
@@ -178,9 +181,14 @@ def test_sqlite_does_not_take_an_absent_column_for_text():
 
 @pytest.mark.parametrize("engine", [in_sqlite, in_python])
 def test_a_sum_of_hundreds_of_terms_is_not_too_deep(engine):
-    table = pd.DataFrame({"site": np.resize([f"s{k}" for k in range(1100)], 2200), "y": [0, 1, 1, 0, 0] * 440})
-    data = plr.Dataset.from_frame(table, "y", categorical="site")
-    assert_same_risks(engine, plr.Model.from_coefficients(np.linspace(-1, 1, 1100), data), table.head())
+    names = [f"s{k}" for k in range(1100)]
+    small = plr.Dataset.from_frame(pd.DataFrame({"site": ["a", "b"] * 5, "y": [0, 1, 1, 0, 0] * 2}), "y")
+    record = model_record(plr.fit(small))
+    (factor,) = record.schema.design.factors
+    terms = (Term("Intercept"), *(Term(name, ((0, k),)) for k, name in enumerate(names) if k))
+    design = replace(record.schema.design, factors=(replace(factor, levels=tuple(names)),), terms=terms)
+    record = replace(record, schema=replace(record.schema, design=design), coef=np.linspace(-1, 1, 1100), solution=None)
+    assert_same_risks(engine, plr.Model(record), pd.DataFrame({"site": names[::200]}))
 
 
 @settings(max_examples=15)

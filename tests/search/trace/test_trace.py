@@ -37,7 +37,7 @@ def test_only_many_rows_get_a_light_budget():
     assert light_budget(sample_of(50_000), 1000) < light_budget(sample_of(49_999), 1000) == 1000
 
 
-@pytest.mark.parametrize("name", BEST)
+@pytest.mark.parametrize("name", ["breast", "diabetes", "icu", "prostate", "uis"])  # the benchmarks have larger ones
 def test_trace_reaches_the_best_known_fronts(name):
     volume = plr.hypervolume(plr.explore(plr.load(name)), BEST[name]["reference_point"])
     assert volume >= 0.95 * BEST[name]["hypervolume"]

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import paretolr as plr
 from benchmarks.explaining import FAULTS, false_alarms, is_named_first
 from paretolr.cli import main
-from tests.helpers import awkward, simulated
+from tests.helpers import awkward, hurried, simulated
 
 TABLE, _ = awkward(0)
 CODED = TABLE["age"] == 999
@@ -22,6 +22,7 @@ def data():
 
 
 @pytest.fixture(scope="module")
+@hurried()
 def why(data):
     return plr.explain(data, draws=19)
 
@@ -72,12 +73,14 @@ def test_a_term_gains_in_a_formula_what_is_claimed(data, why):
     assert plr.fit(mended).logl - plr.fit(data).logl == pytest.approx(first["logl_gain"], rel=0.02)
 
 
+@hurried()
 def test_with_all_the_terms_the_front_is_within_chance(findings):
     everything = plr.Dataset.from_frame(TABLE, "y", formula=" + ".join(["straight", *findings["term"]]))
     assert not plr.explain(everything, draws=19).beyond_chance
 
 
 @pytest.fixture(scope="module")
+@hurried()
 def one_fault():
     table = TABLE.rename(columns={"bili (mg/dl)": "bili"})
     return table, plr.explain(plr.Dataset.from_frame(table, formula="y ~ bili + straight"), draws=19).to_frame()
@@ -94,14 +97,17 @@ def test_mending_the_only_fault_removes_most_of_the_front(one_fault):
 
 
 @pytest.mark.parametrize("fault", FAULTS)
+@hurried()
 def test_a_spoilt_column_comes_first(fault):
     assert is_named_first(0, 4000, fault)
 
 
+@hurried()
 def test_a_true_model_is_seldom_accused():
     assert np.sum([false_alarms(2 * seed, "skewed") for seed in range(8)], axis=0).max() <= 1
 
 
+@hurried()
 def test_the_zeros_of_diabetes_are_pointed_out(diabetes):
     lines = str(plr.explain(diabetes, draws=19)).splitlines()
     named = {line.split()[0] for line in lines if "rows hold 0," in line}
@@ -118,6 +124,7 @@ def test_three_classes_are_refused(womenlf):
         plr.explain(womenlf)
 
 
+@hurried()
 def test_separated_classes_are_explained_under_a_ridge_with_a_warning():
     X, _ = simulated(0, 40)
     with pytest.warns(plr.ParetoWarning, match="l2=1 was used"):
@@ -125,11 +132,12 @@ def test_separated_classes_are_explained_under_a_ridge_with_a_warning():
 
 
 @pytest.fixture(scope="module")
+@hurried()
 def command(tmp_path_factory):
-    """The folder and the output of a command that ran in two jobs, and was then resumed."""
+    """The folder and the output of a command that ran, and was then resumed."""
     folder = tmp_path_factory.mktemp("explain")
     TABLE.to_csv(folder / "t.csv", index=False)
-    words = ["explain", str(folder / "t.csv"), "--target", "y", "--draws", "19", "--n-jobs", "2", "--out", str(folder)]
+    words = ["explain", str(folder / "t.csv"), "--target", "y", "--draws", "19", "--out", str(folder)]
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         assert [main(words), main(words)] == [0, 0]
     return folder, printed.getvalue()

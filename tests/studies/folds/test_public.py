@@ -14,6 +14,7 @@ from sklearn.metrics import log_loss, roc_auc_score
 from sklearn.model_selection import LeaveOneGroupOut
 
 import paretolr as plr
+from tests.helpers import hurried
 
 QUICK = {"max_evals": 200, "rivals": True}
 RIVALS = {
@@ -130,6 +131,7 @@ def test_no_subject_is_both_trained_on_and_tested():
     assert (len(tested), trained) == (3, {frozenset().union(*tested) - subjects for subjects in tested})
 
 
+@hurried()
 def test_a_reports_small_models_are_tested_on_other_subjects():
     table = table_of(n_sites=5, rows=400)
     result = plr.report(dataset(table), groups="site")

@@ -73,6 +73,9 @@ def test_the_peak_memory_is_in_bytes():
 # The test process has threads, so the forks are made in a process of their own.
 
 
+ON_TWO_CORES = [sys.executable, "-m", "paretolr", "validate", "--n-jobs", "2"]
+
+
 def printed_by(script):
     prelude = "import os, time, multiprocessing; from paretolr.studies.running.local import on_forks\n"
     done = subprocess.run([sys.executable, "-c", prelude + script], capture_output=True, text=True, timeout=100)
@@ -103,14 +106,14 @@ def test_forks_give_their_outcome_and_are_gone(task, expected):
 
 @needs_forks
 def test_a_command_on_two_cores_gives_what_python_gives_on_one(tmp_path):
-    command = [sys.executable, "-m", "paretolr", "validate", "uis", "--rivals", "--repeats", "1", "--n-jobs", "2"]
+    command = [*ON_TWO_CORES, "uis", "--rivals", "--repeats", "1", "--folds", "4"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    assert str(plr.validate(plr.load("uis"), rivals=True, repeats=1)) in printed
+    assert str(plr.validate(plr.load("uis"), rivals=True, repeats=1, folds=4)) in printed
 
 
 @needs_forks
 def test_ctrl_c_ends_a_command_and_its_forks_with_one_message(tmp_path):
-    command = [sys.executable, "-m", "paretolr", "validate", "page_blocks", "--n-jobs", "2", "--out", tmp_path]
+    command = [*ON_TWO_CORES, "diabetes", "--repeats", "50", "--out", tmp_path]
     pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, start_new_session=True, **pipes) as process:
         while len(list(tmp_path.glob("runs/*/run-*.json"))) < 4 and process.poll() is None:

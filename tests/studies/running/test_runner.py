@@ -110,7 +110,7 @@ def test_a_bad_place_to_run_is_refused(name, value):
 
 
 def test_two_jobs_validate_as_one_does(diabetes, check):
-    assert plr.validate(diabetes, n_jobs=2).folds().equals(check.folds())
+    assert plr.validate(diabetes, repeats=2, n_jobs=2).folds().equals(check.folds())
 
 
 def test_two_jobs_compare_as_one_does(diabetes, serial_results):
@@ -165,7 +165,7 @@ def test_a_study_that_stops_early_gets_no_warning_from_joblib():
 
 def test_a_failed_study_does_not_take_the_workers_of_another_thread():
     with ThreadPoolExecutor(1) as thread:
-        finished = Runner(2)._execute(lambda _, seconds: time.sleep(seconds), None, {"a": (0,), "b": (2,)})
+        finished = Runner(2)._execute(lambda _, seconds: time.sleep(seconds), None, {"a": (0,), "b": (1,)})
         next(finished)  # one worker is free now, and the other is not
         other = thread.submit(list, finished)
         with pytest.raises(TypeError):
@@ -180,9 +180,9 @@ def is_alive(process):
         return False
 
 
-IN_PYTHON = "import sys, paretolr as plr; plr.validate(plr.load('page_blocks'), n_jobs=2, out=sys.argv[1])"
+IN_PYTHON = "import sys, paretolr as plr; plr.validate(plr.load('diabetes'), n_jobs=2, out=sys.argv[1])"
 WITH_WORKERS = {
-    "a command's": [*VALIDATE, "page_blocks", "--n-jobs", "2", "--out"],
+    "a command's": [*VALIDATE, "diabetes", "--n-jobs", "2", "--out"],
     "joblib's": [sys.executable, "-c", IN_PYTHON],
 }
 
@@ -219,12 +219,13 @@ def test_a_killed_parent_leaves_no_data_on_disk(orphans):
 @pytest.fixture(scope="module")
 def killed(diabetes, tmp_path_factory):
     out = tmp_path_factory.mktemp("killed")
-    with subprocess.Popen([*VALIDATE, "diabetes", "--out", out], stdout=subprocess.DEVNULL) as process:
+    command = [*VALIDATE, "diabetes", "--repeats", "2", "--out", out]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         wait_for_runs(out, 3)
         process.kill()
     finished = modified_times(out)
-    assert len(finished) < 50
-    return SimpleNamespace(out=out, finished=finished, resumed=plr.validate(diabetes, out=out))
+    assert len(finished) < 20
+    return SimpleNamespace(out=out, finished=finished, resumed=plr.validate(diabetes, repeats=2, out=out))
 
 
 def test_a_killed_study_resumes_to_the_same_result(killed, check):
@@ -245,7 +246,7 @@ def on_dask(diabetes, tmp_path_factory):
     cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50)
     with cluster, Client(cluster) as client, ThreadPoolExecutor(1) as thread:
         workers = list(client.run(os.getpid).values())
-        study = thread.submit(plr.validate, diabetes, client=client, out=out)
+        study = thread.submit(plr.validate, diabetes, repeats=2, client=client, out=out)
         wait_for_runs(out, 4)
         os.kill(workers[0], signal.SIGKILL)
         assert not study.done()
@@ -271,7 +272,7 @@ def test_a_scheduler_that_dies_gives_one_message(tmp_path):
     )
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True) as scheduler:
         address = scheduler.stdout.readline().strip()
-        command = [*VALIDATE, "page_blocks", "--scheduler", address, "--out", tmp_path]
+        command = [*VALIDATE, "diabetes", "--scheduler", address, "--out", tmp_path]
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as study:
             wait_for_runs(tmp_path, 1)
             scheduler.kill()

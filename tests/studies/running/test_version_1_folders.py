@@ -2,13 +2,15 @@
 
 import shutil
 from types import SimpleNamespace
+from unittest import mock
 
 import pandas as pd
 import pytest
 
 import paretolr as plr
 from paretolr.cli import main
-from tests.helpers import ROOT
+from paretolr.search.fit import UMDA_STOPS
+from tests.helpers import ROOT, hurried
 
 SAMPLE = ROOT / "tests/formats/v1/study"
 
@@ -17,13 +19,11 @@ SAMPLE = ROOT / "tests/formats/v1/study"
 def resumed(tmp_path_factory):
     out = shutil.copytree(SAMPLE, tmp_path_factory.mktemp("v1") / "study")
     data = plr.load("uis", formula="age + beck")
-    return SimpleNamespace(
-        out=out,
-        data=data,
-        check=plr.validate(data, folds=2, repeats=1, effort=0.01, out=out),
-        comparison=plr.compare(data, ["nsga2"], 1, max_evals=200, out=out),
-        paper_status=main(["paper", "--sets", "uis", "--repeats", "1", "--seeds", "1", "--out", str(out)]),
-    )
+    check = plr.validate(data, folds=2, repeats=1, effort=0.01, out=out)
+    comparison = plr.compare(data, ["nsga2"], 1, max_evals=200, out=out)
+    with hurried(), mock.patch.dict(UMDA_STOPS, {"umda-logl": (1e-6, 10), "umda-auc": (1e-6, 10)}):
+        status = main(["paper", "--sets", "uis", "--repeats", "1", "--seeds", "1", "--out", str(out)])
+    return SimpleNamespace(out=out, data=data, check=check, comparison=comparison, paper_status=status)
 
 
 def test_no_stored_file_is_rewritten(resumed):

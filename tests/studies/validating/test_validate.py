@@ -11,12 +11,18 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import KFold, TimeSeriesSplit, cross_val_score
 
 import paretolr as plr
-from tests.helpers import PAPER_SETS, R, simulated, warnings_of
+from tests.helpers import R, simulated, warnings_of
 
 QUICK = {"folds": 3, "repeats": 1, "effort": 0.02}
 
 
 # On diabetes the logistic model is about right, so the front's gain is noise.
+
+
+@pytest.fixture(scope="module")
+def check(diabetes):
+    """With all the defaults."""
+    return plr.validate(diabetes)
 
 
 def test_the_gain_does_not_survive_on_diabetes(check):
@@ -106,7 +112,7 @@ def test_the_recommended_model_shows_the_verdict_in_place_of_being_unvalidated(b
 # Against other software
 
 
-@pytest.fixture(scope="module", params=PAPER_SETS)
+@pytest.fixture(scope="module", params=["breast", "diabetes", "icu", "prostate", "uis"])
 def mle_and_r(request):
     return plr.validate(plr.load(request.param), max_evals=1).to_frame().iloc[0], request.param
 
