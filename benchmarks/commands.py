@@ -20,7 +20,7 @@ TURNS = 3
 COMMANDS = {
     "first front diabetes": "front.csv",
     "front diabetes": "front.csv",
-    "compare diabetes --seeds 3 --methods trace rm-meda nsga2": "runs.csv",
+    "compare diabetes --seeds 3 --methods trace nsga2": "runs.csv",
     "fit wide.csv --target y --mend": "model.json",
     "explain diabetes": "findings.csv",
     "simplify diabetes --points": "sizes.csv",
@@ -68,6 +68,7 @@ def beside_release(name, table, release, folder):
     ratios = seconds[:, 1] / seconds[:, 0]
     theirs, ours = np.median(seconds, axis=0)
     spread = {"median ratio": np.median(ratios), "least": ratios.min(), "most": ratios.max()}
+    print(name, seconds.round(1).tolist(), file=sys.stderr)
     return {"command": name, f"{RELEASE}, s": theirs, "now, s": ours, **spread}
 
 
@@ -81,5 +82,5 @@ if __name__ == "__main__":
         for tree in (release, ROOT):  # this fills the caches
             run(tree, ["report", "diabetes"], folder, is_first=False)
             run(tree, ["front", "diabetes"], folder, is_first=False)
-        rows = [beside_release(name, table, release, folder) for name, table in COMMANDS.items()]
+        rows = [beside_release(name, COMMANDS[name], release, folder) for name in sys.argv[1:] or COMMANDS]
     show(rows, 2)
