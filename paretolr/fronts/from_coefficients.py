@@ -54,11 +54,10 @@ def scored_front(
 ) -> FrontRecord:
     """The front of models with these scores, at no known cost."""
     names = [objective.name for objective in objectives]
-    options = mle.sample.penalty.options()
     mle_record = newton_record(mle)
     rows = front_rows(fitness_of(scores, objectives))
     return FrontRecord(
-        provenance=Provenance.of(mle.observations, method, options | {"objectives": names}),
+        provenance=Provenance.of(mle.observations, method, mle.sample.penalty.options() | {"objectives": names}),
         objectives=tuple(names),
         maximize=tuple(bool(objective.maximize) for objective in objectives),
         scores={name: scores[name].to_numpy()[rows] for name in scores},

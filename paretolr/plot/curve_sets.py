@@ -88,8 +88,7 @@ def _validated_curves(cv: ValidatedFront, rows: Rows) -> Curves:
         elif isinstance(row, str):
             risks[capitalized(row)] = cv.risks(row)
         else:
-            name = cv.at(row)
-            risks[end_labels.get(row, f"Position {row:g}")] = cv.risks(name)
+            risks[end_labels.get(row, f"Position {row:g}")] = cv.risks(cv.at(row))
     return Curves(risks, HELD_OUT, normal_quantile(cv.level))
 
 

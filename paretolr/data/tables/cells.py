@@ -140,6 +140,7 @@ def as_numbers(values: Any, problem: str, ndmin: int = 2) -> np.ndarray:
         raise InputError(problem) from None
 
 
+@functools.lru_cache(4096)  # every fold asks of the same few values
 def looks_like_a_code(value: float) -> bool:
     """Whether a number is of the kind that stands for a missing value, such as 99, 998 or −9."""
     return _MISSING_CODE.fullmatch(label(as_typed(value))) is not None

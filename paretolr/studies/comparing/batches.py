@@ -13,7 +13,7 @@ from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.search.explore import search, warm_up
 from paretolr.search.settings import Settings
-from paretolr.studies.running.checkpoints import Results, stored_identity
+from paretolr.studies.running.checkpoints import KeptRuns, stored_identity
 from paretolr.studies.running.identity import Identity, beyond_settings, settings_identity, surroundings_digest
 from paretolr.studies.running.runner import Runner
 
@@ -29,7 +29,7 @@ def run_methods(
     shared = observations.for_workers()
     with silenced():  # `map` says where an older release's runs are
         for study, identity in batches.items():  # any other study is refused before the work
-            Results(runner.out, study, identity, [], FrontRecord)
+            KeptRuns(runner.out, study, identity, [], FrontRecord)
 
     runs = {}
     for study, identity in batches.items():

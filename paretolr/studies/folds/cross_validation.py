@@ -32,6 +32,7 @@ class CrossValidation:
     level: float = 0.95
     objectives: Sequence[Objective] = (LOGL, AUC)  # whose scores the folds stored
     _predictions: dict[str, Predictions] = field(default_factory=dict, init=False)  # as they are asked for
+    _scores: dict[tuple[str, str], np.ndarray] = field(default_factory=dict, init=False)
     _calibrations: dict[str, dict[str, float]] = field(default_factory=dict, init=False)
 
     @property
@@ -57,7 +58,12 @@ class CrossValidation:
     @functools.cached_property
     def n_cases(self) -> float:
         """The size to which every logL is scaled. A user's splitter may leave cases out of some folds."""
-        return max(sum(self.splits.n_cases(fold)) for fold in self.folds)
+        return max(train + test for train, test in self.n_cases_by_fold.values())
+
+    @functools.cached_property
+    def n_cases_by_fold(self) -> dict[int, list[float]]:
+        """In training, and in the test."""
+        return {fold: [float(totals.sum()) for totals in self.splits.class_totals[fold]] for fold in self.folds}
 
     @functools.cached_property
     def class_totals(self) -> np.ndarray:
@@ -75,13 +81,15 @@ class CrossValidation:
             eta, counts = self.predictions(name)[fold]
             (score,) = values_of(objective, as_eta(eta), counts, self.splits.observations.schema.outcome.order)
         if objective == LOGL:
-            _, test_cases = self.splits.n_cases(fold)
+            _, test_cases = self.n_cases_by_fold[fold]
             return float(score * self.n_cases / test_cases)
         return float(score)
 
     def scores(self, name: str, objective: Objective) -> np.ndarray:
         """That in each fold."""
-        return np.array([self.score(fold, name, objective) for fold in self.folds])
+        if (name, objective.name) not in self._scores:
+            self._scores[name, objective.name] = np.array([self.score(fold, name, objective) for fold in self.folds])
+        return self._scores[name, objective.name]
 
     def gain(self, name: str, over: str, objective: Objective, level: float | None = None) -> Estimate:
         """By how much one model beats another. They are compared fold by fold, so the luck of the test rows cancels."""
@@ -90,7 +98,7 @@ class CrossValidation:
 
     def estimate(self, values: np.ndarray, level: float | None = None) -> Estimate:
         """The mean of a value from each fold, with its interval. By default that is at the study's own level."""
-        ratios = [test / train for train, test in map(self.splits.n_cases, self.folds)]
+        ratios = [test / train for train, test in self.n_cases_by_fold.values()]
         half_width = corrected_half_width(values, float(np.mean(ratios)), level or self.level, self.splits.n_groups)
         mean = float(values.mean())
         return Estimate(mean, mean - half_width, mean + half_width)

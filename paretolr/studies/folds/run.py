@@ -10,7 +10,7 @@ from paretolr.models.prediction import scores_on
 from paretolr.objectives.catalogue import AUC, LOGL, Objective
 from paretolr.studies.folds.record import Family, FoldRecord
 from paretolr.studies.folds.splits import Splits
-from paretolr.studies.running.checkpoints import Results
+from paretolr.studies.running.checkpoints import KeptRuns
 from paretolr.studies.running.identity import Identity
 from paretolr.studies.running.runner import Runner
 
@@ -32,7 +32,7 @@ def run_folds(runner: Runner, splits: Splits, studies: Sequence[Study]) -> list[
     """Each study's models in the distinct folds. The studies share a fold's training rows, and so any mending."""
     names = [str(fold) for fold in splits.distinct]
     shared = {"data": splits.observations.fingerprint, "folds": splits.digest} if runner.out is not None else {}
-    results = {own.name: Results(runner.out, own.name, shared | own.identity, names, FoldRecord) for own in studies}
+    results = {own.name: KeptRuns(runner.out, own.name, shared | own.identity, names, FoldRecord) for own in studies}
 
     jobs = {}
     for name in names:

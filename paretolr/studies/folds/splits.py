@@ -152,11 +152,6 @@ class Splits:
         y = self.observations.y
         return {fold: [np.bincount(y, weights) for weights in self.weights_in(fold)] for fold in self.distinct}
 
-    def n_cases(self, fold: int) -> tuple[float, float]:
-        """In training, and in the test."""
-        train_totals, test_totals = self.class_totals[fold]
-        return float(train_totals.sum()), float(test_totals.sum())
-
     def _row_weights(self, mask: np.ndarray) -> np.ndarray:
         """For each row, the summed weight of those of its units that are in the mask."""
         is_included = np.unpackbits(mask, count=len(self.rows))

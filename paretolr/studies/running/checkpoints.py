@@ -1,6 +1,6 @@
 """Where a study resumes: `Checkpoints.resume` reads back the runs that `Checkpoints.save` wrote as they finished.
 
-`Results` calls both, so that only the missing jobs are run. A study's folder holds:
+`KeptRuns` calls both, so that only the missing jobs are run. A study's folder holds:
 
     runs/<study>/study.json         what is being run (see `identity.py`); any other study is refused
     runs/<study>/run-<name>.json    one finished run
@@ -110,7 +110,7 @@ class Checkpoints:
         return f"Choose another output folder, or start afresh by deleting {str(self._folder.parent)!r}."
 
 
-class Results(Generic[T]):
+class KeptRuns(Generic[T]):
     """A study's finished runs. With a folder, they begin as those of these names that it holds, and are saved to it."""
 
     def __init__(self, out: PathLike | None, study: str, identity: Identity, names: Iterable[str], kind: type[T]):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 from paretolr._errors import InputError
 from paretolr._files import PathLike
 from paretolr._progress import progress_bar
-from paretolr.studies.running.checkpoints import Results
+from paretolr.studies.running.checkpoints import KeptRuns
 from paretolr.studies.running.cluster import on_dask
 from paretolr.studies.running.cores import on_lent_cores
 from paretolr.studies.running.identity import Identity
@@ -43,7 +43,7 @@ class Runner:
 
         `identity` is all that the results depend on, and `kind` is the class of record that the task returns.
         """
-        results = Results(self.out, study, identity, jobs, kind)
+        results = KeptRuns(self.out, study, identity, jobs, kind)
         pending = {name: arguments for name, arguments in jobs.items() if name not in results.by_name}
         self.run(study, task, shared, pending, results.keep)
         return [results.by_name[name] for name in jobs]

@@ -57,8 +57,8 @@ def learn_rivals(training: Observations) -> list[Family]:
     if training.is_binary:  # mending needs two classes
         for name, mended in zip(_MENDS, mended_in_each_way(training, list(_MENDS.values())), strict=True):
             fits[name] = maximum_of(mended, 0)
-    families = []
+    families: dict[int, Family] = {}
     for name, fit in fits.items():
-        model = FoldModel(fit.sample.to_user(fit.theta))
-        families.append(Family(fit.observations.schema.design, {name: model}))
-    return families
+        design = fit.observations.schema.design  # where no product is found, two mends give the very same one
+        families.setdefault(id(design), Family(design, {})).models[name] = FoldModel(fit.sample.to_user(fit.theta))
+    return list(families.values())

@@ -1,6 +1,7 @@
 """ValidatedFront: the cross-validation of a front, and of any rivals, against the MLE."""
 
 import functools
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,8 +36,7 @@ class ValidatedFront(CrossValidation):
     def judged(self) -> Objective:
         """The objective that gains are in."""
         objectives = self.settings.objectives
-        names = [objective.name for objective in objectives]
-        return objectives[judged_objective(names)]
+        return objectives[judged_objective([objective.name for objective in objectives])]
 
     @property
     def scheme(self) -> str:
@@ -75,17 +75,18 @@ class ValidatedFront(CrossValidation):
         row |= self.gain(name, MLE, self.judged).as_columns("gain")
         return row | self.gain(name, MLE, LOGL).as_columns("logl_gain")
 
-    def row_with_calibration(self, name: str) -> dict[str, float]:
-        row = self.row(name)
+    def with_calibration(self, table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
+        """For a table with a row for each of these models."""
+        calibration = pd.DataFrame([self.calibration(name) for name in names], table.index)
         # Where the Brier score is an objective, its mean over the folds is kept, since the gain is in that.
-        return row | {measure: value for measure, value in self.calibration(name).items() if measure not in row}
+        return table.join(calibration.drop(columns=table.columns, errors="ignore"))
 
     @functools.cached_property
     def fold_table(self) -> pd.DataFrame:
         """A row for each fold and position, with the training scores and then the held-out ones."""
         rows = []
         for fold in self.folds:
-            train_cases, _ = self.splits.n_cases(fold)
+            train_cases, _ = self.n_cases_by_fold[fold]
             for position in self.positions:
                 name = self.at(position)
                 logl, *others = self.model(fold, name).train
@@ -97,15 +98,15 @@ class ValidatedFront(CrossValidation):
     @functools.cached_property
     def by_position(self) -> pd.DataFrame:
         """The mean training scores, and then those of `row`."""
-        table = self.fold_table.groupby("position").mean().filter(regex="^train_")
+        table = self.fold_table.groupby("position").mean()[[f"train_{own.name}" for own in self.objectives]]
         train_scores = table[f"train_{self.judged.name}"]
         table.insert(2, "train_gain", sign_of(self.judged) * (train_scores - train_scores.iloc[0]))
         return table.join(pd.DataFrame([self.row(self.at(position)) for position in self.positions], table.index))
 
     @functools.cached_property
     def by_rival(self) -> pd.DataFrame:
-        rows = {name: self.row_with_calibration(name) for name in self.rivals}
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+        table = pd.DataFrame(map(self.row, self.rivals), pd.Index(self.rivals, name="model"))
+        return self.with_calibration(table, self.rivals)
 
     # RECALIBRATED needs two classes, and takes long, so it is made only when asked for.
 

@@ -142,9 +142,7 @@ class Validation(Displayed):
             `brier`, `slope`, `ici`, `miscalibration` and `discrimination` are of each repeat's pooled risks.
         """
         cv = self._cv
-        rows = [cv.row_with_calibration(cv.at(position)) for position in cv.positions]
-        training = cv.by_position.filter(regex="^train_")
-        return training.join(pd.DataFrame(rows, training.index)).reset_index()
+        return cv.with_calibration(cv.by_position, map(cv.at, cv.positions)).reset_index()
 
     def folds(self) -> pd.DataFrame:
         """A row for each fold and position.

@@ -53,7 +53,7 @@ def test_several_classes_are_scored_as_evaluate_scores_them(three_classes):
 
 
 def test_cases_are_counted_by_their_weights(cv):
-    assert cv.splits.n_cases(1) == (100, 50)
+    assert cv.n_cases_by_fold[1] == [100, 50]
 
 
 @pytest.mark.parametrize(

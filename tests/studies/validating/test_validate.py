@@ -53,6 +53,12 @@ def test_the_default_interval_is_nadeau_and_bengios_over_five_times_ten_folds(ch
     assert check.interval == pytest.approx(expected, rel=1e-4)
 
 
+def test_an_objective_may_be_named_like_a_training_score(diabetes):
+    error = plr.Objective("train_error", lambda y, p, weights: abs(y - p) @ weights, maximize=False)
+    check = plr.validate(diabetes, objectives=["logl", error], folds=2, repeats=1, max_evals=10, radius=1)
+    assert list(check.to_frame().filter(like="error")) == ["train_train_error", "train_error"]
+
+
 def test_there_are_fifty_folds_by_default(check):
     assert check.folds()["fold"].nunique() == 50
 
