@@ -329,3 +329,22 @@ def test_four_fifths_of_another_unit_lie_among_the_rest_once_converted(n_strays,
 def test_another_unit_may_be_the_smaller():
     (unit,) = of_kind("unit", 170 + SIGNED / 2, 1.7 + np.arange(-3, 3) / 50)
     assert (unit.low, unit.factor) == (70, 0.01)
+
+
+@pytest.mark.parametrize(("middle", "expected"), [([0], False), ([0, 1], True)])
+def test_runs_of_codes_at_both_ends_go_together_only_if_two_values_are_left(middle, expected):
+    ends = [-999, -998, -997, -996, 996, 997, 998, 999]
+    assert (tuple(ends) in codes(ends, middle * 50)) == expected
+
+
+@pytest.mark.parametrize(("repeats", "expected"), [(29, [(98, 99)]), (30, [])])
+def test_short_codes_together_hold_under_60_percent(repeats, expected):
+    assert codes([1, 2, 3, 4] * 10, [98, 99] * repeats) == expected
+
+
+@pytest.mark.parametrize(("n_far", "expected"), [(1, [(150,)]), (2, [])])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_gap_to_a_code_is_set_against_the_range_without_its_outer_hundredths(n_far, sign, expected):
+    values = np.append(np.linspace(-10, 10, 148), [-1000] * n_far)
+    found = codes(sign * values, [sign * 150] * 3)
+    assert [tuple(sign * code for code in own) for own in found if own == (sign * 150,)] == expected

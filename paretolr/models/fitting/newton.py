@@ -42,7 +42,7 @@ def _bounded_top(point: Point, information: np.ndarray, bounds: Bounds) -> np.nd
     # The free coefficients come first. A column of `axes` is the way in which one unknown moves theta.
     n_free = np.count_nonzero(bounds.signs == 0)
     order = np.argsort(bounds.signs != 0, kind="stable")
-    axes = np.diag(np.where(bounds.signs < 0, -1.0, 1.0))[:, order]
+    axes = np.diag(np.copysign(np.ones(len(order)), bounds.signs))[:, order]
     corner = bounds.signs * bounds.margin
     # With the information rootᵀ root, to maximise the quadratic is to minimise |root · unknowns − target|.
     information = information + _JITTER * np.diag(1 + np.diag(information))

@@ -1,15 +1,17 @@
 """The Newton loop under bounds, against SciPy's bounded optimiser."""
 
 import dataclasses
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import statsmodels.api as sm
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 from scipy.special import log_expit
 
-from paretolr.models.fitting.newton import STEPS, ascend
+from paretolr.models.fitting.newton import STEPS, ascend, newton_step
 from paretolr.objectives.regression import Bounds, unpenalized
 from tests.helpers import simulated
 
@@ -63,6 +65,14 @@ def test_what_a_bound_holds_is_no_part_of_the_gradient_that_is_left():
 @pytest.mark.parametrize(("share", "n_steps"), [(1.01, 1), (0.99, 2)])
 def test_a_step_that_promises_less_than_the_least_gain_is_the_last(share, n_steps):
     regression = bounded(0, (0, 0, 0)).unbounded()
-    gradient = regression.X.T @ (regression.counts[1] - 0.5)
-    promised = gradient @ np.linalg.solve(regression.X.T @ regression.X / 4, gradient) / 2
-    assert len(ascend(regression, least_gain=share * promised).path) == 1 + n_steps
+    start = np.full(4, 0.1)
+    peer = sm.Logit(regression.counts[1], regression.X)
+    promised = peer.score(start) @ np.linalg.solve(-peer.hessian(start), peer.score(start)) / 2
+    assert len(ascend(regression, start=start, least_gain=share * promised).path) == 1 + n_steps
+
+
+def test_a_step_within_bounds_is_finite_though_the_information_has_vanished():
+    regression = dataclasses.replace(unpenalized(np.eye(2), np.eye(2)), bounds=Bounds(np.ones(2), margin=1e4))
+    point = SimpleNamespace(regression=regression, theta=np.full(2, 9999.0), gradient=np.array([1.0, -1]))
+    point.information = np.zeros((2, 2))
+    np.testing.assert_allclose(newton_step(point), [1e10 + 9999, 1e4])

@@ -93,3 +93,16 @@ def test_the_null_model_has_the_class_shares_or_without_an_intercept_equal_ones(
     sample_as_given, counts, intercept, likelihood
 ):
     assert null_logl(sample_as_given([[1, 0], [1, 1]], counts, intercept)) == pytest.approx(np.log(likelihood))
+
+
+@pytest.mark.parametrize(("size", "expected"), [(1.1e-15, -1), (0.9e-15, 0)])
+def test_solve_drops_a_direction_only_if_rounding_hides_it(size, expected):
+    assert solve(np.diag([1, -size]), np.array([1, size]))[1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("matrix", "vector"), [([[-1, np.nan], [np.nan, 1]], [1, 2]), ([[-1, 0], [0, 1]], [np.inf, 2])]
+)
+def test_least_squares_is_not_tried_if_any_entry_has_overflowed(matrix, vector, monkeypatch):
+    monkeypatch.setattr(np.linalg, "lstsq", None)
+    assert solve(np.array(matrix, dtype=float), np.array(vector, dtype=float)).shape == (2,)

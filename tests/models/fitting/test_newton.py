@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -5,7 +7,7 @@ from scipy.special import expit
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
-from paretolr.models.fitting.newton import ascend, empirical_logit_start
+from paretolr.models.fitting.newton import SHORT_STEP, _is_acceptable, ascend, empirical_logit_start
 from paretolr.objectives.sample import Sample
 from tests.helpers import PAPER_SETS, R, simulated
 
@@ -234,3 +236,23 @@ def test_a_short_step_from_a_saturated_start_is_not_taken_for_the_top(far):
     sample = Sample.of(observations_of(plr.Dataset.from_arrays(np.column_stack([X, np.arange(200) < 2]), y)))
     start = sample.from_user(np.array([0.0, 0.0, far]))
     assert ascend(sample, start=start, tol=1e-3).end.value == pytest.approx(ascend(sample).end.value)
+
+
+@pytest.mark.parametrize(("distance", "n_steps"), [(0.0009, 1), (0.0011, 2)])
+def test_a_fit_that_is_only_compared_stops_at_a_step_of_a_thousandth(one_in_ten, distance, n_steps):
+    assert len(ascend(one_in_ten, start=np.log([9]) + distance, tol=SHORT_STEP).path) == 1 + n_steps
+
+
+@pytest.mark.parametrize(("distance", "n_steps"), [(0.9e-8, 1), (1.1e-8, 2)])
+def test_by_default_it_stops_at_a_step_of_1e_8(one_in_ten, distance, n_steps):
+    assert len(ascend(one_in_ten, start=np.log([9]) + distance).path) == 1 + n_steps
+
+
+@pytest.mark.parametrize(
+    ("rise", "gradient", "expected"),
+    [(1.5, 1e9, True), (1, 1e9, False), (1, 1e5, True), (-1, 1e5, True), (0, 1.1e5, False), (-1.5, 0, False)],
+)
+def test_a_step_is_kept_if_it_rose_or_stayed_level_at_the_top(rise, gradient, expected):
+    """In units of the rounding noise."""
+    point = SimpleNamespace(value=rise, gradient=np.array([gradient]), regression=SimpleNamespace(bounds=None))
+    assert _is_acceptable(point, SimpleNamespace(value=0), noise=1) == expected

@@ -1,8 +1,11 @@
+from unittest import mock
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 from sklearn.linear_model import LogisticRegression
 
+from paretolr.models.fitting.newton import ascend
 from paretolr.models.fitting.tuning import Pool, Prior, tune
 from paretolr.objectives.regression import unpenalized
 from tests.helpers import simulated
@@ -55,3 +58,34 @@ def test_a_hyperprior_counts_as_so_many_effects_of_its_variance():
 def test_a_variance_keeps_within_its_limits(limits, expected):
     pool = Pool("limited", 1.0, 0, limits)
     assert tuned([pool] * 6)[0].variance(pool) == expected
+
+
+@pytest.mark.parametrize(("events", "expected"), [([500, 500], 1e-5), ([0, 1000], 20)], ids=["noise", "separation"])
+def test_by_default_a_variance_neither_vanishes_nor_runs_off(events, expected):
+    regression = unpenalized(np.array([[1.0, -1], [1, 1]]), np.array([1000 - np.array(events), events], dtype=float))
+    prior, _ = tune(regression, Prior([LARGE]), settled=1e-6)
+    assert prior.variance(LARGE) == expected
+
+
+@pytest.mark.parametrize(("settled", "n_fits"), [(np.inf, 1), (0, 51)])
+def test_tuning_ends_when_it_has_settled_or_after_fifty_rounds(settled, n_fits):
+    with mock.patch("paretolr.models.fitting.tuning.ascend", wraps=ascend) as solver:
+        tune(REGRESSION, Prior([LARGE] * 6), settled)
+    assert solver.call_count == n_fits
+
+
+def test_without_pools_it_is_the_ordinary_fit():
+    only_intercept = unpenalized(np.ones((1, 1)), np.array([[1.0], [3]]))
+    assert tune(only_intercept, Prior([]), 0.1)[1] == pytest.approx([np.log(3)])
+
+
+def test_pools_that_are_not_in_use_keep_their_variance():
+    prior, _ = tune(REGRESSION, Prior([LARGE] * 6, tuned={SMALL: 7.0}), 0.1)
+    assert prior.variance(SMALL) == 7
+
+
+def test_tuning_goes_on_until_the_last_pool_has_settled():
+    fixed, far = Pool("fixed", 1.0, 0, limits=(1, 1)), Pool("far", 1e-4, 0)
+    assert tuned([fixed] * 3 + [far] * 3)[0].variance(far) == pytest.approx(
+        tuned([fixed] * 3 + [SMALL] * 3)[0].variance(SMALL), rel=0.01
+    )

@@ -1,6 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
+from scipy import stats
 from scipy.special import expit
 from sklearn.dummy import DummyClassifier
 from sklearn.linear_model import LogisticRegression
@@ -8,9 +10,11 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import KFold, LeaveOneGroupOut, cross_val_predict, cross_val_score
 
 import paretolr as plr
+from paretolr.data.dataset import observations_of
 from paretolr.objectives.catalogue import AUC, LOGL
 from paretolr.studies.folds.cross_validation import CONSTANT
 from paretolr.studies.folds.headline import gain_over_constant, held_out_auc, held_out_slope, risk_margins
+from paretolr.studies.folds.splits import Splits
 from paretolr.studies.statistics import auc_interval
 from paretolr.studies.validating.rivals import MLE
 from paretolr.studies.validating.validation import cross_validation_of
@@ -143,3 +147,79 @@ def test_a_centres_calibration_allows_for_the_error_of_the_model_from_the_others
 def test_groups_that_each_have_one_outcome_are_no_centres():
     groups = 5 * Y + np.arange(600) % 5
     assert not cross_validation_of(validated(groups=groups)).splits.has_centres
+
+
+def test_a_centres_auc_has_delongs_interval():
+    first = validated(groups=np.arange(600) // 300).by_group().iloc[0]
+    model = plr.fit(plr.Dataset.from_arrays(X[300:], Y[300:]))
+    fixed = plr.evaluate(model, plr.Dataset.from_arrays(X[:300], Y[:300])).to_frame().iloc[0]
+    assert first[["auc_lower", "auc_upper"]].tolist() == pytest.approx(fixed[["auc_lower", "auc_upper"]].tolist())
+
+
+def test_a_centres_size_is_in_cases_and_events(by_site):
+    expected = pd.Series(Y).groupby(SITE).agg(["size", "sum"])
+    np.testing.assert_array_equal(by_site.by_group()[["cases", "events"]], expected)
+
+
+def test_over_the_repeats_a_case_has_its_mean_log_odds():
+    groups = np.arange(600) // 50
+    check = plr.validate(DATA, max_evals=1, folds=3, repeats=3, groups=groups)
+    cv = cross_validation_of(check)
+    eta = np.full((len(cv.folds), 600), np.nan)
+    for row, fold in zip(eta, cv.folds, strict=True):
+        is_tested = cv.splits.weights_in(fold)[1] > 0
+        row[is_tested] = PEER.fit(X[~is_tested], Y[~is_tested]).decision_function(X[is_tested])
+    expected = pd.Series(Y).groupby(groups).sum() / pd.Series(expit(np.nanmean(eta, axis=0))).groupby(groups).sum()
+    np.testing.assert_allclose(check.by_group()["observed_to_expected"], expected, rtol=1e-4)
+
+
+def test_the_slopes_interval_is_the_jackknifes_but_at_least_the_fits_own(cv):
+    eta = cross_val_predict(PEER, X, Y, cv=KFold(10), method="decision_function")
+    whole = sm.Logit(Y, sm.add_constant(eta)).fit(disp=0)
+    slopes = [sm.Logit(Y[kept], sm.add_constant(eta[kept])).fit(disp=0).params[1] for kept, _ in KFold(10).split(X)]
+    error = max(whole.bse[1], np.sqrt(9 * np.var(slopes)))
+    expected = [whole.params[1], *stats.t.interval(0.95, 9, whole.params[1], error)]
+    np.testing.assert_allclose(held_out_slope(cv, MLE), expected, rtol=1e-4)
+
+
+def test_a_cases_margin_is_the_jackknifes_over_the_folds_models(cv):
+    risks = [PEER.fit(X[kept], Y[kept]).predict_proba(X)[:, 1] for kept, _ in KFold(10).split(X)]
+    expected = 1.96 * np.sqrt(9 * np.var(risks, axis=0))
+    margins = risk_margins(cv, MLE)
+    assert (len(margins), margins.mean()) == (2000, pytest.approx(expected.mean(), rel=0.003))
+
+
+def test_the_gain_has_the_interval_of_the_folds_differences(cv):
+    saved = (cv.scores(MLE, LOGL) - cv.scores(CONSTANT, LOGL)) / -cv.scores(CONSTANT, LOGL).mean()
+    error = np.sqrt((1 / 10 + 1 / 9) * saved.var(ddof=1))
+    np.testing.assert_allclose(gain_over_constant(cv, MLE)[1:], stats.t.interval(0.95, 9, saved.mean(), error))
+
+
+def test_a_constant_risk_ranks_like_a_coin(cv):
+    assert cv.scores(CONSTANT, AUC).tolist() == [0.5] * 10
+
+
+def test_several_classes_have_no_scores_by_group():
+    check = validated(plr.Dataset.from_arrays(X, np.where(np.arange(600) % 4, Y, 2)), groups=SITE)
+    with pytest.raises(plr.InputError, match="need an outcome with two classes"):
+        check.by_group()
+
+
+def test_with_two_folds_the_slopes_interval_has_one_degree_of_freedom():
+    eta = cross_val_predict(PEER, X, Y, cv=KFold(2), method="decision_function")
+    whole, *halves = (sm.Logit(Y[rows], sm.add_constant(eta[rows])).fit(disp=0) for rows in np.s_[:, :300, 300:])
+    error = max(whole.bse[1], np.std([half.params[1] for half in halves]))
+    assert slope_width(DATA, cv=KFold(2)) == pytest.approx(2 * stats.t.ppf(0.975, 1) * error, rel=1e-4)
+
+
+@pytest.mark.parametrize(("n_mixed", "expected"), [(3, True), (2, False)])
+def test_groups_are_centres_if_half_of_them_have_both_outcomes(n_mixed, expected):
+    groups = np.arange(600) // 100
+    y = np.where(groups < n_mixed, Y, groups % 2)
+    assert Splits.of(observations_of(plr.Dataset.from_arrays(X, y)), 2, 1, 0, groups).has_centres == expected
+
+
+def test_a_centres_interval_of_auc_ends_at_1():
+    y = np.where(np.arange(40) % 20 == 8, 1, np.arange(40) % 20 >= 10)
+    data = plr.Dataset.from_arrays(np.arange(40.0) % 20, y)
+    assert validated(data, groups=np.arange(40) // 20).by_group()["auc_upper"].tolist() == [1, 1]

@@ -69,3 +69,9 @@ def test_damaged_scores_are_refused(scores, message):
 def test_coefficients_that_do_not_fit_the_terms_are_refused(coef):
     with pytest.raises(plr.InputError, match="do not fit the terms"):
         Family(OBSERVATIONS.schema.design, {"a": FoldModel(coef)})
+
+
+def test_runs_of_other_folds_are_refused(tmp_path):
+    run_folds(Runner(out=tmp_path), SPLITS, [recording("a", [])])
+    with pytest.raises(plr.InputError, match="differs in 'folds'"):
+        run_folds(Runner(out=tmp_path), Splits.of(OBSERVATIONS, 3, 1, 1), [recording("a", [])])

@@ -23,6 +23,7 @@ def folds_with(scores):
     ("log_losses", "aucs", "place"),
     [
         ([0.5049, 0.5], [0.8, 0.8], 0),
+        ([1.01, 1.0], [0.0, 0.005], 0),
         ([0.5051, 0.5], [0.8, 0.8], 1),
         ([0.5, 0.499], [0.7951, 0.8], 0),
         ([0.5, 0.499], [0.7949, 0.8], 1),
@@ -78,3 +79,14 @@ def test_a_fold_that_stopped_short_stands_with_its_largest_model():
 def test_a_fold_with_nothing_to_choose_has_a_constant_risk_for_every_model():
     held_out = HeldOutSizes(folds_with([]).splits, {0: ()})
     np.testing.assert_allclose([held_out.measured(3), held_out.measured(FULL)], [[[np.log(2), 0.5]]] * 2)
+
+
+def test_a_size_that_is_only_a_constant_in_every_fold_gets_the_caution():
+    held_out = HeldOutSizes(folds_with([]).splits, dict.fromkeys(range(3), ()))
+    assert (bool(caution(held_out, 1)), doubt(held_out, 1)) == (True, None)
+
+
+def test_a_sizes_row_has_its_mean_scores_and_their_changes():
+    row = folds_with([(0.6, 0.7), (0.4, 0.6)]).row(1)
+    found = [row[name] for name in ("held_out_log_loss", "held_out_auc", "log_loss_change", "auc_change")]
+    assert found == pytest.approx([0.5, 0.65, 0, -0.15])

@@ -210,3 +210,12 @@ def test_interactions_need_more_than_a_standard_error(by_hand, errors, chosen):
     """With four folds, the 95% interval is 2.66 times as wide as that of one standard error."""
     rivals = {MENDED: {"logl": 50}, INTERACTING: {"logl": (50 + errors, ONE_ERROR)}}
     assert winner(by_hand(rivals=rivals)) == chosen
+
+
+@pytest.mark.parametrize(("logl", "expected"), [(-9.5, True), (-10, False)])
+def test_any_gain_from_a_curve_is_enough_to_recalibrate(by_hand, logl, expected):
+    assert should_recalibrate(by_hand(end={"gain": 0.01, "logl": -10}, recalibrated={"logl": logl})) is expected
+
+
+def test_a_log_loss_that_is_a_constants_does_not_beat_it(by_hand):
+    assert not beats_constant(by_hand(constant=0), MLE)

@@ -359,3 +359,10 @@ def test_a_summary_shows_the_rivals(cv):
 def test_asking_for_rivals_that_were_not_scored_is_refused(cv):
     with pytest.raises(plr.InputError, match="Pass rivals=True"):
         plr.Validation(without_rivals(cv)).rivals()
+
+
+def test_a_changed_copy_remembers_nothing(cv):
+    before = cv.scores(RECALIBRATED, LOGL), cv.calibration(RECALIBRATED)["slope"]
+    other = dataclasses.replace(cv, position=0.5)
+    after = other.scores(RECALIBRATED, LOGL), other.calibration(RECALIBRATED)["slope"]
+    assert [np.allclose(*pair) for pair in zip(before, after, strict=True)] == [False, False]
