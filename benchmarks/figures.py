@@ -38,7 +38,7 @@ def overview():
     middle.legend(handles, ["MLE", "Mended", "95% interval", "Recommended"], frameon=False, fontsize="small")
     middle.set_title("2. Cards of each size", loc="left")
     draw_card(cards.select(), right)
-    right.set_title("3. The recommended card", loc="left")
+    right.set_title("3. The recommended card", loc="left", pad=18)  # level with those that stand above a note
     save_figures(lambda: {FIGURES / "overview.png": figure})
     print(check, cards, sep="\n\n")
 
