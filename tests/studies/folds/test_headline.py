@@ -7,7 +7,7 @@ from scipy.special import expit
 from sklearn.dummy import DummyClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
-from sklearn.model_selection import KFold, LeaveOneGroupOut, cross_val_predict, cross_val_score
+from sklearn.model_selection import KFold, LeaveOneGroupOut, TimeSeriesSplit, cross_val_predict, cross_val_score
 
 import paretolr as plr
 from paretolr.data.dataset import observations_of
@@ -223,3 +223,8 @@ def test_a_centres_interval_of_auc_ends_at_1():
     y = np.where(np.arange(40) % 20 == 8, 1, np.arange(40) % 20 >= 10)
     data = plr.Dataset.from_arrays(np.arange(40.0) % 20, y)
     assert validated(data, groups=np.arange(40) // 20).by_group()["auc_upper"].tolist() == [1, 1]
+
+
+def test_rows_that_no_fold_tested_are_no_part_of_their_centre():
+    table = validated(groups=SITE, cv=TimeSeriesSplit(5)).by_group()
+    assert table["cases"].tolist() == [50, 150, 150, 150]
