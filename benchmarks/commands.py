@@ -64,7 +64,7 @@ def beside_release(name, table, release, folder):
     is_first = name.startswith("first ")
     arguments = name.removeprefix("first ").split()
     seconds = np.array([[run(tree, arguments, folder, is_first) for tree in (release, ROOT)] for _ in range(TURNS)])
-    np.testing.assert_allclose(*(answer_in(folder / f"out-{tree.name}", table) for tree in (ROOT, release)), rtol=1e-3)
+    np.testing.assert_allclose(*(answer_in(folder / f"out-{tree.name}", table) for tree in (ROOT, release)), rtol=1e-6)
     ratios = seconds[:, 1] / seconds[:, 0]
     theirs, ours = np.median(seconds, axis=0)
     spread = {"median ratio": np.median(ratios), "least": ratios.min(), "most": ratios.max()}
