@@ -78,11 +78,11 @@ def _rows_in_bins(binning: _Binning) -> sparse.csc_array:
     return sparse.csc_array((np.ones(n_rows), binning.places, np.arange(n_rows + 1)), shape=(binning.n_bins, n_rows))
 
 
-def _bins_in_conditions(binning: _Binning) -> np.ndarray:
+def _bins_in_conditions(binning: _Binning) -> sparse.csr_array:
     matrix = np.zeros((len(binning.bins_of), binning.n_bins))
     for row, bins in zip(matrix, binning.bins_of.values(), strict=True):
         row[bins] = 1
-    return matrix
+    return sparse.csr_array(matrix)
 
 
 def _binnings(observations: Observations, coef: np.ndarray) -> Iterator[_Binning]:
