@@ -8,11 +8,13 @@ from paretolr._errors import counted
 from paretolr.plot.arguments import expect
 from paretolr.plot.looks import Styles, looks_of
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import GREY, SIZE, Note, axes, draw_line, finish, label_ticks, line_width, noted
+from paretolr.plot.style import GREY, SIZE, Look, Note, axes, draw_line, finish, label_ticks, line_width, literal, noted
 from paretolr.studies.comparing.rank_tests import PAIRWISE_TESTS, Ranks
 from paretolr.studies.comparing.ranking import Ranking, ranks_of
 
 _BAR_SPACING = 0.35  # in lines of names
+_DOTTED = {"linestyle": ":", "marker": "o", "markersize": 4}
+_STARRED = {"linestyle": "", "marker": "*", "markersize": 11, "markevery": [0]}  # on the winner's line
 
 
 @public_plot
@@ -20,6 +22,8 @@ def critical_difference(
     ranking: Ranking, ax: Axes | None = None, *, styles: Styles | None = None, note: Note = True
 ) -> Axes:
     """Each method at its mean rank. A black bar joins methods of which no two were told apart.
+
+    Dots join any other two that were not. A star marks a method that beats one whose mean rank is no worse.
 
     Parameters
     ----------
@@ -39,23 +43,16 @@ def critical_difference(
     mean_ranks = ranks.mean_ranks
     n_methods = len(mean_ranks)
     looks = looks_of(ranks.scores.columns, styles)
-    ax = axes(ax, (SIZE[0], 2.2 + 0.28 * n_methods))
+    joins = _joins(ranks)
+    ax = axes(ax, (SIZE[0], 2.2 + 0.28 * (n_methods + _BAR_SPACING * len(joins))))
 
     # The bars come first, under the axis. Each method's line hangs through them, and turns left to its name.
-    for place, group in enumerate(ranks.groups, start=1):
-        ends = mean_ranks[[group[0], group[-1]]]
-        label = f"Not told apart at p < {ranks.alpha:.2g} by {PAIRWISE_TESTS[ranks.pairwise]} with Holm's correction"
-        height = [place * _BAR_SPACING] * 2
-        ax.plot(
-            ends,
-            height,
-            color="black",
-            linewidth=line_width(4),
-            marker="",
-            zorder=3,
-            label=label if place == 1 else None,
-        )
-    first_line = len(ranks.groups) * _BAR_SPACING + 0.8
+    labels = set()
+    for place, (ends, look, label) in enumerate(joins, start=1):
+        look = look | {"color": "black", "zorder": 3, "label": None if label in labels else literal(label)}
+        draw_line(ax, mean_ranks[ends], [place * _BAR_SPACING] * 2, look)
+        labels.add(label)
+    first_line = len(joins) * _BAR_SPACING + 0.8
     lines = [first_line + place for place in range(n_methods)]
     left = 0.8
     for (method, mean_rank), line in zip(mean_ranks.items(), lines, strict=True):
@@ -79,6 +76,21 @@ def critical_difference(
     ax.grid(False)
     ax.legend(loc="upper right", bbox_to_anchor=(1, 0), frameon=False, fontsize="small")
     return ax
+
+
+def _joins(ranks: Ranks) -> list[tuple[list[str], Look, str]]:
+    """The two ends, the look and the meaning of each line across the methods: the bars, and what they would hide."""
+    groups = ranks.groups
+    bar = {"linewidth": line_width(4), "linestyle": "-", "marker": ""}
+    label = f"Not told apart at p < {ranks.alpha:.2g} by {PAIRWISE_TESTS[ranks.pairwise]} with Holm's correction"
+    joins = [([group[0], group[-1]], bar, label) for group in groups]
+    for pair in ranks.tests[~ranks.tests["differ"]].itertuples():
+        if not any(pair.method in group and pair.other in group for group in groups):
+            joins.append(([pair.method, pair.other], _DOTTED, "Not told apart: the two at its ends alone"))
+    for pair in ranks.upsets.itertuples():
+        label = f"{pair.method} is ahead of {pair.other} by their own test, though the mean ranks disagree"
+        joins.append(([pair.method, pair.other], _STARRED, label))
+    return joins
 
 
 def _finding(ranks: Ranks) -> str:

@@ -24,8 +24,8 @@ from paretolr.studies.folds.cross_validation import CrossValidation
 from paretolr.studies.folds.record import Family, FoldModel
 from paretolr.studies.folds.run import Study, run_folds
 from paretolr.studies.folds.splits import Splits
+from paretolr.studies.rank_statistics import mann_whitney
 from paretolr.studies.running.runner import Runner
-from paretolr.studies.statistics import mann_whitney
 
 SOLVERS = ("newton", "umda-logl", "umda-auc")
 _FOLDS = 10

@@ -1,6 +1,6 @@
 """The tests and intervals that the studies report."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
@@ -15,19 +15,6 @@ class Estimate(NamedTuple):
 
     def as_columns(self, name: str) -> dict[str, float]:
         return {name: self.mean, f"{name}_lower": self.lower, f"{name}_upper": self.upper}
-
-
-def mann_whitney(first: Any, second: Any) -> tuple[float, float]:
-    """The chance that a value of `first` exceeds one of `second`, a tie counting half, and the two-sided p."""
-    from scipy.stats import mannwhitneyu  # slow to import
-
-    # If every value is the same, the test's variance is zero.
-    if np.ptp(np.concatenate([first, second])) == 0:
-        return 0.5, 1.0
-    result = mannwhitneyu(first, second)
-    # U counts the pairs in which the value of `first` is the larger.
-    n_pairs = len(first) * len(second)
-    return float(result.statistic) / n_pairs, float(result.pvalue)
 
 
 def holm(p: np.ndarray) -> np.ndarray:

@@ -7,28 +7,11 @@ from sklearn.metrics import roc_auc_score
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.proportion import proportion_confint
 
-from paretolr.studies.statistics import corrected_half_width, delong, holm, mann_whitney, placements, wilson
+from paretolr.studies.statistics import corrected_half_width, delong, holm, placements, wilson
 
 # Two non-events score 1 and two score 2; one event scores 2 and two score 3. The rows are not in order.
 SCORES = np.array([3.0, 1.0, 2.0, 2.0])
 COUNTS = np.array([[0.0, 2.0, 2.0, 0.0], [2.0, 0.0, 0.0, 1.0]])
-
-
-@pytest.mark.parametrize(
-    ("first", "second", "superiority"),
-    [([3, 4, 5], [1, 2], 1), ([1, 2], [3, 4, 5], 0), ([1, 3, 5], [2, 3], 3.5 / 6), ([1, 1], [1, 2], 0.25)],
-)
-def test_superiority_is_the_share_of_pairs_that_the_first_sample_wins(first, second, superiority):
-    assert mann_whitney(first, second)[0] == pytest.approx(superiority)
-
-
-def test_the_p_of_mann_whitney_is_two_sided():
-    # Of the 10 ways to give three of five ranks to the first sample, two are this extreme.
-    assert mann_whitney([3, 4, 5], [1, 2])[1] == pytest.approx(2 / 10)
-
-
-def test_samples_of_one_value_do_not_differ():
-    assert mann_whitney([7, 7], [7, 7, 7]) == (0.5, 1)
 
 
 @pytest.mark.parametrize("p", [[0.04, 0.01, 0.03], [0.011, 0.01, 0.5, 0.2], [0.6, 0.7], [0.3]])

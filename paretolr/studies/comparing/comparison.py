@@ -26,7 +26,8 @@ from paretolr.studies.comparing.runs import (
 )
 from paretolr.studies.comparing.seeds import SIGNIFICANCE, notes_on_too_few_seeds
 from paretolr.studies.comparing.terms import describe_terms
-from paretolr.studies.statistics import holm, mann_whitney
+from paretolr.studies.rank_statistics import ROUNDING, mann_whitney, with_ties
+from paretolr.studies.statistics import holm
 
 _MEDIAN_FORMATS = {
     "hypervolume": ".4g",
@@ -157,7 +158,7 @@ class Comparison(Displayed):
         Returns
         -------
         DataFrame
-            `superiority` is the chance that a run of `method` beats a run of `other`.
+            `superiority` is the chance that a run of `method` beats a run of `other`. Up to 50 runs each, p is exact.
         """
         pairs = list(itertools.combinations(self._fronts, 2))
         if control is not None:
@@ -286,10 +287,15 @@ class Comparison(Displayed):
         scale = front_record(self._pooled).signs / units
         target = self._pooled.values * scale
 
+        # A volume is of small differences between large scores, so it is their rounding that decides what ties.
+        error = ROUNDING * np.abs(target).max(axis=0).sum() * units.prod()
+        fronts = itertools.chain(*self._fronts.values())
+        volumes = iter(with_ties(np.array([self._volume(front.values) for front in fronts]), error))
+
         rows = []
         for label, runs in self._fronts.items():
             for seed, front in zip(seeds_of(runs), runs, strict=True):
-                volume = self._volume(front.values)
+                volume = next(volumes)
                 scaled = front.values * scale
                 row = {
                     "method": label,

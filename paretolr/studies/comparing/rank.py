@@ -8,10 +8,14 @@ import pandas as pd
 
 from paretolr._display import distinct_labels
 from paretolr._errors import InputError, check_choice, checks_options, listed, warn
+from paretolr.data.readers.header import is_unnamed
 from paretolr.models.inference import checked_level
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.comparing.rank_tests import PAIRWISE_TESTS, Ranks
 from paretolr.studies.comparing.ranking import Ranking
+from paretolr.studies.rank_statistics import rounding_errors, with_ties
+
+_INDEX_NAMES = ("", "index", "level_0", "...1")  # as polars, reset_index and R's readr call a stored index
 
 
 @checks_options
@@ -51,8 +55,11 @@ def rank(
         scores, measure = _median_shares(_named(comparisons)), "Median share of the pooled front's hypervolume"
     if len(scores.columns) < 2:
         raise InputError("A ranking needs at least two methods.")
-    scores = scores.rename_axis(index="data", columns="method")
-    return Ranking(Ranks(scores, measure, pairwise_test, alpha=1 - checked_level(level)))
+    values = scores.to_numpy()
+    tied = [with_ties(row, errors) for row, errors in zip(values, rounding_errors(values), strict=True)]
+    scores = pd.DataFrame(tied, scores.index, scores.columns).rename_axis(index="data", columns="method")
+    alpha = round(1 - checked_level(level), 15)  # 1 − 0.95 is a little more than an exact p of 0.05
+    return Ranking(Ranks(scores, measure, pairwise_test, alpha))
 
 
 def _named(comparisons: Any) -> dict[str, Comparison]:
@@ -87,11 +94,29 @@ def _median_shares(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
 
 
 def _checked_scores(table: pd.DataFrame) -> pd.DataFrame:
-    scores = table.apply(pd.to_numeric, errors="coerce").astype(float).rename(index=str, columns=str)
+    table = _without_stored_index(table.rename(columns=str))
+    scores = table.apply(pd.to_numeric, errors="coerce").astype(float).rename(index=str)
     if scores.empty or scores.columns.has_duplicates:
         raise InputError("The scores need a row for each data set, and one column for each method.")
     is_finite = np.isfinite(scores.to_numpy())
     if not is_finite.all():
         row, column = np.argwhere(~is_finite)[0]
-        raise InputError(f"{scores.columns[column]!r} has no number for {scores.index[row]!r}. Ranks need every score.")
+        raise InputError(
+            f"{scores.columns[column]!r} has no number for {scores.index[row]!r}. Ranks need every score, "
+            "and any names of the data sets as the index."
+        )
+    whole = scores.columns[(scores % 1 == 0).all()]
+    for name in whole:
+        counts_rows = scores[name].min() in (0, 1) and (scores[name].diff().iloc[1:] == 1).all()
+        if len(scores) > 2 and scores[name].is_unique and (counts_rows or len(whole) == 1):
+            warn(f"{name!r} is ranked as a method, but it seems to number the data sets. If so, make it the index.")
     return scores
+
+
+def _without_stored_index(table: pd.DataFrame) -> pd.DataFrame:
+    stored = [name for name in table.columns if is_unnamed(name) or name in _INDEX_NAMES]
+    if stored:
+        warn(f"{listed(stored)} is taken for a stored index, and is not ranked. If it is a method, rename it.")
+    if stored and stored[0] == table.columns[0]:
+        table = table.set_axis(list(table.iloc[:, 0]))
+    return table.drop(columns=stored)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from paretolr.studies.rank_statistics import friedman, rounding_errors, wilcoxon
 from paretolr.studies.statistics import holm
 
 PAIRWISE_TESTS = {"wilcoxon": "Wilcoxon's signed-rank tests", "ranks": "z tests on the mean ranks"}
@@ -29,28 +30,23 @@ class Ranks:
 
     @functools.cached_property
     def friedman(self) -> tuple[float, float]:
-        """The statistic and its p. With two methods it is the sign test, whose p is exact."""
-        from scipy import stats  # slow to import
-
-        scores = self.scores.to_numpy()
-        if not np.ptp(scores, axis=1).any():  # every rank is tied, so the statistic is 0 / 0
-            return 0.0, 1.0
-        if scores.shape[1] == 2:
-            wins, losses = (scores[:, 0] > scores[:, 1]).sum(), (scores[:, 0] < scores[:, 1]).sum()
-            return float((wins - losses) ** 2 / (wins + losses)), float(stats.binomtest(wins, wins + losses).pvalue)
-        result = stats.friedmanchisquare(*scores.T)
-        return float(result.statistic), float(result.pvalue)
+        """The statistic and its p."""
+        return friedman(self.scores.to_numpy())
 
     @functools.cached_property
     def tests(self) -> pd.DataFrame:
-        """A row for each pair, with the better-ranked method first."""
+        """A row for each pair. The method that their own test favours is first, or else the better-ranked."""
+        errors = pd.DataFrame(rounding_errors(self.scores.to_numpy()), columns=self.scores.columns)
         rows = []
         for method, other in itertools.combinations(self.mean_ranks.index, 2):
             leads = (self.scores[method] - self.scores[other]).to_numpy()
             if self.pairwise == "wilcoxon":
-                p = _wilcoxon(leads)
+                balance, p = wilcoxon(leads, (errors[method] + errors[other]).to_numpy())
             else:
-                p = self._p_of_ranks(self.mean_ranks[other] - self.mean_ranks[method], len(leads))
+                balance = self.mean_ranks[other] - self.mean_ranks[method]
+                p = self._p_of_ranks(balance, len(leads))
+            if balance < 0:
+                method, other, leads = other, method, -leads
             rows.append((method, other, (leads > 0).sum(), (leads < 0).sum(), p))
         table = pd.DataFrame(rows, columns=["method", "other", "wins", "losses", "p"])
         table["p_holm"] = holm(table["p"].to_numpy())
@@ -71,10 +67,10 @@ class Ranks:
         """The fewest on which a pair could be told apart, if one method were always best and another always worst."""
         n_methods = len(self.mean_ranks)
         for n_sets in itertools.count(1):
-            least_p = sign_test_p = 2.0 ** (1 - n_sets)  # which Wilcoxon's test also gives, if all signs agree
+            least_p = 2.0 ** (1 - n_sets)  # Wilcoxon's, if all signs agree
             if self.pairwise == "ranks":
                 least_p = self._p_of_ranks(n_methods - 1, n_sets)
-            is_friedman_possible = n_methods > 2 or sign_test_p < self.alpha
+            is_friedman_possible = math.factorial(n_methods) ** (n_sets - 1) > 1 / self.alpha
             if least_p * math.comb(n_methods, 2) < self.alpha and is_friedman_possible:
                 break
         return n_sets
@@ -84,11 +80,18 @@ class Ranks:
         return len(self.scores) < self.sets_needed
 
     @property
+    def upsets(self) -> pd.DataFrame:
+        """The tests that tell a pair apart, and whose winner does not have the better mean rank."""
+        differing = self.tests[self.tests["differ"]]
+        return differing[differing["method"].map(self.mean_ranks) >= differing["other"].map(self.mean_ranks)]
+
+    @property
     def groups(self) -> list[list[str]]:
         """The longest runs of neighbours in rank, of which no two were told apart."""
         methods = list(self.mean_ranks.index)
         differing = self.tests[self.tests["differ"]]
         told_apart = set(zip(differing["method"], differing["other"], strict=True))
+        told_apart |= {(other, method) for method, other in told_apart}
         groups = []
         reached = 0
         for start in range(len(methods)):
@@ -107,12 +110,3 @@ class Ranks:
 
     def _p_of_ranks(self, difference: float, n_sets: int) -> float:
         return float(2 * ndtr(-difference / self._rank_error(n_sets)))
-
-
-def _wilcoxon(leads: np.ndarray) -> float:
-    """Two-sided. Ties are left out, as Wilcoxon did."""
-    from scipy.stats import wilcoxon
-
-    if np.count_nonzero(leads) < 2:
-        return 1.0
-    return float(wilcoxon(leads).pvalue)

@@ -37,7 +37,7 @@ class Ranking(Displayed):
 
     @property
     def p_value(self) -> float:
-        """Of Friedman's test that all methods are alike. With two methods it is the exact sign test's."""
+        """Of Friedman's test that all methods are alike. It is exact for two methods, or for few data sets."""
         return self._ranks.friedman[1]
 
     @property
@@ -52,8 +52,14 @@ class Ranking(Displayed):
         finding = "The methods differ" if self.p_value < ranks.alpha else "The methods are not shown to differ"
         sentences = [f"{finding} (Friedman's test, p = {self.p_value:.2g})."]
         differing = ranks.tests[ranks.tests["differ"]]
-        for method, pairs in differing.groupby("method", sort=False):
-            sentences.append(f"{method} ranks ahead of {', '.join(pairs['other'])}.")
+        for method in self.mean_ranks.index:
+            if beaten := list(differing.loc[differing["method"] == method, "other"]):
+                sentences.append(f"{method} ranks ahead of {', '.join(beaten)}.")
+        for pair in ranks.upsets.itertuples():
+            sentences.append(
+                f"The mean ranks disagree on {pair.method} and {pair.other}: {pair.method} is ahead by their own "
+                f"test, and wins on {pair.wins} of {len(ranks.scores)} data sets."
+            )
         if ranks.has_too_few_sets:
             sentences.append(
                 f"There are too few data sets to tell any two of {len(self.mean_ranks)} methods apart: under Holm's "
@@ -80,8 +86,8 @@ class Ranking(Displayed):
         Returns
         -------
         DataFrame
-            `method` is the better-ranked, and `wins` and `losses` count its data sets against `other`. `differ` needs
-            both `p_holm` and Friedman's p to be small.
+            `method` is the one that the pair's own test favours, and `wins` and `losses` count its data sets against
+            `other`. `differ` needs both `p_holm` and Friedman's p to be small.
         """
         return self._ranks.tests.copy()
 

@@ -362,3 +362,10 @@ class TestControl:
 def test_the_summary_says_when_even_a_clean_sweep_could_not_be_significant(front, run_counts, ending):
     comparison = plr.Comparison.from_fronts({str(k): [front.thin(2)] * n for k, n in enumerate(run_counts)})
     assert [note.partition("That takes ")[2] for note in comparison.summary().notes] == ([ending] if ending else [])
+
+
+def test_runs_whose_scores_differ_by_rounding_tie(comparison):
+    record = front_record(comparison.fronts["trace"][0])
+    scores = {name: values * (1 + 1e-14) for name, values in record.scores.items()}
+    fronts = {"ours": [plr.Front(record)] * 5, "copy": [plr.Front(dataclasses.replace(record, scores=scores))] * 5}
+    assert plr.Comparison.from_fronts(fronts).tests()[["superiority", "p"]].iloc[0].tolist() == [0.5, 1]
