@@ -31,10 +31,10 @@ class Column:
 
     @functools.cached_property
     def specials(self) -> list[SpecialValues]:
-        """The values that may stand apart. In a directed column those are only codes, which are no measurements."""
+        """The values that may stand apart. In a directed column those are only the sure codes."""
         specials = special_values(self.known)
         if self.direction:
-            return [special for special in specials if 0 not in special.codes and is_likely_missing(self, special)]
+            return [special for special in specials if self.are_sure_codes(special)]
         return specials
 
     @functools.cached_property
@@ -67,7 +67,7 @@ class Column:
 
     @functools.cached_property
     def _sure_codes(self) -> set[float]:
-        return set(sure_codes(self.values[self.weights > 0]))
+        return set(sure_codes(self.values[self.weights > 0], bool(self.direction)))
 
     def special_rows(self, special: SpecialValues) -> np.ndarray:
         """The table's rows that hold these values."""

@@ -10,6 +10,7 @@ import numpy as np
 from paretolr._errors import InputError, checks_options, warn
 from paretolr._runtime import one_thread
 from paretolr.data.checks.leaks import find_leaks
+from paretolr.data.checks.missing_codes import sure_codes
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_list
@@ -17,6 +18,7 @@ from paretolr.data.tables.table import find_column
 from paretolr.mending.columns import lone_numbers
 from paretolr.mending.drafts import Draft, Drafts
 from paretolr.mending.finishing import finished
+from paretolr.mending.shapes import spelt
 from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.sample import Sample
 
@@ -45,7 +47,8 @@ def mend(
     curves : bool, default True
         False keeps one term for each column, on a log scale or capped where that helps.
     rising, falling : str or list of str, optional
-        Numeric columns with which the risk may only rise, or only fall. Their gaps and missing codes stay free.
+        Numeric columns with which the risk may only rise, or only fall. Their gaps stay free, and so does a
+        plain missing code such as 999, with a warning.
     interactions : bool, default False
         Also add up to six products of two columns, each on strong evidence. Rising and falling columns are in none.
 
@@ -134,6 +137,21 @@ def _notes_on_directions(given: Observations, mended: Observations) -> list[str]
             notes.append(f"In these rows the risk does not {verb} with {name!r}, so the model leaves it out.")
         elif name in contradicted:
             notes.append(contradicted[name])
+    for name, column in given.columns(given.directions).items():
+        notes += _notes_on_codes(name, column[~np.isnan(column)])
+    return notes
+
+
+def _notes_on_codes(name: str, values: np.ndarray) -> list[str]:
+    """Whether a value of a directed column is a code is a guess, which decides if the direction holds for it."""
+    free = sure_codes(values, is_directed=True)
+    notes = []
+    for code in sure_codes(values):
+        found = f"{name!r} holds {spelt(code)}, far from its other values."
+        if code in free:
+            notes.append(f"{found} That was taken for a missing code, whose risk need not follow the direction.")
+        else:
+            notes.append(f"{found} It follows the direction; if it is a missing code, declare it with missing=.")
     return notes
 
 

@@ -13,7 +13,7 @@ from paretolr.data.dataset import observations_of
 from paretolr.mending.mend import unmended
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.studies.validating.validation import cross_validation_of
-from tests.helpers import hurried, simulated, warnings_of
+from tests.helpers import ROOT, hurried, simulated, warnings_of
 
 
 def cohort(seed, rows=600):
@@ -72,8 +72,45 @@ def test_a_direction_that_the_rows_contradict_on_the_whole_gets_a_warning(withou
 def test_a_missing_code_and_a_gap_stay_free():
     table = TABLE.assign(age=TABLE["age"].mask(TABLE.index < 60, 999).mask(TABLE.index >= 540))
     table["y"] &= table["age"] < 999
-    model = plr.fit(plr.mend(plr.Dataset.from_frame(table, "y", impute=True), rising="age"))
+    with pytest.warns(plr.ParetoWarning, match="'age' holds 999.*need not follow the direction"):
+        model = plr.fit(plr.mend(plr.Dataset.from_frame(table, "y", impute=True), rising="age"))
     assert (model.coef[["I(age == 999)", "missing(age)"]] < -1).all()
+
+
+def test_a_dose_of_9_beside_1_and_3_is_no_code():
+    table = pd.read_csv(ROOT / "tests/cases/dose.csv")
+    model = plr.fit(plr.mend(plr.Dataset.from_frame(table, "y"), rising="dose"))
+    assert np.diff(model.predict_proba(pd.DataFrame({"age": 60, "dose": [1, 3, 9]}))).min() >= 0
+
+
+def on_a_scale(seed, doses, rows=400):
+    """Each dose has a risk of its own, in no order. The last is the rarest, as a code would be."""
+    rng = np.random.default_rng(seed)
+    shares = np.append(np.full(len(doses) - 1, 0.85 / (len(doses) - 1)), 0.15)
+    places = rng.choice(len(doses), rows, p=shares)
+    age = rng.integers(20, 90, rows)
+    eta = (age - 55) / 15 + rng.normal(size=len(doses))[places]
+    return pd.DataFrame({"age": age, "dose": np.array(doses)[places], "y": rng.random(rows) < expit(eta)})
+
+
+SCALES = [[1, 3, 9], [1, 2, 3, 9], [0, 1, 2, 8], [10, 20, 30, 99], [0, 5, 10, 88], [1, 2, 3, 4, 5, 97], [-9, -3, -1]]
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 999), st.sampled_from(SCALES), st.sampled_from(["rising", "falling"]), st.booleans())
+def test_a_direction_holds_over_any_scale_of_doses(seed, doses, option, curves):
+    data = plr.Dataset.from_frame(on_a_scale(seed, doses), "y")
+    mended, _ = warnings_of(plr.mend, data, curves=curves, **{option: "dose"})
+    card = plr.simplify(mended, points=True, max_size=4, folds=2, progress=False)
+    new = pd.DataFrame({"age": 60, "dose": doses})
+    sign = 1 if option == "rising" else -1
+    for model in (plr.fit(mended), card.select(4)):
+        assert (sign * np.diff(model.linear_predictor(new))).min() >= -1e-12
+
+
+def test_a_dose_that_looks_like_a_code_gets_a_warning():
+    with pytest.warns(plr.ParetoWarning, match="'dose' holds 99.*It follows the direction"):
+        plr.mend(plr.Dataset.from_frame(on_a_scale(3, [10, 20, 30, 99]), "y"), rising="dose")
 
 
 def test_the_bounded_maximum_is_scipys():

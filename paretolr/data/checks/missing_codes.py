@@ -1,7 +1,8 @@
 """The one detector of values such as 999 or −9 that stand for "not known". The outcome plays no part in it.
 
 It has two levels. A code is worth proposing if it stands apart at one end of its column, and mending then tries it.
-It is sure if it can be nothing else, and a report then imputes it.
+It is sure if it can be nothing else, and a report then imputes it. A code is free of any direction that the user states
+for its column, so there it takes more to be sure.
 """
 
 from typing import NamedTuple
@@ -22,6 +23,7 @@ _GAP_STEPS = 2.5  # and in the usual steps from one value to the next
 _LONG_CODE = 777  # from here on, a code is seldom met by chance, and may fill any share of the column
 _MOST_SHARE = 0.6  # of the cases may hold a shorter one
 _MOST_SURE_SHARE = 0.25  # but more than these may be a dose or a grade, as in 1, 3, 9
+_MANY_VALUES = 20  # a column of fewer may be a scale of doses, whose last step is the longest
 
 
 class _End(NamedTuple):
@@ -51,6 +53,10 @@ class _End(NamedTuple):
         """Negative, in a column that otherwise never is."""
         return self.look_like_codes and bool(self.codes.values[-1] < 0 <= self.rest.values[0])
 
+    @property
+    def may_be_a_dose(self) -> bool:
+        return self.size < _LONG_CODE and not self.are_impossible and len(self.rest) < _MANY_VALUES
+
 
 def proposed_codes(known: Distribution) -> list[list[float]]:
     """Those of each end, and those of both."""
@@ -60,7 +66,7 @@ def proposed_codes(known: Distribution) -> list[list[float]]:
     return ends
 
 
-def sure_codes(values: np.ndarray) -> list[float]:
+def sure_codes(values: np.ndarray, is_directed: bool = False) -> list[float]:
     """From each row's value. Weights do not count, since one odd row may stand for many cases."""
     known = Distribution(values, np.ones(len(values)))
     codes: list[float] = []
@@ -69,6 +75,8 @@ def sure_codes(values: np.ndarray) -> list[float]:
         ordinary = np.setdiff1d(known.values, np.concatenate([end.codes.values for end in proposals]))
         width = np.ptp(ordinary) if len(ordinary) > 1 else np.inf
         sure = [end for end in proposals if _is_sure(end, width, len(values))]
+        if is_directed:
+            sure = [end for end in sure if not end.may_be_a_dose]
         if not sure:
             break
         codes += sure[0].codes.values.tolist()
@@ -119,7 +127,7 @@ def plain_codes(observations: Observations) -> dict[str, list[float]]:
     names = [name for name in design.used_columns if design.kinds[name] == "number"]
     codes = {}
     for name, column in observations.columns(names).items():
-        found = sure_codes(column[~np.isnan(column)])
+        found = sure_codes(column[~np.isnan(column)], name in observations.directions)
         if found:
             codes[name] = found
     return codes

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import paretolr as plr
-from paretolr.data.checks.missing_codes import code_concerns, plain_codes
+from paretolr.data.checks.missing_codes import code_concerns, plain_codes, sure_codes
 from paretolr.data.dataset import observations_of
 from tests.helpers import ROOT
 
@@ -79,3 +79,11 @@ def test_the_concern_counts_the_rows_and_gives_the_option():
     observations = observations_with(AGES.astype(np.float32), np.float32([999.9] * 4))
     (concern,) = code_concerns(observations, plain_codes(observations))
     assert ("holds 999.9 in 4 rows" in concern.message, "missing={'x': [999.9]}" in concern.message) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("values", "code", "expected"),
+    [(AGES[:19], 99, []), (AGES[:20], 99, [99]), (SCALE, 777, [777]), (SCALE, 99.9, []), (SCALE, -9, [-9])],
+)
+def test_in_a_directed_column_a_code_must_be_no_possible_dose(values, code, expected):
+    assert sure_codes(np.append(np.tile(values, 3), [code] * 3), is_directed=True) == expected
