@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError
 from paretolr.data.design.collinearity import redundant_terms
-from paretolr.data.design.design import Columns, Design, typed_columns
+from paretolr.data.design.design import Columns, Design, Fill, typed_columns
 from paretolr.data.design.formula import Formula, learn_design
 from paretolr.data.schema import Schema
 from paretolr.data.tables.frames import in_row_order
@@ -125,6 +125,13 @@ class Observations:
         """The same rows of the table, with the terms of this design. Splines extend beyond their range."""
         X = design.matrix(self.columns(design.used_columns), self.table, self.rows, extrapolate=True)
         return dataclasses.replace(self, schema=dataclasses.replace(self.schema, design=design), X=X, prior=None)
+
+    def with_fills(self, fills: dict[str, Fill]) -> "Observations":
+        """With these columns' gaps filled in this way."""
+        design = self.schema.design
+        if design.fills | fills == design.fills:
+            return self
+        return self.with_design(dataclasses.replace(design, fills=design.fills | fills))
 
     def columns(self, names: Iterable[str]) -> Columns:
         """These predictors as the table has them, with a value for each observation."""

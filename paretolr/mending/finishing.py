@@ -5,8 +5,9 @@ import itertools
 
 import numpy as np
 
-from paretolr.data.design.design import Treatment
+from paretolr.data.design.design import Fill, Treatment
 from paretolr.data.observations import Observations
+from paretolr.mending.columns import is_likely_missing
 from paretolr.mending.drafts import Draft, Reshaped
 from paretolr.mending.misses import miss_of
 from paretolr.mending.pools import term_groups
@@ -20,7 +21,9 @@ from paretolr.objectives.sample import Sample
 def finished(observations: Observations, draft: Draft, with_misses: bool = True) -> Observations:
     """Only intervals need the misses."""
     replacements = {new.column.term: [*new.terms, *new.marks] for new in draft.columns}
-    mended, places = rewritten(observations, replacements, [product.term for product in draft.products])
+    fills = _codes_as_fills(observations, draft)
+    refilled = observations.with_fills(fills)
+    mended, places = rewritten(refilled, replacements, [product.term for product in draft.products])
     mended = dataclasses.replace(mended, prior=_prior(observations, draft, places))
 
     own_places = [places[new.column.term][: len(new.terms)] for new in draft.columns]
@@ -30,9 +33,25 @@ def finished(observations: Observations, draft: Draft, with_misses: bool = True)
     is_kept = ~_are_flat(mended, signs)
     treatments = {}
     for new, own in zip(draft.columns, own_places, strict=True):
-        treatments[new.column.name] = _treatment(new, is_kept[own], draft, with_misses)
+        treatments[new.column.name] = _treatment(new, is_kept[own], draft, with_misses, fills.get(new.column.name))
     mended = with_treatments(mended, treatments)
     return mended.keeping_terms(set(itertools.compress(mended.terms, is_kept)))
+
+
+def _codes_as_fills(observations: Observations, draft: Draft) -> dict[str, Fill]:
+    """A missing code is a gap by another name. So gaps that have no effect of their own take the commonest code's."""
+    design = observations.schema.design
+    with_own_effect = {factor.name for factor in design.factors if factor.marks_gaps}
+    fills = {}
+    for new in draft.columns:
+        column = new.column
+        fill = design.fills.get(column.name)
+        if fill is None or fill.not_applicable or column.name in with_own_effect:
+            continue
+        if new.special and is_likely_missing(column, new.special):
+            codes = column.known.taking(new.special.rows(column.known.values))
+            fills[column.name] = dataclasses.replace(fill, value=float(codes.values[codes.weights.argmax()]))
+    return fills
 
 
 def _prior(observations: Observations, draft: Draft, places: dict[str, list[int]]) -> np.ndarray:
@@ -68,8 +87,10 @@ def _are_flat(mended: Observations, signs: np.ndarray) -> np.ndarray:
     return is_flat
 
 
-def _treatment(new: Reshaped, is_kept: np.ndarray, draft: Draft, with_miss: bool) -> Treatment:
+def _treatment(new: Reshaped, is_kept: np.ndarray, draft: Draft, with_miss: bool, fill: Fill | None) -> Treatment:
     steps = list(new.steps)
+    if fill:
+        steps.append(f"a gap is read as {spelt(float(fill.value))}")
     miss = None
     if not is_kept.any():
         steps.append("flat")

@@ -32,8 +32,8 @@ def gap_rule(record: ModelRecord) -> str:
     if not design.fills:
         return "A case with a missing value gets no risk."
     rule = "A missing value gets no points"
-    if any(factor.marks_gaps for factor in design.factors):
-        rule += ', but for a condition "is missing"'
+    if any(name.endswith(" missing") for name in design.names):
+        rule += ', but for a condition that says "missing"'
     sentences = [f"{rule}."]
     for name, fill in design.fills.items():
         if fill.not_applicable and fill.not_applicable.means_zero:

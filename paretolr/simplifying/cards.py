@@ -63,7 +63,8 @@ def card_candidates(observations: Observations, request: Request, on_fit: Callab
     for card in cards:
         terms = np.array([0, *(term_of[place] for place in card.conditions)])
         models.append(Candidate(len(card.conditions), terms, card.coef[None], card.merit))
-    return Candidates(_with_conditions(observations, [conditions.all[place] for place in used]), models)
+    refilled = observations.with_fills(mended.schema.design.fills)
+    return Candidates(_with_conditions(refilled, [conditions.all[place] for place in used]), models)
 
 
 def _ranks_as_counts(log_odds: np.ndarray, counts: np.ndarray) -> np.ndarray:

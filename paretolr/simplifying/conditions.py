@@ -1,7 +1,7 @@
 """The yes-or-no conditions that a card may use, at values that are easy to say.
 
 Every condition describes how a case differs from the typical one, whose values also stand in for gaps. So a gap meets
-no condition but "is missing", and a typical case has no points.
+no condition but one that says "missing", and a typical case has no points.
 """
 
 import functools
@@ -133,9 +133,13 @@ def _by_numbers(design: Design, name: str, values: np.ndarray, weights: np.ndarr
     places = np.searchsorted(cuts, np.where(is_code, typical, values), side="right")
     binnings = [_Binning(places, len(cuts) + 1, bins_of)]
     for value in marked:
-        if value != fill:
-            wording, test = _equality(name, value)
-            binnings.append(_yes_or_no(values == value, Condition(name, wording, _factor([test]))))
+        wording = f"{name} is {spelt(value)}"
+        if value == fill:
+            if value not in codes:  # it is the typical value
+                continue
+            wording += " or missing"
+        factor = _factor([f"{quoted(name)} == {spelt(value)}"])
+        binnings.append(_yes_or_no(values == value, Condition(name, wording, factor)))
     return binnings
 
 
@@ -159,10 +163,13 @@ def _cut_condition(name: str, cut: float, typical: float, known: Distribution, c
     """The side of the cut on which the typical value is not. A code is no measurement, and lies on neither."""
     side = 1 if typical < cut else -1
     column = quoted(name)
-    if len(known) == 2 or (cut == _ABOVE_ZERO and side < 0):
-        wording, test = _equality(name, known.values[-1] if side > 0 else known.values[0])
-        return Condition(name, wording, _factor([test]), side)
-    if cut == _ABOVE_ZERO:
+    is_flag = known.values.tolist() == [0, 1]
+    # Even "is 1" and "is 0" are cuts, so that a value which training lacked is scored in its order.
+    if (is_flag or cut == _ABOVE_ZERO) and side < 0:
+        wording, test = f"{name} is 0", f"{column} <= 0"
+    elif is_flag:
+        wording, test = f"{name} is 1", f"{column} >= 1"
+    elif cut == _ABOVE_ZERO:
         wording, test = f"{name} above 0", f"{column} > 0"
     elif side > 0:
         wording, test = f"{name} {spelt(cut)} or over", f"{column} >= {spelt(cut)}"
@@ -172,11 +179,6 @@ def _cut_condition(name: str, cut: float, typical: float, known: Distribution, c
     if excepted:
         wording += f", but not {' or '.join(excepted)}"
     return Condition(name, wording, _factor([test, *(f"{column} != {code}" for code in excepted)]), side)
-
-
-def _equality(name: str, value: float) -> tuple[str, str]:
-    """In words, and as a formula."""
-    return f"{name} is {spelt(value)}", f"{quoted(name)} == {spelt(value)}"
 
 
 # Categories

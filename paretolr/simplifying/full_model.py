@@ -19,14 +19,15 @@ from paretolr.objectives.sample import Sample
 def full_model(observations: Observations, shared: Schema) -> ModelRecord:
     """That of `fit`; or, where that has no maximum, the ridge that the data choose.
 
-    It is written under the `shared` design, in which a card's conditions have zeros.
+    It is written under the `shared` design, in which a card's conditions have zeros, and fills gaps as that does.
     """
+    refilled = observations.with_fills(shared.design.fills)
     options: dict[str, Any] = {"l2": 0.0}
     try:
-        fit = maximum_of(observations, 0)
+        fit = maximum_of(refilled, 0)
         sample, theta = fit.sample, fit.theta
     except SeparationError:
-        sample = Sample.of(observations)
+        sample = Sample.of(refilled)
         theta, l2 = _ridge_model(sample)
         options = {"l2": l2, "tuned": True}
     blocks = sample.to_user(theta).reshape(-1, len(observations.terms))

@@ -83,3 +83,31 @@ def test_a_ceiling_is_no_missing_code():
 
 def test_an_interaction_is_no_columns_fault():
     assert plr.explain(case("product"), draws=19).to_frame()["column"].tolist() == ["a:b"]
+
+
+ZEROS = pd.read_csv(ROOT / "tests/cases/zeros.csv")
+BLANK_AND_ZERO = pd.DataFrame({"age": 60, "insulin": [np.nan, 0]})
+
+
+def zeros_with_blanks(n_blanks):
+    table = ZEROS.assign(insulin=ZEROS["insulin"].mask(ZEROS.index < n_blanks))
+    return plr.Dataset.from_frame(table, "y", impute=True)
+
+
+def test_a_blank_has_the_risk_of_the_missing_code(mended):
+    blank, zero = mended(zeros_with_blanks(3)).predict_proba(BLANK_AND_ZERO)
+    assert blank == zero == pytest.approx(0.35, abs=0.04)
+
+
+def test_and_the_account_says_so():
+    assert "a gap is read as 0" in " ".join(str(plr.mend(zeros_with_blanks(3))).split())
+
+
+def test_of_two_codes_it_takes_the_commoner():
+    insulin = ZEROS["insulin"].replace(0, 999).mask(ZEROS.index < 30, 998).mask(ZEROS.index == 99)
+    mended = plr.mend(plr.Dataset.from_frame(ZEROS.assign(insulin=insulin), "y", impute=True))
+    assert "a gap is read as 999" in " ".join(str(mended).split())
+
+
+def test_blanks_that_earn_an_effect_of_their_own_are_not_read_as_the_code():
+    assert "a gap is read as" not in " ".join(str(plr.mend(zeros_with_blanks(80))).split())

@@ -206,3 +206,15 @@ def test_a_condition_whose_rows_are_all_but_certain_divides_nothing_by_zero():
     X, y = simulated(0, 60)
     data = plr.Dataset.from_arrays(np.column_stack([X, np.arange(60) % 3]), y, np.full(60, 100_000 / 60))
     assert len(plr.simplify(plr.mend(data), points=True, folds=None).to_frame()) == 10
+
+
+@pytest.mark.parametrize("step", [plr.mend, lambda data: data], ids=["mended", "unmended"])
+def test_a_blank_gets_the_points_of_the_missing_code(step):
+    rng = np.random.default_rng(0)
+    insulin = np.where(rng.random(600) < 0.4, 0, rng.integers(60, 300, 600))
+    table = pd.DataFrame({"insulin": insulin, "y": rng.random(600) < np.where(insulin, insulin / 1000, 0.7)})
+    table.loc[0, "insulin"] = np.nan
+    data = step(plr.Dataset.from_frame(table, "y", impute=True))
+    card = plr.simplify(data, points=True, max_size=1, folds=2, progress=False).select()
+    assert card.card()["condition"].tolist() == ["insulin is 0 or missing"]
+    assert card.predict_proba(pd.DataFrame({"insulin": [np.nan, 0]})) == pytest.approx([0.7, 0.7], abs=0.05)

@@ -54,10 +54,23 @@ def test_a_cut_names_the_side_away_from_the_typical_value():
 
 @pytest.mark.parametrize(
     ("values", "wording"),
-    [([0, 0, 0, 0, 3, 7], "x above 0"), ([0, 3, 3, 3, 3, 7], "x is 0"), ([1, 1, 1, 1, 2, 2], "x is 2")],
+    [([0, 0, 0, 0, 3, 7], "x above 0"), ([0, 3, 3, 3, 3, 7], "x is 0"), ([0, 0, 0, 0, 1, 1], "x is 1")],
 )
-def test_none_against_some_and_one_of_two_values_are_said_plainly(values, wording):
+def test_none_against_some_and_a_flag_are_said_plainly(values, wording):
     assert wordings(values * 2, [0] * 5 + [1] * 7)[0] == wording
+
+
+@pytest.mark.parametrize(("values", "wording"), [([2, 2, 3], "x 3 or over"), ([2, 3, 3], "x under 3")])
+def test_two_grades_are_parted_by_a_cut(values, wording):
+    assert wordings(values * 4, [0] * 5 + [1] * 7) == [wording]
+
+
+@pytest.mark.parametrize("values", [[2, 2, 3], [2, 3, 3], [0, 0, 1], [0, 1, 1], [0, 3, 3, 7], [0, 0, 3, 7]])
+def test_a_value_beyond_those_of_training_meets_the_conditions_of_the_nearest(values):
+    data = plr.Dataset.from_frame(pd.DataFrame({"x": values * 4, "y": np.arange(4 * len(values)) % 5 < 2}), "y")
+    ends = np.array([min(values), max(values)], dtype=float)
+    for condition in conditions_of(data).all:
+        np.testing.assert_equal(*(condition.factor.value({"x": x}) for x in (ends, ends + np.array([-1, 1]))))
 
 
 def by_rising_risk(levels):
@@ -91,7 +104,7 @@ def test_a_code_meets_no_condition_but_its_own(conditions, clinic_table):
     is_code = clinic_table["age"] == 999
     on_age = [(place, condition) for place, condition in enumerate(conditions.all) if condition.column == "age"]
     assert [condition.wording for place, condition in on_age if conditions.holds(place)[is_code].any()] == [
-        "age is 999"
+        "age is 999 or missing"
     ]
 
 
