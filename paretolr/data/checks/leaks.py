@@ -4,7 +4,6 @@ A column is judged by the best simple rule on it alone, and not by its AUC. An h
 still puts 7% of each class on the wrong side of any threshold. A copy with 2% of errors has that AUC too, and 2%.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,6 +14,8 @@ from scipy.special import betainc
 
 from paretolr._errors import counted, listed
 from paretolr.data.checks.concerns import Concern
+from paretolr.data.checks.follow_up import is_follow_up
+from paretolr.data.design.distribution import tallied_auc
 from paretolr.data.observations import Observations
 from paretolr.data.options import Label
 from paretolr.data.tables.cells import label
@@ -36,16 +37,6 @@ _GRAVE_SHARE = 0.5  # for the model to rest on it
 _COMMON_CLASS = 0.6  # of all cases. Honest values often single out part of so common a class, but gaps do not.
 
 _MOST_LEVELS = 10  # a number with no more values than this is judged by its levels
-
-_FOLLOW_UP_NAME = re.compile(
-    r"(.*[ _.-])?(fu|surv|survival|os|pfs|dfs|rfs|obs|event)?times?"  # time, futime, os_time
-    r"|(fu|surv|survival|os|pfs|dfs|rfs)[ _.-]?(days?|weeks?|months?|years?|yrs?)|survival"
-    r"|.*follow[ _.-]?up.*|(days|months|time)[ _.-]to[ _.-].*",
-    re.IGNORECASE,
-)
-_STATUS_NAME = re.compile(
-    r"(.*[ _.-])?(status|fustat|event|cens|censor|censored|delta|death|dead|died|relapse)", re.IGNORECASE
-)
 
 _REMEDY = "If it is recorded after the outcome, or is made from it, leave it out with drop={name!r}."
 
@@ -69,7 +60,8 @@ def find_leaks(observations: Observations) -> list[Concern]:
         else:
             in_part = _leak_of_one_class(name, tally, outcome.classes)
         concern = _gravest([_whole_leak(name, tally), in_part])
-        if concern is None and _is_follow_up(name, outcome.name, tally):
+        is_measured = not tally.has_levels
+        if concern is None and is_measured and is_follow_up(name, outcome.name, tally.values, tally.counts[:, :-1]):
             message = (
                 f"{name!r} seems to be the time of follow-up, which is known only once the outcome is. "
                 f"If so, leave it out with drop={name!r}."
@@ -93,10 +85,9 @@ def strongest_measurement(observations: Observations) -> tuple[str, float] | Non
         if design.kinds[name] != "number":
             continue
         non_events, events = _tally(column, observations).counts[:, :-1]
-        n_pairs = non_events.sum() * events.sum()
-        if n_pairs:
-            auc = events @ (np.cumsum(non_events) - non_events / 2) / n_pairs  # a tie counts half
-            aucs[name] = float(max(auc, 1 - auc))
+        if non_events.any() and events.any():
+            auc = tallied_auc(non_events, events)
+            aucs[name] = max(auc, 1 - auc)
     return max(aucs.items(), key=lambda entry: entry[1], default=None)
 
 
@@ -265,8 +256,3 @@ def _leak_of_one_class(name: str, tally: _Tally, classes: tuple[Label, ...]) -> 
         if _lower_bounds(_right_by_levels(against_others), against_others.sum(axis=1)).mean() >= _LEAKING_ACCURACY:
             return Concern("leak", name, f"{name!r} alone tells which cases are {value!r}. {_REMEDY.format(name=name)}")
     return None
-
-
-def _is_follow_up(name: str, outcome_name: str, tally: _Tally) -> bool:
-    """The pair of columns that a table made for survival analysis has. Only their names can tell."""
-    return bool(_FOLLOW_UP_NAME.fullmatch(name) and _STATUS_NAME.fullmatch(outcome_name)) and not tally.has_levels

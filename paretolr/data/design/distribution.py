@@ -43,6 +43,11 @@ class Distribution:
         return part
 
 
+def tallied_auc(non_events: np.ndarray, events: np.ndarray) -> float:
+    """A column's own AUC, from each class's cases at its rising values. A tie counts half."""
+    return float(events @ (np.cumsum(non_events) - non_events / 2) / (non_events.sum() * events.sum()))
+
+
 def kurtosis(values: np.ndarray, weights: np.ndarray) -> float:
     """3 for a normal column, and more for one with long tails."""
     shares = weights / weights.sum()

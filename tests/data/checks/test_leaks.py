@@ -191,21 +191,6 @@ def test_a_measurement_that_three_classes_were_cut_from_is_a_leak():
     assert gravity(np.arange(150) + 0.5, np.repeat(list("abc"), 50)) is True
 
 
-@pytest.mark.parametrize(
-    ("name", "outcome", "n_leaks"),
-    [
-        ("futime", "status", 1),
-        ("os_time", "death", 1),
-        ("surv_months", "died", 1),
-        ("days_to_visit", "event", 1),
-        ("time", "y", 0),
-        ("protime", "status", 0),
-    ],
-)
-def test_a_time_of_follow_up_is_known_by_its_name_and_the_outcomes(name, outcome, n_leaks):
-    assert len(leaks(*honest(0.7, 50), name, outcome)) == n_leaks
-
-
 def test_the_strongest_measurement_has_scikit_learns_auc(diabetes):
     table = diabetes.to_frame().eval("glucose = -glucose")
     strongest = strongest_measurement(observations_of(plr.Dataset.from_frame(table, "diabetes")))
