@@ -47,6 +47,7 @@ class Headline:
     mle_auc: float
     change_in_loss: float  # from the MLE's, as a share of that
     n_test_cases: float | None = None  # None if the scores are cross-validated
+    observed_to_expected: Estimate | None = None  # of a test table's events. By cross-validation it is always about 1.
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +146,7 @@ class ReportContent:
             # Log loss is −logL for each case, so the ratio of two logLs is that of the losses.
             change_in_loss=scores["logl"] / min(mle_logl, -1e-300) - 1,
             n_test_cases=scored.n_cases,
+            observed_to_expected=estimate("observed_to_expected") if scored.observations.is_binary else None,
         )
 
     @functools.cached_property

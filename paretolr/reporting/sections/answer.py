@@ -42,5 +42,7 @@ def _headline_tiles(headline: Headline) -> str:
     entries = [tile("AUC", headline.auc, ".3f")]
     if np.isfinite(headline.slope.mean):
         entries.append(tile("Calibration slope", headline.slope, "z.2f"))
+    if headline.observed_to_expected:
+        entries.append(tile("Events over predicted", headline.observed_to_expected, ".2f"))
     entries.append(tile("Log loss saved", headline.gain, "z.1%"))
     return tiles(entries)

@@ -14,11 +14,14 @@ from paretolr.models.inference import normal_quantile
 from paretolr.models.prediction import scores_on
 from paretolr.objectives.catalogue import LOGL
 from paretolr.studies.evaluating.scored_models import ScoredModels
+from paretolr.studies.statistics import Estimate
 
 _LEAST_EDGE = 0.1  # a model is expected to reach at least this AUC beyond a coin's
 _LEAST_CASES = 10  # of each class. With fewer, an interval is itself a guess.
 _NOTABLE_FALL = 0.05  # in AUC. New sites differ from the old by less than this for all sorts of harmless reasons.
 _POOR_RATIO = 1.5  # a calibration slope, or odds, that are off by this factor would change decisions
+_POOR_TOTAL = 1.15  # so would a whole table's events that are off by this factor,
+_SURE_TOTAL = 1.05  # if their interval rules out this one
 _UNUSABLE_RATIO = 2.0  # odds that are surely off by this much
 _SAVED_SHARE = 1 / 3  # of the gain that the ranking allows at best must come from a new intercept and slope
 _FALSE_ALARM = 0.01  # the chance, for each measure of calibration, of blaming any centre where all are alike
@@ -49,24 +52,33 @@ def _about_whole_table(scored: ScoredModels) -> list[Concern]:
     elif model.training:
         expected = model.training.auc
 
-    ranking = _about_ranking(scores["auc"], *scored.auc_interval(0), expected, scored.observations.counts.sum(axis=1))
+    auc = Estimate(scores["auc"], *scored.auc_interval(0))
+    totals = scored.observations.counts.sum(axis=1)
+    has_few_cases = totals[totals > 0].min() < _LEAST_CASES
+    is_too_small = has_few_cases or not auc.lower > 0.5  # also if there is no interval
+    ranking = _about_ranking(auc, expected, has_few_cases, is_too_small)
     if ranking is not None and ranking.is_grave:
         return [ranking]
-    return [concern for concern in (ranking, _about_calibration(scored, scores)) if concern is not None]
+    return [concern for concern in (ranking, _about_calibration(scored, scores, is_too_small)) if concern is not None]
 
 
-def _about_ranking(auc: float, lower: float, upper: float, expected: float, totals: np.ndarray) -> Concern | None:
+def _about_ranking(estimate: Estimate, expected: float, has_few_cases: bool, is_too_small: bool) -> Concern | None:
+    auc, lower, upper = estimate
     found = f"its AUC is {auc:.3f} ({lower:.3f} to {upper:.3f})"
-    halfway = 0.5 + max(expected - 0.5, _LEAST_EDGE) / 2
-    is_unproven = not lower > 0.5  # also if there are too few cases for an interval
-    if auc < halfway and (is_unproven or upper < halfway):
+    hoped_for = max(expected, 0.5 + _LEAST_EDGE)
+    halfway = (0.5 + hoped_for) / 2
+    # A table condemns a model only if it rules out what was hoped for.
+    ruled_out = hoped_for if is_too_small else halfway
+    if has_few_cases:
+        ruled_out = 0.5
+    if auc < halfway and upper < ruled_out:
         message = (
             f"The model fails on the test table: {found}, where 0.5 is a coin. Recalibrating would not save it, since "
             "that keeps the ranking. Check that the columns and the outcome are coded there as in training."
         )
         return Concern("test failure", None, message, is_grave=True)
-    if is_unproven or totals[totals > 0].min() < _LEAST_CASES:
-        message = f"The test table is too small to confirm the model: {found}. Test it on more cases."
+    if is_too_small:
+        message = f"The test table is too small to confirm the model or to reject it: {found}. Test it on more cases."
         return Concern("test ranking", None, message)
     if upper < expected and auc < expected - _NOTABLE_FALL:
         message = (
@@ -106,7 +118,7 @@ def _about_centres(scored: ScoredModels) -> list[Concern]:
     return poor_centres(scores_by_centre, "On the test table")
 
 
-def _calibration_faults(scores: dict[str, float]) -> list[str]:
+def _calibration_faults(scores: dict[str, float], is_whole_table: bool = False) -> list[str]:
     """What is both large and beyond chance in a scorecard of two classes, in words."""
     faults = []
     # With only one class no shift of the odds fits best, but the events can still be counted.
@@ -114,9 +126,15 @@ def _calibration_faults(scores: dict[str, float]) -> list[str]:
         is_shifted = _is_off(scores, "observed_to_expected", 1, 0)
     else:
         is_shifted = _is_off(scores, "intercept_fixed_slope", 0, math.log(_POOR_RATIO))
+    ratio, lower, upper = (scores[f"observed_to_expected{end}"] for end in ("", "_lower", "_upper"))
+    if is_whole_table:  # centres differ by this much for harmless reasons, and their errors cancel
+        is_shifted |= ratio >= _POOR_TOTAL and lower > _SURE_TOTAL
+        is_shifted |= ratio <= 1 / _POOR_TOTAL and upper < 1 / _SURE_TOTAL
     if is_shifted:
-        direction = "low" if scores["observed_to_expected"] > 1 else "high"
-        faults.append(f"too {direction} (observed events are {scores['observed_to_expected']:.2f} times the predicted)")
+        direction = "low" if ratio > 1 else "high"
+        faults.append(
+            f"too {direction} (observed events are {ratio:.2f} times the predicted, from {lower:.2f} to {upper:.2f})"
+        )
     is_extreme = scores["slope"] <= 1 / _POOR_RATIO and scores["slope_upper"] < 1
     is_timid = scores["slope"] >= _POOR_RATIO and scores["slope_lower"] > 1
     if is_extreme or is_timid:
@@ -131,18 +149,16 @@ def _is_off(scores: dict[str, float], name: str, ideal: float, tolerance: float)
     return is_beyond_chance and abs(scores[name] - ideal) >= tolerance
 
 
-def _about_calibration(scored: ScoredModels, scores: dict[str, float]) -> Concern | None:
-    is_beaten = scores["over_constant"] <= 0
-    is_grave = is_beaten
-    faults = []
-    if scored.observations.is_binary:
-        faults = _calibration_faults(scores)
+def _about_calibration(scored: ScoredModels, scores: dict[str, float], is_too_small: bool) -> Concern | None:
+    is_grave = scores["over_constant_upper"] < 0
+    is_beaten = is_grave or (scores["over_constant"] <= 0 and not is_too_small)
+    faults = _calibration_faults(scores, is_whole_table=True) if scored.observations.is_binary else []
+    if not (faults or is_beaten):
+        return None
+    if faults:
         ends = np.array([scores["intercept_fixed_slope_lower"], scores["intercept_fixed_slope_upper"]])
         is_grave |= bool((ends > math.log(_UNUSABLE_RATIO)).all() or (ends < -math.log(_UNUSABLE_RATIO)).all())
-    if not faults:
-        if not is_beaten:
-            return None
-        is_grave = scores["over_constant_upper"] < 0
+        is_grave |= is_beaten
     if is_beaten:
         faults.append("no better than a constant risk")
     message = f"On the test table the model's risks are {' and '.join(faults)}. {_about_recalibrating(scored, scores)}"

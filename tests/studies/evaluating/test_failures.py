@@ -13,9 +13,9 @@ from paretolr.studies.evaluating.failures import failures
 from tests.helpers import simulated
 
 
-def site(slope=1.0, shift=0.0, n_cases=20_000):
+def site(slope=1.0, shift=0.0, n_cases=20_000, centre=0.0):
     """Expected counts, so that the model's calibration there is exactly this slope and shift."""
-    x = 1.5 * ndtri((np.arange(100) + 0.5) / 100)
+    x = centre + 1.5 * ndtri((np.arange(100) + 0.5) / 100)
     risks = expit(shift + slope * x)
     weights = n_cases / 100 * np.append(1 - risks, risks)
     table = pd.DataFrame({"x": np.tile(x, 2), "y": np.repeat([0, 1], 100), "w": weights})
@@ -56,6 +56,27 @@ def test_a_small_test_table_confirms_nothing():
     assert "too small to confirm" in concerns_on(site(n_cases=8))[0].message
 
 
+@pytest.mark.parametrize(("expected", "is_grave"), [(0.72, False), (0.74, True)])
+def test_it_condemns_a_model_only_if_it_rules_out_the_expected_auc(expected, is_grave):
+    assert kinds_on(site(0, n_cases=26), expected=expected)[0][1] is is_grave  # the interval reaches 0.73
+
+
+def test_fewer_than_ten_cases_of_a_class_condemn_nothing():
+    assert not any(is_grave for _, is_grave in kinds_on(site(0, n_cases=18), expected=0.9))
+
+
+def test_nor_do_risks_that_a_constant_may_beat_by_luck():
+    assert kinds_on(site(0.3, n_cases=30), expected=0.7) == [("test ranking", False), ("test calibration", False)]
+
+
+@pytest.mark.parametrize(
+    ("shift", "n_cases", "n_concerns"),
+    [(0.23, 20_000, 0), (0.24, 20_000, 1), (-0.22, 20_000, 0), (-0.23, 20_000, 1), (0.3, 600, 0), (0.3, 1000, 1)],
+)
+def test_events_that_are_15_percent_off_and_surely_5_are_noted(shift, n_cases, n_concerns):
+    assert len(kinds_on(site(shift=shift, n_cases=n_cases, centre=-2))) == n_concerns
+
+
 @pytest.mark.parametrize(("expected", "n_concerns"), [(0.86, 0), (0.88, 1)])
 def test_a_fall_in_auc_is_noted_from_005(expected, n_concerns):
     assert len(kinds_on(site(), expected=expected)) == n_concerns  # its AUC is 0.82
@@ -83,7 +104,10 @@ def test_risks_are_poor_if_off_by_half_and_unusable_if_off_twofold_or_beaten_by_
 
 
 def test_the_direction_and_size_of_the_miscalibration_are_given():
-    assert "too low (observed events are 1.34 times the predicted)" in concerns_on(site(shift=1))[0].message
+    assert (
+        "too low (observed events are 1.34 times the predicted, from 1.33 to 1.35)"
+        in concerns_on(site(shift=1))[0].message
+    )
 
 
 def test_what_recalibrating_would_give_is_what_it_gives():
