@@ -138,7 +138,8 @@ def _about_sample_size(content: ReportContent) -> Iterator[Concern]:
     cv = content.cv
     observations = content.prepared.observations
     n_classes = len(cv.class_totals)
-    n_slopes = (len(observations.terms) - observations.schema.design.has_intercept) * (n_classes - 1)
+    design = model_record(content.model).schema.design
+    n_slopes = (len(design.terms) - design.has_intercept) * (n_classes - 1)
     totals, noun = _independent_cases(content)
     shares = totals / totals.sum()
 

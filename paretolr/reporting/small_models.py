@@ -6,7 +6,7 @@ from typing import Any
 
 from paretolr._errors import counted, silenced
 from paretolr._runtime import one_thread
-from paretolr.data.checks.concerns import Concern
+from paretolr.data.checks.concerns import Concern, gravest_first
 from paretolr.data.new_tables import TableLike
 from paretolr.data.observations import Observations
 from paretolr.data.options import Names
@@ -15,6 +15,8 @@ from paretolr.models.model import Model, model_record
 from paretolr.simplifying.candidates import Request
 from paretolr.simplifying.size_front import SizeFront
 from paretolr.studies.evaluating.evaluate import evaluate
+from paretolr.studies.evaluating.evaluation import scored_models_of
+from paretolr.studies.evaluating.failures import failures
 from paretolr.studies.folds.splits import Splits
 from paretolr.studies.running.runner import Runner
 from paretolr.studies.simplifying.simplification import Simplification, Sizes, sizes_of
@@ -95,15 +97,14 @@ def _small_model(search: Simplification, request: SmallRequest) -> SmallModel:
         return SmallModel(search, None, search.verdict)
 
     with silenced():  # the model keeps its notes
-        model = _with_concerns(search.select(), request)
+        model = search.select()
+        # It has the report's concerns, but none about a predictor that it does without, and its own on a test table.
+        unused = set(request.observations.schema.design.used_columns) - set(model.columns)
+        concerns = [concern for concern in request.concerns if concern.column not in unused]
         test_auc = None
         if request.test is not None:
-            test_auc = float(evaluate(model, request.test).to_frame()["auc"].iloc[0])
+            scored = scored_models_of(evaluate(model, request.test))
+            test_auc = float(scored.scores(0)["auc"])
+            concerns = [concern for concern in concerns if not concern.kind.startswith("test")] + failures(scored)
+        model = Model(dataclasses.replace(model_record(model), concerns=gravest_first(concerns)))
     return SmallModel(search, model, search.verdict, test_auc)
-
-
-def _with_concerns(model: Model, request: SmallRequest) -> Model:
-    """Those of the report, apart from any about a predictor that this model does without."""
-    unused = set(request.observations.schema.design.used_columns) - set(model.columns)
-    concerns = tuple(concern for concern in request.concerns if concern.column not in unused)
-    return Model(dataclasses.replace(model_record(model), concerns=concerns))

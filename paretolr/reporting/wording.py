@@ -4,7 +4,6 @@ import numpy as np
 
 from paretolr._errors import counted
 from paretolr.data.checks.concerns import Concern, advice_on
-from paretolr.mending.pairs import Pair
 from paretolr.models.model import model_record
 from paretolr.reporting.concerns import is_about_zeros, joined_zeros
 from paretolr.reporting.content import ReportContent
@@ -146,9 +145,13 @@ def about_calibration(content: ReportContent) -> str:
     if content.risk_margins is None:
         return ""
     text = ""
+    if ratio := headline.observed_to_expected:
+        text += f"Observed events are {ratio.mean:.2f} times the predicted ({ratio.lower:.2f} to {ratio.upper:.2f}). "
     slope = headline.slope
     if np.isfinite(slope.mean):
-        text = f"Its calibration slope is {slope.mean:.2f} ({slope.lower:.2f} to {slope.upper:.2f}), where 1 is ideal. "
+        text += (
+            f"Its calibration slope is {slope.mean:.2f} ({slope.lower:.2f} to {slope.upper:.2f}), where 1 is ideal. "
+        )
     usual, large = 100 * np.quantile(content.risk_margins, [0.5, 0.9])
     return (
         f"{text}Among cases that are given much the same risk, the share with the event differs from it by "
@@ -180,7 +183,7 @@ def about_trade_off(content: ReportContent) -> str:
 
 
 def about_cause(content: ReportContent) -> str:
-    """Which columns are at fault. One is called a cause only if mending it removes much of a real trade-off."""
+    """Which columns the ordinary model misreads. One is a cause only if mending it removes much of a trade-off."""
     diagnosis = content.diagnosis
     if diagnosis is None:
         return "With more than two classes, the columns were not examined one by one."
@@ -191,7 +194,7 @@ def about_cause(content: ReportContent) -> str:
         return "No column was found to need another scale, or a curve."
     if content.prepared.subjects is not None:
         names = _listed_in_prose([finding.column for finding in diagnosis.findings])
-        return f"A straight line may misread {names}, but a subject's repeated rows make that look surer than it is."
+        return f"The ordinary model may misread {names}, but a subject's repeated rows make that look surer than it is."
 
     shares = [diagnosis.front_removed(mended) for mended in diagnosis.mended]
     best = int(np.argmax(shares))
@@ -203,9 +206,9 @@ def about_cause(content: ReportContent) -> str:
         opening = "The main cause" if shares[best] >= _MAIN_CAUSE_SHARE else "One cause"
         text = f"{opening} is {named}: mending it alone removes {shares[best]:.0%} of the trade-off."
         if others:
-            text += f" A straight line also misreads {others}."
+            text += f" The ordinary model also misreads {others}."
         return text
-    text = f"{'The ordinary model' if isinstance(finding, Pair) else 'A straight line'} still misreads {named}"
+    text = f"The ordinary model misreads {named}"
     if is_trade_off:
         removed = f"at most {shares[best]:.0%}" if round(shares[best], 2) else "none of it"
         text = f"No single column explains it: mending any one removes {removed}. {text}"

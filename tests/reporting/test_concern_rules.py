@@ -97,9 +97,9 @@ def test_too_few_cases_are_counted_by_the_rarest_class(monkeypatch, totals, word
     monkeypatch.setattr(module, "cases_by_criterion", lambda *_: [7, 101])
     y = np.repeat(range(len(totals)), totals)
     cv = SimpleNamespace(class_totals=totals, splits=SimpleNamespace(groups=None))
-    content = SimpleNamespace(
-        prepared=SimpleNamespace(observations=observed(np.arange(len(y)) % 7, y)), cv=cv, chosen=None
-    )
+    observations = observed(np.arange(len(y)) % 7, y)
+    model = plr.fit(plr.Dataset(observations))
+    content = SimpleNamespace(prepared=SimpleNamespace(observations=observations), cv=cv, chosen=None, model=model)
     messages = [
         concern.message.partition(": ")[2].partition(" By")[0] for concern in module._about_sample_size(content)
     ]

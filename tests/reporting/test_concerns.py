@@ -15,6 +15,7 @@ from paretolr.data.dataset import observations_of
 from paretolr.reporting import report as module
 from paretolr.reporting.concerns import _about_directions
 from paretolr.reporting.preparation import prepare
+from paretolr.reporting.sections.answer import opening
 from paretolr.reporting.small_models import SmallModel
 from tests.helpers import ROOT, hurried, simulated, warnings_of
 
@@ -35,6 +36,10 @@ def with_zeros():
     table = sound(0)
     values = np.random.default_rng(1).normal(30, 3, 600).round(1)
     return table.assign(bmi=values * (table.index % 50 > 0), messages=values[::-1] * (table.index % 3 == 0))
+
+
+def case(name):
+    return pd.read_csv(CASES / f"{name}.csv").rename(columns={"y": "died"})
 
 
 SIX_SITES = list("ABCDEF") * 100
@@ -59,6 +64,10 @@ TABLES = {
     "centre in formula": lambda: (sound(1).assign(site=SIX_SITES), {"groups": "site", "formula": "x0 + x1 + site"}),
     "zeros": lambda: (with_zeros(), {}),
     "telling zeros": lambda: (sound(0).eval("x0 = (x0 * 12 + 65) * (index % 20 > 0)"), {}),
+    "follow-up": lambda: (case("follow_up"), {}),
+    "fifty": lambda: (case("patients"), {"test": case("fifty")}),
+    "sicker": lambda: (case("patients"), {"test": case("sicker")}),
+    "few and bent": lambda: (sound(0, 150, [0.1] * 8).eval("died = (x0 ** 2 + died / 2) > 1"), {}),
     "twins": lambda: (sound(0).eval("copy = x0 + x1 ** 3 / 1000"), {}),
 }
 
@@ -90,6 +99,7 @@ def message_of(name, kind):
         ("centres", "check", "centres", "site"),
         ("centre in formula", "check", "centres", "site"),
         ("twins", "check", "twins", "copy"),
+        ("follow-up", "check", "leak", "days"),
     ],
 )
 def test_the_advice_follows_from_the_gravest_concern(name, advice, kind, column):
@@ -142,6 +152,25 @@ def test_patients_in_both_tables_are_no_test():
 @pytest.mark.parametrize("name", ["overlap", "shared subjects"])
 def test_a_test_table_that_was_seen_gives_no_headline(name):
     assert "by cross-validation, its AUC is" in reported(name).verdict
+
+
+@pytest.mark.parametrize(("name", "words"), [("fifty", "too small to confirm"), ("sicker", "risks are too low")])
+def test_a_test_table_may_call_for_a_check_without_condemning(name, words):
+    assert (reported(name).advice, words in reported(name).verdict) == ("check", True)
+
+
+def test_risks_that_are_too_low_are_in_the_headline():
+    assert "Observed events are 1.24 times the predicted (1.17 to 1.32)." in reported("sicker").verdict
+
+
+def test_and_on_a_tile():
+    assert "Events over predicted" in "".join(map(str, opening(reported("sicker")._content)))
+
+
+def test_rileys_count_takes_the_chosen_models_own_terms():
+    n_terms = len(reported("few and bent").model.coef) - 1
+    assert n_terms > 8
+    assert f"for {n_terms} terms" in message_of("few and bent", "sample size")
 
 
 def test_the_rows_that_would_do_are_rileys_for_the_held_out_r2():

@@ -35,6 +35,11 @@ def test_it_carries_the_concerns_that_are_not_about_a_column_that_it_lacks(small
     assert small.model.concerns()["message"].tolist() == ["About x0.", "About None."]
 
 
+def test_it_is_judged_on_the_test_table_for_itself():
+    small, _ = found(table_of(0), (Concern("test ranking", None, "Of another model."),), table_of(1, (-2, 0, 0)))
+    assert small.model.concerns()["kind"].tolist() == ["test failure"]
+
+
 def test_it_is_scored_on_the_test_table(small):
     test = table_of(1)
     assert small.test_auc == pytest.approx(roc_auc_score(test["y"], small.model.predict_proba(test)))

@@ -94,10 +94,10 @@ def test_repeated_subjects_void_the_test_against_chance():
         (True, False, {"a": 0.5}, "The main cause is a (fault of a): mending it alone removes 50% of the trade-off."),
         (False, True, {"a": 0.49}, "One cause is a"),
         (True, False, {"a": 0.25}, "One cause is a"),
-        (True, False, {"a": 0.24}, "No single column explains it: mending any one removes at most 24%. A straight"),
+        (True, False, {"a": 0.24}, "No single column explains it: mending any one removes at most 24%. The ordinary"),
         (True, False, {"a": 0.004}, "No single column explains it: mending any one removes none of it."),
         (True, False, {"a": 0.01, "b": 0.6}, "The main cause is b"),
-        (False, False, {"a": 0.1, "b": 0.9}, "A straight line still misreads a (fault of a), and also b."),
+        (False, False, {"a": 0.1, "b": 0.9}, "The ordinary model misreads a (fault of a), and also b."),
         (True, False, {}, "No single column explains it."),
         (False, False, {}, "No column was found to need another scale, or a curve."),
         (True, None, {}, "With more than two classes, the columns were not examined one by one."),
@@ -108,7 +108,9 @@ def test_a_fault_is_a_cause_only_if_it_removes_much_of_a_real_trade_off(improves
 
 
 def test_repeated_subjects_leave_a_fault_in_doubt():
-    assert about_cause(content_of(True, faults={"a": 0.9}, subjects="some")).startswith("A straight line may misread a")
+    assert about_cause(content_of(True, faults={"a": 0.9}, subjects="some")).startswith(
+        "The ordinary model may misread a"
+    )
 
 
 @pytest.mark.parametrize(
