@@ -147,6 +147,11 @@ def began_with_nsga2(stored: Document, is_binary: bool) -> bool:
     return stored.get("method") == "nsga2" and not is_binary
 
 
+def dealt_folds_by_terms(version: int) -> bool:
+    """Whether a study of this version has folds that depend on the order and units of its columns."""
+    return version < 4
+
+
 def folder_beside_older_runs(study: str) -> str:
     """Where a study's runs go if an older release's differ. Version 3 changed them, and its folders must resume."""
     return f"{study}-v3"

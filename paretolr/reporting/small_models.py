@@ -73,7 +73,7 @@ def small_models(request: SmallRequest, groups: Any, seed: int, runner: Runner) 
     with one_thread(), silenced():  # the validation has said what there is to say of the folds
         if observations.is_binary:
             observations = observations.with_step(Mend(curves=True, interactions=request.interactions))
-        splits = Splits.of(observations, _FOLDS, 1, seed, groups)
+        splits = Splits.of(observations, _FOLDS, 1, seed, groups, out=runner.out)
 
     found: dict[Request, SizeFront] = {}
     results: dict[bool, SmallModel] = {}  # by whether it is a card

@@ -9,14 +9,16 @@ from typing import Any, Protocol
 import numpy as np
 import pandas as pd
 
-from paretolr._errors import InputError, check_count, counted, warn
+from paretolr._errors import InputError, check_count, counted, silenced, warn
+from paretolr._files import PathLike
 from paretolr.data.checks.leaks import find_leaks
 from paretolr.data.checks.subjects import find_subjects
 from paretolr.data.design.design import Design
 from paretolr.data.observations import Observations, groups_of
 from paretolr.data.tables.limits import MAX_ROWS
-from paretolr.objectives.sample import distinct_rows
 from paretolr.studies.evaluating.clusters import are_centres
+from paretolr.studies.folds.row_order import order_by_ranks, order_by_terms
+from paretolr.studies.running.checkpoints import folds_of_older_releases
 
 Split = tuple[np.ndarray, np.ndarray]  # the training units and the test units
 
@@ -47,18 +49,43 @@ class Splits:
         seed: int,
         groups: Any = None,
         splitter: Any = None,
+        out: PathLike | None = None,
     ) -> "Splits":
-        """Repeated stratified folds, or those of the splitter `cv`."""
+        """Repeated stratified folds, or those of the splitter `cv`. A study in `out` keeps the folds it began with."""
+        as_older_release = False
+        if begun := folds_of_older_releases(out):
+            with silenced():
+                older = cls._dealt(observations, folds, repeats, seed, groups, splitter, as_older_release=True)
+            as_older_release = older.digest in begun
+        return cls._dealt(observations, folds, repeats, seed, groups, splitter, as_older_release)
+
+    @classmethod
+    def _dealt(
+        cls,
+        observations: Observations,
+        folds: int,
+        repeats: int,
+        seed: int,
+        groups: Any,
+        splitter: Any,
+        as_older_release: bool,
+    ) -> "Splits":
+        order = np.arange(len(observations))
+        if splitter is None and not as_older_release:
+            order = order_by_ranks(observations)
+        elif splitter is None and groups is None:
+            order = order_by_terms(observations)
+
         group_of_row = None
         if groups is not None:
             groups = groups_of(observations, groups)
-            group_of_row, _ = pd.factorize(groups.codes)
+            group_of_row = pd.Index(pd.unique(groups.codes[order])).get_indexer(groups.codes)
             if len(groups.categories) == 1:
                 raise InputError("All rows are in one group, so no group is left to test on. Leave out groups=.")
 
         # Groups and a user's splitter refer to the Dataset's rows, so with either of them the rows stay whole.
         if groups is None and splitter is None:
-            rows, weights = _units(observations)
+            rows, weights = _units(observations, order)
         else:
             rows, weights = np.arange(len(observations)), observations.weights
         y = observations.y[rows]
@@ -168,11 +195,8 @@ def flattering_notes(observations: Observations, splits: Splits | None) -> list[
     return notes
 
 
-def _units(observations: Observations) -> tuple[np.ndarray, np.ndarray]:
+def _units(observations: Observations, order: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each unit's row and weight. Whole weights are dealt out case by case, as repeated rows would be."""
-    # Sorted by content, so that the order of the table's rows does not change the folds.
-    _, distinct_row = distinct_rows(observations.X)
-    order = np.lexsort((observations.weights, observations.y, distinct_row))
     weights = observations.weights[order]
     has_fractions = (weights % 1).any()
     if has_fractions or observations.weights.sum() > MAX_ROWS:

@@ -8,6 +8,7 @@
 In a `SharedFolder` another study is not refused. It gets runs/<study>-2, and so on.
 """
 
+import contextlib
 import hashlib
 import itertools
 import json
@@ -19,7 +20,12 @@ from typing import Any, Generic, TypeVar
 
 from paretolr._errors import InputError, listed, warn
 from paretolr._files import PathLike, prepare_folder
-from paretolr._older_releases import folder_beside_older_runs, may_differ_by_release, predates_stamps
+from paretolr._older_releases import (
+    dealt_folds_by_terms,
+    folder_beside_older_runs,
+    may_differ_by_release,
+    predates_stamps,
+)
 from paretolr._records import encode, load_record, save_record
 from paretolr.studies.running.identity import Identity, differences
 
@@ -131,6 +137,17 @@ def stored_identity(out: PathLike | None, study: str) -> Identity:
     if not _has_runs(folder):
         return {}
     return _read_identity(folder)
+
+
+def folds_of_older_releases(out: PathLike | None) -> set[str]:
+    """The digests of the folds with which such releases began studies in this folder."""
+    digests = set()
+    for path in Path(out, "runs").expanduser().glob("*/study.json") if out else []:
+        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):  # which its own study will meet
+            document = json.loads(path.read_bytes())
+            if dealt_folds_by_terms(document["version"]) and _has_runs(path.parent):
+                digests.add(document["identity"]["folds"])
+    return digests
 
 
 def _own_folder(first: Path, identity: Identity) -> Path:

@@ -96,7 +96,8 @@ def simplify(
     splits = None
     if folds is not None:
         to_mend = observations.schema.design.kinds if request.points else ()
-        splits = Splits.of(observations.carrying(to_mend), _checked_folds(folds), repeats, checked_seed(seed), groups)
+        carrying = observations.carrying(to_mend)
+        splits = Splits.of(carrying, _checked_folds(folds), repeats, checked_seed(seed), groups, out=out)
     notes = flattering_notes(observations, splits)
     warn(*notes)
 

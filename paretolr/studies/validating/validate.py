@@ -148,7 +148,7 @@ def validate(
     warn(*mle.notes)
 
     to_mend = observations.schema.design.kinds if rivals else ()
-    splits = Splits.of(observations.carrying(to_mend), folds, repeats, seed, groups, cv)
+    splits = Splits.of(observations.carrying(to_mend), folds, repeats, seed, groups, cv, out)
     warn(*flattering_notes(observations, splits))
     studies = [_search_study(observations, settings, seed, positions, len(splits), is_stored=bool(out))]
     if rivals:  # which depend on none of the search's settings
