@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from paretolr._errors import InputError
-from paretolr.data.design.collinearity import redundant_terms
+from paretolr._errors import InputError, listed
+from paretolr.data.design.collinearity import TOO_SMALL, redundant_terms
 from paretolr.data.design.design import Columns, Design, Fill, typed_columns
 from paretolr.data.design.formula import Formula, learn_design
 from paretolr.data.schema import Schema
@@ -115,6 +115,8 @@ class Observations:
         redundant = redundant_terms(self.X, self.schema.design.has_intercept, n_cases)
         if not redundant:
             return self
+        if tiny := [self.terms[j] for j, reason in redundant.items() if reason == TOO_SMALL]:
+            raise InputError(f"The values of {listed(tiny)} are {TOO_SMALL}. Rescale them.")
         if len(redundant) == len(self.terms):
             raise InputError("The model has no terms: there is no intercept and every predictor is zero.")
         reasons = {self.terms[j]: reason for j, reason in redundant.items()}

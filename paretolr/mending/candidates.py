@@ -80,10 +80,17 @@ def _spike(known: Distribution) -> list[SpecialValues]:
         return []
     is_inside = 0 < top < len(known) - 1
     has_other_heaps = known.weights[top] < _SPIKE * np.delete(known.weights, top).max()
-    if is_inside and value != 0 and (value % 5 == 0 or has_other_heaps):
+    if is_inside and value != 0 and (_is_round(value, known) or has_other_heaps):
         return []
     others = np.delete(known.values, top)
     return [SpecialValues("spike", (value,), stand_in=float(np.clip(value, others[0], others[-1])))]
+
+
+def _is_round(value: float, known: Distribution) -> bool:
+    """Whether its last digit is 0 or 5, among those that count in this column. So 0.5 is as round as 500."""
+    least_step = max(np.diff(known.values).min(), np.ptp(known.quantile([0.01, 0.99])) / 100)
+    fives = value / (5 * 10 ** math.floor(math.log10(least_step) + 1e-6))
+    return abs(fives - round(fives)) < 1e-3
 
 
 def _far(known: Distribution, codes: list[float]) -> list[SpecialValues]:

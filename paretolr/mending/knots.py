@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from paretolr.data.design.distribution import Distribution
+from paretolr.data.tables.precision import LAST_DIGIT
 
 # Each knot lies near the middle quantile, and is the roundest number between the outer two.
 _WINDOWS = np.array(
@@ -32,14 +33,15 @@ def roundest(low: float, high: float, near: float) -> float:
         return 0.0
     low, high, near = float(low), float(high), float(near)  # NumPy's numbers round slowly
     top_power = math.floor(math.log10(max(abs(low), abs(high))))
-    for power in range(top_power, top_power - 15, -1):
+    # A quotient such as 0.3 / 0.1 falls just short of a whole number, and a change of unit moves the last digit.
+    slack = 1e-9 * (high - low) + LAST_DIGIT * max(abs(low), abs(high))
+    for power in range(top_power, top_power - 16, -1):
         for digit in (10, 5, 2, 1):
             step = digit * 10.0**power
-            # A quotient such as 0.3 / 0.1 falls just short of a whole number.
-            first = math.ceil(round(low / step, 9))
-            last = math.floor(round(high / step, 9))
+            first = math.ceil((low - slack) / step)
+            last = math.floor((high + slack) / step)
             if first <= last:
-                multiple = min(max(round(near / step), first), last)
+                multiple = min(max(round(round(near / step, 6)), first), last)
                 return float(f"{multiple * digit}e{power}")
     return float(near)
 
@@ -81,7 +83,7 @@ def possible_knots(known: Distribution) -> np.ndarray:
         low = roundest(least - min(known.median - least, abs(least)) / 10, least, least)
     if shares[-1] < _HEAVY_END:
         high = roundest(most, most + (most - known.median) / 10, most)
-    inner = [knot for knot in knots if least < knot < most]
+    inner = [knot for knot in knots if least + LAST_DIGIT * abs(least) < knot < most - LAST_DIGIT * abs(most)]
     return np.unique([low, *inner, high])
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from paretolr.data.design.design import Factor
-from paretolr.data.design.distribution import kurtosis
+from paretolr.data.design.distribution import kurtosis, tallied_auc
 from paretolr.data.design.expressions import quoted
 from paretolr.data.observations import Observations
 from paretolr.mending.candidates import apart_from
@@ -55,17 +55,24 @@ def price(column: Column, shape: Shape) -> float:
 
 
 def choose_shapes(observations: Observations, columns: Sequence[Column]) -> list[Shape]:
-    """Each column in turn, given the shapes chosen so far. Far values are only capped, so that no risk jumps."""
+    """The strongest column first, each given the shapes so far. Far values are only capped, so that no risk jumps."""
     fit = PartialFit(observations, _RIDGE)
-    chosen = []
-    for column in columns:
+    chosen = {}
+    for column in sorted(columns, key=lambda column: -_strength(column, observations)):
         shapes = [shape for shape in column.shapes if not (shape.special and shape.special.kind == "far")]
         gains = fit.logl_gains(column.term, map(column.terms, shapes))
         best = int(np.argmax(gains - [price(column, shape) for shape in shapes]))
-        chosen.append(shapes[best])
+        chosen[column] = shapes[best]
         if best:
             fit.swap(column.term, column.terms(shapes[best]))
-    return chosen
+    return [chosen[column] for column in columns]
+
+
+def _strength(column: Column, observations: Observations) -> float:
+    """How far the column's own AUC is from a coin's."""
+    places = np.searchsorted(np.unique(column.values), column.values)
+    non_events, events = (np.bincount(places, weights) for weights in observations.counts)
+    return abs(tallied_auc(non_events, events) - 0.5)
 
 
 def reshaped(observations: Observations, choice: Choice) -> Observations:

@@ -18,6 +18,7 @@ from paretolr.data.design.design import Design, Factor, filled
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.design.expressions import quoted
 from paretolr.data.observations import Observations
+from paretolr.data.tables.precision import LAST_DIGIT
 from paretolr.mending.knots import roundest
 from paretolr.mending.shapes import spelt
 
@@ -153,7 +154,9 @@ def round_cuts(known: Distribution) -> list[float]:
     for low, high in itertools.pairwise(edges):
         # A cut at the lower edge itself belongs to the window before.
         next_value = values[np.searchsorted(values, low, side="right")]
-        cuts.append(roundest(low + (next_value - low) / 10, high, (low + high) / 2))
+        cut = roundest(low + (next_value - low) / 10, high, (low + high) / 2)
+        # A value that falls short of the cut only by its last digit, as 0.57 × 1000 does of 570, has reached it.
+        cuts.append(min(cut, values[np.searchsorted(values[:-1], cut - LAST_DIGIT * abs(cut))].item()))
     if values[0] == 0 == edges[0] and len(values) > 2:
         cuts = [_ABOVE_ZERO, *(cut for cut in cuts if cut > values[1])]
     return cuts
@@ -163,6 +166,7 @@ def _cut_condition(name: str, cut: float, typical: float, known: Distribution, c
     """The side of the cut on which the typical value is not. A code is no measurement, and lies on neither."""
     side = 1 if typical < cut else -1
     column = quoted(name)
+    said = spelt(float(f"{cut:.15g}"))
     is_flag = known.values.tolist() == [0, 1]
     # Even "is 1" and "is 0" are cuts, so that a value which training lacked is scored in its order.
     if (is_flag or cut == _ABOVE_ZERO) and side < 0:
@@ -172,9 +176,9 @@ def _cut_condition(name: str, cut: float, typical: float, known: Distribution, c
     elif cut == _ABOVE_ZERO:
         wording, test = f"{name} above 0", f"{column} > 0"
     elif side > 0:
-        wording, test = f"{name} {spelt(cut)} or over", f"{column} >= {spelt(cut)}"
+        wording, test = f"{name} {said} or over", f"{column} >= {spelt(cut)}"
     else:
-        wording, test = f"{name} under {spelt(cut)}", f"{column} < {spelt(cut)}"
+        wording, test = f"{name} under {said}", f"{column} < {spelt(cut)}"
     excepted = [spelt(code) for code in codes if (code >= cut) == (side > 0)]
     if excepted:
         wording += f", but not {' or '.join(excepted)}"

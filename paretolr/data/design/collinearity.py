@@ -4,6 +4,8 @@ import numpy as np
 
 _ROUNDING = 4 * np.finfo(float).eps  # a column that varies by this share of its size varies only by rounding
 _LEAST_UNEXPLAINED = 1e-12  # a term is collinear unless its 1 − R² on the earlier terms is above this
+_LEAST_WIDTH = 1e-145  # the squares of a narrower term would underflow in a fit
+TOO_SMALL = "too small to compute with"
 _BLOCK_ROWS = 8192  # rows are scaled so many at a time, so that the matrix is never copied whole
 
 
@@ -23,6 +25,7 @@ def redundant_terms(X: np.ndarray, intercept: bool, n_cases: float) -> dict[int,
         centre, width = np.zeros(X.shape[1]), magnitude
         is_constant = magnitude == 0
     redundant = dict.fromkeys(np.flatnonzero(is_constant).tolist(), "constant")
+    redundant |= dict.fromkeys(np.flatnonzero(~is_constant & (width < _LEAST_WIDTH)).tolist(), TOO_SMALL)
     varying = np.flatnonzero(~is_constant).tolist()
     n_terms = len(varying)
     if intercept:

@@ -7,6 +7,7 @@ threshold or a level. The values themselves stay as they were read, so that fits
 import numpy as np
 from numpy.typing import ArrayLike
 
+LAST_DIGIT = 1e-15  # relative; arithmetic such as 0.57 × 1000 errs by less
 _SINGLE_ERROR = 2.0**-23  # relative; no rounding to single precision moves a number further
 _TEXT_ERROR = 1e-12  # relative; R writes 15 digits of a double, and SPSS's portable files keep about 14
 _SINGLE_DIGITS = (7, 8, 9, 17)  # with which programs write a number of single precision as text
