@@ -27,13 +27,18 @@ def held_out(model, test):
     return np.logaddexp(0, eta * (1 - 2 * test["y"])).mean(), roc_auc_score(test["y"], eta)
 
 
-def splits(table, repeats=None):
-    """Training Datasets and test tables. Every level is declared, since a rare one may be missing from training."""
+def formula_with_levels(table):
+    """Every level is declared, since a rare one may be missing from training."""
     levels = {
         name: f"C({name}, levels={sorted(table[name].dropna().unique())})"
         for name in table.select_dtypes(exclude="number")
     }
-    formula = " + ".join(levels.get(name, f"`{name}`") for name in table if name != "y")
+    return " + ".join(levels.get(name, f"`{name}`") for name in table if name != "y")
+
+
+def splits(table, repeats=None):
+    """Training Datasets and test tables."""
+    formula = formula_with_levels(table)
     repeats = repeats or (3 if len(table) < 1000 else 1)
     for train, test in RepeatedStratifiedKFold(n_splits=5, n_repeats=repeats, random_state=0).split(table, table["y"]):
         yield plr.Dataset.from_frame(table.iloc[train], "y", formula=formula), table.iloc[test]

@@ -40,7 +40,7 @@ from paretolr.studies.running.checkpoints import SharedFolder
 from paretolr.studies.running.runner import Client, Runner
 from paretolr.studies.validating.rivals import INTERACTING
 from paretolr.studies.validating.validate import validate
-from paretolr.studies.validating.validation import Validation
+from paretolr.studies.validating.validation import Validation, cross_validation_of
 
 _MOST_REPEATS = 5  # as many as `validate` makes by default
 _ENOUGH_PREDICTIONS = 10_000  # repeats steady a small table's estimate, and add little beyond so many held-out risks
@@ -64,7 +64,7 @@ def report(
     """Choose one model by cross-validation, say whether it should be used, and find a small one and a card.
 
     The choice is the simplest model whose cross-validated log loss is within one standard error of the best's,
-    as in `Validation.recommend`.
+    as in `Validation.recommend`; but a mended model that is within it too, and may well be 1% better, is preferred.
 
     Parameters
     ----------
@@ -114,6 +114,7 @@ def report(
         validation = validate(
             data, seed=seed, repeats=repeats, groups=prepared.groups, rivals=True, l2=l2, **run_options
         )
+        validation = Validation(dataclasses.replace(cross_validation_of(validation), falls_back_on_mending=True))
         front = explore(data, seed=seed, l2=l2, progress=progress)
         explanation = None
         if observations.is_binary:

@@ -8,9 +8,9 @@ from paretolr.models.model import model_record
 from paretolr.reporting.concerns import is_about_zeros, joined_zeros
 from paretolr.reporting.content import ReportContent
 from paretolr.studies.statistics import Estimate
-from paretolr.studies.validating.choice_rules import passes_over_mle
+from paretolr.studies.validating.choice_rules import fallback, passes_over_mle
 from paretolr.studies.validating.rivals import INTERACTING, MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE
-from paretolr.studies.validating.verdict import against_mle
+from paretolr.studies.validating.verdict import FALLBACK_REASON, against_mle
 
 _MODEL_NAMES = {
     MLE: "the ordinary logistic model",
@@ -87,6 +87,8 @@ def about_advice(content: ReportContent) -> str:
 def _reason_for_choice(content: ReportContent) -> str:
     if content.chosen == MLE:
         return "nothing else predicts clearly better"
+    if fallback(content.cv):
+        return FALLBACK_REASON
     if content.chosen != RIDGE or not passes_over_mle(content.cv):
         return "no simpler candidate predicts as well"
     if not content.has_mle:

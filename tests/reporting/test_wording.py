@@ -27,6 +27,7 @@ FAILED_TEST = Concern("test failure", None, "It fails.", is_grave=True)
 @pytest.fixture(autouse=True)
 def stand_ins(monkeypatch):
     monkeypatch.setattr(wording, "model_record", lambda model: model)
+    monkeypatch.setattr(wording, "fallback", lambda cv: None)
     monkeypatch.setattr(wording, "passes_over_mle", lambda cv: cv.is_passed_over)
 
 

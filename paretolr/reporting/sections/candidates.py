@@ -21,7 +21,8 @@ _RULE = (
     "The rule for choosing was fixed beforehand. From simplest to least simple, the candidates are the ordinary model "
     "(the MLE), the tuned ridge, the mended model without curves, with them, and with interactions too, and the "
     "front's recalibrated end. The choice is the simplest whose cross-validated log loss is within one standard error "
-    "of the best's. The MLE is passed over if it is overfitted or has terms that diverge, interactions unless their "
+    "of the best's; but a mended model that is within it too is preferred, if it may well be 1% better. "
+    "The MLE is passed over if it is overfitted or has terms that diverge, interactions unless their "
     "gain is clear, and the front's end unless its gain in AUC survives. The choice must then beat a constant risk. "
     "A test table plays no part in it. Choosing among these flatters the winner slightly."
 )

@@ -8,7 +8,7 @@ from paretolr.models.inference import normal_quantile
 from paretolr.objectives.catalogue import LOGL, role_of
 from paretolr.studies.folds.headline import gain_over_constant, held_out_auc
 from paretolr.studies.statistics import auc_interval
-from paretolr.studies.validating.rivals import INTERACTING, MENDED, MLE, RECALIBRATED, RIDGE
+from paretolr.studies.validating.rivals import INTERACTING, MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE
 from paretolr.studies.validating.validated_front import ValidatedFront
 
 NEGLIGIBLE_CHANGE = 0.01  # as a share of the MLE's log loss; less is no difference in practice
@@ -84,14 +84,37 @@ def _beats(cv: ValidatedFront, name: str, other: str) -> bool:
 
 
 def winner(cv: ValidatedFront) -> str:
+    return fallback(cv) or simplest_of_the_best(cv)
+
+
+def fallback(cv: ValidatedFront) -> str | None:
+    """A mended model that is as close to the best as the simplest one is, and may well be notably better than that.
+
+    On a few hundred rows the folds seldom show mending's gain, though new rows do. See benchmarks/fallback.py.
+    """
+    if not cv.falls_back_on_mending:
+        return None
+    simplest, *others = _close_to_best(cv)
+    notable = NEGLIGIBLE_CHANGE * -cv.scores(simplest, LOGL).mean()
+    for name in (MENDED, RESHAPED):
+        if name in others and cv.gain(name, simplest, LOGL, _ONE_STANDARD_ERROR).upper > notable:
+            return name
+    return None
+
+
+def simplest_of_the_best(cv: ValidatedFront) -> str:
     """The simplest of the MLE and its rivals whose held-out logL is within one standard error of the best's.
 
     This is the one-standard-error rule of Breiman et al. 1984, on the paired differences between the folds' scores.
     """
+    return _close_to_best(cv)[0]
+
+
+def _close_to_best(cv: ValidatedFront) -> list[str]:
+    """The contenders that the folds cannot tell from the best, simplest first."""
     contenders = _contenders(cv)
     best = min(contenders, key=cv.change_in_loss)
-    close_to_best = [name for name in contenders if cv.gain(best, name, LOGL, _ONE_STANDARD_ERROR).lower <= 0]
-    return close_to_best[0]
+    return [name for name in contenders if cv.gain(best, name, LOGL, _ONE_STANDARD_ERROR).lower <= 0]
 
 
 def _contenders(cv: ValidatedFront) -> list[str]:

@@ -31,6 +31,7 @@ class ValidatedFront(CrossValidation):
     position: float  # the one that is judged
     l2: float  # on all the rows, if it is tuned
     mle_diverges: bool
+    falls_back_on_mending: bool = False  # where the folds cannot tell the candidates apart, as a report does
 
     @property
     def judged(self) -> Objective:

@@ -4,6 +4,7 @@ from paretolr.objectives.catalogue import AUC, in_prose
 from paretolr.studies.validating.choice_rules import (
     NEGLIGIBLE_CHANGE,
     beats_constant,
+    fallback,
     front_beaters,
     has_few_groups,
     has_worse_risks,
@@ -15,6 +16,8 @@ from paretolr.studies.validating.choice_rules import (
 )
 from paretolr.studies.validating.rivals import MLE, RECALIBRATED, RIDGE, RIVAL_NAMES, call_for
 from paretolr.studies.validating.validated_front import ValidatedFront
+
+FALLBACK_REASON = "these rows cannot tell it from a simpler candidate, and mending then tends to do better on new ones"
 
 
 def verdict(cv: ValidatedFront) -> str:
@@ -128,6 +131,8 @@ def _advice_with_rivals(cv: ValidatedFront) -> list[str]:
     named = ", ".join(filter(None, [RIVAL_NAMES[chosen], call_for(chosen, cv.splits.observations.directions)]))
     if chosen == MLE:
         sentences.append("No rival has clearly better risks. Keep the MLE.")
+    elif fallback(cv):
+        sentences.append(f"Use {named}: {FALLBACK_REASON}.")
     elif chosen == RIDGE and passes_over_mle(cv):
         sentences.append(f"Use {named}: no other rival has clearly better risks.")
     else:

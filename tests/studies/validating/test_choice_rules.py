@@ -1,5 +1,7 @@
 """A pair such as (0.02, 0.01) is a difference from the MLE, and the half-width of its 95% interval. See conftest.py."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -143,6 +145,21 @@ def test_a_tie_goes_to_the_simpler_model(by_hand):
 def test_the_simplest_model_close_to_the_best_wins(by_hand):
     rivals = {RIDGE: {"logl": 3}, RESHAPED: {"logl": 4.5}, MENDED: {"logl": (5, ONE_ERROR)}}
     assert winner(by_hand(rivals=rivals)) == RESHAPED
+
+
+@pytest.mark.parametrize(
+    ("rivals", "expected"),
+    [
+        ({MENDED: {"logl": (0.01, ONE_ERROR)}}, MENDED),
+        ({MENDED: {"logl": (-0.01, ONE_ERROR)}}, MLE),
+        ({RESHAPED: {"logl": (0.5, ONE_ERROR)}, MENDED: {"logl": (0.1, ONE_ERROR)}}, RESHAPED),
+        ({RESHAPED: {"logl": (0.5, ONE_ERROR)}, MENDED: {"logl": (0.1, 2 * ONE_ERROR)}}, MENDED),
+        ({RIDGE: {"logl": 5}, MENDED: {"logl": (3, ONE_ERROR)}}, RIDGE),
+    ],
+    ids=["may gain 1%", "cannot", "is surely worse than the best", "curves come first", "is beaten"],
+)
+def test_a_report_falls_back_on_a_mended_model_that_may_be_notably_better(by_hand, rivals, expected):
+    assert winner(dataclasses.replace(by_hand(rivals=rivals), falls_back_on_mending=True)) == expected
 
 
 def test_the_front_itself_does_not_compete_with_the_rivals(by_hand):
