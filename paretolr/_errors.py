@@ -16,6 +16,7 @@ from typing import Any, ParamSpec, TypeVar
 P = ParamSpec("P")
 T = TypeVar("T")
 
+_MOST_CAUSES = 30  # in one refusal
 _ADVISED_OPTIONS = ("drop", "missing")  # which the studies' messages name, though they take neither
 
 
@@ -76,6 +77,32 @@ def warn(*messages: str) -> None:
         level += 1
     for message in messages:
         warnings.warn(message, ParetoWarning, stacklevel=level)
+
+
+class Causes:
+    """Gathers the reasons for a refusal, so that the user meets them all at once."""
+
+    def __init__(self) -> None:
+        self._messages: list[str] = []
+
+    def add(self, message: str) -> None:
+        self._messages += message.splitlines()
+
+    @contextlib.contextmanager
+    def noted(self) -> Iterator[None]:
+        """An InputError ends the block, and is kept."""
+        try:
+            yield
+        except InputError as error:
+            self.add(str(error))
+
+    def refuse(self) -> None:
+        """Raise them, if there are any, with a line for each."""
+        messages = list(dict.fromkeys(self._messages))
+        if len(messages) > _MOST_CAUSES + 1:
+            messages[_MOST_CAUSES:] = [f"There are {len(messages) - _MOST_CAUSES:,} more such faults."]
+        if messages:
+            raise InputError("\n".join(messages))
 
 
 def listed(names: Iterable[Any], most: int = 12) -> str:

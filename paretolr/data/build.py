@@ -1,11 +1,13 @@
 """From a Table and the user's options to Observations: the steps that every way of making a Dataset shares."""
 
 import dataclasses
+import math
+import re
 from typing import Any
 
 import numpy as np
 
-from paretolr._errors import InputError, listed, warn
+from paretolr._errors import Causes, InputError, listed, warn
 from paretolr.data.checks.dropped_rows import UsableRows, check_no_total
 from paretolr.data.checks.rejected_columns import check_numbers, choose_predictors
 from paretolr.data.checks.suspect_columns import suspect_column_notes
@@ -17,10 +19,11 @@ from paretolr.data.observations import Observations
 from paretolr.data.options import ModelOptions
 from paretolr.data.outcome import Outcome
 from paretolr.data.outcome_classes import learn_classes
+from paretolr.data.readers.header import check_width
 from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import USUAL_MARKERS, as_list, label
 from paretolr.data.tables.frames import in_row_order
-from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.limits import MAX_TERMS, check_size
 from paretolr.data.tables.origin import Origin
 from paretolr.data.tables.table import Table, find_column
 
@@ -54,13 +57,16 @@ def learn_observations(
     outcome = Outcome(target, ("non-event", "event"), trials=trials, weights=weights)
 
     # 2. Choose the predictors, and read each as numbers or as categories.
-    category_names = _columns_named(table, categorical)
-    dropped = dict.fromkeys(_columns_named(table, drop), "on request")
+    causes = Causes()
+    category_names = _columns_named(table, categorical, causes)
+    dropped = dict.fromkeys(_columns_named(table, drop, causes), "on request")
+    causes.refuse()
+    check_width(table.frame.columns, most_columns(formula, drop))
     model, rejected = choose_predictors(table, right_side, category_names, reserved={*outcome.column_names, *dropped})
     model = dataclasses.replace(model, intercept=model.intercept and intercept, impute=bool(impute))
     _check_model(table, model, target)
     kinds = _column_kinds(table, model, category_names)
-    predictors = typed_columns(table, kinds)
+    predictors = _checked_predictors(table, kinds, outcome, positive, reference)
 
     # 3. Drop the incomplete rows, and learn the outcome's classes from the others.
     usable = UsableRows.of(table, {} if impute else predictors, outcome)
@@ -171,10 +177,21 @@ def _with_column(table: Table, value: Any, role: str) -> tuple[Table, str | None
     return dataclasses.replace(table, frame=frame, origin=origin), name
 
 
-def _columns_named(table: Table, names: Any) -> list[str]:
+def _columns_named(table: Table, names: Any, causes: Causes) -> list[str]:
     """The columns that an option such as drop= means, in the table's own spelling."""
     columns = list(table.frame.columns)
-    return [find_column(name, columns) for name in as_list(names)]
+    found = []
+    for name in as_list(names):
+        with causes.noted():
+            found.append(find_column(name, columns))
+    return found
+
+
+def most_columns(formula: Any, drop: Any) -> float:
+    """A table of more surely gives too many terms, even if many of its columns are rejected."""
+    if formula is not None and not re.search(r"(^|[~+(])\s*\.\s*($|[-+)])", str(formula)):
+        return math.inf
+    return 2 * MAX_TERMS + len(as_list(drop)) + str(formula).count("-")
 
 
 def _check_model(table: Table, model: Formula, target: str) -> None:
@@ -192,12 +209,24 @@ def _column_kinds(table: Table, model: Formula, category_names: list[str]) -> di
     for name in table.frame.columns:
         if name not in in_model:
             continue
-        if name in category_names or not table.is_numeric(name):
-            kinds[name] = "category"
-        else:
-            check_numbers(table, name)
-            kinds[name] = "number"
+        kinds[name] = "category" if name in category_names or not table.is_numeric(name) else "number"
     return kinds
+
+
+def _checked_predictors(table: Table, kinds: dict[str, str], outcome: Outcome, *event: Any) -> Columns:
+    """Or one refusal for all that cannot be read, and for the outcome too if that is also at fault."""
+    causes = Causes()
+    predictors: dict[str, Any] = {}
+    for name, kind in kinds.items():
+        with causes.noted():
+            if kind == "number":
+                check_numbers(table, name)
+            predictors |= typed_columns(table, {name: kind})
+    if len(predictors) < len(kinds):
+        with causes.noted():
+            _learn_outcome(UsableRows.of(table, {}, outcome), outcome, *event)
+    causes.refuse()
+    return predictors
 
 
 def _learn_outcome(usable: UsableRows, outcome: Outcome, positive: Any, reference: Any) -> tuple[Outcome, list[str]]:

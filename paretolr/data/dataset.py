@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from paretolr._display import Displayed, Summary
 from paretolr._errors import InputError, check_choice, checks_options, counted
 from paretolr._files import File
-from paretolr.data.build import describe_left_out, learn_observations
+from paretolr.data.build import describe_left_out, learn_observations, most_columns
 from paretolr.data.design.design import Design, distinct_names
 from paretolr.data.design.imputation import describe_fills
 from paretolr.data.observations import Observations
@@ -138,7 +138,8 @@ class Dataset(Displayed):
             missing=missing,
             default_missing=default_missing,
         )
-        table = open_table(path, [label(name) for name in as_list(categorical)], **file_options)
+        text_columns = [label(name) for name in as_list(categorical)]
+        table = open_table(path, text_columns, None, most_columns(formula, drop), **file_options)
         table = dataclasses.replace(table, origin=Origin.of("Dataset.read", path, dict(file_options)))
         observations = learn_observations(
             table,

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from paretolr._errors import InputError, listed
+from paretolr._errors import Causes, InputError, listed
 from paretolr._records import require
 from paretolr.data.design.expressions import Categories, parsed, quoted
 from paretolr.data.tables.cells import factorized, label
@@ -19,7 +19,7 @@ from paretolr.data.tables.table import Table, find_column
 T = TypeVar("T")
 Columns = Mapping[str, Any]  # float arrays and pandas Categoricals, by name
 
-_MAX_VALUE = 1e150  # of a term, so that the squares in a fit do not overflow
+MAX_VALUE = 1e150  # of a term, so that the squares in a fit do not overflow
 _MAX_SQUARE = 1e300
 
 
@@ -210,6 +210,11 @@ class Design:
                 pairs.append((first, second))
         return list(dict.fromkeys(pairs))
 
+    def is_flag(self, column: str) -> bool:
+        """Whether it is a number that ran from 0 to 1, as false and true do. An older model may not know."""
+        low, _, high = self.ranges.get(column, (0, 0, 1))
+        return self.kinds[column] == "number" and (low, high) == (0, 1)
+
     def levels_of(self, column: str) -> set[str]:
         """What the model knows of a category: the levels of the factors that read it, and what they compare it with."""
         levels: set[str] = set()
@@ -268,20 +273,25 @@ class Design:
             return X
         filled_columns = filled(columns, self.fills)
         encoded = {}
+        causes = Causes()
         for k in self.used_factors:
             factor = self.factors[k]
-            if factor.marks_gaps:
-                encoded[k] = factor.encode(pd.isna(columns[factor.name]), len(rows))
-            else:
-                encoded[k] = factor.encode(factor.value(filled_columns, extrapolate), len(rows))
-            if factor.levels is not None and encoded[k].min() < 0:  # as from C(log(x)) where x is negative
-                row = int(encoded[k].argmin())
-                raise InputError(f"The term {factor.name!r} is nan in {table.row_name(rows[row])}.")
+            with causes.noted():
+                if factor.marks_gaps:
+                    encoded[k] = factor.encode(pd.isna(columns[factor.name]), len(rows))
+                else:
+                    encoded[k] = factor.encode(factor.value(filled_columns, extrapolate), len(rows))
+                if factor.levels is not None and encoded[k].min() < 0:  # as from C(log(x)) where x is negative
+                    row = int(encoded[k].argmin())
+                    raise InputError(f"The term {factor.name!r} is nan in {table.row_name(rows[row])}.")
+        causes.refuse()
         for column, term in zip(X.T, self.terms, strict=True):
             column[:] = self._term_values(term, encoded)
             if not _is_within_limits(column):
-                row = int(np.argmin(np.abs(column) < _MAX_VALUE))
-                raise InputError(f"The term {term.name!r} is {column[row]} in {table.row_name(rows[row])}.")
+                row = int(np.argmin(np.abs(column) < MAX_VALUE))
+                remedy = " Correct it, or rescale the column." if np.isfinite(column[row]) else ""
+                causes.add(f"The term {term.name!r} is {column[row]} in {table.row_name(rows[row])}.{remedy}")
+        causes.refuse()
         return X
 
     def misses(self, columns: Columns, n_rows: int) -> np.ndarray:
@@ -319,7 +329,7 @@ def _is_within_limits(column: np.ndarray) -> bool:
         sum_of_squares = np.einsum("i,i", column, column)
     if sum_of_squares < _MAX_SQUARE:  # this one pass clears nearly every column
         return True
-    return bool(-_MAX_VALUE < column.min() <= column.max() < _MAX_VALUE)
+    return bool(-MAX_VALUE < column.min() <= column.max() < MAX_VALUE)
 
 
 def numeric_design(columns: Sequence[str], intercept: bool) -> Design:
@@ -348,7 +358,13 @@ def distinct_terms(terms: Sequence[Term]) -> tuple[Term, ...]:
 def typed_columns(table: Table, kinds: Mapping[str, str]) -> dict[str, Any]:
     """The named columns of a table, each read as its kind."""
     readers = {"number": table.numbers, "category": table.labels}
-    return {name: readers[kind](find_column(name, table.frame.columns)) for name, kind in kinds.items()}
+    causes = Causes()
+    columns = {}
+    for name, kind in kinds.items():
+        with causes.noted():
+            columns[name] = readers[kind](find_column(name, table.frame.columns))
+    causes.refuse()
+    return columns
 
 
 def filled(columns: Columns, fills: Mapping[str, Fill]) -> Columns:

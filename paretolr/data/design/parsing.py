@@ -8,7 +8,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from paretolr._errors import InputError
+from paretolr._errors import InputError, warn
 from paretolr.data.design.design import Factor
 from paretolr.data.design.expressions import swap_backticks
 from paretolr.data.design.formula import Formula
@@ -22,7 +22,8 @@ _TWO_SIDED = re.compile(
     ~ (?P<right_side>.*)""",
     re.DOTALL | re.VERBOSE,
 )
-_MOST_PRODUCTS = 2_000_000  # that formulaic may form on its way to the terms, in some seconds
+_MOST_PRODUCTS = 2_000_000  # that formulaic may form on its way to the terms
+_SLOW_PRODUCTS = 200_000
 _HIGHEST_POWER = 64  # even 2⁶⁴ is far too many products, so higher powers need not be computed
 
 
@@ -145,4 +146,6 @@ def _count_power(n_bases: int, power: int) -> int:
     if n_formed > _MOST_PRODUCTS:
         check_size(0, n_distinct + 1)  # if the terms, with the intercept, are also too many, say how many
         return n_formed
+    if n_formed > _SLOW_PRODUCTS:
+        warn(f"Expanding the formula's power into {n_distinct:,} products may take up to a minute.")
     return n_distinct

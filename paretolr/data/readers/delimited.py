@@ -11,7 +11,7 @@ from paretolr.data.readers.dialect import (
     guess_separator,
 )
 from paretolr.data.readers.expected import Expected
-from paretolr.data.readers.header import Header, Row, find_header
+from paretolr.data.readers.header import Header, Row, check_width, find_header
 from paretolr.data.readers.text_encoding import as_utf8
 from paretolr.data.readers.text_rows import Layout, read_rows
 from paretolr.data.tables.cells import are_lists, is_number, mark_within
@@ -36,6 +36,7 @@ def read_delimited(
     missing: Collection[str],
     text: Collection[str],
     expected: Expected | None,
+    most_columns: float,
 ) -> Table:
     """The options are those of `open_table`, and `missing` holds every marker of a missing value."""
     raw, notes = as_utf8(raw, encoding)
@@ -54,6 +55,7 @@ def read_delimited(
 
     rows = first_rows(raw, sep, skip_rows)
     heading = find_header(rows, header, expected)
+    check_width(heading.names, most_columns)
     guesses = list(heading.guesses)
     if expected is not None and (len(heading.names) == 1 or sep == " "):
         raw = _with_blank_lines_as_gaps(raw, heading)

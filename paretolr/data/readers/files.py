@@ -1,6 +1,7 @@
 """Opening a table in any supported file format."""
 
 import dataclasses
+import math
 import os
 from collections.abc import Collection
 from pathlib import Path
@@ -26,6 +27,7 @@ def open_table(
     path: File,
     text: Collection[str] = (),
     expected: Expected | None = None,
+    most_columns: float = math.inf,
     *,
     sep: str | None = None,
     decimal: str | None = None,
@@ -67,6 +69,7 @@ def open_table(
                 missing=markers,
                 text=text,
                 expected=expected,
+                most_columns=most_columns,
             )
         elif file_format in WORKBOOK_FORMATS:
             table = read_sheet(content, file_format, sheet, header, skip_rows, skip_footer, expected)

@@ -3,13 +3,14 @@
 import re
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from paretolr._errors import InputError, listed
 from paretolr.data.readers.expected import Expected
 from paretolr.data.tables.cells import USUAL_MARKERS, is_number
+from paretolr.data.tables.limits import MAX_TERMS
 
 SAMPLE_ROWS = 200  # the header, separator and decimal mark are judged from this many rows at the top of a file
 _COMPARED_ROWS = 100  # a row is compared with at most this many below it
@@ -33,6 +34,14 @@ class Header:
 def is_unnamed(name: str) -> bool:
     """Whether this is pandas' name for a column without one, such as "Unnamed: 0" or "Unnamed: 0.1"."""
     return re.fullmatch(r"Unnamed: \d+(\.\d+)?", name) is not None
+
+
+def check_width(names: Collection[str], most_columns: float) -> None:
+    """Each column costs time and memory, so a table that is far too wide is refused from its names alone."""
+    if len(names) > most_columns and (n_named := len(names) - sum(map(is_unnamed, names))) > most_columns:
+        raise InputError(
+            f"The table has {n_named:,} columns; the limit is {MAX_TERMS:,} terms. Choose some with a formula."
+        )
 
 
 def find_header(rows: Sequence[Row], header: bool | None, expected: Expected | None = None) -> Header:

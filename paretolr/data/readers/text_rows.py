@@ -18,7 +18,7 @@ from paretolr._errors import InputError, counted
 from paretolr.data.readers.dialect import SEARCHED_BYTES, split_rows
 from paretolr.data.readers.header import Header
 from paretolr.data.tables.cells import in_order, is_number
-from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.limits import MAX_TERMS, check_size
 from paretolr.data.tables.table import LINE
 
 _BLOCK_BYTES = 1 << 18  # small enough to stay in the processor's cache
@@ -114,7 +114,7 @@ def _chunks(raw: bytes, layout: Layout, is_cut: bool) -> list[pd.DataFrame]:
         keep_default_na=False,
         skipinitialspace=is_padded,
         low_memory=False,
-        chunksize=max(_CHUNK_CELLS // len(names), 1),
+        chunksize=max(_CHUNK_CELLS // min(len(names), MAX_TERMS), 1),  # each column of each chunk costs time
         **options,
     ) as reader:
         return list(reader)
