@@ -11,7 +11,7 @@ from paretolr._errors import listed
 from paretolr._older_releases import garbled_spellings
 from paretolr.data.outcome import class_key
 from paretolr.data.schema import Schema
-from paretolr.data.tables.cells import is_number, label, mark_within, parse_number
+from paretolr.data.tables.cells import is_number, label, mark_within, parse_number, truth_of
 from paretolr.data.tables.levels import matched_levels, spellings_of
 from paretolr.data.tables.table import POSITION, Table, find_column
 
@@ -33,6 +33,7 @@ def conformed(table: Table, schema: Schema) -> Table:
             table = _translated(table, schema, name)
             table = _as_an_older_release_spelt(table, schema, name)
             table = _as_the_formula_spells(table, schema, name)
+            table = _with_truths_as_numbers(table, schema, name)
     outcome = schema.outcome
     if table.has(outcome.name) and not outcome.trials:
         table = _translated(table, schema, outcome.name)
@@ -66,7 +67,9 @@ def _translated(table: Table, schema: Schema, name: str) -> Table:
     if column in table.unreadable or not (model_labels or column in table.value_labels):
         return table
     if schema.design.kinds.get(name) == "number":
-        return _with_codes(table, column, model_labels)
+        # A number that the training file labelled, such as the end of a scale, may come as that label.
+        code_of = {text: parse_number(code, ".") for code, text in model_labels.items() if not is_number(text)}
+        return _with_codes(table, column, code_of)
 
     # A level's other name is its code if the table labels it, and otherwise the label that the model has for it.
     levels = list(table.labels(column).categories)
@@ -126,6 +129,20 @@ def _as_the_formula_spells(table: Table, schema: Schema, name: str) -> Table:
     return _with_column(table, column, _renamed(table.labels(column), names))
 
 
+def _with_truths_as_numbers(table: Table, schema: Schema, name: str) -> Table:
+    """What was true and false in training, or 1 and 0, may come as t and f, or as yes and no."""
+    column = find_column(name, table.frame.columns)
+    cells = table.frame[column]
+    if not schema.design.is_flag(name) or pd.api.types.is_numeric_dtype(cells) or column in table.unreadable:
+        return table
+    words = {text for text in table.labels(column).categories if truth_of(text) is not None}
+    if {word.lower() for word in words} == {"f"}:  # which may well be female
+        table = dataclasses.replace(
+            table, guesses=(*table.guesses, f"In {column!r}, {min(words)!r} was read as false.")
+        )
+    return _with_codes(table, column, {word: float(bool(truth_of(word))) for word in words})
+
+
 def _known_names(texts: Collection[str], schema: Schema, name: str) -> dict[str, str]:
     """The model's own name for each of the texts that it knows."""
     outcome = schema.outcome
@@ -143,15 +160,10 @@ def _renamed(levels: pd.Categorical, names: Mapping[str, str]) -> pd.Categorical
     return pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object))
 
 
-def _with_codes(table: Table, column: str, model_labels: Mapping[str, str]) -> Table:
-    """A number that the training file labelled, such as the end of a scale, may come as that label."""
+def _with_codes(table: Table, column: str, code_of: Mapping[str, float | None]) -> Table:
     cells = table.frame[column]
     if pd.api.types.is_numeric_dtype(cells):
         return table
-    code_of = {}
-    for code, text in model_labels.items():
-        if not is_number(text):
-            code_of[text] = parse_number(code, ".")
     numbers = cells.astype(object).map(lambda cell: code_of.get(label(cell), cell), na_action="ignore")
     return _with_column(table, column, numbers)
 

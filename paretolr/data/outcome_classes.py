@@ -15,6 +15,7 @@ from paretolr.data.tables.table import Table
 # Words that say which of two labels is the event.
 _EVENTS = {
     *("true", "yes", "pos", "positive", "case", "event", "present", "detected", "checked", "ticked", "selected"),
+    "fatal",
     *("dead", "died", "death", "deceased", "expired", "disease", "diseased", "ill", "sick", "abnormal", "malignant"),
     *("relapse", "relapsed", "recurrence", "affected", "infected", "exposed", "default", "defaulted", "fraud"),
     *("ja", "oui", "si", "sí", "sì", "sim", "tak", "da", "да", "evet", "wahr", "vrai", "verdadero", "vero"),
@@ -23,6 +24,8 @@ _NON_EVENTS = {
     *("false", "neg", "negative", "control", "ctrl", "absent", "none", "censored", "benign", "normal", "remission"),
     *("alive", "survived", "survivor", "living", "survival", "healthy", "well", "nein", "nee", "nej", "nie", "não"),
 }
+# Of these the event is the denial.
+_AS_IT_SHOULD_BE = {"performing", "compliant", "conforming", "adherent", "repaid", "show"}
 _NEGATIONS = {"no", "not", "non", "never", "without", "free"}
 # These say so only as a whole label, and not as a word in one such as "1 - No" or "T cell".
 _EVENT_SYMBOLS = {"1", "t", "y", "+"}
@@ -148,6 +151,9 @@ def _default_event(table: Table, name: str, pair: list[Label]) -> tuple[Label, l
         first, last = sorted(pair, key=class_key)
     first_sense, last_sense = _event_sense(first), _event_sense(last)
     remedy = "Name the event with positive=."
+    if guess := _event_of_a_denial(first, last):
+        other = last if guess == first else first
+        return guess, [f"The event of {name!r} is {guess!r}, not {other!r}, which is only a guess. {remedy}"]
     if first_sense > last_sense:
         if has_codes:  # software that goes by the codes would model the other class
             return first, [f"The event of {name!r} is {first!r}, not {last!r}, though it has the lower code. {remedy}"]
@@ -156,6 +162,16 @@ def _default_event(table: Table, name: str, pair: list[Label]) -> tuple[Label, l
         reason = "only because it comes last in the alphabet"
         return last, [f"The event of {name!r} is {last!r}, not {first!r}, {reason}. {remedy}"]
     return last, []
+
+
+def _event_of_a_denial(first: Label, last: Label) -> Label | None:
+    """Of a word and its denial, as "smoker" and "non-smoker", if the word alone does not say. Either may be meant."""
+    for word, denial in ((first, last), (last, first)):
+        text = class_key(word)
+        is_denied = re.fullmatch(rf"(non|not|no(?=.?show))[ _-]?{re.escape(text)}", class_key(denial))
+        if is_denied and _event_sense(word) == 0:
+            return denial if text in _AS_IT_SHOULD_BE else word
+    return None
 
 
 def _event_sense(value: Label) -> int:

@@ -12,7 +12,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from paretolr._errors import InputError
+from paretolr._errors import Causes, InputError
 from paretolr.data.design.design import Factor
 from paretolr.data.design.formula import Formula
 from paretolr.data.design.parsing import parse_formula
@@ -24,20 +24,24 @@ _MONTH = (
     r"(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?"
     r"|sep(t|tember)?|oct(ober)?|nov(ember)?|dec(ember)?)"
 )
+# How the months' names begin in the languages of Western Europe. "18 bis 29" and "30 and 44" are no dates.
+_ANY_MONTH = r"(j[aäu]|f[eé]|m[aäre]|a[pvbugo]|se|o[ckut]|no|d[eéi]|en|g[ei]|lu)[^\W\d]{1,8}"
+_DAY = r"(0?[1-9]|[12]\d|3[01])"
 _DATE = re.compile(
     r"((mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"  # a day of the week, before any of these:
     r"(\d{4}[-/.]\d\d?[-/.]\d\d?"  # 2020-01-31
-    r"|\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?"  # 31.1.2020, 1/31/20
-    r"|\d\d?[- ][a-z]{3,9}[- ]\d{2,4}"  # 31 January 2020, 31-Jan-20
-    r"|\d\d[a-z]{3}\d{4}"  # 31jan2020
+    rf"|{_DAY}[-/.]{_DAY}[-/.]\d\d(\d\d)?"  # 31.1.2020, 1/31/20
+    rf"|{_DAY}[- ]({_ANY_MONTH}[- ]\d\d|[a-z]{{3,9}}[- ](19|20)\d\d)"  # 31 January 2020, 31-Jan-20
+    rf"|{_DAY}{_ANY_MONTH}\d{{4}}"  # 31jan2020
     rf"|\d\d?{_MONTH}\d\d(\d\d)?"  # 31JAN20
-    r"|[a-z]{3,9}\.? \d\d?,? \d{4})"  # Jan. 31, 2020
+    rf"|{_ANY_MONTH}\.? {_DAY},? \d{{4}})"  # Jan. 31, 2020
     r"([ T:]\d\d?:\d\d.*)?"  # any of those with a time
     rf"|{_MONTH}[- ]?\d\d(\d\d)?"  # JAN2020, Jan-20
     r"|(19|20)\d\d[-/](0[1-9]|1[0-2])|(0?[1-9]|1[0-2])/(19|20)\d\d"  # 2020-01, 1/2020
-    r"|\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?",  # a time alone
+    r"|\d\d?:[0-5]\d(:\d\d(\.\d+)?)?( ?[ap]m)?",  # a time alone
     re.IGNORECASE,
 )
+_TITRE = re.compile(r"1:\d+")
 _DATE_TYPES = (datetime.date, datetime.time, np.datetime64, pd.Period)
 _DURATION_TYPES = (datetime.timedelta, np.timedelta64, pd.DateOffset)
 # Names that can only mean an identifier.
@@ -88,15 +92,15 @@ def choose_predictors(
         return Formula(intercept=True, products=[[Factor(name)] for name in accepted]), rejected
 
     model = parse_formula(right_side, list(table.frame.columns), accepted)
+    causes = Causes()
     for name in model.columns:
-        find_column(name, table.frame.columns)  # raises, with the nearest names, if there is no such column
-        if name not in table.frame.columns:
-            raise InputError(f"Inside an expression a column must be spelt exactly; {name!r} is not.")
+        with causes.noted():
+            if find_column(name, table.frame.columns) != name:  # which gives the nearest names if there is none
+                causes.add(f"Inside an expression a column must be spelt exactly; {name!r} is not.")
         if name in rejected and not table.is_numeric(name):
-            raise InputError(
-                f"Column {name!r} is {rejected[name]}. Convert it to a number, or name it in categorical=."
-            )
+            causes.add(f"Column {name!r} is {rejected[name]}. Convert it to a number, or name it in categorical=.")
         rejected.pop(name, None)  # naming a column of numbers in the formula overrules its rejection
+    causes.refuse()
     if not model.has_dot:  # the user asked for no other column
         return model, {}
     return model, rejected
@@ -140,7 +144,7 @@ def _date_rejection_reason(table: Table, name: str) -> str | None:
 
     markers = table.markers(name)
     cells = [cell for cell in table.sample_cells(name, 50) if label(cell) not in markers]
-    if not cells:
+    if all(_TITRE.fullmatch(label(cell)) for cell in cells):  # also if there are none
         return None
     if all(isinstance(cell, _DURATION_TYPES) for cell in cells):
         return "a duration"

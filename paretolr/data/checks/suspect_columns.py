@@ -22,6 +22,7 @@ _COUNT_NAME = re.compile(
     r"n|num|number|counts?|cnt|frequency|freq.*|total|cases|weights?|wt|size|n[ _.-].*", re.IGNORECASE
 )
 
+_NEAR_ZERO = 0.5  # a column's least value, as a share of its usual size
 _MIN_SERIAL_ROWS = 40  # in fewer rows, a measurement may well never repeat
 _MAX_SERIAL_SPREAD = 1.5  # the range of shuffled serial numbers, as a multiple of their count
 
@@ -41,6 +42,8 @@ def suspect_column_notes(table: Table, predictors: Columns, y: np.ndarray, may_h
         if not isinstance(column, np.ndarray):
             if alike := _levels_alike(column.categories):
                 notes.append(f"Column {name!r} may spell one level several ways ({listed(alike)}); they stay apart.")
+        elif dash := _dash_for_zero(table, name, column):
+            notes.append(f"Column {name!r} has no 0, and its {dash!r} was taken for a gap. If it means 0, write that.")
         elif may_hold_weights and _counts_cases(name, predictors, y):
             notes.append(f"Column {name!r} is a predictor. If it counts the cases in each row, name it in weights=.")
         elif _numbers_the_rows(column):
@@ -58,6 +61,18 @@ def _levels_alike(levels: pd.Index) -> list[str]:
         essence_of[level] = re.sub(r"[\s_]|\.$", "", folded)
     n_spellings = Counter(essence_of.values())
     return [level for level, essence in essence_of.items() if n_spellings[essence] > 1]
+
+
+def _dash_for_zero(table: Table, name: str, column: np.ndarray) -> str | None:
+    """Accountants write 0 as a dash. That is likely if the values reach down towards 0, and none is 0."""
+    cells = table.frame[name]
+    if pd.api.types.is_numeric_dtype(cells):
+        return None
+    dashes = {"-", "--", "–", "—"}.intersection(map(label, cells.unique())).difference(table.markers(name))
+    values = column[~np.isnan(column)]
+    if not (dashes and len(values)) or (values == 0).any() or values.min() > _NEAR_ZERO * np.median(np.abs(values)):
+        return None
+    return min(dashes)
 
 
 def _counts_cases(name: str, predictors: Columns, y: np.ndarray) -> bool:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import betainc
 
 from paretolr.data.design.design import Columns, NotApplicable
 from paretolr.data.tables.cells import label
@@ -11,9 +12,9 @@ _MOST_LEVELS = 10  # of a column that explains another's gaps
 _FIRST_ROWS = 200
 _LEAST_CASES = 10  # with a gap at such a level; fewer are all blank by chance too easily
 _BLANK_SHARE = 0.98  # of a level's cases must have the gap. A few will have been filled in by mistake.
-_EXPLAINED_SHARE = 0.8  # of the gaps must lie at such levels. The others are answers that are truly missing.
+_EXPLAINED_SHARE = 0.8  # of the gaps must lie at such levels, and as large a share of the values at the others
 _NEAR_ZERO = 0.5  # an amount's least value, as a share of its median
-_BY_CHANCE = 1e-4  # that all the values which the column does have should miss those levels
+_BY_CHANCE = 1e-4  # that so many of the values which the column does have should miss those levels
 
 
 def explain_gaps(columns: Columns, weights: np.ndarray) -> dict[str, NotApplicable]:
@@ -65,7 +66,11 @@ def _blank_levels(places: np.ndarray, is_gap: np.ndarray, weights: np.ndarray) -
     n_gaps = weights[is_gap].sum()
     n_explained = gaps[is_blank].sum()
     blank_share = cases[is_blank].sum() / weights.sum()
-    chance = (1 - blank_share) ** weights[~is_gap].sum()
-    if n_explained < _EXPLAINED_SHARE * n_gaps or chance > _BY_CHANCE or is_blank.all():
+    n_values = weights[~is_gap].sum()
+    n_strays = (cases - gaps)[is_blank].sum()
+    # The binomial chance of so few values at those levels, as the incomplete beta function, which takes any weights.
+    chance = betainc(n_values - n_strays, n_strays + 1, 1 - blank_share)
+    is_explained = n_explained >= _EXPLAINED_SHARE * n_gaps and n_values - n_strays >= _EXPLAINED_SHARE * n_values
+    if not (is_explained and chance <= _BY_CHANCE) or is_blank.all():
         return np.array([], dtype=int)
     return np.flatnonzero(is_blank)

@@ -80,7 +80,17 @@ _MAX_BOXES = 30  # and has no more of them than this
 _FIRST_ROWS = 1000
 _INVISIBLE_MARKS = "\ufeff\u200b"  # a byte order mark and a space of zero width
 _BOOLEAN_DIGITS = {"true": "1", "false": "0"}
+TRUE_WORDS = ("true", "t", "yes", "y")
+FALSE_WORDS = ("false", "f", "no", "n")
+_TRUTHS = dict.fromkeys(TRUE_WORDS, True) | dict.fromkeys(FALSE_WORDS, False)
 _UNIT = re.compile(r"^([+-]?)[$€£¥]\s*|\s*[%$€£¥]$")  # as in -$5, 5 € and 5%. The group keeps the sign.
+_NEGATIVE_AMOUNT = re.compile(r"([$€£¥]?) *\( *([$€£¥]? ?[\d.,][^()]*?) *\)|([$€£¥]? ?\d[^-]*?) ?-")
+_NO_AMOUNT = re.compile(r"[$€£¥] *[-–—]|[-–—] *[$€£¥]")
+# A band such as 5-9, <5, over 65 or [10, 20). The first group says that it lies below its number.
+_BAND = re.compile(
+    r"(?:(<|≤|under|below|less than|up to)|>|≥|over|above|more than|[\[(])?=? ?[$€£¥]?(-?\d[\d,]*\.?\d*)(.*)",
+    re.IGNORECASE,
+)
 _THIN_SPACE = re.compile("[\u202f\u2009]")
 
 
@@ -125,6 +135,11 @@ def label(value: Any) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return clean(str(value))
+
+
+def truth_of(text: str) -> bool | None:
+    """What a word such as TRUE, t or yes says. None for any other text."""
+    return _TRUTHS.get(text.lower())
 
 
 def is_non_answer(text: str) -> bool:
@@ -206,6 +221,13 @@ def parse_number(text: str, decimal: str) -> float | None:
     return float(text.replace(",", "."))
 
 
+def with_plain_sign(text: str) -> str:
+    """An accountant's (1,399.07) or 1,399.07- with a leading minus, and the $ - for nothing as 0."""
+    if match := _NEGATIVE_AMOUNT.fullmatch(text):
+        return "-" + "".join(filter(None, match.groups()))
+    return "0" if _NO_AMOUNT.fullmatch(text) else text
+
+
 def is_number(text: str) -> bool:
     return parse_number(text, ".") is not None or parse_number(text, ",") is not None
 
@@ -216,7 +238,8 @@ def decimal_mark(texts: Iterable[str]) -> str | None:
     shapes = re.sub("[2-9]", "1", "\0".join(texts)).split("\0")
     n_with_point = 0
     n_with_comma = 0
-    for shape, count in Counter(shapes).items():
+    for text, count in Counter(shapes).items():
+        shape = with_plain_sign(text)
         if parse_number(shape, ".") is not None:
             n_with_point += count
         if parse_number(shape, ",") is not None:
@@ -266,10 +289,18 @@ def _uses_all(column: pd.Categorical, n_rows: int) -> bool:
 
 
 def in_order(levels: Collection[str]) -> list[str]:
-    """Levels by value if all are numbers, and otherwise alphabetically whatever their case."""
+    """Levels by value if they are numbers or bands of numbers, and otherwise alphabetically whatever their case."""
     if all(map(_NUMBER["."].fullmatch, levels)):
         return sorted(levels, key=lambda level: (parse_number(level, "."), level))
-    return sorted(levels, key=lambda level: (clean(level).casefold(), level))
+    by_alphabet = sorted(levels, key=lambda level: (clean(level).casefold(), level))
+    bands = {level: match for level in by_alphabet if (match := _BAND.fullmatch(clean(level)))}
+    is_range = [re.fullmatch(r"\D+\d[\d,.]*\D*", match[3]) is not None for match in bands.values()]
+    if not any(is_range) or len(bands) <= len(levels) / 2:
+        return by_alphabet
+    by_value = sorted(
+        bands, key=lambda level: (parse_number(bands[level][2].rstrip(","), ".") or 0, not bands[level][1])
+    )
+    return by_value + [level for level in by_alphabet if level not in bands]
 
 
 def as_list(value: Any) -> list[Any]:

@@ -24,6 +24,7 @@ from paretolr.data.tables.cells import (
     is_number,
     label,
     parse_number,
+    with_plain_sign,
 )
 from paretolr.data.tables.missing_values import MissingValues, Ranges
 from paretolr.data.tables.origin import Origin
@@ -32,6 +33,9 @@ from paretolr.data.tables.origin import Origin
 LINE = "line"
 POSITION = "position of the row"
 
+_MOST_NUMBERED_LEVELS = 20  # a category of words may also have so many levels that are numbers,
+_MOST_LEVELS_BESIDE_A_LIMIT = 6  # or so many beside one such as <1.2
+_LONGEST_GRADE = 3  # a text such as (1) or 2- names a level, unless it stands among numbers
 _MIN_FILLED_SHARE = 0.1  # evenly spaced cells with no more than this share filled say too little of their column
 
 
@@ -137,7 +141,7 @@ class Table:
         return self.missing_values(name).others(texts, self.decimal or ".")
 
     def is_numeric(self, name: str) -> bool:
-        """Whether the column is meant as numbers: it is stored so, or most of its cells spell one.
+        """Whether the column is meant as numbers: it is stored so, or most of its cells or values spell one.
 
         Codes that all have labels are a category. Labels on only some, such as a scale's ends, leave a number.
         """
@@ -151,14 +155,16 @@ class Table:
             return False
 
         frequencies = Counter(map(label, self.sample_cells(name)))
-        n_numbers = 0
-        n_words = 0
+        numbers: Counter[str] = Counter()
+        words: Counter[str] = Counter()
         for text in self._without_markers(name, frequencies):
-            if is_number(text):
-                n_numbers += frequencies[text]
+            if is_number(with_plain_sign(text) if len(text) > _LONGEST_GRADE else text):
+                numbers[text] = frequencies[text]
             elif text.lower() not in MISSING_AMONG_NUMBERS:
-                n_words += frequencies[text]
-        return n_numbers > n_words
+                words[text] = frequencies[text]
+        # A measurement may mostly be below its detection limit, or "negative". It has far more values than words.
+        most_levels = _MOST_LEVELS_BESIDE_A_LIMIT if any(map(_is_limit, words)) else _MOST_NUMBERED_LEVELS
+        return numbers.total() > words.total() or len(numbers) > max(most_levels, 3 * len(words))
 
     def labelled(self, categories: Collection[str] = ()) -> pd.DataFrame:
         """The frame with labels in place of codes, in every column that is a category or is named here."""
@@ -238,10 +244,14 @@ class Table:
             mark = decimal if decimal and isinstance(cell, str) else "."
             value = parse_number(text, mark)
             if value is None:
-                raise InputError(
-                    f"{self._first_cell(name, places == place)}: {text!r} is not a number. "
-                    "Correct it, declare it with missing=, or name the column in categorical= or drop=."
-                )
+                value = parse_number(with_plain_sign(text), mark)
+            if value is None:
+                remedy = "Correct it, declare it with missing=, or name the column in categorical= or drop=."
+                if _is_limit(text):
+                    remedy += (
+                        " With missing= and impute=True, the cases beyond a limit can have an effect of their own."
+                    )
+                raise InputError(f"{self._first_cell(name, places == place)}: {text!r} is not a number. {remedy}")
             if decimal is None and "," in text:
                 raise InputError(
                     f"{self._first_cell(name, places == place)}: {text!r} could have a decimal comma "
@@ -261,6 +271,10 @@ def _refusing_containers(name: str) -> Iterator[None]:
         yield
     except TypeError:
         raise InputError(f"Column {name!r} holds lists or other containers, not single values.") from None
+
+
+def _is_limit(text: str) -> bool:
+    return text.startswith(("<", ">", "≤", "≥"))
 
 
 def _without_repeats(texts: Iterable[str]) -> tuple[str, ...]:

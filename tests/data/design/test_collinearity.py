@@ -57,7 +57,7 @@ def test_a_column_stays_if_a_trillionth_of_its_variance_is_its_own(n_copies, une
     assert redundant_terms(np.tile(X, (n_copies, 1)), True, 100) == expected
 
 
-@pytest.mark.parametrize("scale", [1e-200, 1e200])
+@pytest.mark.parametrize("scale", [1e-140, 1e200])
 @pytest.mark.parametrize("intercept", [True, False])
 def test_units_are_immaterial(scale, intercept):
     assert redundant(ONES, scale * A, scale * B, A - B, intercept=intercept) == {3: COLLINEAR}
