@@ -4,9 +4,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit, logsumexp
 
 from paretolr._errors import InputError
+from paretolr.data.design.design import Columns
 from paretolr.data.observations import Observations
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import AUC, LOGL, Objective, values_of
@@ -69,6 +71,36 @@ def wald_bounds(
         gradient_times_root += (standardized * derivative[:, None]) @ root
     se = np.linalg.norm(np.hstack([gradient_times_root, misses]), axis=1)
     return expit(logit[:, None] + np.outer(se, [-quantile, quantile]))
+
+
+def spread_of_fills(record: ModelRecord, columns: Columns, n_rows: int) -> np.ndarray:
+    """For each row, the standard deviation that the values which were filled in would have given its log odds.
+
+    It is that among the training cases, whose terms' covariance the information holds. With more than two classes, or
+    without an intercept, it does not, and such a row gets NaN.
+    """
+    design = record.schema.design
+    unknown = pd.DataFrame({name: pd.isna(column) for name, column in columns.items()}, index=range(n_rows))
+    for name, fill in design.fills.items():
+        if fill.not_applicable and name in columns and fill.not_applicable.column in columns:
+            unknown[name] &= ~fill.not_applicable.rows(columns)
+    if not (design.fills and unknown.any(axis=None)):
+        return np.zeros(n_rows)
+    if len(record.blocks) > 1 or not design.has_intercept:
+        return np.where(unknown.any(axis=1), np.nan, 0)
+
+    assert record.solution is not None
+    moments = record.solution.information / record.solution.information[0, 0]
+    covariance = moments - np.outer(moments[0], moments[0])
+    is_read = np.zeros((len(columns), len(design.terms)))
+    for j, term in enumerate(design.terms):
+        names = [name for k, _ in term.parts if not design.factors[k].marks_gaps for name in design.factors[k].columns]
+        is_read[:, j] = unknown.columns.isin(names)
+    # The training cases that were filled in too added nothing to the variance.
+    known_shares = np.array([1 - record.schema.gaps.get(name, 0) for name in columns])
+    slopes = record.coef * record.solution.scale / np.sqrt(np.where(is_read, known_shares[:, None], 1).min(axis=0))
+    unknown_slopes = slopes * (unknown.to_numpy(float) @ is_read > 0)
+    return np.sqrt(np.maximum(((unknown_slopes @ covariance) * unknown_slopes).sum(axis=1), 0))
 
 
 def with_gaps(values: np.ndarray, complete: np.ndarray) -> np.ndarray:

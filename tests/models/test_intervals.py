@@ -1,12 +1,13 @@
 """The intervals of ridged and mended models."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from scipy.special import expit, logit
 
 import paretolr as plr
-from tests.helpers import simulated
+from tests.helpers import ROOT, simulated
 
 X, Y = simulated(0)
 DATA = plr.Dataset.from_arrays(X, Y)
@@ -74,3 +75,31 @@ def test_a_row_with_a_gap_has_none_and_moves_no_other(mended):
 def test_a_model_that_is_no_maximum_has_none(make):
     with pytest.raises(plr.InputError, match="only at a maximum"):
         make().predict_interval(X)
+
+
+class TestFilledInValues:
+    table = pd.read_csv(ROOT / "tests/cases/patients.csv")
+    blank = pd.DataFrame({"age": [np.nan], "sbp": np.nan, "crp": np.nan, "sex": "f"})
+
+    @pytest.mark.parametrize("step", [lambda data: data, plr.mend], ids=["plain", "mended"])
+    def test_the_interval_spans_the_risks_that_the_unknown_values_could_give(self, step):
+        model = plr.fit(step(plr.Dataset.from_frame(self.table, "y", impute=True)))
+        bounds = model.predict_interval(self.blank).loc[0, ["lower", "upper"]]
+        assert bounds.tolist() == pytest.approx(np.quantile(model.predict_proba(self.table), [0.025, 0.975]), rel=0.2)
+
+    def test_many_gaps_in_training_do_not_narrow_it(self):
+        table = self.table.assign(age=self.table["age"].where(self.table.index % 4 == 0))
+        model = plr.fit(plr.Dataset.from_frame(table, "y", formula="age", impute=True))
+        width = np.diff(logit(model.predict_interval(self.blank).loc[0, ["lower", "upper"]])).item()
+        assert width == pytest.approx(2 * 1.96 * model.coef["age"] * table["age"].std(), rel=0.1)
+
+    def test_a_gap_that_is_not_applicable_is_known(self):
+        table = self.table.assign(crp=self.table["crp"].where(self.table["sex"] == "m"))
+        model = plr.fit(plr.Dataset.from_frame(table, "y", formula="sex + crp", impute=True))
+        intervals = model.predict_interval(pd.DataFrame({"sex": "f", "crp": [np.nan, 0]}))
+        assert intervals.iloc[0].tolist() == pytest.approx(intervals.iloc[1].tolist())
+
+    def test_with_three_classes_such_a_row_has_no_interval(self):
+        model = plr.fit(plr.load("womenlf", impute=True))
+        rows = plr.load("womenlf").to_frame().head(2).assign(hincome=[np.nan, 10])
+        assert model.predict_interval(rows).isna().sum(axis=1).tolist() == [6, 0]
