@@ -3,6 +3,7 @@
 R is used if `Rscript` is on the path. PostgreSQL is used if PARETOLR_POSTGRES names a scratch database, for `psql`.
 """
 
+import csv
 import json
 import math
 import os
@@ -68,7 +69,7 @@ def in_duckdb(model, table):
 def in_postgres(model, table):
     rows = [", ".join(map(_literal, [place, *row.values()])) for place, row in enumerate(rows_of(table))]
     script = f"{_creation(table)}; INSERT INTO data VALUES ({'), ('.join(rows)});"
-    script += f"SELECT COALESCE(risk, 'NaN') FROM ({model.to_code('sql', dialect='postgres')}) AS scored ORDER BY place"
+    script += f"SELECT COALESCE(risk, 'NaN') FROM ({model.to_code('sql')}) AS scored ORDER BY place"
     command = ["psql", "-qAtX", "-v", "ON_ERROR_STOP=1", os.environ["PARETOLR_POSTGRES"]]
     return _numbers_from(command, script)
 
@@ -100,12 +101,63 @@ def _numbers_from(command, given):
     return np.array(run.stdout.split(), dtype=float)
 
 
+def _from_file_in_sqlite(model, path):
+    """As the shell's .import does it: every column is text."""
+    with open(path, newline="", encoding="utf-8") as file, closing(sqlite3.connect(":memory:")) as connection:
+        names, *rows = csv.reader(file)
+        connection.execute(_text_table(names))
+        connection.executemany(f"INSERT INTO data VALUES ({', '.join('?' * len(names))})", rows)
+        return np.array([row[-1] for row in connection.execute(model.to_code("sql"))], dtype=float)
+
+
+def _text_table(names):
+    return f"CREATE TEMPORARY TABLE data ({', '.join(_quoted(name, chr(34)) + ' TEXT' for name in names)})"
+
+
+def _from_file_in_duckdb(model, path):
+    import duckdb
+
+    with duckdb.connect() as connection:
+        connection.execute("""CREATE TABLE data AS FROM read_csv(?, header = true, quote = '"')""", [str(path)])
+        return np.array([row[-1] for row in connection.execute(model.to_code("sql")).fetchall()], dtype=float)
+
+
+def _from_file_in_postgres(model, path):
+    with open(path, newline="", encoding="utf-8") as file:
+        script = f"{_text_table(next(csv.reader(file)))};\n\\copy data FROM '{path}' CSV HEADER\n"
+    script += f"SELECT COALESCE(risk, 'NaN') FROM ({model.to_code('sql')}) AS scored"
+    return _numbers_from(["psql", "-qAtX", "-v", "ON_ERROR_STOP=1", os.environ["PARETOLR_POSTGRES"]], script)
+
+
+def _from_file_in_python(model, path):
+    names = {}
+    exec(model.to_code("python"), names)
+    with open(path, newline="", encoding="utf-8") as file:
+        return np.array(list(map(names["risk"], csv.DictReader(file))))
+
+
+def _from_file_in_r(model, path):
+    script = f"""cat(sub("NA", "NaN", sprintf("%.17g", risk(read.csv("{path}", encoding = "UTF-8")))))"""
+    path.with_suffix(".R").write_text(model.to_code("r") + script, "ascii")
+    return _numbers_from(["Rscript", "--vanilla", path.with_suffix(".R")], "")
+
+
+# Each reads the file in its own way.
+FROM_FILE = {
+    "sqlite": _from_file_in_sqlite,
+    "duckdb": _from_file_in_duckdb,
+    "python": _from_file_in_python,
+    "r": _from_file_in_r,
+    "postgres": _from_file_in_postgres,
+}
 ENGINES = {"sqlite": in_sqlite, "duckdb": in_duckdb, "python": in_python, "r": in_r, "postgres": in_postgres}
 AVAILABLE = {"r": bool(shutil.which("Rscript")), "postgres": "PARETOLR_POSTGRES" in os.environ}
 if "CI" in os.environ:  # there a missing engine must fail
     AVAILABLE = {}
 
-_FUNCTIONS = {name: getattr(np, name) for name in ["log", "exp", "sqrt", "arcsinh", "clip", "where", "power", "abs"]}
+_FUNCTIONS = {
+    name: getattr(np, name) for name in ["log", "exp", "sqrt", "arcsinh", "clip", "where", "power", "abs", "cos"]
+}
 
 
 def by_hand(lookup, table):

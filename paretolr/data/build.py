@@ -26,6 +26,7 @@ from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.limits import MAX_TERMS, check_size
 from paretolr.data.tables.origin import Origin
 from paretolr.data.tables.table import Table, find_column
+from paretolr.data.tables.tidying import confusable_names, tidied_cells
 
 
 def learn_observations(
@@ -256,7 +257,9 @@ def _learn_schema(table: Table, design: Design, outcome: Outcome, columns: Colum
         if kind == "number" and (unit := table.hundred_percent(name)):
             percent[name] = unit
     gaps = gap_shares(columns) if design.fills else {}
-    return Schema(design, outcome, declared_codes, percent, missing_ranges, labels, gaps)
+    tidied = {name: own for name, kind in design.kinds.items() if (own := tidied_cells(table, name, kind))}
+    confusable = confusable_names(table, design.kinds)
+    return Schema(design, outcome, declared_codes, percent, missing_ranges, labels, gaps, tidied, confusable)
 
 
 def _without_spare_indicators(observations: Observations) -> Observations:

@@ -201,6 +201,7 @@ class Dataset(Displayed):
         if pandas_frame is None:
             raise InputError(f"from_frame needs a pandas, polars or Arrow table; got {type(frame).__name__}.")
         table = _table("Dataset.from_frame", _private_copy(frame, pandas_frame), missing, default_missing, decimal)
+        table = dataclasses.replace(table, given_names=tuple(map(str, pandas_frame.columns)))
         observations = learn_observations(
             table,
             target,

@@ -27,6 +27,8 @@ class Schema:
     missing_ranges: dict[str, Ranges] = field(default_factory=dict)  # as SPSS declares them, such as −9 to −1
     labels: dict[str, dict[str, str]] = field(default_factory=dict)  # each labelled column's label for each code
     gaps: dict[str, float] = field(default_factory=dict)  # the share of rows in which an imputed column had a gap
+    tidied: dict[str, dict[str, str]] = field(default_factory=dict)  # by column, as `tidied_cells` gives it
+    confusable: tuple[str, ...] = ()  # columns that a database may not find by these names
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(unpickled_schema(state))

@@ -25,7 +25,7 @@ from paretolr.models.classification import Confusion, Priors, decide
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.from_coefficients import Coefficients, given_record
 from paretolr.models.inference import FRACTIONAL_WEIGHTS, SELECTED, Inference, normal_quantile
-from paretolr.models.prediction import log_odds, probabilities, wald_bounds, with_gaps
+from paretolr.models.prediction import log_odds, probabilities, spread_of_fills, wald_bounds, with_gaps
 from paretolr.models.record import ModelRecord
 from paretolr.models.summary import model_summary
 from paretolr.models.writing.code import Language, code_of
@@ -197,7 +197,7 @@ class Model(Inference, Displayed):
         Raises
         ------
         InputError
-            If a term is a spline or a `curve`, which `to_code` can write but no short table can.
+            If a term cannot be written as arithmetic. The message names it.
 
         Examples
         --------
@@ -228,7 +228,7 @@ class Model(Inference, Displayed):
         table : str or sequence of str, optional
             For SQL; by default "data". A dot parts a schema from a table, as the items of a sequence do.
         dialect : {"sqlite", "duckdb", "postgres"}, optional
-            For SQL. The default runs in all three, unless PostgreSQL holds a number as a boolean.
+            For SQL. The code is the same for all three; a dialect lifts the limits of the others.
 
         Returns
         -------
@@ -237,7 +237,7 @@ class Model(Inference, Displayed):
         Raises
         ------
         InputError
-            If a term cannot be written in those languages. The message names it.
+            If a term or a name cannot be written, or the model is too large for a database. The message says which.
 
         Examples
         --------
@@ -375,7 +375,8 @@ class Model(Inference, Displayed):
 
         For the MLE they are Wald's. For a ridged or mended model they allow for the shrinkage and for bends that
         mending may have missed, and hold on average over the cases. A recalibrated model has none, nor has any other
-        point of a front, nor one from `simplify`.
+        point of a front, nor one from `simplify`. A row whose gaps were filled in has a wider one, for the risks that
+        its unknown values could give; with more than two classes, or without an intercept, it has NaN.
 
         Parameters
         ----------
@@ -403,7 +404,9 @@ class Model(Inference, Displayed):
         cells = table_for(self._record.schema, table)
         X, complete = self._design_matrix(cells)
         risks = probabilities(self._record, X)
-        misses = design.misses(design.columns_of(cells), len(complete))[complete]
+        columns = design.columns_of(cells)
+        spreads = spread_of_fills(self._record, columns, len(complete))
+        misses = np.column_stack([design.misses(columns, len(complete)), spreads])[complete]
 
         def interval_of(class_number: int) -> pd.DataFrame:
             bounds = wald_bounds(self._record, X, misses, class_number, quantile)

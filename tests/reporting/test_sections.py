@@ -149,8 +149,9 @@ def test_effects_that_have_no_room_are_counted(monkeypatch):
     assert (len(descriptions(blocks)), "also the 3 not drawn" in text_of(blocks)) == (12, True)
 
 
-def test_a_splines_basis_is_not_shown(monkeypatch):
-    assert "bs(" not in text_of(model_blocks(plr.load("uis", formula="bs(age, df=4) + beck"), monkeypatch))
+def test_a_spline_is_shown_by_its_pieces_and_not_by_its_basis(monkeypatch):
+    text = text_of(model_blocks(plr.load("uis", formula="bs(age, df=4) + beck"), monkeypatch))
+    assert ("power(age - 20, 3)" in text, "bs(" in text) == (True, False)
 
 
 @pytest.fixture(scope="module")

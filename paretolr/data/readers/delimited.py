@@ -1,5 +1,7 @@
 """Delimited text as a Table. Its layout is judged from the first rows, and then pandas parses all of it."""
 
+import io
+import itertools
 import re
 from collections.abc import Collection, Sequence
 
@@ -82,7 +84,18 @@ def read_delimited(
 
     layout = Layout(sep, decimal, heading, missing, text_columns, _category_columns(columns, missing))
     frame = read_rows(raw, layout)
-    return Table(frame, decimal=decimal, missing=missing, notes=notes + heading.notes, guesses=tuple(guesses))
+    notes += heading.notes
+    names = _given_names(raw, sep, heading)
+    return Table(frame, decimal=decimal, missing=missing, notes=notes, guesses=tuple(guesses), given_names=names)
+
+
+def _given_names(raw: bytes, sep: str, heading: Header) -> tuple[str, ...]:
+    """With their padding, but for a space after every separator."""
+    line = next(itertools.islice(io.BytesIO(raw), max(heading.last_line - 1, 0), None), b"")
+    cells = line.decode().rstrip("\n").split(sep)
+    if all(cell.startswith(" ") for cell in cells[1:]):
+        cells = [cell.lstrip(" ") for cell in cells]
+    return tuple(cell.strip('"') for cell in cells)
 
 
 def _with_blank_lines_as_gaps(raw: bytes, heading: Header) -> bytes:

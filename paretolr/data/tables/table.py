@@ -55,6 +55,7 @@ class Table:
     fractions: frozenset[str] = frozenset()  # columns of a sheet's percent cells, which hold 0.26 for 26%
     percent: dict[str, float] = field(default_factory=dict)  # the number to give for 100%, where a model has one
     guesses: tuple[str, ...] = ()  # guesses of the reader that deserve a warning
+    given_names: tuple[str, ...] = ()  # the columns' names before they were cleaned, if they are known
     origin: Origin | None = None  # only a table that the user gave has one
     _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False, repr=False)
 

@@ -15,6 +15,7 @@ _SPELLING: Spelling = {
     **ARITHMETIC,
     **{name: lambda value, name=name: f"{name}({bare(value)})" for name in (*FUNCTIONS, "arcsinh")},
     "number": number_text,
+    "nothing": "nan",
     "column": quoted,
     "gap": lambda name: f"({quoted(name)} is missing)",
     "level": lambda name, level: f"({quoted(name)} == {level!r})",

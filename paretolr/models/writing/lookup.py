@@ -1,5 +1,6 @@
 """A model as a table from which a reader can work out any risk by hand. `Model.lookup` says how to read it."""
 
+import dataclasses
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -154,7 +155,7 @@ def _number_rows(name: str, replaced: list[Replacement], own: list[Summand]) -> 
         elif summand.numbers:
             rows.append(_general_row(summand))
     if not stretches:
-        return rows, 0.0
+        return rows if replaced else _by_condition(rows), 0.0
     lows, highs, slopes = np.array(stretches).T
     knots = np.unique([lows, highs])
     heights = (np.clip(knots[:, None], lows, highs) - lows) @ slopes
@@ -164,6 +165,17 @@ def _number_rows(name: str, replaced: list[Replacement], own: list[Summand]) -> 
     rows += _line_rows(name, subject, knots, heights, stretch_slopes)
     rows.append(_Row(name, f"{subject} >= {number_text(knots[-1])}", add=heights[-1]))
     return rows, float(lows @ slopes)
+
+
+def _by_condition(rows: list[_Row]) -> list[_Row]:
+    """The rows of each of a spline's pieces together, with its constant in the first."""
+    together: dict[str, list[_Row]] = {}
+    for row in rows:
+        own = together.setdefault(row.when, [])
+        if own and not own[-1].times:
+            row = dataclasses.replace(row, add=own.pop().add + row.add)
+        own.append(row)
+    return [row for own in together.values() for row in own]
 
 
 def _line_rows(effect: str, subject: str, knots: np.ndarray, heights: np.ndarray, slopes: np.ndarray) -> list[_Row]:

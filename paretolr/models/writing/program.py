@@ -1,22 +1,36 @@
 """The steps from a row's cells to its risk, in no language yet."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from paretolr._errors import InputError
+from paretolr._errors import InputError, listed
 from paretolr._version import __version__
+from paretolr.data.design.design import MAX_VALUE
 from paretolr.data.schema import Schema
-from paretolr.data.tables.cells import USUAL_GAPS, label, numbers_among, same_codes
-from paretolr.data.tables.levels import spellings_of
+from paretolr.data.tables.cells import (
+    FALSE_WORDS,
+    MISSING_AMONG_NUMBERS,
+    TRUE_WORDS,
+    USUAL_GAPS,
+    label,
+    numbers_among,
+    same_codes,
+)
+from paretolr.data.tables.levels import spellings_of, with_each_line_break
 from paretolr.data.tables.precision import in_both_precisions
 from paretolr.models.record import ModelRecord, Recalibration
 from paretolr.models.writing.terms import part_tree, parts_of
+from paretolr.models.writing.transforms import as_arithmetic
 from paretolr.models.writing.tree import NOTHING, Node, as_number, broken_line, chain, node, number, text
 
 _SATURATED = 700  # log odds beyond which exp would overflow
+_LARGEST_EXPONENT = 600  # of a formula's own exp. PostgreSQL takes underflow for an error, also in the next product.
+_GAPS = (*USUAL_GAPS, "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#NULL!", "#REF!")
+GAP_WORDS = tuple(sorted({*map(str.lower, _GAPS), *MISSING_AMONG_NUMBERS}))  # among numbers
 _LONGEST_NAME = 24  # of a variable, without its number
 
 
@@ -26,7 +40,8 @@ class Input(NamedTuple):
     column: str
     variable: str
     is_text: bool
-    is_yes_or_no: bool  # whether a table may well hold it as true and false
+    words: dict[str, float]  # in lower case, that a number may be given as besides the `GAP_WORDS`. NaN is a gap.
+    marks: dict[str, str]  # what each of these characters in a number's text stands for
 
 
 class Check(NamedTuple):
@@ -57,16 +72,20 @@ def program_of(record: ModelRecord) -> Program:
     terms = []
     for term, coefficient in zip(design.terms, record.coef, strict=True):
         terms.append(chain("product", [number(coefficient), *map(as_number, parts_of(design, term))]))
-    log_odds = builder.let("score", builder.lowered(chain("sum", terms)))
+    log_odds = score = builder.let("score", builder.lowered(chain("sum", terms)))
     if record.recalibration and record.has_curve:
         log_odds = builder.let("log_odds", builder.lowered(_recalibrated(log_odds, record.recalibration)))
     odds_against = node("exp", node("minus", 0, node("clip", log_odds, -_SATURATED, _SATURATED)))
     risk = node("over", 1, node("sum", 1, odds_against))
+    # The model refuses a vast term. Some engines would also rank an overflow or a NaN above all, and so give 1.
+    risk = node("where", node("lt", node("abs", score), MAX_VALUE / 1e10), risk, NOTHING)
     if builder.unfilled_gaps:
         risk = node("where", chain("or", builder.unfilled_gaps), NOTHING, risk)
 
     heading = f"The risk of {record.schema.outcome}, by a logistic model from paretolr {__version__}."
-    remarks = [_one_line(remark) for remark in (heading, *record.warnings)]
+    dotted = [entry.column for entry in builder.inputs if "." in entry.marks]
+    cautions = [f"Store {listed(dotted)} as numbers first: SQL takes the text 1.234 for a fraction."] if dotted else []
+    remarks = [_one_line(remark) for remark in (heading, *record.warnings, *cautions)]
     checks = builder.checks()
     return Program(remarks, record.warnings, builder.inputs, builder.steps, checks, risk, fills_gaps=bool(design.fills))
 
@@ -119,9 +138,9 @@ class _Builder:
             return self._gaps[tree.args[0]]
         if tree.op == "level":
             return self._has_level(self._values[tree.args[0]], tree.args[0], tree.args[1:])
+        if tree.op == "pieces":
+            return self.lowered(as_arithmetic(tree))
         tree = tree.mapped(self.lowered)
-        if tree.op == "piecewise":
-            return tree.args[0]
         if tree.op == "shared":
             return self.let("part", tree.args[0])
         if tree.op == "clip":  # which SQL spells with its value three times
@@ -133,12 +152,25 @@ class _Builder:
         if tree.op in ("log", "sqrt"):
             x = self.let("part", tree.args[0])
             return node("where", node("gt" if tree.op == "log" else "ge", x, 0), node(tree.op, x), NOTHING)
+        if tree.op == "exp":
+            return node("exp", node("clip", self.let("part", tree.args[0]), -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
+        if tree.op == "power":
+            return self._power(*(self.let("part", arg) for arg in tree.args))
         if tree.op == "over" and tree.args[1].op != "number":
             divisor = self.let("part", tree.args[1])
             return node("where", node("ne", divisor, 0), node("over", tree.args[0], divisor), NOTHING)
         if tree.op in ("eq", "ne", "lt", "le", "gt", "ge") and tree.args[1].op == "number":
             return _in_either_precision(tree.op, tree.args[0], tree.args[1].args[0])
         return tree
+
+    def _power(self, base: Node, exponent: Node) -> Node:
+        """A negative base needs a whole exponent, and 0 one that is not negative."""
+        power = node("power", base, exponent)
+        if exponent.op == "number" and exponent.args[0].is_integer() and exponent.args[0] >= 0:
+            return power
+        is_whole = node("eq", node("floor", exponent), exponent)
+        cases = [node("and", node("lt", base, 0), is_whole), node("and", node("eq", base, 0), node("ge", exponent, 0))]
+        return node("where", node("or", node("gt", base, 0), *cases), power, NOTHING)
 
     def checks(self) -> list[Check]:
         checks = []
@@ -159,8 +191,15 @@ class _Builder:
         return f"{stem or 'column'}_{len(self.inputs) + len(self.steps) + 1}"
 
     def _read(self, name: str) -> Node:
-        low, _, high = self._design.ranges.get(name, (0, 0, 1))
-        self.inputs.append(Input(name, self._new_name(name), self._is_text(name), (low, high) == (0, 1)))
+        words: dict[str, float] = {}
+        marks = {}
+        if self._design.is_flag(name):
+            words = dict.fromkeys(TRUE_WORDS, 1.0) | dict.fromkeys(FALSE_WORDS, 0.0)
+        if not self._is_text(name):
+            declared = self._schema.missing.get(name, ())
+            words |= {marker.lower(): math.nan for marker in declared if not numbers_among((marker,))}
+            marks = self._schema.tidied.get(name, {})
+        self.inputs.append(Input(name, self._new_name(name), self._is_text(name), words, marks))
         return Node("variable", (self.inputs[-1].variable,))
 
     def _is_text(self, name: str) -> bool:
@@ -170,14 +209,14 @@ class _Builder:
         cell = self._cells[name]
         declared = self._schema.missing.get(name, ())
         if self._is_text(name):
-            markers = [marker for marker in USUAL_GAPS if marker not in self._design.levels_of(name)]
+            markers = [marker for marker in _GAPS if marker not in self._design.levels_of(name)]
             markers += [*declared, *map(repr, numbers_among(declared))]
-            return self.let(f"{name} gap", node("in", cell, *map(text, dict.fromkeys(markers))))
+            return self.let(f"{name} gap", self._is_among(cell, name, markers))
         tests = [node("is_nothing", cell)]
         tests += [_in_either_precision("eq", cell, code) for code in numbers_among(declared)]
         for low, high in self._schema.missing_ranges.get(name, ()):
             tests.append(node("and", _in_either_precision("ge", cell, low), _in_either_precision("le", cell, high)))
-        return self.let(f"{name} gap", chain("or", tests))
+        return tests[0] if len(tests) == 1 else self.let(f"{name} gap", chain("or", tests))
 
     def _filled(self, name: str) -> Node:
         fill = self._design.fills.get(name)
@@ -201,6 +240,13 @@ class _Builder:
             for code, meaning in self._schema.labels.get(name, {}).items():
                 if meaning == level and code not in known:
                     spellings += spellings_of(label(code), {*known, code})
+        return self._is_among(value, name, spellings)
+
+    def _is_among(self, value: Node, name: str, spellings: list[str]) -> Node:
+        """Also as the training table had them, less the padding that SQL, R or Python takes off."""
+        untidy = [given for given, tidy in self._schema.tidied.get(name, {}).items() if tidy in spellings]
+        for given in [spelling for own in untidy for spelling in with_each_line_break(own)]:
+            spellings = [*spellings, given.strip(" "), given.strip(" \t\r\n"), given.strip()]
         return node("in", value, *map(text, dict.fromkeys(spellings)))
 
 

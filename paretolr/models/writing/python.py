@@ -1,7 +1,6 @@
 """A program as a Python function that needs only the standard library."""
 
-from paretolr.data.tables.cells import USUAL_GAPS
-from paretolr.models.writing.program import Program
+from paretolr.models.writing.program import GAP_WORDS, Program
 from paretolr.models.writing.tree import ARITHMETIC, FUNCTIONS, Spelling, statement
 
 _SPELLING: Spelling = {
@@ -24,13 +23,17 @@ _SPELLING: Spelling = {
     "is_nothing": "math.isnan({0})",
 }
 _READERS = f"""
-    def text(name):
-        return "" if row[name] is None else str(row[name]).strip()
+    nan = math.nan
+    cells = {{str(name).lstrip("\\ufeff").strip(): row[name] for name in row.keys()}}
 
-    def number(name):
-        if text(name) in {USUAL_GAPS!r}:
-            return math.nan
-        value = float(row[name])
+    def text(name):
+        return "" if cells[name] is None else str(cells[name]).strip()
+
+    def number(name, words={{}}, marks={{}}):
+        word = text(name).lower()
+        if word in words or word in {GAP_WORDS!a}:
+            return words.get(word, nan)
+        value = float(word.translate(str.maketrans(marks)) if isinstance(cells[name], str) else cells[name])
         if math.isinf(value):
             raise ValueError(f"{{name!r}} is infinite.")
         return value
@@ -45,8 +48,9 @@ def python_code(program: Program) -> str:
     lines.append("    # `row` is a dict, with None in its gaps. A gap that the model does not fill gives NaN.")
     lines += [f"    warnings.warn({warning!a}, stacklevel=2)" for warning in program.warnings]
     lines.append(_READERS)
-    for column, variable, is_text, _ in program.inputs:
-        lines.append(f"    {variable} = {'text' if is_text else 'number'}({column!a})")
+    for column, variable, is_text, words, marks in program.inputs:
+        options = [f"{name}={own!a}" for name, own in (("words", words), ("marks", marks)) if own]
+        lines.append(f"    {variable} = {'text' if is_text else 'number'}({', '.join([ascii(column), *options])})")
     lines += [f"    {variable} = {statement(tree, _SPELLING, '    ')}" for variable, tree in program.steps]
     for column, is_unseen in program.checks:
         lines.append(f"    if {statement(is_unseen, _SPELLING, '    ')}:")

@@ -1,7 +1,8 @@
 """A program as a function in base R."""
 
-from paretolr.data.tables.cells import USUAL_GAPS
-from paretolr.models.writing.program import Program
+import math
+
+from paretolr.models.writing.program import GAP_WORDS, Input, Program
 from paretolr.models.writing.tree import ARITHMETIC, FUNCTIONS, Spelling, spelt, statement
 
 
@@ -38,21 +39,39 @@ _SPELLING: Spelling = {
     "is_nothing": "is.na({0})",
 }
 _READERS = f"""
+  column <- function(name) {{
+    place <- c(which(trimws(names(data)) == name), which(names(data) == make.names(name)))
+    if (!length(place)) stop("The data have no column ", name, ". Was it read with check.names = FALSE?")
+    data[[place[1]]]
+  }}
   text <- function(name) {{
-    if (!name %in% names(data)) stop("The data have no column ", name, ". Was it read with check.names = FALSE?")
-    cells <- data[[name]]
+    cells <- column(name)
     spelt <- if (is.numeric(cells)) sprintf("%.15g", as.numeric(cells)) else enc2utf8(as.character(cells))
     ifelse(is.na(cells), "", trimws(spelt))
   }}
-  number <- function(name) {{
-    is_gap <- text(name) %in% c({", ".join(map(_string, USUAL_GAPS))})
-    cells <- data[[name]]
-    if (!is.numeric(cells)) cells <- sub("^true$", "1", sub("^false$", "0", tolower(text(name))))
+  number <- function(name, words = numeric(), marks = character()) {{
+    word <- tolower(text(name))
+    is_word <- word %in% c(names(words), {", ".join(map(_string, GAP_WORDS))})
+    cells <- column(name)
+    if (!is.numeric(cells)) {{
+      cells <- word
+      for (mark in names(marks)) cells <- gsub(mark, marks[[mark]], cells, fixed = TRUE)
+    }}
     values <- suppressWarnings(as.numeric(cells))
-    if (any(!is_gap & !is.finite(values))) stop("The column ", name, " holds something other than numbers.")
-    ifelse(is_gap, NA_real_, values)
+    if (any(!is_word & !is.finite(values))) stop("The column ", name, " holds something other than numbers.")
+    ifelse(is_word, unname(words[word]), values)
   }}
 """
+
+
+def _reading(entry: Input) -> str:
+    arguments = [_string(entry.column)]
+    words = {word: "NA" if math.isnan(value) else repr(value) for word, value in entry.words.items()}
+    marks = {mark: _string(meaning) for mark, meaning in entry.marks.items()}
+    for name, own in (("words", words), ("marks", marks)):
+        if own:
+            arguments.append(f"{name} = setNames(c({', '.join(own.values())}), c({', '.join(map(_string, own))}))")
+    return f"{'text' if entry.is_text else 'number'}({', '.join(arguments)})"
 
 
 def r_code(program: Program) -> str:
@@ -61,8 +80,7 @@ def r_code(program: Program) -> str:
     lines.append("risk <- function(data) {")
     lines += [f"  warning({_string(warning)})" for warning in program.warnings]
     lines.append(_READERS.lstrip("\n"))
-    for column, variable, is_text, _ in program.inputs:
-        lines.append(f"  {variable} <- {'text' if is_text else 'number'}({_string(column)})")
+    lines += [f"  {entry.variable} <- {_reading(entry)}" for entry in program.inputs]
     lines += [f"  {variable} <- {statement(tree, _SPELLING, '  ')}" for variable, tree in program.steps]
     for column, is_unseen in program.checks:
         message = _string(f"{column!r} holds a level that the model has not seen.")

@@ -1,11 +1,13 @@
 """A model's terms with their coefficients, and the patterns in them that make a short table."""
 
 import dataclasses
+import itertools
+import math
 from dataclasses import dataclass
 
-from paretolr._errors import InputError
 from paretolr.models.record import ModelRecord
 from paretolr.models.writing.terms import parts_of
+from paretolr.models.writing.transforms import as_arithmetic
 from paretolr.models.writing.tree import NOTHING, Node
 
 Replacement = tuple[Node, Node]  # a condition, and what a column is then read as
@@ -30,14 +32,33 @@ class Summand:
 
 def summands_of(record: ModelRecord) -> list[Summand]:
     design = record.schema.design
-    summands = []
+    coefficients: dict[tuple[Node, ...], float] = {}  # a spline's terms share their pieces, and add up in each
     for term, coefficient in zip(design.terms, record.coef.tolist(), strict=True):
-        parts = parts_of(design, term)
-        if any(inner.op == "piecewise" for part in parts for inner in part.walk()):
-            raise InputError(f"The term {term.name!r} is a spline or a curve, too long for a table. Use to_code.")
+        for choice in itertools.product(*map(_addends, parts_of(design, term))):
+            parts = tuple(_spelt_out(part) for _, own in choice for part in own)
+            coefficients[parts] = coefficients.get(parts, 0) + coefficient * math.prod(factor for factor, _ in choice)
+    summands = []
+    for parts, coefficient in coefficients.items():
         conditions = [part for part in parts if part.is_condition]
         summands.append(Summand(coefficient, conditions, [part for part in parts if not part.is_condition]))
     return summands
+
+
+def _addends(part: Node) -> list[tuple[float, list[Node]]]:
+    """Factors and their parts, which add up to this part. Only a spline has more than one."""
+    if part.op != "pieces":
+        return [(1.0, [part])]
+    addends = []
+    for piece in part.args[1:]:
+        is_within, factor, power = piece.args
+        parts = [is_within] if power.op == "number" else [is_within, power]
+        addends.append((math.nan if factor == NOTHING else factor.args[0], parts))
+    return addends
+
+
+def _spelt_out(tree: Node) -> Node:
+    """With any spline that stands inside another function as plain arithmetic."""
+    return (as_arithmetic(tree) if tree.op == "pieces" else tree).mapped(_spelt_out)
 
 
 def coefficient_of(condition: Node, summands: list[Summand]) -> float:

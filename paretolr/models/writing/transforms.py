@@ -15,11 +15,12 @@ from paretolr.data.design.transforms import transformed
 from paretolr.models.writing.tree import NOTHING, Node, broken_line, chain, node, number
 
 _MOST_DEGREE = 5  # of a spline's pieces
+_ROUNDING = 1e-12  # a piece's coefficient that is less is 0
 _EXACT = 1e-11  # a piece's polynomial must give the spline so nearly, relative to its size
 
 
 def transform_tree(call: ast.Call, x: Node, learned: str, part: int) -> Node:
-    """One column of the transform of x. One that is made of many pieces is marked "piecewise"."""
+    """One column of the transform of x."""
     name = function_of(call)
     state = json.loads(learned)
     x = node("shared", x)
@@ -30,7 +31,7 @@ def transform_tree(call: ast.Call, x: Node, learned: str, part: int) -> Node:
         return _polynomial(x, state, degree=part + 1)
     if name == "curve":
         rank = node("shared", broken_line(x, state["knots"], state["ranks"]))
-        return node("piecewise", node("cos", node("product", (part + 1) * math.pi, rank)))
+        return node("cos", node("product", (part + 1) * math.pi, rank))
 
     try:
         args = [ast.literal_eval(arg) for arg in call.args[1:]]
@@ -41,52 +42,58 @@ def transform_tree(call: ast.Call, x: Node, learned: str, part: int) -> Node:
     def spline(values: np.ndarray) -> np.ndarray:
         return transformed(name, values, args, options, learned).reshape(len(values), -1)[:, part]
 
-    return node("piecewise", _spline(x, spline, np.unique(state["knots"])))
+    return _spline(x, spline, np.unique(state["knots"]))
 
 
 def _polynomial(x: Node, state: dict[str, Any], degree: int) -> Node:
-    """A plain power, or else formulaic's orthogonal polynomial by its three-term recurrence."""
+    """A plain power, or else formulaic's orthogonal polynomial as a product over its roots, which needs no nesting."""
     if not state:
         return node("power", x, degree)
-    norms = [state["norms2"][str(k)] for k in range(degree + 1)]
-    before = number(1)
-    present = node("shared", node("minus", x, state["alpha"]["0"]))
-    for k in range(1, degree):
-        raised = node("product", node("minus", x, state["alpha"][str(k)]), present)
-        lowered = node("product", norms[k] / norms[k - 1], before)
-        before, present = present, node("shared", node("minus", raised, lowered))
-    return node("over", present, math.sqrt(norms[degree]))
+    norms = np.array([state["norms2"][str(k)] for k in range(degree + 1)])
+    centres = [state["alpha"][str(k)] for k in range(degree)]
+    # The roots are the eigenvalues of the matrix of its three-term recurrence (Golub and Welsch 1969).
+    roots = np.linalg.eigvalsh(np.diag(centres) + np.diag(np.sqrt(norms[1:-1] / norms[:-2]), -1))
+    return node("over", chain("product", [node("minus", x, root) for root in roots]), math.sqrt(norms[degree]))
 
 
 def _spline(x: Node, spline: Callable[[np.ndarray], np.ndarray], knots: np.ndarray) -> Node:
-    """Its value at the first knot, and what each piece adds up to x. The pieces are found by evaluating it."""
-    parts = [number(spline(knots[:1])[0])]
+    """Between two knots, and beyond the outer ones, it is a polynomial. Each is found by evaluating the spline."""
+    first, second, *_ = knots
+    *_, last_but_one, last = knots
+    parts = _piece(node("lt", x, first), x, spline, first, 2 * first - second)
     for low, high in itertools.pairwise(knots):
-        parts.append(_piece(node("clip", x, low, high), spline, low, high))
-    for end, beyond, side in ((knots[0], 2 * knots[0] - knots[1], "lt"), (knots[-1], 2 * knots[-1] - knots[-2], "gt")):
-        try:
-            tail = _piece(x, spline, end, beyond)
-        except ValueError:  # the model refuses such a value
-            tail = NOTHING
-        parts.append(node("where", node(side, x, end), tail, 0))
-    return chain("sum", parts)
+        is_within = node("and", node("ge", x, low), node("le" if high == last else "lt", x, high))
+        parts += _piece(is_within, x, spline, low, high)
+    parts += _piece(node("gt", x, last), x, spline, last, 2 * last - last_but_one)
+    return node("pieces", x, *parts)
 
 
-def _piece(x: Node, spline: Callable[[np.ndarray], np.ndarray], start: float, end: float) -> Node:
-    """The spline's change from `start`, as the polynomial of least degree in the share of the way to `end`."""
+def _piece(is_within: Node, x: Node, spline: Callable[..., np.ndarray], start: float, end: float) -> list[Node]:
+    """A node "piece" for each power of the distance from `start`: the condition, a coefficient, and that power."""
     shares = np.linspace(0, 1, 2 * _MOST_DEGREE + 1)
-    values = spline(np.linspace(start, end, len(shares)))
+    try:
+        values = spline(np.linspace(start, end, len(shares)))
+    except ValueError:  # the model refuses such a value
+        values = np.full(1, np.nan)
     if not np.isfinite(values).all():
-        return NOTHING
+        return [node("piece", is_within, NOTHING, 1)]
     for degree in range(_MOST_DEGREE + 1):
         polynomial = Polynomial.fit(shares, values, degree).convert()
         if np.abs(polynomial(shares) - values).max() <= _EXACT * max(np.abs(values).max(), 1):
             break
     else:
         raise NotImplementedError(f"jumps, or has a degree above {_MOST_DEGREE}")
-    share = node("shared", node("over", node("minus", x, start), end - start))
-    total = number(0)
-    for coefficient in polynomial.coef[:0:-1]:  # Horner's rule, without the constant
-        inner = number(coefficient) if total == number(0) else node("sum", coefficient, total)
-        total = node("product", share, inner)
-    return total
+    distance = node("shared", node("minus", x, start))
+    powers = [number(1), distance, *(node("power", distance, k) for k in range(2, degree + 1))]
+    pieces = []
+    for k, coefficient in enumerate(polynomial.coef.tolist()):
+        if k == 0 or abs(coefficient) > _ROUNDING:
+            pieces.append(node("piece", is_within, coefficient / (end - start) ** k, powers[k]))
+    return pieces
+
+
+def as_arithmetic(tree: Node) -> Node:
+    """A spline as the sum of its pieces. The first summand is nothing where x is."""
+    x, *pieces = tree.args
+    parts = [node("where", piece.args[0], node("product", *piece.args[1:]), 0) for piece in pieces]
+    return chain("sum", [node("product", 0, x), *parts])

@@ -18,12 +18,13 @@ _FUNCTIONS = {
     "clip(": "clip(x, a, b) is x held between a and b.",
     "log(": "log is the natural logarithm.",
     "arcsinh(": "arcsinh(x) is log(x + sqrt(x² + 1)).",
+    "power(": "power(x, k) is x to the power k.",
     "where(": "where(c, a, b) is a if c holds, and otherwise b.",
 }
 
 
 def lookup_rows(model: Model) -> pd.DataFrame | None:
-    """None with more than two classes, or with a spline."""
+    """None with more than two classes, or with a term that is no arithmetic."""
     try:
         return model.lookup()
     except InputError:
@@ -33,7 +34,7 @@ def lookup_rows(model: Model) -> pd.DataFrame | None:
 def lookup_blocks(model: Model, name: str, instructions: str) -> list[Block]:
     rows = lookup_rows(model)
     if rows is None:
-        return [paragraph("A spline has no short table. The saved model, and the code of to_code, hold it exactly.")]
+        return [paragraph("A term of the formula cannot be written as a sum. The saved model holds it exactly.")]
     # A column could be named "Risk" too, so the closing rows are told by their place.
     record = model_record(model)
     n_closing = 1

@@ -58,6 +58,47 @@ def test_a_log_of_zero_costs_only_its_own_row(engine, fitted):
     assert np.isnan(engine(fitted("log(crp)"), pd.DataFrame({"crp": [1.0, 0]}))).tolist() == [False, True]
 
 
+@pytest.mark.parametrize(
+    ("formula", "crp"), [("I(crp ** 0.5)", -1), ("I(crp ** -1)", 0), ("power(crp, z)", -1), ("exp(crp / 9)", 9e3)]
+)
+def test_an_impossible_value_has_no_risk(engine, fitted, formula, crp):
+    assert np.isnan(engine(fitted(formula), pd.DataFrame({"crp": [1.0, crp], "z": 0.5}))).tolist() == [False, True]
+
+
+def test_the_exp_of_a_very_low_value_is_no_error(engine, fitted):
+    assert_same_risks(engine, fitted("exp(z)"), pd.DataFrame({"z": [-800.0]}))
+
+
+def test_a_polynomial_of_high_degree_is_not_too_deep(engine, fitted, new_rows):
+    assert_same_risks(engine, fitted("poly(height, 12)"), new_rows)
+
+
+def wide(n_columns, impute):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(6, n_columns))).add_prefix("x")
+    return plr.fit(plr.Dataset.from_frame(table.assign(y=[0, 1] * 3), "y", impute=impute), l2=1), table
+
+
+@pytest.mark.parametrize("engine", ["sqlite", "postgres"], indirect=True)
+@pytest.mark.parametrize(("n_columns", "impute"), [(420, True), (1050, False)])
+def test_a_wide_model_runs(engine, n_columns, impute):
+    model, table = wide(n_columns, impute)
+    assert_same_risks(engine, model, table.round(1).astype(str))  # so many doubles are more than a row may hold
+
+
+@pytest.mark.parametrize(
+    ("dialect", "words"), [(None, "PostgreSQL allows 1,664"), ("sqlite", "limit of SQLite .too many")]
+)
+def test_a_wider_one_is_refused_by_the_limit(dialect, words):
+    with pytest.raises(plr.InputError, match=words):
+        wide(2001, False)[0].to_code("sql", dialect=dialect)
+
+
+@pytest.mark.parametrize("engine", ["sqlite", "duckdb", "postgres"], indirect=True)
+def test_sql_reads_only_what_is_a_number(engine):
+    table = pd.DataFrame({"x": ["1e-1", "-.5", "+2.", "1.2.3", "1-2", "e5", "1e", "-", "inf", "5 kg"]})
+    assert np.isnan(engine(SLOPE, table)).tolist() == [False] * 3 + [True] * 7
+
+
 @pytest.mark.parametrize("formula", ["z + smoker", "z + I(smoker != 'no')"])
 def test_yes_and_no_may_have_become_booleans(fitted, formula):
     model = fitted(formula)

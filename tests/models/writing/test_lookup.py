@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import paretolr as plr
@@ -59,9 +60,20 @@ def test_a_declared_code_that_is_not_imputed_gives_no_risk(named, new_rows):
     assert np.isnan(by_hand(named("declared codes, no imputing").lookup(), new_rows.head(1).assign(age=999)))
 
 
-def test_a_spline_is_refused_by_name(fitted):
-    with pytest.raises(plr.InputError, match=r"bs\(z, df=4\).*to_code"):
-        fitted("bs(z, df=4)").lookup()
+@pytest.mark.parametrize(
+    "formula",
+    ["cr(z, df=4)", "z + cr(log(crp), df=3):smoker", "z + curve(z, 3)", "bs(z, df=5, extrapolation='extend')"],
+)
+def test_a_spline_is_exact(fitted, new_rows, formula):
+    assert_exact(fitted(formula), new_rows.drop(index=11))
+
+
+def test_it_has_a_row_for_each_power_in_each_piece(fitted):
+    assert rows_of(fitted("bs(z, df=4)"), "z").groupby("when", sort=False).size().tolist() == [1, 3, 3, 1]
+
+
+def test_beyond_its_bounds_it_gives_no_risk(fitted):
+    assert np.isnan(by_hand(fitted("bs(z, df=4)").lookup(), pd.DataFrame({"z": [0.5, 50]}))).tolist() == [False, True]
 
 
 def test_a_loaded_model_has_the_same_table(named, tmp_path):
