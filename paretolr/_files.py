@@ -1,9 +1,11 @@
 """Reading files, and writing them so that a crash or a full disk never damages an earlier result."""
 
+import contextlib
+import contextvars
 import os
 import re
 import secrets
-import tempfile
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
 
 PathLike = str | os.PathLike[str]
 File = PathLike | IO[str] | IO[bytes]
+_Listener = Callable[[Path, bytes], None]
+_listener = contextvars.ContextVar[_Listener | None]("writing_listener", default=None)
 
 # A spreadsheet runs a cell that begins with one of these as a formula (OWASP, "CSV injection"),
 _FORMULA_STARTS = ("=", "@", "+", "-", "\t", "\r")
@@ -69,12 +73,28 @@ def prepare_folder(path: PathLike) -> Path:
     folder = Path(path).expanduser()
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryFile(dir=folder):
-            pass
+        # Not by tempfile, which on Windows takes a refusal for a name in use, and tries some billions more.
+        probe = _draft_in(folder)
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
         reason = "it is a file" if folder.is_file() else error.strerror
         raise InputError(f"Cannot write to the folder {str(path)!r}: {reason}.") from None
     return folder
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".{secrets.token_hex(6)}.tmp"
+
+
+@contextlib.contextmanager
+def on_writing(listener: _Listener) -> Iterator[None]:
+    """Within the block, the listener gets each file's path and content before it is written."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 def write_file(path: File, content: str | bytes) -> Path:
@@ -85,7 +105,9 @@ def write_file(path: File, content: str | bytes) -> Path:
     target = Path(os.path.realpath(Path(path).expanduser()))  # a link is written through, and not replaced
     if target.exists() and not target.is_file():
         raise InputError(f"Cannot write {str(path)!r}: it exists and is not an ordinary file.")
-    draft = prepare_folder(target.parent) / f".{secrets.token_hex(6)}.tmp"
+    if listener := _listener.get():
+        listener(Path(path).expanduser(), _as_bytes(content))
+    draft = _draft_in(prepare_folder(target.parent))
     try:
         with open(draft, "xb") as file:
             if target.exists():
@@ -130,13 +152,17 @@ def csv_text(frame: "pd.DataFrame", exponents: bool = False) -> str:
         safe[name] = cells.map(lambda cell: _never_a_formula(str(cell)), na_action="ignore")
     header = list(map(_never_a_formula, frame.columns))
     float_format = _with_exponent if exponents else None
-    return safe.to_csv(index=False, header=header, float_format=float_format, lineterminator="\n")
+    # The csv module quotes a cell only for the characters of its own line end. Those then go, but within quotes.
+    text = safe.to_csv(index=False, header=header, float_format=float_format, lineterminator="\r\n")
+    parts = text.split('"')
+    parts[::2] = [unquoted.replace("\r\n", "\n") for unquoted in parts[::2]]
+    return '"'.join(parts)
 
 
 def _never_a_formula(cell: Any) -> Any:
-    """A leading apostrophe makes a spreadsheet show the cell as text."""
-    if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) and not _SIGNED_NUMBER.fullmatch(cell):
-        return "'" + cell
+    """A leading apostrophe makes a spreadsheet show the cell as text. One may trim the cell first."""
+    if isinstance(cell, str) and cell.lstrip(" \n").startswith(_FORMULA_STARTS):
+        return cell if _SIGNED_NUMBER.fullmatch(cell.lstrip(" ")) else "'" + cell
     return cell
 
 

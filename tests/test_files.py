@@ -3,6 +3,7 @@ import io
 import os
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import pandas as pd
 import pytest
@@ -144,3 +145,22 @@ def test_only_numbers_with_leading_zeros_get_an_exponent(number, text):
 @given(st.floats(allow_nan=False), st.booleans())
 def test_every_digit_is_written(number, exponents):
     assert float(written_rows(pd.DataFrame({"x": [number]}), exponents=exponents)[1][0]) == number
+
+
+@pytest.mark.parametrize("note", ["x\r=1+1", "x\r\n=1+1", 'a "b"\r\n"c"\n', "x\n"])
+def test_a_cell_with_a_line_break_stays_one_cell(note):
+    text = csv_text(pd.DataFrame({note: [note, "b"], "n": [1, 2]}))
+    assert list(csv.reader(io.StringIO(text, newline=""))) == [[note, "n"], [note, "1"], ["b", "2"]]
+
+
+@pytest.mark.parametrize(("cell", "written"), [(" =1+1", "' =1+1"), ("\n@a", '"\'\n@a"'), (" -5", " -5")])
+def test_padding_hides_no_formula(cell, written):
+    assert csv_text(pd.DataFrame({"a": [cell]})) == f"a\n{written}\n"
+
+
+def test_a_folder_that_refuses_files_is_tried_once(tmp_path, monkeypatch):
+    refuse = mock.Mock(side_effect=PermissionError(13, "Permission denied"))
+    monkeypatch.setattr(os, "open", refuse)
+    with pytest.raises(plr.InputError, match="Permission denied"):
+        prepare_folder(tmp_path)
+    assert refuse.call_count == 1
