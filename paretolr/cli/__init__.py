@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from paretolr._errors import InputError, notes_sent_to
+from paretolr.cli.earlier import keeping_earlier_results
 from paretolr.cli.messages import BROKEN_PIPE, FAILED, INTERRUPTED, SUCCEEDED, Messenger
 from paretolr.cli.parser import build_parser, with_missing_by_column
 from paretolr.cli.process import loading, owning_the_process
@@ -31,10 +32,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         if argv is None:
             with loading():
                 command = _load_command(name)
-            with owning_the_process(options, messenger):
+            with owning_the_process(options, messenger), keeping_earlier_results(options.get("out"), name):
                 status = command(options)
         else:
-            with notes_sent_to(messenger.warning):
+            with notes_sent_to(messenger.warning), keeping_earlier_results(options.get("out"), name):
                 status = _load_command(name)(options)
         sys.stdout.flush()  # now, while a full disk can still be reported
         return SUCCEEDED if status is None else status

@@ -2,17 +2,17 @@
 
 from typing import Any
 
-from paretolr._errors import InputError, check_choice, warn
+from paretolr._errors import InputError, check_choice
 from paretolr._files import csv_text, write_file
 from paretolr.cli.options import Options, take_folder
 from paretolr.cli.output import print_file, say_where
 from paretolr.cli.predict import take_model
 
-EXPORTED_FILES = {"sql": "model.sql", "python": "model.py", "r": "model.R", "lookup": "lookup.csv"}
+_FILES = {"sql": "model.sql", "python": "model.py", "r": "model.R", "lookup": "lookup.csv"}
 
 
 def export(options: Options) -> None:
-    form: Any = check_choice("form for --to", options.pop("to").lower(), EXPORTED_FILES)
+    form: Any = check_choice("form for --to", options.pop("to").lower(), _FILES)
     out = take_folder(options)
     model, _ = take_model(options)
     if form != "lookup":
@@ -22,10 +22,7 @@ def export(options: Options) -> None:
     else:
         text = csv_text(model.lookup())
     if out:
-        path = out / EXPORTED_FILES[form]
-        if path.is_file() and path.read_bytes() != text.encode():
-            warn(f"{str(path)!r} held another export, which this one replaces. Give each model a folder of its own.")
-        write_file(path, text)
+        write_file(out / _FILES[form], text)
     else:
         print_file(text)
     say_where(out)

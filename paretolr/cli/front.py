@@ -6,7 +6,7 @@ import paretolr as plr
 from paretolr._errors import InputError, check_choice, check_count, silenced
 from paretolr.cli.messages import INTERRUPTED, SUCCEEDED
 from paretolr.cli.options import Options, among, take_choice, take_dataset, take_folder, take_test_table
-from paretolr.cli.output import say_where, show_dataset, warn_of_stale_files, write_curves, write_plot, write_table
+from paretolr.cli.output import say_where, show_dataset, write_curves, write_plot, write_table
 from paretolr.data.dataset import observations_of
 from paretolr.data.observations import Observations
 from paretolr.data.options import FILE_OPTIONS
@@ -15,8 +15,6 @@ from paretolr.fronts.front import front_record
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.search.run import INTERRUPT
 from paretolr.studies.evaluating.evaluation import beside_training
-
-_TEST_FILES = ["test.csv", "roc.png", "reliability.png", "calibration.png", "decision.png"]
 
 
 def front(options: Options) -> int:
@@ -55,7 +53,6 @@ def front(options: Options) -> int:
     if out:
         curve_rows = data if test is None else test
         plr.plot.explorer(result, curve_rows, chosen=chosen).save(out / "front.html")
-        warn_of_stale_files(out, _unwritten_files(has_model=model is not None, has_test=test is not None))
     say_where(out)
     if front_record(result).stopped_by == INTERRUPT:
         return INTERRUPTED
@@ -104,14 +101,3 @@ def _score_on_test(
             write_table(out / "model_test.csv", evaluation.to_frame())
     if out and len(front.mle.classes) == 2:
         write_curves(out, evaluation)
-
-
-def _unwritten_files(has_model: bool, has_test: bool) -> list[str]:
-    unwritten = []
-    if not has_model:
-        unwritten.append("model.json")
-    if not has_test:
-        unwritten += _TEST_FILES
-    if not (has_model and has_test):
-        unwritten.append("model_test.csv")
-    return unwritten

@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 
 import paretolr as plr
-from paretolr._errors import listed, warn
 from paretolr._files import csv_text, write_file
 from paretolr.studies.evaluating.clusters import MOST_CENTRES
 
@@ -21,13 +20,6 @@ def show_dataset(data: "plr.Dataset") -> None:
 def say_where(out: Path | None) -> None:
     if out:
         print(f"\nResults are in {out}", file=sys.stderr)
-
-
-def warn_of_stale_files(out: Path, unwritten: list[str]) -> None:
-    """Files that this run did not write could be mistaken for its results."""
-    stale = [name for name in unwritten if (out / name).exists()]
-    if stale:
-        warn(f"The folder also holds {listed(stale)} from an earlier run.")
 
 
 def print_file(content: str) -> None:

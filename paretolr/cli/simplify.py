@@ -5,7 +5,7 @@ from pathlib import Path
 import paretolr as plr
 from paretolr._errors import check_count
 from paretolr.cli.options import Options, drop_groups, take_dataset, take_folder
-from paretolr.cli.output import say_where, show_dataset, warn_of_stale_files, write_table
+from paretolr.cli.output import say_where, show_dataset, write_table
 
 
 def simplify(options: Options) -> None:
@@ -35,17 +35,11 @@ def _write_results(out: Path, small: "plr.Simplification", model: "plr.Model", h
     by_size = small.to_frame()
     by_size["columns"] = by_size["columns"].str.join(", ")
     write_table(out / "sizes.csv", by_size)
-    unwritten = []
     if has_folds:
         write_table(out / "frequencies.csv", small.frequencies().rename(columns=str).reset_index())
-    else:
-        unwritten.append("frequencies.csv")
     if is_card:
         write_table(out / "card.csv", model.card())
         write_table(out / "risks.csv", model.risk_by_total())
-    else:
-        unwritten += ["card.csv", "risks.csv"]
-    warn_of_stale_files(out, unwritten)
 
 
 def _write_figures(out: Path, small: "plr.Simplification", model: "plr.Model", data: "plr.Dataset") -> None:

@@ -79,23 +79,8 @@ def test_any_objective_can_be_a_rule(attempt):
     assert attempt("front uis --objectives logl brier --max-evals 100 --select brier").status == 0
 
 
-@pytest.mark.parametrize(
-    ("flags", "stale"),
-    [
-        ("", "'model.json', 'test.csv', 'roc.png', 'model_test.csv'"),
-        ("--select mle", "'test.csv', 'roc.png', 'model_test.csv'"),
-        ("--test table.csv", "'model.json', 'model_test.csv'"),
-    ],
-)
-def test_files_from_an_earlier_run_are_pointed_out(run, no_figures, flags, stale):
-    Path("used").mkdir(exist_ok=True)
-    for name in ("model.json", "test.csv", "roc.png", "model_test.csv"):
-        Path("used", name).touch()
-    assert f"also holds {stale} from an earlier run" in run(f"front diabetes --max-evals 1 {flags} --out used").err
-
-
 def test_a_fresh_folder_has_no_stale_files(tested):
-    assert "earlier run" not in tested.err
+    assert "other results" not in tested.err
 
 
 def test_an_interrupted_search_ends_with_the_shells_status(attempt, monkeypatch, diabetes):

@@ -100,17 +100,17 @@ def test_a_report_on_edited_data_puts_the_earlier_files_aside(history):
 
 
 def test_it_says_where_they_are(history):
-    assert f"Its files are now in {str(Path('study/earlier/1'))!r}" in history["noise"]["err"]
+    assert f"which are now in {str(Path('study/earlier/1'))!r}" in history["noise"]["err"]
 
 
-def test_it_warns_of_code_that_was_exported_from_the_earlier_model(history):
-    assert "also holds 'model.sql' from an earlier run" in history["noise"]["err"]
+def test_code_that_was_exported_from_the_earlier_model_goes_with_them(history):
+    assert [path.parent for path in Path("study").rglob("model.sql")] == [Path("study/earlier/1")]
 
 
 @pytest.mark.parametrize(("name", "warns"), [("model", False), ("card", True)])
 def test_an_export_says_when_it_replaces_another(history, run, name, warns):
     run("export study/model.json --to r --out code")
-    assert ("held another export" in run(f"export study/{name}.json --to r --out code").err) == warns
+    assert ("held other results" in run(f"export study/{name}.json --to r --out code").err) == warns
 
 
 @pytest.mark.skipif(os.name != "posix", reason="It needs POSIX permissions")
