@@ -1,7 +1,5 @@
 """What a report should choose where its folds cannot tell the candidates apart, on small samples of the panel."""
 
-import dataclasses
-
 import pandas as pd
 from joblib import Parallel, delayed
 from sklearn.model_selection import train_test_split
@@ -13,7 +11,7 @@ from benchmarks.mending import MODELS, formula_with_levels, held_out
 from paretolr.data.dataset import observations_of
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.studies.validating.choice_rules import winner
-from paretolr.studies.validating.validation import cross_validation_of
+from paretolr.studies.validating.validation import cross_validation_of, with_fallback
 
 SIZES = (150, 300, 500)
 SEEDS = (3, 4, 5)  # the rule was chosen on 0, 1 and 2
@@ -28,10 +26,10 @@ def one_sample(name, rows, seed):
     data = plr.Dataset.from_frame(train, "y", formula=formula_with_levels(table))
     l2 = "tuned" if maximize_or_penalize(observations_of(data), 0).sample.penalty else 0
     # The front's end is no candidate here, so its search is cut short.
-    cv = cross_validation_of(plr.validate(data, seed=seed, rivals=True, l2=l2, method="nsga2", max_evals=20, repeats=2))
-    choices = {"the report's": winner(dataclasses.replace(cv, falls_back_on_mending=True)), "always mended": "mended"}
+    check = plr.validate(data, seed=seed, rivals=True, l2=l2, method="nsga2", max_evals=20, repeats=2)
+    choices = {"the report's": winner(cross_validation_of(with_fallback(check))), "always mended": "mended"}
     fits = MODELS | {"recalibrated end": plr.fit}
-    loss, auc = held_out(fits[winner(cv)](data), test)
+    loss, auc = held_out(fits[winner(cross_validation_of(check))](data), test)
     changes = []
     for rule, choice in choices.items():
         own_loss, own_auc = held_out(fits[choice](data), test)

@@ -173,6 +173,10 @@ def predates_stamps(run: Document) -> bool:
     return "study" not in run
 
 
+def predates_checksums(run: Document) -> bool:
+    return run["version"] < 4
+
+
 def comparable_identities(ours: Document, stored: Document) -> tuple[Document, Document]:
     """The two identities, cut down to the entries by which the stored study can be told from ours.
 

@@ -26,6 +26,10 @@ VERSION = 4
 _FORMAT_PREFIX = "paretolr-"  # and then the kind of record, such as "model"
 
 
+class NewerFormatError(InputError):
+    """The file is not damaged, but is from a later release."""
+
+
 def save_record(path: File, kind: str, record: Any, **stamps: str) -> Path:
     """Write the record. `stamps` are further entries, which `load_record` ignores."""
     document = {"format": _FORMAT_PREFIX + kind, "version": VERSION, **stamps, **encode(record)}
@@ -52,7 +56,7 @@ def load_record(path: File, kinds: dict[str, type[T]]) -> T:
     if type(version) is not int or version < 1:
         raise InputError(f"{name!r} is damaged: its version is not valid.")
     if version > VERSION:
-        raise InputError(f"{name!r} has format version {version}, newer than {VERSION}. Upgrade paretolr.")
+        raise NewerFormatError(f"{name!r} has format version {version}, newer than {VERSION}. Upgrade paretolr.")
 
     try:
         for old_version in range(version, VERSION):

@@ -37,10 +37,10 @@ from paretolr.studies.evaluating.evaluation import Evaluation, beside_training, 
 from paretolr.studies.explaining.explain import explain
 from paretolr.studies.explaining.explanation import Explanation
 from paretolr.studies.running.checkpoints import SharedFolder
-from paretolr.studies.running.runner import Client, Runner
+from paretolr.studies.running.runner import ONE_JOB, Client, Runner
 from paretolr.studies.validating.rivals import INTERACTING
 from paretolr.studies.validating.validate import validate
-from paretolr.studies.validating.validation import Validation, cross_validation_of
+from paretolr.studies.validating.validation import Validation, with_fallback
 
 _MOST_REPEATS = 5  # as many as `validate` makes by default
 _ENOUGH_PREDICTIONS = 10_000  # repeats steady a small table's estimate, and add little beyond so many held-out risks
@@ -56,7 +56,7 @@ def report(
     rising: str | Sequence[str] = (),
     falling: str | Sequence[str] = (),
     keep: str | Sequence[str] = (),
-    n_jobs: int | None = 1,
+    n_jobs: int | None = ONE_JOB,
     client: Client | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,
@@ -114,7 +114,7 @@ def report(
         validation = validate(
             data, seed=seed, repeats=repeats, groups=prepared.groups, rivals=True, l2=l2, **run_options
         )
-        validation = Validation(dataclasses.replace(cross_validation_of(validation), falls_back_on_mending=True))
+        validation = with_fallback(validation)
         front = explore(data, seed=seed, l2=l2, progress=progress)
         explanation = None
         if observations.is_binary:

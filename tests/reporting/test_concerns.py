@@ -176,7 +176,7 @@ def test_rileys_count_takes_the_chosen_models_own_terms():
 def test_the_rows_that_would_do_are_rileys_for_the_held_out_r2():
     table = reported("small").to_frame().set_index("model")
     r2 = 1 - np.exp(-2 * (table.loc["constant risk", "log_loss"] - table.query("chosen")["log_loss"].item()))
-    needed = np.ceil(15 / (-0.1 * np.log(1 - r2 / 0.9)))
+    needed = np.ceil((len(reported("small").model.coef) - 1) / (-0.1 * np.log(1 - r2 / 0.9)))
     assert f"needs {needed:.0f} rows" in message_of("small", "sample size")
 
 

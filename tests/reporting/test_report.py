@@ -26,6 +26,7 @@ def studies(monkeypatch):
         monkeypatch.setattr(module, name, stand_in)
     stand_ins["small_models"].return_value = (None, None)
     monkeypatch.setattr(module.ReportContent, "chosen", "MLE")
+    monkeypatch.setattr(module, "with_fallback", lambda validation: validation)
     monkeypatch.setattr(module, "_with_advice", lambda content: content)
     monkeypatch.setattr(module, "beside_training", lambda evaluation, training: evaluation)
     monkeypatch.setattr(module, "_count_shared_subjects", lambda evaluation, prepared: 0)

@@ -29,7 +29,7 @@ from paretolr.studies.comparing.batches import run_methods
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.running.callbacks import with_safe_callback
 from paretolr.studies.running.checkpoints import stored_identity
-from paretolr.studies.running.runner import Client, Runner
+from paretolr.studies.running.runner import ONE_JOB, Client, Runner
 
 
 @checks_options
@@ -41,7 +41,7 @@ def compare(
     max_evals: int | None = None,
     time_limit: float | None = None,
     reference: indicators.Point | None = None,
-    n_jobs: int | None = 1,
+    n_jobs: int | None = ONE_JOB,
     client: Client | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,
@@ -72,7 +72,8 @@ def compare(
     reference : list of float, Series or mapping, optional
         The hypervolume's reference point; by default 10% of the range beyond the pooled front's nadir.
     n_jobs : int, default 1
-        Processes on this machine; -1 for every core. The result does not depend on it.
+        Processes on this machine; -1 for every core. If it is not given, `joblib.parallel_config` is obeyed. The
+        result does not depend on it.
     client : dask.distributed.Client or str, optional
         A Dask cluster to run on, or its scheduler's address.
     out : str or path, optional

@@ -22,7 +22,7 @@ from paretolr.search.settings import checked_seed
 from paretolr.studies.explaining.chance import HeightsRecord, heights, redrawn, search_budget
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation
 from paretolr.studies.running.identity import fitting_identity
-from paretolr.studies.running.runner import Client, Runner
+from paretolr.studies.running.runner import ONE_JOB, Client, Runner
 
 
 @checks_options
@@ -31,7 +31,7 @@ def explain(
     seed: int | None = 0,
     *,
     draws: int = 39,
-    n_jobs: int | None = 1,
+    n_jobs: int | None = ONE_JOB,
     client: Client | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,

@@ -24,9 +24,10 @@ from paretolr._older_releases import (
     dealt_folds_by_terms,
     folder_beside_older_runs,
     may_differ_by_release,
+    predates_checksums,
     predates_stamps,
 )
-from paretolr._records import encode, load_record, save_record
+from paretolr._records import NewerFormatError, encode, load_record, save_record
 from paretolr.studies.running.identity import Identity, differences
 
 T = TypeVar("T")
@@ -62,6 +63,8 @@ class Checkpoints:
         self._folder = prepare_folder(prepare_folder(out) / "runs" / study)
         # As it would be read back from a file, where a tuple has become a list.
         self._identity = json.loads(json.dumps(encode(identity)))
+        for folder in [self._folder, *self._folder.parent.glob(f"{study}-[0-9v]*")]:
+            _repair_identity(folder, self._identity)
         if isinstance(out, SharedFolder):
             self._folder = prepare_folder(_own_folder(self._folder, self._identity))
         elif _is_of_older_release(self._folder, self._identity):
@@ -81,16 +84,29 @@ class Checkpoints:
         records = {}
         for name in names:
             path = self._path_of(name)
-            if path.exists():
-                records[name] = load_record(path, {_format_name(record_type): record_type})
-        for name in records:
-            self._check_stamp_of(self._path_of(name))
+            if not path.exists():
+                continue
+            try:
+                record = load_record(path, {_format_name(record_type): record_type})
+                document = json.loads(path.read_bytes())
+                if not predates_checksums(document) and document.get("checksum") != _checksum(document):
+                    raise InputError(f"{str(path)!r} is damaged: it has changed since it was written.")
+            except NewerFormatError:
+                raise
+            except InputError as error:
+                warn(f"{error} It is put aside as {_put_aside(path).name!r}, and that run is done again.")
+                continue
+            if not predates_stamps(document) and document["study"] != self._stamp:
+                raise InputError(f"{str(path)!r} is a run of another study. {self._remedy()}")
+            records[name] = record
         return records
 
     def save(self, name: str, record: Any) -> None:
         """Store a finished run, unless another study has taken the folder over meanwhile."""
         stamp = self._checked_stamp()
-        save_record(self._path_of(name), _format_name(type(record)), record, study=stamp)
+        save_record(
+            self._path_of(name), _format_name(type(record)), record, study=stamp, checksum=_checksum(encode(record))
+        )
 
     def _path_of(self, name: str) -> Path:
         return self._folder / f"run-{name}.json"
@@ -104,12 +120,7 @@ class Checkpoints:
                 f"{str(self._folder)!r} holds runs of another study, which differs in {listed(changed)}. "
                 f"{self._remedy()}"
             )
-        return hashlib.sha256(json.dumps(stored, sort_keys=True).encode()).hexdigest()
-
-    def _check_stamp_of(self, path: Path) -> None:
-        document = json.loads(path.read_bytes())
-        if not predates_stamps(document) and document["study"] != self._stamp:
-            raise InputError(f"{str(path)!r} is a run of another study. {self._remedy()}")
+        return _digest(stored)
 
     def _remedy(self) -> str:
         # One call may keep several studies side by side, so deleting this one alone would meet the next refusal.
@@ -134,7 +145,7 @@ def stored_identity(out: PathLike | None, study: str) -> Identity:
     if not out:
         return {}
     folder = Path(out, "runs", study).expanduser()
-    if not _has_runs(folder):
+    if not _has_runs(folder) or _damage_to_identity(folder):
         return {}
     return _read_identity(folder)
 
@@ -167,6 +178,47 @@ def _is_of_older_release(folder: Path, identity: Identity) -> bool:
     changed = differences(identity, _read_identity(folder))
     version = json.loads((folder / "study.json").read_bytes())["version"]
     return bool(changed) and may_differ_by_release(version, changed)
+
+
+def _damage_to_identity(folder: Path) -> InputError | None:
+    try:
+        _read_identity(folder)
+    except NewerFormatError:
+        raise
+    except InputError as error:
+        return error
+    return None
+
+
+def _repair_identity(folder: Path, identity: Identity) -> None:
+    """Where study.json is damaged, the runs' stamps tell whether they are this study's."""
+    runs = list(folder.glob("run-*.json"))
+    if not (runs and (error := _damage_to_identity(folder))):
+        return
+    if any(_digest(identity).encode() in path.read_bytes() for path in runs):
+        save_record(folder / "study.json", "study", StudyRecord(identity))
+        warn(f"{error} Its runs are this study's, so it was written again.")
+    else:
+        warn(f"{error} Its runs are put aside in {_put_aside(folder).name!r}.")
+        prepare_folder(folder)
+
+
+def _put_aside(path: Path) -> Path:
+    names = (path.with_name(f"damaged-{number}-{path.name}") for number in itertools.count(1))
+    try:
+        return path.rename(next(name for name in names if not name.exists()))
+    except OSError as error:
+        raise InputError(f"{str(path)!r} is damaged, and cannot be put aside: {error.strerror}.") from None
+
+
+def _checksum(document: dict[str, Any]) -> str:
+    """Of what a run's file holds besides its heading."""
+    heading = ("format", "version", "study", "checksum")
+    return _digest({name: own for name, own in document.items() if name not in heading})
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
 def _has_runs(folder: Path) -> bool:

@@ -7,9 +7,11 @@ and on Linux it may fork them: a fork starts at once, with the libraries loaded 
 import contextlib
 import contextvars
 import math
+import re
 import sys
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from paretolr.studies.running.jobs import Finished, Jobs, call
@@ -67,6 +69,9 @@ def _peak_memory() -> float:
     """In bytes."""
     if sys.platform == "win32":
         return _USUAL_MEMORY
+    with contextlib.suppress(OSError):  # on Linux, getrusage would give the peak of the process that started this one
+        if match := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text("latin-1")):
+            return int(match[1]) * 1024
     import resource
 
     unit = 1 if sys.platform == "darwin" else 1024

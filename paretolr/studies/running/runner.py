@@ -1,6 +1,7 @@
 """One runner for the folds, seeds and methods of every study: in this process, in joblib's, or on Dask."""
 
 import contextlib
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
@@ -19,6 +20,13 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Client: TypeAlias = Union["distributed.Client", str]
+
+
+class _Default(int):
+    """A number that the user did not choose, and so may have chosen elsewhere."""
+
+
+ONE_JOB = _Default(1)
 
 
 @dataclass(frozen=True)
@@ -70,8 +78,11 @@ class Runner:
     def _execute(self, task: Callable[..., Any], shared: Any, jobs: Jobs) -> Finished:
         if jobs and self.client is not None:
             return on_dask(self.client, task, shared, jobs)
-        if len(jobs) > 1 and self.n_jobs not in (None, 1):
+        n_jobs = self.n_jobs
+        if (n_jobs is None or isinstance(n_jobs, _Default)) and "joblib" in sys.modules:
+            _, n_jobs = sys.modules["joblib"].parallel.get_active_backend()  # as its parallel_config says
+        if len(jobs) > 1 and n_jobs not in (None, 1):
             from paretolr.studies.running.local import on_joblib  # joblib loads only when it is used
 
-            return on_joblib(self.n_jobs, task, shared, jobs)
+            return on_joblib(n_jobs, task, shared, jobs)
         return on_lent_cores(task, shared, jobs)

@@ -21,7 +21,7 @@ from paretolr.simplifying.size_front import SizeFront, size_front
 from paretolr.studies.folds.run import Study, run_folds
 from paretolr.studies.folds.splits import Splits, flattering_notes
 from paretolr.studies.running.identity import Identity, fitting_identity, raw_digest
-from paretolr.studies.running.runner import Client, Runner
+from paretolr.studies.running.runner import ONE_JOB, Client, Runner
 from paretolr.studies.simplifying.held_out import HeldOutSizes, learn_sizes
 from paretolr.studies.simplifying.simplification import Simplification, Sizes
 
@@ -45,7 +45,7 @@ def simplify(
     groups: str | ArrayLike | None = None,
     level: float = 0.95,
     seed: int | None = 0,
-    n_jobs: int | None = 1,
+    n_jobs: int | None = ONE_JOB,
     client: Client | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,

@@ -24,7 +24,7 @@ from paretolr.studies.folds.splits import Splits, Splitter, flattering_notes
 from paretolr.studies.running.callbacks import with_safe_callback
 from paretolr.studies.running.checkpoints import stored_identity
 from paretolr.studies.running.identity import beyond_settings, fitting_identity, settings_identity
-from paretolr.studies.running.runner import Client, Runner
+from paretolr.studies.running.runner import ONE_JOB, Client, Runner
 from paretolr.studies.validating.fold_search import learn_front
 from paretolr.studies.validating.rivals import MLE, learn_rivals
 from paretolr.studies.validating.validated_front import ValidatedFront
@@ -48,7 +48,7 @@ def validate(
     position: float = 1.0,
     level: float = 0.95,
     effort: float | None = None,
-    n_jobs: int | None = 1,
+    n_jobs: int | None = ONE_JOB,
     client: Client | None = None,
     out: PathLike | None = None,
     progress: bool | None = None,
@@ -88,7 +88,8 @@ def validate(
         Of the search in each fold, as in `explore`. By default each gets 3,000 evaluations, or 380 for
         trace on 50,000 rows or more.
     n_jobs : int, default 1
-        Processes on this machine; -1 for every core. The result does not depend on it.
+        Processes on this machine; -1 for every core. If it is not given, `joblib.parallel_config` is obeyed. The
+        result does not depend on it.
     client : dask.distributed.Client or str, optional
         A Dask cluster to run on, or its scheduler's address.
     out : str or path, optional

@@ -1,5 +1,7 @@
 """Validation: the result of `validate`."""
 
+import dataclasses
+
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -220,3 +222,8 @@ class Validation(Displayed):
 def cross_validation_of(validation: Validation) -> ValidatedFront:
     """What a Validation holds, for the plots and the report."""
     return validation._cv
+
+
+def with_fallback(validation: Validation) -> Validation:
+    """The same folds, which choose as a report does."""
+    return Validation(dataclasses.replace(cross_validation_of(validation), falls_back_on_mending=True))

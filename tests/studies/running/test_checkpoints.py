@@ -88,3 +88,46 @@ def test_there_is_no_stored_identity_before_a_run_has_finished(tmp_path):
 def test_without_a_folder_the_working_directory_is_not_read(begun, monkeypatch):
     monkeypatch.chdir(begun)
     assert stored_identity(None, "study") == {}
+
+
+def truncate(path):
+    path.write_bytes(path.read_bytes()[:60])
+
+
+def alter(path):
+    path.write_text(path.read_text().replace("1.0", "2.0", 1))
+
+
+@pytest.mark.parametrize("damage", [truncate, alter])
+def test_a_damaged_run_is_put_aside_and_the_others_are_kept(begun, damage):
+    Checkpoints(begun, "study", {"seed": 1}).save("1", RECORD)
+    damage(begun / "runs/study/run-0.json")
+    with pytest.warns(plr.ParetoWarning, match="put aside as 'damaged-1-run-0.json', and that run is done again"):
+        assert list(resumed(begun, {"seed": 1})) == ["1"]
+
+
+def test_a_run_of_a_later_release_is_not_taken_for_damaged(begun):
+    path = begun / "runs/study/run-0.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"version": 99}))
+    with pytest.raises(plr.InputError, match="Upgrade"):
+        resumed(begun, {"seed": 1})
+
+
+@pytest.mark.parametrize(
+    ("seed", "words", "kept"), [(1, "written again", ["0"]), (2, "aside in 'damaged-1-study'", [])]
+)
+def test_a_damaged_identity_costs_no_run_of_the_same_study(begun, seed, words, kept):
+    truncate(begun / "runs/study/study.json")
+    with pytest.warns(plr.ParetoWarning, match=words):
+        assert list(resumed(begun, {"seed": seed})) == kept
+
+
+def test_a_validation_does_not_believe_an_altered_score(tmp_path):
+    options = {"data": plr.load("uis", formula="age + beck"), "folds": 2, "repeats": 1, "effort": 0.01, "out": tmp_path}
+    first = plr.validate(**options).to_frame()
+    path = tmp_path / "runs/validate/run-0.json"
+    run = json.loads(path.read_text())
+    run["families"][0]["models"]["MLE"]["test"][1] = 0.99
+    path.write_text(json.dumps(run))
+    with pytest.warns(plr.ParetoWarning, match="changed since it was written"):
+        assert plr.validate(**options).to_frame().equals(first)

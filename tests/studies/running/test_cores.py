@@ -122,3 +122,10 @@ def test_ctrl_c_ends_a_command_and_its_forks_with_one_message(tmp_path):
         _, errors = process.communicate(timeout=60)
     lines = [line for line in errors.splitlines() if "Compiling" not in line]
     assert (process.returncode, lines) == (130, ["paretolr: error: Interrupted."])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only there is a parent's peak inherited")
+def test_a_command_does_not_take_its_parents_memory_for_its_own():
+    child = "from paretolr.studies.running.cores import _peak_memory; print(_peak_memory())"
+    parent = f"import os, sys; held = b'x' * 600_000_000; os.execv(sys.executable, [sys.executable, '-c', {child!r}])"
+    assert 1e6 < float(subprocess.check_output([sys.executable, "-c", parent])) < 5e8

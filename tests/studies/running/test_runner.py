@@ -23,7 +23,7 @@ import paretolr as plr
 from paretolr._progress import COMPILING
 from paretolr.cli import main
 from paretolr.studies.running import cluster as cluster_module
-from paretolr.studies.running.runner import Runner
+from paretolr.studies.running.runner import ONE_JOB, Runner
 from tests.helpers import ScoresRecord
 
 STUDY = {"methods": ["trace", "nsga2"], "seeds": 2, "max_evals": 500}
@@ -128,6 +128,16 @@ def test_the_users_choice_of_threads_is_obeyed():
     with joblib.parallel_config("threading"):
         products(Runner(2), [1, 2], calls)
     assert sorted(calls) == [1, 2]
+
+
+@pytest.mark.parametrize(("n_jobs", "is_parallel"), [(ONE_JOB, True), (None, True), (1, False)])
+def test_so_is_the_number_of_jobs_unless_the_call_gives_one(n_jobs, is_parallel):
+    threads = []
+    with joblib.parallel_config("threading", n_jobs=2):
+        Runner(n_jobs).run(
+            "", lambda _: threading.current_thread(), None, {"a": (), "b": ()}, lambda _, own: threads.append(own)
+        )
+    assert (threading.current_thread() not in threads) is is_parallel
 
 
 def run_twice(runner, task, shared=None):
