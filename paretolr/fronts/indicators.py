@@ -17,6 +17,9 @@ from paretolr.objectives.catalogue import resolve_objective
 
 Directions: TypeAlias = bool | Sequence[bool] | Mapping[str, bool] | pd.Series | None
 
+# By the number of objectives, the points whose hypervolume takes about ten seconds.
+_QUICK_POINTS: dict[int, float] = {4: 150_000, 5: 25_000, 6: 1500, 7: 500, 8: 200, 9: 110, 10: 70, 12: 45, 15: 30}
+
 _UNBEATEN = (
     "No point beats the reference on every objective, so the hypervolume is 0. Check maximize=: by default larger is "
     "better, and pymoo's F needs maximize=False."
@@ -179,6 +182,7 @@ def hypervolume(front: Points, reference: Point | None = None, *, maximize: Dire
     fitness, corner = fitness_and_corner(front, reference, maximize)
     if not len(fitness):
         return 0.0
+    _warn_if_slow(fitness, is_for_each=False)
     return float(moocore.hypervolume(fitness, corner, maximise=True))
 
 
@@ -209,7 +213,23 @@ def hypervolume_contributions(
     fitness, corner = fitness_and_corner(front, reference, maximize)
     if not len(fitness):
         return np.zeros(0)
+    _warn_if_slow(fitness, is_for_each=True)
     return moocore.hv_contributions(fitness, corner, maximise=True)
+
+
+def _warn_if_slow(fitness: np.ndarray, is_for_each: bool) -> None:
+    n_objectives = fitness.shape[1]
+    if n_objectives < min(_QUICK_POINTS):
+        return
+    most = _QUICK_POINTS[max(size for size in _QUICK_POINTS if size <= n_objectives)]
+    if is_for_each:  # a volume for each point, and the time of one grows as about this power of the points
+        power = max(n_objectives - 3, 2)
+        most **= power / (power + 1)
+    if len(fitness) > most and (n_points := len(moocore.filter_dominated(fitness, maximise=True))) > most:
+        warn(
+            f"With {n_points:,} non-dominated points in {n_objectives} objectives, this may take minutes or longer, "
+            f"and Ctrl-C will not stop it. Up to {most:,.0f} take seconds. igd_plus and epsilon are far quicker."
+        )
 
 
 def igd_plus(front: Points, target: Points, *, maximize: Directions = None) -> float:

@@ -1,5 +1,6 @@
 import itertools
 
+import moocore
 import numpy as np
 import pandas as pd
 import pytest
@@ -234,3 +235,15 @@ def test_fronts_of_other_terms_compare_but_those_of_other_rows_are_warned_of(for
     sets = plr.Dataset.from_frame(table, "y"), plr.Dataset.from_frame(table[:n_rows], "y", formula=formula)
     _, notes = warnings_of(plr.coverage, *(plr.explore(data, max_evals=50) for data in sets))
     assert sum("different rows" in note for note in notes) == n_warnings
+
+
+@pytest.mark.parametrize(
+    ("indicator", "n_objectives", "most"),
+    [(plr.hypervolume, 5, 25_000), (plr.hypervolume, 11, 70), (plr.hypervolume_contributions, 6, 241)],
+)
+def test_a_volume_that_may_take_minutes_warns_first(monkeypatch, indicator, n_objectives, most):
+    monkeypatch.setattr(moocore, "hypervolume", lambda *_, **__: 1)
+    monkeypatch.setattr(moocore, "hv_contributions", lambda *_, **__: 1)
+    points = np.random.default_rng(0).dirichlet(np.ones(n_objectives), most + 1)  # none of which is dominated
+    tables = (points, np.vstack([points[1:], points[1:] / 2]))
+    assert [len(warnings_of(indicator, own, [0] * n_objectives)[1]) for own in tables] == [1, 0]
