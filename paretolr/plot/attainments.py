@@ -10,8 +10,9 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter
 
 from paretolr._errors import InputError
+from paretolr.objectives.catalogue import title_of
 from paretolr.plot.arguments import count_runs, expect
-from paretolr.plot.fronts import finish_front
+from paretolr.plot.fronts import finish_front, not_shown
 from paretolr.plot.looks import COLOURS, UNMARKED, Styles, looks_of
 from paretolr.plot.settings import public_plot
 from paretolr.plot.style import TRAINING, Note, axes, draw_line, line_width, noted, shortened, staircase
@@ -77,6 +78,7 @@ def attainment(
     if band is not None:
         caption += f", shaded from {band[0]:g}% to {band[1]:g}%"
         ax.update_datalim(np.vstack([edge for edges, _ in edges_of_bands for edge in edges]))
+    caption += not_shown(map(title_of, pooled.objectives[2:]))
     finish_front(ax, pooled, pooled.objectives[:2], "below", noted(caption, note))
     _fix_view(ax)
     corner = _worst_corner(ax, pooled.maximize)
@@ -148,6 +150,7 @@ def attainment_difference(
         staircase(ax, attainment_surface(runs, 50), pooled.maximize[0], edged)
         ax.update_datalim(np.vstack([attainment_surface(runs, 0), attainment_surface(runs, 100)]))
     caption = f"{TRAINING}; lines are attained by 50% of {count_runs(comparison, [method, other])}"
+    caption += not_shown(map(title_of, pooled.objectives[2:]))
     finish_front(ax, pooled, pooled.objectives[:2], "below", noted(caption, note))
 
     _fix_view(ax)

@@ -117,7 +117,13 @@ def front(
     if front_record(first).is_of_sizes:
         return _finish_sizes(ax, list(labelled.values()), note)
     _mark_other_mles(ax, list(labelled.values()), objectives)
-    return finish_front(ax, first, objectives[:2], legend, noted(describe_runs(fronts), note))
+    hidden = not_shown(map(title_of, objectives[2:])) if len(labelled) > 1 else ""
+    return finish_front(ax, first, objectives[:2], legend, noted(describe_runs(fronts) + hidden, note))
+
+
+def not_shown(titles: Iterable[str]) -> str:
+    """A note's last line, on the objectives that a figure has no axis for."""
+    return "".join(f"\nNot shown: {title}" for title in titles)
 
 
 def front_looks(labels: Iterable[str], styles: Styles | None, mark_all: bool) -> dict[str, Look]:
@@ -130,10 +136,11 @@ def front_looks(labels: Iterable[str], styles: Styles | None, mark_all: bool) ->
 def _draw_point_sets(sets: PointSets, given_ax: Axes | None, looks: dict[str, Look], note: Note) -> Axes:
     ax = axes(given_ax)
     _draw_first_two(ax, sets, looks)
+    hidden = not_shown(sets.titles[2:]) if len(sets.points) > 1 else ""
     if sets.front is None:
-        mark_rows(ax, noted("", note))
+        mark_rows(ax, noted(hidden.strip(), note))
         return finish(ax, sets.titles[0], sets.titles[1], "best" if len(sets.points) > 1 else None)
-    return finish_front(ax, sets.front, sets.front.objectives[:2], caption=noted(TRAINING, note))
+    return finish_front(ax, sets.front, sets.front.objectives[:2], caption=noted(TRAINING + hidden, note))
 
 
 def _points(front: Front, objectives: Sequence[str]) -> np.ndarray:

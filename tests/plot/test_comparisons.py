@@ -214,3 +214,18 @@ def test_only_the_other_methods_lead_is_hatched(draw, staged):
     behind = [path.vertices for path, lead in zip(shading.get_paths(), shading.get_array(), strict=True) if lead < 0]
     assert hatching.get_hatch()
     np.testing.assert_array_equal([path.vertices for path in hatching.get_paths()], behind)
+
+
+@pytest.mark.parametrize(
+    "plot",
+    [
+        plr.plot.attainment,
+        plr.plot.front,
+        lambda both, ax: plr.plot.attainment_difference(both, "nsga2", "rm-meda", ax),
+    ],
+)
+def test_a_figure_of_two_objectives_names_the_third(plot):
+    data = plr.load("uis", formula="age")
+    ax = Figure().subplots()
+    plot(plr.compare(data, ["nsga2", "rm-meda"], 1, objectives=["logl", "auc", "brier"], max_evals=200), ax)
+    assert any(text.get_text().endswith("Not shown: Brier score") for text in ax.texts)
