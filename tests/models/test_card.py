@@ -48,7 +48,7 @@ def test_slopes_that_are_no_whole_points_are_refused(cards, tmp_path):
 
 
 def test_it_states_its_rule_for_gaps(card):
-    assert 'A missing value gets no points, but for a condition "is missing".' in str(card)
+    assert 'A missing value gets no points, but for a condition that says "missing".' in str(card)
 
 
 def test_without_imputing_it_says_that_a_gap_gets_no_risk():

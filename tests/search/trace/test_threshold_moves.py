@@ -70,7 +70,7 @@ def test_they_add_to_the_front_at_the_same_budget(objective, monkeypatch):
     fronts = [plr.explore(data, objectives=["logl", objective], max_evals=15_000)]
     monkeypatch.setattr(tuning, "EXCHANGE_SHARE", 0)
     fronts.append(plr.explore(data, objectives=["logl", objective], max_evals=15_000))
-    assert plr.coverage(*fronts) > 0.7
+    assert plr.coverage(*fronts) > plr.coverage(*fronts[::-1]) + 0.2  # the path depends on the processor's last digits
 
 
 @pytest.mark.parametrize(
