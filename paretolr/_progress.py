@@ -15,8 +15,8 @@ def progress_bar(label: str, total: int | None, unit: str, show: bool | None) ->
     """A bar that is gone once closed. With `show=None` it appears on a terminal or in Jupyter, after two seconds."""
     is_shown = _shows_progress(show)
     delay = 0 if show else 2
-    bar_class = _NotebookBar if _in_notebook() else tqdm
-    return bar_class(desc=label, total=total, unit=unit, disable=not is_shown, delay=delay, leave=False)
+    bar_class = _NotebookBar if _in_notebook() else _Bar
+    return bar_class(desc=label, total=total, unit=unit, disable=not is_shown, delay=delay, leave=False, miniters=1)
 
 
 @functools.cache
@@ -45,7 +45,11 @@ def _in_notebook() -> bool:
     return hasattr(get_ipython(), "kernel")
 
 
-class _NotebookBar(tqdm):
+class _Bar(tqdm):
+    monitor_interval = 0  # which spares a thread, beside which a command could not safely fork
+
+
+class _NotebookBar(_Bar):
     """One output of the cell, redrawn in place and emptied at the end.
 
     A saved notebook would keep all that went to standard error, and a widget's reference to a model that is gone.

@@ -118,3 +118,10 @@ def hurried():
         mock.patch.object(report, "explain", functools.partial(plr.explain, draws=19)),
     ):
         yield
+
+
+def read_exactly(file):
+    """A CSV with every digit, which pandas reads by default only from 3.1 on."""
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
+        return pd.read_csv(file, float_precision="round_trip")
+    return pd.read_csv(file)

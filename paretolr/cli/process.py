@@ -2,6 +2,7 @@
 
 import contextlib
 import gc
+import os
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +16,8 @@ _MOST_MEMORY = 2.5e9  # bytes, by default, for all the workers together
 @contextlib.contextmanager
 def loading() -> Iterator[None]:
     """Libraries make many objects and no garbage. Searching them for it would take a quarter of their time to load."""
+    # pandas loads Arrow, whose allocator would start a thread. A process that forks should have only one.
+    os.environ.setdefault("JE_ARROW_MALLOC_CONF", "background_thread:false")
     gc.disable()
     try:
         yield

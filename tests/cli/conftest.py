@@ -3,12 +3,11 @@ import io
 import warnings
 from dataclasses import dataclass
 
-import pandas as pd
 import pytest
 
 import paretolr as plr
 from paretolr.cli import main
-from tests.helpers import raw_table
+from tests.helpers import raw_table, read_exactly
 
 
 @dataclass
@@ -18,7 +17,7 @@ class Outcome:
     err: str
 
     def table(self):
-        return pd.read_csv(io.StringIO(self.out), float_precision="round_trip")
+        return read_exactly(io.StringIO(self.out))
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -1,11 +1,10 @@
 import io
 
-import pandas as pd
 import pytest
 
 import paretolr as plr
 from paretolr.cli import main
-from tests.helpers import ROOT
+from tests.helpers import ROOT, read_exactly
 
 MODEL = ROOT / "tests/formats/v2/mended.json"
 PRODUCT = ROOT / "tests/cases/product.csv"
@@ -26,7 +25,7 @@ def test_the_table_and_the_dialect_are_passed_on(tmp_path):
 
 def test_the_lookup_table_keeps_every_digit(capsys):
     main(["export", str(MODEL), "--to", "lookup"])
-    written = pd.read_csv(io.StringIO(capsys.readouterr().out), float_precision="round_trip")
+    written = read_exactly(io.StringIO(capsys.readouterr().out))
     assert written["add"].equals(plr.Model.load(MODEL).lookup()["add"])
 
 

@@ -10,7 +10,7 @@ import paretolr as plr
 from paretolr.cli import front as module
 from paretolr.fronts.front import front_record
 from paretolr.search.run import INTERRUPT
-from tests.helpers import raw_table
+from tests.helpers import raw_table, read_exactly
 
 CURVES = {"roc.png", "reliability.png", "calibration.png", "decision.png"}
 
@@ -44,7 +44,7 @@ def test_every_file_is_written(tested):
 
 def test_the_front_is_the_one_that_python_gives(tested):
     front = plr.explore(plr.Dataset.read("train.csv", "diabetes"), seed=3, effort=0.05)
-    assert pd.read_csv("tested/front.csv", float_precision="round_trip").equals(front.to_frame())
+    assert read_exactly("tested/front.csv").equals(front.to_frame())
 
 
 def test_the_saved_model_is_recalibrated(tested):

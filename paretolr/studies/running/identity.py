@@ -145,6 +145,8 @@ def _describe(value: Any, depth: int, with_surroundings: bool = True) -> Any:
     """What an object is made of, as nested lists, without the addresses and paths that change between processes."""
     if value is None or isinstance(value, str | bytes | int | float | np.generic):
         return value
+    if isinstance(value, slice):  # since Python 3.14 that of x[:5] is one constant
+        return repr(value)
     if isinstance(value, np.ndarray) and value.dtype != object:
         return hashlib.sha256(value.tobytes()).hexdigest()
     if depth == 0 or isinstance(value, type) or type(value).__name__ == "module":

@@ -129,3 +129,20 @@ def test_a_command_does_not_take_its_parents_memory_for_its_own():
     child = "from paretolr.studies.running.cores import _peak_memory; print(_peak_memory())"
     parent = f"import os, sys; held = b'x' * 600_000_000; os.execv(sys.executable, [sys.executable, '-c', {child!r}])"
     assert 1e6 < float(subprocess.check_output([sys.executable, "-c", parent])) < 5e8
+
+
+@needs_forks
+def test_a_command_has_no_other_thread_when_it_forks():
+    script = """if True:
+        import os
+        from paretolr.cli import main
+        from paretolr.cli.process import loading
+        with loading():
+            from paretolr.studies.running import cores
+        cores._WORTH_A_FORK = 0
+        os.register_at_fork(after_in_parent=lambda: print("threads", len(os.listdir("/proc/self/task"))))
+        main()
+    """
+    command = [sys.executable, "-c", script, "validate", "uis", "--folds", "3", "--repeats", "1", "--n-jobs", "2"]
+    lines = subprocess.check_output(command, encoding="utf-8").splitlines()
+    assert {line for line in lines if line.startswith("threads")} == {"threads 1"}

@@ -14,7 +14,6 @@ from types import SimpleNamespace
 import dask
 import joblib
 import numpy as np
-import pandas as pd
 import psutil
 import pytest
 from distributed import Client, LocalCluster, Worker
@@ -24,7 +23,7 @@ from paretolr._progress import COMPILING
 from paretolr.cli import main
 from paretolr.studies.running import cluster as cluster_module
 from paretolr.studies.running.runner import ONE_JOB, Runner
-from tests.helpers import ScoresRecord
+from tests.helpers import ScoresRecord, read_exactly
 
 STUDY = {"methods": ["trace", "nsga2"], "seeds": 2, "max_evals": 500}
 VALIDATE = [sys.executable, "-m", "paretolr", "validate"]
@@ -263,7 +262,7 @@ def on_dask(diabetes, tmp_path_factory):
         validation = study.result(timeout=200)
         flags = ["--methods", "trace", "nsga2", "--seeds", "2", "--max-evals", "500", "--out", str(out)]
         assert main(["compare", "diabetes", "--scheduler", cluster.scheduler_address, *flags]) == 0
-    return SimpleNamespace(validation=validation, runs=pd.read_csv(out / "runs.csv", float_precision="round_trip"))
+    return SimpleNamespace(validation=validation, runs=read_exactly(out / "runs.csv"))
 
 
 def test_a_killed_dask_worker_changes_nothing(on_dask, check):
