@@ -170,7 +170,7 @@ def _event_of_a_denial(first: Label, last: Label) -> Label | None:
         text = class_key(word)
         is_denied = re.fullmatch(rf"(non|not|no(?=.?show))[ _-]?{re.escape(text)}", class_key(denial))
         if is_denied and _event_sense(word) == 0:
-            return denial if text in _AS_IT_SHOULD_BE else word
+            return denial if _AS_IT_SHOULD_BE.intersection(_WORD.findall(text)) else word
     return None
 
 

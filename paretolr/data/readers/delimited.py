@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from paretolr.data.readers.dialect import (
+    SEARCHED_BYTES,
     checked_separator,
     declared_separator,
     first_rows,
@@ -22,6 +23,8 @@ from paretolr.data.tables.table import Table
 _LEAST_PADDING = 2  # lines
 _LEAST_PADDED_COLUMNS = 3  # in fewer, cases are often blank throughout
 _CELLS_PER_LEVEL = 4  # a column of words is plainly a category if, on average, each comes more often than this
+
+_RARE_MARKER = re.compile(rb'(?:#|Err:|\.(?<![^\s,;|"]\.))[^\s,;|"]+')
 
 _Columns = dict[str, tuple[str, ...]]  # the first cells of each column, by its name
 
@@ -85,8 +88,16 @@ def read_delimited(
     layout = Layout(sep, decimal, heading, missing, text_columns, _category_columns(columns, missing))
     frame = read_rows(raw, layout)
     notes += heading.notes
-    names = _given_names(raw, sep, heading)
-    return Table(frame, decimal=decimal, missing=missing, notes=notes, guesses=tuple(guesses), given_names=names)
+    start = raw[:SEARCHED_BYTES]
+    return Table(
+        frame,
+        decimal=decimal,
+        missing=missing,
+        notes=notes,
+        guesses=tuple(guesses),
+        given_names=_given_names(raw, sep, heading),
+        rare_markers=tuple(sorted({cell.decode() for cell in _RARE_MARKER.findall(start)}.intersection(missing))),
+    )
 
 
 def _given_names(raw: bytes, sep: str, heading: Header) -> tuple[str, ...]:

@@ -56,6 +56,7 @@ class Table:
     percent: dict[str, float] = field(default_factory=dict)  # the number to give for 100%, where a model has one
     guesses: tuple[str, ...] = ()  # guesses of the reader that deserve a warning
     given_names: tuple[str, ...] = ()  # the columns' names before they were cleaned, if they are known
+    rare_markers: tuple[str, ...] = ()  # such as #WERT! or .a, which the reader has already made gaps of
     origin: Origin | None = None  # only a table that the user gave has one
     _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False, repr=False)
 

@@ -13,22 +13,25 @@ _MINUS_SIGNS = "(\N{MINUS SIGN}"
 
 
 def tidied_cells(table: Table, name: str, kind: str) -> dict[str, str]:
-    """What became of each of a category's texts that was changed, or of each such character within a number."""
+    """What became of each text that was changed, where "" is a gap; and of each such character within a number."""
     column = table.frame[name]
+    gaps = dict.fromkeys(table.rare_markers if table.rare_markers and column.hasnans else (), "")
     texts = []
     if not pd.api.types.is_numeric_dtype(column):
         texts = [cell for cell in factorized(column)[1] if isinstance(cell, str)]
     if kind == "category":
-        return {text: label(text) for text in texts if label(text) != text}
+        return gaps | {text: label(text) for text in texts if label(text) != text}
 
     numbers = [text for text in texts if is_number(with_plain_sign(label(text)))]
     marks = sorted(set(re.sub(r"[\w+-]", "", "".join(numbers))))
     replaced = {mark: "-" if mark in _MINUS_SIGNS else "" for mark in marks}
+    if any(label(text).endswith("-") for text in numbers):
+        replaced["-"] = "-"  # it only moves to the front
     if (decimal_mark(map(label, numbers)) or table.decimal) != ",":
         replaced.pop(".", None)
-        return replaced
+        return gaps | replaced
     replaced.pop(",", None)
-    return replaced | {",": "."}  # last, so that only the thousands' points go
+    return gaps | replaced | {",": "."}  # last, so that only the thousands' points go
 
 
 def confusable_names(table: Table, names: Collection[str]) -> tuple[str, ...]:

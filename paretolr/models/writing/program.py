@@ -29,7 +29,7 @@ from paretolr.models.writing.tree import NOTHING, Node, as_number, broken_line, 
 
 _SATURATED = 700  # log odds beyond which exp would overflow
 _LARGEST_EXPONENT = 600  # of a formula's own exp. PostgreSQL takes underflow for an error, also in the next product.
-_GAPS = (*USUAL_GAPS, "#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#NULL!", "#REF!")
+_GAPS = (*USUAL_GAPS, "#N/A")
 GAP_WORDS = tuple(sorted({*map(str.lower, _GAPS), *MISSING_AMONG_NUMBERS}))  # among numbers
 _LONGEST_NAME = 24  # of a variable, without its number
 
@@ -196,9 +196,10 @@ class _Builder:
         if self._design.is_flag(name):
             words = dict.fromkeys(TRUE_WORDS, 1.0) | dict.fromkeys(FALSE_WORDS, 0.0)
         if not self._is_text(name):
-            declared = self._schema.missing.get(name, ())
-            words |= {marker.lower(): math.nan for marker in declared if not numbers_among((marker,))}
-            marks = self._schema.tidied.get(name, {})
+            tidied = self._schema.tidied.get(name, {})
+            marks = {mark: meaning for mark, meaning in tidied.items() if len(mark) == 1}
+            markers = [*self._schema.missing.get(name, ()), *(given for given in tidied if given not in marks)]
+            words |= {marker.lower(): math.nan for marker in markers if not numbers_among((marker,))}
         self.inputs.append(Input(name, self._new_name(name), self._is_text(name), words, marks))
         return Node("variable", (self.inputs[-1].variable,))
 

@@ -33,7 +33,10 @@ _READERS = f"""
         word = text(name).lower()
         if word in words or word in {GAP_WORDS!a}:
             return words.get(word, nan)
-        value = float(word.translate(str.maketrans(marks)) if isinstance(cells[name], str) else cells[name])
+        word = word.translate(str.maketrans(marks))
+        if "-" in marks and word.endswith("-"):
+            word = "-" + word[:-1]
+        value = float(word if isinstance(cells[name], str) else cells[name])
         if math.isinf(value):
             raise ValueError(f"{{name!r}} is infinite.")
         return value

@@ -56,6 +56,7 @@ _READERS = f"""
     if (!is.numeric(cells)) {{
       cells <- word
       for (mark in names(marks)) cells <- gsub(mark, marks[[mark]], cells, fixed = TRUE)
+      if ("-" %in% names(marks)) cells <- sub("^(.+)-$", "-\\\\1", cells)
     }}
     values <- suppressWarnings(as.numeric(cells))
     if (any(!is_word & !is.finite(values))) stop("The column ", name, " holds something other than numbers.")

@@ -178,6 +178,9 @@ def _number_in(word: str, entry: Input) -> str:
         for mark, meaning in entry.marks.items():
             word = f"REPLACE({word}, {_texts([mark, meaning])})"
         cases.append(f"WHEN {_is_number(word)} THEN CAST({word} AS {_DOUBLE})")
+    if "-" in entry.marks:
+        word = f"RTRIM({word}, '-')"
+        cases.append(f"WHEN {_is_number(word)} THEN -CAST({word} AS {_DOUBLE})")
     return f"CASE {' '.join(cases)} END"
 
 

@@ -36,7 +36,7 @@ def assert_same_risks(engine, text, **options):
 LEVELS = ["east", "east ", " east", "east\t", "west\xa0", "far\xa0west", "\u200bsouth", "two\r\nlines", "it's", 'a "b"']
 LEVELS += ["Cafe\u0301", "Café", "a,b", "None", "#1", "年齢", "north\u3000", "back\\slash"]
 TRUTHS = [("t", "f"), ("T", "F"), ("yes", "no"), ("Y", "N"), ("True", "False"), ("TRUE", "FALSE"), ("1", "0")]
-GAPS = ["", "NA", "n/a", "?", ".", "NULL", "#N/A"]
+GAPS = ["", "NA", "n/a", "?", ".", "NULL", "#N/A", ".a", "Err:502"]
 STYLES = ["{:.2f}", "{:,.2f}", "${:,.0f}", "{:.1f}%", "{:.3e}", " {:.0f} "]
 
 
@@ -74,9 +74,11 @@ def test_a_declared_word_among_numbers(engine):
     assert_same_risks(engine, (CASES / "detection_limit.csv").read_text(), missing="<1.2", impute=True)
 
 
-@pytest.mark.parametrize("cells", [["1,5", "-2,25", "3"], ["1.001,5", "2,25", "(3,0)"]])
-def test_a_decimal_comma(engine, cells):
-    assert_same_risks(engine, pd.DataFrame({"x": cells * 4, "y": [0, 1] * 6}).to_csv(index=False))
+@pytest.mark.parametrize(
+    "cells", ["1,5 -2,25 3", "1.001,5 2,25 (3,0)", "1,001.5- 2 3.5-", "1 2.5 #WERT!", "1 2.5 .b", "a b #DIV/0!"]
+)
+def test_other_marks_and_markers(engine, cells):
+    assert_same_risks(engine, pd.DataFrame({"y": [0, 1] * 6, "x": cells.split() * 4}).to_csv(index=False), impute=True)
 
 
 def test_sql_cautions_against_points_between_thousands():
