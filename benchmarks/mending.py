@@ -36,12 +36,18 @@ def formula_with_levels(table):
     return " + ".join(levels.get(name, f"`{name}`") for name in table if name != "y")
 
 
+def fold_rows(table, repeats=None):
+    """The training rows and the test rows."""
+    repeats = repeats or (3 if len(table) < 1000 else 1)
+    for train, test in RepeatedStratifiedKFold(n_splits=5, n_repeats=repeats, random_state=0).split(table, table["y"]):
+        yield table.iloc[train], table.iloc[test]
+
+
 def splits(table, repeats=None):
     """Training Datasets and test tables."""
     formula = formula_with_levels(table)
-    repeats = repeats or (3 if len(table) < 1000 else 1)
-    for train, test in RepeatedStratifiedKFold(n_splits=5, n_repeats=repeats, random_state=0).split(table, table["y"]):
-        yield plr.Dataset.from_frame(table.iloc[train], "y", formula=formula), table.iloc[test]
+    for train, test in fold_rows(table, repeats):
+        yield plr.Dataset.from_frame(train, "y", formula=formula), test
 
 
 def scores(name):

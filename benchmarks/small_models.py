@@ -11,6 +11,7 @@ import paretolr as plr
 from benchmarks import panel
 from benchmarks.common import DATA, best_times, quiet, show, timed
 from benchmarks.mending import against_mle, held_out, splits
+from benchmarks.rivals import indicators
 
 SIZES = (3, 5, 8, 10)
 
@@ -52,11 +53,7 @@ def time_beside_fasterrisk(name):
     from fasterrisk.fasterrisk import RiskScoreOptimizer
 
     table = panel.table(name).dropna()
-    conditions = []
-    for _, values in pd.get_dummies(table.drop(columns="y"), drop_first=True).astype(float).items():
-        cuts = np.unique(values.quantile(np.arange(1, 20) / 20))
-        conditions += [values <= cut for cut in cuts if cut < values.max()]
-    X = np.column_stack(conditions).astype(float)
+    X = indicators(table, table).to_numpy()
     optimizer = RiskScoreOptimizer(X=X, y=2 * table["y"].to_numpy() - 1, k=5)
     their_seconds, _ = timed(optimizer.optimize)
     *_, their_points = optimizer.get_models(0)
