@@ -101,7 +101,9 @@ def test_nor_are_other_labels_with_digits(levels):
     assert len(with_column(levels, 5).terms) == 2
 
 
-@pytest.mark.parametrize("date", ["3 Okt 20", "3 mai 2020", "3 lipca 2020", "03dec2020", "Dec. 3, 2020", "23:59"])
+@pytest.mark.parametrize(
+    "date", ["3 Okt 20", "3 mai 2020", "3 lipca 2020", "03dec2020", "Dec. 3, 2020", "23:59", "99/12/31"]
+)
 def test_a_date_still_is_one(date):
     with pytest.warns(plr.ParetoWarning, match="a date"):
         with_column([date], 10)

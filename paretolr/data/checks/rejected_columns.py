@@ -29,7 +29,7 @@ _ANY_MONTH = r"(j[aäu]|f[eé]|m[aäre]|a[pvbugo]|se|o[ckut]|no|d[eéi]|en|g[ei]
 _DAY = r"(0?[1-9]|[12]\d|3[01])"
 _DATE = re.compile(
     r"((mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"  # a day of the week, before any of these:
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?"  # 2020-01-31
+    r"((\d{4}[-/.]\d\d?|\d\d[-/.](0?[1-9]|1[0-2]))[-/.]\d\d?"  # 2020-01-31, 99/1/31
     rf"|{_DAY}[-/.]{_DAY}[-/.]\d\d(\d\d)?"  # 31.1.2020, 1/31/20
     rf"|{_DAY}[- ]({_ANY_MONTH}[- ]\d\d|[a-z]{{3,9}}[- ](19|20)\d\d)"  # 31 January 2020, 31-Jan-20
     rf"|{_DAY}{_ANY_MONTH}\d{{4}}"  # 31jan2020

@@ -250,9 +250,7 @@ class Table:
             if value is None:
                 remedy = "Correct it, declare it with missing=, or name the column in categorical= or drop=."
                 if _is_limit(text):
-                    remedy += (
-                        " With missing= and impute=True, the cases beyond a limit can have an effect of their own."
-                    )
+                    remedy += " With missing= and impute=True, such cases can have an effect of their own."
                 raise InputError(f"{self._first_cell(name, places == place)}: {text!r} is not a number. {remedy}")
             if decimal is None and "," in text:
                 raise InputError(

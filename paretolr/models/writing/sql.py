@@ -3,7 +3,6 @@
 import contextlib
 import math
 import re
-import sqlite3
 from collections.abc import Sequence
 from string import digits
 from typing import Literal
@@ -112,6 +111,10 @@ def _selects(stages: list[_Stage], result: str, dialect: str | None) -> list[str
 
 def _check_sqlite_limits(selected: str, program: Program) -> None:
     """Those on width and depth are many, so SQLite itself is asked. Its other errors may be this build's alone."""
+    try:
+        import sqlite3
+    except ImportError:  # Python can be built without it
+        return
     columns = ", ".join(_quoted(entry.column, '"') for entry in program.inputs) or "id"
     with contextlib.closing(sqlite3.connect(":memory:")) as connection:
         try:
