@@ -29,7 +29,7 @@ _FILES = {
     "predict": "predictions.csv",
 }
 _MODELS = {"model.json", "front.json"}
-_MADE_FROM_MODELS = {"lookup.csv", "model_test.csv"}
+_MADE_FROM_MODELS = {"lookup.csv", "model_test.csv", "effects.png", "card.csv", "risks.csv", "rivals.csv"}
 _CODE = ("model.sql", "model.py", "model.R")  # a user may well have files of these names
 
 
@@ -72,14 +72,15 @@ class _Folder:
         return self._found.intersection(names)
 
     def _put_aside(self, names: set[str]) -> None:
-        if models := names & _MODELS:
+        models = names & _MODELS
+        if "model.json" in models or (models and "model.json" not in self._found):
             names = names | _MADE_FROM_MODELS | self._files_of("evaluate") | self._files_of("predict")
             code = self._found.intersection(_CODE)
             names |= {name for name in code if b"paretolr" in (self._out / name).read_bytes()}
-            for command in _FILES:
-                # A front stands without the model that was chosen from it.
-                if self._files_of(command) & (models - {"model.json"} if command == "front" else models):
-                    names |= self._files_of(command)
+        for command in _FILES:
+            # A front stands without the model that was chosen from it.
+            if self._files_of(command) & (models - {"model.json"} if command == "front" else models):
+                names = names | self._files_of(command)
         for name in (names & self._found) - self._copied:
             if self._earlier is None:
                 numbered = (self._out / "earlier" / str(number) for number in itertools.count(1))

@@ -41,7 +41,8 @@ def after(folder, *commands):
         ([("simplify", "sizes.csv card.csv front.json"), ("front", FRONT)], FRONT, "sizes.csv card.csv front.json"),
         ([("front", f"{FRONT} model.json"), ("fit", FIT)], f"{FRONT} {FIT}", "model.json"),
         ([("front", f"{FRONT} model.json"), ("front", FRONT)], FRONT, f"{FRONT} model.json"),
-        ([("report", REPORT), ("front", FRONT), ("front", FRONT)], f"{REPORT} {FRONT}", FRONT),
+        ([("report", f"{REPORT} model.R"), ("front", FRONT), ("front", FRONT)], f"{REPORT} model.R {FRONT}", FRONT),
+        ([("front", FRONT), ("export", "model.R"), ("front", FRONT)], FRONT, f"{FRONT} model.R"),
         ([("fit", FIT), ("predict", "predictions.csv"), ("fit", FIT)], FIT, f"{FIT} predictions.csv"),
         (
             [("fit", FIT), ("export", "model.sql"), ("export", "model.R"), ("explain", "findings.csv")],
