@@ -86,8 +86,8 @@ def _piece(is_within: Node, x: Node, spline: Callable[..., np.ndarray], start: f
     distance = node("shared", node("minus", x, start))
     powers = [number(1), distance, *(node("power", distance, k) for k in range(2, degree + 1))]
     pieces = []
-    for k, coefficient in enumerate(np.asarray(polynomial.coef, dtype=float)):
-        if k == 0 or abs(coefficient) > _ROUNDING:
+    for k, coefficient in enumerate(np.where(np.abs(polynomial.coef) > _ROUNDING, polynomial.coef, 0)):
+        if k == 0 or coefficient:
             pieces.append(node("piece", is_within, coefficient / (end - start) ** k, powers[k]))
     return pieces
 
