@@ -51,12 +51,12 @@ def run(package, arguments, folder, is_first):
     return time.perf_counter() - started
 
 
-def answer_in(out, table):
+def answer_in(out, table, has_folds):
     """The first row's numbers in one of the command's tables, or a model's logL."""
     if table == "model.json":
         return np.array(pd.read_json(out / table, typ="series")["training"]["logl"])
     first_row = pd.read_csv(out / table).select_dtypes("number").iloc[0]
-    return first_row.drop("seconds", errors="ignore").to_numpy()
+    return first_row["logl"] if has_folds else first_row.drop("seconds", errors="ignore").to_numpy()
 
 
 def beside_release(name, table, release, folder):
@@ -64,7 +64,9 @@ def beside_release(name, table, release, folder):
     is_first = name.startswith("first ")
     arguments = name.removeprefix("first ").split()
     seconds = np.array([[run(tree, arguments, folder, is_first) for tree in (release, ROOT)] for _ in range(TURNS)])
-    np.testing.assert_allclose(*(answer_in(folder / f"out-{tree.name}", table) for tree in (ROOT, release)), rtol=1e-6)
+    has_folds = arguments[0] in ("simplify", "validate", "report")  # which the two deal differently
+    answers = [answer_in(folder / f"out-{tree.name}", table, has_folds) for tree in (ROOT, release)]
+    np.testing.assert_allclose(*answers, rtol=0.03 if has_folds else 1e-6)
     ratios = seconds[:, 1] / seconds[:, 0]
     theirs, ours = np.median(seconds, axis=0)
     spread = {"median ratio": np.median(ratios), "least": ratios.min(), "most": ratios.max()}

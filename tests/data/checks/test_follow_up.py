@@ -91,3 +91,8 @@ def test_and_three_in_ten_of_them_in_the_first_half_of_that_time(start, expected
 @pytest.mark.parametrize(("place", "expected"), [(40, True), (41, False)])
 def test_events_come_sooner_from_an_auc_of_06(place, expected):
     assert is_found([0] * place + [1] + [0] * (100 - place), "days") is expected
+
+
+@pytest.mark.parametrize(("start", "expected"), [(16, True), (17, False)])
+def test_a_time_starts_within_a_quarter_of_its_median(start, expected):
+    assert is_found([0] + [1] * 40 + [0] * 60, "days", start) is expected

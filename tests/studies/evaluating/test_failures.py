@@ -103,6 +103,10 @@ def test_risks_are_poor_if_off_by_half_and_unusable_if_off_twofold_or_beaten_by_
     assert kinds_on(test, expected=0.7) == expected
 
 
+def test_risks_that_a_constant_beats_are_said_to_be():
+    assert "and no better than a constant risk" in concerns_on(site(slope=0.42), expected=0.7)[0].message
+
+
 def test_the_direction_and_size_of_the_miscalibration_are_given():
     assert (
         "too low (observed events are 1.34 times the predicted, from 1.33 to 1.35)"
