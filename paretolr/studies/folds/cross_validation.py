@@ -107,8 +107,8 @@ class CrossValidation:
 
     def predictions(self, name: str) -> Predictions:
         """Those of the folds that have the model's coefficients."""
-        if name not in self._predictions:
-            for fold in self.folds:
+        for fold in self.folds:  # a model may share its family with another in only some folds
+            if fold not in self._predictions.get(name, {}):
                 self._predict(fold, self.family(fold, name))
         return self._predictions[name]
 

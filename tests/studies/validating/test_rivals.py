@@ -7,6 +7,8 @@ import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.mending.mend import Mend, mended_in_each_way
 from paretolr.studies.validating.rivals import INTERACTING, MENDED, RESHAPED, RIDGE, call_for, learn_rivals
+from paretolr.studies.validating.validation import cross_validation_of
+from tests.helpers import simulated
 
 
 @pytest.fixture(scope="module")
@@ -69,3 +71,11 @@ def test_mends_that_share_their_work_give_what_each_gives_alone(has_product):
         (own.schema.design.pairs, own.X.tolist(), own.prior.tolist()) for own in map(observations.with_step, steps)
     ]
     assert (shared, bool(shared[0][0])) == (alone, has_product)
+
+
+def test_a_rival_that_shares_its_terms_in_some_folds_is_predicted_in_all():
+    X, _ = simulated(0, 300)
+    y = np.random.default_rng(1).random(300) < expit(X[:, 0] + 0.45 * X[:, 0] * X[:, 1])
+    cv = cross_validation_of(plr.validate(plr.Dataset.from_arrays(X, y), repeats=1, rivals=True, max_evals=1))
+    assert {cv.family(fold, "mended") is cv.family(fold, "mended, interactions") for fold in cv.folds} == {True, False}
+    assert [len(cv.predictions(name)) for name in ("mended", "mended, interactions")] == [10, 10]
