@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from paretolr.data.design.distribution import tallied_auc
+from paretolr.data.design.distribution import Distribution, tallied_auc
 
 _FOLLOW_UP_NAME = re.compile(
     r"(.*[ _.-])?(fu|surv|survival|os|pfs|dfs|rfs|obs|event)?times?"  # time, futime, os_time
@@ -20,7 +20,7 @@ _LENGTH = r"(days?|weeks?|months?|years|yrs|hours|[dr]?time|t|duration|tenure|st
 _QUALIFIER = r"(n|total|person|at|risk|in|on|of|under|study|length|obs|observed|observation|elapsed|exit|end|alive)"
 _BARE_LENGTH_NAME = re.compile(rf"({_QUALIFIER}[ _.-]*)*{_LENGTH}([ _.(-]*({_QUALIFIER}|{_LENGTH}))*\)?", re.IGNORECASE)
 
-_NEAR_ZERO = 0.25  # of the median. Some events come almost at once.
+_EARLY_TIME = 0.4  # of the median time, within which a tenth of the events have come
 _SOONER_AUC = 0.6  # the chance that an event's time is the shorter of a pair
 _LEAST_RUN = 25  # events must come before the first censoring, for that to be more than luck
 _EARLY_SHARE = 0.3  # of those lie in the first half of that time. A measurement's low tail is thinner.
@@ -41,9 +41,9 @@ def is_follow_up(name: str, outcome_name: str, times: np.ndarray, counts: np.nda
 
 
 def _events_come_sooner(times: np.ndarray, counts: np.ndarray) -> bool:
-    cases_so_far = np.cumsum(counts.sum(axis=0))
-    median = times[np.searchsorted(cases_so_far, cases_so_far[-1] / 2)]
-    return bool(times[0] <= _NEAR_ZERO * median and 1 - tallied_auc(*counts) >= _SOONER_AUC)
+    early = Distribution(times, counts[1]).quantile(0.1)
+    median = Distribution(times, counts.sum(axis=0)).median
+    return bool(early <= _EARLY_TIME * median and 1 - tallied_auc(*counts) >= _SOONER_AUC)
 
 
 def _censoring_sets_in(times: np.ndarray, censored: np.ndarray, events: np.ndarray) -> bool:

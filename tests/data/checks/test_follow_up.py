@@ -39,7 +39,7 @@ def test_a_bare_length_of_time_that_is_shorter_in_events_is_one(name, is_found):
     assert named(pd.DataFrame({name: times, "y": y})) == [name] * is_found
 
 
-@pytest.mark.parametrize("change", ["days = days + 300", "y = ~y", "days = days - 5"])
+@pytest.mark.parametrize("change", ["days = days + 600", "y = ~y", "days = days - 5"])
 def test_but_not_if_it_starts_late_or_below_zero_or_is_longer_in_events(change):
     times, y = followed(shortest=0)
     assert named(pd.DataFrame({"days": times, "y": y}).eval(change)) == []
@@ -90,9 +90,9 @@ def test_and_three_in_ten_of_them_in_the_first_half_of_that_time(start, expected
 
 @pytest.mark.parametrize(("place", "expected"), [(40, True), (41, False)])
 def test_events_come_sooner_from_an_auc_of_06(place, expected):
-    assert is_found([0] * place + [1] + [0] * (100 - place), "days") is expected
+    assert is_found([1] + [0] * 2 * place + [1] + [0] * (100 - 2 * place), "days") is expected
 
 
-@pytest.mark.parametrize(("start", "expected"), [(16, True), (17, False)])
-def test_a_time_starts_within_a_quarter_of_its_median(start, expected):
+@pytest.mark.parametrize(("start", "expected"), [(26, True), (27, False)])
+def test_a_tenth_of_the_events_come_within_two_fifths_of_the_median(start, expected):
     assert is_found([0] + [1] * 40 + [0] * 60, "days", start) is expected
