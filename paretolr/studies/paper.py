@@ -94,7 +94,8 @@ def table2(names: Sequence[str], repeats: int, seed: int, runner: Runner) -> pd.
     """Each solver under repeated 10-fold cross-validation."""
     rows = []
     for name in names:
-        splits = Splits.of(observations_of(load(name)), _FOLDS, repeats, seed, out=runner.out)
+        # The same folds in every release, so that the manual's table can be made again.
+        splits = Splits.dealt(observations_of(load(name)), _FOLDS, repeats, seed, by_terms=True)
         seeds = range(seed * len(splits), (seed + 1) * len(splits))  # no two seeds share one
         (families,) = run_folds(runner, splits, [Study(f"table2-{name}", {"seed": seed}, learn_solvers, seeds)])
         cv = CrossValidation(splits, families)

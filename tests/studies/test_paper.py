@@ -26,7 +26,9 @@ def test_table_1_counts_variables_terms_rows_and_events():
 @pytest.fixture(scope="module")
 def one_fold():
     """Each solver's scores in one fold of Table 2, and those of statsmodels."""
-    splits = Splits.of(observations_of(plr.load("uis", formula="age + beck + prior_treatments")), 10, 1, 0)
+    splits = Splits.dealt(
+        observations_of(plr.load("uis", formula="age + beck + prior_treatments")), 10, 1, 0, by_terms=True
+    )
     training = splits.training(3)
     test = splits.test(3, training.schema.design)
     risks = sm.Logit(training.y, training.X).fit(disp=0).predict(test.X)
@@ -54,7 +56,7 @@ def test_umda_on_auc_loses_logl(one_fold):
 
 
 def test_umda_on_auc_ranks_about_as_well_as_newton(one_fold):
-    assert one_fold["auc"]["umda-auc"] == pytest.approx(one_fold["auc"]["newton"], abs=0.08)  # of one small fold
+    assert one_fold["auc"]["umda-auc"] == pytest.approx(one_fold["auc"]["newton"], abs=0.05)
 
 
 def scores_shifted_by(shift, repeats=5):

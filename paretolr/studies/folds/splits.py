@@ -52,26 +52,27 @@ class Splits:
         out: PathLike | None = None,
     ) -> "Splits":
         """Repeated stratified folds, or those of the splitter `cv`. A study in `out` keeps the folds it began with."""
-        as_older_release = False
+        by_terms = False
         if begun := folds_of_older_releases(out):
             with silenced():
-                older = cls._dealt(observations, folds, repeats, seed, groups, splitter, as_older_release=True)
-            as_older_release = older.digest in begun
-        return cls._dealt(observations, folds, repeats, seed, groups, splitter, as_older_release)
+                older = cls.dealt(observations, folds, repeats, seed, groups, splitter, by_terms=True)
+            by_terms = older.digest in begun
+        return cls.dealt(observations, folds, repeats, seed, groups, splitter, by_terms)
 
     @classmethod
-    def _dealt(
+    def dealt(
         cls,
         observations: Observations,
         folds: int,
         repeats: int,
         seed: int,
-        groups: Any,
-        splitter: Any,
-        as_older_release: bool,
+        groups: Any = None,
+        splitter: Any = None,
+        by_terms: bool = False,
     ) -> "Splits":
+        """`by_terms` gives the folds of the releases before format version 4."""
         order = np.arange(len(observations))
-        if splitter is None and not as_older_release:
+        if splitter is None and not by_terms:
             order = order_by_ranks(observations)
         elif splitter is None and groups is None:
             order = order_by_terms(observations)
