@@ -56,7 +56,11 @@ def answer_in(out, table, has_folds):
     if table == "model.json":
         return np.array(pd.read_json(out / table, typ="series")["training"]["logl"])
     first_row = pd.read_csv(out / table).select_dtypes("number").iloc[0]
-    return first_row["logl"] if has_folds else first_row.drop("seconds", errors="ignore").to_numpy()
+    return (
+        first_row.filter(regex="logl$").to_numpy()
+        if has_folds
+        else first_row.drop("seconds", errors="ignore").to_numpy()
+    )
 
 
 def beside_release(name, table, release, folder):
