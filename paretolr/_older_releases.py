@@ -75,7 +75,7 @@ def _to_version_4(kind: str, document: Document) -> None:
         document.update(visited=None, pieces=None, recipes=[])
         for name in document["objectives"]:
             if built_in := re.fullmatch(r"(hosmer_lemeshow|partial_auc|sensitivity|net_benefit):([\d.e-]+)", name):
-                document["recipes"].append({"kind": built_in[1], "settings": [float(built_in[2])]})
+                document["recipes"].append({"kind": built_in[1], "settings": [float(built_in[2])], "columns": []})
     elif kind == "fold":
         document["families"] = [_front_family(document)]
     elif kind == "rivals":

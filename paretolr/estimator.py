@@ -30,6 +30,7 @@ from paretolr.models.model import model_record
 from paretolr.models.prediction import linear_predictors
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import Objective
+from paretolr.objectives.checks import check_objectives
 from paretolr.search.explore import search
 from paretolr.search.settings import Method, Settings
 
@@ -216,9 +217,10 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         ranges = learn_ranges(dict(zip(names, X.T, strict=True)))
         design = dataclasses.replace(numeric_design(names, self.fit_intercept), ranges=ranges)
         schema = Schema(design, Outcome.of(self.classes_.tolist()))
+        table = Table(pd.DataFrame(X, columns=names, copy=False))  # for objectives that read columns
         if self.fit_intercept:
             X = np.column_stack([np.ones(len(X)), X])
-        observations = Observations(schema, X, codes, weights, rows=np.arange(len(X)), table=Table(pd.DataFrame()))
+        observations = Observations(schema, X, codes, weights, rows=np.arange(len(X)), table=table)
         return observations.without_redundant_terms()
 
     def _search(self, observations: Observations) -> tuple[Front, list[str]]:
@@ -233,6 +235,7 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         settings = Settings.checked(
             observations, self.method, l2=l2, objectives=self.objectives, effort=self.effort, max_evals=self.max_evals
         )
+        check_objectives(observations, settings.objectives)
         seed = _seed_from(self.random_state)
         with one_thread():
             mle = find_maximum(observations, settings.l2)

@@ -17,7 +17,7 @@ from paretolr.data.design.design import Columns, Design, Fill, typed_columns
 from paretolr.data.design.formula import Formula, learn_design
 from paretolr.data.schema import Schema
 from paretolr.data.tables.frames import in_row_order
-from paretolr.data.tables.table import Table, find_column
+from paretolr.data.tables.table import LINE, Table, find_column
 
 Step = Callable[["Observations"], "Observations"]  # learns from observations, and returns them under a new design
 
@@ -103,6 +103,11 @@ class Observations:
         kept = weights > 0
         return dataclasses.replace(self, X=self.X[kept], y=self.y[kept], weights=weights[kept], rows=self.rows[kept])
 
+    def taking(self, chosen: np.ndarray) -> "Observations":
+        """These of them, in this order and without their terms, for predictions that are already made."""
+        y, weights, rows = self.y[chosen], self.weights[chosen], self.rows[chosen]
+        return dataclasses.replace(self, X=np.empty((len(y), 0)), y=y, weights=weights, rows=rows)
+
     def keeping_terms(self, names: Collection[str]) -> "Observations":
         kept = [j for j, name in enumerate(self.terms) if name in names]
         schema = dataclasses.replace(self.schema, design=self.schema.design.keeping(kept))
@@ -145,10 +150,24 @@ class Observations:
         found = [find_column(name, self.table.frame.columns) for name in names]
         return dataclasses.replace(self, carried=tuple(dict.fromkeys([*self.carried, *found])))
 
-    def column(self, name: str) -> np.ndarray | pd.Categorical:
-        """Any column of the table, as numbers or as labels, with a value for each observation."""
-        kind = self.schema.design.kinds.get(name) or ("number" if self.table.is_numeric(name) else "category")
-        return typed_columns(self.table, {name: kind})[name][self.rows]
+    def column(self, name: str) -> np.ndarray:
+        """Any column of the table, as its owner knows it, with a value for each observation. A gap is NaN or None."""
+        table = self.table
+        name = find_column(name, table.frame.columns)
+        cells = table.frame[name]
+        if isinstance(cells.dtype, pd.CategoricalDtype) and name not in table.value_labels:
+            values = np.asarray(cells)[self.rows]
+            is_gap = table.labels(name).codes[self.rows] < 0
+            return np.where(is_gap, None, values) if is_gap.any() else values
+        # In a file every cell is text. In a frame, "1" is text because its owner made it so.
+        may_be_numbers = pd.api.types.is_numeric_dtype(cells) or table.frame.index.name == LINE
+        if self.schema.design.kinds.get(name) == "number" or (may_be_numbers and table.is_numeric(name)):
+            numbers = table.numbers(name)[self.rows]
+            if cells.dtype.kind in "biu" and not np.isnan(numbers).any():
+                return numbers.astype(bool if cells.dtype.kind == "b" else int)
+            return numbers
+        labels = table.labels(name)
+        return np.array([*labels.categories, None], dtype=object)[labels.codes[self.rows]]
 
     def with_step(self, step: Step) -> "Observations":
         """Apply a step, and remember it for `relearned`."""

@@ -135,7 +135,7 @@ def objectives_of_export(scores: pd.DataFrame) -> list[str] | None:
         return None
     usual = ["auc"] if PENALIZED_LOGL.name in extras else ["logl", "auc"]
     names = [name for name in scores if name in (*usual, *extras)]
-    for count in (2, 3):
+    for count in range(max(2, len(extras)), len(names) + 1):
         for chosen in itertools.combinations(names, count):
             if {*extras} <= {*chosen} and nondominated(scores[list(chosen)]).all():
                 # A measure of fit comes first, as in `explore`'s default.

@@ -19,6 +19,7 @@ from paretolr.models.from_solver import newton_record
 from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.models.provenance import Provenance
 from paretolr.objectives.catalogue import PENALIZED_LOGL, Objective, recipes_of, reported, resolve_objectives, sign_of
+from paretolr.objectives.checks import check_objectives
 
 _SAME_SCORE = 1e-3  # relative; a table's own scores may have been rounded for print
 
@@ -38,6 +39,7 @@ def given_front(
         if objectives not in (None, ["logl", "auc"]):
             warn(f"From the table's scores, its objectives seem to be {listed(objectives)}. objectives= sets them.")
     resolved = resolve_objectives(objectives, bool(mle.sample.penalty))
+    check_objectives(observations, resolved)
     scores = scores_of(mle, coef, resolved)
     _check_their_scores(their_scores, scores)
     if scores["auc"].max() < 0.5:

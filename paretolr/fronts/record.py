@@ -58,12 +58,12 @@ class FrontRecord:
     notes: tuple[str, ...] = ()
     visited: Visited | None = None
     pieces: np.ndarray | None = None  # RM-MEDA's last model of the Pareto set: pieces × corners × coefficients
-    recipes: tuple[Recipe, ...] = ()  # of its built-in objectives that have settings
+    recipes: tuple[Recipe, ...] = ()  # of its objectives that have settings or columns
 
     def __post_init__(self) -> None:
         n_objectives = len(self.objectives)
         names_differ = len(set(self.objectives)) == n_objectives
-        are_valid = n_objectives in (2, 3) and names_differ and len(self.maximize) == n_objectives
+        are_valid = n_objectives >= 2 and names_differ and len(self.maximize) == n_objectives
         require(are_valid, "the objectives are not valid")
         require({"logl", "auc", *self.objectives} <= set(self.scores), "an objective has no scores")
         is_fitted = self.mle.solution or (self.is_of_sizes and self.mle.training)
@@ -101,7 +101,12 @@ class FrontRecord:
     @property
     def extra_objectives(self) -> list[Objective]:
         """Those that can be scored on other rows, beyond what every model is scored on."""
-        return [recipe.made() for recipe in self.recipes]
+        return [recipe.made() for recipe in self.recipes if recipe.kind]
+
+    @property
+    def reads_columns(self) -> bool:
+        """Whether any objective does, as a gap between groups does."""
+        return any(recipe.columns for recipe in self.recipes)
 
     @property
     def values(self) -> np.ndarray:

@@ -11,6 +11,7 @@ from paretolr._errors import InputError
 from paretolr.data.design.design import Columns
 from paretolr.data.observations import Observations
 from paretolr.models.record import ModelRecord
+from paretolr.objectives.cases import Cases
 from paretolr.objectives.catalogue import AUC, LOGL, Objective, values_of
 from paretolr.objectives.measures import log_probabilities
 
@@ -124,7 +125,8 @@ def scores_on(
     predictions = as_eta(eta)
     counts = observations.counts
     order = observations.schema.outcome.order
-    return [float(values_of(objective, predictions, counts, order)[0]) for objective in objectives]
+    cases = Cases.of(observations)
+    return [float(values_of(objective, predictions, counts, order, cases)[0]) for objective in objectives]
 
 
 def was_fitted_on(record: ModelRecord, observations: Observations) -> bool:

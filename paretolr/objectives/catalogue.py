@@ -1,52 +1,23 @@
-"""The built-in objectives, each with one record of all that is known of it; and a user's own."""
+"""The built-in objectives, each with one record of all that is known of it."""
 
 import dataclasses
 import functools
+import inspect
+import re
 from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, Literal, cast
 
 import numpy as np
-from scipy.special import expit
 
 from paretolr._errors import InputError, check_choice, check_count, check_number, listed
+from paretolr.data.options import Names
+from paretolr.data.tables.cells import parse_number
 from paretolr.objectives import measures
-
-
-@dataclass(frozen=True)
-class Objective:
-    """A measure of your own, to pass in `objectives=`.
-
-    Parameters
-    ----------
-    name : str
-        The score's name in tables and figures.
-    function : callable
-        `function(y, p, weights)` gives a number. `y` holds each case's class (1 for the event), `p` its
-        predicted probability (cases × classes if there are more than two) and `weights` how often it occurs.
-        Identical rows arrive merged, so use the weights.
-    maximize : bool
-        Whether larger is better.
-    vectorized : bool, default False
-        If True, `p` has a leading axis of models, and the function gives a number for each.
-
-    Examples
-    --------
-    >>> error = plr.Objective("error", lambda y, p, w: abs(y - p) @ w / w.sum(), maximize=False)
-    >>> plr.explore(plr.load("uis"), objectives=["logl", error], max_evals=300).objectives
-    ('logl', 'error')
-    """
-
-    name: str
-    function: Callable[..., Any]
-    _: KW_ONLY
-    maximize: bool
-    vectorized: bool = False
-
-    def __post_init__(self) -> None:
-        if not (isinstance(self.name, str) and callable(self.function)):
-            raise InputError("An Objective takes a name and then a function(y, p, weights).")
+from paretolr.objectives.cases import Cases
+from paretolr.objectives.gaps import Gap
+from paretolr.objectives.own import Objective, checked_columns, own_values
 
 
 class Derivative(IntEnum):
@@ -58,17 +29,19 @@ class Derivative(IntEnum):
     NET_BENEFIT = 3
     LOGL = 4
     BRIER = 5
+    GAP = 6
 
 
 @dataclass(frozen=True, kw_only=True)
 class Measure(Objective):
     """A built-in objective, whose functions take `eta` and `counts` as in `measures`.
 
-    Its name is its kind, and then any settings after a colon: "auc", "partial_auc:0.2".
+    Its name is its kind, and then any columns and settings after colons: "auc", "selection_gap:sex:0.2".
     """
 
-    title: str  # with {} for a setting
-    role: Literal["fit", "ranking", "decision"]  # a measure of ranking is blind to all but the order of the risks
+    title: str
+    # A measure of ranking is blind to all but the order of the risks. One of decisions has a threshold as its setting.
+    role: Literal["fit", "ranking", "decision", "groups"]
     multinomial: Callable[..., Any] | None = None  # the function for more than two classes, if there is one
     derivative: Derivative | None = None
     settings: tuple[float, ...] = ()  # in full, whereas the name rounds them
@@ -76,12 +49,15 @@ class Measure(Objective):
 
 @dataclass(frozen=True)
 class Recipe:
-    """How a front stores a built-in objective that has settings, so that it can be made again."""
+    """How a front stores an objective that has settings or columns. A built-in one can be made again from it."""
 
-    kind: str
+    kind: str  # empty for a user's own
     settings: tuple[float, ...]
+    columns: tuple[str, ...] = ()
 
     def made(self) -> Objective:
+        if self.columns:
+            return _WITH_COLUMNS[check_choice("objective", self.kind, _WITH_COLUMNS)](self.columns, *self.settings)
         return _WITH_SETTINGS[check_choice("objective", self.kind, _WITH_SETTINGS)](*self.settings)
 
 
@@ -91,47 +67,26 @@ def sign_of(objective: Objective) -> int:
 
 
 def values_of(
-    objective: Objective, eta: np.ndarray, counts: np.ndarray, classes: np.ndarray | None = None
+    objective: Objective,
+    eta: np.ndarray,
+    counts: np.ndarray,
+    classes: np.ndarray | None = None,
+    cases: Cases | None = None,
 ) -> np.ndarray:
     """The objective's value for each model, from what `eta_of` gives.
 
-    `classes` gives each row of `counts` its place among the classes, which a user's own function is told.
+    `classes` gives each row of `counts` its place among the classes, which a user's own function is told. An objective
+    that names columns reads the `cases` in place of the counts.
     """
     if not isinstance(objective, Measure):
         if classes is None:
             classes = np.arange(len(counts))
-        return _values_of_user_function(objective, eta, counts, classes)
+        return own_values(objective, eta, counts, classes, cases)
     if len(counts) == 2:
-        return objective.function(eta, counts)
+        return objective.function(eta, cases if objective.columns else counts)
     if objective.multinomial is None:
         raise InputError(f"The objective {objective.name!r} needs an outcome with two classes.")
     return objective.multinomial(eta, counts)
-
-
-def _values_of_user_function(
-    objective: Objective, eta: np.ndarray, counts: np.ndarray, classes: np.ndarray
-) -> np.ndarray:
-    # The function gets a case for each class that occurs in each row.
-    places, rows = np.nonzero(counts)
-    y = classes[places]
-    weights = counts[places, rows]
-    if len(counts) == 2:
-        p = expit(eta[:, rows])
-    else:
-        log_p = eta[:, np.argsort(classes)]  # in the user's order of classes
-        p = np.exp(log_p[:, :, rows]).transpose(0, 2, 1)  # models × cases × classes
-
-    if objective.vectorized:
-        scores = np.asarray(objective.function(y, p, weights), float)
-    else:
-        scores = np.asarray([objective.function(y, model_p, weights) for model_p in p], float)
-
-    demand = f"The objective {objective.name!r} must give one finite number for each model"
-    if scores.shape != (len(eta),):
-        raise InputError(f"{demand}; got shape {scores.shape}.")
-    if not np.isfinite(scores).all():
-        raise InputError(f"{demand}; got a value that is not finite.")
-    return scores
 
 
 LOGL = Measure(
@@ -182,7 +137,7 @@ def partial_auc(max_fpr: float = 0.1) -> Objective:
         f"partial_auc:{max_fpr:g}",
         functools.partial(measures.partial_auc, max_fpr=max_fpr),
         maximize=True,
-        title="Partial AUC to false positive rate {}",
+        title=f"Partial AUC to false positive rate {max_fpr:g}",
         role="ranking",
         derivative=Derivative.PARTIAL_AUC,
         settings=(max_fpr,),
@@ -206,7 +161,7 @@ def sensitivity(specificity: float = 0.9) -> Objective:
         f"sensitivity:{specificity:g}",
         functools.partial(measures.sensitivity, specificity=specificity),
         maximize=True,
-        title="Sensitivity at specificity {}",
+        title=f"Sensitivity at specificity {specificity:g}",
         role="ranking",
         derivative=Derivative.SENSITIVITY,
         settings=(specificity,),
@@ -230,7 +185,7 @@ def net_benefit(threshold: float = 0.5) -> Objective:
         f"net_benefit:{threshold:g}",
         functools.partial(measures.net_benefit, threshold=threshold),
         maximize=True,
-        title="Net benefit at threshold {}",
+        title=f"Net benefit at threshold {threshold:g}",
         role="decision",
         derivative=Derivative.NET_BENEFIT,
         settings=(threshold,),
@@ -254,25 +209,99 @@ def hosmer_lemeshow(groups: int = 10) -> Objective:
         f"hosmer_lemeshow:{groups}",
         functools.partial(measures.hosmer_lemeshow, groups=groups),
         maximize=False,
-        title="Hosmer–Lemeshow statistic, {} groups",
+        title=f"Hosmer–Lemeshow statistic, {groups} groups",
         role="fit",
         settings=(groups,),
     )
+
+
+def selection_gap(column: Names, threshold: float) -> Objective:
+    """The share of cases that are flagged: the highest group's less the lowest's. Smaller is better.
+
+    Parameters
+    ----------
+    column : str or list of str
+        Any column of the table, be it a predictor or dropped. A list means their combinations.
+    threshold : float
+        The risk from which a case is flagged.
+
+    Returns
+    -------
+    Objective
+    """
+    gap = Gap(checked_columns(column), check_number("threshold", threshold, 0, 1))
+    return _gap_measure("selection_gap", "Gap in share flagged", gap)
+
+
+def sensitivity_gap(column: Names, threshold: float) -> Objective:
+    """The share of events that are flagged: the highest group's less the lowest's. Smaller is better.
+
+    Parameters
+    ----------
+    column : str or list of str
+        Any column of the table, be it a predictor or dropped. A list means their combinations.
+    threshold : float
+        The risk from which a case is flagged.
+
+    Returns
+    -------
+    Objective
+    """
+    gap = Gap(checked_columns(column), check_number("threshold", threshold, 0, 1), among_events=True)
+    return _gap_measure("sensitivity_gap", "Gap in sensitivity", gap)
+
+
+def calibration_gap(column: Names) -> Objective:
+    """The largest distance, in any group, between the event rate and the mean risk. Smaller is better.
+
+    Parameters
+    ----------
+    column : str or list of str
+        Any column of the table, be it a predictor or dropped. A list means their combinations.
+
+    Returns
+    -------
+    Objective
+    """
+    return _gap_measure("calibration_gap", "Gap in calibration", Gap(checked_columns(column)))
+
+
+def _gap_measure(kind: str, title: str, gap: Gap) -> Measure:
+    if not gap.columns:
+        raise InputError(f"{kind} needs the column that holds the groups.")
+    by = "+".join(gap.columns)
+    measure = Measure(
+        f"{kind}:{by}",
+        gap,
+        maximize=False,
+        columns=gap.columns,
+        title=f"{title} by {by}",
+        role="groups",
+        derivative=Derivative.GAP,
+    )
+    if gap.threshold is None:
+        return measure
+    name = f"{measure.name}:{gap.threshold:g}"
+    title = f"{measure.title} at {gap.threshold:g}"
+    return dataclasses.replace(measure, name=name, title=title, role="decision", settings=(gap.threshold,))
 
 
 _WITHOUT_SETTINGS = {measure.name: measure for measure in (LOGL, AUC, BRIER)}
 _WITH_SETTINGS: dict[str, Callable[..., Objective]] = {
     make.__name__: make for make in (hosmer_lemeshow, partial_auc, sensitivity, net_benefit)
 }
+_WITH_COLUMNS: dict[str, Callable[..., Objective]] = {
+    make.__name__: make for make in (selection_gap, sensitivity_gap, calibration_gap)
+}
 _RESERVED_NAMES = (LOGL.name, PENALIZED_LOGL.name, AUC.name)  # fronts keep the built-in scores under these
 
 
 def resolve_objectives(objectives: Sequence[str | Objective] | None, penalized: bool = False) -> tuple[Objective, ...]:
-    """Two or three objectives from names such as "auc" or "partial_auc:0.2". A penalty becomes part of logL."""
+    """Two or more objectives from names such as "auc" or "partial_auc:0.2". A penalty becomes part of logL."""
     if objectives is None:
         objectives = ("logl", "auc")
-    if not isinstance(objectives, list | tuple) or len(objectives) not in (2, 3):
-        raise InputError(f"objectives must list two or three, such as ['logl', 'auc']; got {objectives!r}.")
+    if not isinstance(objectives, list | tuple) or len(objectives) < 2:
+        raise InputError(f"objectives must list two or more, such as ['logl', 'auc']; got {objectives!r}.")
     resolved = [resolve_objective(objective) for objective in objectives]
     names = [objective.name for objective in resolved]
     for objective in resolved:
@@ -300,25 +329,43 @@ def resolve_objective(objective: Any) -> Objective:
     if callable(objective):
         raise InputError("Give a function its name and direction: plr.Objective(name, function, maximize=True).")
     kind, colon, setting = str(objective).partition(":")
-    kind = check_choice("objective", kind.replace("-", "_"), [*_WITHOUT_SETTINGS, *_WITH_SETTINGS])
+    kind = check_choice("objective", kind.replace("-", "_"), [*_WITHOUT_SETTINGS, *_WITH_SETTINGS, *_WITH_COLUMNS])
+    if kind in _WITH_COLUMNS:
+        return _with_columns(kind, setting)
     if not colon:
         if kind in _WITHOUT_SETTINGS:
             return _WITHOUT_SETTINGS[kind]
         return _WITH_SETTINGS[kind]()
-    is_number = setting.replace(".", "", 1).isdecimal()
-    if kind in _WITHOUT_SETTINGS or not is_number:
+    if kind in _WITHOUT_SETTINGS or not re.fullmatch(r"(\d+\.?\d*|\.\d+)(e-\d+)?", setting):
         raise InputError(
             f"{objective!r} is not valid. {listed(_WITH_SETTINGS)} take a number, as in 'partial_auc:0.2'."
         )
     return _WITH_SETTINGS[kind](float(setting))
 
 
+def _with_columns(kind: str, text: str) -> Objective:
+    """From the rest of its name. A column's own name may hold a colon, so a threshold is taken from the end."""
+    make = _WITH_COLUMNS[kind]
+    if "threshold" not in inspect.signature(make).parameters:
+        return make(text or ())
+    column, _, threshold = text.rpartition(":")
+    number = parse_number(threshold, ".")
+    if not column or number is None:
+        raise InputError(f"{kind} takes a column and a threshold, as in '{kind}:sex:0.2'; got {text!r}.")
+    return make(column, number)
+
+
 def recipes_of(objectives: Sequence[Objective]) -> tuple[Recipe, ...]:
-    with_settings = [objective for objective in objectives if isinstance(objective, Measure) and objective.settings]
-    return tuple(Recipe(measure.name.partition(":")[0], measure.settings) for measure in with_settings)
+    recipes = []
+    for objective in objectives:
+        if isinstance(objective, Measure) and (objective.settings or objective.columns):
+            recipes.append(Recipe(objective.name.partition(":")[0], objective.settings, tuple(objective.columns)))
+        elif objective.columns:
+            recipes.append(Recipe("", (), tuple(objective.columns)))
+    return tuple(recipes)
 
 
-# Fronts and tables know their objectives by name alone. These ask the record of the kind that a name begins with.
+# Fronts and tables know their objectives by name alone. These ask the record of that name.
 
 
 def judged_objective(names: Sequence[str]) -> int:
@@ -340,10 +387,7 @@ def title_of(name: str) -> str:
     if name == "size":
         return "Size"
     measure = _record_of(name)
-    _, colon, setting = name.partition(":")
-    if measure is None or bool(measure.settings) != bool(colon):
-        return name
-    return measure.title.format(setting)
+    return measure.title if measure is not None and measure.name == name else name
 
 
 def in_prose(name: str) -> str:
@@ -355,8 +399,10 @@ def in_prose(name: str) -> str:
 
 
 def _record_of(name: str) -> Measure | None:
-    """At its default settings. None if no kind begins the name."""
-    kind = name.partition(":")[0]
-    if kind in _WITH_SETTINGS:
-        return cast(Measure, _WITH_SETTINGS[kind]())
-    return PENALIZED_LOGL if kind == PENALIZED_LOGL.name else _WITHOUT_SETTINGS.get(kind)
+    """None if the name is not that of a built-in objective."""
+    if name == PENALIZED_LOGL.name:
+        return PENALIZED_LOGL
+    try:
+        return cast(Measure, resolve_objective(name))
+    except InputError:
+        return None

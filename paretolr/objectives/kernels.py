@@ -147,3 +147,15 @@ def roc_start(
             tied_non_events = tied_events = 0.0
         result[1, model] = true_positives
     return result
+
+
+@compiled
+def group_sums(
+    values: np.ndarray, places: np.ndarray, groups: np.ndarray, weights: np.ndarray, n_groups: int
+) -> np.ndarray:
+    """For each row of `values` and each group, the weighted sum of the values at its cases' places."""
+    sums = np.zeros((len(values), n_groups))
+    for k in range(len(values)):
+        for i in range(len(places)):
+            sums[k, groups[i]] += weights[i] * values[k, places[i]]
+    return sums

@@ -1,5 +1,7 @@
 """Sample: observations in the form that every fit and search computes on."""
 
+import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +9,9 @@ import numpy as np
 from paretolr._runtime import compiled
 from paretolr.data.observations import Observations
 from paretolr.data.tables.limits import check_size
+from paretolr.objectives.cases import Cases
+from paretolr.objectives.checks import columns_read
+from paretolr.objectives.own import Objective
 from paretolr.objectives.penalty import Penalty
 from paretolr.objectives.regression import Bounds, Regression
 
@@ -28,6 +33,7 @@ class Sample(Regression):
     centre: np.ndarray
     scale: np.ndarray
     places: np.ndarray | None = None  # each observation's row; None if these are not the observations' own counts
+    cases: Cases | None = None  # only for objectives that read columns
 
     @classmethod
     def of(cls, observations: Observations, l2: float = 0.0) -> "Sample":
@@ -63,6 +69,14 @@ class Sample(Regression):
             places=row_places,
         )
         return sample.with_ridge(l2)
+
+    def with_cases(self, observations: Observations, objectives: Sequence[Objective]) -> "Sample":
+        """Able to score these objectives. The observations are those that it was made of."""
+        columns = columns_read(observations, objectives)
+        if not columns:
+            return self
+        assert self.places is not None
+        return dataclasses.replace(self, cases=Cases(observations.carrying(columns).for_workers(), self.places))
 
     def to_user(self, theta: np.ndarray) -> np.ndarray:
         """The coefficients, in the user's units, that give the same linear predictors."""

@@ -43,7 +43,7 @@ class Scorer:
                 if name in fused_scores:
                     scores[block, k] = fused_scores[name]
                 else:
-                    scores[block, k] = values_of(objective, eta, sample.counts, sample.classes)
+                    scores[block, k] = values_of(objective, eta, sample.counts, sample.classes, sample.cases)
 
         cells_per_model = len(sample.X) * (len(sample.counts) - 1)
         threaded_rows = cells_per_model if self._is_thread_safe else 0  # no thread is started for 0 rows

@@ -18,6 +18,7 @@ from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import Maximum, maximum_of
 from paretolr.models.fitting.ridge import L2
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective, with_penalty
+from paretolr.objectives.checks import check_objectives
 from paretolr.objectives.sample import Sample
 from paretolr.search.exact import check_exact, exact
 from paretolr.search.result import front_of
@@ -118,6 +119,7 @@ def explore(
         max_loss=max_loss,
     )
     seed = checked_seed(seed)
+    check_objectives(observations, settings.objectives)
     with one_thread(), progress_bar(settings.name, None, "eval", progress) as bar:
         mle = maximum_of(observations, settings.l2)
         if start is not None:
@@ -131,7 +133,8 @@ def explore(
 
 def search(mle: Maximum, settings: Settings, seed: int, bar: Any = None, interruptible: bool = False) -> FrontRecord:
     """The search itself. What the user should know is left in the front's notes."""
-    sample = mle.sample
+    sample = mle.sample.with_cases(mle.observations, settings.objectives)
+    mle = dataclasses.replace(mle, sample=sample)
     if sample.penalty:  # the settings may know of none, if separation forced it on the fit
         settings = dataclasses.replace(settings, objectives=with_penalty(settings.objectives))
     if settings.time_limit:

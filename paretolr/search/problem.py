@@ -20,6 +20,7 @@ from paretolr.fronts.front import Front
 from paretolr.models.fitting.maximum import maximize
 from paretolr.models.fitting.ridge import L2, checked_l2, penalized_sample
 from paretolr.objectives.catalogue import Objective, resolve_objectives
+from paretolr.objectives.checks import check_objectives, columns_read
 from paretolr.objectives.scorer import Scorer
 from paretolr.search.description import describe
 from paretolr.search.loss_limit import LossLimit
@@ -155,7 +156,11 @@ class LogisticProblem(NamedProblem):
         if radius is not None:
             radius = check_number("radius", radius)
         max_loss = checked_max_loss(max_loss)
-        scorer = Scorer(sample, resolve_objectives(objectives, bool(sample.penalty)))
+        resolved = resolve_objectives(objectives, bool(sample.penalty))
+        check_objectives(observations, resolved)
+        observations = observations.carrying(columns_read(observations, resolved))
+        sample = sample.with_cases(observations, resolved)
+        scorer = Scorer(sample, resolved)
         mle = maximize(observations, sample)
         warn(*mle.notes)
         box = Space.around(sample, mle.theta, space, radius, max_loss=max_loss)

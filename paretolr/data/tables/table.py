@@ -5,7 +5,7 @@ import dataclasses
 import difflib
 import functools
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -105,6 +105,20 @@ class Table:
         if ("labels", name) not in self._cache:
             self._cache["labels", name] = self._categories(name)
         return self._cache["labels", name]
+
+    def combinations(self, names: Sequence[str]) -> pd.Categorical:
+        """Each row's levels of these columns together, such as "f, north". It is missing where any of them is."""
+        if len(names) == 1:
+            return self.labels(names[0])
+        key = ("combinations", repr(names))
+        if key not in self._cache:
+            columns = [self.labels(name) for name in names]
+            rows = pd.DataFrame(dict(enumerate(columns))).groupby(list(range(len(names))), observed=True)
+            levels = [", ".join(own) for own in rows.size().index]
+            if len(set(levels)) < len(levels):  # as of "a, b" with "c", and "a" with "b, c"
+                levels = list(map(repr, rows.size().index))
+            self._cache[key] = pd.Categorical.from_codes(rows.ngroup().fillna(-1).astype(int), levels)
+        return self._cache[key]
 
     def distinct_numbers(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         """Each cell's place (-1 if missing) among the column's sorted distinct numbers, and those numbers."""

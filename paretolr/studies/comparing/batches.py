@@ -11,6 +11,7 @@ from paretolr._errors import InputError, silenced, warn
 from paretolr.data.observations import Observations
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.fitting.maximum import maximum_of
+from paretolr.objectives.checks import columns_read
 from paretolr.search.explore import search, warm_up
 from paretolr.search.settings import Settings
 from paretolr.studies.running.checkpoints import KeptRuns, stored_identity
@@ -26,7 +27,8 @@ def run_methods(
 ) -> dict[str, list[FrontRecord]]:
     """Each method's runs, in the order of the seeds."""
     batches = _batches(runner, observations, plans)
-    shared = observations.for_workers()
+    objectives = next(iter(plans.values())).objectives
+    shared = observations.carrying(columns_read(observations, objectives)).for_workers()
     with silenced():  # `map` says where an older release's runs are
         for study, identity in batches.items():  # any other study is refused before the work
             KeptRuns(runner.out, study, identity, [], FrontRecord)

@@ -21,6 +21,7 @@ from paretolr.fronts.labels import one_point
 from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.ridge import L2
 from paretolr.objectives.catalogue import Objective
+from paretolr.objectives.checks import check_objectives
 from paretolr.search.exact import check_exact
 from paretolr.search.settings import DEFAULT_EVALS, Method, Settings, is_traceable
 from paretolr.search.space import SpaceName
@@ -118,6 +119,7 @@ def compare(
         raise InputError("compare needs at least one method and one seed.")
 
     # Whatever would fail in a run, or after all of them, is refused before the work.
+    check_objectives(observations, common.objectives)
     if reference is not None:
         names = tuple(objective.name for objective in common.objectives)
         reference = one_point(reference, names, "reference")

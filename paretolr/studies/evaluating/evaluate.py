@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from paretolr._errors import InputError, checks_options, warn
+from paretolr._errors import InputError, checks_options, silenced, warn
 from paretolr.data.checks.subjects import identified_subjects
 from paretolr.data.new_tables import TableLike, observations_for
 from paretolr.data.observations import Observations, groups_of
@@ -17,6 +17,7 @@ from paretolr.models.model import Model, model_record
 from paretolr.models.prediction import log_odds, scores_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import Objective, resolve_objective
+from paretolr.objectives.checks import check_objectives
 from paretolr.objectives.sample import are_fractional
 from paretolr.studies.evaluating.evaluation import Evaluation
 from paretolr.studies.evaluating.scored_models import ScoredModels
@@ -84,7 +85,8 @@ def evaluate(
         warn(subjects.warning(observations, "The intervals take the rows as independent, and are too narrow."))
     warn(*records[0].advice_against)
 
-    extra_objectives = _each_once([*front_objectives, *as_list(objectives)])
+    extra_objectives = _each_once([*_measurable(front_objectives, observations), *as_list(objectives)])
+    check_objectives(observations, extra_objectives)
     for objective in extra_objectives:  # one that does not apply fails now, not when a table is asked for
         scores_on(observations, log_odds(records[0], observations.X), [objective])
 
@@ -106,6 +108,20 @@ def evaluate(
         is_baseline_mle=baseline is None and isinstance(models, Front),
     )
     return Evaluation(scored)
+
+
+def _measurable(objectives: Sequence[Objective], observations: Observations) -> list[Objective]:
+    """A test table that lacks a front's groups still gives its other scores."""
+    kept = []
+    for objective in objectives:
+        try:
+            with silenced():
+                check_objectives(observations, [objective])
+        except InputError as error:
+            warn(f"{objective.name} is not scored. {error}")
+        else:
+            kept.append(objective)
+    return kept
 
 
 def _each_once(objectives: Sequence[str | Objective]) -> tuple[Objective, ...]:

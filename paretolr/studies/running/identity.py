@@ -20,6 +20,7 @@ from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.fitting.rare_levels import rare_contrasts
 from paretolr.models.fitting.ridge import L2
 from paretolr.objectives.catalogue import Measure, Objective
+from paretolr.objectives.checks import columns_read
 from paretolr.objectives.scorer import Scorer
 from paretolr.search.settings import Settings
 
@@ -64,11 +65,22 @@ def fitting_identity(observations: Observations, l2: L2 = 0.0, is_mended: bool =
 def beyond_settings(observations: Observations, plans: Sequence[Settings]) -> Identity:
     """What the user's own code does, and what the folds learn again. All the plans have the same objectives."""
     return {
+        **_columns_identity(observations, plans[0].objectives),
         "own objectives' values": _probe(observations, _user_objectives(plans[0])),
         "own algorithms' code": [_digest(_user_code(plan.method, set())) for plan in plans],
         "learned from": raw_digest(observations) if observations.has_learned_parts else None,
         **fitting_identity(observations, plans[0].l2),
     }
+
+
+def _columns_identity(observations: Observations, objectives: Sequence[Objective]) -> Identity:
+    """The fingerprint covers only the terms, and an objective may read any column."""
+    names = columns_read(observations, objectives)
+    if not names:
+        return {}
+    cells = pd.DataFrame({name: observations.table.labels(name)[observations.rows] for name in names})
+    digest = _digest(pd.util.hash_pandas_object(cells, index=False).to_numpy())
+    return {"columns that the objectives read": digest}
 
 
 def differences(ours: Identity, stored: Identity) -> list[str]:
@@ -97,7 +109,7 @@ def _probe(observations: Observations, objectives: Sequence[Objective]) -> list[
         # The sines of squares scatter like random numbers, but depend on no generator that a library might change.
         directions = np.sin(np.arange(_N_PROBES * n_coef) ** 2.0).reshape(_N_PROBES, n_coef)
         distances = np.linspace(0, 1, _N_PROBES)[:, None] ** 2 / np.sqrt(n_coef)
-        scorer = Scorer(fit.sample, objectives)
+        scorer = Scorer(fit.sample.with_cases(observations, objectives), objectives)
         return scorer(fit.theta + distances * directions).tolist()
 
 
@@ -170,6 +182,8 @@ def _components(value: Any, with_surroundings: bool) -> Sequence[Any]:
         return value
     # A dict or any other object: the name of its type, and then each key and its value in turn.
     attributes = value if isinstance(value, dict) else getattr(value, "__dict__", {})
+    if isinstance(value, Objective) and not value.columns:  # as it was before it could have any
+        attributes = {key: item for key, item in attributes.items() if key != "columns"}
     components = [type(value).__name__]
     for key, item in attributes.items():
         components += [key, item]
