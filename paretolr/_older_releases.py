@@ -70,7 +70,7 @@ def _to_version_3(kind: str, document: Document) -> None:
 
 def _to_version_4(kind: str, document: Document) -> None:
     if kind in ("model", "front"):
-        document.get("mle", document)["schema"].update(tidied={}, confusable=[])
+        document.get("mle", document)["schema"].update(tidied={}, confusable=[], directions={})
     if kind == "front":
         document.update(visited=None, pieces=None, recipes=[])
         for name in document["objectives"]:
@@ -119,7 +119,8 @@ RENAMED_KINDS = {"rivals": "fold", "sizes": "fold", "solvers": "fold"}  # by ver
 
 def unpickled_schema(state: Document) -> Document:
     """A Schema's fields, with any that its release lacked. scikit-learn's users pickle the estimator, which has one."""
-    return {"missing_ranges": {}, "labels": {}, "gaps": {}, "tidied": {}, "confusable": ()} | state
+    newer: Document = {name: {} for name in ("missing_ranges", "labels", "gaps", "tidied", "directions")}
+    return newer | {"confusable": ()} | state
 
 
 def garbled_spellings(text: str) -> set[str]:

@@ -69,7 +69,7 @@ def take_dataset(options: Options) -> "plr.Dataset":
     source = options.pop("data")
     reading = take(options, *MODEL_OPTIONS, *FILE_OPTIONS)
     wants_mending = options.pop("mend", False)
-    mending = take(options, "curves", "rising", "falling", "interactions")
+    mending = take(options, "curves", "interactions")
     if mending and not wants_mending:
         option = next(iter(mending))
         raise InputError(f"--{'no-curves' if option == 'curves' else option} goes with --mend.")

@@ -61,7 +61,7 @@ def _define_report(parser: Parser) -> None:
     _add_groups(parser)
     _add_seed(parser)
     _add_parallel_flags(parser)
-    _add_data_flags(parser, directions_need="")
+    _add_data_flags(parser)
 
 
 def _define_front(parser: Parser) -> None:
@@ -254,7 +254,7 @@ def _add_parallel_flags(parser: Parser) -> None:
     add("--scheduler", dest="client", metavar="ADDRESS", help="a Dask scheduler, such as tcp://host:8786")
 
 
-def _add_data_flags(parser: Parser, directions_need: str = "with --mend, ") -> None:
+def _add_data_flags(parser: Parser) -> None:
     parser.add_argument("data", metavar="DATA", help="a file, or a bundled name such as diabetes or page_blocks")
     add = parser.add_argument_group("the model").add_argument
     add("--target", metavar="COL", help="the outcome")
@@ -270,8 +270,7 @@ def _add_data_flags(parser: Parser, directions_need: str = "with --mend, ") -> N
     add("--mend", action="store_true", help="reshape the columns and shrink the terms as the data suggest")
     add("--no-curves", dest="curves", action="store_false", help="with --mend, keep one term for each column")
     for verb, flag in (("rise", "--rising"), ("fall", "--falling")):
-        meaning = f"{directions_need}the risk may only {verb} with these"
-        add(flag, nargs="+", action="extend", metavar="COL", help=meaning)
+        add(flag, nargs="+", action="extend", metavar="COL", help=f"the risk may only {verb} with these")
     add("--interactions", action="store_true", help="with --mend, add products of two columns on strong evidence")
     _add_file_flags(parser)
 

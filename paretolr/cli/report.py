@@ -6,7 +6,7 @@ import paretolr as plr
 from paretolr._errors import warn
 from paretolr._files import write_file
 from paretolr.cli.messages import respelt
-from paretolr.cli.options import Options, among, drop_groups, take, take_dataset, take_folder, take_test_table
+from paretolr.cli.options import Options, among, drop_groups, take_dataset, take_folder, take_test_table
 from paretolr.cli.output import say_where, show_dataset
 from paretolr.data.options import FILE_OPTIONS
 from paretolr.reporting.report import Report
@@ -19,13 +19,12 @@ def report(options: Options) -> None:
     drop_groups(options)
     options["impute"] = True  # the report does so anyway, and the account that is printed first should agree
     file_options = among(options, *FILE_OPTIONS)
-    directions = take(options, "rising", "falling")  # here they need no --mend
     data = take_dataset(options)
     test = take_test_table(options, data, file_options)
     if not out:
         warn("Nothing will be saved. --out DIR writes the page and the models.")
     show_dataset(data)
-    result = plr.report(data, test, out=out, **directions, **options)
+    result = plr.report(data, test, out=out, **options)
     if out:
         for name, content in _contents(result).items():
             write_file(out / name, content)

@@ -15,6 +15,7 @@ from paretolr.data.design.design import Columns, Design, distinct_names, typed_c
 from paretolr.data.design.formula import Formula, learn_design
 from paretolr.data.design.imputation import gap_shares
 from paretolr.data.design.parsing import split_formula
+from paretolr.data.directions import directed
 from paretolr.data.observations import Observations
 from paretolr.data.options import ModelOptions
 from paretolr.data.outcome import Outcome
@@ -42,6 +43,8 @@ def learn_observations(
     categorical: Any = None,
     intercept: bool = True,
     impute: bool = False,
+    rising: Any = None,
+    falling: Any = None,
 ) -> Observations:
     """Choose and type the columns, drop incomplete rows, and learn the classes and the design."""
     _check_table(table)
@@ -109,10 +112,13 @@ def learn_observations(
         categorical=categorical,
         intercept=intercept,
         impute=impute,
+        rising=rising,
+        falling=falling,
     )
-    return dataclasses.replace(
+    observations = dataclasses.replace(
         observations, options=dict(options), left_out=dropped | left_out, notes=(*table.notes, *notes)
     )
+    return directed(observations)
 
 
 def encode_observations(schema: Schema, table: Table) -> Observations:

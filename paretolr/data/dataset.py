@@ -13,6 +13,7 @@ from paretolr._files import File
 from paretolr.data.build import describe_left_out, learn_observations, most_columns
 from paretolr.data.design.design import Design, distinct_names
 from paretolr.data.design.imputation import describe_fills
+from paretolr.data.directions import describe_directions
 from paretolr.data.observations import Observations
 from paretolr.data.options import DecimalMark, FileOptions, Label, Markers, Names
 from paretolr.data.readers.files import open_table
@@ -57,6 +58,8 @@ class Dataset(Displayed):
         categorical: Names | None = None,
         intercept: bool = True,
         impute: bool = False,
+        rising: Names | None = None,
+        falling: Names | None = None,
         missing: Markers | None = None,
         default_missing: bool = True,
         decimal: DecimalMark | None = None,
@@ -95,6 +98,8 @@ class Dataset(Displayed):
             Keep rows that lack a predictor, which are otherwise dropped. A gap gets the column's median or
             commonest level, and a term `missing(column)` marks it where the gaps are many or telling. Models
             do the same at prediction.
+        rising, falling : str or list of str, optional
+            Numeric predictors with which the risk may only rise, or only fall. Every fit and search obeys them.
         missing : value, list or mapping, optional
             More markers of a missing value, for every column or by column. Models remember them.
         default_missing : bool, default True
@@ -153,6 +158,8 @@ class Dataset(Displayed):
             categorical=categorical,
             intercept=intercept,
             impute=impute,
+            rising=rising,
+            falling=falling,
         )
         return cls(observations)
 
@@ -172,6 +179,8 @@ class Dataset(Displayed):
         categorical: Names | None = None,
         intercept: bool = True,
         impute: bool = False,
+        rising: Names | None = None,
+        falling: Names | None = None,
         missing: Markers | None = None,
         default_missing: bool = True,
         decimal: DecimalMark | None = None,
@@ -182,7 +191,7 @@ class Dataset(Displayed):
         ----------
         frame : pandas, polars or Arrow table
             Text and categorical columns become categories. It is copied, and never changed.
-        target, positive, reference, formula, weights, trials, drop, categorical, intercept, impute
+        target, positive, reference, formula, weights, trials, drop, categorical, intercept, impute, rising, falling
             The model, as in `Dataset.read`.
         missing, default_missing, decimal
             How cells are read, as in `Dataset.read`.
@@ -214,6 +223,8 @@ class Dataset(Displayed):
             categorical=categorical,
             intercept=intercept,
             impute=impute,
+            rising=rising,
+            falling=falling,
         )
         return cls(observations)
 
@@ -234,6 +245,8 @@ class Dataset(Displayed):
         categorical: Names | None = None,
         intercept: bool = True,
         impute: bool = False,
+        rising: Names | None = None,
+        falling: Names | None = None,
         missing: Markers | None = None,
         default_missing: bool = True,
         decimal: DecimalMark | None = None,
@@ -250,7 +263,7 @@ class Dataset(Displayed):
             How many cases each row stands for.
         names : list of str, optional
             The columns' names; by default a table's own, or x1, x2, ...
-        positive, reference, formula, trials, drop, categorical, intercept, impute
+        positive, reference, formula, trials, drop, categorical, intercept, impute, rising, falling
             The model, as in `Dataset.read`.
         missing, default_missing, decimal
             How cells are read, as in `Dataset.read`.
@@ -278,6 +291,8 @@ class Dataset(Displayed):
             categorical=categorical,
             intercept=intercept,
             impute=impute,
+            rising=rising,
+            falling=falling,
         )
         return cls(observations)
 
@@ -355,6 +370,7 @@ class Dataset(Displayed):
             "Numbers": _columns_of_kind(design, "number"),
             "Categories": _columns_of_kind(design, "category"),
             "Imputed": describe_fills(design),
+            "Directions": describe_directions(observations.directions),
             "Weights": observations.schema.outcome.weights or "",
             "Left out": describe_left_out(observations.left_out),
         }

@@ -41,7 +41,6 @@ class Observations:
     notes: tuple[str, ...] = ()
     options: dict[str, Any] = field(default_factory=dict)  # with which `learn_observations` made them from the table
     prior: np.ndarray | None = None  # the precision of a normal prior on the coefficients, which every fit takes
-    directions: dict[str, int] = field(default_factory=dict)  # 1 for a column whose effect may only rise, −1 only fall
     carried: tuple[str, ...] = ()  # the table's columns that go with the rows to workers, be they predictors or not
 
     def __len__(self) -> int:
@@ -59,6 +58,10 @@ class Observations:
     def counts(self) -> np.ndarray:
         """The weights as classes × rows, the reference class first."""
         return self.schema.outcome.counts(self.y, self.weights)
+
+    @property
+    def directions(self) -> dict[str, int]:
+        return self.schema.directions
 
     @property
     def signs(self) -> np.ndarray:
@@ -132,6 +135,9 @@ class Observations:
         """The same rows of the table, with the terms of this design. Splines extend beyond their range."""
         X = design.matrix(self.columns(design.used_columns), self.table, self.rows, extrapolate=True)
         return dataclasses.replace(self, schema=dataclasses.replace(self.schema, design=design), X=X, prior=None)
+
+    def with_directions(self, directions: dict[str, int]) -> "Observations":
+        return dataclasses.replace(self, schema=dataclasses.replace(self.schema, directions=directions))
 
     def with_fills(self, fills: dict[str, Fill]) -> "Observations":
         """With these columns' gaps filled in this way."""

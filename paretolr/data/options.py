@@ -22,6 +22,8 @@ class ModelOptions(TypedDict, total=False):
     categorical: Names | None
     intercept: bool
     impute: bool
+    rising: Names | None
+    falling: Names | None
 
 
 class FileOptions(TypedDict, total=False):

@@ -29,6 +29,7 @@ class Schema:
     gaps: dict[str, float] = field(default_factory=dict)  # the share of rows in which an imputed column had a gap
     tidied: dict[str, dict[str, str]] = field(default_factory=dict)  # by column, as `tidied_cells` gives it
     confusable: tuple[str, ...] = ()  # columns that a database may not find by these names
+    directions: dict[str, int] = field(default_factory=dict)  # 1 for a column whose effect may only rise, −1 only fall
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(unpickled_schema(state))

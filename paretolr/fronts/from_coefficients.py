@@ -13,6 +13,7 @@ from paretolr.data.observations import Observations
 from paretolr.fronts.coefficient_tables import given_models, objectives_of_export
 from paretolr.fronts.indicators import front_rows
 from paretolr.fronts.record import FrontRecord
+from paretolr.models.fitting.directions import reversed_columns
 from paretolr.models.fitting.maximum import Maximum, maximum_of
 from paretolr.models.fitting.ridge import L2, checked_l2
 from paretolr.models.from_solver import newton_record
@@ -44,6 +45,9 @@ def given_front(
     _check_their_scores(their_scores, scores)
     if scores["auc"].max() < 0.5:
         warn(f"Every model ranks worse than chance. Are its terms {listed(observations.terms)}, and its event ours?")
+    if names := reversed_columns(observations, coef):
+        warn(f"The effect of {listed(names)} goes against rising= or falling= in some models. They are kept as given.")
+        mle = dataclasses.replace(mle, observations=observations.with_directions({}))
     front = scored_front(mle, coef, scores, resolved, method)
     if len(front) < len(coef):
         note = f"Of the {counted(len(coef), 'model')} given, those that another beats or equals are left out."

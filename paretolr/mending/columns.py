@@ -9,6 +9,7 @@ import numpy as np
 from paretolr._errors import counted
 from paretolr.data.checks.missing_codes import sure_codes
 from paretolr.data.design.distribution import Distribution
+from paretolr.data.directions import lone_numbers
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import looks_like_a_code
 from paretolr.mending.candidates import apart_from, candidates, plain, special_values
@@ -114,40 +115,6 @@ def is_ceiling(column: Column, special: SpecialValues) -> bool:
     step = np.median(np.diff(rest.values))
     is_near = distances <= max(_CEILING_BAND * distances.max(), 1.5 * step)
     return bool(rest.weights[is_near].sum() >= _CEILING_SHARE * rest.weights.sum())
-
-
-def lone_terms(observations: Observations) -> dict[str, list[int]]:
-    """The places of the terms of each column that enters alone, as it is. Any other term is the user's own choice."""
-    design = observations.schema.design
-    places: dict[str, list[int]] = {}
-    shaped_by_user = set()
-    for j, term in enumerate(design.terms):
-        for k, _ in term.parts:
-            factor = design.factors[k]
-            if factor.marks_gaps:
-                continue
-            is_category = factor.levels is not None and factor.name.startswith("C(") and len(factor.columns) == 1
-            if len(term.parts) == 1 and (is_category or not factor.is_expression):
-                places.setdefault(factor.columns[0], []).append(j)
-            else:
-                shaped_by_user.update(factor.columns)
-    lone = {}
-    for name, own in places.items():
-        n_factors = len({design.terms[j].parts[0][0] for j in own})
-        if name not in shaped_by_user and n_factors == 1:
-            lone[name] = own
-    return lone
-
-
-def lone_numbers(observations: Observations) -> dict[str, int]:
-    """Those that are not categories, each with the place of its one term."""
-    design = observations.schema.design
-    numbers = {}
-    for name, places in lone_terms(observations).items():
-        ((k, _),) = design.terms[places[0]].parts
-        if design.factors[k].levels is None:
-            numbers[name] = places[0]
-    return numbers
 
 
 def free_columns(observations: Observations) -> list[Column]:

@@ -2,7 +2,7 @@
 
 import dataclasses
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,10 +12,8 @@ from paretolr._runtime import one_thread
 from paretolr.data.checks.leaks import find_leaks
 from paretolr.data.checks.missing_codes import sure_codes
 from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.directions import directed, lone_numbers
 from paretolr.data.observations import Observations
-from paretolr.data.tables.cells import as_list
-from paretolr.data.tables.table import find_column
-from paretolr.mending.columns import lone_numbers
 from paretolr.mending.drafts import Draft, Drafts
 from paretolr.mending.finishing import finished
 from paretolr.mending.shapes import spelt
@@ -48,7 +46,7 @@ def mend(
         False keeps one term for each column, on a log scale or capped where that helps.
     rising, falling : str or list of str, optional
         Numeric columns with which the risk may only rise, or only fall. Their gaps stay free, and so does a
-        plain missing code such as 999, with a warning.
+        plain missing code such as 999, with a warning. The Dataset's own directions hold too.
     interactions : bool, default False
         Also add up to six products of two columns, each on strong evidence. Rising and falling columns are in none.
 
@@ -93,38 +91,6 @@ def unmended(observations: Observations) -> Observations:
     if steps == observations.steps:
         return observations
     return observations.relearned(observations.weights, steps)
-
-
-def directed(observations: Observations, rising: str | Sequence[str], falling: str | Sequence[str]) -> Observations:
-    """With these directions in place of any others. They must be unmended."""
-    design = observations.schema.design
-    numbers = lone_numbers(observations)
-    directions: dict[str, int] = {}
-    for option, names, direction in (("rising", rising, 1), ("falling", falling, -1)):
-        for given in as_list(names):
-            name = find_column(given, list(design.kinds), f"{option} predictor")
-            if directions.setdefault(name, direction) != direction:
-                raise InputError(f"{name!r} is in both rising= and falling=.")
-            if design.kinds[name] == "category":
-                raise InputError(
-                    f"{name!r} is a category, so it cannot be {option}. Give its levels as numbers, in their order."
-                )
-            if name not in numbers and name in design.used_columns:
-                raise InputError(
-                    f"The formula transforms {name!r} or has it in an interaction, so it cannot be kept {option}. "
-                    "Name it there alone."
-                )
-    return dataclasses.replace(observations, directions=directions)
-
-
-def direction_options(directions: Mapping[str, int]) -> list[str]:
-    """The arguments of `mend` that give these directions, as text."""
-    options = []
-    for option, wanted in (("rising", 1), ("falling", -1)):
-        names = [name for name, direction in directions.items() if direction == wanted]
-        if names:
-            options.append(f"{option}={names!r}")
-    return options
 
 
 def _notes_on_directions(given: Observations, mended: Observations) -> list[str]:

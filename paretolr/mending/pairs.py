@@ -8,8 +8,8 @@ import pandas as pd
 
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.design.expressions import quoted
+from paretolr.data.directions import lone_terms
 from paretolr.data.observations import Observations
-from paretolr.mending.columns import lone_terms
 from paretolr.mending.evidence import PartialFit
 from paretolr.mending.products import shortlist
 from paretolr.mending.rewriting import NewTerm, rewritten

@@ -8,9 +8,10 @@ import numpy as np
 
 from paretolr.data.design.design import Factor, filled
 from paretolr.data.design.expressions import quoted
+from paretolr.data.directions import lone_terms
 from paretolr.data.observations import Observations
 from paretolr.mending.candidates import apart_from
-from paretolr.mending.columns import Column, lone_terms
+from paretolr.mending.columns import Column
 from paretolr.mending.knots import round_quantiles
 from paretolr.mending.pools import PRODUCTS, spread_of
 from paretolr.mending.posterior import Block, Posterior

@@ -15,6 +15,7 @@ from paretolr.data.options import Label
 from paretolr.data.outcome import Outcome
 from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import as_numbers, label
+from paretolr.models.fitting.directions import reversed_columns
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Training
 from paretolr.objectives.sample import Sample
@@ -43,6 +44,8 @@ def given_record(
     record = ModelRecord(schema, values.ravel(), Provenance.of(observations, "given coefficients", {}))
     if observations is None:
         return record
+    if reversed_columns(observations, record.coef):  # it is kept as it was given, and must not claim to obey them
+        record = dataclasses.replace(record, schema=dataclasses.replace(schema, directions={}))
     sample = Sample.of(observations)
     return dataclasses.replace(record, training=Training.of(sample, sample.from_user(record.coef)))
 

@@ -10,6 +10,7 @@ from paretolr._errors import counted
 from paretolr.data.checks.concerns import advice_on
 from paretolr.data.dataset import mending_table
 from paretolr.data.design.imputation import describe_fills
+from paretolr.data.directions import describe_directions
 from paretolr.data.tables.cells import label
 from paretolr.models.card import gap_rule, points_table, risks_table
 from paretolr.models.effects import typical_value
@@ -86,6 +87,8 @@ def _facts(record: ModelRecord) -> dict[str, str]:
         facts["Penalty"] = f"l2 = {options['l2']}"
         if options.get("tuned"):
             facts["Penalty"] += ", tuned by the marginal likelihood"
+    if record.schema.directions:
+        facts["Directions"] = describe_directions(record.schema.directions)
     if record.recalibration:
         facts["Recalibration"] = record.recalibration.description
     if imputed := describe_fills(record.schema.design):

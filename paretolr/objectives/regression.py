@@ -66,6 +66,10 @@ class Regression:
         """With this much more penalty on every slope. Intercepts go free."""
         return self.with_penalty(Penalty(np.where(self.is_slope, l2, 0.0), l2))
 
+    def within_bounds(self, thetas: np.ndarray) -> np.ndarray:
+        """With each coefficient that lies beyond its bound moved to it."""
+        return thetas if self.bounds is None else self.bounds.clip(thetas)
+
     def unbounded(self) -> Self:
         return self if self.bounds is None else dataclasses.replace(self, bounds=None)
 

@@ -11,11 +11,11 @@ from paretolr.data.build import learn_observations
 from paretolr.data.checks.concerns import Concern
 from paretolr.data.checks.missing_codes import code_concerns, plain_codes
 from paretolr.data.checks.subjects import Subjects, find_subjects
+from paretolr.data.directions import directed
 from paretolr.data.observations import Observations, groups_of
 from paretolr.data.options import Names
 from paretolr.data.tables.cells import as_list
 from paretolr.data.tables.table import Table
-from paretolr.mending.mend import check_two_classes, directed
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,6 @@ class Prepared:
 def prepare(given: Observations, groups: Any, rising: Names = (), falling: Names = ()) -> Prepared:
     as_asked = _with_all_rows(given, groups)
     if as_list(rising) or as_list(falling):
-        check_two_classes(as_asked, "A rising or falling column")
         as_asked = directed(as_asked, rising, falling)
     observations = as_asked
     concerns = []
@@ -59,7 +58,7 @@ def _read_again(observations: Observations, table: Table, drop: str | None = Non
         options["drop"] = list(dict.fromkeys([*as_list(options["drop"]), drop]))
     with silenced():  # the warnings from reading are in the Dataset's own account
         again = learn_observations(table, **options)
-    return dataclasses.replace(again, directions=observations.directions)
+    return again.with_directions(observations.directions)
 
 
 def _with_all_rows(given: Observations, groups: Any) -> Observations:

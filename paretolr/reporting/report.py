@@ -19,7 +19,6 @@ from paretolr.data.new_tables import TableLike, observations_for
 from paretolr.data.observations import Observations
 from paretolr.data.tables.table import find_column
 from paretolr.fronts.front import Front
-from paretolr.models.fitting.directions import notes_on_search
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import Model, model_record
@@ -126,8 +125,6 @@ def report(
         if test is not None:
             evaluation = _evaluate_on_test(model, front.mle, test, prepared)
             n_shared_subjects = _count_shared_subjects(evaluation, prepared)
-    # With directions no model of the front is a candidate, so it does not matter that the search ignores them.
-    irrelevant = notes_on_search(observations, front.coef) if observations.directions else []
     content = ReportContent(
         prepared=prepared,
         front=front,
@@ -138,7 +135,7 @@ def report(
         n_shared_subjects=n_shared_subjects,
         groups_name=groups if isinstance(groups, str) else None,
         has_groups=groups is not None,
-        warnings=tuple(note for note in dict.fromkeys(notes) if note not in irrelevant),
+        warnings=tuple(dict.fromkeys(notes)),
         script=reproducing_script(prepared.as_asked, test, groups, keep, seed),
     )
     content = _with_advice(content)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.directions import direction_options
 from paretolr.data.observations import Observations
 from paretolr.data.tables.origin import Origin
 from paretolr.data.tables.table import Table
-from paretolr.mending.mend import direction_options
 
 # These options say what a cell means. A model applies its own to a test table.
 _OF_MEANING = ("missing", "default_missing")

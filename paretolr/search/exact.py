@@ -99,7 +99,7 @@ def _evaluate_angles(run: Run, angles: np.ndarray, spreads: np.ndarray) -> None:
             norm = _FALLBACK_NORM
         slopes = norm * np.column_stack([np.cos(batch), np.sin(batch)]) / spreads
         intercepts = np.tile(previous[:n_intercepts], (len(batch), 1))
-        thetas = rescaled(run.sample, np.column_stack([intercepts, slopes]))
+        thetas = rescaled(run.sample, run.sample.within_bounds(np.column_stack([intercepts, slopes])))
         previous = thetas[-1]
         run.spend(len(batch))
         run.evaluate(thetas)

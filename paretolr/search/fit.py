@@ -8,7 +8,6 @@ from paretolr._errors import InputError, SeparationError, check_choice, check_co
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.observations import Observations
 from paretolr.models.calibrating.caution import with_caution
-from paretolr.models.fitting.directions import notes_on_search
 from paretolr.models.fitting.likelihood import Point
 from paretolr.models.fitting.maximum import maximize
 from paretolr.models.fitting.newton import STEPS, empirical_logit_start
@@ -134,7 +133,7 @@ def _umda_record(observations: Observations, sample: Sample, start: np.ndarray, 
         return solved_record(observations, end, provenance, run.history, converged=False, is_mle=False, notes=[note])
 
     is_mle = False
-    notes = notes_on_search(observations, run.theta)
+    notes = []
     if not run.converged:
         notes.append(f"{solver} did not converge in {options['max_iter']} generations.")
     converged = run.converged

@@ -8,7 +8,6 @@ from paretolr._errors import counted
 from paretolr._runtime import run_in_threads
 from paretolr.fronts.indicators import front_rows
 from paretolr.fronts.record import FrontRecord, Snapshot, Visited
-from paretolr.models.fitting.directions import notes_on_search
 from paretolr.models.fitting.maximum import Maximum
 from paretolr.models.from_solver import newton_record
 from paretolr.models.provenance import Provenance
@@ -51,7 +50,7 @@ def front_of(mle: Maximum, settings: Settings, run: Run) -> FrontRecord:
     options = settings.options() | sample.penalty.options()
     if run.algorithm is not None:
         options["algorithm"] = run.algorithm
-    notes = [*mle.notes, *settings.notes, *run.notes, *rounding_notes, *notes_on_search(mle.observations, thetas)]
+    notes = [*mle.notes, *settings.notes, *run.notes, *rounding_notes]
     if run.visits is not None and run.visits.n_left_out:
         notes.append(_LOG_IS_FULL.format(MOST_MEGABYTES, counted(run.visits.n_left_out, "later model")))
     return FrontRecord(
@@ -171,7 +170,10 @@ def _have_near_ties(sample: Sample, thetas: np.ndarray) -> np.ndarray:
             lower = order[:-1][is_close[k]]
             upper = order[1:][is_close[k]]
             is_mixed = (has_events[lower] & has_non_events[upper]) | (has_non_events[lower] & has_events[upper])
-            has_near_tie[block.start + k] = is_mixed.any()
+            # Rows that differ only where a bound holds the coefficient at zero tie exactly, in any software.
+            is_used = thetas[block.start + k] != 0
+            differences = sample.X[lower[is_mixed]] != sample.X[upper[is_mixed]]
+            has_near_tie[block.start + k] = differences[:, is_used].any()
 
     run_in_threads(check, blocks(len(thetas), len(sample.X)), len(sample.X))
     return has_near_tie

@@ -36,8 +36,9 @@ class Run:
     """One search's archive, budget and random numbers.
 
     The archive is the non-dominated set of all models visited, and starts as the MLE alone. A search passes its models
-    to `evaluate` and charges other work to `spend`. Either raises `Stop` when the search must end. With `confine`,
-    each model is brought within some bounds before it is scored. One that loses more than `max_loss` is not archived.
+    to `evaluate` and charges other work to `spend`. Either raises `Stop` when the search must end. Each model is
+    brought within any `confine`, and then within the sample's bounds, before it is scored. One that loses more than
+    `max_loss` is not archived.
     """
 
     def __init__(
@@ -123,6 +124,7 @@ class Run:
         """As `evaluate`, but once all the models are scored it returns, even if the search is then over."""
         if self._confine is not None:
             thetas = self._confine(thetas)
+        thetas = self.sample.within_bounds(thetas)
         fitness = np.empty((len(thetas), len(self.scorer.objectives)))
         batch_size = max(_MIN_BATCH, _BATCH_CELLS // len(self.sample.X))
         start = 0

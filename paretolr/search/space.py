@@ -12,6 +12,7 @@ from paretolr._runtime import one_thread
 from paretolr.models.fitting.likelihood import Point
 from paretolr.models.fitting.resistant import resistant_fits, typical_values
 from paretolr.objectives.catalogue import resolve_objectives
+from paretolr.objectives.regression import Bounds
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run, Stop
 from paretolr.search.trace import trace
@@ -39,6 +40,7 @@ class Space:
     centre: np.ndarray
     unit: np.ndarray
     radius: np.ndarray
+    signs: Bounds | None = None  # a coefficient that would have the wrong sign is zero
 
     @classmethod
     def around(
@@ -78,7 +80,7 @@ class Space:
             unit = np.linalg.norm(sample.to_user(whitened_axes), axis=0)  # the coefficients' standard errors
             moves_in_units = sample.to_user(moves) / unit
         radii = np.abs(moves_in_units).max(axis=0, initial=radius)
-        return cls(origin=mle_theta, axes=axes, centre=centre, unit=unit, radius=radii)
+        return cls(origin=mle_theta, axes=axes, centre=centre, unit=unit, radius=radii, signs=sample.bounds)
 
     @property
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
@@ -87,7 +89,8 @@ class Space:
 
     def thetas(self, x: np.ndarray) -> np.ndarray:
         """The models that rows of variables stand for."""
-        return self.origin + (x - self.centre) @ self.axes
+        thetas = self.origin + (x - self.centre) @ self.axes
+        return thetas if self.signs is None else self.signs.clip(thetas)
 
     def variables(self, thetas: np.ndarray) -> np.ndarray:
         """The inverse of `thetas`."""

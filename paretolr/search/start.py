@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from paretolr._errors import InputError, counted, warn
+from paretolr._errors import InputError, counted, listed, warn
 from paretolr._files import File, is_file, shown_name
 from paretolr.data.observations import Observations
 from paretolr.fronts.coefficient_tables import given_models
@@ -18,6 +18,7 @@ from paretolr.fronts.front import Front
 from paretolr.fronts.indicators import nondominated, reference_point
 from paretolr.fronts.thinning import best_subset
 from paretolr.models.calibrating.caution import has_lost_much
+from paretolr.models.fitting.directions import reversed_columns
 from paretolr.models.fitting.likelihood import null_logl
 from paretolr.models.fitting.maximum import Maximum
 from paretolr.models.model import Model
@@ -60,6 +61,8 @@ def checked_start(models: Models, mle: Maximum, objectives: Sequence[Objective],
     try:
         models = _opened(models)
         coef = coefficients_of(models, mle.observations, objectives)
+        if names := reversed_columns(mle.observations, coef):
+            raise InputError(f"The effect of {listed(names)} goes against rising= or falling= in some of its models.")
         scores = scores_of(mle, coef, objectives)
         source = "given coefficients"
         if isinstance(models, Front):

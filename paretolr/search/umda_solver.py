@@ -30,6 +30,7 @@ class _RecordingProblem(Problem):
         self.generations: list[np.ndarray] = []  # each is individuals × (logL, AUC), best first
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        x = self._scorer.sample.within_bounds(x)
         scores = self._scorer(x)
         logl, auc = scores.T
         if self._by_auc:
@@ -46,7 +47,7 @@ def umda_solve(
     problem = _RecordingProblem(sample, by_auc=solver == "umda-auc")
     algorithm = UMDA(mean=start, sigma=1.0, tol=tol, max_gen=max_gen).setup(problem, seed=seed)
     with one_thread():
-        theta = algorithm.run().X
+        theta = sample.within_bounds(algorithm.run().X)
     scores = np.array(problem.generations)
     best_logl, best_auc = scores[:, 0].T
     mean_logl, mean_auc = scores.mean(axis=1).T

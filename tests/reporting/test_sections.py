@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 import paretolr as plr
 from paretolr._errors import silenced
 from paretolr.data.dataset import observations_of
-from paretolr.mending.mend import directed
+from paretolr.data.directions import directed
 from paretolr.plot.saving import new_figure
 from paretolr.reporting.markup import Grid
 from paretolr.reporting.sections import data as data_section

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from paretolr._errors import listed
 from paretolr.data.observations import Observations
 
 
@@ -16,14 +15,3 @@ def reversed_columns(observations: Observations, coef: np.ndarray) -> list[str]:
         ((k, _),) = design.terms[j].parts
         names += design.factors[k].columns
     return list(dict.fromkeys(names))
-
-
-def notes_on_search(observations: Observations, coef: np.ndarray) -> list[str]:
-    """For what a search has found, one model or several. No search is bound by the directions."""
-    names = reversed_columns(observations, coef)
-    if not names:
-        return []
-    return [
-        f"The search does not keep rising= and falling=: the effect of {listed(names)} goes the other way in some of "
-        "what it found. plr.fit keeps them."
-    ]

@@ -150,9 +150,7 @@ def ascend(
 
 
 def _within_bounds(regression: AnyRegression, theta: np.ndarray) -> Point[AnyRegression]:
-    if regression.bounds is not None:
-        theta = regression.bounds.clip(theta)
-    return Point(regression, theta)
+    return Point(regression, regression.within_bounds(theta))
 
 
 def _steepness(point: Point) -> float:

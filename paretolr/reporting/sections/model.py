@@ -2,9 +2,10 @@
 
 import functools
 
-from paretolr._errors import InputError, counted, listed
+from paretolr._errors import InputError, counted
 from paretolr.data.checks.concerns import advice_on
 from paretolr.data.dataset import mending_table
+from paretolr.data.directions import describe_directions
 from paretolr.models.effects import effects_in_pairs
 from paretolr.models.inference import why_no_inference
 from paretolr.models.model import Model, model_record
@@ -29,9 +30,8 @@ def section(content: ReportContent) -> list[Block]:
     summary = model.summary()
     text = f"This is {model_name(content)}, fitted on all the training rows."
     directions = content.prepared.observations.directions
-    for verb, sign in (("rise", 1), ("fall", -1)):
-        if names := [name for name, direction in directions.items() if direction == sign]:
-            text += f" As was asked, the risk may only {verb} with {listed(names, len(names))}."
+    if directions:
+        text += f" As was asked, {describe_directions(directions)}."
     if advice_on(content.concerns) == "do not use":
         text += " It is shown so that you can see what went wrong, and is not for use."
     blocks: list[Block] = [paragraph(text)]

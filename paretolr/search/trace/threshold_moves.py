@@ -12,13 +12,13 @@ from paretolr.objectives.catalogue import Derivative
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
 from paretolr.search.trace.local_moves import MOVE_COST, gap_sizes, refit_and_evaluate
+from paretolr.search.trace.programme import nearest_model
 from paretolr.search.trace.trade_off import TradeOff, uncorrelated_axes
 from paretolr.search.trace.whitening import boundary_of
 
 # In log odds, so that rounding leaves each row on its side. Equal margins would tie the rows, and blur their AUC.
 _MARGINS = (1e-6, 2e-6)
 _THRESHOLD_UNIT = 10.0  # in log odds. A threshold that may move costs no fit, so its axis is long.
-_UNSOLVABLE = 1e-6  # a smaller residual means a model over 1,000 standard errors away, or none at all
 
 
 def are_worthwhile(run: Run, trade_off: TradeOff) -> bool:
@@ -82,9 +82,9 @@ class ThresholdMoves:
             threshold = self._threshold(eta)
             rows, sides = self._constraints(eta - threshold, *counts)
             bounds = sides * (threshold - top_eta[rows]) + self._run.rng.uniform(*_MARGINS, len(rows))
-            step = _nearest_point(self._whitened[rows] * sides[:, None], bounds)
-            if step is not None:
-                found.append(top + step[: len(top)] @ self._axes)
+            theta = nearest_model(self._run.sample, top, self._axes, self._whitened[rows] * sides[:, None], bounds)
+            if theta is not None:
+                found.append(theta)
         refit_and_evaluate(self._run, self._trade_off, np.reshape(found, (-1, X.shape[1])))
         self._run.spend(_programme_cost(self._run) * len(thetas))
 
@@ -126,22 +126,3 @@ class ThresholdMoves:
         if self._trade_off.by_brier:
             return gram(sample.X, sample.weights * variances**2)
         return gram(sample.X, sample.weights * variances) + sample.penalty.information
-
-
-def _nearest_point(normals: np.ndarray, bounds: np.ndarray) -> np.ndarray | None:
-    """The shortest z with normals @ z ≥ bounds, if there is one. Lawson and Hanson (1974) reduce this to NNLS."""
-    from scipy.optimize import nnls  # slow to import
-
-    if not len(bounds):
-        return np.zeros(normals.shape[1])
-    system = np.vstack([normals.T, bounds])
-    target = np.zeros(len(system))
-    target[-1] = 1
-    try:
-        multipliers, _ = nnls(system, target)
-    except (RuntimeError, np.linalg.LinAlgError):  # it cycled, as it may among many tied rows
-        return None
-    residuals = system @ multipliers - target
-    if -residuals[-1] < _UNSOLVABLE:
-        return None
-    return -residuals[:-1] / residuals[-1]

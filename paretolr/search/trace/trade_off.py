@@ -106,7 +106,7 @@ class TradeOff:
         """The models with the best fit that leaves the ranking objective as it is."""
         if not self.sample.is_binary:  # any change of intercepts or scale would move Hand and Till's AUC
             return thetas
-        return rescaled(self.sample, thetas, self.by_brier, self.pivot)
+        return rescaled(self.sample, self.sample.within_bounds(thetas), self.by_brier, self.pivot)
 
     def least_brier_model(self, mle_theta: np.ndarray) -> np.ndarray:
         """The model of least Brier score, by quasi-Newton steps from the MLE."""

@@ -62,6 +62,7 @@ class Walk:
                 whitening, directions, lines, walkers.prices, bandwidths[step], offsets[step]
             )
             _step_directions(directions, velocities, gradient.direction, lengths[step], tuning.MOMENTUM)
+            whitening.hold_within_bounds(directions)
             _step_lines(lines, gradient.line, least_scales, self._has_free_intercept)
             run.spend(len(directions))
             if step in self._scored_steps:

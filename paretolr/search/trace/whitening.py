@@ -17,6 +17,7 @@ _OUTERMOST_CELL = 200  # of a histogram, on each side; it takes all the rows bey
 _LARGEST_VALUE = 1e12  # of a whitened predictor, so that its square fits in single precision
 _JITTER = 1e-10  # of the covariance's diagonal, so that it has a Cholesky factor despite rounding
 _KERNEL_REACH = 30  # standard deviations; the normal kernel would underflow not far beyond
+_OUTSIDE = 1e-6  # of the way back to a bound
 
 
 class Whitening:
@@ -45,6 +46,7 @@ class Whitening:
         n_intercepts = trade_off.n_free_intercepts
         self._n_intercepts = n_intercepts
         self._origin = trade_off.origin
+        self._signs = np.zeros(0) if sample.bounds is None else sample.bounds.signs[n_intercepts:]
         X = sample.X[:, n_intercepts:]
         # With more than two classes, these are the slopes of the first class that is modelled.
         slopes = (theta - self._origin)[n_intercepts : sample.X.shape[1]]
@@ -101,6 +103,17 @@ class Whitening:
             return slopes + self._origin
         intercepts = lines[:, 0] - slopes @ self._centre
         return np.column_stack([intercepts, slopes])
+
+    def hold_within_bounds(self, directions: np.ndarray) -> None:
+        """In place, move each direction the shortest way to the allowed side of each bounded slope in turn."""
+        if not self._signs.any():
+            return
+        for j in np.flatnonzero(self._signs):
+            normal = self._signs[j] * self.axes[:, j]
+            # A little too far out, so that the slope is then clipped to exactly zero.
+            shortfalls = np.maximum(-directions @ normal, 0) * (1 - _OUTSIDE)
+            directions += np.outer(shortfalls, normal / (normal @ normal))
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
 
     def least_scales(self, directions: np.ndarray) -> np.ndarray:
         """The least b that each direction may have."""

@@ -121,8 +121,7 @@ def _contenders(cv: ValidatedFront) -> list[str]:
     """The models that may win, simplest first."""
     contenders = [MLE, *cv.rivals]
     # The recalibrated end exists for the sake of its ranking, so it competes only if that held up.
-    # Nor does the search keep the directions that the user asked for.
-    if RECALIBRATED in contenders and (not improves(cv) or cv.splits.observations.directions):
+    if RECALIBRATED in contenders and not improves(cv):
         contenders.remove(RECALIBRATED)
     # Products make a model harder to read and to check, so a standard error is not enough for them.
     if INTERACTING in contenders and cv.gain(INTERACTING, MENDED, LOGL).lower <= 0:

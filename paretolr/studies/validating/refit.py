@@ -9,6 +9,7 @@ from paretolr._runtime import one_thread
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import rows_at
 from paretolr.models.calibrating.recalibration import recalibrated
+from paretolr.models.fitting.directions import reversed_columns
 from paretolr.models.from_solver import newton_record
 from paretolr.models.record import HeldOut, ModelRecord
 from paretolr.studies.validating.choice_rules import SELECTED, recommendation, selected_position
@@ -24,13 +25,17 @@ def speaks_for(cv: ValidatedFront, front: FrontRecord) -> bool:
         front.provenance.fingerprint == cv.splits.observations.fingerprint
         and front.provenance.options.get("l2") == cv.l2
         and front.objectives == objectives
+        and front.mle.schema.directions.items() <= cv.splits.observations.directions.items()
+        and not reversed_columns(cv.splits.observations, front.coef)
     )
 
 
 def check_front(cv: ValidatedFront, front: FrontRecord) -> None:
     if not speaks_for(cv, front):
         names = " against ".join(objective.name for objective in cv.settings.objectives)
-        raise InputError(f"This validation applies only to a front of {names} on the same data, with the same l2.")
+        raise InputError(
+            f"This validation applies only to a front of {names} on the same data, with the same l2 and directions."
+        )
 
 
 def selected(cv: ValidatedFront, front: FrontRecord) -> ModelRecord:

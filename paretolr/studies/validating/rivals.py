@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from paretolr.data.directions import direction_options
 from paretolr.data.observations import Observations
-from paretolr.mending.mend import Mend, direction_options, mended_in_each_way, unmended
+from paretolr.mending.mend import Mend, mended_in_each_way, unmended
 from paretolr.models.fitting.maximum import Maximum, maximum_of
 from paretolr.studies.folds.record import Family, FoldModel
 

@@ -37,8 +37,6 @@ def caveats(cv: ValidatedFront) -> list[str]:
     notes = []
     if has_few_groups(cv):
         notes.append(f"There are only {cv.splits.n_groups} groups, too few to tell how a gain would hold in others.")
-    if cv.splits.observations.directions and improves(cv) and not cv.rivals:
-        notes.append("The search does not keep rising= and falling=, so the front's models may not.")
     # An overfitted MLE needs a caution only where it is kept. With rivals, the tuned ridge takes its place.
     if is_overfitted(cv) and not cv.rivals and not improves(cv):
         is_shrunk_already = cv.l2 > 0 or cv.splits.observations.prior is not None
