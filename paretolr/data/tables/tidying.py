@@ -15,10 +15,11 @@ _MINUS_SIGNS = "(\N{MINUS SIGN}"
 def tidied_cells(table: Table, name: str, kind: str) -> dict[str, str]:
     """What became of each text that was changed, where "" is a gap; and of each such character within a number."""
     column = table.frame[name]
-    gaps = dict.fromkeys(table.rare_markers if table.rare_markers and column.hasnans else (), "")
     texts = []
     if not pd.api.types.is_numeric_dtype(column):
         texts = [cell for cell in factorized(column)[1] if isinstance(cell, str)]
+    # The reader has made gaps of its rare markers, except in a column that it was told to keep as text.
+    gaps = {marker: "" for marker in table.rare_markers if column.hasnans or marker in map(label, texts)}
     if kind == "category":
         return gaps | {text: label(text) for text in texts if label(text) != text}
 

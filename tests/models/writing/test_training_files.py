@@ -81,6 +81,12 @@ def test_other_marks_and_markers(engine, cells):
     assert_same_risks(engine, pd.DataFrame({"y": [0, 1] * 6, "x": cells.split() * 4}).to_csv(index=False), impute=True)
 
 
+@pytest.mark.parametrize("marker", [".a", "Err:502"])
+def test_a_rare_marker_in_a_column_that_is_named_a_category(engine, marker):
+    table = pd.DataFrame({"y": [0, 1] * 6, "stage": ["01", "02", marker] * 4})
+    assert_same_risks(engine, table.to_csv(index=False), impute=True, categorical="stage")
+
+
 def test_sql_cautions_against_points_between_thousands():
     model = plr.fit(plr.Dataset.from_frame(pd.DataFrame({"x": ["1.001,5", "2,5", "7"] * 4, "y": [0, 1] * 6}), "y"))
     assert "Store 'x' as numbers first" in model.to_code("sql")
