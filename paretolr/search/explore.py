@@ -49,7 +49,7 @@ def explore(
     history: History = False,
     progress: bool | None = None,
 ) -> Front:
-    """Find the models that no other beats on both logL and AUC.
+    """Find the models that no other beats on every objective: by default, on both logL and AUC.
 
     Ctrl-C returns the front so far.
 
@@ -58,14 +58,15 @@ def explore(
     data : Dataset
         The training data.
     method : {"trace", "umda-sweep", "rm-meda", "nsga2", "exact"}, pymoo algorithm or function, optional
-        By default "trace": for logL or Brier against AUC, partial AUC, sensitivity or net benefit. For any other
-        objectives, "rm-meda". "nsga2:20" or "rm-meda:20" has a population of 20. A function `search(problem, seed)`
-        calls `problem.evaluate` until the budget stops it.
+        By default "trace": for logL or Brier against AUC, partial AUC, sensitivity, net benefit or a gap. For any
+        other objectives, "rm-meda" from a pilot search's models. "nsga2:20" or "rm-meda:20" has a population of 20.
+        A function `search(problem, seed)` calls `problem.evaluate` until the budget stops it.
     seed : int or None, default 0
         Fixes the result. None draws a new one, which the result records.
     objectives : list of str or Objective, optional
-        Two or three of "logl", "auc", "brier", "hosmer_lemeshow:10", "partial_auc:0.1", "sensitivity:0.9",
-        "net_benefit:0.5" and your own. By default logL and AUC.
+        Two or more of "logl", "auc", "brier", "hosmer_lemeshow:10", "partial_auc:0.1", "sensitivity:0.9",
+        "net_benefit:0.5", "selection_gap:sex:0.2", "sensitivity_gap:sex:0.2", "calibration_gap:sex" and your own.
+        By default logL and AUC.
     l2 : float or "tuned", default 0
         Subtracts l2/2 times the squared slopes of the standardised terms from logL. "tuned" takes the value
         that maximises the marginal likelihood.
@@ -78,7 +79,7 @@ def explore(
     space : {"whitened", "raw"}, default "whitened"
         The pymoo methods' variables: uncorrelated and in standard errors from the MLE, or the coefficients.
     radius : float, optional
-        Of their box, in standard errors. By default 2, and wider where a pilot search finds better rankings.
+        Of their box, in standard errors. By default 2, and as far as a pilot search finds that the front reaches.
         "trace" keeps to the box only if this is given.
     sigmas : list of float, optional
         The σ schedule of "umda-sweep", in standard errors. `UMDASweep` has all its settings.
@@ -138,7 +139,7 @@ def search(mle: Maximum, settings: Settings, seed: int, bar: Any = None, interru
     if sample.penalty:  # the settings may know of none, if separation forced it on the fit
         settings = dataclasses.replace(settings, objectives=with_penalty(settings.objectives))
     if settings.time_limit:
-        warm_up(settings.name)
+        warm_up(settings.name, settings.reads_columns)
     algorithm = _prepared(mle, settings)
 
     objectives = settings.objectives
@@ -185,11 +186,17 @@ def _prepared(mle: Maximum, settings: Settings) -> Callable[[Run], None]:
     start = settings.start
     start_thetas = None if start is None else mle.sample.from_user(start.coef)
     space = Space.around(
-        mle.sample, mle.theta, settings.space, settings.radius, max_loss=settings.max_loss, start=start_thetas
+        mle.sample,
+        mle.theta,
+        settings.space,
+        settings.radius,
+        objectives=settings.objectives,
+        max_loss=settings.max_loss,
+        start=start_thetas,
     )
     if settings.is_function:
         return functools.partial(function.call, space=space, observations=mle.observations, settings=settings)
-    return functools.partial(general.evolve, space=space, method=settings.method, sigmas=settings.sigmas, start=start)
+    return functools.partial(general.evolve, space=space, settings=settings)
 
 
 def _budget(sample: Sample, settings: Settings) -> float:
@@ -199,20 +206,23 @@ def _budget(sample: Sample, settings: Settings) -> float:
     if settings.max_evals:
         budget = settings.max_evals
     elif settings.method == "trace":
-        budget = np.ceil(trace_budget(sample) * settings.effort)
+        budget = np.ceil(trace_budget(sample, settings.objectives) * settings.effort)
     else:
         budget = np.ceil(DEFAULT_EVALS * settings.effort)
     if settings.is_light and settings.method == "trace":
-        return light_budget(sample, budget)
+        return light_budget(sample, settings.objectives, budget)
     return budget
 
 
 @functools.cache
-def warm_up(method: str) -> None:
+def warm_up(method: str, reads_columns: bool = False) -> None:
     """Import and compile on a toy problem, so that a timed search does not pay for it."""
     if method not in ("trace", "exact"):
         method = "nsga2"  # stands for all of pymoo's algorithms
     x = np.arange(40.0)
     X = np.column_stack([np.sin(x), np.exp(x % 7)])
     toy = observations_of(Dataset.from_arrays(X, x % 3 == 0))
-    search(maximum_of(toy, 0), Settings.checked(toy, method, max_evals=600), seed=0)
+    mle = maximum_of(toy, 0)
+    search(mle, Settings.checked(toy, method, max_evals=600), seed=0)
+    if reads_columns:
+        search(mle, Settings.checked(toy, objectives=["logl", "selection_gap:x2:0.3"], max_evals=20), seed=0)

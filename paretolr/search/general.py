@@ -1,5 +1,6 @@
 """Searches through pymoo: any algorithm, run on a Run's budget."""
 
+import functools
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -20,7 +21,7 @@ from paretolr.search.problem import SpaceProblem
 from paretolr.search.reuse import working_copy
 from paretolr.search.rmmeda import RMMEDA, corners_of
 from paretolr.search.run import Run
-from paretolr.search.settings import DEFAULT_EVALS
+from paretolr.search.settings import DEFAULT_EVALS, Settings
 from paretolr.search.space import Space
 from paretolr.search.start import Start
 from paretolr.search.sweep import UMDASweep
@@ -32,14 +33,20 @@ _TAKE_ANY_NUMBER = {"NSGA2", "NSGA3", "UNSGA3", "SMSEMOA", "SPEA2", "RVEA", "AGE
 _REFUSE_CONSTRAINTS = {"MOEAD", "DNSGA2", "KGB"}  # the Run still keeps their models beyond a limit off the front
 
 
-def evolve(run: Run, space: Space, method: Any, sigmas: tuple[float, ...] | None, start: Start | None) -> None:
+def evolve(run: Run, space: Space, settings: Settings) -> None:
     """Run a pymoo algorithm, or one of `ALGORITHMS` by name, until the budget is spent."""
-    algorithm = _own_algorithm(method)
+    algorithm = _own_algorithm(settings.method)
+    start = settings.start
     if isinstance(algorithm, UMDASweep):
-        algorithm.sigmas = algorithm.sigmas or sigmas
+        algorithm.sigmas = algorithm.sigmas or settings.sigmas
         if start is not None:
             algorithm.mean = start_variables(run, space, start, np.arange(len(start.coef)))
             start = None
+    first = None  # variables that take the place of some of the first generation's, for a population of any size
+    if start is not None:
+        first = functools.partial(_best_of_start, run, space, start)
+    elif settings.follows_pilot:
+        first = functools.partial(_along_pilot, space)
     n_objectives = len(run.scorer.objectives)
     is_scoring = False  # tells an error in the user's own objective from one in pymoo
 
@@ -56,7 +63,7 @@ def evolve(run: Run, space: Space, method: Any, sigmas: tuple[float, ...] | None
     try:
         algorithm.setup(problem, termination=_termination(run, algorithm), seed=run.seed)
         run.algorithm = describe(algorithm)
-        _run_generations(run, space, algorithm, start)
+        _run_generations(run, space, algorithm, first)
     except Exception as error:  # pymoo raises bare Exceptions and AssertionErrors
         if is_scoring or isinstance(error, InputError | MemoryError):
             raise
@@ -64,12 +71,12 @@ def evolve(run: Run, space: Space, method: Any, sigmas: tuple[float, ...] | None
         raise InputError(f"{name} cannot search for {n_objectives} objectives as it is set up: {error}") from error
 
 
-def _run_generations(run: Run, space: Space, algorithm: Any, start: Start | None) -> None:
+def _run_generations(run: Run, space: Space, algorithm: Any, first: Callable[[int], np.ndarray] | None) -> None:
     """As pymoo's `run`. The Run stops it between generations where it can, so that a callback sees the last."""
     try:
         while algorithm.has_next():
             if type(algorithm).next is Algorithm.next:
-                _next_generation(run, space, algorithm, start)
+                _next_generation(run, algorithm, first)
             else:  # a user's class, with a step of its own
                 run.generation = algorithm.n_gen or 1
                 algorithm.next()
@@ -81,7 +88,7 @@ def _run_generations(run: Run, space: Space, algorithm: Any, start: Start | None
             run.pieces = space.thetas(corners)
 
 
-def _next_generation(run: Run, space: Space, algorithm: Any, start: Start | None) -> None:
+def _next_generation(run: Run, algorithm: Any, first: Callable[[int], np.ndarray] | None) -> None:
     """As pymoo's `next`. The first generation takes in any start, and the last is cut to the budget."""
     infills = algorithm.ask()
     run.generation = algorithm.n_gen
@@ -90,12 +97,22 @@ def _next_generation(run: Run, space: Space, algorithm: Any, start: Start | None
     if isinstance(infills, Population):
         if isinstance(algorithm, CheckedAlgorithm) or type(algorithm).__name__ in _TAKE_ANY_NUMBER:
             infills = infills[: int(run.max_evals - run.n_evals)]
-        if start is not None and not algorithm.is_initialized:
-            X = start_variables(run, space, start, start.best(len(infills)))
+        if first is not None and not algorithm.is_initialized:
+            X = first(len(infills))
             infills[: len(X)].set("X", X)
     if infills is not None:
         algorithm.evaluator.eval(algorithm.problem, infills, algorithm=algorithm)
     algorithm.tell(infills=infills)
+
+
+def _best_of_start(run: Run, space: Space, start: Start, size: int) -> np.ndarray:
+    return start_variables(run, space, start, start.best(size))
+
+
+def _along_pilot(space: Space, size: int) -> np.ndarray:
+    """Evenly spaced among the pilot's models. Half of the generation is left to chance."""
+    rows = np.linspace(len(space.pilot) - 1, 0, min(len(space.pilot), size // 2)).astype(int)
+    return np.clip(space.variables(space.pilot[rows]), *space.bounds)
 
 
 def start_variables(run: Run, space: Space, start: Start, rows: np.ndarray) -> np.ndarray:

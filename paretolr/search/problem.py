@@ -129,7 +129,7 @@ class LogisticProblem(NamedProblem):
     space : {"whitened", "raw"}, default "whitened"
         The pymoo methods' variables: uncorrelated and in standard errors from the MLE, or the coefficients.
     radius : float, optional
-        Of their box, in standard errors. By default 2, and wider where a pilot search finds better rankings.
+        Of their box, in standard errors. By default 2, and as far as a pilot search finds that the front reaches.
     max_loss : float, optional
         Makes one constraint, G ≤ 0: the loss of logL from the MLE's, less this.
 
@@ -163,7 +163,7 @@ class LogisticProblem(NamedProblem):
         scorer = Scorer(sample, resolved)
         mle = maximize(observations, sample)
         warn(*mle.notes)
-        box = Space.around(sample, mle.theta, space, radius, max_loss=max_loss)
+        box = Space.around(sample, mle.theta, space, radius, objectives=resolved, max_loss=max_loss)
         limit = None if max_loss is None else LossLimit(scorer, mle.theta, max_loss)
         observations = observations.for_workers()  # pymoo copies a problem whole, and so does a checkpoint
         super().__init__(box, scorer, observations, scorer.fitness, limit)

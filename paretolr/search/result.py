@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.special import logit
 
 from paretolr._errors import counted
 from paretolr._runtime import run_in_threads
@@ -10,9 +11,10 @@ from paretolr.fronts.indicators import front_rows
 from paretolr.fronts.record import FrontRecord, Snapshot, Visited
 from paretolr.models.fitting.maximum import Maximum
 from paretolr.models.from_solver import newton_record
+from paretolr.models.prediction import linear_predictors, scores_on
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord
-from paretolr.objectives.catalogue import recipes_of, sign_of
+from paretolr.objectives.catalogue import Measure, recipes_of, sign_of
 from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import Scorer, blocks
 from paretolr.search.run import Run
@@ -39,6 +41,7 @@ def front_of(mle: Maximum, settings: Settings, run: Run) -> FrontRecord:
     thetas = run.thetas[kept]
     coef = sample.to_user(thetas)
     scores = _scores(run, settings, mle_record, thetas, run.fitness[kept])
+    _rescore_at_thresholds(mle, settings, thetas, scores)
     if settings.start is not None:  # as they were given, and even if only a model that was just dropped beat them
         coef, scores = _stacked((settings.start.coef, settings.start.scores), (coef, scores))
     rows = front_rows(np.column_stack([scores[own.name] * sign_of(own) for own in settings.objectives]))
@@ -47,6 +50,7 @@ def front_of(mle: Maximum, settings: Settings, run: Run) -> FrontRecord:
 
     names = tuple(objective.name for objective in settings.objectives)
     mle_scores = _scores(run, settings, mle_record, run.mle_theta[None], run.mle_fitness[None])
+    _rescore_at_thresholds(mle, settings, run.mle_theta[None], mle_scores)
     options = settings.options() | sample.penalty.options()
     if run.algorithm is not None:
         options["algorithm"] = run.algorithm
@@ -87,6 +91,21 @@ def _scores(run: Run, settings: Settings, mle: ModelRecord, thetas: np.ndarray, 
     logl_and_auc = Scorer(run.sample)(thetas)
     logl_and_auc[run.is_mle(thetas)] = mle.training.logl, mle.training.auc  # to the last bit
     return {"logl": logl_and_auc[:, 0], "auc": logl_and_auc[:, 1]} | scores
+
+
+def _rescore_at_thresholds(mle: Maximum, settings: Settings, thetas: np.ndarray, scores: Scores) -> None:
+    """In place. Where rounding decides if a case is flagged, the score is that of the risks which the user will get."""
+    sample = mle.sample
+    for objective in settings.objectives:
+        if not isinstance(objective, Measure) or objective.role != "decision":
+            continue
+        cutoff = logit(objective.settings[0])
+        errors = _rounding_errors(sample, thetas) + _ROUNDING * (1 + abs(cutoff))
+        for block in blocks(len(thetas), len(sample.X)):
+            distances = np.abs(thetas[block] @ sample.X.T - cutoff).min(axis=1)
+            for row in block.start + np.flatnonzero(distances <= errors[block]):
+                eta = linear_predictors(mle.observations.X, sample.to_user(thetas[row : row + 1]))
+                (scores[objective.name][row],) = scores_on(mle.observations, eta, [objective])
 
 
 def _stacked(*groups: tuple[np.ndarray, Any]) -> tuple[np.ndarray, Scores]:
@@ -152,12 +171,17 @@ def _are_fragile(sample: Sample, thetas: np.ndarray) -> np.ndarray:
     return _have_near_ties(sample, thetas)
 
 
-def _have_near_ties(sample: Sample, thetas: np.ndarray) -> np.ndarray:
-    """Which models put an event and a different non-event closer than the rounding error in the user's units."""
+def _rounding_errors(sample: Sample, thetas: np.ndarray) -> np.ndarray:
+    """A bound on that of each model's linear predictors, in the user's units."""
     # The error of a sum of products is proportional to Σ |coef| · |x|, taken here at a bound on each column's |x|.
     largest_standardised = np.maximum(sample.X.max(axis=0), -sample.X.min(axis=0))
     largest_values = largest_standardised * sample.scale + np.abs(sample.centre)
-    errors = _ROUNDING * (np.abs(sample.to_user(thetas)) @ largest_values)
+    return _ROUNDING * (np.abs(sample.to_user(thetas)) @ largest_values)
+
+
+def _have_near_ties(sample: Sample, thetas: np.ndarray) -> np.ndarray:
+    """Which models put an event and a different non-event closer than the rounding error in the user's units."""
+    errors = _rounding_errors(sample, thetas)
     has_non_events, has_events = sample.counts > 0
     has_near_tie = np.zeros(len(thetas), dtype=bool)
 

@@ -27,7 +27,7 @@ History: TypeAlias = bool | Literal["all"]
 _WITH_POPULATION = ("rm-meda", "nsga2")
 _LEAST_POPULATION = 4
 _FALLBACK = "rm-meda"  # the default where trace does not apply
-_TRACEABLE = "logL or Brier against AUC, partial AUC, sensitivity or net benefit"
+_TRACEABLE = "logL or Brier against AUC, partial AUC, sensitivity, net benefit or a gap"
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class Settings:
     history: History
     max_loss: float | None
     notes: tuple[str, ...]
+    follows_pilot: bool = False  # whether the method was left to us, so that the pilot's models may lead it
     is_light: bool = False  # whether, with many rows, trace takes its least budget in place of `max_evals`
     start: Start | None = None  # set once the MLE is at hand to score it
 
@@ -73,6 +74,7 @@ class Settings:
             resolved = resolve_objectives(None, is_penalized)  # logL first, in whichever order the two were named
 
         notes = []
+        follows_pilot = False
         if method is not None:
             _check_method(method, observations, resolved)
             if is_pymoo_algorithm(method):
@@ -83,6 +85,7 @@ class Settings:
             method = "trace"
         else:
             method = _FALLBACK
+            follows_pilot = True
             notes.append(f"trace is for {_TRACEABLE}, so {method} ran.")
 
         effort = check_number("effort", effort)
@@ -110,6 +113,7 @@ class Settings:
             history=history,
             max_loss=checked_max_loss(max_loss),
             notes=tuple(notes),
+            follows_pilot=follows_pilot,
         )
 
     @property
@@ -125,6 +129,10 @@ class Settings:
     @property
     def is_function(self) -> bool:
         return _is_function(self.method)
+
+    @property
+    def reads_columns(self) -> bool:
+        return any(objective.columns for objective in self.objectives)
 
     def options(self) -> dict[str, Any]:
         """The settings as plain data."""

@@ -1,30 +1,25 @@
 """The box in which the general optimisers search."""
 
-import contextlib
 import functools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from paretolr._runtime import one_thread
 from paretolr.models.fitting.likelihood import Point
-from paretolr.models.fitting.resistant import resistant_fits, typical_values
-from paretolr.objectives.catalogue import resolve_objectives
+from paretolr.models.fitting.resistant import typical_values
+from paretolr.objectives.catalogue import AUC, LOGL, Objective
 from paretolr.objectives.regression import Bounds
 from paretolr.objectives.sample import Sample
-from paretolr.search.run import Run, Stop
-from paretolr.search.trace import trace
+from paretolr.search.pilot import pilot_models
 
 SpaceName = Literal["whitened", "raw"]
 SPACES = get_args(SpaceName)
 _RADIUS = 2.0  # standard errors: the least that a box reaches, unless the user says so
 _RIDGE = 0.1  # no axis is longer than about 3 on the logit scale, for a typical change in its column
 _JITTER = 1e-12  # of the information's diagonal, so that it has a Cholesky factor despite rounding
-_PILOT_WORK = 4e7  # evaluations × rows, within these limits on the evaluations:
-_PILOT_EVALS = (300, 2000)
-_PILOT_GAIN_SHARE = 0.95  # a front ends in a tail that buys next to nothing, and a box around that is mostly waste
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +35,7 @@ class Space:
     centre: np.ndarray
     unit: np.ndarray
     radius: np.ndarray
+    pilot: np.ndarray  # the models that it was widened for
     signs: Bounds | None = None  # a coefficient that would have the wrong sign is zero
 
     @classmethod
@@ -50,6 +46,7 @@ class Space:
         kind: str = "whitened",
         radius: float | None = None,
         *,
+        objectives: Sequence[Objective] = (LOGL, AUC),
         max_loss: float | None = None,
         start: np.ndarray | None = None,
     ) -> "Space":
@@ -59,15 +56,15 @@ class Space:
         root = _information_root(sample, mle_theta)
         whitened_axes = solve_triangular(root, np.eye(n_coef), lower=True)
 
+        pilot = moves = np.zeros((0, n_coef))
         if radius is None:
             radius = _RADIUS
             if max_loss:  # near the MLE, a move of r standard errors loses r²/2
                 radius = min(radius, np.sqrt(2 * max_loss))
-            moves = _pilot_models(sample, mle_theta, max_loss) - mle_theta
+            pilot = pilot_models(sample, mle_theta, objectives, max_loss)
+            moves = pilot - mle_theta
             if start is not None:
                 moves = np.vstack([moves, start - mle_theta])
-        else:
-            moves = np.zeros((0, n_coef))
 
         if kind == "whitened":
             axes = whitened_axes
@@ -80,7 +77,9 @@ class Space:
             unit = np.linalg.norm(sample.to_user(whitened_axes), axis=0)  # the coefficients' standard errors
             moves_in_units = sample.to_user(moves) / unit
         radii = np.abs(moves_in_units).max(axis=0, initial=radius)
-        return cls(origin=mle_theta, axes=axes, centre=centre, unit=unit, radius=radii, signs=sample.bounds)
+        return cls(
+            origin=mle_theta, axes=axes, centre=centre, unit=unit, radius=radii, pilot=pilot, signs=sample.bounds
+        )
 
     @property
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
@@ -115,24 +114,3 @@ def _information_root(sample: Sample, theta: np.ndarray) -> np.ndarray:
     ridges = _RIDGE * sample.weights.min() * np.tile(spreads, n_modelled_classes) ** 2
     information = Point(sample, theta).information
     return np.linalg.cholesky(information + np.diag(ridges + _JITTER * np.diag(information)))
-
-
-def _pilot_models(sample: Sample, mle_theta: np.ndarray, max_loss: float | None) -> np.ndarray:
-    """Models that rank better than the MLE. The front reaches that far, and so must the box.
-
-    They come from a short run with a fixed seed, so every method and seed gets the same box.
-    """
-    budget = int(np.clip(_PILOT_WORK / len(sample.X), *_PILOT_EVALS))
-    objectives = resolve_objectives(None, bool(sample.penalty))
-    pilot = Run(sample, mle_theta, objectives, seed=0, max_evals=budget, max_loss=max_loss)
-    with contextlib.suppress(Stop), one_thread():
-        if sample.is_binary:
-            trace(pilot)
-        else:
-            thetas, _ = resistant_fits(sample)
-            pilot.evaluate(thetas)
-
-    # AUC rises along the front. Stop at the first model that has nearly all of the gain.
-    gains = pilot.fitness[:, 1] - pilot.fitness[0, 1]
-    last = np.searchsorted(gains, _PILOT_GAIN_SHARE * gains[-1])
-    return pilot.thetas[: last + 1]

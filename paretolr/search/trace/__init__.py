@@ -3,7 +3,8 @@
 A ranking depends only on the direction of the slopes, so trace searches over directions. It works in rounds
 (`rounds.py`): whiten the predictors (`whitening.py`), choose where to start (`starts.py`), climb from there (`walk.py`,
 `smoothed.py`, `derivatives.py`), and try models near the front (`local_moves.py`, `threshold_moves.py`).
-`many_rows.py` has a cheaper plan for large data, and `tuning.py` all the numbers.
+`many_rows.py` has a cheaper plan for large data, `closing.py` the plan for a gap between groups, and `tuning.py` all
+the numbers.
 
 The words that these files use:
 
@@ -30,15 +31,20 @@ far end
 runner-up
     A dominated model that ranks well and fits much worse than the far end. It may lie in another basin.
 gap
-    The rectangle between two neighbours on the front.
+    The rectangle between two neighbours on the front. Only `closing.py` means a gap between groups.
 spread
     A column's median distance from its median: a typical change in it.
 """
 
+from collections.abc import Sequence
+
 from paretolr.models.fitting.rescaling import reversed_ranking
+from paretolr.objectives.catalogue import Objective
+from paretolr.objectives.gaps import Gap
 from paretolr.objectives.sample import Sample
 from paretolr.search.run import Run
 from paretolr.search.trace import tuning
+from paretolr.search.trace.closing import close_gap
 from paretolr.search.trace.local_moves import refit_and_evaluate
 from paretolr.search.trace.many_rows import search_many_rows
 from paretolr.search.trace.rounds import search_in_rounds
@@ -51,6 +57,9 @@ def trace(run: Run) -> None:
     sample = run.sample
     if trade_off.by_brier:  # the front then starts at the least Brier score, which is not the MLE's
         run.evaluate(trade_off.least_brier_model(run.mle_theta)[None])
+    if isinstance(gap := run.scorer.objectives[1].function, Gap):
+        close_gap(run, gap)
+        return
     n_dimensions = sample.n_coef - trade_off.n_free_intercepts
     if n_dimensions < 2:  # there are only two directions
         refit_and_evaluate(run, trade_off, reversed_ranking(sample, run.mle_theta))
@@ -60,8 +69,10 @@ def trace(run: Run) -> None:
         search_in_rounds(run, trade_off)
 
 
-def trace_budget(sample: Sample) -> int:
+def trace_budget(sample: Sample, objectives: Sequence[Objective] = ()) -> int:
     """The usual number of evaluations."""
+    if _has_group_gap(objectives):
+        return tuning.CLOSING_EVALS.clip(trace_budget(sample) / tuning.CLOSING_COST)
     n_rows = len(sample.X)
     if has_many_rows(sample):
         return tuning.MANY_ROWS_EVALS.clip(tuning.MANY_ROWS_WORK / n_rows)
@@ -71,8 +82,14 @@ def trace_budget(sample: Sample) -> int:
     return int(evals / tuning.CLASSES_COST)
 
 
-def light_budget(sample: Sample, evals: float) -> float:
-    """For one of a study's many searches: `evals`, or with many rows the least that works."""
-    if not has_many_rows(sample):
-        return evals
-    return min(evals, tuning.LIGHT_EVALS)
+def light_budget(sample: Sample, objectives: Sequence[Objective], evals: float) -> float:
+    """For one of a study's many searches: `evals`, or where evaluations are dear the least that works."""
+    if has_many_rows(sample):
+        return min(evals, tuning.LIGHT_EVALS)
+    if _has_group_gap(objectives):
+        return min(evals, tuning.LIGHT_CLOSING_EVALS)
+    return evals
+
+
+def _has_group_gap(objectives: Sequence[Objective]) -> bool:
+    return any(isinstance(objective.function, Gap) for objective in objectives)

@@ -120,3 +120,20 @@ NEXT_BANDWIDTH = 0.3  # times the last round's, since its errors are smaller
 NARROWING_ROUNDS = 4  # after which single pairs decide, so the next round starts wide again
 FILL_BATCH = 16  # models between each look at where the front's gaps are largest
 FILL_SHARE = 0.4  # of the budget; a smooth front of n models falls short by about 0.4 / n
+
+# A gap between groups. Widths are shares of the cases' median distance from the threshold.
+CLOSING_COST = 6  # divides the usual budget, since every model is scored exactly; within these limits:
+CLOSING_EVALS = Range(400, 6000)
+CLOSING_STEP_COST = 5  # evaluations, for the information, the derivatives, the programme and the score
+LIGHT_CLOSING_EVALS = 1000  # for a validation's fold
+AIMS = Range(4, 24)  # along the first path, which takes about half of a small budget
+PATH_WIDTH = 0.3  # wide enough to follow the groups, and not their noise
+LONGEST_STEP = 0.3  # in log odds, as a root mean square over the cases: the rates are linear only so far
+WALK_WIDTHS = Range(0.005, 0.3)  # at a walk's start
+WALK_NARROWING = np.geomspace(1, 0.2, 8)  # times that, for each of its steps
+STEP_PER_WIDTH = 8  # the share of the way to the fit's top that a step goes
+AIM_LOWERING = (-0.03, 0.06)  # from the start's own gap, as a share of the front's gain
+CLOSING_MOVES = 96  # between two walks
+CLOSING_SHARES = Range(0.02, 1)  # of the way to another model
+CLOSING_JITTER = Range(0.003, 0.5)  # in standard errors
+CLOSED_SHARE = 0.01  # of the MLE's gap

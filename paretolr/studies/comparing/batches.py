@@ -110,5 +110,5 @@ def _warn_if_changed(label: str, ours: str | None, stored: str | None) -> None:
 
 
 def _run(observations: Observations, settings: Settings, seed: int) -> FrontRecord:
-    warm_up(settings.name)
+    warm_up(settings.name, settings.reads_columns)
     return search(maximum_of(observations, settings.l2), settings, seed)
