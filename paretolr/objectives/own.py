@@ -81,7 +81,7 @@ def own_values(
         y, weights = classes[places], counts[places, rows]
         columns = []
     if len(counts) == 2:
-        p = expit(eta[:, rows])
+        p = expit(eta).take(rows, axis=1)
     else:
         log_p = eta[:, np.argsort(classes)]  # in the user's order of classes
         p = np.exp(log_p[:, :, rows]).transpose(0, 2, 1)  # models × cases × classes

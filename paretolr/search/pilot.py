@@ -20,13 +20,13 @@ _GAIN_SHARE = 0.95  # a front ends in a tail that buys next to nothing, and a bo
 _MARGIN = 1.25  # beyond that model, where the end is a sharp one, such as a gap of zero
 
 # Following an objective that has no derivative. Lengths are in standard errors.
-_MOST_ROUNDS = 30
-_SETTLED = 0.005  # of the gain so far: an end that moves less in two rounds running has stopped
+_MOST_ROUNDS = 40
+_SETTLED = 0.005  # of the gain so far: an end that no try moves by more has stopped
 _LEAST_REACH = 2.0  # of a round. Beyond that it may double the distance from the MLE.
 _SHARES = np.geomspace(0.01, 1, 16)  # of the reach, at which models are tried
-_DIFFERENCES = (0.25, 0.05)  # of the reach. The wide one sees over a step function's stairs.
-_FLAT_GROWTH = 4  # of the reach, while nothing at all has changed,
-_FLAT_ROUNDS = 4  # for so many rounds
+# Each round that gains nothing is followed by the next of these: a multiple of the reach, and the finite difference as
+# a share of that. A short difference suits a kink, and a long one sees over the stairs of a step function.
+_TRIES = ((1, 0.25), (1, 0.05), (3, 0.25), (3, 1.0), (10, 0.25), (30, 0.25))
 
 
 def pilot_models(
@@ -73,7 +73,8 @@ def _follow(run: Run) -> None:
     reach = _LEAST_REACH
     n_idle = 0
     for _ in range(_MOST_ROUNDS):
-        thetas = _line_from(run, theta, reach, _DIFFERENCES[n_idle % 2])
+        multiple, difference = _TRIES[n_idle]
+        thetas = _line_from(run, theta, multiple * reach, difference)
         fitness = run.evaluate(thetas)
         if run.limit is not None:
             fitness[run.limit.excess(thetas, fitness) > 0] = -np.inf
@@ -84,9 +85,7 @@ def _follow(run: Run) -> None:
             best = np.argmax(gains >= _GAIN_SHARE * gains.max())
             theta, value = thetas[best], fitness[best, 1]
             reach = max(_LEAST_REACH, np.sqrt(2 * max(run.mle_fitness[0] - fitness[best, 0], 0)))
-        elif theta is run.mle_theta and n_idle < _FLAT_ROUNDS:
-            reach *= _FLAT_GROWTH
-        elif n_idle >= len(_DIFFERENCES):
+        elif n_idle == len(_TRIES):
             return
 
 
