@@ -164,7 +164,7 @@ class Observations:
         if isinstance(cells.dtype, pd.CategoricalDtype) and name not in table.value_labels:
             values = np.asarray(cells)[self.rows]
             is_gap = table.labels(name).codes[self.rows] < 0
-            return np.where(is_gap, None, values) if is_gap.any() else values
+            return np.where(is_gap, np.array(None), values) if is_gap.any() else values
         # In a file every cell is text. In a frame, "1" is text because its owner made it so.
         may_be_numbers = pd.api.types.is_numeric_dtype(cells) or table.frame.index.name == LINE
         if self.schema.design.kinds.get(name) == "number" or (may_be_numbers and table.is_numeric(name)):

@@ -15,14 +15,17 @@ from paretolr._files import File, csv_text, shown_name, write_file
 from paretolr._records import load_record, save_record
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.design.design import distinct_names
+from paretolr.data.new_tables import TableLike
+from paretolr.data.options import Names
 from paretolr.fronts.from_coefficients import given_front
 from paretolr.fronts.indicators import Directions, Point, Points, as_fitness, fitness_and_corner, front_rows
 from paretolr.fronts.record import FrontRecord
-from paretolr.fronts.selection import default_rule, landmarks, locate
+from paretolr.fronts.selection import Limits, default_rule, landmarks, locate
 from paretolr.fronts.thinning import best_subset
+from paretolr.fronts.trade import trade_on
 from paretolr.fronts.visited import visited_table
 from paretolr.models.fitting.ridge import L2
-from paretolr.models.model import Model
+from paretolr.models.model import Model, model_record
 from paretolr.models.provenance import Provenance
 from paretolr.objectives.catalogue import Objective
 
@@ -229,7 +232,14 @@ class Front(Displayed):
         names = distinct_names([*scores, *self._record.mle.schema.names])
         return pd.DataFrame(np.column_stack([*scores.values(), self._record.coef]), columns=names)
 
-    def select(self, rule: str | int | None = None, *, max_loss: float | None = None) -> Model:
+    def select(
+        self,
+        rule: str | int | None = None,
+        *,
+        max_loss: float | None = None,
+        at_most: Limits = None,
+        at_least: Limits = None,
+    ) -> Model:
         """One model of the front.
 
         Parameters
@@ -237,7 +247,11 @@ class Front(Displayed):
         rule : str or int, optional
             "mle", "knee" (the default), the best on a score such as "auc", or a row number.
         max_loss : float, optional
-            Admit only models whose logL is within this much of the MLE's. The default rule is then "auc".
+            Admit only models whose logL is within this much of the MLE's. The default rule is then "auc"; or if
+            an objective reads columns, as a gap does, the last objective.
+        at_most, at_least : mapping, optional
+            Admit only models that meet these limits on any scores, as in {gap.name: 0.02}. The default rule is then
+            "logl". If no model does, the error gives the nearest.
 
         Returns
         -------
@@ -251,22 +265,30 @@ class Front(Displayed):
         >>> model.auc > front.mle.auc and model.logl >= front.mle.logl - 1
         True
         """
-        if isinstance(rule, str) and rule == "mle" and max_loss is None:
+        has_limits = at_most is not None or at_least is not None
+        if isinstance(rule, str) and rule == "mle" and max_loss is None and not has_limits:
             return self.mle
         if rule is None:
-            rule = default_rule(max_loss)
-        row = locate(self._record, rule, max_loss)
+            rule = default_rule(self._record, max_loss, has_limits)
+        row = locate(self._record, rule, max_loss, at_most, at_least)
         record = self._record.model(row, "knee" if rule == "knee" else "model")
         if record.caution:
             warn(record.caution)
         return Model(self._record.alone(record))
 
-    def locate(self, rule: str | int | None = None, *, max_loss: float | None = None) -> int:
+    def locate(
+        self,
+        rule: str | int | None = None,
+        *,
+        max_loss: float | None = None,
+        at_most: Limits = None,
+        at_least: Limits = None,
+    ) -> int:
         """The row number of the model that `select` gives.
 
         Parameters
         ----------
-        rule, max_loss
+        rule, max_loss, at_most, at_least
             As in `select`.
 
         Returns
@@ -274,7 +296,44 @@ class Front(Displayed):
         int
             For "mle", the row of the best logL.
         """
-        return locate(self._record, rule, max_loss)
+        return locate(self._record, rule, max_loss, at_most, at_least)
+
+    def trade(
+        self,
+        data: TableLike,
+        chosen: Model | str | int | None = None,
+        *,
+        by: Names | None = None,
+        threshold: float | None = None,
+    ) -> pd.DataFrame:
+        """What a chosen model does to each group, beside the MLE. `plr.plot.trade` draws it. For two classes.
+
+        Parameters
+        ----------
+        data : Dataset, DataFrame or path
+            Rows with the outcome and the groups: best a test table.
+        chosen : Model, str or int, optional
+            A model, or a rule of `select`; by default the knee.
+        by : str or list of str, optional
+            The groups' columns; by default those of the last objective that reads any.
+        threshold : float, optional
+            The risk from which a case is flagged; by default an objective's own, or else the training event rate.
+
+        Returns
+        -------
+        DataFrame
+            A row for each `group` and `model`, and last for all cases: `cases`, `events`, the share `flagged`,
+            `sensitivity`, `event_rate`, `mean_risk` and `net_benefit`.
+
+        Examples
+        --------
+        >>> data = plr.load("uis")
+        >>> front = plr.explore(data, objectives=["logl", "selection_gap:site:0.25"], effort=0.1)
+        >>> front.trade(data)[["group", "model"]].values.tolist()[:2]
+        [['A', 'MLE'], ['A', 'chosen']]
+        """
+        model = chosen if isinstance(chosen, Model) else self.select(chosen)
+        return trade_on(self._record, model_record(model), data, by, threshold)
 
     def thin(self, n: int, reference: Point | None = None, *, keep_ends: bool = False) -> "Front":
         """The few models that keep the most hypervolume.
@@ -418,6 +477,8 @@ def _concatenated(records: list[FrontRecord]) -> FrontRecord:
     if len(problems) > 1:
         raise InputError("Only fronts of the same data and l2 can be merged. To pool the points, pass .values.")
     first = records[0]
+    if any(record.mle.schema.directions != first.mle.schema.directions for record in records):
+        raise InputError("These fronts differ in rising= or falling=. To pool the points, pass .values.")
     if any(record.mle.schema.names != first.mle.schema.names for record in records):
         raise InputError(
             "These fronts have different conditions, so cannot be merged. To pool the points, pass .values."

@@ -55,10 +55,10 @@ class Recipe:
     settings: tuple[float, ...]
     columns: tuple[str, ...] = ()
 
-    def made(self) -> Objective:
-        if self.columns:
-            return _WITH_COLUMNS[check_choice("objective", self.kind, _WITH_COLUMNS)](self.columns, *self.settings)
-        return _WITH_SETTINGS[check_choice("objective", self.kind, _WITH_SETTINGS)](*self.settings)
+    def made(self) -> Measure:
+        makers = _WITH_COLUMNS if self.columns else _WITH_SETTINGS
+        arguments = (self.columns, *self.settings) if self.columns else self.settings
+        return cast(Measure, makers[check_choice("objective", self.kind, makers)](*arguments))
 
 
 def sign_of(objective: Objective) -> int:
@@ -230,7 +230,7 @@ def selection_gap(column: Names, threshold: float) -> Objective:
     Objective
     """
     gap = Gap(checked_columns(column), check_number("threshold", threshold, 0, 1))
-    return _gap_measure("selection_gap", "Gap in share flagged", gap)
+    return _gap_measure("selection_gap", gap)
 
 
 def sensitivity_gap(column: Names, threshold: float) -> Objective:
@@ -248,7 +248,7 @@ def sensitivity_gap(column: Names, threshold: float) -> Objective:
     Objective
     """
     gap = Gap(checked_columns(column), check_number("threshold", threshold, 0, 1), among_events=True)
-    return _gap_measure("sensitivity_gap", "Gap in sensitivity", gap)
+    return _gap_measure("sensitivity_gap", gap)
 
 
 def calibration_gap(column: Names) -> Objective:
@@ -263,10 +263,10 @@ def calibration_gap(column: Names) -> Objective:
     -------
     Objective
     """
-    return _gap_measure("calibration_gap", "Gap in calibration", Gap(checked_columns(column)))
+    return _gap_measure("calibration_gap", Gap(checked_columns(column)))
 
 
-def _gap_measure(kind: str, title: str, gap: Gap) -> Measure:
+def _gap_measure(kind: str, gap: Gap) -> Measure:
     if not gap.columns:
         raise InputError(f"{kind} needs the column that holds the groups.")
     by = "+".join(gap.columns)
@@ -275,7 +275,7 @@ def _gap_measure(kind: str, title: str, gap: Gap) -> Measure:
         gap,
         maximize=False,
         columns=gap.columns,
-        title=f"{title} by {by}",
+        title=f"{kind.replace('_', ' ').capitalize()} by {by}",
         role="groups",
         derivative=Derivative.GAP,
     )

@@ -228,7 +228,7 @@ class Comparison(Displayed):
         return table
 
     def attainment_difference(self, method: str, other: str) -> pd.DataFrame:
-        """Where one method's runs get to more often than another's. Of three objectives, the first two are used.
+        """Where one method's runs get to more often than another's. Of more objectives, the first two are used.
 
         Parameters
         ----------

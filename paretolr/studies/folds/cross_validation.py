@@ -12,6 +12,7 @@ from paretolr._errors import InputError
 from paretolr.models.prediction import as_eta
 from paretolr.objectives.catalogue import AUC, BRIER, LOGL, Objective, sign_of, values_of
 from paretolr.studies.evaluating.calibration import Risks
+from paretolr.studies.folds.pooled import Pool, bootstrap, percentile_interval
 from paretolr.studies.folds.record import Family, FoldModel, HeldOutRows
 from paretolr.studies.folds.run import Families
 from paretolr.studies.folds.splits import Splits
@@ -30,9 +31,10 @@ class CrossValidation:
     splits: Splits
     families: Families  # of the distinct folds
     level: float = 0.95
-    objectives: Sequence[Objective] = (LOGL, AUC)  # whose scores the folds stored
+    objectives: Sequence[Objective] = (LOGL, AUC)  # the folds stored the scores of those that read no column
     _predictions: dict[str, Predictions] = field(default_factory=dict, init=False)  # as they are asked for
     _scores: dict[tuple[str, str], np.ndarray] = field(default_factory=dict, init=False)
+    _draws: dict[str, dict[str, np.ndarray]] = field(default_factory=dict, init=False)
     _calibrations: dict[str, dict[str, float]] = field(default_factory=dict, init=False)
 
     @property
@@ -73,7 +75,12 @@ class CrossValidation:
 
     def score(self, fold: int, name: str, objective: Objective) -> float:
         """Held out. logL is a sum over cases, so it is scaled to one size, at which it compares across folds."""
-        place = self.objectives.index(objective)
+        if objective.columns:
+            try:
+                return float(self.pool([fold], [name]).scores(objective)[0])
+            except (ArithmeticError, LookupError, ValueError):  # a small fold may lack a group
+                return np.nan
+        place = [own for own in self.objectives if not own.columns].index(objective)
         stored = self.model(fold, name).test
         if place < len(stored):
             score = stored[place]
@@ -91,8 +98,17 @@ class CrossValidation:
             self._scores[name, objective.name] = np.array([self.score(fold, name, objective) for fold in self.folds])
         return self._scores[name, objective.name]
 
+    def mean_score(self, name: str, objective: Objective) -> float:
+        if objective.columns:
+            return float(self._bootstrap(objective)[name][0])
+        return float(self.scores(name, objective).mean())
+
     def gain(self, name: str, over: str, objective: Objective, level: float | None = None) -> Estimate:
         """By how much one model beats another. They are compared fold by fold, so the luck of the test rows cancels."""
+        if objective.columns:
+            draws = self._bootstrap(objective)
+            gains = sign_of(objective) * (draws[name] - draws[over]) + 0.0  # never −0.0
+            return percentile_interval(gains, level or self.level, self.splits.n_groups)
         differences = self.scores(name, objective) - self.scores(over, objective)
         return self.estimate(sign_of(objective) * differences, level)
 
@@ -127,6 +143,17 @@ class CrossValidation:
                 self._predictions[name][fold] = HeldOutRows(model.log_odds(test), counts)
 
     # The risks of whole repeats
+
+    def pool(self, folds: Sequence[int], names: Sequence[str]) -> Pool:
+        return Pool.of(self.splits, folds, [self.predictions(name) for name in names])
+
+    def _bootstrap(self, objective: Objective) -> dict[str, np.ndarray]:
+        """Each model's draws. All are scored on the same ones, so that their differences are paired."""
+        if objective.name not in self._draws:
+            names = self.names(self.folds[0])
+            pools = [self.pool(folds, names) for folds in self.splits.repeats]
+            self._draws[objective.name] = dict(zip(names, bootstrap(self.splits, pools, objective).T, strict=True))
+        return self._draws[objective.name]
 
     def calibration(self, name: str) -> dict[str, float]:
         """Means over the repeats. A repeat's risks are pooled first, since these measures are biased on few rows."""

@@ -141,11 +141,21 @@ def passes_over_mle(cv: ValidatedFront) -> bool:
 # 4. The choice
 
 
+def keeps_trade(cv: ValidatedFront) -> bool:
+    """Whether the user has paid in fit for something that survives, and that no rival gives for less.
+
+    The best fit is then beside the point, and recalibrating would undo the trade.
+    """
+    return cv.settings.reads_columns and improves(cv) and not front_beaters(cv)
+
+
 def recommendation(cv: ValidatedFront, selected_has_caution: bool) -> str:
     """The model to use: `SELECTED`, `RECALIBRATED`, or with rivals the name of the winner.
 
     `selected_has_caution` says that the front's model at `selected_position` has poor risks even on its training rows.
     """
+    if keeps_trade(cv):
+        return SELECTED
     if cv.rivals:
         return winner(cv)
     if selected_has_caution or should_recalibrate(cv):

@@ -83,7 +83,7 @@ def _rival_model(cv: ValidatedFront, name: str) -> ModelRecord:
 
 
 def _held_out_scores(cv: ValidatedFront, name: str) -> dict[str, float]:
-    return cv.calibration(name) | {objective.name: cv.scores(name, objective).mean() for objective in cv.objectives}
+    return cv.calibration(name) | {objective.name: cv.mean_score(name, objective) for objective in cv.objectives}
 
 
 def _with_held_out(record: ModelRecord, cv: ValidatedFront, scores: dict[str, float]) -> ModelRecord:

@@ -1,4 +1,4 @@
-"""validate: does the front's gain in AUC survive on rows that the search has not seen?"""
+"""validate: does the front's gain survive on rows that the search has not seen?"""
 
 import dataclasses
 import functools
@@ -17,6 +17,7 @@ from paretolr.models.fitting.maximum import maximum_of
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.inference import checked_level
 from paretolr.objectives.catalogue import Objective, reported
+from paretolr.objectives.checks import check_objectives, columns_read
 from paretolr.search.settings import Method, Settings, checked_seed, is_pymoo_algorithm
 from paretolr.search.space import SpaceName
 from paretolr.studies.folds.run import Study, run_folds
@@ -85,8 +86,8 @@ def validate(
     level : float, default 0.95
         The intervals' confidence.
     effort : float, optional
-        Of the search in each fold, as in `explore`. By default each gets 3,000 evaluations, or 380 for
-        trace on 50,000 rows or more.
+        Of the search in each fold, as in `explore`. By default each gets 3,000 evaluations; but trace gets
+        1,000 for a gap, and 380 on 50,000 rows or more.
     n_jobs : int, default 1
         Processes on this machine; -1 for every core. If it is not given, `joblib.parallel_config` is obeyed. The
         result does not depend on it.
@@ -97,7 +98,8 @@ def validate(
     progress : bool, optional
         Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
     objectives : list of str or Objective, optional
-        As in `explore`. The verdict is about the last that is not logL, Brier or Hosmer–Lemeshow.
+        As in `explore`. `gain` and `position` are of the last that is not logL, Brier or Hosmer–Lemeshow.
+        `Validation.by_objective` judges each.
     rivals : bool, default False
         Also score the tuned ridge, three kinds of `mend` and the front's recalibrated end, on the same folds.
     l2, max_evals, time_limit, space, radius, sigmas
@@ -134,6 +136,7 @@ def validate(
     level = checked_level(level)
     if position == 0:
         raise InputError("position 0 is the MLE itself, which cannot gain over the MLE. Choose one above 0.")
+    check_objectives(observations, settings.objectives)
     runner = Runner(n_jobs, client, out, progress)
     settings = with_safe_callback(settings, runner)
     if is_pymoo_algorithm(settings.method):
@@ -149,7 +152,8 @@ def validate(
     warn(*mle.notes)
 
     to_mend = observations.schema.design.kinds if rivals else ()
-    splits = Splits.of(observations.carrying(to_mend), folds, repeats, seed, groups, cv, out)
+    carrying = observations.carrying([*to_mend, *columns_read(observations, settings.objectives)])
+    splits = Splits.of(carrying, folds, repeats, seed, groups, cv, out)
     warn(*flattering_notes(observations, splits))
     studies = [_search_study(observations, settings, seed, positions, len(splits), is_stored=bool(out))]
     if rivals:  # which depend on none of the search's settings
@@ -190,4 +194,5 @@ def _search_study(
     # The 1 sets the searches' seeds apart from those that dealt the folds.
     seeds = np.random.SeedSequence([seed, 1]).generate_state(n_folds).tolist()
     learn = functools.partial(learn_front, settings=settings, positions=positions)
-    return Study("validate", identity, learn, seeds, reported(settings.objectives))
+    by_fold = [objective for objective in reported(settings.objectives) if not objective.columns]
+    return Study("validate", identity, learn, seeds, by_fold)

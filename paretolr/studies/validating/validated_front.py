@@ -9,16 +9,19 @@ import pandas as pd
 
 from paretolr._errors import InputError, listed
 from paretolr.data.observations import Observations
+from paretolr.fronts.selection import other_ends
+from paretolr.fronts.trade import can_show, grouping, trade_table
 from paretolr.models.calibrating.monotone import rising_curve
 from paretolr.models.record import Recalibration
 from paretolr.objectives import measures
-from paretolr.objectives.catalogue import LOGL, Objective, judged_objective, sign_of
+from paretolr.objectives.catalogue import AUC, LOGL, Objective, judged_objective, recipes_of, sign_of
 from paretolr.search.settings import Settings
 from paretolr.studies.folds.cross_validation import CrossValidation
 from paretolr.studies.folds.record import Family, FoldModel
 from paretolr.studies.folds.splits import Splits
 from paretolr.studies.running.cores import on_lent_cores
-from paretolr.studies.validating.fold_search import name_along_front
+from paretolr.studies.statistics import Estimate
+from paretolr.studies.validating.fold_search import name_along_front, name_of_end
 from paretolr.studies.validating.rivals import MLE, RECALIBRATED, RIVAL_NAMES
 
 
@@ -60,7 +63,9 @@ class ValidatedFront(CrossValidation):
     def rivals(self) -> list[str]:
         """Simplest first. Empty unless they were asked for."""
         rivals = [name for name in self.names(self.folds[0]) if name in RIVAL_NAMES and name != MLE]
-        if rivals and self.splits.observations.is_binary and self.can_predict(MLE):
+        # A curve would undo a trade between groups.
+        is_curve_useful = self.splits.observations.is_binary and not self.settings.reads_columns
+        if rivals and is_curve_useful and self.can_predict(MLE):
             rivals.append(RECALIBRATED)
         return rivals
 
@@ -72,9 +77,12 @@ class ValidatedFront(CrossValidation):
 
     def row(self, name: str) -> dict[str, float]:
         """A model's mean held-out scores, and its gains on the MLE with their intervals."""
-        row = {objective.name: self.scores(name, objective).mean() for objective in self.objectives}
+        row = {objective.name: self.mean_score(name, objective) for objective in self.objectives}
         row |= self.gain(name, MLE, self.judged).as_columns("gain")
-        return row | self.gain(name, MLE, LOGL).as_columns("logl_gain")
+        for objective in self.objectives:
+            if objective != self.judged or objective == LOGL:
+                row |= self.gain(name, MLE, objective).as_columns(f"{objective.name}_gain")
+        return row
 
     def with_calibration(self, table: pd.DataFrame, names: Iterable[str]) -> pd.DataFrame:
         """For a table with a row for each of these models."""
@@ -101,8 +109,47 @@ class ValidatedFront(CrossValidation):
         """The mean training scores, and then those of `row`."""
         table = self.fold_table.groupby("position").mean()[[f"train_{own.name}" for own in self.objectives]]
         train_scores = table[f"train_{self.judged.name}"]
-        table.insert(2, "train_gain", sign_of(self.judged) * (train_scores - train_scores.iloc[0]))
+        table.insert(2, "train_gain", sign_of(self.judged) * (train_scores - train_scores.iloc[0]) + 0.0)  # never −0.0
         return table.join(pd.DataFrame([self.row(self.at(position)) for position in self.positions], table.index))
+
+    @functools.cached_property
+    def by_objective(self) -> pd.DataFrame:
+        """For the judged objective at its position, and then for each other that fit is traded for at its own end."""
+        models = {self.judged.name: self.at(self.position)}
+        for other in other_ends([objective.name for objective in self.settings.objectives]):
+            if all(name_of_end(other) in self.names(fold) for fold in self.folds):  # older releases kept none
+                models[other] = name_of_end(other)
+        places = {objective.name: place for place, objective in enumerate(self.objectives)}
+        rows = []
+        for title, name in models.items():
+            objective = self.objectives[places[title]]
+            changes = [self.model(fold, name).train - self.model(fold, MLE).train for fold in self.folds]
+            train_gain = sign_of(objective) * np.mean(changes, axis=0)[places[title]]
+            gain = self.gain(name, MLE, objective)
+            share = Estimate(*np.divide(gain, train_gain if train_gain > 0 else np.nan))
+            row = {"mle": self.mean_score(MLE, objective), "model": self.mean_score(name, objective)}
+            row |= {"train_gain": train_gain} | gain.as_columns("gain") | share.as_columns("surviving")
+            for price in (LOGL, AUC):
+                row |= self.gain(name, MLE, price).as_columns(f"{price.name}_gain")
+            rows.append(row)
+        return pd.DataFrame(rows, pd.Index(list(models), name="objective"))
+
+    def trade(self, position: float) -> pd.DataFrame:
+        """As `Front.trade`, of the held-out risks. A case counts once however often it was tested."""
+        groups = grouping(recipes_of(self.settings.objectives), self.class_totals)
+        if not (groups.columns and self.splits.observations.is_binary):
+            raise InputError("A trade between groups needs two classes, and an objective that reads a column.")
+        folds = [fold for repeat in self.splits.repeats for fold in repeat]
+        eta, cases, _ = self.pool(folds, [MLE, self.at(position)])
+        table = trade_table({"MLE": eta[0], "chosen": eta[1]}, cases, groups)
+        table[["cases", "events"]] /= len(self.splits.repeats)
+        table.attrs["rows"] = "Held-out"
+        return table
+
+    @functools.cached_property
+    def has_trade(self) -> bool:
+        """Whether that table is shown unasked."""
+        return can_show(grouping(recipes_of(self.settings.objectives), self.class_totals), self.splits.observations)
 
     @functools.cached_property
     def by_rival(self) -> pd.DataFrame:

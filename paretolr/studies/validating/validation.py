@@ -8,13 +8,21 @@ from numpy.typing import ArrayLike
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import InputError, warn
 from paretolr.fronts.front import Front, front_record
+from paretolr.fronts.trade import shown_trade
 from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
+from paretolr.objectives.catalogue import AUC
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.evaluation import shown_by_group
 from paretolr.studies.folds.cross_validation import CALIBRATION
 from paretolr.studies.folds.headline import scores_by_group
-from paretolr.studies.validating.choice_rules import improves, selected_position, should_recalibrate, winner
+from paretolr.studies.validating.choice_rules import (
+    improves,
+    keeps_trade,
+    selected_position,
+    should_recalibrate,
+    winner,
+)
 from paretolr.studies.validating.refit import recommended, selected
 from paretolr.studies.validating.rivals import RECALIBRATED
 from paretolr.studies.validating.validated_front import ValidatedFront
@@ -140,11 +148,39 @@ class Validation(Displayed):
         -------
         DataFrame
             `logl`, `auc` and any other objective are held-out means over the folds, with logL scaled to the whole
-            Dataset's size. `gain` and `logl_gain` are the paired improvements on the MLE, each with its interval.
-            `brier`, `slope`, `ici`, `miscalibration` and `discrimination` are of each repeat's pooled risks.
+            Dataset's size. `gain` and `logl_gain` are the paired improvements on the MLE, each with its interval,
+            and any other score has its own, such as `auc_gain`. An objective that reads columns, `brier`, `slope`,
+            `ici`, `miscalibration` and `discrimination` are of each repeat's pooled risks.
         """
         cv = self._cv
         return cv.with_calibration(cv.by_position, map(cv.at, cv.positions)).reset_index()
+
+    def by_objective(self) -> pd.DataFrame:
+        """How much of each trade survives, and at what price.
+
+        Returns
+        -------
+        DataFrame
+            A row for the judged `objective` at `position`, and for each other that fit is traded for at its own end
+            of the front: the held-out score of the `mle` and of that `model`, its `train_gain` and `gain`, their ratio
+            as `surviving`, and `logl_gain` and `auc_gain`. The last four have intervals.
+        """
+        return self._cv.by_objective.reset_index()
+
+    def trade(self, position: float | None = None) -> pd.DataFrame:
+        """What the trade does to each group on held-out rows, where an objective reads the groups' column.
+
+        Parameters
+        ----------
+        position : float, optional
+            One of the validated positions; by default that of the verdict.
+
+        Returns
+        -------
+        DataFrame
+            As from `Front.trade`.
+        """
+        return self._cv.trade(self.position if position is None else position)
 
     def folds(self) -> pd.DataFrame:
         """A row for each fold and position.
@@ -180,7 +216,7 @@ class Validation(Displayed):
             `group`, `cases`, `events`, and the AUC and calibration as in `Evaluation.to_frame`.
         """
         cv = self._cv
-        if cv.rivals:
+        if cv.rivals and not keeps_trade(cv):
             name = winner(cv)
         elif should_recalibrate(cv):
             name = RECALIBRATED
@@ -199,12 +235,16 @@ class Validation(Displayed):
         cv = self._cv
         table = self.to_frame()
         shown = ["position", "train_gain", cv.judged.name, "gain", "gain_lower", "gain_upper", "logl", "logl_gain"]
+        if cv.judged != AUC:
+            shown.append("auc_gain")
         formats = {"position": "g", cv.judged.name: ".4f", "logl": ".1f", "logl_gain": "+.1f", "slope": ".2f"}
         caption = "Held-out scores from the MLE (position 0) to the far end (1); gains are over the MLE"
         tables = {
             caption: formatted(table[shown], formats, "+.4f"),
             "Held-out calibration": formatted(table[["position", *CALIBRATION]], formats, ".4f").replace("", "missing"),
         }
+        if cv.has_trade:
+            tables |= shown_trade(self.trade())
         if cv.rivals:
             rivals = self.rivals().filter(["model", *shown, "slope"])
             tables["Rivals on the same folds"] = formatted(rivals, formats, "+.4f")

@@ -1,6 +1,8 @@
 """The answers of `choice_rules.py`, in words. They are plain ASCII, so that any console prints them."""
 
-from paretolr.objectives.catalogue import AUC, in_prose
+import pandas as pd
+
+from paretolr.objectives.catalogue import AUC, in_prose, role_of
 from paretolr.studies.validating.choice_rules import (
     NEGLIGIBLE_CHANGE,
     beats_constant,
@@ -10,6 +12,7 @@ from paretolr.studies.validating.choice_rules import (
     has_worse_risks,
     improves,
     is_overfitted,
+    keeps_trade,
     passes_over_mle,
     should_recalibrate,
     winner,
@@ -22,13 +25,18 @@ FALLBACK_REASON = "these rows cannot tell it from a simpler candidate, and mendi
 
 def verdict(cv: ValidatedFront) -> str:
     """What became of the gain, what became of the risks, what to do, and any cautions."""
-    sentences = [_about_gain(cv), _about_risks(cv)]
-    if cv.rivals:
+    sentences = [_about_gain(cv), *_about_price(cv), _about_risks(cv), *_about_flags(cv)]
+    if keeps_trade(cv):
+        sentences.append("Whether the gain is worth its price is yours to judge.")
+        if cv.rivals and winner(cv) != MLE:
+            sentences.append(f"With the fit of {RIVAL_NAMES[winner(cv)]} as its start, the front may be better still.")
+    elif cv.rivals:
         sentences += _advice_with_rivals(cv)
     else:
         sentences += _advice_without_rivals(cv)
     sentences += caveats(cv)
     sentences += _about_constant(cv)
+    sentences += _about_other_ends(cv)
     return " ".join(sentences)
 
 
@@ -55,19 +63,62 @@ def against_mle(change: float) -> str:
 
 def _about_gain(cv: ValidatedFront) -> str:
     row = cv.by_position.loc[cv.position]
-    if improves(cv):
-        finding = "survives"
-    elif row["gain_upper"] <= 0:
-        finding = "does not survive"
-    else:
-        finding = "is not shown to survive"
     verb = "changes" if cv.judged.maximize else "lowers"
-    objective = in_prose(cv.judged.name).replace("–", "-")
     return (
-        f"The gain {finding}: on held-out rows {_judged_model(cv)} {verb} {objective} by {row['gain']:+.4f} "
-        f"({cv.level:.0%} interval {row['gain_lower']:+.4f} to {row['gain_upper']:+.4f}), "
+        f"The gain {_finding(row)}: on held-out rows {_judged_model(cv)} {verb} {_title(cv.judged.name)} "
+        f"by {row['gain']:+.4f} ({cv.level:.0%} interval {row['gain_lower']:+.4f} to {row['gain_upper']:+.4f}), "
         f"against {row['train_gain']:+.4f} in training."
     )
+
+
+def _finding(row: pd.Series) -> str:
+    if row["gain_lower"] > 0:
+        return "survives"
+    if row["gain_upper"] <= 0:
+        return "does not survive"
+    return "is not shown to survive"
+
+
+def _title(objective: str) -> str:
+    return in_prose(objective).replace("–", "-")
+
+
+def _with_interval(row: pd.Series, name: str, form: str) -> str:
+    return f"{row[name]:{form}} ({row[f'{name}_lower']:{form}} to {row[f'{name}_upper']:{form}})"
+
+
+def _price(row: pd.Series) -> str:
+    logl = _with_interval(row, "logl_gain", "+.1f")
+    return f"logL changes by {logl} and AUC by {_with_interval(row, 'auc_gain', '+.4f')}"
+
+
+def _about_price(cv: ValidatedFront) -> list[str]:
+    if cv.judged == AUC:
+        return []
+    row = cv.by_objective.iloc[0]
+    change = f"The objective goes from {row['mle']:.4g} to {row['model']:.4g}"
+    if row["train_gain"] > 0:
+        change += f", which is {_with_interval(row, 'surviving', '.0%')} of the gain in training"
+    return [f"{change}. As its price, {_price(row)}."]
+
+
+def _about_flags(cv: ValidatedFront) -> list[str]:
+    """A gap may be closed by flagging nobody, at no cost in AUC."""
+    if not cv.has_trade or role_of(cv.judged.name) != "decision":
+        return []
+    mle, chosen = cv.trade(cv.position).tail(2).itertuples()
+    return [
+        f"It flags {chosen.flagged:.1%} of the cases for a net benefit of {chosen.net_benefit:.4f}, "
+        f"where the MLE flags {mle.flagged:.1%} for {mle.net_benefit:.4f}."
+    ]
+
+
+def _about_other_ends(cv: ValidatedFront) -> list[str]:
+    return [
+        f"At the end that is best on {_title(str(name))}, the gain {_finding(row)}: "
+        f"it is {_with_interval(row, 'gain', '+.4f')}, against {row['train_gain']:+.4f} in training, and {_price(row)}."
+        for name, row in cv.by_objective.iloc[1:].iterrows()
+    ]
 
 
 def _judged_model(cv: ValidatedFront) -> str:
@@ -81,11 +132,15 @@ def _judged_model(cv: ValidatedFront) -> str:
 def _about_risks(cv: ValidatedFront) -> str:
     row = cv.by_position.loc[cv.position]
     loss = against_mle(cv.change_in_loss(cv.at(cv.position)))
+    if cv.judged != AUC:  # logL is among the prices
+        return f"As for its risks, held-out log loss is {loss}."
     return f"As for its risks, held-out log loss is {loss} (logL changes by {row['logl_gain']:+.1f})."
 
 
 def _about_constant(cv: ValidatedFront) -> list[str]:
-    if cv.rivals:
+    if keeps_trade(cv):
+        kept = cv.at(cv.position)
+    elif cv.rivals:
         kept = winner(cv)
     elif improves(cv):  # its risks may yet be recalibrated
         return []
