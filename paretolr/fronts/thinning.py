@@ -6,13 +6,15 @@ import numpy as np
 from paretolr._runtime import compiled
 
 _LEAST_HEIGHT = 1e-300  # to divide by, where no point is beyond the reference
+_RAYS = 1000
 _SURPLUS_PER_DROP = 100  # contributions are costly, so a round drops one more point for each so many still to go
 
 
 def best_subset(points: np.ndarray, size: int, reference: np.ndarray, keep_ends: bool = False) -> np.ndarray:
     """The sorted places of `size` of the mutually non-dominated points.
 
-    Optimal for two objectives, in O(size · n). For three, the least contributors go first.
+    Optimal for two objectives, in O(size · n). For three, the least contributors go first. For more, exact volumes
+    take too long, and points are added by their estimated gain.
     """
     if size >= len(points):
         return np.arange(len(points))
@@ -27,7 +29,30 @@ def best_subset(points: np.ndarray, size: int, reference: np.ndarray, keep_ends:
     is_protected = np.zeros(len(points), dtype=bool)
     if keep_ends:
         is_protected[points.argmax(axis=0)] = True
-    return _without_least_contributors(heights, size, is_protected)
+    if points.shape[1] == 3:
+        return _without_least_contributors(heights, size, is_protected)
+    return _greatest_gains(heights, size, is_protected)
+
+
+def _greatest_gains(heights: np.ndarray, size: int, is_protected: np.ndarray) -> np.ndarray:
+    """The volume is proportional to the mean, over rays from the reference, of a power of how far each is covered."""
+    n_objectives = heights.shape[1]
+    rays = np.abs(np.random.default_rng(0).normal(size=(_RAYS, n_objectives)))
+    rays /= np.linalg.norm(rays, axis=1, keepdims=True)
+    reaches = np.column_stack([(heights / ray).min(axis=1) ** n_objectives for ray in rays])
+    kept = list(np.flatnonzero(is_protected)[:size])
+    covered = reaches[kept].max(axis=0, initial=0)
+    # A point's gain only falls as others are added, so most need not be worked out again.
+    gains = np.full(len(heights), np.inf)
+    gains[kept] = -np.inf
+    while len(kept) < size:
+        best = gains.argmax()
+        gains[best] = np.maximum(reaches[best] - covered, 0).sum()
+        if gains[best] >= gains.max():
+            kept.append(best)
+            covered = np.maximum(covered, reaches[best])
+            gains[best] = -np.inf
+    return np.sort(kept)
 
 
 def _without_least_contributors(heights: np.ndarray, size: int, is_protected: np.ndarray) -> np.ndarray:

@@ -37,7 +37,7 @@ def attainment(
     styles: Styles | None = None,
     note: Note = True,
 ) -> Axes:
-    """For each method, the edge of what its runs attain. Of three objectives, the first two are shown.
+    """For each method, the edge of what its runs attain. Of more objectives, the first two are shown.
 
     Parameters
     ----------
@@ -126,7 +126,7 @@ def attainment_difference(
     Parameters
     ----------
     comparison : Comparison
-        From `plr.compare`. Of three objectives, the first two are shown.
+        From `plr.compare`. Of more objectives, the first two are shown.
     method, other : str
         Their labels.
     ax : matplotlib Axes, optional

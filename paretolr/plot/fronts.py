@@ -64,7 +64,7 @@ def front(
 ) -> Axes:
     """Fronts with the MLE marked. Two objectives give staircases.
 
-    Of three objectives the first two are the axes, and a single front's third is its colour. `pairwise` shows all.
+    Of more objectives the first two are the axes, and a single front's third is its colour. `pairwise` shows all.
 
     Parameters
     ----------
@@ -117,7 +117,7 @@ def front(
     if front_record(first).is_of_sizes:
         return _finish_sizes(ax, list(labelled.values()), note)
     _mark_other_mles(ax, list(labelled.values()), objectives)
-    hidden = not_shown(map(title_of, objectives[2:])) if len(labelled) > 1 else ""
+    hidden = not_shown(map(title_of, objectives[2 if len(labelled) > 1 else 3 :]))
     return finish_front(ax, first, objectives[:2], legend, noted(describe_runs(fronts) + hidden, note))
 
 
@@ -136,7 +136,7 @@ def front_looks(labels: Iterable[str], styles: Styles | None, mark_all: bool) ->
 def _draw_point_sets(sets: PointSets, given_ax: Axes | None, looks: dict[str, Look], note: Note) -> Axes:
     ax = axes(given_ax)
     _draw_first_two(ax, sets, looks)
-    hidden = not_shown(sets.titles[2:]) if len(sets.points) > 1 else ""
+    hidden = not_shown(sets.titles[2 if len(sets.points) > 1 else 3 :])
     if sets.front is None:
         mark_rows(ax, noted(hidden.strip(), note))
         return finish(ax, sets.titles[0], sets.titles[1], "best" if len(sets.points) > 1 else None)
@@ -179,7 +179,7 @@ def _draw_first_two(ax: Axes, sets: PointSets, looks: dict[str, Look]) -> None:
         draw_edges(ax, sets, [0, 1], looks)
         return
     ((label, points),) = sets.points.items()
-    x, y, shades = points.T
+    x, y, shades = points.T[:3]
     look = looks[label]
     dots = ax.scatter(x, y, s=look["markersize"] ** 2, c=shades, marker=look["marker"], label=look["label"])
     bar = ax.figure.colorbar(dots, ax=ax, label=literal(sets.titles[2]))

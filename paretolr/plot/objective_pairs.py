@@ -1,6 +1,7 @@
-"""The figure of three objectives, two at a time."""
+"""The figure of three objectives or more, two at a time."""
 
 import itertools
+import math
 
 from matplotlib.figure import Figure
 
@@ -24,7 +25,7 @@ def pairwise(
     mark_all: bool = False,
     note: Note = True,
 ) -> Figure:
-    """Fronts of three objectives, in a panel for each two. A line joins a method's best points on those two.
+    """Fronts of three objectives or more, in a panel for each two. A line joins a method's best points on those two.
 
     Parameters
     ----------
@@ -44,8 +45,11 @@ def pairwise(
     sets = PointSets.of(fronts, maximize)
     looks = front_looks(sets.points, styles, mark_all)
     pairs = list(map(list, itertools.combinations(range(len(sets.titles)), 2)))
-    figure = sized_figure(figure, 1.5 + 3.3 * len(pairs), 4.2)
-    for pair, ax in zip(pairs, figure.subplots(1, len(pairs), squeeze=False).flat, strict=True):
+    n_columns = min(len(pairs), max(3, len(sets.titles) - 1))
+    n_rows = math.ceil(len(pairs) / n_columns)
+    figure = sized_figure(figure, 1.5 + 3.3 * n_columns, 1 + 3.2 * n_rows)
+    for place, pair in enumerate(pairs, start=1):
+        ax = figure.add_subplot(n_rows, n_columns, place)
         draw_edges(ax, sets, pair, looks)
         if sets.front is not None and not front_record(sets.front).is_of_sizes:
             names = [sets.front.objectives[k] for k in pair]

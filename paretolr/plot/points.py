@@ -31,8 +31,8 @@ class PointSets(NamedTuple):
         sources = _labelled(fronts)
         members = list(sources.values())
         fitness, signs = as_fitness(members, maximize)
-        if len(signs) > 3 or not all(map(len, fitness)):
-            raise InputError("A figure takes fronts of two or three objectives, each with at least one point.")
+        if not all(map(len, fitness)):
+            raise InputError("A figure takes fronts that each have at least one point.")
         _, names = aligned(members)
         titles = [title_of(name) for name in names] or [f"Objective {k + 1}" for k in range(len(signs))]
         points = {label: own * signs for label, own in zip(sources, fitness, strict=True)}

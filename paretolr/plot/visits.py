@@ -37,7 +37,7 @@ def generations(
     """Every model that a search scored, with a close-up of its front: Figure 5 of Robles et al., for any run.
 
     One run is shaded by generation, or a sweep by σ, and its front is drawn as it stood at three earlier stages.
-    Several runs have a colour each. Of three objectives, the first two are shown.
+    Several runs have a colour each. Of more objectives, the first two are shown.
 
     Parameters
     ----------
