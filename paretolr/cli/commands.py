@@ -4,7 +4,15 @@ from pathlib import Path
 
 import paretolr as plr
 from paretolr.cli.options import Options, among, drop_groups, take, take_dataset, take_folder
-from paretolr.cli.output import say_where, show_dataset, write_groups, write_panels, write_plot, write_table
+from paretolr.cli.output import (
+    say_where,
+    show_dataset,
+    write_groups,
+    write_panels,
+    write_plot,
+    write_table,
+    write_trade,
+)
 from paretolr.data.dataset import observations_of
 from paretolr.data.tables.cells import parse_number
 from paretolr.studies.validating.validation import cross_validation_of
@@ -29,7 +37,7 @@ def compare(options: Options) -> None:
         write_plot(out / "convergence.png", plr.plot.convergence, comparison)
         write_plot(out / "hypervolume.png", plr.plot.hypervolume, comparison)
         write_plot(out / "attainment.png", plr.plot.attainment, comparison)
-        if len(comparison.pooled.objectives) == 3:
+        if len(comparison.pooled.objectives) > 2:
             write_panels(out / "pairwise.png", plr.plot.pairwise, comparison)
     print(comparison)
     say_where(out)
@@ -93,6 +101,8 @@ def validate(options: Options) -> None:
             write_plot(out / "decision.png", plr.plot.decision, validation)
         if cross_validation_of(validation).has_scores_by_centre:
             write_groups(out, validation, is_binary=True)
+        if cross_validation_of(validation).has_trade:
+            write_trade(out, validation.trade())
         _save_recommended_model(out, data, validation, options)
     say_where(out)
 

@@ -14,12 +14,13 @@ from paretolr._errors import InputError, listed, warn
 from paretolr._files import on_writing, prepare_folder
 
 _CURVES = "roc.png reliability.png calibration.png decision.png"
+_TRADE = "trade.csv trade.png"
 # What each command may write. The first file shows that it has run.
 _FILES = {
-    "front": f"front.csv front.json front.png front.html model.json test.csv model_test.csv {_CURVES}",
+    "front": f"front.csv front.json front.png front.html model.json test.csv model_test.csv {_TRADE} {_CURVES}",
     "fit": "coefficients.csv model.json effects.png",
     "validate": "validation.csv folds.csv rivals.csv validation.png calibration.png decision.png groups.csv "
-    "groups.png model.json",
+    f"groups.png model.json {_TRADE}",
     "simplify": "sizes.csv frequencies.csv card.csv risks.csv sizes.png front.json front.html model.json",
     "report": "report.html model.json small_model.json card.json",
     "compare": "runs.csv tests.csv convergence.csv medians.csv coverage.csv fronts.png convergence.png "
@@ -29,7 +30,15 @@ _FILES = {
     "predict": "predictions.csv",
 }
 _MODELS = {"model.json", "front.json"}
-_MADE_FROM_MODELS = {"lookup.csv", "model_test.csv", "effects.png", "card.csv", "risks.csv", "rivals.csv"}
+_MADE_FROM_MODELS = {
+    *_TRADE.split(),
+    "lookup.csv",
+    "model_test.csv",
+    "effects.png",
+    "card.csv",
+    "risks.csv",
+    "rivals.csv",
+}
 _CODE = ("model.sql", "model.py", "model.R")  # a user may well have files of these names
 
 

@@ -3,15 +3,19 @@
 from pathlib import Path
 
 import paretolr as plr
+from paretolr._display import Summary
 from paretolr._errors import InputError, check_choice, check_count, silenced
 from paretolr.cli.messages import INTERRUPTED, SUCCEEDED
 from paretolr.cli.options import Options, among, take_choice, take_dataset, take_folder, take_test_table
-from paretolr.cli.output import say_where, show_dataset, write_curves, write_plot, write_table
+from paretolr.cli.output import say_where, show_dataset, write_curves, write_plot, write_table, write_trade
 from paretolr.data.dataset import observations_of
+from paretolr.data.new_tables import observations_for
 from paretolr.data.observations import Observations
 from paretolr.data.options import FILE_OPTIONS
 from paretolr.data.tables.table import Table
 from paretolr.fronts.front import front_record
+from paretolr.fronts.selection import checked_limits
+from paretolr.fronts.trade import can_show, grouping_of, shown_trade
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.search.run import INTERRUPT
 from paretolr.studies.evaluating.evaluation import beside_training
@@ -48,10 +52,11 @@ def front(options: Options) -> int:
         if model is not None:
             model.save(out / "model.json")
         write_plot(out / "front.png", plr.plot.front, result, chosen=chosen)
+    curve_rows = data if test is None else test
+    _show_trade(result, model, curve_rows, out)
     if test is not None:
         _score_on_test(result, model, test, observations_of(data), out)
     if out:
-        curve_rows = data if test is None else test
         plr.plot.explorer(result, curve_rows, chosen=chosen).save(out / "front.html")
     say_where(out)
     if front_record(result).stopped_by == INTERRUPT:
@@ -62,13 +67,25 @@ def front(options: Options) -> int:
 def _check_choice(choice: Options, recalibrate: bool, options: Options) -> None:
     if recalibrate and not choice:
         raise InputError("--recalibrate needs a model: choose one with --select or --max-loss.")
+    objectives = resolve_objectives(options.get("objectives"), bool(options.get("l2")))
+    scores = dict.fromkeys(["logl", "auc", *(objective.name for objective in objectives)])
     if isinstance(choice.get("rule"), str):
-        objectives = resolve_objectives(options.get("objectives"), bool(options.get("l2")))
-        rules = ["mle", "knee", "logl", "auc"]
-        for objective in objectives:
-            if objective.name not in rules:
-                rules.append(objective.name)
-        check_choice("selection rule", choice["rule"], rules)
+        check_choice("selection rule", choice["rule"], ["mle", "knee", *scores])
+    for option in ("at_most", "at_least"):
+        checked_limits(option, choice.get(option), scores)
+
+
+def _show_trade(front: "plr.Front", model: "plr.Model | None", rows: "plr.Dataset | Table", out: Path | None) -> None:
+    """Of the chosen model, or else of the knee."""
+    record = front_record(front)
+    with silenced():  # these rows have given their warnings
+        if not (record.reads_columns and can_show(grouping_of(record), observations_for(record.mle.schema, rows))):
+            return
+        table = front.trade(rows, model)
+    title = f"What the {'knee' if model is None else 'chosen model'} does"
+    print(f"\n{Summary(title, {}, shown_trade(table), [])}")
+    if out:
+        write_trade(out, table)
 
 
 def _choose(
@@ -94,7 +111,8 @@ def _score_on_test(
     if out:
         write_table(out / "test.csv", evaluation.to_frame())
     if model is not None:
-        evaluation = plr.evaluate(model, test, baseline=front.mle, objectives=front_record(front).extra_objectives)
+        objectives = [own for own in front_record(front).extra_objectives if own.name in evaluation.to_frame()]
+        evaluation = plr.evaluate(model, test, baseline=front.mle, objectives=objectives)
         evaluation = beside_training(evaluation, training)
         print(f"\nThe chosen model, {model.provenance.method}, with the MLE as its baseline:\n{evaluation}")
         if out:

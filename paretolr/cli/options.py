@@ -90,6 +90,8 @@ def take_test_table(options: Options, data: "plr.Dataset", file_options: Options
 def take_choice(options: Options) -> Options:
     """The arguments of Front.select."""
     choice = take(options, "max_loss")
+    for option, limits in take(options, "at_most", "at_least").items():
+        choice[option] = dict(limits)
     if "select" in options:
         rule = options.pop("select")
         is_row_number = rule.removeprefix("-").isdecimal()

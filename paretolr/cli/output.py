@@ -60,3 +60,8 @@ def write_groups(out: Path, result: "plr.Evaluation | plr.Validation", is_binary
     write_table(out / "groups.csv", table)
     if is_binary and len(table) <= MOST_CENTRES:
         write_panels(out / "groups.png", plr.plot.groups, result)
+
+
+def write_trade(out: Path, table: pd.DataFrame) -> None:
+    write_table(out / "trade.csv", table)
+    write_panels(out / "trade.png", plr.plot.trade, table)

@@ -31,7 +31,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> Parser:
-    parser = Parser(prog="paretolr", description="The trade-off between log-likelihood and AUC in logistic regression.")
+    parser = Parser(prog="paretolr", description="Pareto fronts of logistic models: fit against AUC, or a gap.")
     parser.add_argument("--version", action="version", version=f"paretolr {__version__}")
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
@@ -70,7 +70,7 @@ def _define_front(parser: Parser) -> None:
     parser.add_argument("--effort", type=float, help="a multiple of the usual work (default: 1)")
     parser.add_argument("--thin", type=int, metavar="N", help="keep the N models that hold most hypervolume")
     parser.add_argument("--select", metavar="RULE", help="show and save one model: mle, knee, auc or a row number")
-    parser.add_argument("--max-loss", type=float, metavar="X", help="select within this loss of logL")
+    _add_limits(parser)
     parser.add_argument(
         "--recalibrate", action="store_true", help="refit the chosen model's risks, keeping its ranking"
     )
@@ -136,7 +136,7 @@ def _define_validate(parser: Parser) -> None:
     parser.add_argument("--method", help=_METHODS)
     parser.add_argument("--rivals", action="store_true", help="also score the tuned ridge, mending and recalibration")
     parser.add_argument("--folds", type=int, metavar="N", help="default: 10")
-    parser.add_argument("--position", type=float, help="the point judged, from 0 (MLE) to 1 (AUC end, the default)")
+    parser.add_argument("--position", type=float, help="the point judged, from 0 (MLE) to 1 (far end, the default)")
     parser.add_argument("--effort", type=float, help="of the search in each fold (default: 3,000 evaluations)")
     _add_groups(parser)
     _add_repeats(parser)
@@ -197,7 +197,22 @@ def _add_saved_model(parser: Parser, with_data: bool = True) -> None:
     if with_data:
         parser.add_argument("data", metavar="DATA", help="a file or a bundled name")
     parser.add_argument("--select", metavar="RULE", help="of a front: mle, knee (default), auc or a row number")
+    _add_limits(parser)
+
+
+def _add_limits(parser: Parser) -> None:
     parser.add_argument("--max-loss", type=float, metavar="X", help="select within this loss of logL")
+    for flag, words in (("--at-most", "up to"), ("--at-least", "from")):
+        meaning = f"select the best logL among models with a score {words} X"
+        parser.add_argument(flag, type=_limit, action="append", metavar="SCORE=X", help=meaning)
+
+
+def _limit(text: str) -> tuple[str, float]:
+    score, _, number = text.rpartition("=")
+    limit = _number_or_word(number)
+    if not score or isinstance(limit, str):
+        raise argparse.ArgumentTypeError(f"give a score and a number, as in auc=0.8; got {text!r}")
+    return score, limit
 
 
 def _add_seed(parser: Parser) -> None:
@@ -234,8 +249,11 @@ def _add_penalty(parser: Parser) -> None:
 
 
 def _add_objectives(parser: Parser) -> None:
-    names = "logl, auc, brier, hosmer_lemeshow, partial_auc:0.1, sensitivity:0.9, net_benefit:0.5"
-    parser.add_argument("--objectives", nargs="+", action="extend", metavar="NAME", help=f"two or three of {names}")
+    names = (
+        "logl, auc, brier, hosmer_lemeshow, partial_auc:0.1, sensitivity:0.9, net_benefit:0.5, "
+        "selection_gap:COL:0.2, sensitivity_gap:COL:0.2, calibration_gap:COL; COL+COL means their combinations"
+    )
+    parser.add_argument("--objectives", nargs="+", action="extend", metavar="NAME", help=f"two or more of {names}")
 
 
 def _add_search_flags(parser: Parser) -> None:

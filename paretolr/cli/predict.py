@@ -60,7 +60,9 @@ def take_model(options: Options) -> tuple["plr.Model", str]:
     record: Any = load_record(options.pop("model"), {"model": ModelRecord, "front": FrontRecord})
     if isinstance(record, ModelRecord):
         if choice:
-            raise InputError("--select and --max-loss choose from a front, but this file holds one model.")
+            raise InputError(
+                "--select, --max-loss, --at-most and --at-least choose from a front, but this file holds one model."
+            )
         return plr.Model(record), record.provenance.method
     model = plr.Front(record).select(**choice)
     if choice:

@@ -12,6 +12,7 @@ from paretolr.plot.pareto_sets import pareto_set
 from paretolr.plot.ranks import critical_difference
 from paretolr.plot.sizes import sizes
 from paretolr.plot.solvers import evolution
+from paretolr.plot.trades import trade
 from paretolr.plot.validations import validation
 from paretolr.plot.visits import generations
 
@@ -37,5 +38,6 @@ __all__ = [
     "reliability",
     "roc",
     "sizes",
+    "trade",
     "validation",
 ]

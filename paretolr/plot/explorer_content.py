@@ -15,10 +15,12 @@ from paretolr.fronts.indicators import fitness_and_corner
 from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import landmarks, rows_at
 from paretolr.fronts.thinning import best_subset
+from paretolr.fronts.trade import can_show, grouping_of, trade_table
 from paretolr.models.card import points_table
 from paretolr.models.model import Model
-from paretolr.models.prediction import was_fitted_on
+from paretolr.models.prediction import log_odds, was_fitted_on
 from paretolr.models.record import ModelRecord
+from paretolr.objectives.cases import Cases
 from paretolr.plot.arguments import is_mended, row_of
 from paretolr.plot.fronts import is_slope
 from paretolr.studies.evaluating.calibration import Risks
@@ -28,6 +30,7 @@ FPR_GRID = np.linspace(0, 1, 101) ** 2  # denser where ROC curves are steep
 _MOST_MODELS = 250  # so that the page stays small and quick
 _MOST_CURVE_ROWS = 20_000  # of each class; more would not change a curve visibly
 _CURVE_POINTS = 20
+_LEAST_SHOWN_GROUP = 5  # cases. The measures of fewer would tell of single ones.
 _NOTABLE_MOVE = 0.05  # in a case's risk; the page says how many move by more than five points
 
 
@@ -58,6 +61,9 @@ def front_content(front: Front, data: Any, validation: Validation | None, chosen
             eta = X @ model.coef
             entry["risks"] = _risks_entry(Risks(eta, counts))
             entry["moves"] = _moves_entry(np.abs(expit(eta) - mle_risks), counts.sum(axis=0))
+    groups = None
+    if observations is not None and record.reads_columns:
+        groups = _add_groups(entries, models, record, observations)
     for entry, row in zip(entries[1:], rows, strict=True):
         entry["row"] = row
         if record.is_of_sizes:
@@ -69,11 +75,29 @@ def front_content(front: Front, data: Any, validation: Validation | None, chosen
         "validated": validation is not None,
         "sampled": is_sampled,
         "rows": which_rows,
+        "groups": groups,
         "opening": int(np.searchsorted(rows, opening_row)),
         "standing": standing,
         "mle": entries[0],
         "models": entries[1:],
     }
+
+
+def _add_groups(
+    entries: list[dict[str, Any]], models: list[ModelRecord], front: FrontRecord, observations: Observations
+) -> dict[str, Any] | None:
+    """Give each model's entry its measures in each group. Returns what the page says of the groups."""
+    groups = grouping_of(front)
+    if not can_show(groups, observations):
+        return None
+    cases = Cases.of(observations)
+    for entry, model in zip(entries, models, strict=True):
+        whole = trade_table({"model": log_odds(model, observations.X)[0]}, cases, groups)
+        table = whole[whole["cases"] >= _LEAST_SHOWN_GROUP * min(observations.weights.mean(), 1)]
+        measures = table[["flagged", "sensitivity", "mean_risk", "net_benefit"]].round(3)
+        entry["groups"] = measures.to_numpy(float)
+    facts = table[["group", "cases", "event_rate"]].round(3).to_numpy().tolist()
+    return whole.attrs | {"facts": facts, "hidden": len(whole) - len(table)}
 
 
 def _terms_content(front: Front) -> dict[str, Any]:

@@ -95,8 +95,8 @@ def explorer(
     fronts : Front, list or mapping of Fronts, or Comparison
         Of a Comparison, each method's median run is shown. A front is thinned to 250 models.
     data : Dataset or table, optional
-        Rows with the outcome, best a test table: for ROC and calibration curves, and for how far risks move. The
-        page holds none of them.
+        Rows with the outcome, best a test table: for ROC and calibration curves, for how far risks move, and for
+        what a trade does to each group. The page holds none of them.
     validation : Validation, optional
         Adds held-out scores, and held-out curves unless `data` is a test table.
     chosen : Model or int, optional

@@ -51,12 +51,12 @@ def validation(check: Validation, ax: Axes | None = None, *, note: Note = True) 
 
 
 def _draw_gains(ax: Axes, row: pd.Series, shade: str, marker: str, label: str) -> None:
-    """A model's two gains as a point, with their intervals, which are symmetric."""
+    """A model's two gains as a point, with their intervals."""
     ax.errorbar(
         row["logl_gain"],
         row["gain"],
         xerr=row["logl_gain_upper"] - row["logl_gain"],
-        yerr=row["gain_upper"] - row["gain"],
+        yerr=[[row["gain"] - row["gain_lower"]], [row["gain_upper"] - row["gain"]]],
         fmt=marker,
         color=shade,
         markersize=8,

@@ -153,6 +153,21 @@ function termRows(front, model) {
     ]);
 }
 
+function showGroups(front, model) {
+  const { groups } = front;
+  element("groups").hidden = !groups;
+  if (!groups) return;
+  const fixed = (value) => (value === null ? "none" : value.toFixed(3));
+  fill(element("group-measures"), groups.facts.map(([name, cases, eventRate], g) => {
+    const [flagged, sensitivity, risk, benefit] = model.groups[g].map((value, k) => `${fixed(front.mle.groups[g][k])} → ${fixed(value)}`);
+    return [name, cases.toLocaleString("en"), flagged, sensitivity, fixed(eventRate), risk, benefit];
+  }));
+  element("groups-title").textContent = `Each group: ${front.base} → this model`;
+  element("groups-by").textContent = groups.by;
+  element("group-rows").textContent = `On the ${front.rows} rows. A case is flagged from a risk of ${groups.threshold}.` +
+    (groups.hidden ? ` Groups too small to show: ${groups.hidden}.` : "");
+}
+
 function describeMoves(front, { median, most, notable }) {
   const points = (share) => (100 * share).toFixed(1);
   return `From the ${front.base === "MLE" ? "MLE" : front.base.toLowerCase()}'s, half the risks move by at most ${points(median)} percentage points and 95% ` +
@@ -187,6 +202,7 @@ function show(place) {
     front.sampled ? "The curves use a random sample of the rows." : "",
   ].join(" ");
   Plotly.restyle("front", { x: [[model.scores[xName]]], y: [[model.scores[yName]]] }, content.fronts.length + 1);
+  showGroups(front, model);
   drawCurves(front, risks);
 }
 
