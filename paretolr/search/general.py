@@ -45,7 +45,7 @@ def evolve(run: Run, space: Space, settings: Settings) -> None:
     first = None  # variables that take the place of some of the first generation's, for a population of any size
     if start is not None:
         first = functools.partial(_best_of_start, run, space, start)
-    elif settings.follows_pilot:
+    elif settings.follows_pilot and space.paths:
         first = functools.partial(_along_pilot, space)
     n_objectives = len(run.scorer.objectives)
     is_scoring = False  # tells an error in the user's own objective from one in pymoo
@@ -110,9 +110,12 @@ def _best_of_start(run: Run, space: Space, start: Start, size: int) -> np.ndarra
 
 
 def _along_pilot(space: Space, size: int) -> np.ndarray:
-    """Evenly spaced among the pilot's models. Half of the generation is left to chance."""
-    rows = np.linspace(len(space.pilot) - 1, 0, min(len(space.pilot), size // 2)).astype(int)
-    return np.clip(space.variables(space.pilot[rows]), *space.bounds)
+    """Evenly spaced along each of the pilot's paths. Half of the generation is left to chance."""
+    thetas = []
+    for path in space.paths:
+        n_models = min(len(path), size // (2 * len(space.paths)))
+        thetas.append(path[np.linspace(len(path) - 1, 0, n_models).astype(int)])
+    return np.clip(space.variables(np.vstack(thetas)), *space.bounds)
 
 
 def start_variables(run: Run, space: Space, start: Start, rows: np.ndarray) -> np.ndarray:

@@ -29,11 +29,11 @@ _SHARES = np.geomspace(0.01, 1, 16)  # of the reach, at which models are tried
 _TRIES = ((1, 0.25), (1, 0.05), (3, 0.25), (3, 1.0), (10, 0.25), (30, 0.25))
 
 
-def pilot_models(
+def pilot_paths(
     sample: Sample, mle_theta: np.ndarray, objectives: Sequence[Objective], max_loss: float | None
-) -> np.ndarray:
-    """Models on the way from the MLE to each objective's end. The seed is fixed, so all methods get the same."""
-    found = [mle_theta[None]]
+) -> list[np.ndarray]:
+    """For each objective, models on the way from the MLE to its end. The seed is fixed, so all methods get the same."""
+    paths = []
     for objective in objectives:
         if objective in (LOGL, PENALIZED_LOGL):
             continue
@@ -41,10 +41,10 @@ def pilot_models(
         # The objective improves along the front. Stop at the first model that has nearly all of the gain.
         gains = pilot.fitness[:, 1] - pilot.fitness[0, 1]
         thetas = pilot.thetas[: np.searchsorted(gains, _GAIN_SHARE * gains[-1]) + 1]
-        found.append(thetas)
         if objective != AUC:
-            found.append(mle_theta + _MARGIN * (thetas[-1:] - mle_theta))
-    return np.concatenate(found)
+            thetas = np.vstack([thetas, mle_theta + _MARGIN * (thetas[-1] - mle_theta)])
+        paths.append(thetas)
+    return paths
 
 
 def _pilot(sample: Sample, mle_theta: np.ndarray, objective: Objective, max_loss: float | None) -> Run:
@@ -63,7 +63,7 @@ def _pilot(sample: Sample, mle_theta: np.ndarray, objective: Objective, max_loss
         else:
             _follow(pilot)
             if not isinstance(objective, Measure):  # it may be one of ranking, whose best models can lie far off
-                pilot.evaluate(pilot_models(sample, mle_theta, [AUC], max_loss))
+                pilot.evaluate(*pilot_paths(sample, mle_theta, [AUC], max_loss))
     return pilot
 
 

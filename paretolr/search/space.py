@@ -13,7 +13,7 @@ from paretolr.models.fitting.resistant import typical_values
 from paretolr.objectives.catalogue import AUC, LOGL, Objective
 from paretolr.objectives.regression import Bounds
 from paretolr.objectives.sample import Sample
-from paretolr.search.pilot import pilot_models
+from paretolr.search.pilot import pilot_paths
 
 SpaceName = Literal["whitened", "raw"]
 SPACES = get_args(SpaceName)
@@ -35,7 +35,7 @@ class Space:
     centre: np.ndarray
     unit: np.ndarray
     radius: np.ndarray
-    pilot: np.ndarray  # the models that it was widened for
+    paths: list[np.ndarray]  # the pilot's models, for each objective
     signs: Bounds | None = None  # a coefficient that would have the wrong sign is zero
 
     @classmethod
@@ -56,13 +56,14 @@ class Space:
         root = _information_root(sample, mle_theta)
         whitened_axes = solve_triangular(root, np.eye(n_coef), lower=True)
 
-        pilot = moves = np.zeros((0, n_coef))
+        paths = []
+        moves = np.zeros((0, n_coef))
         if radius is None:
             radius = _RADIUS
             if max_loss:  # near the MLE, a move of r standard errors loses r²/2
                 radius = min(radius, np.sqrt(2 * max_loss))
-            pilot = pilot_models(sample, mle_theta, objectives, max_loss)
-            moves = pilot - mle_theta
+            paths = pilot_paths(sample, mle_theta, objectives, max_loss)
+            moves = np.vstack(paths) - mle_theta
             if start is not None:
                 moves = np.vstack([moves, start - mle_theta])
 
@@ -78,7 +79,7 @@ class Space:
             moves_in_units = sample.to_user(moves) / unit
         radii = np.abs(moves_in_units).max(axis=0, initial=radius)
         return cls(
-            origin=mle_theta, axes=axes, centre=centre, unit=unit, radius=radii, pilot=pilot, signs=sample.bounds
+            origin=mle_theta, axes=axes, centre=centre, unit=unit, radius=radii, paths=paths, signs=sample.bounds
         )
 
     @property
