@@ -93,11 +93,13 @@ def _add_groups(
     cases = Cases.of(observations)
     for entry, model in zip(entries, models, strict=True):
         whole = trade_table({"model": log_odds(model, observations.X)[0]}, cases, groups)
-        table = whole[whole["cases"] >= _LEAST_SHOWN_GROUP * min(observations.weights.mean(), 1)]
+        is_shown = whole["cases"] >= _LEAST_SHOWN_GROUP * min(observations.weights.mean(), 1)
+        n_hidden = int((~is_shown).sum())
+        table = whole[is_shown][:-1] if n_hidden else whole  # the row of all cases would give a hidden group away
         measures = table[["flagged", "sensitivity", "mean_risk", "net_benefit"]].round(3)
         entry["groups"] = measures.to_numpy(float)
     facts = table[["group", "cases", "event_rate"]].round(3).to_numpy().tolist()
-    return whole.attrs | {"facts": facts, "hidden": len(whole) - len(table)}
+    return whole.attrs | {"facts": facts, "hidden": n_hidden}
 
 
 def _terms_content(front: Front) -> dict[str, Any]:

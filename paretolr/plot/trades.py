@@ -56,7 +56,7 @@ def trade(table: pd.DataFrame, figure: Figure | None = None, *, note: Note = Tru
         ax.plot(mle[measure], places, "*", color="black", markersize=11, label="MLE")
         ax.plot(chosen[measure], places, "o", color=colour(1), markersize=6, label="Chosen model")
         finish(ax, title, table.attrs.get("by", "") if ax is panels[0] else "", legend=None)
-        ax.locator_params("x", nbins=4)
+        ax.locator_params("x", nbins=5)
         ax.margins(x=0.08)
     label_ticks(panels[0].yaxis, places, [literal(shortened(str(group), _LONGEST_NAME)) for group in mle["group"]])
     panels[0].set_ylim(len(places) - 0.5, -0.5)
