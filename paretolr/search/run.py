@@ -165,9 +165,9 @@ class Run:
 
     def _visit(self, thetas: np.ndarray, fitness: np.ndarray) -> None:
         fitness = self._below_maximum(fitness)
+        fitness[self.is_mle(thetas)] = self.mle_fitness  # or rounding could put it on the front twice
         joined = self._add_to_archive(thetas, fitness)
         if self.visits is not None:
-            fitness[self.is_mle(thetas)] = self.mle_fitness
             self.visits.add(self.generation, self.sigma, fitness, thetas, joined)
 
     def _below_maximum(self, fitness: np.ndarray) -> np.ndarray:

@@ -86,7 +86,7 @@ class Settings:
         else:
             method = _FALLBACK
             follows_pilot = True
-            notes.append(f"trace is for {_TRACEABLE}, so {method} ran.")
+            notes.append(f"trace is for {_TRACEABLE}, so {method} ran, from the models of a pilot search.")
 
         effort = check_number("effort", effort)
         if max_evals is not None:

@@ -56,9 +56,9 @@ def test_mends_options_are_flags(tmp_path, flags, options):
     assert plr.Model.load(tmp_path / "model.json").coef.equals(expected.coef)
 
 
-def test_they_go_with_mend(capsys):
-    main(["fit", "diabetes", "--rising", "age"])
-    assert "--rising goes with --mend" in capsys.readouterr().err
+def test_they_need_no_mend(tmp_path):
+    main(["fit", "diabetes", "--rising", "pressure", "--out", str(tmp_path)])
+    assert plr.Model.load(tmp_path / "model.json").coef["pressure"] == 0
 
 
 @pytest.mark.parametrize(("flags", "columns"), [([], []), (["--level", "0.9"], ["lower", "upper"])])

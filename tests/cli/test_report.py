@@ -36,8 +36,9 @@ def test_a_reports_test_table_is_read_with_the_file_options(run, report):
 
 
 def test_directions_need_no_mend(run, report):
-    run("report diabetes --rising age mass --falling pressure --keep age")
-    assert report.call_args.kwargs == {"out": None, "rising": ["age", "mass"], "falling": ["pressure"], "keep": ["age"]}
+    run("report diabetes --rising age mass --falling pressure")
+    directions = report.call_args.args[0].summary().facts["Directions"]
+    assert directions == "the risk may only rise with 'age', 'mass' and may only fall with 'pressure'"
 
 
 # Whole reports into one folder. Two groups make for two folds, and so for speed.

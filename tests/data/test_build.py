@@ -180,6 +180,8 @@ def test_options_are_remembered_in_order_with_the_columns_that_they_came_to_mean
         ("categorical", None),
         ("intercept", True),
         ("impute", True),
+        ("rising", None),
+        ("falling", None),
     ]
 
 

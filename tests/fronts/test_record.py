@@ -15,7 +15,6 @@ GAPPY = np.array([0, 0, np.nan, 0, 0])
     [
         ({"objectives": ("logl",), "maximize": (True,)}, "objectives are not valid"),
         ({"objectives": ("logl", "logl")}, "objectives are not valid"),
-        ({"objectives": ("logl", "auc", "a", "b"), "maximize": (True,) * 4}, "objectives are not valid"),
         ({"maximize": (True, True, True)}, "objectives are not valid"),
         ({"objectives": ("logl", "brier")}, "has no scores"),
         ({"mle_scores": {"logl": -10.0}}, "MLE lacks its scores"),

@@ -141,11 +141,10 @@ def test_every_fold_and_every_rival_keeps_them(validation):
     assert pd.concat(slopes).min() >= 0
 
 
-def test_a_search_says_if_it_does_not_keep_them():
+def test_a_search_keeps_them():
     X, y = simulated(0, 150, [1] + [0] * 11)
     data = plr.mend(plr.Dataset.from_arrays(X, y), rising=[f"x{k}" for k in range(1, 13)])
-    with pytest.warns(plr.ParetoWarning, match="does not keep rising= and falling=: the effect of 'x"):
-        plr.explore(data, effort=0.2)
+    assert plr.explore(data, effort=0.2).coef.iloc[:, 1:].min(axis=None) >= 0
 
 
 @pytest.fixture(scope="module")

@@ -109,9 +109,9 @@ def test_penalised_logl_is_maximised():
     assert resolve_objectives(None, penalized=True)[0].maximize
 
 
-@pytest.mark.parametrize("objectives", ["auc", ["auc"], ["logl", "auc", "brier", "net_benefit"]])
-def test_there_must_be_two_or_three_objectives(objectives):
-    with pytest.raises(plr.InputError, match="two or three"):
+@pytest.mark.parametrize("objectives", ["auc", ["auc"]])
+def test_there_must_be_two_or_more_objectives(objectives):
+    with pytest.raises(plr.InputError, match="two or more"):
         resolve_objectives(objectives)
 
 

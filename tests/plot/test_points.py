@@ -44,6 +44,5 @@ def test_bare_points_have_no_chosen_model(draw):
         draw(plr.plot.front, POINTS, chosen=0)
 
 
-def test_four_objectives_are_refused(draw):
-    with pytest.raises(plr.InputError, match="two or three objectives"):
-        draw(plr.plot.front, np.eye(4))
+def test_a_fourth_objective_is_said_not_to_be_shown(draw):
+    assert [text.get_text() for text in draw(plr.plot.front, np.eye(4)).texts] == ["Not shown: Objective 4"]

@@ -119,7 +119,7 @@ def test_three_objectives_fall_to_rmmeda(three_objectives):
 
 
 def test_the_front_tells_of_the_fallback(three_objectives):
-    assert "so rm-meda ran" in str(three_objectives)
+    assert "so rm-meda ran" in " ".join(str(three_objectives).split())
 
 
 def test_a_fallback_gives_no_warning(small):

@@ -92,7 +92,7 @@ def test_exact_is_refused_with_three_classes(three_classes):
         ({"method": NSGA2}, "Unknown method"),
         ({"method": "trace", "objectives": ["hosmer_lemeshow", "auc"]}, "trace is for logL or Brier against AUC"),
         ({"method": "exact", "objectives": ["brier", "auc"]}, "exact is for logL against AUC"),
-        ({"objectives": ["auc"]}, "two or three"),
+        ({"objectives": ["auc"]}, "two or more"),
         ({"objectives": ["auc", "breir"]}, "Did you mean 'brier'"),
         ({"objectives": ["auc", plr.Objective("bad", lambda y, p, w: np.nan, maximize=True)]}, "finite"),
         ({"space": "white"}, "whitened"),

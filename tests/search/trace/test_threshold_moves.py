@@ -11,7 +11,8 @@ import paretolr as plr
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.search.run import Run
 from paretolr.search.trace import rounds, tuning
-from paretolr.search.trace.threshold_moves import ThresholdMoves, _nearest_point, are_worthwhile
+from paretolr.search.trace.programme import _nearest_point
+from paretolr.search.trace.threshold_moves import ThresholdMoves, are_worthwhile
 from paretolr.search.trace.trade_off import TradeOff
 from tests.helpers import assert_reproducible, simulated
 

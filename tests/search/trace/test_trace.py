@@ -34,7 +34,7 @@ def test_the_budget_is_the_documented_one(n_rows, is_binary, evals):
 
 
 def test_only_many_rows_get_a_light_budget():
-    assert light_budget(sample_of(50_000), 1000) < light_budget(sample_of(49_999), 1000) == 1000
+    assert light_budget(sample_of(50_000), (), 1000) < light_budget(sample_of(49_999), (), 1000) == 1000
 
 
 @pytest.mark.parametrize("name", ["breast", "diabetes", "icu", "prostate", "uis"])  # the benchmarks have larger ones
