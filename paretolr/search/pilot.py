@@ -26,7 +26,7 @@ _LEAST_REACH = 2.0  # of a round. Beyond that it may double the distance from th
 _SHARES = np.geomspace(0.01, 1, 16)  # of the reach, at which models are tried
 # Each round that gains nothing is followed by the next of these: a multiple of the reach, and the finite difference as
 # a share of that. A short difference suits a kink, and a long one sees over the stairs of a step function.
-_TRIES = ((1, 0.25), (1, 0.05), (3, 0.25), (3, 1.0), (10, 0.25), (30, 0.25))
+_TRIES = ((1, 0.25), (1, 0.05), (3, 0.25), (3, 1.0), (10, 0.5), (30, 1.0))
 
 
 def pilot_paths(

@@ -57,7 +57,7 @@ def trace(run: Run) -> None:
     sample = run.sample
     if trade_off.by_brier:  # the front then starts at the least Brier score, which is not the MLE's
         run.evaluate(trade_off.least_brier_model(run.mle_theta)[None])
-    if isinstance(gap := run.scorer.objectives[1].function, Gap):
+    if gap := _group_gap(run.scorer.objectives):
         close_gap(run, gap)
         return
     n_dimensions = sample.n_coef - trade_off.n_free_intercepts
@@ -71,8 +71,11 @@ def trace(run: Run) -> None:
 
 def trace_budget(sample: Sample, objectives: Sequence[Objective] = ()) -> int:
     """The usual number of evaluations."""
-    if _has_group_gap(objectives):
-        return tuning.CLOSING_EVALS.clip(trace_budget(sample) / tuning.CLOSING_COST)
+    if gap := _group_gap(objectives):
+        if has_many_rows(sample):
+            return tuning.CLOSING_MANY_ROWS_EVALS
+        is_of_selection = gap.threshold is not None and not gap.among_events
+        return tuning.SELECTION_EVALS if is_of_selection else tuning.CLOSING_EVALS
     n_rows = len(sample.X)
     if has_many_rows(sample):
         return tuning.MANY_ROWS_EVALS.clip(tuning.MANY_ROWS_WORK / n_rows)
@@ -86,10 +89,11 @@ def light_budget(sample: Sample, objectives: Sequence[Objective], evals: float) 
     """For one of a study's many searches: `evals`, or where evaluations are dear the least that works."""
     if has_many_rows(sample):
         return min(evals, tuning.LIGHT_EVALS)
-    if _has_group_gap(objectives):
+    if _group_gap(objectives):
         return min(evals, tuning.LIGHT_CLOSING_EVALS)
     return evals
 
 
-def _has_group_gap(objectives: Sequence[Objective]) -> bool:
-    return any(isinstance(objective.function, Gap) for objective in objectives)
+def _group_gap(objectives: Sequence[Objective]) -> Gap | None:
+    gaps = [objective.function for objective in objectives if isinstance(objective.function, Gap)]
+    return gaps[0] if gaps else None

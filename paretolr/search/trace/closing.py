@@ -1,4 +1,4 @@
-"""The plan for a gap between groups: a path from the MLE along which it closes, and then walks and moves near that.
+"""The plan for a gap between groups: paths from the MLE along which it closes, and then walks and moves near those.
 
 The gap is at most an *aim* if every group's rate lies in one band. Near a model the rates are about linear in its
 coefficients, and logL is quadratic, so the best step towards an aim solves a quadratic programme.
@@ -26,7 +26,14 @@ def close_gap(run: Run, gap: Gap) -> None:
     if first_gap < _ROUNDING:
         return
     search = _Closing(run, gap)
-    search.follow_path(first_gap)
+    # A small budget buys fewer paths, and then fewer aims along the first.
+    cost_of_aim = tuning.STEPS_TO_AIM * tuning.CLOSING_STEP_COST + 1
+    n_aims = tuning.PATH_SHARE * run.max_evals / cost_of_aim
+    n_paths = max(1, round(n_aims / tuning.AIMS.high))
+    # The aim falls evenly, and then stays at zero while the steps catch up.
+    aims = first_gap * np.maximum(np.linspace(1, -tuning.HELD_AT_ZERO, 1 + tuning.AIMS.clip(n_aims / n_paths)), 0)
+    for width in tuning.PATH_WIDTHS[:n_paths]:
+        search.follow_path(aims[1:], width)
     while True:  # until the Run stops the search
         run.generation += 1
         search.try_moves()
@@ -35,22 +42,20 @@ def close_gap(run: Run, gap: Gap) -> None:
 
 class _Closing:
     def __init__(self, run: Run, gap: Gap) -> None:
-        assert run.sample.cases is not None
+        cases = run.sample.cases
+        assert cases is not None
         self._run = run
         self._threshold = gap.threshold
-        self._groups = Groups(gap, run.sample.cases)
+        self._groups = Groups(gap, cases.taking(np.argsort(cases.places)))  # in order, for the processor's cache
         self._axes = uncorrelated_axes(run.sample, Point(run.sample, run.mle_theta).information).T
 
-    def follow_path(self, first_gap: float) -> None:
-        """Lower the aim evenly, and then hold it at zero while the steps catch up."""
+    def follow_path(self, aims: np.ndarray, width: float) -> None:
         run = self._run
-        n_aims = tuning.AIMS.clip(run.max_evals / (2 * tuning.CLOSING_STEP_COST))
         theta = run.mle_theta
-        for aim in np.append(np.linspace(first_gap, 0, n_aims)[1:], np.zeros(n_aims // 4)):
-            theta = self._step(theta, aim, tuning.PATH_WIDTH)[None]
-            fitness = run.evaluate(theta)
-            pull_within_limit(run, theta, fitness)
-            theta = theta[0]
+        for aim in aims:
+            for _ in range(tuning.STEPS_TO_AIM):
+                theta = self._step(theta, aim, width)
+            pull_within_limit(run, theta[None], run.evaluate(theta[None]))
 
     def walk(self) -> None:
         """From a model of the front, aim near its own gap while the smoothing narrows, so that single rows tell."""
@@ -92,12 +97,12 @@ class _Closing:
         sample = self._run.sample
         point = Point(sample, theta)
         axes = uncorrelated_axes(sample, point.information).T
-        # A narrow derivative holds only nearby, so the step then goes only part of the way to the fit's top.
-        top = theta + min(1, tuning.STEP_PER_WIDTH * width) * point.gradient @ axes.T @ axes
+        # The rates curve, the more so the narrower the width, so a whole step towards the fit's top would overshoot.
+        top = theta + min(tuning.STEP_SHARE, tuning.STEP_PER_WIDTH * width) * point.gradient @ axes.T @ axes
         by_theta = self._groups.means(sample.X.T, self._derivatives(point.eta[0], width)).T
         rates = self._groups.rates(point.eta)[0] + by_theta @ (top - theta)
         found = nearest_model(sample, top, axes, *self._band(rates, by_theta @ axes.T, aim))
-        self._run.spend(tuning.CLOSING_STEP_COST - 1)
+        self._run.spend(tuning.CLOSING_STEP_COST)
         if found is None:
             return theta
         change = np.sqrt(np.average((sample.X @ (found - theta)) ** 2, weights=sample.weights))

@@ -122,18 +122,24 @@ FILL_BATCH = 16  # models between each look at where the front's gaps are larges
 FILL_SHARE = 0.4  # of the budget; a smooth front of n models falls short by about 0.4 / n
 
 # A gap between groups. Widths are shares of the cases' median distance from the threshold.
-CLOSING_COST = 6  # divides the usual budget, since every model is scored exactly; within these limits:
-CLOSING_EVALS = Range(400, 6000)
-CLOSING_STEP_COST = 5  # evaluations, for the information, the derivatives, the programme and the score
+CLOSING_EVALS = 4000
+# A longer search for a selection gap gains only by the luck of rows near the threshold, which new rows do not share.
+SELECTION_EVALS = 1600
+CLOSING_MANY_ROWS_EVALS = 350  # they hold little luck, so one path is enough
 LIGHT_CLOSING_EVALS = 1000  # for a validation's fold
-AIMS = Range(4, 24)  # along the first path, which takes about half of a small budget
-PATH_WIDTH = 0.3  # wide enough to follow the groups, and not their noise
+CLOSING_STEP_COST = 4  # evaluations, for the information, the derivatives and the programme
+PATH_SHARE = 0.78  # of the budget, until there is a path for each of these widths:
+PATH_WIDTHS = (0.3, 0.1, 0.03)
+AIMS = Range(5, 30)  # along a path
+HELD_AT_ZERO = 0.25  # aims, for each that is above zero
+STEPS_TO_AIM = 3
+STEP_SHARE = 0.4  # of the way to the fit's top that a step goes,
+STEP_PER_WIDTH = 8  # or this times the width, if that is less
 LONGEST_STEP = 0.3  # in log odds, as a root mean square over the cases: the rates are linear only so far
 WALK_WIDTHS = Range(0.005, 0.3)  # at a walk's start
 WALK_NARROWING = np.geomspace(1, 0.2, 8)  # times that, for each of its steps
-STEP_PER_WIDTH = 8  # the share of the way to the fit's top that a step goes
 AIM_LOWERING = (-0.03, 0.06)  # from the start's own gap, as a share of the front's gain
 CLOSING_MOVES = 96  # between two walks
 CLOSING_SHARES = Range(0.02, 1)  # of the way to another model
-CLOSING_JITTER = Range(0.003, 0.5)  # in standard errors
+CLOSING_JITTER = Range(0.01, 3)  # in standard errors: from a few rows crossing, to another basin
 CLOSED_SHARE = 0.01  # of the MLE's gap
