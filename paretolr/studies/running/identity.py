@@ -19,7 +19,7 @@ from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.fitting.rare_levels import rare_contrasts
 from paretolr.models.fitting.ridge import L2
-from paretolr.objectives.catalogue import Measure, Objective
+from paretolr.objectives.catalogue import Measure, Objective, recipes_of
 from paretolr.objectives.checks import columns_read
 from paretolr.objectives.scorer import Scorer
 from paretolr.search.settings import Settings
@@ -80,7 +80,8 @@ def _columns_identity(observations: Observations, objectives: Sequence[Objective
         return {}
     cells = pd.DataFrame({name: observations.table.labels(name)[observations.rows] for name in names})
     digest = _digest(pd.util.hash_pandas_object(cells, index=False).to_numpy())
-    return {"columns that the objectives read": digest}
+    settings = [list(recipe.settings) for recipe in recipes_of(objectives)]  # in full, whereas a name rounds them
+    return {"columns that the objectives read": digest, "objectives' settings": settings}
 
 
 def differences(ours: Identity, stored: Identity) -> list[str]:
