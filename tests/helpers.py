@@ -125,3 +125,33 @@ def read_exactly(file):
     if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
         return pd.read_csv(file, float_precision="round_trip")
     return pd.read_csv(file)
+
+
+GAPS = ["selection_gap:sex:0.4", "sensitivity_gap:site:0.4", "calibration_gap:site"]
+
+
+def grouped(seed, rows=600, shift=0.8):
+    """Men are higher in `a` by `shift`, and the sites differ in `b` and in a risk that no column explains."""
+    rng = np.random.default_rng(seed)
+    is_male, site = rng.random(rows) < 0.4, rng.integers(3, size=rows)
+    a, b, c = rng.normal(size=(3, rows)) + np.array([shift * is_male, 0.5 * site, np.zeros(rows)])
+    y = rng.random(rows) < expit(a + 0.7 * b - 0.5 * c + 0.3 * site - 1.3)
+    groups = {"sex": np.where(is_male, "m", "f"), "site": np.array(["east", "north", "west"])[site]}
+    return pd.DataFrame({"a": a, "b": b, "c": c, **groups, "y": y.astype(int)})
+
+
+def plain_gap(name, table, risks):
+    kind, column, *threshold = name.split(":")
+    rows = table.assign(risk=np.asarray(risks))
+    if kind == "calibration_gap":
+        return (rows["risk"] - rows["y"]).groupby(rows[column]).mean().abs().max()
+    if kind == "sensitivity_gap":
+        rows = rows[rows["y"] == 1]
+    return np.ptp((rows["risk"] >= float(*threshold)).groupby(rows[column]).mean())
+
+
+def _mean_gap(y, p, weights, sex):
+    return abs(p[sex == "m"].mean() - p[sex == "f"].mean())
+
+
+MEAN_GAP = plr.Objective("mean gap", _mean_gap, maximize=False, columns=["sex"])

@@ -150,3 +150,18 @@ def test_pointing_at_a_model_shows_its_test_scores(seen_with_test_table, separat
 
 def test_the_filter_finds_a_term_in_any_case(seen_with_test_table):
     assert seen_with_test_table["filtered terms"] == ["systolic"]
+
+
+def test_the_groups_table_follows_the_model(tmp_path):
+    table = raw_table("uis").replace({"site": {"A": HOSTILE}})
+    data = plr.Dataset.from_frame(table, "drug_free")
+    front = plr.explore(data, objectives=["logl", "selection_gap:site:0.25"], max_evals=200)
+    mle, end = front.trade(data, -1).round(3).query("group == @HOSTILE").itertuples()
+    moves = [
+        f"{getattr(mle, name):.3f} → {getattr(end, name):.3f}"
+        for name in ("flagged", "sensitivity", "mean_risk", "net_benefit")
+    ]
+    with opened(plr.plot.explorer(front, data).save(tmp_path / "front.html")) as page:
+        page.wait_for_selector("body[data-ready]")
+        page.keyboard.press("End")
+        assert [HOSTILE, "400", *moves[:2], f"{mle.event_rate:.3f}", *moves[2:]] in rows_of(page, "#group-measures")

@@ -23,7 +23,7 @@ from paretolr._progress import COMPILING
 from paretolr.cli import main
 from paretolr.studies.running import cluster as cluster_module
 from paretolr.studies.running.runner import ONE_JOB, Runner
-from tests.helpers import ScoresRecord, read_exactly
+from tests.helpers import GAPS, MEAN_GAP, ScoresRecord, grouped, read_exactly
 
 STUDY = {"methods": ["trace", "nsga2"], "seeds": 2, "max_evals": 500}
 VALIDATE = [sys.executable, "-m", "paretolr", "validate"]
@@ -295,6 +295,18 @@ def client_in_process():
     options = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": None}
     with LocalCluster(n_workers=1, processes=False, **options) as cluster, Client(cluster) as client:
         yield client
+
+
+@pytest.mark.parametrize("objective", [GAPS[0], MEAN_GAP])
+@pytest.mark.parametrize("is_dask", [False, True])
+def test_workers_get_the_columns_that_an_objective_reads(client_in_process, objective, is_dask):
+    data = plr.Dataset.from_frame(grouped(0), "y", drop=["sex", "site"])
+
+    def fronts(**workers):
+        runs = plr.compare(data, [None], 2, objectives=["logl", objective], max_evals=150, **workers).fronts
+        return [front.values.tolist() for own in runs.values() for front in own]
+
+    assert fronts(**({"client": client_in_process} if is_dask else {"n_jobs": 2})) == fronts()
 
 
 def test_a_worker_with_another_version_is_refused(client_in_process, monkeypatch):
