@@ -7,8 +7,10 @@ from paretolr.objectives.catalogue import in_prose
 from paretolr.plot.arguments import expect
 from paretolr.plot.looks import MARKERS, colour
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import GREY, HELD_OUT, Note, axes, capitalized, finish, mark_mle, mark_rows, noted
+from paretolr.plot.style import GREY, HELD_OUT, Note, axes, capitalized, finish, mark_mle, mark_rows, noted, wrapped
 from paretolr.studies.validating.validation import Validation, cross_validation_of
+
+_LONGEST_LABEL = 42  # characters that fit beside the axis
 
 
 @public_plot
@@ -47,7 +49,7 @@ def validation(check: Validation, ax: Axes | None = None, *, note: Note = True) 
     # Gains are signed so that up is better, so the gain in an objective that is minimised is its fall.
     direction = "Change" if cv.judged.maximize else "Fall"
     ylabel = f"{direction} in {in_prose(cv.judged.name)} from the MLE"
-    return finish(ax, "Change in log-likelihood from the MLE", ylabel, "below")
+    return finish(ax, "Change in log-likelihood from the MLE", wrapped(ylabel, _LONGEST_LABEL), "below")
 
 
 def _draw_gains(ax: Axes, row: pd.Series, shade: str, marker: str, label: str) -> None:
