@@ -14,10 +14,11 @@ FIGURES = Path(__file__).parent.parent / "figures"
 
 
 def readme_example():
-    """The README's first block draws this itself."""
+    """The README's first two blocks draw these themselves."""
     readme = (FIGURES.parent / "README.md").read_text("utf-8")
     with contextlib.chdir(FIGURES):
-        exec(readme.partition("```python")[2].partition("```")[0], {})
+        for block in readme.split("```python")[1:3]:
+            exec(block.partition("```")[0], {})
 
 
 def overview():
