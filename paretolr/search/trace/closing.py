@@ -16,7 +16,8 @@ from paretolr.search.trace.programme import nearest_model
 from paretolr.search.trace.trade_off import uncorrelated_axes
 
 _ROUNDING = 1e-9  # no gap at all, as in calibration when the groups' column is a predictor
-# Two more unknowns, in units of what one standard error does to a rate. Each costs half its square.
+_USUAL_CASES = 1000  # the programme is in the standard errors of so many, which makes it the same for any number
+# It has two more unknowns, in units of what one standard error does to a rate. Each costs half its square.
 _BAND_UNIT = 100.0  # the band's centre moves almost for free,
 _SLACK_UNIT = 0.01  # and it widens at great cost, so that an aim that is out of reach still has a best step
 
@@ -48,6 +49,7 @@ class _Closing:
         self._threshold = gap.threshold
         self._groups = Groups(gap, cases.taking(np.argsort(cases.places)))  # in order, for the processor's cache
         self._axes = uncorrelated_axes(run.sample, Point(run.sample, run.mle_theta).information).T
+        self._axes *= np.sqrt(run.sample.weights.mean())  # rows cross the threshold whole, whatever their weight
 
     def follow_path(self, aims: np.ndarray, width: float) -> None:
         run = self._run
@@ -101,6 +103,7 @@ class _Closing:
         top = theta + min(tuning.STEP_SHARE, tuning.STEP_PER_WIDTH * width) * point.gradient @ axes.T @ axes
         by_theta = self._groups.means(sample.X.T, self._derivatives(point.eta[0], width)).T
         rates = self._groups.rates(point.eta)[0] + by_theta @ (top - theta)
+        axes *= np.sqrt(sample.weights.sum() / _USUAL_CASES)
         found = nearest_model(sample, top, axes, *self._band(rates, by_theta @ axes.T, aim))
         self._run.spend(tuning.CLOSING_STEP_COST)
         if found is None:

@@ -80,3 +80,9 @@ def test_under_max_loss_the_front_reaches_the_limit():
 @pytest.mark.parametrize(("name", "evals"), list(zip(GAPS, [1600, 4000, 4000], strict=True)))
 def test_the_usual_budget_is_the_documented_one(name, evals):
     assert plr.explore(DATA, objectives=["logl", name]).n_evals == pytest.approx(evals, abs=4)
+
+
+@pytest.mark.parametrize("weight", [1e-3, 1e6])
+def test_a_gap_closes_on_any_scale_of_weights(weight):
+    data = plr.Dataset.from_frame(TABLE.assign(w=weight), "y", formula="a + b + c", weights="w")
+    assert plr.explore(data, objectives=["logl", GAPS[0]], max_evals=400).values[-1, 1] < 0.01
