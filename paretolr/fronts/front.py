@@ -248,7 +248,7 @@ class Front(Displayed):
             "mle", "knee" (the default), the best on a score such as "auc", or a row number.
         max_loss : float, optional
             Admit only models whose logL is within this much of the MLE's. The default rule is then "auc"; or if
-            an objective reads columns, as a gap does, the last objective.
+            an objective reads columns, as a gap does, the one that the front's gain is in.
         at_most, at_least : mapping, optional
             Admit only models that meet these limits on any scores, as in {gap.name: 0.02}. The default rule is then
             "logl". If no model does, the error gives the nearest.

@@ -369,10 +369,11 @@ def recipes_of(objectives: Sequence[Objective]) -> tuple[Recipe, ...]:
 
 
 def judged_objective(names: Sequence[str]) -> int:
-    """Which objective a front's gain is in: the last that is no measure of fit, or else the last but logL."""
+    """Which objective a front's gain is in: the last gap, else the last that is no fit, else the last but logL."""
 
-    def precedence(k: int) -> tuple[bool, bool, int]:
-        return role_of(names[k]) != "fit", not names[k].endswith("logl"), k
+    def precedence(k: int) -> tuple[bool, bool, bool, int]:
+        is_gap = bool(getattr(_record_of(names[k]), "columns", ()))
+        return is_gap, role_of(names[k]) != "fit", not names[k].endswith("logl"), k
 
     return max(range(len(names)), key=precedence)
 

@@ -133,3 +133,6 @@ class TestGroups:
         front = plr.explore(DATA, objectives=["logl", GAPS[0]], max_evals=50)
         with pytest.warns(plr.ParetoWarning, match="is not scored. The table has no column 'sex'"):
             assert len(plr.evaluate(front, TABLE.drop(columns="sex")).to_frame()) == len(front)
+
+    def test_no_gap_is_reported_within_one_of_them(self):
+        assert GAPS[0] not in plr.evaluate(plr.fit(DATA), TABLE, objectives=[GAPS[0]], groups="sex").by_group()

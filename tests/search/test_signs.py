@@ -138,3 +138,8 @@ def test_a_front_without_them_does_not_mix_with_one_that_has_them(call):
 def test_a_direction_that_cannot_hold_is_refused(options, message):
     with pytest.raises(plr.InputError, match=message):
         plr.Dataset.from_frame(TABLE, **({"target": "y"} | options))
+
+
+def test_a_term_that_its_sign_holds_does_not_diverge():
+    table = TABLE.assign(d=(TABLE["y"] == 1) & (TABLE.index < 30))
+    assert plr.fit(plr.Dataset.from_frame(table, "y", **OPTIONS)).converged

@@ -59,7 +59,8 @@ def maximize(
         if separates_all(ascent.end):
             raise SeparationError(_complete_separation_message(observations))
         names = observations.schema.names
-        diverging = [names[j] for j in np.flatnonzero(diverging_terms(ascent.end))]
+        is_held = sample.within_bounds(ascent.end.theta) != ascent.end.theta  # its bound will stop it
+        diverging = [names[j] for j in np.flatnonzero(diverging_terms(ascent.end) & ~is_held)]
 
     notes = []
     if diverging:

@@ -136,7 +136,8 @@ class Evaluation(Displayed):
         Returns
         -------
         DataFrame
-            `group`, `row`, `cases`, `events`, and the columns of `to_frame`. A group of one class has no AUC.
+            `group`, `row`, `cases`, `events`, and the columns of `to_frame`. A group of one class has no AUC, and
+            none has an objective that reads columns.
         """
         scored = self._scored
         if scored.groups is None:

@@ -97,7 +97,10 @@ class ScoredModels:
         """The same models, tested on the rows that this mask keeps."""
         observations = self.observations.reweighted(np.where(kept, self.observations.weights, 0.0))
         baseline = None if self.baseline is None else self.baseline[:, kept]
-        return dataclasses.replace(self, observations=observations, baseline=baseline, groups=None)
+        objectives = tuple(own for own in self.objectives if not own.columns)  # the mask may leave a gap one group
+        return dataclasses.replace(
+            self, observations=observations, baseline=baseline, objectives=objectives, groups=None
+        )
 
     def scores(self, row: int | str) -> dict[str, float]:
         """Every score of one model. What needs two classes is left out if the observations have only one."""

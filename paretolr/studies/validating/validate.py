@@ -98,8 +98,8 @@ def validate(
     progress : bool, optional
         Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
     objectives : list of str or Objective, optional
-        As in `explore`. `gain` and `position` are of the last that is not logL, Brier or Hosmer–Lemeshow.
-        `Validation.by_objective` judges each.
+        As in `explore`. `gain` and `position` are of the last gap, or else of the last that is not logL, Brier or
+        Hosmer–Lemeshow. `Validation.by_objective` judges each.
     rivals : bool, default False
         Also score the tuned ridge, three kinds of `mend` and the front's recalibrated end, on the same folds.
     l2, max_evals, time_limit, space, radius, sigmas

@@ -139,3 +139,7 @@ def test_nor_at_a_threshold_that_differs_beyond_the_digits_of_its_name(tmp_path)
     validated(plr.objectives.selection_gap("sex", 0.4), out=tmp_path)
     with pytest.raises(plr.InputError, match="another study"):
         validated(plr.objectives.selection_gap("sex", 0.40000001), out=tmp_path)
+
+
+def test_a_gap_is_judged_before_auc_in_any_order():
+    assert validated(GAPS[0], "auc", max_evals=5).by_objective()["objective"].tolist() == [GAPS[0], "auc"]
