@@ -164,6 +164,7 @@ def _define_evaluate(parser: Parser) -> None:
     _add_out(parser, "scores.csv and figures")
     _add_saved_model(parser)
     parser.add_argument("--groups", metavar="COL", help="each row's patient or centre, which the intervals allow for")
+    parser.add_argument("--objectives", nargs="+", action="extend", metavar="NAME", help="more scores, such as a gap")
     _add_level(parser)
     _add_file_flags(parser)
 

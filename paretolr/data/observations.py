@@ -161,7 +161,8 @@ class Observations:
         table = self.table
         name = find_column(name, table.frame.columns)
         cells = table.frame[name]
-        if isinstance(cells.dtype, pd.CategoricalDtype) and name not in table.value_labels:
+        is_coded = isinstance(cells.dtype, pd.CategoricalDtype) and cells.cat.categories.dtype.kind in "biuf"
+        if is_coded and name not in table.value_labels:
             values = np.asarray(cells)[self.rows]
             is_gap = table.labels(name).codes[self.rows] < 0
             return np.where(is_gap, np.array(None), values) if is_gap.any() else values

@@ -332,6 +332,8 @@ class Front(Displayed):
         >>> front.trade(data)[["group", "model"]].values.tolist()[:2]
         [['A', 'MLE'], ['A', 'chosen']]
         """
+        if isinstance(data, Model):
+            raise InputError("The table comes first, and then the model: front.trade(data, model).")
         model = chosen if isinstance(chosen, Model) else self.select(chosen)
         return trade_on(self._record, model_record(model), data, by, threshold)
 

@@ -136,7 +136,7 @@ class FrontRecord:
         record = ModelRecord(self.mle.schema, self.coef[row], provenance, training, notes=(note,))
         if self.is_of_sizes:  # a small model knows less than the full one, but its risks are fitted as well
             return record
-        return with_caution(record, self.mle.training.logl)
+        return with_caution(record, self.mle.training.logl, self.reads_columns)
 
     def _describe_row(self, row: int) -> str:
         """How its model was made, for that model's summary."""

@@ -301,7 +301,10 @@ def resolve_objectives(objectives: Sequence[str | Objective] | None, penalized: 
     if objectives is None:
         objectives = ("logl", "auc")
     if not isinstance(objectives, list | tuple) or len(objectives) < 2:
-        raise InputError(f"objectives must list two or more, such as ['logl', 'auc']; got {objectives!r}.")
+        given = getattr(objectives, "name", objectives)
+        if isinstance(given, list | tuple):
+            given = [getattr(objective, "name", objective) for objective in given]
+        raise InputError(f"objectives must list two or more, such as ['logl', 'auc']; got {given!r}.")
     resolved = [resolve_objective(objective) for objective in objectives]
     names = [objective.name for objective in resolved]
     for objective in resolved:

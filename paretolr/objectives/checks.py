@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import softmax
 
 from paretolr._errors import InputError, counted, warn
+from paretolr.data.checks.suspect_columns import spelling_notes
 from paretolr.data.observations import Observations
 from paretolr.objectives.cases import Cases, columns_in
 from paretolr.objectives.catalogue import Measure, Objective
@@ -28,27 +29,31 @@ def columns_read(observations: Observations, objectives: Sequence[Objective]) ->
 
 def check_objectives(observations: Observations, objectives: Sequence[Objective]) -> None:
     """Refuse what would be scored wrongly, and warn of rows and groups that cannot be measured."""
-    columns_read(observations, objectives)
     notes = []
+    for name in columns_read(observations, objectives):
+        if name not in observations.schema.design.kinds and not observations.table.is_numeric(name):
+            notes += spelling_notes(name, observations.table.labels(name))  # a predictor has had its warning
     for objective in objectives:
         if isinstance(objective.function, Gap) and observations.is_binary:
             notes += objective.function.notes(Cases.of(observations))
-        elif isinstance(objective, Measure):
-            continue
-        elif objective.columns:
+        elif not isinstance(objective, Measure):
             _check_arguments(objective)
-            notes += _notes_on_blanks(observations, objective)
-        else:
             _check_order(observations, objective)
+            notes += _notes_on_blanks(observations, objective)
     warn(*dict.fromkeys(notes))
 
 
 def _check_arguments(objective: Objective) -> None:
+    arguments = ["y", "p", "weights", *objective.columns]
     try:
-        inspect.signature(objective.function).bind("y", "p", "weights", *objective.columns)
+        inspect.signature(objective.function).bind(*arguments)
+    except ValueError:  # a compiled function may have no signature
+        return
     except TypeError:
-        arguments = ", ".join(["y", "p", "weights", *objective.columns])
-        raise InputError(f"With these columns=, {objective.name!r} must be a function({arguments}).") from None
+        raise InputError(
+            f"The objective {objective.name!r} is called as function({', '.join(arguments)}). "
+            "It needs an argument after the weights for each name in columns=, and no other."
+        ) from None
 
 
 def _notes_on_blanks(observations: Observations, objective: Objective) -> list[str]:
@@ -68,9 +73,10 @@ def _check_order(observations: Observations, objective: Objective) -> None:
     y, weights = observations.y, observations.weights
     rng = np.random.default_rng(0)
     p = _trial_risks(observations, rng)
+    columns = [observations.column(name) for name in objective.columns]
 
     def values_at(rows: np.ndarray) -> np.ndarray:
-        return called(objective, y[rows], p[:, rows], weights[rows])
+        return called(objective, y[rows], p[:, rows], weights[rows], *(column[rows] for column in columns))
 
     in_order = np.arange(len(y))
     try:

@@ -88,6 +88,10 @@ class TestTable:
         table = plr.explore(DATA, objectives=["logl", objective], max_evals=50).trade(DATA)
         assert table.attrs == {"by": "sex", "threshold": round(TABLE["y"].mean(), 3), "rows": "Training"}
 
+    def test_a_costly_trade_is_not_told_to_recalibrate(self, front):
+        with pytest.warns(plr.ParetoWarning, match="recalibrating may undo"):
+            front.select(-1)
+
     def test_a_front_without_groups_asks_for_them(self):
         with pytest.raises(plr.InputError, match="by="):
             plr.explore(DATA, max_evals=1).trade(DATA)

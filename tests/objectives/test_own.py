@@ -157,3 +157,25 @@ def test_a_function_without_an_argument_for_its_column_is_told_so():
 def test_a_columns_values_are_refused():
     with pytest.raises(plr.InputError, match="names of columns"):
         plr.objectives.calibration_gap(TABLE["sex"])
+
+
+def test_naming_one_column_does_not_excuse_reading_another():
+    mine = plr.Objective("mine", lambda y, p, w, site: p[IS_MALE].mean(), maximize=False, columns="site")
+    with pytest.raises(plr.InputError, match="columns="):
+        plr.explore(DATA, objectives=["logl", mine])
+
+
+def test_an_argument_without_its_column_is_told_so():
+    with pytest.raises(plr.InputError, match="each name in columns="):
+        plr.explore(DATA, objectives=["logl", plr.Objective("f", MEAN_GAP.function, maximize=False)])
+
+
+def test_a_files_levels_arrive_without_padding_and_with_a_warning_of_other_spellings():
+    text = "x,g,y\n" + "1,M ,0\n2,M,1\n3,m,1\n4,F,0\n" * 30
+    column, notes = given_column(plr.Dataset.read(io.StringIO(text), "y", drop="g"))
+    assert set(column) == {"M", "m", "F"} and "several ways" in notes[0]
+
+
+def test_evaluate_says_that_a_front_lacks_the_code():
+    with pytest.warns(plr.ParetoWarning, match="pass it in objectives="):
+        plr.evaluate(plr.explore(DATA, objectives=["logl", MEAN_GAP], max_evals=1), grouped(2))

@@ -32,6 +32,12 @@ _MAX_COUNT_TABLE_PREDICTORS = 6  # waived for a column that is named like a coun
 _MAX_COMBINATIONS_PER_ROW = 3  # beside a column so named, most combinations may be empty and unlisted
 
 
+def spelling_notes(name: str, column: pd.Categorical) -> list[str]:
+    if alike := _levels_alike(column.categories):
+        return [f"Column {name!r} may spell one level several ways ({listed(alike)}); they stay apart."]
+    return []
+
+
 def suspect_column_notes(table: Table, predictors: Columns, y: np.ndarray, may_hold_weights: bool) -> list[str]:
     """At most one note for each predictor.
 
@@ -40,8 +46,7 @@ def suspect_column_notes(table: Table, predictors: Columns, y: np.ndarray, may_h
     notes = []
     for name, column in predictors.items():
         if not isinstance(column, np.ndarray):
-            if alike := _levels_alike(column.categories):
-                notes.append(f"Column {name!r} may spell one level several ways ({listed(alike)}); they stay apart.")
+            notes += spelling_notes(name, column)
         elif dash := _dash_for_zero(table, name, column):
             notes.append(f"Column {name!r} has no 0, and its {dash!r} was taken for a gap. If it means 0, write that.")
         elif may_hold_weights and _counts_cases(name, predictors, y):

@@ -13,8 +13,11 @@ def has_lost_much(logl: float, best_logl: float, null_logl: float) -> bool:
     return loss > _MUCH * (best_logl - null_logl) and loss > _NOTICEABLE
 
 
-def with_caution(record: ModelRecord, best_logl: float) -> ModelRecord:
-    """The model, with a caution if it has lost much. `best_logl` is that of the MLE on the same rows."""
+def with_caution(record: ModelRecord, best_logl: float, is_traded: bool = False) -> ModelRecord:
+    """The model, with a caution if it has lost much. `best_logl` is that of the MLE on the same rows.
+
+    A model that `is_traded` for a gap or the like would lose that to a recalibration.
+    """
     assert record.training is not None
     logl = record.training.logl
     null_logl = record.training.null_logl
@@ -26,8 +29,11 @@ def with_caution(record: ModelRecord, best_logl: float) -> ModelRecord:
     arguments = "data"
     if len(record.schema.outcome.classes) > 2:  # the default, a monotone curve, needs two classes
         arguments = "data, 'slope'"
+    remedy = f"Use it only to rank, or repair the risks with model.recalibrate({arguments})."
+    if is_traded:
+        remedy = "That is the price of its trade, which recalibrating may undo. front.trade shows what it does."
     caution = (
         f"This model's risks are unreliable: it has lost {share} of the MLE's gain in log-likelihood over a constant "
-        f"risk. Use it only to rank, or repair the risks with model.recalibrate({arguments})."
+        f"risk. {remedy}"
     )
     return dataclasses.replace(record, caution=caution)

@@ -87,6 +87,8 @@ def evaluate(
 
     extra_objectives = _each_once([*_measurable(front_objectives, observations), *as_list(objectives)])
     check_objectives(observations, extra_objectives)
+    if isinstance(models, Front) and not objectives and not all(recipe.kind for recipe in front.recipes):
+        warn("A front does not hold the code of your own objective. To score that too, pass it in objectives=.")
     for objective in extra_objectives:  # one that does not apply fails now, not when a table is asked for
         scores_on(observations, log_odds(records[0], observations.X), [objective])
 

@@ -142,11 +142,13 @@ def passes_over_mle(cv: ValidatedFront) -> bool:
 
 
 def keeps_trade(cv: ValidatedFront) -> bool:
-    """Whether the user has paid in fit for something that survives, and that no rival gives for less.
+    """Whether the user has paid in fit for something that survives, that leaves a model, and that no rival beats.
 
     The best fit is then beside the point, and recalibrating would undo the trade.
     """
-    return cv.settings.reads_columns and improves(cv) and not front_beaters(cv)
+    if not (cv.settings.reads_columns and improves(cv)):
+        return False
+    return beats_constant(cv, cv.at(cv.position)) and not front_beaters(cv)
 
 
 def recommendation(cv: ValidatedFront, selected_has_caution: bool) -> str:
@@ -158,6 +160,8 @@ def recommendation(cv: ValidatedFront, selected_has_caution: bool) -> str:
         return SELECTED
     if cv.rivals:
         return winner(cv)
+    if cv.settings.reads_columns:
+        return MLE
     if selected_has_caution or should_recalibrate(cv):
         return RECALIBRATED
     return SELECTED

@@ -218,6 +218,8 @@ class Validation(Displayed):
         cv = self._cv
         if cv.rivals and not keeps_trade(cv):
             name = winner(cv)
+        elif cv.settings.reads_columns and not keeps_trade(cv):
+            name = cv.at(0)
         elif should_recalibrate(cv):
             name = RECALIBRATED
         else:

@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from paretolr.objectives.cases import Cases
 from paretolr.objectives.catalogue import AUC, in_prose, role_of
+from paretolr.objectives.gaps import Gap
 from paretolr.studies.validating.choice_rules import (
     NEGLIGIBLE_CHANGE,
     beats_constant,
@@ -35,6 +37,8 @@ def verdict(cv: ValidatedFront) -> str:
     else:
         sentences += _advice_without_rivals(cv)
     sentences += caveats(cv)
+    if isinstance(cv.judged.function, Gap):  # `validate` has warned of these already
+        sentences += cv.judged.function.notes(Cases.of(cv.splits.observations))
     sentences += _about_constant(cv)
     sentences += _about_other_ends(cv)
     return " ".join(sentences)
@@ -139,10 +143,10 @@ def _about_risks(cv: ValidatedFront) -> str:
 
 def _about_constant(cv: ValidatedFront) -> list[str]:
     if keeps_trade(cv):
-        kept = cv.at(cv.position)
-    elif cv.rivals:
+        return []
+    if cv.rivals:
         kept = winner(cv)
-    elif improves(cv):  # its risks may yet be recalibrated
+    elif improves(cv) and not cv.settings.reads_columns:  # its risks may yet be recalibrated
         return []
     else:
         kept = MLE
@@ -158,7 +162,11 @@ def _about_overfitting(cv: ValidatedFront) -> str:
 
 def _advice_without_rivals(cv: ValidatedFront) -> list[str]:
     if not improves(cv):
+        if (cv.by_objective["gain_lower"] > 0).any():
+            return ["For this objective, keep the MLE."]
         return ["Keep the MLE."]
+    if cv.settings.reads_columns:
+        return ["But it is not shown to predict better than a constant risk. Keep the MLE, or try a lower position."]
     if should_recalibrate(cv):
         loss = against_mle(cv.change_in_loss(RECALIBRATED))
         return [f"Use recalibrate first: that keeps the ranking, and log loss is then {loss}."]

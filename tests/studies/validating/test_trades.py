@@ -113,8 +113,8 @@ def test_each_objective_is_judged_at_its_own_end():
 def test_the_recommended_model_keeps_the_trade(rivals):
     data = plr.Dataset.from_frame(TABLE, "y", formula="a + b + c")
     front = plr.explore(data, objectives=["logl", GAPS[0]], max_evals=300)
-    model = validated(GAPS[0], rivals=rivals).recommend(front)
-    assert plain_gap(GAPS[0], TABLE, model.predict_proba(TABLE)) == pytest.approx(front.values[-1, 1])
+    model = validated(GAPS[0], rivals=rivals, position=0.75).recommend(front)
+    assert plain_gap(GAPS[0], TABLE, model.predict_proba(TABLE)) == pytest.approx(front.values[0, 1] / 4, abs=0.01)
 
 
 def compared(objective, table=TABLE, **options):
@@ -143,3 +143,15 @@ def test_nor_at_a_threshold_that_differs_beyond_the_digits_of_its_name(tmp_path)
 
 def test_a_gap_is_judged_before_auc_in_any_order():
     assert validated(GAPS[0], "auc", max_evals=5).by_objective()["objective"].tolist() == [GAPS[0], "auc"]
+
+
+def test_a_trade_that_leaves_no_model_is_not_recommended():
+    data = plr.Dataset.from_frame(grouped(0, shift=3), "y", formula="a")
+    options = {"objectives": ["logl", MEAN_GAP], "max_evals": 150}
+    check, front = plr.validate(data, folds=3, repeats=1, **options), plr.explore(data, **options)
+    assert check.improves and check.recommend(front).coef.equals(front.mle.coef)
+
+
+def test_the_verdict_names_a_small_group():
+    table = TABLE.assign(sex=TABLE["sex"].mask(TABLE.index < 9, "x"))
+    assert "Too small to measure" in validated(GAPS[0], table=table, max_evals=5).verdict
