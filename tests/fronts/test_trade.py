@@ -92,6 +92,16 @@ class TestTable:
         with pytest.warns(plr.ParetoWarning, match="recalibrating may undo"):
             front.select(-1)
 
+    def test_three_classes_are_refused(self):
+        data = plr.load("womenlf")
+        with pytest.raises(plr.InputError, match="two classes"):
+            plr.explore(data, max_evals=1).trade(data, by="region")
+
+    def test_a_model_of_another_event_is_refused(self, front):
+        other = plr.fit(plr.Dataset.from_frame(TABLE, "y", positive=0, formula="a"))
+        with pytest.raises(plr.InputError, match="MLE's outcome"):
+            front.trade(TABLE, other)
+
     def test_a_front_without_groups_asks_for_them(self):
         with pytest.raises(plr.InputError, match="by="):
             plr.explore(DATA, max_evals=1).trade(DATA)

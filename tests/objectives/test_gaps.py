@@ -120,7 +120,9 @@ class TestGroups:
         table = TABLE.assign(site=TABLE["site"].mask((TABLE["y"] == 0) & (TABLE.index < 99), "island"))
         assert "no events in 'island'" in scored(table, "sensitivity_gap:site:0.4")[2][0]
 
-    @pytest.mark.parametrize(("column", "message"), [("one", "needs two groups"), ("a", "too many for groups")])
+    @pytest.mark.parametrize(
+        ("column", "message"), [("one", "needs two groups with cases, but 'one' has 'x'"), ("a", "too many for groups")]
+    )
     def test_what_is_no_set_of_groups_is_refused(self, column, message):
         with pytest.raises(plr.InputError, match=message):
             scored(TABLE.assign(one="x"), f"calibration_gap:{column}")

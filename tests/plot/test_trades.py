@@ -54,3 +54,8 @@ class TestCommands:
 
     def test_a_misspelt_score_costs_no_search(self, tmp_path):
         assert (self.run(tmp_path, "front", "--at-most", "gap=0.1"), list(tmp_path.glob("out/*"))) == (2, [])
+
+
+@pytest.mark.parametrize("table", [TABLE.drop(columns="sex"), TABLE.assign(sex=TABLE.index % 31)])
+def test_the_explorer_does_without_groups_that_it_cannot_list(front, table):
+    assert plr.plot.explorer(front, table)._content["fronts"][0]["groups"] is None

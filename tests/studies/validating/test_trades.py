@@ -63,6 +63,14 @@ def test_the_interval_is_as_wide_as_a_difference_of_means_has_it(weights):
     assert np.ptp(check.interval) == pytest.approx(2 * 1.96 * error, rel=0.3)
 
 
+def test_a_function_that_ignores_weights_of_one_gets_the_same_interval():
+    def weighted(y, p, w, sex):
+        return abs(np.average(p, weights=w * (sex == "m")) - np.average(p, weights=w * (sex == "f")))
+
+    twin = plr.Objective("mean gap", weighted, maximize=False, columns="sex")
+    assert validated(MEAN_GAP, max_evals=20).interval == pytest.approx(validated(twin, max_evals=20).interval, rel=1e-3)
+
+
 def test_repeated_subjects_narrow_it_no_further(check):
     table = TABLE.reset_index().loc[TABLE.index.repeat(6)]
     assert np.ptp(validated(GAPS[0], table=table, groups="index").interval) > 0.7 * np.ptp(check.interval)
