@@ -31,7 +31,7 @@ def verdict(cv: ValidatedFront) -> str:
     if keeps_trade(cv):
         sentences.append("Whether the gain is worth its price is yours to judge.")
         if cv.rivals and winner(cv) != MLE:
-            sentences.append(f"With the fit of {RIVAL_NAMES[winner(cv)]} as its start, the front may be better still.")
+            sentences.append(f"The fit is better with {RIVAL_NAMES[winner(cv)]}, so its front may be better too.")
     elif cv.rivals:
         sentences += _advice_with_rivals(cv)
     else:
