@@ -16,15 +16,8 @@ from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.evaluation import shown_by_group
 from paretolr.studies.folds.cross_validation import CALIBRATION
 from paretolr.studies.folds.headline import scores_by_group
-from paretolr.studies.validating.choice_rules import (
-    improves,
-    keeps_trade,
-    selected_position,
-    should_recalibrate,
-    winner,
-)
+from paretolr.studies.validating.choice_rules import SELECTED, improves, recommendation, selected_position
 from paretolr.studies.validating.refit import recommended, selected
-from paretolr.studies.validating.rivals import RECALIBRATED
 from paretolr.studies.validating.validated_front import ValidatedFront
 from paretolr.studies.validating.verdict import verdict
 
@@ -216,13 +209,8 @@ class Validation(Displayed):
             `group`, `cases`, `events`, and the AUC and calibration as in `Evaluation.to_frame`.
         """
         cv = self._cv
-        if cv.rivals and not keeps_trade(cv):
-            name = winner(cv)
-        elif cv.settings.reads_columns and not keeps_trade(cv):
-            name = cv.at(0)
-        elif should_recalibrate(cv):
-            name = RECALIBRATED
-        else:
+        name = recommendation(cv, selected_has_caution=False)
+        if name == SELECTED:
             name = cv.at(selected_position(cv))
         return scores_by_group(cv, name, cv.level)
 
