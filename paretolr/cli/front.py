@@ -18,7 +18,7 @@ from paretolr.fronts.selection import checked_limits
 from paretolr.fronts.trade import can_show, grouping_of, shown_trade
 from paretolr.objectives.catalogue import resolve_objectives
 from paretolr.search.run import INTERRUPT
-from paretolr.studies.evaluating.evaluation import beside_training
+from paretolr.studies.evaluating.evaluation import beside_training, scored_models_of
 
 
 def front(options: Options) -> int:
@@ -111,7 +111,7 @@ def _score_on_test(
     if out:
         write_table(out / "test.csv", evaluation.to_frame())
     if model is not None:
-        objectives = [own for own in front_record(front).extra_objectives if own.name in evaluation.to_frame()]
+        objectives = scored_models_of(evaluation).objectives  # those of the front that this table can give
         evaluation = plr.evaluate(model, test, baseline=front.mle, objectives=objectives)
         evaluation = beside_training(evaluation, training)
         print(f"\nThe chosen model, {model.provenance.method}, with the MLE as its baseline:\n{evaluation}")

@@ -101,6 +101,10 @@ class Observations:
         """The table without the rows that were dropped."""
         return dataclasses.replace(self.table, frame=self.table.frame.iloc[np.unique(self.rows)])
 
+    def has_same_cases(self, other: "Observations") -> bool:
+        """Whether another model's reading of the table has kept the same rows, with the same classes."""
+        return np.array_equal(self.rows, other.rows) and np.array_equal(self.y, other.y)
+
     def reweighted(self, weights: np.ndarray) -> "Observations":
         """The rows that have weight, with the terms as they are."""
         kept = weights > 0

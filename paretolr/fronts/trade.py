@@ -62,7 +62,7 @@ def trade_on(front: FrontRecord, chosen: ModelRecord, data: Any, by: Any, thresh
     observations = observations_for(front.mle.schema, data)
     with silenced():
         own = observations_for(chosen.schema, data)
-    if not (np.array_equal(own.rows, observations.rows) and np.array_equal(own.y, observations.y)):
+    if not own.has_same_cases(observations):
         raise InputError("The chosen model must have the MLE's outcome and be able to score the same rows.")
     cases = Cases.of(observations)
     warn(*groups.notes(cases))

@@ -91,15 +91,17 @@ def _add_groups(
     if not can_show(groups, observations):
         return None
     cases = Cases.of(observations)
-    for entry, model in zip(entries, models, strict=True):
-        whole = trade_table({"model": log_odds(model, observations.X)[0]}, cases, groups)
-        is_shown = whole["cases"] >= _LEAST_SHOWN_GROUP * min(observations.weights.mean(), 1)
-        n_hidden = int((~is_shown).sum())
-        table = whole[is_shown][:-1] if n_hidden else whole  # the row of all cases would give a hidden group away
-        measures = table[["flagged", "sensitivity", "mean_risk", "net_benefit"]].round(3)
-        entry["groups"] = measures.to_numpy(float)
-    facts = table[["group", "cases", "event_rate"]].round(3).to_numpy().tolist()
-    return whole.attrs | {"facts": facts, "hidden": n_hidden}
+    tables = [trade_table({"model": log_odds(model, observations.X)[0]}, cases, groups) for model in models]
+    first = tables[0]  # all have the same groups
+    shown = np.flatnonzero(first["cases"] >= _LEAST_SHOWN_GROUP * min(observations.weights.mean(), 1))
+    n_hidden = len(first) - len(shown)
+    if n_hidden:
+        shown = shown[:-1]  # the row of all cases would give a hidden group away
+    for entry, table in zip(entries, tables, strict=True):
+        measures = table.loc[shown, ["flagged", "sensitivity", "mean_risk", "net_benefit"]]
+        entry["groups"] = measures.round(3).to_numpy(float)
+    facts = first.loc[shown, ["group", "cases", "event_rate"]].round(3).to_numpy().tolist()
+    return first.attrs | {"facts": facts, "hidden": n_hidden}
 
 
 def _terms_content(front: Front) -> dict[str, Any]:

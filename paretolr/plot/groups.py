@@ -75,6 +75,12 @@ def draw_measure(table: pd.DataFrame, measure: str, ax: Axes) -> Axes:
     shown = np.concatenate([[marked], value, np.clip([*lower, *upper], least, most)])
     shown = shown[np.isfinite(shown)]
     margin = 0.05 * (np.ptp(shown) or 1)
-    ax.set(xlim=(shown.min() - margin, shown.max() + margin), ylim=(len(table) - 0.5, -0.5))
-    label_ticks(ax.yaxis, places, [literal(shortened(str(group), _LONGEST_NAME)) for group in table["group"]])
+    ax.set_xlim(shown.min() - margin, shown.max() + margin)
+    label_groups(ax, table["group"])
     return finish(ax, title, "", legend=None)
+
+
+def label_groups(ax: Axes, names: pd.Series) -> None:
+    """One to a row, from the top down."""
+    label_ticks(ax.yaxis, np.arange(len(names)), [literal(shortened(str(name), _LONGEST_NAME)) for name in names])
+    ax.set_ylim(len(names) - 0.5, -0.5)

@@ -7,9 +7,10 @@ from matplotlib.figure import Figure
 from paretolr._errors import InputError
 from paretolr.fronts.trade import MOST_SHOWN
 from paretolr.plot.arguments import expect
+from paretolr.plot.groups import label_groups
 from paretolr.plot.looks import colour
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import GREY, Note, figure_legend, finish, label_ticks, literal, noted, shortened, sized_figure
+from paretolr.plot.style import GREY, Note, figure_legend, finish, noted, sized_figure
 
 _TITLES = {
     "flagged": "Share flagged",
@@ -17,7 +18,6 @@ _TITLES = {
     "miscalibration": "Mean risk less event rate",
     "net_benefit": "Net benefit",
 }
-_LONGEST_NAME = 24  # characters
 
 
 @public_plot
@@ -58,8 +58,7 @@ def trade(table: pd.DataFrame, figure: Figure | None = None, *, note: Note = Tru
         finish(ax, title, table.attrs.get("by", "") if ax is panels[0] else "", legend=None)
         ax.locator_params("x", nbins=5)
         ax.margins(x=0.08)
-    label_ticks(panels[0].yaxis, places, [literal(shortened(str(group), _LONGEST_NAME)) for group in mle["group"]])
-    panels[0].set_ylim(len(places) - 0.5, -0.5)
+    label_groups(panels[0], mle["group"])
     usual = ""
     if "rows" in table.attrs:
         usual = f"{table.attrs['rows']} rows; flagged from a risk of {table.attrs['threshold']:g}"

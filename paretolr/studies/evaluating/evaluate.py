@@ -136,8 +136,6 @@ def _each_once(objectives: Sequence[str | Objective]) -> tuple[Objective, ...]:
 def _baseline_log_odds(baseline: ModelRecord, test: TableLike, observations: Observations) -> np.ndarray:
     """A baseline of the user's has its own terms, so it reads the `test` table for itself."""
     baseline_observations = observations_for(baseline.schema, test)
-    has_same_rows = np.array_equal(baseline_observations.rows, observations.rows)
-    has_same_outcome = np.array_equal(baseline_observations.y, observations.y)
-    if not (has_same_rows and has_same_outcome):
+    if not baseline_observations.has_same_cases(observations):
         raise InputError("The baseline must have the same outcome and be able to score the same rows.")
     return log_odds(baseline, baseline_observations.X)

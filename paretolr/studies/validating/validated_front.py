@@ -15,6 +15,7 @@ from paretolr.models.calibrating.monotone import rising_curve
 from paretolr.models.record import Recalibration
 from paretolr.objectives import measures
 from paretolr.objectives.catalogue import AUC, LOGL, Objective, judged_objective, recipes_of, sign_of
+from paretolr.objectives.gaps import Gap
 from paretolr.search.settings import Settings
 from paretolr.studies.folds.cross_validation import CrossValidation
 from paretolr.studies.folds.record import Family, FoldModel
@@ -136,7 +137,7 @@ class ValidatedFront(CrossValidation):
 
     def trade(self, position: float) -> pd.DataFrame:
         """As `Front.trade`, of the held-out risks. A case counts once however often it was tested."""
-        groups = grouping(recipes_of(self.settings.objectives), self.class_totals)
+        groups = self._grouping
         if not (groups.columns and self.splits.observations.is_binary):
             raise InputError("A trade between groups needs two classes, and an objective that reads a column.")
         folds = [fold for repeat in self.splits.repeats for fold in repeat]
@@ -149,7 +150,11 @@ class ValidatedFront(CrossValidation):
     @functools.cached_property
     def has_trade(self) -> bool:
         """Whether that table is shown unasked."""
-        return can_show(grouping(recipes_of(self.settings.objectives), self.class_totals), self.splits.observations)
+        return can_show(self._grouping, self.splits.observations)
+
+    @property
+    def _grouping(self) -> Gap:
+        return grouping(recipes_of(self.settings.objectives), self.class_totals)
 
     @functools.cached_property
     def by_rival(self) -> pd.DataFrame:
