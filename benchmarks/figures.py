@@ -45,16 +45,19 @@ def overview():
 
 
 def draw_card(card, ax):
-    """Its conditions, and the risk at a few totals."""
-    lines = [(condition, f"{points:+}") for condition, points in card.card().itertuples(index=False)]
+    """Its bands, and the risk at a few totals."""
+    bands = card.bands()
+    bands["column"] = bands["column"].mask(bands["column"].duplicated(), "")
+    lines = [(column, band, f"{points:+}" if points else "0") for column, band, points in bands.to_numpy()]
     risks = card.risk_by_total()
-    lines.append(("", ""))
+    lines.append(("", "", ""))
     for wanted in (0.01, 0.5, 0.95):
         total, risk = risks.loc[(risks["risk"] - wanted).abs().idxmin()]
-        lines.append((f"Risk at a total of {total:.0f}", f"{risk:.0%}"))
-    for place, (words, number) in enumerate(lines):
-        ax.text(0, place, words, va="center", fontsize="large")
-        ax.text(0.95, place, number, va="center", ha="right", fontsize="large")
+        lines.append((f"Risk at a total of {total:.0f}", "", f"{risk:.0%}"))
+    for place, (words, band, number) in enumerate(lines):
+        ax.text(0, place, words, va="center")
+        ax.text(0.3, place, band, va="center")
+        ax.text(0.95, place, number, va="center", ha="right")
     ax.set(xlim=(0, 1), ylim=(len(lines) - 0.5, -1))
     ax.axis("off")
 

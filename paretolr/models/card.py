@@ -1,6 +1,7 @@
 """A model whose terms are conditions with whole points: those points, and the risk at each total."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from paretolr._errors import InputError, listed
 from paretolr.models.record import ModelRecord
 
 MOST_POINTS = 5  # for one condition, either way
+ABOVE_ZERO = float(np.finfo(float).tiny)  # the cut between none and some
 
 
 def points_table(record: ModelRecord) -> pd.DataFrame:
@@ -31,16 +33,17 @@ def gap_rule(record: ModelRecord) -> str:
     design = record.schema.design
     if not design.fills:
         return "A case with a missing value gets no risk."
-    rule = "A missing value gets no points"
-    if any(name.endswith(" missing") for name in design.names):
-        rule += ', but for a condition that says "missing"'
-    sentences = [f"{rule}."]
-    for name, fill in design.fills.items():
-        if fill.not_applicable and fill.not_applicable.means_zero:
-            sentences.append(f"Where {fill.not_applicable}, a missing {name} counts as 0.")
+    sentences = ["A missing value gets no points, unless it has a band."]
     declared = [name for name in design.used_columns if name in record.schema.missing]
     sentences += [f"In {name}, {listed(record.schema.missing[name])} means missing." for name in declared]
     return " ".join(sentences)
+
+
+def one_of(names: Sequence[str]) -> str:
+    *others, last = names
+    if not others:
+        return last
+    return f"{', '.join(others)} or {last}"
 
 
 def _points(record: ModelRecord) -> np.ndarray:

@@ -18,6 +18,7 @@ from paretolr.data.new_tables import TableLike, observations_for, table_for
 from paretolr.data.options import DecimalMark, Label, Markers
 from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.table import find_column
+from paretolr.models.bands import bands_table
 from paretolr.models.calibrating.caution import with_caution
 from paretolr.models.calibrating.recalibration import RecalibrationMethod, recalibrated
 from paretolr.models.card import points_table, risks_table
@@ -153,6 +154,24 @@ class Model(Inference, Displayed):
         """
         self._warn_of_caution()
         return model_summary(self, self._record, level)
+
+    def bands(self) -> pd.DataFrame:
+        """A card as it is printed. For each column, a case gets the points of the one band that fits.
+
+        Returns
+        -------
+        DataFrame
+            `column`, `band` and `points`.
+
+        Examples
+        --------
+        >>> plr.simplify(plr.load("diabetes"), points=True, max_size=1, folds=None).select(1).bands()
+            column         band  points
+        0  glucose    under 125       0
+        1  glucose  125 or over       1
+        """
+        self._warn_of_caution()
+        return bands_table(self._record)
 
     def card(self) -> pd.DataFrame:
         """The conditions of a card from `plr.simplify(data, points=True)`. A case gets the points of all that hold.

@@ -12,7 +12,8 @@ from paretolr.data.dataset import mending_table
 from paretolr.data.design.imputation import describe_fills
 from paretolr.data.directions import describe_directions
 from paretolr.data.tables.cells import label
-from paretolr.models.card import gap_rule, points_table, risks_table
+from paretolr.models.bands import bands_table, possible_totals, shown_bands
+from paretolr.models.card import gap_rule, risks_table
 from paretolr.models.effects import typical_value
 from paretolr.models.inference import FRACTIONAL_WEIGHTS, Inference, why_no_inference
 from paretolr.models.record import HeldOut, ModelRecord, Recalibration
@@ -46,13 +47,12 @@ def model_summary(model: Inference, record: ModelRecord, level: float) -> Summar
 
 
 def _card_summary(record: ModelRecord) -> Summary:
-    points = points_table(record)
-    points["points"] = [f"{own:+} point{'s' if abs(own) > 1 else ''}" for own in points["points"]]
+    bands = bands_table(record)
     risks = risks_table(record)
-    risks["risk"] = risks["risk"].map(_percentage)
+    risks = risks[risks["total"].isin(possible_totals(bands))]
     tables = {
-        "Add the points of every condition that holds, even of several on one column": points,
-        "Then read off the risk": _folded(risks),
+        "For each column, take the points of the one band that fits": shown_bands(bands),
+        "Add them up, and read off the risk": _folded(risks.assign(risk=risks["risk"].map(_percentage))),
     }
     facts = _facts(record) | {"Gaps": gap_rule(record)}
     facts.pop("Imputed", None)

@@ -16,7 +16,7 @@ from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import landmarks, rows_at
 from paretolr.fronts.thinning import best_subset
 from paretolr.fronts.trade import can_show, grouping_of, trade_table
-from paretolr.models.card import points_table
+from paretolr.models.bands import bands_table, shown_bands
 from paretolr.models.model import Model
 from paretolr.models.prediction import log_odds, was_fitted_on
 from paretolr.models.record import ModelRecord
@@ -194,7 +194,7 @@ def _model_entry(model: ModelRecord, scores: Mapping[str, float]) -> dict[str, A
 def _small_model_entry(model: ModelRecord) -> dict[str, Any]:
     entry: dict[str, Any] = {"columns": model.schema.design.used_columns}
     if model.is_card:
-        entry["card"] = points_table(model).to_numpy().tolist()
+        entry["card"] = shown_bands(bands_table(model)).to_numpy().tolist()
     return entry
 
 

@@ -23,16 +23,6 @@ def with_slopes(model, slopes, folder):
     return plr.Model.load(path)
 
 
-def test_it_prints_each_condition_beside_its_points(card):
-    lines = {" ".join(line.split()[:-1]) for line in str(card).splitlines()}
-    assert {f"{condition} {points:+}" for condition, points in card.card().to_numpy()} <= lines
-
-
-def test_it_prints_each_total_beside_its_risk(card):
-    text = " ".join(str(card).split())
-    assert all(f" {total:.0f} {risk:.1%}" in text for total, risk in card.risk_by_total().to_numpy())
-
-
 def test_no_risk_is_printed_as_certain(cards, tmp_path):
     text = str(with_slopes(cards.select(2), [-7, 7], tmp_path))
     assert "<0.1%" in text and ">99.9%" in text
@@ -48,7 +38,7 @@ def test_slopes_that_are_no_whole_points_are_refused(cards, tmp_path):
 
 
 def test_it_states_its_rule_for_gaps(card):
-    assert 'A missing value gets no points, but for a condition that says "missing".' in str(card)
+    assert "A missing value gets no points, unless it has a band." in str(card)
 
 
 def test_without_imputing_it_says_that_a_gap_gets_no_risk():

@@ -73,7 +73,8 @@ def seen(cards, clinic_table, tmp_path_factory):
 @needs_chromium
 class TestInTheExplorer:
     def test_a_card_is_shown_as_one(self, seen, cards):
-        assert seen["card"] == cards.select(5).card().astype(str).to_numpy().tolist()
+        shown = [[band, int(points.split()[0])] for _, band, points in seen["card"]]
+        assert shown == cards.select(5).bands()[["band", "points"]].to_numpy().tolist()
 
     def test_a_point_shows_its_columns(self, seen):
         assert seen["columns"] == "It uses dose, idle."

@@ -103,8 +103,8 @@ class TestInABrowser:
         assert risk_by_table(seen["small"], patient) == pytest.approx(result.small_model.predict_proba(patient), 1e-4)
 
     def test_the_card_is_the_reports(self, seen, result):
-        shown = [[condition, int(points.split()[0])] for condition, points in seen["card"]]
-        assert shown == result.card.card().to_numpy().tolist()
+        shown = [[band, int(points.split()[0])] for _, band, points in seen["card"]]
+        assert shown == result.card.bands()[["band", "points"]].to_numpy().tolist()
 
     def test_no_part_of_the_model_or_the_card_is_hidden_on_a_phone(self, seen):
         assert seen["hidden on a phone"] == [0, 0]
