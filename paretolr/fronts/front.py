@@ -19,7 +19,7 @@ from paretolr.data.new_tables import TableLike
 from paretolr.data.options import Names
 from paretolr.fronts.from_coefficients import given_front
 from paretolr.fronts.indicators import Directions, Point, Points, as_fitness, fitness_and_corner, front_rows
-from paretolr.fronts.record import FrontRecord
+from paretolr.fronts.record import FrontRecord, describe_size
 from paretolr.fronts.selection import Limits, default_rule, landmarks, locate
 from paretolr.fronts.thinning import best_subset
 from paretolr.fronts.trade import trade_on
@@ -417,7 +417,7 @@ def _size_facts(record: FrontRecord) -> dict[str, str]:
     return {
         "Outcome": str(record.mle.schema.outcome),
         "Size": f"counts {record.provenance.options['selected']}; all scores are in-sample",
-        "Full model": f"{counted(full['size'], 'column')}, logL {full['logl']:.4f}, AUC {full['auc']:.6f}",
+        "Full model": f"{describe_size(full, 'column')}, logL {full['logl']:.4f}, AUC {full['auc']:.6f}",
     }
 
 
@@ -479,6 +479,8 @@ def _concatenated(records: list[FrontRecord]) -> FrontRecord:
     if len(problems) > 1:
         raise InputError("Only fronts of the same data and l2 can be merged. To pool the points, pass .values.")
     first = records[0]
+    if any(record.provenance.options.get("prices") != first.provenance.options.get("prices") for record in records):
+        raise InputError("These fronts have different prices, so cannot be merged. To pool the points, pass .values.")
     if any(record.mle.schema.directions != first.mle.schema.directions for record in records):
         raise InputError("These fronts differ in rising= or falling=. To pool the points, pass .values.")
     if any(record.mle.schema.names != first.mle.schema.names for record in records):
@@ -489,7 +491,7 @@ def _concatenated(records: list[FrontRecord]) -> FrontRecord:
     # No one search's seed or options describe the result. The MLE's options, which hold the penalty, still do.
     options = first.mle.provenance.options
     if first.is_of_sizes:
-        options = {"selected": first.provenance.options["selected"]}
+        options = {name: value for name, value in first.provenance.options.items() if name in ("selected", "prices")}
     provenance = dataclasses.replace(first.provenance, method=" + ".join(methods), seed=None, options=options)
     scores = {}
     for name in first.scores:

@@ -348,6 +348,8 @@ def _is_maximized(name: str) -> bool:
     try:
         return resolve_objective(name.casefold()).maximize
     except InputError:
+        if name in ("size", "cost"):
+            warn(f"A larger {name} is taken to be better. If it is not, pass the Front itself, or give maximize=.")
         return True
 
 

@@ -1,6 +1,7 @@
 """The content of a front, as it is stored."""
 
 import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -143,7 +144,8 @@ class FrontRecord:
         if not self.is_of_sizes:
             return f"row {row} of a {self.provenance.method} front"
         noun = self.provenance.options["selected"].removesuffix("s")  # column or condition
-        return f"{counted(self.scores['size'][row], noun)} chosen by simplify"
+        scores = {name: values[row] for name, values in self.scores.items()}
+        return f"{describe_size(scores, noun)} chosen by simplify"
 
     def columns(self, row: int) -> list[str]:
         """Those that one row's model needs."""
@@ -154,3 +156,10 @@ class FrontRecord:
         if self.is_of_sizes:
             return narrowed(model)
         return model
+
+
+def describe_size(scores: Mapping[str, float], noun: str) -> str:
+    """As in "3 columns at a cost of 17"."""
+    if "cost" in scores:
+        return f"{counted(scores['size'], noun)} at a cost of {scores['cost']:,.10g}"
+    return counted(scores["size"], noun)

@@ -13,6 +13,8 @@ from paretolr.objectives.catalogue import Objective, judged_objective
 
 Limits: TypeAlias = Mapping[str, float] | Mapping[Objective, float] | None  # by score
 
+SAME_COST = 1e-12  # as a share: sums of prices that differ by less are equal but for rounding
+
 
 def locate(
     front: FrontRecord,
@@ -36,8 +38,8 @@ def locate(
     is_allowed = np.ones(len(front), dtype=bool)
     if max_loss is not None:
         is_allowed = _is_within_loss(front, max_loss)
-    is_allowed = _within_limits(front, is_allowed, "at_most", at_most)
-    is_allowed = _within_limits(front, is_allowed, "at_least", at_least)
+    is_allowed = within_limits(front.scores, is_allowed, "at_most", at_most)
+    is_allowed = within_limits(front.scores, is_allowed, "at_least", at_least)
     return int(np.where(is_allowed, merit, -np.inf).argmax())
 
 
@@ -62,14 +64,15 @@ def checked_limits(option: str, limits: Limits, scores: Collection[str]) -> dict
     return checked
 
 
-def _within_limits(front: FrontRecord, is_allowed: np.ndarray, option: str, limits: Limits) -> np.ndarray:
+def within_limits(scores: Mapping[str, np.ndarray], is_allowed: np.ndarray, option: str, limits: Limits) -> np.ndarray:
     """Those of the allowed models that meet the limits. If none does, the error gives the nearest."""
     sign = 1 if option == "at_most" else -1
-    for name, limit in checked_limits(option, limits, front.scores).items():
-        excess = np.where(is_allowed, sign * (front.scores[name] - limit), np.inf)
+    for name, limit in checked_limits(option, limits, scores).items():
+        rounding_error = SAME_COST * abs(limit) if name == "cost" else 0
+        excess = np.where(is_allowed, sign * (scores[name] - limit) - rounding_error, np.inf)
         if excess.min() > 0:
             row = excess.argmin()
-            nearest = front.scores[name][row]
+            nearest = scores[name][row]
             # Rounded away from the front, so that the printed value is a limit that this model meets.
             rounding = decimal.ROUND_CEILING if sign > 0 else decimal.ROUND_FLOOR
             shown = decimal.Context(6, rounding).create_decimal(repr(float(nearest)))

@@ -388,8 +388,8 @@ def role_of(name: str) -> str | None:
 
 def title_of(name: str) -> str:
     """A built-in objective's title. A user's own keeps its name, even if that is "sensitivity" or "auc:women"."""
-    if name == "size":
-        return "Size"
+    if name in ("size", "cost"):
+        return name.capitalize()
     measure = _record_of(name)
     return measure.title if measure is not None and measure.name == name else name
 

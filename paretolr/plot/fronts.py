@@ -224,6 +224,8 @@ def _finish_sizes(ax: Axes, fronts: Sequence[Front], note: Note) -> Axes:
         label = "Full model, mended" if is_mended(front) else "Full model"
         ax.axhline(logl, color="black", linestyle=dashes, linewidth=line_width(1), label=label)
     mark_rows(ax, noted(TRAINING, note))
+    if fronts[0].objectives[0] == "cost":
+        return finish(ax, title_of("cost"), title_of("logl"), "below")
     nouns = dict.fromkeys(front.provenance.options["selected"] for front in fronts)
     finish(ax, f"Number of {' or '.join(nouns)}", title_of("logl"), "below")
     ax.xaxis.set_major_locator(MaxNLocator(10, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))

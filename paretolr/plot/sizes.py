@@ -1,4 +1,4 @@
-"""The figure of a Simplification: how good a model of each size is, and which columns enter."""
+"""The figure of a Simplification: how good a model of each size or cost is, and which columns enter."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,7 +23,8 @@ from paretolr.plot.style import (
     wrapped,
 )
 from paretolr.studies.simplifying.held_out import AUC, FULL, LOG_LOSS, HeldOutSizes
-from paretolr.studies.simplifying.simplification import Simplification, Sizes, sizes_of
+from paretolr.studies.simplifying.simplification import Simplification, sizes_of
+from paretolr.studies.simplifying.sizes import Sizes
 
 _MEASURES = {"auc": ("AUC", AUC), "log_loss": ("Log loss", LOG_LOSS)}
 _LABEL_LINE = 30  # characters
@@ -35,6 +36,7 @@ def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc"
     """Each size's held-out score beside the full model's, with the columns named as they enter (+) and leave (−).
 
     A bar is the interval of the difference from the full model. Without folds, the training scores are shown.
+    With prices the rows are the main costs.
 
     Parameters
     ----------
@@ -54,23 +56,23 @@ def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc"
     expect(small, Simplification, "plr.simplify")
     title, place = _MEASURES[check_choice("measure", measure, _MEASURES)]
     found = sizes_of(small)
-    every_size = list(found.found.rows)
     ax = axes(ax, figure_size(small))
-    scores, full_score = found.mean_scores()
-    places = np.arange(len(every_size))
+    scores = np.array([found.mean_scores(limit) for limit in found.shown])
+    full_score = found.mean_scores(FULL)
+    places = np.arange(len(scores))
 
     ax.axvline(full_score[place], color="black", linestyle="--", linewidth=line_width(1), label="Full model")
     ax.plot(scores[:, place], places, "o-", color=colour(0), linewidth=line_width(0.8), markersize=5)
     if found.held_out:
-        _draw_intervals(ax, found.held_out, every_size, place)
+        _draw_intervals(ax, found.held_out, found.shown, place)
     if found.is_recommendable:
-        row = every_size.index(found.recommended_size)
+        row = found.shown.index(found.recommended)
         mark_choice(ax, scores[row, place], row, "Recommended")
 
     ax.set_ylim(len(places) - 0.4, -0.6)
     label_ticks(ax.yaxis, places, _labels(found), fontsize="small")
     mark_rows(ax, noted(HELD_OUT if found.held_out else TRAINING, note))
-    return finish(ax, title, f"Number of {found.noun}s", "below")
+    return finish(ax, title, "Cost" if found.is_priced else f"Number of {found.noun}s", "below")
 
 
 def figure_size(small: Simplification) -> tuple[float, float]:
@@ -81,9 +83,9 @@ def figure_size(small: Simplification) -> tuple[float, float]:
     return SIZE[0], max(SIZE[1], 1.6 + _LINE_HEIGHT * (between + 0.25) * len(n_lines))
 
 
-def _draw_intervals(ax: Axes, held_out: HeldOutSizes, every_size: list[int], measure: int) -> None:
+def _draw_intervals(ax: Axes, held_out: HeldOutSizes, limits: list[float], measure: int) -> None:
     full_score = held_out.measured(FULL)[:, measure].mean()
-    changes = [held_out.change(size, measure) for size in every_size]
+    changes = [held_out.change(limit, measure) for limit in limits]
     lower = [full_score + change.lower for change in changes]
     upper = [full_score + change.upper for change in changes]
     label = f"{held_out.level:.0%} interval"
@@ -91,10 +93,12 @@ def _draw_intervals(ax: Axes, held_out: HeldOutSizes, every_size: list[int], mea
 
 
 def _labels(found: Sizes) -> list[str]:
+    limits = [f"{limit:,.10g}" for limit in found.shown]
+    width = max(2, *map(len, limits))
     labels = []
-    for size, change in zip(found.found.rows, found.changes(), strict=True):
-        # The size goes after the first line. Figure spaces, which are a digit wide, keep the lines flush.
+    for limit, change in zip(limits, found.changes(), strict=True):
+        # The limit goes after the first line. Figure spaces, which are a digit wide, keep the lines flush.
         first, *others = wrapped(change, _LABEL_LINE).split("\n")
-        lines = [f"{first}   {size:\u2007>2}", *(f"{line}   \u2007\u2007" for line in others)]
+        lines = [f"{first}   {limit:\u2007>{width}}", *(f"{line}   {'':\u2007>{width}}" for line in others)]
         labels.append(literal("\n".join(lines)))
     return labels

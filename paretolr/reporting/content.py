@@ -66,6 +66,7 @@ class ReportContent:
     concerns: tuple[Concern, ...] = ()
     small: SmallModel | None = None  # of few columns. It and the card are sought unless the advice is "do not use".
     card: SmallModel | None = None
+    cheap: SmallModel | None = None  # if there are prices
 
     @property
     def data(self) -> Dataset:

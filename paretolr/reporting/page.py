@@ -10,6 +10,7 @@ from paretolr.reporting.sections import answer, candidates, data, model, small, 
 # Each section's anchor, title and content. One that has no content is left out.
 _SECTIONS = [
     ("model", "The model in full", model.section),
+    ("cost", "What does each cost buy?", small.cost_section),
     ("small", "How small can it be?", small.section),
     ("trade-off", "Is there a trade-off?", trade_off.section),
     ("candidates", "How was it chosen?", candidates.section),

@@ -27,7 +27,7 @@ from paretolr.reporting.content import ReportContent
 from paretolr.reporting.page import page
 from paretolr.reporting.preparation import Prepared, prepare
 from paretolr.reporting.script import reproducing_script
-from paretolr.reporting.small_models import SmallRequest, kept_columns, model_of, small_models
+from paretolr.reporting.small_models import SmallRequest, model_of, small_models
 from paretolr.reporting.wording import sentences
 from paretolr.search.explore import explore
 from paretolr.search.settings import checked_seed
@@ -37,6 +37,8 @@ from paretolr.studies.explaining.explain import explain
 from paretolr.studies.explaining.explanation import Explanation
 from paretolr.studies.running.checkpoints import SharedFolder
 from paretolr.studies.running.runner import ONE_JOB, Client, Runner
+from paretolr.studies.simplifying.price_list import PriceList
+from paretolr.studies.simplifying.request import checked_request
 from paretolr.studies.validating.rivals import INTERACTING
 from paretolr.studies.validating.validate import validate
 from paretolr.studies.validating.validation import Validation, with_fallback
@@ -55,6 +57,7 @@ def report(
     rising: str | Sequence[str] = (),
     falling: str | Sequence[str] = (),
     keep: str | Sequence[str] = (),
+    prices: PriceList | None = None,
     n_jobs: int | None = ONE_JOB,
     client: Client | None = None,
     out: PathLike | None = None,
@@ -80,7 +83,9 @@ def report(
         Numeric columns with which the risk may only rise, or only fall, in every model. They replace any directions
         of a mended Dataset.
     keep : str or list of str, optional
-        Columns that the small model and the card must use.
+        Columns that the small model, the card and the cheap model must use.
+    prices : mapping, DataFrame or path, optional
+        As in `simplify`. The report then shows what each cost buys, and has a `cheap_model`.
     n_jobs, client, out, progress
         As in `validate`, but `out` also takes the runs of other data or options, and keeps the earlier ones.
 
@@ -102,7 +107,7 @@ def report(
     run_options: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "out": folder, "progress": progress}
     prepared = prepare(observations_of(data), groups, rising, falling)
     observations = prepared.observations
-    keep = kept_columns(observations, keep)
+    asked = checked_request(observations, False, keep, None, prices)  # now, so that a slip does not cost the studies
     data = Dataset(observations)
     # The studies would each repeat the same warnings. They are gathered, given once, and kept for the page.
     with collected_notes() as notes:
@@ -136,14 +141,15 @@ def report(
         groups_name=groups if isinstance(groups, str) else None,
         has_groups=groups is not None,
         warnings=tuple(dict.fromkeys(notes)),
-        script=reproducing_script(prepared.as_asked, test, groups, keep, seed),
+        script=reproducing_script(prepared.as_asked, test, groups, asked, seed),
     )
     content = _with_advice(content)
     if advice_on(content.concerns) != "do not use":
         unseen = test if content.is_tested else None
-        request = SmallRequest(observations, keep, content.concerns, unseen, content.chosen == INTERACTING)
-        small, card = small_models(request, prepared.groups, seed, runner)
-        content = dataclasses.replace(content, small=small, card=card)
+        has_interactions = content.chosen == INTERACTING
+        request = SmallRequest(observations, asked.keep, content.concerns, unseen, has_interactions, asked.prices)
+        found = small_models(request, prepared.groups, seed, runner)
+        content = dataclasses.replace(content, small=found["small"], card=found.get("card"), cheap=found.get("cheap"))
     warn(*model_record(content.model).advice_against, *content.warnings)
     return Report(content)
 
@@ -247,6 +253,11 @@ class Report(Displayed):
         return model_of(self._content.small)
 
     @property
+    def cheap_model(self) -> Model | None:
+        """The cheapest that is not clearly worse than the best. None without `prices`, and as for `small_model`."""
+        return model_of(self._content.cheap)
+
+    @property
     def card(self) -> Model | None:
         """The recommended points card. None in the same cases as `small_model`, and with more than two classes."""
         return model_of(self._content.card)
@@ -295,7 +306,8 @@ class Report(Displayed):
             tables["The chosen model in each centre of the test table"] = test.summary().tables["By group"]
         title = f"Report on {self.front.provenance.source}"
         facts = {"Advice": self.advice, "Chosen": self._content.chosen}
-        for name, small in (("Small model", self._content.small), ("Card", self._content.card)):
+        others = {"Small model": self._content.small, "Card": self._content.card, "Cheap model": self._content.cheap}
+        for name, small in others.items():
             if small is not None:
                 facts[name] = small.in_brief()
         return Summary(title, facts, tables, sentences(self._content))

@@ -11,12 +11,13 @@ from paretolr.data.directions import direction_options
 from paretolr.data.observations import Observations
 from paretolr.data.tables.origin import Origin
 from paretolr.data.tables.table import Table
+from paretolr.simplifying.candidates import Request
 
 # These options say what a cell means. A model applies its own to a test table.
 _OF_MEANING = ("missing", "default_missing")
 
 
-def reproducing_script(as_asked: Observations, test: Any, groups: Any, keep: tuple[str, ...], seed: int) -> str:
+def reproducing_script(as_asked: Observations, test: Any, groups: Any, asked: Request, seed: int) -> str:
     """It runs as printed if the tables came from files. A variable stands for whatever was given in memory."""
     variables: list[str] = []
     lines = [f"data = {_reading_call(as_asked.table, as_asked.options, variables)}"]
@@ -29,8 +30,12 @@ def reproducing_script(as_asked: Observations, test: Any, groups: Any, keep: tup
         variables.append("groups")
         arguments.append("groups=groups")
     arguments += direction_options(as_asked.directions)
-    if keep:
-        arguments.append(f"keep={list(keep)!r}")
+    if asked.keep:
+        arguments.append(f"keep={list(asked.keep)!r}")
+    if asked.prices:
+        prices = {(columns if len(columns) > 1 else columns[0]): amount for columns, amount in asked.prices}
+        lines.append(f"prices = {prices!r}")
+        arguments.append("prices=prices")
     lines += [f"result = plr.report({', '.join(arguments)}, seed={seed})", "print(result)"]
     if variables:
         lines.insert(0, f"# These came from memory, so define them as before: {', '.join(variables)}.")

@@ -1,4 +1,4 @@
-"""A report's small model and its card."""
+"""A report's small model, its card and its cheap model."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -9,20 +9,23 @@ from paretolr._runtime import one_thread
 from paretolr.data.checks.concerns import Concern, gravest_first
 from paretolr.data.new_tables import TableLike
 from paretolr.data.observations import Observations
-from paretolr.data.options import Names
 from paretolr.mending.mend import Mend
 from paretolr.models.model import Model, model_record
 from paretolr.simplifying.candidates import Request
+from paretolr.simplifying.prices import Prices
 from paretolr.simplifying.size_front import SizeFront
 from paretolr.studies.evaluating.evaluate import evaluate
 from paretolr.studies.evaluating.evaluation import scored_models_of
 from paretolr.studies.evaluating.failures import failures
 from paretolr.studies.folds.splits import Splits
 from paretolr.studies.running.runner import Runner
-from paretolr.studies.simplifying.simplification import Simplification, Sizes, sizes_of
-from paretolr.studies.simplifying.simplify import NoSmallModelError, checked_request, held_out_sizes, search_all_rows
+from paretolr.studies.simplifying.request import NoSmallModelError, checked_request
+from paretolr.studies.simplifying.simplification import Simplification, sizes_of
+from paretolr.studies.simplifying.simplify import held_out_sizes, search_all_rows
+from paretolr.studies.simplifying.sizes import Sizes
 
 _MOST_SIZE = 10  # columns or conditions. More is no longer small, and takes far longer to search.
+_MOST_CHEAP = 20  # columns
 _FOLDS = 5  # every case is still held out once, and ten folds would take a quarter of a report's time
 
 
@@ -33,11 +36,12 @@ class SmallRequest:
     concerns: tuple[Concern, ...]  # the report's
     test: TableLike | None
     interactions: bool = False  # whether the chosen model has them
+    prices: Prices | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class SmallModel:
-    """The search by columns or by conditions, and the model that it recommends."""
+    """The search by columns, conditions or cost, and the model that it recommends."""
 
     search: Simplification | None  # None if there was nothing to choose
     model: Model | None
@@ -50,6 +54,8 @@ class SmallModel:
         size = counted(len(self.model.columns), "column")
         if model_record(self.model).is_card:
             size = counted(len(self.model.card()), "condition")
+        if self.search.recommended_cost is not None:
+            size += f" at a cost of {self.search.recommended_cost:,.10g}"
         assert self.model.held_out is not None
         return f"{size}, with a held-out AUC of {self.model.held_out['auc']:.3f}"
 
@@ -58,15 +64,10 @@ def model_of(small: SmallModel | None) -> Model | None:
     return None if small is None else small.model
 
 
-def kept_columns(observations: Observations, keep: Names) -> tuple[str, ...]:
-    """Checked before the studies, so that a misspelt name does not cost them."""
-    return checked_request(observations, False, keep, None).keep
+def small_models(request: SmallRequest, groups: Any, seed: int, runner: Runner) -> dict[str, SmallModel]:
+    """The model of few columns as "small", the "card" if there are two classes, and with prices the "cheap" model.
 
-
-def small_models(request: SmallRequest, groups: Any, seed: int, runner: Runner) -> tuple[SmallModel, SmallModel | None]:
-    """The model of few columns, and the card if there are two classes.
-
-    Both start from the mended columns, whichever model the report chose: mending keeps a column straight unless there
+    All start from the mended columns, whichever model the report chose: mending keeps a column straight unless there
     is evidence, and its shrinking suits a model whose columns are selected.
     """
     observations = request.observations
@@ -75,21 +76,26 @@ def small_models(request: SmallRequest, groups: Any, seed: int, runner: Runner) 
             observations = observations.with_step(Mend(curves=True, interactions=request.interactions))
         splits = Splits.of(observations, _FOLDS, 1, seed, groups, out=runner.out)
 
-    found: dict[Request, SizeFront] = {}
-    results: dict[bool, SmallModel] = {}  # by whether it is a card
-    for points in (False, True) if observations.is_binary else (False,):
+    kinds = ["small", "card"] if observations.is_binary else ["small"]
+    if request.prices:
+        kinds.append("cheap")
+    found: dict[str, tuple[Request, SizeFront]] = {}
+    results: dict[str, SmallModel] = {}
+    for kind in kinds:
         try:
-            checked = checked_request(observations, points, request.keep, max(_MOST_SIZE, len(request.keep)))
+            checked = checked_request(observations, kind == "card", request.keep, max(_MOST_SIZE, len(request.keep)))
+            if kind == "cheap":
+                checked = checked._replace(prices=request.prices, max_size=max(_MOST_CHEAP, checked.max_size))
             # A proof that a subset is the best can take thousands of fits, and so far longer than all the rest.
-            quick = Request(points, checked.keep, checked.max_size, is_quick=True)
-            found[quick] = search_all_rows(observations, quick, runner)
+            quick = checked._replace(is_quick=True)
+            found[kind] = quick, search_all_rows(observations, quick, runner)
         except NoSmallModelError as error:  # the report stands without it
-            results[points] = SmallModel(None, None, str(error))
+            results[kind] = SmallModel(None, None, str(error))
 
-    held_out = held_out_sizes(observations, list(found), splits, runner)
-    for (asked, front), scores in zip(found.items(), held_out, strict=True):
-        results[asked.points] = _small_model(Simplification(Sizes(front, scores, ())), request)
-    return results[False], results.get(True)
+    held_out = held_out_sizes(observations, [quick for quick, _ in found.values()], splits, runner)
+    for (kind, (_, front)), scores in zip(found.items(), held_out, strict=True):
+        results[kind] = _small_model(Simplification(Sizes(front, scores, ())), request)
+    return results
 
 
 def _small_model(search: Simplification, request: SmallRequest) -> SmallModel:

@@ -44,12 +44,13 @@ def by_cell(counts: np.ndarray, places: np.ndarray) -> np.ndarray:
 class CardSearch:
     """`counts` holds each row's non-events and events, which may be expected ones.
 
-    A column in `kept` gets a condition if it has any. `directions` are those of `mend`.
+    Only `columns` are used, and one in `kept` gets a condition if it has any. `directions` are those of `mend`.
     """
 
     def __init__(
         self,
         conditions: Conditions,
+        columns: Collection[str],
         counts: np.ndarray,
         kept: Collection[str],
         directions: Mapping[str, int],
@@ -59,6 +60,7 @@ class CardSearch:
         self._counts = counts
         self._weights = counts.sum(axis=0)
         self._columns = np.array([condition.column for condition in conditions.all])
+        self._is_allowed = np.isin(self._columns, list(columns))
         self._kept = [name for name in kept if name in self._columns]
         self._directions = directions
         self._on_fit = on_fit
@@ -107,6 +109,7 @@ class CardSearch:
         own = cross[:, 0]
         unexplained = own - (regression * cross).sum(axis=1)
         is_new = unexplained > _LEAST_NEW * own * (1 - own / variances.sum()) + self._no_better
+        is_new &= self._is_allowed
         unexplained = np.where(is_new, unexplained, np.inf)
         slopes = gradient / unexplained
         adding = np.where(is_new, gradient * slopes / 2, -np.inf)

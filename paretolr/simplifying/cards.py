@@ -4,7 +4,7 @@ They are fitted to the mended model's risks, and not to the outcomes, among whos
 """
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,15 +21,21 @@ from paretolr.objectives.regression import unpenalized
 from paretolr.objectives.sample import Sample
 from paretolr.simplifying.candidates import Candidate, Candidates, Request
 from paretolr.simplifying.card_search import CardSearch, Choice, by_cell
-from paretolr.simplifying.columns import subset_fits_of
+from paretolr.simplifying.columns import best_subsets
 from paretolr.simplifying.conditions import Condition, Conditions, checking_factor
+from paretolr.simplifying.forecast import Additions, Forecast
+from paretolr.simplifying.prices import Costs, landmark_steps
 from paretolr.simplifying.rounding import fitted_points, roundings
+from paretolr.simplifying.subset_fits import SubsetFits
 
 _CHOICES = 6  # of conditions at each size, from each search
 _ROUNDINGS = 4  # of each choice
 _KEPT = 2  # of those, for their AUC
 _MOST_TO_MEND = 60  # columns. Of more, only
 _SCREENED = 30  # so many are mended, or as many as the card may have
+_BUYS = 12  # sets of columns, at different costs, of which cards are made
+_LITTLE_MERIT = 0.01  # about 0.003 of AUC
+_NEARLY_FREE = 1e-12
 
 
 class _Card(NamedTuple):
@@ -44,18 +50,25 @@ def card_candidates(observations: Observations, request: Request, on_fit: Callab
         mended = Mend(curves=True)(_screened(observations, request, on_fit))
     fit = maximize_or_penalize(mended, 0)
     coef = fit.sample.to_user(fit.theta)
-    conditions = Conditions(mended, coef)
+    conditions = Conditions(mended, coef, dict(request.cuts))
     if not conditions.all:
         return Candidates(observations, [])
     log_odds = mended.X @ coef
     expected_counts = mended.weights * expit(np.array([-log_odds, log_odds]))
+    targets = (expected_counts, _ranks_as_counts(log_odds, expected_counts))  # one aims at logL, and one at AUC
 
-    # One search aims at logL, and one at AUC.
-    cards = []
-    for target in (expected_counts, _ranks_as_counts(log_odds, expected_counts)):
-        search = CardSearch(conditions, target, request.keep, mended.directions, on_fit)
-        for choices in search.by_size(request.max_size):
-            cards += _rounded(choices[:_CHOICES], expected_counts)
+    def cards_of(columns: Collection[str]) -> list[_Card]:
+        cards = []
+        for target in targets:
+            search = CardSearch(conditions, columns, target, request.keep, mended.directions, on_fit)
+            for choices in search.by_size(request.max_size):
+                cards += _rounded(choices[:_CHOICES], expected_counts)
+        return cards
+
+    if request.prices is None:
+        cards = cards_of(mended.schema.design.used_columns)
+    else:
+        cards = [card for columns in _good_buys(mended, request, on_fit) for card in _short(cards_of(columns))]
 
     used = sorted({place for card in cards for place in card.conditions})
     term_of = {place: term for term, place in enumerate(used, len(observations.terms))}
@@ -65,6 +78,22 @@ def card_candidates(observations: Observations, request: Request, on_fit: Callab
         models.append(Candidate(len(card.conditions), terms, card.coef[None], card.merit))
     refilled = observations.with_fills(mended.schema.design.fills)
     return Candidates(_with_conditions(refilled, [conditions.all[place] for place in used]), models)
+
+
+def _good_buys(mended: Observations, request: Request, on_fit: Callable[[], object]) -> list[list[str]]:
+    """The columns of a few models that span the front of cost and fit."""
+    fits = SubsetFits(Sample.of(mended), mended.schema.design, on_fit)
+    by_cost, _ = best_subsets(fits, request._replace(is_quick=True, max_size=len(fits.columns)))
+    best = [leaders[0] for leaders in by_cost.values()]
+    steps = landmark_steps(np.array(list(by_cost)), np.array([fit.value for fit in best]), _BUYS)
+    return [[fits.names[column] for column in best[step].subset] for step in steps]
+
+
+def _short(cards: list[_Card]) -> list[_Card]:
+    """A further condition on a column costs nothing. So that it must earn its line, they end where little is gained."""
+    enough = max((card.merit for card in cards), default=0) - _LITTLE_MERIT
+    most = min((len(card.conditions) for card in cards if card.merit >= enough), default=0)
+    return [card for card in cards if len(card.conditions) <= most]
 
 
 def _ranks_as_counts(log_odds: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -107,10 +136,16 @@ def _screened(observations: Observations, request: Request, on_fit: Callable[[],
     size = max(_SCREENED, request.max_size)
     if len(names) <= max(_MOST_TO_MEND, size):
         return observations
-    fits = subset_fits_of(observations, Sample.of(observations, l2=1.0), on_fit)
-    fit = fits.fit(frozenset(names.index(name) for name in request.keep if name in names))
+    fits = SubsetFits(Sample.of(observations, l2=1.0), design, on_fit)
+    additions = Additions(fits)
+    costs = Costs(request.prices, names)
+    fit = fits.fit(fits.subset_of(request.keep))
     while len(fit.subset) < size:
-        fit = fits.fit(fit.subset.union(fits.most_promising(fit, 1)), fit)
+        (gains,) = Forecast(fits, fit, [frozenset()]).gains(additions)
+        if len(fit.subset) % 2:  # every other one is the best buy
+            gains /= costs.extra(fit.subset) + _NEARLY_FREE
+        gains[list(fit.subset)] = -np.inf
+        fit = fits.fit(fit.subset | {int(gains.argmax())}, fit)
     return observations.keeping_terms({design.terms[j].name for j in fit.terms})
 
 

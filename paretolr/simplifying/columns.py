@@ -1,5 +1,6 @@
 """Models of a few of the user's columns, each with all its terms."""
 
+import math
 from collections.abc import Callable
 
 from paretolr._errors import SeparationError, counted
@@ -7,36 +8,41 @@ from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximize
 from paretolr.objectives.sample import Sample
 from paretolr.simplifying.candidates import Candidate, Candidates, Request
+from paretolr.simplifying.leaders import NO_BETTER
+from paretolr.simplifying.prices import Costs
 from paretolr.simplifying.subset_fits import Fit, SubsetFits
-from paretolr.simplifying.subset_search import QUICK, THOROUGH, search_subsets
-
-_OF_EACH_SIZE = 5  # subsets, since the best AUC need not go with the best logL
+from paretolr.simplifying.subset_search import N_LEADERS, Branch, SubsetSearch
 
 
 def column_candidates(observations: Observations, request: Request, on_fit: Callable[[], object]) -> Candidates:
     """The best subsets by logL, less the penalty that mending chose."""
-    names = observations.schema.design.used_columns
-    fits = subset_fits_of(observations, Sample.of(observations), on_fit)
-    kept = frozenset(names.index(name) for name in request.keep if name in names)
-    max_size = min(request.max_size, len(names))
-    search_subsets(fits, kept, max_size, QUICK if request.is_quick else THOROUGH)
+    fits = SubsetFits(Sample.of(observations), observations.schema.design, on_fit)
+    by_cost, unsearched = best_subsets(fits, request)
+    models = [_candidate(observations, fits, fit) for leaders in by_cost.values() for fit in leaders]
+    return Candidates(observations, models, unsearched)
 
-    models = []
-    for size in range(max(len(kept), 1), max_size + 1):
-        leaders = [fit for fit in fits.best(size, _OF_EACH_SIZE) if fits.uses_all(fit)]
-        if leaders and fits.separates(leaders[0]):
-            models.append(_candidate(observations, fits, leaders[0]))
+
+def best_subsets(fits: SubsetFits, request: Request) -> tuple[dict[float, list[Fit]], list[Branch]]:
+    """A few at each rising cost, since the best AUC need not go with the best logL; and what is left unsearched."""
+    costs = Costs(request.prices, fits.names)
+    unsearched = SubsetSearch(fits, costs, fits.subset_of(request.keep), request.max_size, request.effort).run()
+    distinct = {fits.used(fit): fit for fit in fits.fitted.values()}
+    at_cost: dict[float, list[Fit]] = {}
+    for used, fit in sorted(distinct.items(), key=lambda item: -item[1].value):
+        if 0 < len(used) <= request.max_size:
+            at_cost.setdefault(costs.of(used), []).append(fit)
+
+    by_cost = {}
+    best_value = -math.inf
+    for cost, (best, *others) in sorted(at_cost.items()):
+        if request.prices and best.value <= best_value + NO_BETTER:  # every size is shown, but not every cost
+            continue
+        best_value = best.value
+        by_cost[cost] = [best]
+        if fits.separates(best):
             break
-        models += [_candidate(observations, fits, fit) for fit in leaders]
-    return Candidates(observations, models)
-
-
-def subset_fits_of(observations: Observations, sample: Sample, on_fit: Callable[[], object]) -> SubsetFits:
-    """A column's place is that among the design's used columns."""
-    design = observations.schema.design
-    place_of = {name: place for place, name in enumerate(design.used_columns)}
-    needs = [frozenset(place_of[name] for name in design.columns_in(term)) for term in design.terms]
-    return SubsetFits(sample, needs, on_fit)
+        by_cost[cost] += others[: N_LEADERS - 1]
+    return by_cost, unsearched
 
 
 def _candidate(observations: Observations, fits: SubsetFits, fit: Fit) -> Candidate:
@@ -44,12 +50,13 @@ def _candidate(observations: Observations, fits: SubsetFits, fit: Fit) -> Candid
     names = observations.terms
     own = observations.keeping_terms({names[j] for j in fit.terms})
     sample = fits.point(fit).regression
+    size = len(fits.used(fit))
     try:
         maximum = maximize(own, sample, start=fit.theta.ravel())
         notes, merit = maximum.notes, maximum.ascent.end.value
     except SeparationError:
         maximum = maximize(own, sample.with_ridge(1.0))
-        notes = [f"With {counted(len(fit.subset), 'column')} the classes are completely separated, so l2=1 was used."]
+        notes = [f"With {counted(size, 'column')} the classes are completely separated, so l2=1 was used."]
         merit = fit.value
     coef = sample.to_user(maximum.theta).reshape(fit.theta.shape)
-    return Candidate(len(fit.subset), fit.terms, coef, merit, tuple(notes))
+    return Candidate(size, fit.terms, coef, merit, tuple(notes))

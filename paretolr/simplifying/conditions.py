@@ -6,7 +6,7 @@ no condition but one that says "missing", and a typical case has no points.
 
 import functools
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,12 +21,12 @@ from paretolr.data.observations import Observations
 from paretolr.data.tables.precision import LAST_DIGIT
 from paretolr.mending.knots import roundest
 from paretolr.mending.shapes import spelt
+from paretolr.models.card import ABOVE_ZERO, one_of
 
 # A cut is the roundest number between two neighbours of these quantiles: near each twentieth, and in either tail.
 _WINDOW_EDGES = np.array([0.005, *np.arange(0.025, 1, 0.05), 0.995])
 _FEW_VALUES = 20  # a score or a count of no more values may be cut at each
 _MOST_LEVELS = 5  # that one condition may name
-_ABOVE_ZERO = float(np.finfo(float).tiny)  # the cut between none and some
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +47,13 @@ class _Binning(NamedTuple):
 
 
 class Conditions:
-    """All that the used columns give. `coef` is a model of the observations, by which levels are put in order."""
+    """All that the used columns give. `coef` is a model of the observations, by which levels are put in order.
 
-    def __init__(self, observations: Observations, coef: np.ndarray) -> None:
-        binnings = list(_binnings(observations, coef))
+    A column in `cuts` is cut there alone.
+    """
+
+    def __init__(self, observations: Observations, coef: np.ndarray, cuts: Mapping[str, Sequence[float]]) -> None:
+        binnings = list(_binnings(observations, coef, cuts))
         self.all: list[Condition] = []
         self._binnings: list[_Binning] = []
         for binning in binnings:
@@ -86,7 +89,7 @@ def _bins_in_conditions(binning: _Binning) -> sparse.csr_array:
     return sparse.csr_array(matrix)
 
 
-def _binnings(observations: Observations, coef: np.ndarray) -> Iterator[_Binning]:
+def _binnings(observations: Observations, coef: np.ndarray, cuts: Mapping[str, Sequence[float]]) -> Iterator[_Binning]:
     design = observations.schema.design
     given = observations.columns(design.used_columns)
     for name, values in filled(given, design.fills).items():
@@ -94,7 +97,7 @@ def _binnings(observations: Observations, coef: np.ndarray) -> Iterator[_Binning
         if design.kinds[name] == "category" or design.level_factor(name):
             own = [_by_levels(design, name, values, observations.weights, _effects(observations, coef, name))]
         else:
-            own = _by_numbers(design, name, values, observations.weights * ~is_gap)
+            own = _by_numbers(design, name, values, observations.weights * ~is_gap, cuts.get(name))
         if is_gap.any():
             own.append(_yes_or_no(is_gap, Condition(name, f"{name} is missing", Factor(name, marks_gaps=True))))
         yield from (binning for binning in own if binning.bins_of)
@@ -113,7 +116,9 @@ def _factor(tests: Sequence[str], connective: str = "&") -> Factor:
 # Numbers
 
 
-def _by_numbers(design: Design, name: str, values: np.ndarray, weights: np.ndarray) -> list[_Binning]:
+def _by_numbers(
+    design: Design, name: str, values: np.ndarray, weights: np.ndarray, cuts: Sequence[float] | None
+) -> list[_Binning]:
     """By cuts, and by each single value to which mending gave an effect of its own. Gaps have no weight."""
     treatment = (design.mending or {}).get(name)
     marked = treatment.marked if treatment else ()
@@ -126,7 +131,8 @@ def _by_numbers(design: Design, name: str, values: np.ndarray, weights: np.ndarr
     fill = float(design.fills[name].value) if name in design.fills else None
     typical = known.median if fill is None or fill in codes else fill
 
-    cuts = round_cuts(known)
+    if cuts is None:
+        cuts = round_cuts(known)
     bins_of: dict[Condition, Sequence[int]] = {}
     for place, cut in enumerate(cuts):
         condition = _cut_condition(name, cut, typical, known, codes)
@@ -158,7 +164,7 @@ def round_cuts(known: Distribution) -> list[float]:
         # A value that falls short of the cut only by its last digit, as 0.57 × 1000 does of 570, has reached it.
         cuts.append(min(cut, values[np.searchsorted(values[:-1], cut - LAST_DIGIT * abs(cut))].item()))
     if values[0] == 0 == edges[0] and len(values) > 2:
-        cuts = [_ABOVE_ZERO, *(cut for cut in cuts if cut > values[1])]
+        cuts = [ABOVE_ZERO, *(cut for cut in cuts if cut > values[1])]
     return cuts
 
 
@@ -169,11 +175,13 @@ def _cut_condition(name: str, cut: float, typical: float, known: Distribution, c
     said = spelt(float(f"{cut:.15g}"))
     is_flag = known.values.tolist() == [0, 1]
     # Even "is 1" and "is 0" are cuts, so that a value which training lacked is scored in its order.
-    if (is_flag or cut == _ABOVE_ZERO) and side < 0:
-        wording, test = f"{name} is 0", f"{column} <= 0"
+    if is_flag and side < 0:
+        wording, test = f"{name} is 0", f"{column} < 1"
     elif is_flag:
         wording, test = f"{name} is 1", f"{column} >= 1"
-    elif cut == _ABOVE_ZERO:
+    elif cut == ABOVE_ZERO and side < 0:
+        wording, test = f"{name} is 0", f"{column} <= 0"
+    elif cut == ABOVE_ZERO:
         wording, test = f"{name} above 0", f"{column} > 0"
     elif side > 0:
         wording, test = f"{name} {said} or over", f"{column} >= {spelt(cut)}"
@@ -237,16 +245,9 @@ def _level_condition(name: str, levels: Sequence[str], run: list[int], others: l
         wording = f"{name} is {_none_of(names)}"
         factor = _factor([f"{quoted(name)} != {literal}" for literal in literals], "&")
     else:
-        wording = f"{name} is {_one_of(names)}"
+        wording = f"{name} is {one_of(names)}"
         factor = _factor([f"{quoted(name)} == {literal}" for literal in literals], "|")
     return Condition(name, wording, factor, levels=frozenset(run))
-
-
-def _one_of(names: Sequence[str]) -> str:
-    *others, last = names
-    if not others:
-        return last
-    return f"{', '.join(others)} or {last}"
 
 
 def _none_of(names: Sequence[str]) -> str:
@@ -254,4 +255,4 @@ def _none_of(names: Sequence[str]) -> str:
         return f"not {names[0]}"
     if len(names) == 2:
         return f"neither {names[0]} nor {names[1]}"
-    return f"none of {_one_of(names)}"
+    return f"none of {one_of(names)}"

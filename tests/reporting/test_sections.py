@@ -186,8 +186,8 @@ def long_names():
 @pytest.fixture(scope="module")
 def with_long_names(long_names):
     """The figures of the effects and of the sizes, laid out."""
-    found, card = small_models(SmallRequest(observations_of(long_names), (), (), None), None, 0, Runner())
-    blocks = small.section(SimpleNamespace(small=found, card=card))
+    found = small_models(SmallRequest(observations_of(long_names), (), (), None), None, 0, Runner())
+    blocks = small.section(SimpleNamespace(**found))
     with pytest.MonkeyPatch.context() as monkeypatch:
         blocks += model_blocks(plr.load("uis", formula="age * site"), monkeypatch)
         blocks += model_blocks(long_names, monkeypatch)

@@ -1,3 +1,5 @@
+import html
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,7 @@ from paretolr.data.checks.concerns import Concern
 from paretolr.data.dataset import observations_of
 from paretolr.reporting.small_models import SmallRequest, small_models
 from paretolr.studies.running.runner import Runner
-from tests.helpers import simulated
+from tests.helpers import hurried, simulated
 
 
 def table_of(seed, slopes=(2, 0, 0)):
@@ -18,7 +20,8 @@ def table_of(seed, slopes=(2, 0, 0)):
 
 def found(table, concerns=(), test=None, **options):
     data = plr.Dataset.from_frame(table, "y", **options)
-    return small_models(SmallRequest(observations_of(data), (), concerns, test), None, 0, Runner())
+    models = small_models(SmallRequest(observations_of(data), (), concerns, test), None, 0, Runner())
+    return models["small"], models.get("card")
 
 
 @pytest.fixture(scope="module")
@@ -75,12 +78,36 @@ def test_with_interactions_the_small_model_has_both_columns_of_a_product():
     X, _ = simulated(0, 500)
     y = np.random.default_rng(1).logistic(size=500) < 3 * X[:, 0] * X[:, 1]
     request = SmallRequest(observations_of(plr.Dataset.from_arrays(X, y)), (), (), None, interactions=True)
-    assert small_models(request, None, 0, Runner())[0].model.columns == ["x1", "x2"]
+    assert small_models(request, None, 0, Runner())["small"].model.columns == ["x1", "x2"]
 
 
 @pytest.mark.parametrize(("n_columns", "is_proved"), [(8, True), (9, False)])
 def test_a_proof_of_the_best_subset_is_sought_among_no_more_than_eight_columns(monkeypatch, n_columns, is_proved):
     proofs = []
-    monkeypatch.setattr("paretolr.simplifying.subset_search._prove", lambda *arguments: proofs.append(arguments))
+    monkeypatch.setattr("paretolr.simplifying.subset_search.SubsetSearch._parts", lambda *_: proofs.append(1) or [])
     found(table_of(0, np.full(n_columns, 0.5)), intercept=False)
     assert bool(proofs) == is_proved
+
+
+@pytest.fixture(scope="module")
+def priced():
+    prices = {"glucose": 15, "mass": 1, "triceps": 500, ("glucose", "mass"): 2}
+    with hurried():
+        return plr.report(plr.load("diabetes", formula="glucose + mass + triceps"), prices=prices)
+
+
+class TestWithPrices:
+    def test_the_cheap_model_does_without_a_dear_column_that_adds_nothing(self, priced):
+        assert priced.cheap_model.columns == ["glucose", "mass"]
+
+    def test_the_page_has_its_figure_and_its_table(self, priced):
+        section = priced.to_html().split('<section id="cost">')[1].split("</section>")[0]
+        assert "<figure" in section and "The cheap model" in section
+
+    def test_the_pages_script_has_the_prices(self, priced):
+        assert "prices = {'glucose': 15.0, ('glucose', 'mass'): 2.0," in html.unescape(priced.to_html())
+
+    def test_a_faulty_price_is_refused_before_the_studies(self, diabetes, monkeypatch):
+        monkeypatch.setattr("paretolr.reporting.report.validate", None)
+        with pytest.raises(plr.InputError, match="no price for"):
+            plr.report(diabetes, prices={"age": 0})

@@ -146,8 +146,8 @@ def test_the_search_comes_close_to_the_best_pair_of_conditions(seed):
     X, y = simulated(seed, 300, [1, -1, 0.5])
     data = plr.Dataset.from_arrays(np.clip(np.rint(X + X[:, :1]), -2, 2), y)
     observations = observations_of(data)
-    conditions = Conditions(observations, plr.fit(data).coef.to_numpy())
-    *_, pairs = CardSearch(conditions, observations.counts, (), {}, lambda: None).by_size(2)
+    conditions = Conditions(observations, plr.fit(data).coef.to_numpy(), {})
+    *_, pairs = CardSearch(conditions, data.terms[1:], observations.counts, (), {}, lambda: None).by_size(2)
     indicators = [conditions.holds(place) * 1.0 for place in range(len(conditions.all))]
     fits = [
         sm.Logit(y, sm.add_constant(np.transpose(two))).fit(disp=0) for two in itertools.combinations(indicators, 2)

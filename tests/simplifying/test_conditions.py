@@ -15,7 +15,7 @@ def cuts_of(values):
 
 
 def conditions_of(data):
-    return Conditions(observations_of(data), plr.fit(data).coef.to_numpy())
+    return Conditions(observations_of(data), plr.fit(data).coef.to_numpy(), {})
 
 
 def wordings(values, y):

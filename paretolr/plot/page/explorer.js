@@ -14,7 +14,8 @@ const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").
 const digits = (value, count = 5) => String(Number(value.toPrecision(count)));
 const signed = (text) => (text.startsWith("-") ? text : "+" + text);
 const isSize = (name) => content.sizes && name === "size";
-const scoreTitle = (name, rows) => content.titles[name] + (isSize(name) ? "" : rows);
+const isCost = (name) => content.sizes && name === "cost";
+const scoreTitle = (name, rows) => content.titles[name] + (isSize(name) || isCost(name) ? "" : rows);
 const clamp = (value, count) => Math.max(0, Math.min(count - 1, value));
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 // The palette's two darkest colours would fade into dark paper, so each theme has its own.
@@ -60,7 +61,7 @@ function drawFronts() {
   traces.push(content.sizes ? fullModelLines(traces) : stars);
   traces.push({ ...mark, name: "This model", marker: { symbol: "circle-open", size: 15, color: colour("chosen"), line: { width: 3 } } });
   const look = layout(scoreTitle(xName, " (training)"), scoreTitle(yName, " (training)"));
-  if (content.sizes) look.xaxis.dtick = Math.ceil(Math.max(...traces[0].x) / 20);
+  if (isSize(xName)) look.xaxis.dtick = Math.ceil(Math.max(...traces[0].x) / 20);
   look.uirevision = "kept"; // a zoom outlasts a change of theme
   return Plotly.react("front", traces, look, config);
 }
@@ -116,7 +117,7 @@ function drawCurves(front, risks) {
 function scoreRows(front, model, risks) {
   const row = (title, base, value, places) => (base === null || value === null ? [title, "", "", ""] :
     [title, base.toFixed(places), value.toFixed(places), signed((value - base).toFixed(places))]);
-  const decimals = (name) => (isSize(name) ? 0 : name.endsWith("logl") ? 3 : 6);
+  const decimals = (name) => (isSize(name) ? 0 : isCost(name) ? 2 : name.endsWith("logl") ? 3 : 6);
   const names = Object.keys(content.titles).filter((name) => !(isSize(name) && model.card)); // the full model has no conditions
   const rows = names.map((name) => row(scoreTitle(name, ", training"), front.mle.scores[name], model.scores[name], decimals(name)));
   element("held-out").textContent = "";

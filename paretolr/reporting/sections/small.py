@@ -1,4 +1,4 @@
-"""How small the model can be: the best model of few columns, and the points card."""
+"""How small the model can be: the best model of few columns, the points card, and the best at each cost."""
 
 import functools
 
@@ -41,7 +41,7 @@ def section(content: ReportContent) -> list[Block]:
         drawings.append(_sizes_figure(card.search, "Cards: each row names the column of the condition that enters."))
     blocks += [Grid(drawings), subheading("The small model"), paragraph(_verdict(small))]
     if small.model is not None:
-        blocks += _small_model_blocks(small.model)
+        blocks += _small_model_blocks(small.model, "small")
     if card is not None:
         blocks += [subheading("The points card"), paragraph(_verdict(card))]
         if card.model is not None:
@@ -49,11 +49,27 @@ def section(content: ReportContent) -> list[Block]:
     return blocks
 
 
+def cost_section(content: ReportContent) -> list[Block]:
+    cheap = content.cheap
+    if cheap is None:
+        return []
+    blocks: list[Block] = [paragraph(_verdict(cheap))]
+    if cheap.search is not None:
+        caption = (
+            "Each row names the columns that enter (+) or leave (−), and what all then cost. "
+            "The best model within that cost was found afresh from part of the rows, and scored on the rest."
+        )
+        blocks.append(Grid([_sizes_figure(cheap.search, caption)]))
+    if cheap.model is not None:
+        blocks += [subheading("The cheap model"), *_small_model_blocks(cheap.model, "cheap")]
+    return blocks
+
+
 def _sizes_figure(search: Simplification, caption: str) -> Drawing:
     _, height = figure_size(search)
     text = f"{caption} The dashed line is the full model, and a bar is the 95% interval of the difference from it."
     if sizes_of(search).is_recommendable:
-        text += " The recommended size is ringed."
+        text += f" The recommended {sizes_of(search).limited} is ringed."
     return figure(functools.partial(_draw_sizes, search), text, (WIDE[0], height - _LEGEND_HEIGHT))
 
 
@@ -74,12 +90,12 @@ def _verdict(small: SmallModel) -> str:
     return " ".join(sentences)
 
 
-def _small_model_blocks(model: Model) -> list[Block]:
+def _small_model_blocks(model: Model, name: str) -> list[Block]:
     note = "Its columns were selected by the outcome, so it has no intervals."
     if len(model.classes) > 2:
-        tables = [table(frame, caption, "small") for caption, frame in model.summary().tables.items()]
+        tables = [table(frame, caption, name) for caption, frame in model.summary().tables.items()]
         return [*tables, paragraph(note, "quiet")]
-    return lookup_blocks(model, "small", f"Its table is read like the first one. {note}")
+    return lookup_blocks(model, name, f"Its table is read like the first one. {note}")
 
 
 def _card_blocks(card: Model) -> list[Block]:

@@ -1,19 +1,15 @@
-"""simplify: how small can the model be?"""
+"""simplify: how small, or how cheap, can the model be?"""
 
 import functools
 from collections.abc import Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from paretolr._errors import InputError, check_count, checks_options, counted, listed, warn
+from paretolr._errors import InputError, check_count, checks_options, listed, warn
 from paretolr._files import PathLike
 from paretolr._progress import progress_bar
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.observations import Observations
-from paretolr.data.tables.cells import as_list
-from paretolr.data.tables.table import find_column
-from paretolr.mending.mend import check_two_classes
 from paretolr.models.inference import checked_level
 from paretolr.search.settings import checked_seed
 from paretolr.simplifying.candidates import Request
@@ -23,21 +19,19 @@ from paretolr.studies.folds.splits import Splits, flattering_notes
 from paretolr.studies.running.identity import Identity, fitting_identity, raw_digest
 from paretolr.studies.running.runner import ONE_JOB, Client, Runner
 from paretolr.studies.simplifying.held_out import HeldOutSizes, learn_sizes
-from paretolr.studies.simplifying.simplification import Simplification, Sizes
-
-_MOST_COLUMNS = 20
-_MOST_CONDITIONS = 10
-
-
-class NoSmallModelError(InputError):
-    """The options are sound, but these data have no model that meets them."""
+from paretolr.studies.simplifying.price_list import PriceList
+from paretolr.studies.simplifying.request import CutPoints, NoSmallModelError, checked_request
+from paretolr.studies.simplifying.simplification import Simplification
+from paretolr.studies.simplifying.sizes import Sizes
 
 
 @checks_options
 def simplify(
     data: Dataset,
     *,
+    prices: PriceList | None = None,
     points: bool = False,
+    cuts: CutPoints | None = None,
     keep: str | Sequence[str] = (),
     max_size: int | None = None,
     folds: int | None = 10,
@@ -50,7 +44,7 @@ def simplify(
     out: PathLike | None = None,
     progress: bool | None = None,
 ) -> Simplification:
-    """Find the best model of each size, and score each size on rows that its selection has not seen.
+    """Find the best model of each size, or at each cost, and score each on rows that its selection has not seen.
 
     Size counts the table's columns, so a category or a mended curve is one. Among up to 15 columns the subset of best
     logL is certain to be found; among more, columns are added and exchanged until that no longer helps.
@@ -59,13 +53,18 @@ def simplify(
     ----------
     data : Dataset
         Plain or mended. It may have more columns than rows.
+    prices : mapping, DataFrame or path, optional
+        What it costs to measure each predictor, in any one unit. The price of a tuple of columns is paid once if any
+        of them is used. A table has the columns `column` and `price`, and writes a tuple as "glucose+insulin".
     points : bool, default False
         Make cards of yes-or-no conditions, each with whole points of at most 5 either way. Size then counts
         conditions. For two classes.
+    cuts : mapping, optional
+        For cards, the only cut-points that these columns may have, as in {"age": [50, 65]}. Each begins a band.
     keep : str or list of str, optional
         Columns that every model must use.
     max_size : int, optional
-        By default 20 columns, or 10 conditions.
+        By default 20 columns, 40 with prices, or 10 conditions.
     folds : int or None, default 10
         Of the stratified cross-validation. The selection, and any mending, is redone in each. None skips it.
     repeats : int, default 1
@@ -90,7 +89,7 @@ def simplify(
     [['age'], ['glucose', 'age'], ['glucose', 'mass', 'age']]
     """
     observations = observations_of(data)
-    request = checked_request(observations, points, keep, max_size)
+    request = checked_request(observations, points, keep, max_size, prices, cuts)
     level = checked_level(level)
     runner = Runner(n_jobs, client, out, progress)
     splits = None
@@ -109,6 +108,7 @@ def simplify(
 
 
 def search_all_rows(observations: Observations, request: Request, runner: Runner) -> SizeFront:
+    request = request._replace(wants_bounds=request.prices is not None)  # the folds need none
     with progress_bar("simplify", None, " fits", runner.progress) as bar:
         return _checked_front(size_front(observations, request, bar.update), request)
 
@@ -126,38 +126,6 @@ def _checked_folds(folds: int) -> int:
         return check_count("folds", folds, 2)
     except InputError as error:
         raise InputError(f"{error} folds=None skips the cross-validation.") from None
-
-
-def checked_request(
-    observations: Observations, points: bool, keep: str | Sequence[str], max_size: int | None
-) -> Request:
-    design = observations.schema.design
-    if not isinstance(points, bool | np.bool_):
-        raise InputError(f"points must be True or False; got {points!r}.")
-    if points:
-        check_two_classes(observations, "A card")
-        if not design.has_intercept:
-            raise NoSmallModelError(
-                "A card needs an intercept, for its risk at a total of 0. Leave out intercept=False."
-            )
-
-    kept: dict[str, None] = {}  # a set that keeps its order
-    for given in as_list(keep):
-        name = find_column(given, list(design.kinds), "predictor to keep")
-        needs = [needed for needed in map(design.columns_in, design.terms) if name in needed]
-        if not needs:
-            raise NoSmallModelError(f"{name!r} cannot be kept: the Dataset has no term for it. Its summary says why.")
-        kept[name] = None
-        if not points:  # it may need another, as when it is only in an interaction
-            fewest = min(needs, key=len)
-            kept |= dict.fromkeys(sorted(fewest))
-
-    if max_size is None:
-        max_size = max(_MOST_CONDITIONS if points else _MOST_COLUMNS, len(kept))
-    max_size = check_count("max_size", max_size)
-    if max_size < len(kept):
-        raise InputError(f"max_size is {max_size}, but keep= needs {counted(len(kept), 'column')}: {listed(kept)}.")
-    return Request(bool(points), tuple(kept), max_size)
 
 
 def _checked_front(found: SizeFront | None, request: Request) -> SizeFront:
@@ -178,7 +146,14 @@ def _study(observations: Observations, request: Request, is_stored: bool) -> Stu
     identity: Identity = {"keep": request.keep, "max_size": request.max_size}
     if request.is_quick:
         identity["quick"] = True
+    if request.prices:
+        identity["prices"] = request.prices
+    if request.cuts:
+        identity["cuts"] = request.cuts
     if is_stored:  # the rest takes time to compute, and only a stored study is ever compared
         identity["learned from"] = raw_digest(observations)
         identity |= fitting_identity(observations, is_mended=request.points)
-    return Study("cards" if request.points else "sizes", identity, functools.partial(learn_sizes, request=request))
+    name = "cards" if request.points else "sizes"
+    return Study(
+        f"priced-{name}" if request.prices else name, identity, functools.partial(learn_sizes, request=request)
+    )

@@ -48,7 +48,7 @@ def test_a_report_mends_once_in_each_fold_for_its_small_model_and_its_card(monke
     training = Splits.training
     monkeypatch.setattr(Splits, "training", lambda self, fold: mended.append(fold) or training(self, fold))
     request = SmallRequest(OBSERVATIONS, (), (), None)
-    small, card = small_models(request, None, 0, Runner())
+    small, card = small_models(request, None, 0, Runner()).values()
     assert (mended, small.search is None, card.search is None) == ([0, 1, 2, 3, 4], False, False)
 
 

@@ -69,7 +69,7 @@ def test_the_comparison_gives_both_models_scores():
 def test_a_size_must_beat_one_risk_for_all(log_losses, has_caution, has_doubt):
     """The log losses are on a scale on which a constant has 0.7."""
     held_out = folds_with([(log_loss * np.log(2) / 0.7, 0.6) for log_loss in log_losses])
-    assert (bool(caution(held_out, 1)), bool(doubt(held_out, 1))) == (has_caution, has_doubt)
+    assert (bool(caution(held_out, 1, "size")), bool(doubt(held_out, 1, "size"))) == (has_caution, has_doubt)
 
 
 def test_a_fold_that_stopped_short_stands_with_its_largest_model():
@@ -83,7 +83,7 @@ def test_a_fold_with_nothing_to_choose_has_a_constant_risk_for_every_model():
 
 def test_a_size_that_is_only_a_constant_in_every_fold_gets_the_caution():
     held_out = HeldOutSizes(folds_with([]).splits, dict.fromkeys(range(3), ()))
-    assert (bool(caution(held_out, 1)), doubt(held_out, 1)) == (True, None)
+    assert (bool(caution(held_out, 1, "size")), doubt(held_out, 1, "size")) == (True, None)
 
 
 def test_a_sizes_row_has_its_mean_scores_and_their_changes():
