@@ -21,8 +21,8 @@ _FILES = {
     "fit": "coefficients.csv model.json effects.png",
     "validate": "validation.csv folds.csv rivals.csv validation.png calibration.png decision.png groups.csv "
     f"groups.png model.json {_TRADE}",
-    "simplify": "sizes.csv frequencies.csv card.csv risks.csv sizes.png front.json front.html model.json",
-    "report": "report.html model.json small_model.json card.json",
+    "simplify": "sizes.csv frequencies.csv bands.csv card.csv risks.csv sizes.png front.json front.html model.json",
+    "report": "report.html model.json small_model.json cheap_model.json card.json",
     "compare": "runs.csv tests.csv convergence.csv medians.csv coverage.csv fronts.png convergence.png "
     "hypervolume.png attainment.png pairwise.png",
     "explain": "findings.csv chance.png faults.png",
@@ -35,6 +35,7 @@ _MADE_FROM_MODELS = {
     "lookup.csv",
     "model_test.csv",
     "effects.png",
+    "bands.csv",
     "card.csv",
     "risks.csv",
     "rivals.csv",

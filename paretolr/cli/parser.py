@@ -45,7 +45,7 @@ def build_parser() -> Parser:
     _define_compare(command("compare", "compare methods at equal budget"))
     _define_fit(command("fit", "fit one model, with full inference"))
     _define_explain(command("explain", "say whether the front is chance, and which columns cause it"))
-    _define_simplify(command("simplify", "find the best model of each size, or a points card"))
+    _define_simplify(command("simplify", "find the best model of each size or cost, or a points card"))
     _define_validate(command("validate", "test whether the gain survives on unseen rows"))
     _define_predict(command("predict", "predict with a saved model or front"))
     _define_evaluate(command("evaluate", "score a saved model on another table"))
@@ -55,9 +55,10 @@ def build_parser() -> Parser:
 
 
 def _define_report(parser: Parser) -> None:
-    _add_out(parser, "report.html, model.json, small_model.json, card.json and the runs")
+    _add_out(parser, "report.html, model.json, the small models and the runs")
     parser.add_argument("--test", metavar="FILE", help="also score the chosen model on this table")
-    _add_keep(parser, "the small model and the card")
+    _add_prices(parser)
+    _add_keep(parser, "the small models and the card")
     _add_groups(parser)
     _add_seed(parser)
     _add_parallel_flags(parser)
@@ -119,9 +120,16 @@ def _define_explain(parser: Parser) -> None:
 def _define_simplify(parser: Parser) -> None:
     _add_out(parser, "model.json, sizes.csv, sizes.png, the front and the folds")
     parser.add_argument("--points", action="store_true", help="make cards of conditions with whole points")
+    parser.add_argument("--cuts", type=_cuts, action="append", metavar="COL=X,Y", help="a card's only cuts of a column")
+    _add_prices(parser)
     _add_keep(parser, "every model")
-    parser.add_argument("--max-size", type=int, metavar="N", help="default: 20 columns, or 10 conditions")
+    parser.add_argument(
+        "--max-size", type=int, metavar="N", help="default: 20 columns, 40 with prices, or 10 conditions"
+    )
     parser.add_argument("--size", type=int, metavar="N", help="of the model to save (default: the recommended size)")
+    parser.add_argument(
+        "--at-most", type=_limit, action="append", metavar="cost=X", help="save the best within this cost"
+    )
     parser.add_argument("--folds", type=int, metavar="N", help="0 skips the cross-validation (default: 10)")
     _add_groups(parser)
     _add_repeats(parser, default=1)
@@ -214,6 +222,17 @@ def _limit(text: str) -> tuple[str, float]:
     if not score or isinstance(limit, str):
         raise argparse.ArgumentTypeError(f"give a score and a number, as in auc=0.8; got {text!r}")
     return score, limit
+
+
+def _cuts(text: str) -> tuple[str, list[float | str]]:
+    column, _, points = text.rpartition("=")
+    if not column:
+        raise argparse.ArgumentTypeError(f"give a column and its cut-points, as in age=50,65; got {text!r}")
+    return column, list(map(_number_or_word, points.split(",")))
+
+
+def _add_prices(parser: Parser) -> None:
+    parser.add_argument("--prices", metavar="FILE", help="a table of column and price; a+b is paid once for either")
 
 
 def _add_seed(parser: Parser) -> None:

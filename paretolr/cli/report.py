@@ -36,6 +36,7 @@ def _contents(result: Report) -> dict[str, bytes]:
     """By the file's name. All are made before any is written, so that a folder never mixes two reports."""
     contents = {"report.html": result.to_html().encode()}
     models = {"model.json": result.model, "small_model.json": result.small_model, "card.json": result.card}
+    models["cheap_model.json"] = result.cheap_model
     for name, model in models.items():
         if model is not None:
             file = io.BytesIO()

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import paretolr as plr
+from tests.helpers import hurried
 
 
 @pytest.fixture(scope="module")
@@ -12,7 +13,7 @@ def printed(run):
 
 
 def test_it_writes_its_files(printed):
-    names = "card.csv frequencies.csv front.html front.json model.json risks.csv runs sizes.csv sizes.png"
+    names = "bands.csv card.csv frequencies.csv front.html front.json model.json risks.csv runs sizes.csv sizes.png"
     assert sorted(path.name for path in Path("out").iterdir()) == names.split()
 
 
@@ -42,3 +43,34 @@ def test_an_earlier_runs_card_is_warned_of(run):
 def test_a_size_below_the_kept_columns_is_refused_before_the_search(attempt):
     outcome = attempt("simplify diabetes --keep age mass --size 1")
     assert (outcome.status, outcome.out) == (2, "")
+
+
+class TestPrices:
+    DATA = "diabetes --formula glucose+mass+age --prices prices.csv"
+
+    @pytest.fixture(autouse=True)
+    def prices(self):
+        Path("prices.csv").write_text("column,price\nglucose,15\nmass,1\nage,0\nglucose+mass,2\n")
+
+    def test_the_saved_model_is_the_best_within_the_limit(self, run):
+        run(f"simplify {self.DATA} --at-most cost=17 --folds 2 --out cheap")
+        assert plr.Model.load("cheap/model.json").columns == ["glucose", "age"]
+
+    def test_a_limit_without_prices_is_refused_before_the_search(self, attempt):
+        outcome = attempt("simplify diabetes --at-most cost=17")
+        assert (outcome.out, "--prices" in outcome.err) == ("", True)
+
+    def test_a_column_without_a_price_is_named(self, attempt):
+        assert "no price for 'pregnant'" in attempt("simplify diabetes --prices prices.csv").err
+
+    def test_a_report_saves_the_cheap_model(self, run):
+        with hurried():
+            printed = run(f"report {self.DATA} --out study").out
+        model = plr.Model.load("study/cheap_model.json")
+        assert f"Cheap model  {len(model.columns)} columns at a cost of" in printed
+
+
+def test_cuts_of_one_column_add_up(run):
+    run("simplify diabetes --formula age --points --cuts age=23,25 --cuts age=33 --size 3 --folds 0 --out cut")
+    bands = pd.read_csv("cut/bands.csv")["band"].tolist()
+    assert bands == ["under 23", "23 to under 25", "25 to under 33", "33 or over"]
