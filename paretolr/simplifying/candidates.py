@@ -6,7 +6,7 @@ import numpy as np
 
 from paretolr.data.observations import Observations
 from paretolr.simplifying.prices import Prices
-from paretolr.simplifying.subset_search import BOUNDING, QUICK, THOROUGH, Branch, Effort
+from paretolr.simplifying.subset_search import BOUNDING, PRICED, QUICK, THOROUGH, Branch, Effort
 
 Cuts = tuple[tuple[str, tuple[float, ...]], ...]  # columns, each with its rising cut-points
 
@@ -24,7 +24,9 @@ class Request(NamedTuple):
     def effort(self) -> Effort:
         if self.is_quick:
             return QUICK
-        return BOUNDING if self.wants_bounds else THOROUGH
+        if self.prices is None:
+            return THOROUGH
+        return BOUNDING if self.wants_bounds else PRICED
 
 
 class Candidate(NamedTuple):

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from paretolr.simplifying.forecast import Additions, Forecast
-from paretolr.simplifying.leaders import NO_BETTER, Leaders
+from paretolr.simplifying.leaders import Leaders
 from paretolr.simplifying.prices import Costs
 from paretolr.simplifying.subset_fits import Fit, Subset, SubsetFits
 
 N_LEADERS = 5
-_OPTIMISM = 1.02  # a forecast may be wrong by so much
+_UNDERRATED = 1.2  # a column that gains so many times its forecast
 _TRIED_ALONE = 50  # the most promising columns
 _MOST_TO_BOUND = 100  # columns. A bound needs fits of nearly all of them.
 
@@ -22,11 +22,13 @@ _MOST_TO_BOUND = 100  # columns. A bound needs fits of nearly all of them.
 class Effort(NamedTuple):
     most_for_proof: int  # columns to choose among. At worst, each more doubles the work.
     n_broad_fits: int  # until so many are made, all leaders are followed up; after that, only the best
+    least_gain: float = 0.0  # after that too, the share of the logL that a move must promise
     n_bounding_fits: int = 0  # the most for branch and bound, among more columns
 
 
 THOROUGH = Effort(most_for_proof=15, n_broad_fits=600)
-BOUNDING = THOROUGH._replace(n_bounding_fits=300)
+PRICED = THOROUGH._replace(n_broad_fits=300, least_gain=4e-5)  # or hundreds of costs would each buy a trifle
+BOUNDING = PRICED._replace(n_bounding_fits=300)
 QUICK = Effort(most_for_proof=8, n_broad_fits=100)
 
 
@@ -89,17 +91,18 @@ class SubsetSearch:
         waiting: list[tuple[float, float, int, Subset, Fit | None]] = [(0, -math.inf, -1, self._kept, None)]
         while waiting:
             cost, minus_hope, _, subset, near = heapq.heappop(waiting)
-            if -minus_hope <= self._to_beat(cost) or not self._offer(subset, near):
+            to_beat = self._to_beat(cost)
+            if -minus_hope <= to_beat or not self._offer(subset, near):
                 continue
             fit = self._fits.fitted[subset]
-            if fit.value + NO_BETTER >= self._to_beat(cost):  # it may have set that mark itself
+            if fit.value > to_beat:
                 for cost, hope, neighbour, guess in self._neighbours(fit, optimism):
                     heapq.heappush(waiting, (cost, -hope, next(self._order), neighbour, guess))
 
     def _to_beat(self, cost: float | np.ndarray) -> np.ndarray:
         if len(self._fits.fitted) < self._effort.n_broad_fits:
             return self._leaders.to_join(cost)
-        return self._leaders.to_win(cost)
+        return self._leaders.to_win(cost) * (1 - self._effort.least_gain)
 
     def _optimism(self) -> np.ndarray:
         """For each column, how many times its forecast it may gain. A long tail hides much from the score test."""
@@ -108,8 +111,8 @@ class SubsetSearch:
         ratios = np.ones(len(gains))
         for column in np.argsort(-gains, kind="stable")[:_TRIED_ALONE].tolist():
             gain = self._fits.fit(self._kept | {column}, first).value - first.value
-            ratios[column] = max((gain + 1) / (gains[column] + 1), 1)  # the 1s steady a ratio of two trifles
-        return _OPTIMISM * ratios
+            ratios[column] = (gain + 1) / (gains[column] + 1)  # the 1s steady a ratio of two trifles
+        return np.where(ratios > _UNDERRATED, ratios, 1)
 
     def _neighbours(self, fit: Fit, optimism: np.ndarray) -> Iterator[tuple[float, float, Subset, Fit]]:
         """With the cost, the value to hope for and a start. One may come; and one go, or all that share a price."""
@@ -122,9 +125,10 @@ class SubsetSearch:
         for drop, columns in enumerate(dropped):
             smaller = fit.subset - columns
             cost = self._costs.of(smaller)
-            hope = fit.value - forecast.losses[drop] / _OPTIMISM
+            hope = fit.value - forecast.losses[drop]
             guess = forecast.guess(drop)
-            yield cost, hope, smaller, guess
+            if hope > self._to_beat(cost):
+                yield cost, hope, smaller, guess
             if len(smaller) < self._max_size:
                 costs = cost + self._costs.extra(smaller)
                 hopes = hope + optimism * gains[drop]

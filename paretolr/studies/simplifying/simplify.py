@@ -108,7 +108,7 @@ def simplify(
 
 
 def search_all_rows(observations: Observations, request: Request, runner: Runner) -> SizeFront:
-    request = request._replace(wants_bounds=request.prices is not None)  # the folds need none
+    request = request._replace(wants_bounds=True)  # the folds need none
     with progress_bar("simplify", None, " fits", runner.progress) as bar:
         return _checked_front(size_front(observations, request, bar.update), request)
 
