@@ -37,6 +37,13 @@ def write_wide_table(path):
     pd.DataFrame(X.round(4)).add_prefix("x").assign(y=y).to_csv(path, index=False)
 
 
+def cloned_release(folder):
+    release = folder / RELEASE
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, release], check=True)
+    subprocess.run(["git", "-C", release, "checkout", "--quiet", RELEASE], check=True)
+    return release
+
+
 def run(package, arguments, folder, is_first):
     """The seconds that one command takes. Python's own bytecode is kept, as in an installed package."""
     cache = folder / ("empty" if is_first else f"cache-{package.name}")
@@ -81,9 +88,7 @@ def beside_release(name, table, release, folder):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        release = folder / RELEASE
-        subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, release], check=True)
-        subprocess.run(["git", "-C", release, "checkout", "--quiet", RELEASE], check=True)
+        release = cloned_release(folder)
         write_wide_table(folder / "wide.csv")
         for tree in (release, ROOT):  # this fills the caches
             run(tree, ["report", "diabetes"], folder, is_first=False)

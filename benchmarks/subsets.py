@@ -39,14 +39,18 @@ def standardised(values):
     return (values - values.mean(axis=0)) / values.std(axis=0)
 
 
+def blocks_of(table):
+    """Each predictor's terms."""
+    predictors = table.columns.drop("y")
+    return {name: standardised(pd.get_dummies(table[[name]], drop_first=True).to_numpy(float)) for name in predictors}
+
+
 def brute_force_shortfall(name):
     """The most by which simplify's logL is below that of the best subset, over all sizes."""
     quiet()
     table = panel.table(name).dropna()
     y = table["y"].to_numpy()
-    blocks = []
-    for column in table.columns.drop("y"):
-        blocks.append(standardised(pd.get_dummies(table[[column]], drop_first=True).to_numpy(float)))
+    blocks = blocks_of(table).values()
     found = plr.simplify(plr.Dataset.from_frame(table, "y"), folds=None).to_frame()
     shortfalls = []
     for size, logl in zip(found["size"], found["train_logl"], strict=True):
