@@ -51,7 +51,8 @@ def random_prices(table, seed):
 
 
 def cost_of(columns, prices):
-    return sum(price for key, price in prices.items() if {*columns} & ({key} if isinstance(key, str) else {*key}))
+    paid = [price for key, price in prices.items() if {*columns} & ({key} if isinstance(key, str) else {*key})]
+    return round(sum(paid), 9)
 
 
 def simulated(slopes, rows, seed=0):
@@ -69,8 +70,9 @@ def front_of(table, prices, **options):
 
 
 def difference_from_brute_force(table):
-    """The largest, over every cost that any subset has."""
+    """The largest, over every cost that any subset has. A column that repeats another is not in a Dataset."""
     quiet()
+    table = table[[*plr.fit(plr.Dataset.from_frame(table, "y")).columns, "y"]]
     prices = random_prices(table, 0)
     blocks = blocks_of(table)
     logls = {}
