@@ -29,11 +29,12 @@ if TYPE_CHECKING:
     from paretolr.models.model import Model
     from paretolr.objectives.catalogue import Objective
     from paretolr.reporting.report import Report, report
+    from paretolr.search.emna import EMNA
     from paretolr.search.explore import explore
     from paretolr.search.fit import fit
     from paretolr.search.problem import LogisticProblem
     from paretolr.search.rmmeda import RMMEDA
-    from paretolr.search.sweep import UMDASweep
+    from paretolr.search.sweep import EMNASweep, UMDASweep
     from paretolr.search.umda import UMDA
     from paretolr.studies.comparing.compare import compare
     from paretolr.studies.comparing.comparison import Comparison
@@ -66,11 +67,12 @@ _HOMES = {
     "models.model": ["Model"],
     "objectives.catalogue": ["Objective"],
     "reporting.report": ["Report", "report"],
+    "search.emna": ["EMNA"],
     "search.explore": ["explore"],
     "search.fit": ["fit"],
     "search.problem": ["LogisticProblem"],
     "search.rmmeda": ["RMMEDA"],
-    "search.sweep": ["UMDASweep"],
+    "search.sweep": ["EMNASweep", "UMDASweep"],
     "search.umda": ["UMDA"],
     "studies.comparing.compare": ["compare"],
     "studies.comparing.comparison": ["Comparison"],
@@ -88,10 +90,12 @@ _HOMES = {
 
 __all__ = [
     "DATASETS",
+    "EMNA",
     "RMMEDA",
     "UMDA",
     "Comparison",
     "Dataset",
+    "EMNASweep",
     "Evaluation",
     "Explanation",
     "Front",

@@ -39,7 +39,7 @@ def test_arguments_have_true_types():
         for parameter in parameters(value)
         if parameter.annotation is parameter.empty or str(parameter.annotation) == "typing.Any"
     ]
-    assert untyped == ["RMMEDA", "UMDA", "UMDASweep"]  # the options that they pass on to pymoo
+    assert untyped == ["EMNA", "RMMEDA", "UMDA", "EMNASweep", "UMDASweep"]  # the options that they pass on to pymoo
 
 
 def test_the_main_entry_points_have_examples():

@@ -161,7 +161,9 @@ class ModelRecord:
         """Whether it is a maximum of the likelihood, penalised or not, so that the curvature there tells its errors."""
         if self.solution is None:
             return False
-        return self.solution.is_mle or (self.solution.converged and self.provenance.method != "umda-auc")
+        eda, _, objective = self.provenance.method.partition("-")
+        aims_elsewhere = eda in ("umda", "emna") and objective != "logl"
+        return self.solution.is_mle or (self.solution.converged and not aims_elsewhere)
 
     @property
     def has_curve(self) -> bool:

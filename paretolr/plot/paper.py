@@ -14,7 +14,7 @@ from paretolr.plot.looks import COLOURS
 from paretolr.plot.saving import new_figure
 from paretolr.plot.solvers import evolution
 from paretolr.plot.style import finish, mark_mle
-from paretolr.search.fit import Solver, fit
+from paretolr.search.fit import fit
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.paper import Results, solver_run
 
@@ -23,9 +23,8 @@ _CLOSE_UP_DEPTH = 0.02  # of AUC below the MLE's
 
 def all_figures(results: Results) -> dict[str, Figure]:
     diabetes = load("diabetes")
-    solvers: tuple[Solver, ...] = ("umda-logl", "umda-auc")
     visited: dict[str, np.ndarray] = {}
-    for solver in solvers:
+    for solver in ("umda-logl", "umda-auc"):
         visited[solver] = solver_run(observations_of(diabetes), solver, results.seed).visited
     return {
         "figure3": evolution_figure(fit(diabetes, "umda-logl", seed=results.seed)),

@@ -9,9 +9,9 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.variable import Variable
 
+from paretolr.search.eda import NormalEDA
 from paretolr.search.reuse import has_given_points, own_sampling
 from paretolr.search.sweep import UMDASweep
-from paretolr.search.umda import UMDA
 
 _DEPTH = 2  # an algorithm's operators, and theirs
 _MOST_NUMBERS = 100  # a larger array is recorded by its shape
@@ -32,7 +32,7 @@ def describe(method: Any) -> dict[str, Any]:
         settings["sampling"] = "given"
     elif sampling is not None:
         settings["sampling"] = _plain(sampling, _DEPTH)
-    if isinstance(method, UMDA) and hasattr(method, "prior"):  # its own have moved on
+    if isinstance(method, NormalEDA) and hasattr(method, "prior"):  # its own have moved on
         settings["mean"], settings["sigma"] = (_plain(value, 0) for value in method.prior)
     if isinstance(method, UMDASweep):
         settings |= {"sigmas": method.schedule, "pop_size": method.run_size}

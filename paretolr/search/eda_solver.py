@@ -1,4 +1,4 @@
-"""UMDA as a solver for one model (Robles et al. 2008, section 6.2)."""
+"""UMDA or EMNA as a solver for one model (Robles et al. 2008, section 6.2)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,49 +7,57 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from paretolr._runtime import one_thread
+from paretolr.objectives.catalogue import LOGL, Objective, reported, sign_of
 from paretolr.objectives.sample import Sample
 from paretolr.objectives.scorer import Scorer
+from paretolr.search.emna import EMNA
 from paretolr.search.umda import UMDA
+
+_EDAS: dict[str, type[UMDA | EMNA]] = {"umda": UMDA, "emna": EMNA}
 
 
 @dataclass(frozen=True)
-class UmdaRun:
+class EdaRun:
     theta: np.ndarray
     converged: bool
-    history: dict[str, np.ndarray]  # logL and AUC of each generation's best individual, and their means
-    visited: np.ndarray  # logL and AUC of every individual
+    history: dict[str, np.ndarray]  # the scores of each generation's best individual, and their means
+    visited: np.ndarray  # the scores of every individual: logL, AUC and any other objective
 
 
 class _RecordingProblem(Problem):
-    """Maximises AUC or the penalised logL, without bounds, and records every individual's logL and AUC."""
+    """Optimises one objective, without bounds, and records every individual's scores. A penalty is part of logL."""
 
-    def __init__(self, sample: Sample, by_auc: bool) -> None:
+    def __init__(self, sample: Sample, objective: Objective) -> None:
         super().__init__(n_var=sample.n_coef, n_obj=1)
-        self._scorer = Scorer(sample)
-        self._by_auc = by_auc
-        self.generations: list[np.ndarray] = []  # each is individuals × (logL, AUC), best first
+        self.scorer = Scorer(sample, reported([objective]))
+        self.generations: list[np.ndarray] = []  # each is individuals × scores, best first
+        self._objective = objective
 
     def _evaluate(self, x: np.ndarray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        x = self._scorer.sample.within_bounds(x)
-        scores = self._scorer(x)
-        logl, auc = scores.T
-        if self._by_auc:
-            out["F"] = -auc
-        else:
-            out["F"] = self._scorer.sample.penalty.value(x) - logl
+        x = self.scorer.sample.within_bounds(x)
+        scores = self.scorer(x)
+        out["F"] = -sign_of(self._objective) * scores[:, self.scorer.objectives.index(self._objective)]
+        if self._objective == LOGL:
+            out["F"] += self.scorer.sample.penalty.value(x)
         self.generations.append(scores[np.argsort(out["F"], kind="stable")])
 
 
-def umda_solve(
-    sample: Sample, solver: str, seed: int | None, start: np.ndarray | float, tol: float, max_gen: int
-) -> UmdaRun:
+def eda_solve(
+    sample: Sample,
+    eda: str,
+    objective: Objective,
+    seed: int | None,
+    start: np.ndarray | float,
+    tol: float,
+    max_gen: int,
+) -> EdaRun:
     """From the prior N(start, 1) on the coefficients of the standardised terms."""
-    problem = _RecordingProblem(sample, by_auc=solver == "umda-auc")
-    algorithm = UMDA(mean=start, sigma=1.0, tol=tol, max_gen=max_gen).setup(problem, seed=seed)
+    problem = _RecordingProblem(sample, objective)
+    algorithm = _EDAS[eda](mean=start, sigma=1.0, tol=tol, max_gen=max_gen).setup(problem, seed=seed)
     with one_thread():
         theta = sample.within_bounds(algorithm.run().X)
     scores = np.array(problem.generations)
-    best_logl, best_auc = scores[:, 0].T
-    mean_logl, mean_auc = scores.mean(axis=1).T
-    history = {"logl": best_logl, "auc": best_auc, "mean_logl": mean_logl, "mean_auc": mean_auc}
-    return UmdaRun(theta, algorithm.termination.converged, history, visited=scores.reshape(-1, 2))
+    names = [measure.name for measure in problem.scorer.objectives]
+    history = dict(zip(names, scores[:, 0].T, strict=True))
+    history |= {f"mean_{name}": means for name, means in zip(names, scores.mean(axis=1).T, strict=True)}
+    return EdaRun(theta, algorithm.termination.converged, history, visited=np.concatenate(scores))

@@ -57,7 +57,7 @@ def explore(
     ----------
     data : Dataset
         The training data.
-    method : {"trace", "umda-sweep", "rm-meda", "nsga2", "exact"}, pymoo algorithm or function, optional
+    method : {"trace", "umda-sweep", "emna-sweep", "rm-meda", "nsga2", "exact"}, algorithm or function, optional
         By default "trace": for logL or Brier against AUC, partial AUC, sensitivity, net benefit or a gap. For any
         other objectives, "rm-meda" from a pilot search's models. "nsga2:20" or "rm-meda:20" has a population of 20.
         A function `search(problem, seed)` calls `problem.evaluate` until the budget stops it.
@@ -82,7 +82,7 @@ def explore(
         Of their box, in standard errors. By default 2, and as far as a pilot search finds that the front reaches.
         "trace" keeps to the box only if this is given.
     sigmas : list of float, optional
-        The σ schedule of "umda-sweep", in standard errors. `UMDASweep` has all its settings.
+        The σ schedule of a sweep, in standard errors. `UMDASweep` has all its settings.
     start : Front, Model, table of coefficients or path, optional
         Models to set out from, such as an earlier run's front. They cost none of the budget, and each stays on the
         front unless a better one is found.

@@ -1,6 +1,6 @@
-"""fit: one model, by a Newton solver or by UMDA."""
+"""fit: one model, by a Newton solver, UMDA or EMNA."""
 
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,19 +17,20 @@ from paretolr.models.from_solver import newton_record, solved_record
 from paretolr.models.model import Model
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord
+from paretolr.objectives.catalogue import LOGL, Objective, resolve_objective
+from paretolr.objectives.checks import check_objectives
 from paretolr.objectives.sample import Sample
 from paretolr.search.settings import checked_seed
 
-Solver = Literal["newton", "dbn", "cmt", "act", "lwwz", "umda-logl", "umda-auc"]
 _NEWTON_STOPS = (1e-8, 100)  # tol and max_iter
-UMDA_STOPS = {"umda-logl": (1e-4, 1000), "umda-auc": (1e-6, 1000)}  # tol and max_iter
+_MOST_GENERATIONS = {"umda": 1000, "emna": 10_000}  # EMNA's are smaller
 _NEAR_MAXIMUM = 0.05  # in logL: within this, coefficients are within a third of a standard error of the MLE's
 
 
 @checks_options
 def fit(
     data: Dataset,
-    solver: Solver = "newton",
+    solver: str = "newton",
     *,
     l2: L2 = 0.0,
     start: Coefficients | Literal["empirical-logit"] | None = None,
@@ -43,20 +44,21 @@ def fit(
     ----------
     data : Dataset
         The training data.
-    solver : {"newton", "dbn", "cmt", "act", "lwwz", "umda-logl", "umda-auc"}, default "newton"
-        Newton–Raphson, one of its modifications, or UMDA on that measure.
+    solver : str, default "newton"
+        Newton–Raphson, or its modification "dbn", "cmt", "act" or "lwwz". Or "umda-" or "emna-" and then the name of
+        any objective, as in "umda-auc", "emna-brier" or "emna-partial_auc:0.2".
     l2 : float or "tuned", default 0
         Subtracts l2/2 times the squared slopes of the standardised terms from logL. "tuned" takes the value
         that maximises the marginal likelihood.
     start : mapping, array-like or "empirical-logit", optional
-        Coefficients, by name or in order; by default zeros. UMDA's prior is centred there.
+        Coefficients, by name or in order; by default zeros. The prior of UMDA and EMNA is centred there.
     tol : float, optional
-        Newton solvers stop on a shorter step in standardised coefficients: by default 1e-8. UMDA stops on a
-        smaller change in mean fitness: by default 1e-4 in logL or 1e-6 in AUC.
+        Newton solvers stop on a shorter step in standardised coefficients: by default 1e-8. The others stop on a
+        smaller change in mean fitness: by default 1e-4 in logL, or 1e-6 in another objective.
     max_iter : int, optional
-        By default 100 iterations, or 1,000 generations.
+        By default 100 iterations, 1,000 generations of UMDA or 10,000 of EMNA.
     seed : int or None, default 0
-        For the UMDA solvers.
+        For UMDA and EMNA.
 
     Returns
     -------
@@ -66,7 +68,7 @@ def fit(
     Raises
     ------
     SeparationError
-        If the likelihood has no maximum. The UMDA solvers warn instead.
+        If the likelihood has no maximum. UMDA and EMNA warn instead.
 
     Examples
     --------
@@ -75,8 +77,8 @@ def fit(
     """
     observations = observations_of(data)
     sample = penalized_sample(observations, checked_l2(l2))
-    check_choice("solver", solver, get_args(Solver))
-    default_tol, default_max_iter = UMDA_STOPS.get(solver, _NEWTON_STOPS)
+    solver = _checked_solver(solver)
+    default_tol, default_max_iter = default_stops(solver)
     if tol is None:
         tol = default_tol
     if max_iter is None:
@@ -94,11 +96,30 @@ def fit(
         record = newton_record(mle, Provenance.of(observations, solver, options))
     else:
         provenance = Provenance.of(observations, solver, options, checked_seed(seed))
-        record = _umda_record(observations, sample, theta, provenance)
+        record = _eda_record(observations, sample, theta, provenance)
     warn(*record.notes)
     if record.caution:
         warn(record.caution)
     return Model(record)
+
+
+def eda_and_objective(solver: str) -> tuple[str, Objective]:
+    eda, _, name = solver.partition("-")
+    return eda, resolve_objective(name)
+
+
+def default_stops(solver: str) -> tuple[float, int]:
+    """tol and max_iter."""
+    if solver in STEPS:
+        return _NEWTON_STOPS
+    eda, objective = eda_and_objective(solver)
+    return 1e-4 if objective == LOGL else 1e-6, _MOST_GENERATIONS[eda]
+
+
+def _checked_solver(solver: Any) -> str:
+    if str(solver).startswith(("umda-", "emna-")):
+        return str(solver)
+    return check_choice("solver", solver, [*STEPS, "umda-logl", "umda-auc", "emna-logl", "emna-auc"])
 
 
 def _start(observations: Observations, sample: Sample, start: Any) -> np.ndarray:
@@ -114,12 +135,15 @@ def _start(observations: Observations, sample: Sample, start: Any) -> np.ndarray
         raise InputError(f"start is not valid: {error}") from None
 
 
-def _umda_record(observations: Observations, sample: Sample, start: np.ndarray, provenance: Provenance) -> ModelRecord:
-    from paretolr.search.umda_solver import umda_solve  # pymoo is slow to import
+def _eda_record(observations: Observations, sample: Sample, start: np.ndarray, provenance: Provenance) -> ModelRecord:
+    from paretolr.search.eda_solver import eda_solve  # pymoo is slow to import
 
     solver = provenance.method
     options = provenance.options
-    run = umda_solve(sample, solver, provenance.seed, start, options["tol"], options["max_iter"])
+    eda, objective = eda_and_objective(solver)
+    check_objectives(observations, [objective])
+    scored = sample.with_cases(observations, [objective])
+    run = eda_solve(scored, eda, objective, provenance.seed, start, options["tol"], options["max_iter"])
     end = Point(sample, run.theta)
 
     # Newton's answer never guides the search. It only shows whether a maximum exists and was reached.
@@ -137,12 +161,14 @@ def _umda_record(observations: Observations, sample: Sample, start: np.ndarray, 
     if not run.converged:
         notes.append(f"{solver} did not converge in {options['max_iter']} generations.")
     converged = run.converged
-    if solver == "umda-logl":  # umda-auc does not aim at the maximum, so it cannot fall short of it
+    if objective == LOGL:  # the others do not aim at the maximum, so they cannot fall short of it
         shortfall = mle.ascent.end.value - end.value
         is_mle = shortfall <= _NEAR_MAXIMUM
         if converged and _NEAR_MAXIMUM < shortfall < np.inf:
             converged = False
             notes.append(f"{solver} did not converge to the maximum: its population stalled {shortfall:.3g} below it.")
         notes.extend(mle.notes)
+    elif options.get("l2"):
+        notes.append(f"l2= is a penalty on logL, so it does not hold {solver} back.")
     record = solved_record(observations, end, provenance, run.history, converged=converged, is_mle=is_mle, notes=notes)
-    return with_caution(record, mle.ascent.end.logl)
+    return with_caution(record, mle.ascent.end.logl, is_traded=bool(objective.columns))

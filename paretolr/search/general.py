@@ -17,6 +17,7 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from paretolr._errors import InputError
 from paretolr.search.algorithm import CheckedAlgorithm
 from paretolr.search.description import describe
+from paretolr.search.eda import NormalEDA
 from paretolr.search.problem import SpaceProblem
 from paretolr.search.reuse import working_copy
 from paretolr.search.rmmeda import RMMEDA, corners_of
@@ -24,10 +25,9 @@ from paretolr.search.run import Run
 from paretolr.search.settings import DEFAULT_EVALS, Settings
 from paretolr.search.space import Space
 from paretolr.search.start import Start
-from paretolr.search.sweep import UMDASweep
-from paretolr.search.umda import UMDA
+from paretolr.search.sweep import EMNASweep, UMDASweep
 
-ALGORITHMS = {"umda-sweep": UMDASweep, "rm-meda": RMMEDA, "nsga2": NSGA2}
+ALGORITHMS = {"umda-sweep": UMDASweep, "emna-sweep": EMNASweep, "rm-meda": RMMEDA, "nsga2": NSGA2}
 # These of pymoo's can take a last generation that the budget cut short. Others may pair each child with a parent.
 _TAKE_ANY_NUMBER = {"NSGA2", "NSGA3", "UNSGA3", "SMSEMOA", "SPEA2", "RVEA", "AGEMOEA", "AGEMOEA2"}
 _REFUSE_CONSTRAINTS = {"MOEAD", "DNSGA2", "KGB"}  # the Run still keeps their models beyond a limit off the front
@@ -131,8 +131,8 @@ def _own_algorithm(method: Any) -> Any:
         if size:
             return ALGORITHMS[name](pop_size=int(size))
         return ALGORITHMS[name]()
-    # Only its kind of display shows that an algorithm takes one objective. UMDA can climb one of several.
-    if isinstance(method.output, SingleObjectiveOutput) and not isinstance(method, UMDA):
+    # Only its kind of display shows that an algorithm takes one objective. Our EDAs can climb one of several.
+    if isinstance(method.output, SingleObjectiveOutput) and not isinstance(method, NormalEDA):
         name = type(method).__name__
         raise InputError(f"{name} optimises a single objective. A front needs an algorithm for several, such as NSGA2.")
     return working_copy(method)

@@ -14,7 +14,7 @@ from paretolr.search.settings import has_callback
 # All that these learn is in pymoo's own attributes, or is made anew by `setup`, or is in one of the survivals below.
 _RESTARTABLE = {
     "pymoo": {"NSGA2", "NSGA3", "UNSGA3", "SMSEMOA", "SPEA2", "RVEA", "CTAEA", "MOEAD", "AGEMOEA", "AGEMOEA2"},
-    "paretolr": {"RMMEDA", "UMDA", "UMDASweep"},
+    "paretolr": {"RMMEDA", "UMDA", "UMDASweep", "EMNA", "EMNASweep"},
 }
 _LEARNING_SURVIVALS = {"ReferenceDirectionSurvival", "APDSurvival", "SPEA2Survival", "CADASurvival"}
 
@@ -35,7 +35,7 @@ def unused(algorithm: Any) -> Any:
     evaluator = copy.copy(algorithm.evaluator)
     evaluator.n_eval = 0
     Algorithm.__init__(fresh, output=algorithm.output, callback=algorithm.callback, evaluator=evaluator)
-    if name == "UMDA":
+    if name in ("UMDA", "EMNA"):
         fresh.mean, fresh.sigma = algorithm.prior
     if name == "MOEAD":  # it runs as a generator
         fresh.generator = fresh.state = None

@@ -19,7 +19,7 @@ from paretolr.search.trace.trade_off import fit_first
 if TYPE_CHECKING:
     from pymoo.core.algorithm import Algorithm
 
-MethodName = Literal["trace", "umda-sweep", "rm-meda", "nsga2", "exact"]
+MethodName = Literal["trace", "umda-sweep", "emna-sweep", "rm-meda", "nsga2", "exact"]
 Method: TypeAlias = Union[MethodName, str, "Algorithm", Callable[[Any, int], object]]  # a str such as "nsga2:20"
 METHODS = get_args(MethodName)
 DEFAULT_EVALS = 20_000  # the usual budget of the pymoo methods

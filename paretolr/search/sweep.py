@@ -15,8 +15,10 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from paretolr._errors import InputError, check_count, check_number, warn
 from paretolr.data.tables.cells import as_numbers
 from paretolr.search.algorithm import CheckedAlgorithm, optimum_of
+from paretolr.search.eda import LEAST_POPULATION, finite_bounds
+from paretolr.search.emna import EMNA
 from paretolr.search.settings import checked_sigmas
-from paretolr.search.umda import LEAST_POPULATION, UMDA, finite_bounds
+from paretolr.search.umda import UMDA
 
 _POPULATION = 200  # the paper's
 _GENERATIONS = 30  # by then a run's models are too near the maximum to add to the front
@@ -67,6 +69,8 @@ class UMDASweep(CheckedAlgorithm):
     >>> front.visited.groupby("sigma").size().to_dict()
     {0.1: 200, 0.3: 200, 1.0: 200}
     """
+
+    _eda_class: type[UMDA | EMNA] = UMDA
 
     def __init__(
         self,
@@ -121,7 +125,7 @@ class UMDASweep(CheckedAlgorithm):
     def _begin_run(self) -> None:
         place = self.n_finished_runs % len(self.schedule)
         self.sigma = self.schedule[place]
-        self._umda = UMDA(
+        self._eda = self._eda_class(
             self.run_size,
             mean=self._means[place],
             sigma=self.sigma * self._stretch,
@@ -129,38 +133,38 @@ class UMDASweep(CheckedAlgorithm):
             max_gen=self.max_gen or _CONVERGING_GENERATIONS,
             objective=self.objective,
         )
-        self._umda.setup(self.problem, seed=int(self.random_state.integers(2**63)))
+        self._eda.setup(self.problem, seed=int(self.random_state.integers(2**63)))
         self._runs_to_go = len(self.schedule) - place
         self._spent_before = self.termination.perc  # pymoo's measure of progress, from 0 to 1
 
     def _infill(self) -> Population:
-        if self._umda.has_next() and self._has_spent_its_share():
-            self._generations_of_cut_runs[self.n_finished_runs] = self._umda.n_gen - 1
+        if self._eda.has_next() and self._has_spent_its_share():
+            self._generations_of_cut_runs[self.n_finished_runs] = self._eda.n_gen - 1
             self.n_finished_runs += 1
             self._begin_run()
-        elif not self._umda.has_next():
+        elif not self._eda.has_next():
             self._begin_run()
-        return self._umda.ask()
+        return self._eda.ask()
 
     def _has_spent_its_share(self) -> bool:
         """Of the budget that was left when the run began, to the nearest generation. The last run may spend it all."""
-        if not isinstance(self.termination, _BUDGETS) or not self._umda.is_initialized or self._runs_to_go == 1:
+        if not isinstance(self.termination, _BUDGETS) or not self._eda.is_initialized or self._runs_to_go == 1:
             return False
         share = (1 - self._spent_before) / self._runs_to_go
         spent = self.termination.perc - self._spent_before
-        generation_cost = spent / (self._umda.n_gen - 1)
+        generation_cost = spent / (self._eda.n_gen - 1)
         return spent + generation_cost / 2 > share
 
     def _initialize_infill(self) -> Population:
         """The mean itself is the first individual, since on a LogisticProblem it is one end of the front."""
-        infills = self._umda.ask()
+        infills = self._eda.ask()
         infills[0].X = self._means[0].copy()
         return infills
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
-        self._umda.tell(infills=infills)
-        self.pop = self._umda.pop
-        if not self._umda.has_next():
+        self._eda.tell(infills=infills)
+        self.pop = self._eda.pop
+        if not self._eda.has_next():
             self.n_finished_runs += 1
 
     _initialize_advance = _advance
@@ -179,8 +183,8 @@ class UMDASweep(CheckedAlgorithm):
         list of str
         """
         cut_runs = dict(self._generations_of_cut_runs)
-        if self._umda.has_next() and self._umda.is_initialized:
-            cut_runs[self.n_finished_runs] = self._umda.n_gen - 1
+        if self._eda.has_next() and self._eda.is_initialized:
+            cut_runs[self.n_finished_runs] = self._eda.n_gen - 1
         cut_runs = {run: generations for run, generations in cut_runs.items() if run < len(self.schedule)}
         n_begun = max(self.n_finished_runs, *(run + 1 for run in cut_runs), 0)
 
@@ -201,6 +205,18 @@ class UMDASweep(CheckedAlgorithm):
                 "draws are clipped to them. radius= widens those of a logistic model."
             )
         return notes
+
+
+class EMNASweep(UMDASweep):
+    """The σ-widening sweep, with runs of `EMNA` in place of UMDA's.
+
+    Parameters
+    ----------
+    sigmas, pop_size, max_gen, tol, mean, objective, **options
+        As in `UMDASweep`.
+    """
+
+    _eda_class = EMNA
 
 
 def _dealt(mean: ArrayLike, n_runs: int, n_var: int) -> np.ndarray:

@@ -15,9 +15,9 @@ from paretolr.data.dataset import observations_of
 from paretolr.data.observations import Observations
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.objectives.sample import Sample
-from paretolr.search.fit import UMDA_STOPS
+from paretolr.search.eda_solver import EdaRun, eda_solve
+from paretolr.search.fit import default_stops, eda_and_objective
 from paretolr.search.space import SPACES, SpaceName
-from paretolr.search.umda_solver import UmdaRun, umda_solve
 from paretolr.studies.comparing.compare import compare
 from paretolr.studies.comparing.comparison import Comparison
 from paretolr.studies.folds.cross_validation import CrossValidation
@@ -146,8 +146,8 @@ def table3(seed: int) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def solver_run(observations: Observations, solver: str, seed: int) -> UmdaRun:
-    return umda_solve(Sample.of(observations), solver, seed, 0.0, *UMDA_STOPS[solver])
+def solver_run(observations: Observations, solver: str, seed: int) -> EdaRun:
+    return eda_solve(Sample.of(observations), *eda_and_objective(solver), seed, 0.0, *default_stops(solver))
 
 
 def learn_solvers(training: Observations, seed: int) -> list[Family]:

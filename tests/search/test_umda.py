@@ -9,7 +9,7 @@ from pymoo.problems import get_problem
 from pymoo.problems.functional import FunctionalProblem
 
 import paretolr as plr
-from paretolr.search.umda import Stall
+from paretolr.search.eda import Stall
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,6 @@ import pytest
 
 import paretolr as plr
 from paretolr.cli import main
-from paretolr.search.fit import UMDA_STOPS
 from tests.helpers import ROOT, hurried
 
 SAMPLE = ROOT / "tests/formats/v1/study"
@@ -21,7 +20,7 @@ def resumed(tmp_path_factory):
     data = plr.load("uis", formula="age + beck")
     check = plr.validate(data, folds=2, repeats=1, effort=0.01, out=out)
     comparison = plr.compare(data, ["nsga2"], 1, max_evals=200, out=out)
-    with hurried(), mock.patch.dict(UMDA_STOPS, {"umda-logl": (1e-6, 10), "umda-auc": (1e-6, 10)}):
+    with hurried(), mock.patch.dict("paretolr.search.fit._MOST_GENERATIONS", umda=10):
         status = main(["paper", "--sets", "uis", "--repeats", "1", "--seeds", "1", "--out", str(out)])
     return SimpleNamespace(out=out, data=data, check=check, comparison=comparison, paper_status=status)
 
