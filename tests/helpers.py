@@ -3,6 +3,8 @@
 import contextlib
 import functools
 import json
+import os
+import shutil
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +12,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+import pytest
 from scipy.special import expit
 from scipy.stats import rankdata
 
@@ -155,3 +158,8 @@ def _mean_gap(y, p, weights, sex):
 
 
 MEAN_GAP = plr.Objective("mean gap", _mean_gap, maximize=False, columns=["sex"])
+
+
+def needs(program):
+    """Skips a test where the program is not installed, but not in CI."""
+    return pytest.mark.skipif(not shutil.which(program) and "CI" not in os.environ, reason=f"It needs {program}")

@@ -8,14 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from paretolr._errors import InputError, counted, listed, silenced
-from paretolr._files import File, is_file
+from paretolr._errors import Causes, InputError, counted, listed, silenced
+from paretolr._files import is_file
 from paretolr.data.readers.files import open_table
+from paretolr.data.readers.header import is_unnamed
 from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import as_numbers, label
 from paretolr.data.tables.frames import as_frame
 from paretolr.fronts.indicators import nondominated
-from paretolr.models.from_coefficients import INTERCEPT_SPELLINGS
+from paretolr.models.term_names import INTERCEPT_SPELLINGS, REFERENCE_HINT, as_our_names
 from paretolr.objectives.catalogue import PENALIZED_LOGL, resolve_objective, role_of
 
 
@@ -26,9 +27,8 @@ class GivenModels(NamedTuple):
 
 def given_models(source: Any, schema: Schema, objective_names: Sequence[str]) -> GivenModels:
     """A table is matched by name, and anything else is taken in order."""
-    if is_file(source):
-        source = _read(source)
-    frame = _as_table(source)
+    source = read_if_file(source)
+    frame = as_table(source)
     if frame is None:
         models = GivenModels(_in_order(source, schema), pd.DataFrame())
     else:
@@ -42,16 +42,18 @@ def given_models(source: Any, schema: Schema, objective_names: Sequence[str]) ->
     return models
 
 
-def _read(file: File) -> pd.DataFrame | np.ndarray:
+def read_if_file(source: Any) -> Any:
     """A file of numbers alone, as `np.savetxt` writes, has no names."""
+    if not is_file(source):
+        return source
     with contextlib.suppress(InputError), silenced():
-        bare = open_table(file, header=False)
+        bare = open_table(source, header=False)
         return np.column_stack([bare.numbers(name) for name in bare.frame])
-    table = open_table(file)
+    table = open_table(source)
     return table.frame.assign(**{name: table.numbers(name) for name in table.frame if table.is_numeric(name)})
 
 
-def _as_table(source: Any) -> pd.DataFrame | None:
+def as_table(source: Any) -> pd.DataFrame | None:
     """None for what has no names. A Series or a mapping of numbers is one model."""
     if isinstance(source, pd.Series | dict):
         source = pd.DataFrame({name: np.atleast_1d(values) for name, values in source.items()})
@@ -79,21 +81,28 @@ def _in_order(source: Any, schema: Schema) -> np.ndarray:
 
 
 def _by_name(frame: pd.DataFrame, schema: Schema, objective_names: Sequence[str]) -> GivenModels:
-    names = [_in_our_case(_plain_name(name), schema.names) for name in frame.columns]
+    prefixes = [f"{value}: " for value in schema.outcome.modelled] if len(schema.outcome.classes) > 2 else [""]
+    names = as_our_names(list(map(_plain_name, frame.columns)), schema.design, prefixes)
+    names = [_in_our_case(name, schema.names) for name in names]
     if repeated := [name for name in dict.fromkeys(names) if names.count(name) > 1]:
         raise InputError(f"The coefficients have more than one column for {listed(repeated)}.")
     frame = frame.set_axis(names, axis="columns")
 
     columns = [_column_of(term, names) for term in schema.names]
-    if lacking := [term for term, column in zip(schema.names, columns, strict=True) if column is None]:
-        raise InputError(f"The coefficients have no column for {listed(lacking)}. They have {listed(names, 30)}.")
-    others = [name for name in names if name not in columns]
+    # R writes its row names without a header, and NA for a term that it left out.
+    others = [name for name in names if name not in columns and name and not is_unnamed(name)]
     scores = [name for name in others if name in objective_names or _is_score(name)]
-    if unknown := [name for name in others if name not in scores]:
-        raise InputError(
-            f"The Dataset has no term, and objectives= no name, for {listed(unknown)}. "
-            "Leave such a column out, unless the models use it."
-        )
+    unknown = [name for name in others if name not in scores and frame[name].notna().any()]
+    causes = Causes()
+    if lacking := [term for term, column in zip(schema.names, columns, strict=True) if column is None]:
+        causes.add(f"The coefficients have no column for {listed(lacking, 30)}.")
+    if unknown:
+        causes.add(f"The Dataset has no term, and objectives= no name, for {listed(unknown, 30)}.")
+    if unknown and not lacking:
+        causes.add("Leave such a column out, unless the models use it.")
+    if unknown and any("[T." in term for term in lacking):
+        causes.add(REFERENCE_HINT)
+    causes.refuse()
     return GivenModels(_as_numbers(frame[columns]), pd.DataFrame(_as_numbers(frame[scores]), columns=scores))
 
 

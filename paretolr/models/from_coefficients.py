@@ -18,11 +18,10 @@ from paretolr.data.tables.cells import as_numbers, label
 from paretolr.models.fitting.directions import reversed_columns
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import ModelRecord, Training
+from paretolr.models.term_names import INTERCEPT_SPELLINGS, as_our_names
 from paretolr.objectives.sample import Sample
 
 Coefficients: TypeAlias = Mapping[str, float] | pd.Series | pd.DataFrame | ArrayLike
-
-INTERCEPT_SPELLINGS = {"(Intercept)": "Intercept", "const": "Intercept"}  # R's and statsmodels'
 
 
 def given_record(
@@ -37,6 +36,7 @@ def given_record(
         schema = observations.schema
     if names is not None:
         terms = schema.design.names
+        names = as_our_names(names, schema.design)
         if sorted(names) != sorted(terms):
             raise InputError(f"The coefficients must be named {listed(terms, 30)}; got {listed(names)}.")
         order = [names.index(term) for term in terms]
