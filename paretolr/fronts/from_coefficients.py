@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,10 +25,27 @@ from paretolr.objectives.checks import check_objectives
 _SAME_SCORE = 1e-3  # relative; a table's own scores may have been rounded for print
 
 
-def given_front(
-    observations: Observations, source: Any, objectives: Sequence[str | Objective] | None, l2: L2, method: str
-) -> FrontRecord:
-    """Those of the models that no other dominates. The MLE is beside them, and not among them."""
+class Scored(NamedTuple):
+    """Models that were given, with our scores of them."""
+
+    mle: Maximum
+    coef: np.ndarray
+    scores: pd.DataFrame
+    objectives: tuple[Objective, ...]
+
+    def front(self, method: str, rows: np.ndarray | slice = slice(None)) -> FrontRecord:
+        """Those of these models that no other dominates. The MLE is beside them, and not among them."""
+        coef = self.coef[rows]
+        front = scored_front(self.mle, coef, self.scores.iloc[rows], self.objectives, method)
+        if len(front) == len(coef):
+            return front
+        note = f"Of the {counted(len(coef), 'model')} given, those that another beats or equals are left out."
+        return dataclasses.replace(front, notes=(*front.notes, note))
+
+
+def scored_models(
+    observations: Observations, source: Any, objectives: Sequence[str | Objective] | None, l2: L2
+) -> Scored:
     own_names = [objective.name for objective in resolve_objectives(objectives)]
     coef, their_scores = given_models(source, observations.schema, own_names)
     with one_thread():
@@ -48,11 +65,7 @@ def given_front(
     if names := reversed_columns(observations, coef):
         warn(f"The effect of {listed(names)} goes against rising= or falling= in some models. They are kept as given.")
         mle = dataclasses.replace(mle, observations=observations.with_directions({}))
-    front = scored_front(mle, coef, scores, resolved, method)
-    if len(front) < len(coef):
-        note = f"Of the {counted(len(coef), 'model')} given, those that another beats or equals are left out."
-        front = dataclasses.replace(front, notes=(*front.notes, note))
-    return front
+    return Scored(mle, coef, scores, resolved)
 
 
 def scored_front(
@@ -85,15 +98,18 @@ def fitness_of(scores: pd.DataFrame, objectives: Sequence[Objective]) -> np.ndar
     return fitness
 
 
-def scores_of(mle: Maximum, coef: np.ndarray, objectives: Sequence[Objective]) -> pd.DataFrame:
-    """logL, AUC and any other objective. They are computed in the user's units, where whole points tie exactly."""
-    observations = mle.observations
-    measured = reported(objectives)
+def scores_on_rows(observations: Observations, coef: np.ndarray, objectives: Sequence[Objective]) -> pd.DataFrame:
+    """Models × objectives. They are computed in the user's units, where whole points tie exactly."""
     rows = []
     for model in coef:
         eta = linear_predictors(observations.X, model.reshape(-1, len(observations.terms)))
-        rows.append(scores_on(observations, eta, measured))
-    scores = pd.DataFrame(rows, columns=[objective.name for objective in measured])
+        rows.append(scores_on(observations, eta, objectives))
+    return pd.DataFrame(rows, columns=[objective.name for objective in objectives])
+
+
+def scores_of(mle: Maximum, coef: np.ndarray, objectives: Sequence[Objective]) -> pd.DataFrame:
+    """logL, AUC and any other objective, on the MLE's rows."""
+    scores = scores_on_rows(mle.observations, coef, reported(objectives))
     if PENALIZED_LOGL in objectives:
         penalties = mle.sample.penalty.value(mle.sample.from_user(coef))
         scores.insert(2, PENALIZED_LOGL.name, scores["logl"] - penalties)

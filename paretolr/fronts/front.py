@@ -17,7 +17,7 @@ from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.design.design import distinct_names
 from paretolr.data.new_tables import TableLike
 from paretolr.data.options import Names
-from paretolr.fronts.from_coefficients import given_front
+from paretolr.fronts.from_coefficients import scored_models
 from paretolr.fronts.indicators import Directions, Point, Points, as_fitness, fitness_and_corner, front_rows
 from paretolr.fronts.record import FrontRecord, describe_size
 from paretolr.fronts.selection import Limits, default_rule, landmarks, locate
@@ -88,7 +88,7 @@ class Front(Displayed):
             The rows to score them on.
         coef : array-like, DataFrame or path
             A row for each model, in the table's own units. An array is in the order of `data.terms`. A table or a
-            file, such as `to_csv` writes, is matched by name.
+            file, such as `to_csv` writes, is matched by name: ours or R's.
         objectives, l2
             As in `plr.explore`. An exported table's objectives are found from its scores.
         method : str, default "given"
@@ -105,7 +105,7 @@ class Front(Displayed):
         >>> plr.Front.from_coefficients(data, [[-7.5, 0.035, 0.076], [-9, 0.04, 0]]).auc.round(3).tolist()
         [0.811]
         """
-        record = given_front(observations_of(data), coef, objectives, l2, str(method))
+        record = scored_models(observations_of(data), coef, objectives, l2).front(str(method))
         warn(*record.mle.notes)
         return cls(record)
 
@@ -489,9 +489,10 @@ def _concatenated(records: list[FrontRecord]) -> FrontRecord:
         )
     methods = dict.fromkeys(record.provenance.method for record in records)  # each once, in order
     # No one search's seed or options describe the result. The MLE's options, which hold the penalty, still do.
-    options = first.mle.provenance.options
-    if first.is_of_sizes:
-        options = {name: value for name, value in first.provenance.options.items() if name in ("selected", "prices")}
+    options = {} if first.is_of_sizes else dict(first.mle.provenance.options)
+    for name, value in first.provenance.options.items():
+        if name in ("selected", "prices", "scored_on"):
+            options[name] = value
     provenance = dataclasses.replace(first.provenance, method=" + ".join(methods), seed=None, options=options)
     scores = {}
     for name in first.scores:

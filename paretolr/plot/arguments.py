@@ -11,7 +11,7 @@ from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import Points
 from paretolr.models.model import Model, model_record
 from paretolr.models.record import ModelRecord
-from paretolr.plot.style import TRAINING
+from paretolr.plot.style import HELD_OUT, TRAINING
 from paretolr.studies.comparing.comparison import Comparison
 
 Fronts: TypeAlias = Front | Sequence[Front] | Mapping[str, Front] | Comparison
@@ -65,11 +65,15 @@ def count_runs(comparison: Comparison, labels: Sequence[str] | None = None) -> s
     return counted(counts.pop(), "run")
 
 
+def scored_rows(front: Front) -> str:
+    return HELD_OUT if "scored_on" in front.provenance.options else TRAINING
+
+
 def describe_runs(fronts: Any) -> str:
     """Which rows a figure of these fronts is of, and which runs."""
     if isinstance(fronts, Comparison):
-        return f"{TRAINING}; of each method's {count_runs(fronts)}, that of median hypervolume"
-    return TRAINING
+        return f"{scored_rows(fronts.pooled)}; of each method's {count_runs(fronts)}, that of median hypervolume"
+    return scored_rows(fronts) if isinstance(fronts, Front) else TRAINING
 
 
 def is_mended(front: Front) -> bool:

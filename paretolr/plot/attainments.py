@@ -11,11 +11,11 @@ from matplotlib.ticker import FuncFormatter
 
 from paretolr._errors import InputError
 from paretolr.objectives.catalogue import title_of
-from paretolr.plot.arguments import count_runs, expect
+from paretolr.plot.arguments import count_runs, expect, scored_rows
 from paretolr.plot.fronts import finish_front, not_shown
 from paretolr.plot.looks import COLOURS, UNMARKED, Styles, looks_of
 from paretolr.plot.settings import public_plot
-from paretolr.plot.style import TRAINING, Note, axes, draw_line, line_width, noted, shortened, staircase
+from paretolr.plot.style import Note, axes, draw_line, line_width, noted, shortened, staircase
 from paretolr.studies.comparing.attainment import attainment_surface
 from paretolr.studies.comparing.comparison import Comparison
 
@@ -74,7 +74,7 @@ def attainment(
         if band is not None:
             edges_of_bands.append(([attainment_surface(runs, own) for own in band], look["color"]))
 
-    caption = f"{TRAINING}; attained by {percentile:g}% of {count_runs(comparison)}"
+    caption = f"{scored_rows(pooled)}; attained by {percentile:g}% of {count_runs(comparison)}"
     if band is not None:
         caption += f", shaded from {band[0]:g}% to {band[1]:g}%"
         ax.update_datalim(np.vstack([edge for edges, _ in edges_of_bands for edge in edges]))
@@ -149,7 +149,7 @@ def attainment_difference(
         edged = {"path_effects": [withStroke(linewidth=line_width(2.7), foreground="white")]} | look
         staircase(ax, attainment_surface(runs, 50), pooled.maximize[0], edged)
         ax.update_datalim(np.vstack([attainment_surface(runs, 0), attainment_surface(runs, 100)]))
-    caption = f"{TRAINING}; lines are attained by 50% of {count_runs(comparison, [method, other])}"
+    caption = f"{scored_rows(pooled)}; lines are attained by 50% of {count_runs(comparison, [method, other])}"
     caption += not_shown(map(title_of, pooled.objectives[2:]))
     finish_front(ax, pooled, pooled.objectives[:2], "below", noted(caption, note))
 

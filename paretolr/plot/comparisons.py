@@ -49,7 +49,7 @@ def convergence(
     """
     expect(comparison, Comparison, "plr.compare")
     check_choice("x axis", x, _COST_TITLES)
-    table = comparison.convergence()
+    table = comparison.convergence().dropna(subset=x)
     if table.empty:
         raise InputError("These fronts were given, so their costs are unknown. plr.plot.hypervolume compares them.")
     looks = looks_of(comparison.fronts, styles)

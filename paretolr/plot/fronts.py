@@ -22,6 +22,7 @@ from paretolr.plot.arguments import (
     is_mended,
     labelled_fronts,
     row_of,
+    scored_rows,
     shared_objectives,
 )
 from paretolr.plot.looks import COLOURS, DASHES, UNMARKED, Styles, colour, looks_of
@@ -140,7 +141,9 @@ def _draw_point_sets(sets: PointSets, given_ax: Axes | None, looks: dict[str, Lo
     if sets.front is None:
         mark_rows(ax, noted(hidden.strip(), note))
         return finish(ax, sets.titles[0], sets.titles[1], "best" if len(sets.points) > 1 else None)
-    return finish_front(ax, sets.front, sets.front.objectives[:2], caption=noted(TRAINING + hidden, note))
+    return finish_front(
+        ax, sets.front, sets.front.objectives[:2], caption=noted(scored_rows(sets.front) + hidden, note)
+    )
 
 
 def _points(front: Front, objectives: Sequence[str]) -> np.ndarray:

@@ -62,8 +62,8 @@ def compare(
     data : Dataset
         The training data.
     methods : list or mapping, optional
-        Names, pymoo algorithms or functions as in `explore`, or a mapping from labels to those. By default all the
-        names but "exact".
+        Names, pymoo algorithms or functions as in `explore`, or a mapping from labels to those. By default "trace",
+        "umda-sweep", "rm-meda" and "nsga2".
     seeds : int or list of int, default 10
         How many, from 0 on; or the seeds themselves.
     max_evals : int, optional
@@ -143,7 +143,7 @@ def compare(
         fronts[label] = [Front(record) for record in records]
         notes |= dict.fromkeys(note for record in records for note in record.notes if note not in mle.notes)
     warn(*notes)
-    return Comparison(fronts, reference)
+    return Comparison(fronts, reference, objectives)
 
 
 def _evaluation_budget(max_evals: int | None, time_limit: float | None) -> int:

@@ -3,22 +3,29 @@
 import functools
 import itertools
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from paretolr._display import Displayed, Summary, formatted
 from paretolr._errors import check_choice, silenced
+from paretolr._files import File
+from paretolr.data.dataset import Dataset, observations_of
+from paretolr.data.new_tables import TableLike
+from paretolr.data.tables.cells import as_list
 from paretolr.fronts import indicators
 from paretolr.fronts.front import Front, front_record, merge
 from paretolr.fronts.labels import one_point
-from paretolr.objectives.catalogue import in_prose, judged_objective
+from paretolr.models.fitting.ridge import L2
+from paretolr.objectives.catalogue import Objective, in_prose, judged_objective
 from paretolr.studies.comparing.attainment import attainment_difference
+from paretolr.studies.comparing.given_runs import given_runs
+from paretolr.studies.comparing.other_rows import beyond_every_run, on_other_rows
 from paretolr.studies.comparing.runs import (
     checked_fronts,
+    costs_of,
     ended_early,
-    has_cost,
     mean_coverage,
     relabelled,
     seeds_of,
@@ -28,6 +35,9 @@ from paretolr.studies.comparing.seeds import SIGNIFICANCE, notes_on_too_few_seed
 from paretolr.studies.comparing.terms import describe_terms
 from paretolr.studies.rank_statistics import ROUNDING, mann_whitney, with_ties
 from paretolr.studies.statistics import holm
+
+Indicator = Literal["hypervolume", "igd_plus", "epsilon"]
+INDICATOR_SIGNS = {"hypervolume": 1, "igd_plus": -1, "epsilon": -1}  # which make larger better
 
 _MEDIAN_FORMATS = {
     "hypervolume": ".4g",
@@ -46,15 +56,23 @@ _MEDIAN_FORMATS = {
 class Comparison(Displayed):
     """The fronts of several methods, and their indicators under one reference point.
 
-    It comes from `plr.compare` or `from_fronts`.
+    It comes from `plr.compare`, `from_fronts` or `from_coefficients`.
 
     Parameters
     ----------
-    fronts, reference
+    fronts, reference, objectives
         Private: the constructor is not for direct use.
     """
 
-    def __init__(self, fronts: Mapping[str, Sequence[Front]], reference: indicators.Point | None = None) -> None:
+    _objectives: Sequence[str | Objective] = ()  # as they were given, since a front holds no code
+
+    def __init__(
+        self,
+        fronts: Mapping[str, Sequence[Front]],
+        reference: indicators.Point | None = None,
+        objectives: Sequence[str | Objective] | None = None,
+    ) -> None:
+        self._objectives = objectives or ()
         self._terms = describe_terms(fronts)
         self._fronts: dict[str, tuple[Front, ...]] = {}
         for label, runs in fronts.items():
@@ -65,6 +83,10 @@ class Comparison(Displayed):
         else:
             self._reference = one_point(reference, self._pooled.objectives, "reference")
         self._pooled_volume = indicators.hypervolume(self._pooled, self._reference)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A user's function may not pickle."""
+        return vars(self) | {"_objectives": ()}
 
     @classmethod
     def from_fronts(
@@ -93,6 +115,67 @@ class Comparison(Displayed):
         """
         return cls(checked_fronts(fronts), reference)
 
+    @classmethod
+    def from_coefficients(
+        cls,
+        data: Dataset,
+        table: pd.DataFrame | File,
+        *,
+        objectives: Sequence[str | Objective] | None = None,
+        l2: L2 = 0.0,
+        reference: indicators.Point | None = None,
+    ) -> "Comparison":
+        """Compare runs that were made elsewhere, from their models. Their budgets are yours to keep equal.
+
+        Parameters
+        ----------
+        data : Dataset
+            The rows to score the models on.
+        table : DataFrame or path
+            A row for each model: its `method`, `seed` and coefficients, which have our names or R's. With `evals` or
+            `seconds`, a run's cost is the largest in its rows.
+        objectives, l2, reference
+            As in `plr.compare`.
+
+        Returns
+        -------
+        Comparison
+
+        Examples
+        --------
+        >>> runs = {"method": ["a", "b"], "seed": [1, 1], "(Intercept)": [-5.4, -5], "glucose": [0.038, 0.04]}
+        >>> plr.Comparison.from_coefficients(plr.load("diabetes", formula="glucose"), runs).medians()["share"].idxmax()
+        'a'
+        """
+        return cls(given_runs(observations_of(data), table, objectives, l2), reference, objectives)
+
+    def evaluate(
+        self,
+        test: TableLike,
+        *,
+        objectives: Sequence[str | Objective] | None = None,
+        reference: indicators.Point | None = None,
+    ) -> "Comparison":
+        """The same models, scored on other rows. Each run's front is then those that none of its others beats there.
+
+        Parameters
+        ----------
+        test : DataFrame, Dataset or path
+            Rows with their outcomes, in the raw columns.
+        objectives : list, optional
+            Any of your own among the fronts' objectives, after `from_fronts`: a Front does not hold their code.
+        reference : list of float, Series or mapping, optional
+            By default 10% of the range beyond the worst values of any run's front.
+
+        Returns
+        -------
+        Comparison
+            A penalty is no part of its logL.
+        """
+        own = [*self._objectives, *as_list(objectives)]
+        fronts = on_other_rows(self._fronts, front_record(self._pooled), test, own)
+        return Comparison(fronts, beyond_every_run(fronts) if reference is None else reference, own)
+
     @property
     def fronts(self) -> dict[str, tuple[Front, ...]]:
         """Each method's fronts, in the order of the seeds."""
@@ -117,7 +200,7 @@ class Comparison(Displayed):
             `hypervolume` is in the objectives' units, and `share` is its ratio to the pooled front's. `igd_plus` and
             `epsilon` are measured from the pooled front, with each objective scaled from reference to ideal.
             `shortfall` is the AUC, or other measure of ranking, by which the run lies below the pooled front on
-            average. Models that were given have no `evals` or `seconds`, and runs without seeds are numbered.
+            average. Models that were given may have no `evals` or `seconds`, and runs without seeds are numbered.
         """
         return self._runs.copy()
 
@@ -142,18 +225,20 @@ class Comparison(Displayed):
         dict of Front
         """
         fronts = {}
-        for label, runs in self._fronts.items():
-            rising = np.argsort(self._volumes_of(label))
-            fronts[label] = runs[rising[len(runs) // 2]]  # of two middle runs, the better
+        for label, volumes in self._runs.groupby("method", sort=False)["hypervolume"]:
+            rising = np.argsort(volumes.to_numpy())
+            fronts[label] = self._fronts[label][rising[len(rising) // 2]]  # of two middle runs, the better
         return fronts
 
-    def tests(self, control: str | None = None) -> pd.DataFrame:
-        """Two-sided Mann–Whitney tests on hypervolume for each pair of methods, with Holm's correction.
+    def tests(self, control: str | None = None, *, indicator: Indicator = "hypervolume") -> pd.DataFrame:
+        """Two-sided Mann–Whitney tests on an indicator for each pair of methods, with Holm's correction.
 
         Parameters
         ----------
         control : str, optional
             A method's label. Only it is tested against each other one, and the correction is for those tests alone.
+        indicator : {"hypervolume", "igd_plus", "epsilon"}, default "hypervolume"
+            A run beats another by a larger hypervolume, or by less of the others.
 
         Returns
         -------
@@ -164,9 +249,11 @@ class Comparison(Displayed):
         if control is not None:
             check_choice("control method", control, self._fronts)
             pairs = [(control, other) for other in self._fronts if other != control]
+        sign = INDICATOR_SIGNS[check_choice("indicator", indicator, INDICATOR_SIGNS)]
+        merits = (sign * self._runs[indicator]).groupby(self._runs["method"])
         rows = []
         for method, other in pairs:
-            superiority, p = mann_whitney(self._volumes_of(method), self._volumes_of(other))
+            superiority, p = mann_whitney(merits.get_group(method), merits.get_group(other))
             rows.append((method, other, superiority, p))
         table = pd.DataFrame(rows, columns=["method", "other", "superiority", "p"])
         return table.assign(p_holm=holm(table["p"].to_numpy(float)))
@@ -197,7 +284,9 @@ class Comparison(Displayed):
         for label, runs in self._fronts.items():
             for seed, front in zip(seeds_of(runs), runs, strict=True):
                 for stage in stages_of(front):
-                    rows.append((label, seed, stage.evals, stage.seconds, self._volume(stage.values)))
+                    rows.append(
+                        (label, seed, stage.evals or np.nan, stage.seconds or np.nan, self._volume(stage.values))
+                    )
         table = pd.DataFrame(rows, columns=["method", "seed", "evals", "seconds", "hypervolume"])
         return table.assign(share=self._share(table["hypervolume"]))
 
@@ -288,15 +377,16 @@ class Comparison(Displayed):
         target = self._pooled.values * scale
 
         # A volume is of small differences between large scores, so it is their rounding that decides what ties.
-        error = ROUNDING * np.abs(target).max(axis=0).sum() * units.prod()
+        error = ROUNDING * np.abs(target).max(axis=0).sum()
         fronts = itertools.chain(*self._fronts.values())
-        volumes = iter(with_ties(np.array([self._volume(front.values) for front in fronts]), error))
+        volumes = iter(with_ties(np.array([self._volume(front.values) for front in fronts]), error * units.prod()))
 
         rows = []
         for label, runs in self._fronts.items():
             for seed, front in zip(seeds_of(runs), runs, strict=True):
                 volume = next(volumes)
                 scaled = front.values * scale
+                evals, seconds = costs_of(front)
                 row = {
                     "method": label,
                     "seed": seed,
@@ -305,22 +395,19 @@ class Comparison(Displayed):
                     "igd_plus": indicators.igd_plus(scaled, target, maximize=True),
                     "epsilon": indicators.epsilon(scaled, target, maximize=True),
                     "models": len(front),
-                    "evals": front.n_evals if has_cost(front) else np.nan,
-                    "seconds": front.seconds if has_cost(front) else np.nan,
+                    "evals": evals,
+                    "seconds": seconds,
                     "shortfall": self._as_judged(max(self._pooled_volume - volume, 0)),
                 }
                 rows.append(row)
-        return pd.DataFrame(rows)
+        table = pd.DataFrame(rows)
+        return table.assign(**{name: with_ties(table[name].to_numpy(), error) for name in ("igd_plus", "epsilon")})
 
     @functools.cached_property
     def _ranges(self) -> np.ndarray:
         """On each objective, how far the best value of any run lies beyond the reference point."""
         signs = front_record(self._pooled).signs
         return (self._pooled.values * signs).max(axis=0) - self._reference * signs
-
-    def _volumes_of(self, label: str) -> np.ndarray:
-        """The hypervolume of each of a method's runs."""
-        return self._runs.loc[self._runs["method"] == label, "hypervolume"].to_numpy()
 
     def _volume(self, values: np.ndarray) -> float:
         with silenced():  # one run, or an early stage, may well fall short of the reference

@@ -43,9 +43,9 @@ def checked_fronts(fronts: Any) -> dict[str, list[Front]]:
     return checked
 
 
-def has_cost(front: Front) -> bool:
-    """Whether it was searched for here."""
-    return front.seconds > 0
+def costs_of(front: Front) -> tuple[float, float]:
+    """Its evaluations and seconds. Models that were given may have come without either."""
+    return front.n_evals or np.nan, front.seconds or np.nan
 
 
 def ended_early(front: Front) -> bool:
@@ -56,7 +56,7 @@ def ended_early(front: Front) -> bool:
 def stages_of(front: Front) -> Sequence[Snapshot]:
     """Its history, or else its end alone if its cost is known."""
     history = front_record(front).history
-    if history or not has_cost(front):
+    if history or np.isnan(costs_of(front)).all():
         return history
     return [Snapshot(front.n_evals, front.seconds, front.values)]
 

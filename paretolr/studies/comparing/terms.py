@@ -31,6 +31,10 @@ def describe_terms(fronts: Mapping[str, Sequence[Front]]) -> dict[str, str]:
         facts["Limit"] = limits
     if starts := _by_method(fronts, _start_in_words):
         facts["Warm start"] = starts
+    if rows := options[0].get("scored_on"):
+        facts["Scored on"] = (
+            f"{rows} that the searches did not see. Each run's best models on them count, which favours a run of many"
+        )
     return facts
 
 
