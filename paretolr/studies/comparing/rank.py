@@ -10,11 +10,17 @@ from paretolr._display import distinct_labels
 from paretolr._errors import InputError, check_choice, checks_options, listed, warn
 from paretolr.data.readers.header import is_unnamed
 from paretolr.models.inference import checked_level
-from paretolr.studies.comparing.comparison import Comparison
+from paretolr.studies.comparing.comparison import INDICATOR_SIGNS, Comparison, Indicator
 from paretolr.studies.comparing.rank_tests import PAIRWISE_TESTS, Ranks
+from paretolr.studies.comparing.ranked_runs import Runs
 from paretolr.studies.comparing.ranking import Ranking
 from paretolr.studies.rank_statistics import rounding_errors, with_ties
 
+_MEASURES = {
+    "hypervolume": "Median share of the pooled front's hypervolume",
+    "igd_plus": "Median IGD+ from the pooled front, of which less is better",
+    "epsilon": "Median additive epsilon from the pooled front, of which less is better",
+}
 _INDEX_NAMES = ("", "index", "level_0", "...1")  # as polars, reset_index and R's readr call a stored index
 
 
@@ -22,18 +28,21 @@ _INDEX_NAMES = ("", "index", "level_0", "...1")  # as polars, reset_index and R'
 def rank(
     comparisons: Sequence[Comparison] | Mapping[str, Comparison] | pd.DataFrame,
     *,
+    indicator: Indicator = "hypervolume",
     pairwise: Literal["wilcoxon", "ranks"] = "wilcoxon",
     level: float = 0.95,
 ) -> Ranking:
-    """Rank methods on each data set by their median hypervolume, and test whether the ranks differ.
+    """Rank methods on each data set by the median of an indicator, and test whether the ranks differ.
 
     Parameters
     ----------
     comparisons : list or mapping of Comparisons, or DataFrame
         One for each data set, all of the same methods. A DataFrame has a row of scores for each data set and a column
-        for each method, and larger is better.
+        for each method.
+    indicator : {"hypervolume", "igd_plus", "epsilon"}, default "hypervolume"
+        The first is best when largest, and the others when smallest. That holds for a DataFrame's scores too.
     pairwise : {"wilcoxon", "ranks"}, default "wilcoxon"
-        The test for each pair: Wilcoxon's signed-rank test on their shares, or the z test on their mean ranks. That
+        The test for each pair: Wilcoxon's signed-rank test on their medians, or the z test on their mean ranks. That
         needs fewer data sets, but its answer depends on which other methods took part.
     level : float, default 0.95
         Methods are told apart at p < 1 − level.
@@ -49,17 +58,23 @@ def rank(
     {'trace': 1.0, 'nsga2': 2.0}
     """
     pairwise_test = check_choice("pairwise test", pairwise, PAIRWISE_TESTS)
+    sign = INDICATOR_SIGNS[check_choice("indicator", indicator, INDICATOR_SIGNS)]
+    runs = None
     if isinstance(comparisons, pd.DataFrame):
-        scores, measure = _checked_scores(comparisons), "Score"
+        scores = _checked_scores(comparisons)
+        measure = "Score" if sign > 0 else "Score, of which less is better"
     else:
-        scores, measure = _median_shares(_named(comparisons)), "Median share of the pooled front's hypervolume"
+        runs = Runs(_named(comparisons), indicator)
+        scores, measure = runs.quantiles(0.5), _MEASURES[indicator]
+        if runs.are_held_out:
+            measure += ", on held-out rows"
     if len(scores.columns) < 2:
         raise InputError("A ranking needs at least two methods.")
-    values = scores.to_numpy()
+    values = sign * scores.to_numpy()
     tied = [with_ties(row, errors) for row, errors in zip(values, rounding_errors(values), strict=True)]
     scores = pd.DataFrame(tied, scores.index, scores.columns).rename_axis(index="data", columns="method")
     alpha = round(1 - checked_level(level), 15)  # 1 − 0.95 is a little more than an exact p of 0.05
-    return Ranking(Ranks(scores, measure, pairwise_test, alpha))
+    return Ranking(Ranks(scores, measure, pairwise_test, alpha, sign), runs)
 
 
 def _named(comparisons: Any) -> dict[str, Comparison]:
@@ -77,20 +92,6 @@ def _named(comparisons: Any) -> dict[str, Comparison]:
     if repeated := [name for name, own in zip(names, fingerprints, strict=True) if fingerprints.count(own) > 1]:
         warn(f"{listed(repeated)} repeat a data set. The tests take each as independent, so their p is too small.")
     return dict(zip(names, members, strict=True))
-
-
-def _median_shares(comparisons: Mapping[str, Comparison]) -> pd.DataFrame:
-    (first_name, first), *_ = comparisons.items()
-    shares = {}
-    for name, comparison in comparisons.items():
-        if comparison.fronts.keys() != first.fronts.keys():
-            raise InputError(
-                f"Every data set needs the same methods. {first_name!r} has {listed(first.fronts)}, "
-                f"and {name!r} has {listed(comparison.fronts)}."
-            )
-        # If no run got beyond the reference point, all tie.
-        shares[name] = comparison.medians()["share"].fillna(0.0)[list(first.fronts)]
-    return pd.DataFrame(shares).T
 
 
 def _checked_scores(table: pd.DataFrame) -> pd.DataFrame:

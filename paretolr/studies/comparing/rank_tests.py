@@ -21,6 +21,12 @@ class Ranks:
     measure: str  # what they are
     pairwise: str
     alpha: float
+    sign: int = 1  # which has made larger better
+
+    @property
+    def own_scores(self) -> pd.DataFrame:
+        """With their usual sign."""
+        return self.sign * self.scores
 
     @functools.cached_property
     def mean_ranks(self) -> pd.Series:

@@ -3,14 +3,10 @@
 import pandas as pd
 
 from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import counted
+from paretolr._errors import check_choice, check_count, counted
+from paretolr.studies.comparing.latex import latex_table
 from paretolr.studies.comparing.rank_tests import PAIRWISE_TESTS, Ranks
-
-_LATEX_SPELLINGS = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
-)
+from paretolr.studies.comparing.ranked_runs import Runs
 
 
 class Ranking(Displayed):
@@ -18,12 +14,15 @@ class Ranking(Displayed):
 
     Parameters
     ----------
-    ranks
+    ranks, runs
         Private: the constructor is not for direct use.
     """
 
-    def __init__(self, ranks: Ranks) -> None:
+    _runs: Runs | None = None  # a table of scores has none
+
+    def __init__(self, ranks: Ranks, runs: Runs | None = None) -> None:
         self._ranks = ranks
+        self._runs = runs
 
     @property
     def mean_ranks(self) -> pd.Series:
@@ -76,9 +75,9 @@ class Ranking(Displayed):
         Returns
         -------
         DataFrame
-            Data sets × methods. From Comparisons, each is the median share of the pooled front's hypervolume.
+            Data sets × methods. From Comparisons, each is the median `share`, `igd_plus` or `epsilon`.
         """
-        return self._ranks.scores.copy()
+        return self._ranks.own_scores
 
     def tests(self) -> pd.DataFrame:
         """Two-sided tests for each pair of methods, with Holm's correction.
@@ -91,43 +90,24 @@ class Ranking(Displayed):
         """
         return self._ranks.tests.copy()
 
-    def to_latex(self, digits: int = 3) -> str:
+    def to_latex(self, digits: int = 3, *, control: str | None = None) -> str:
         """A table of the scores and mean ranks, with each data set's best in bold. It needs the package booktabs.
 
         Parameters
         ----------
         digits : int, default 3
             After the decimal point.
+        control : str, optional
+            A method's label. Each median then has its interquartile range, and a mark for its Mann–Whitney test
+            against that method, under Holm's correction. A last line counts wins, ties and losses.
 
         Returns
         -------
         str
         """
-        ranks = self._ranks
-        scores = ranks.scores[self.mean_ranks.index]
-        body = []
-        for name, row in scores.iterrows():
-            cells = [f"{score:.{digits}f}" for score in row]
-            cells = [
-                rf"\textbf{{{cell}}}" if best else cell for cell, best in zip(cells, row == row.max(), strict=True)
-            ]
-            body.append(_latex_row(_escaped(name), cells))
-        lines = [
-            r"\begin{table}",
-            r"\centering",
-            rf"\caption{{{ranks.measure}. {_escaped(self.verdict)}}}",
-            rf"\begin{{tabular}}{{l{'r' * len(scores.columns)}}}",
-            r"\toprule",
-            _latex_row("Data set", list(map(_escaped, scores.columns))),
-            r"\midrule",
-            *body,
-            r"\midrule",
-            _latex_row("Mean rank", [f"{mean_rank:.2f}" for mean_rank in self.mean_ranks]),
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+        if control is not None:
+            check_choice("control method", control, list(self._ranks.scores))
+        return latex_table(self._ranks, self._runs, self.verdict, check_count("digits", digits, 0), control)
 
     def summary(self) -> Summary:
         """The scores, the mean ranks, the tests and the verdict.
@@ -143,7 +123,7 @@ class Ranking(Displayed):
             "Mean ranks": ", ".join(f"{method} {mean_rank:.2f}" for method, mean_rank in self.mean_ranks.items()),
             "Friedman": f"χ² = {self.statistic:.2f}, p = {self.p_value:.2g}",
         }
-        scores = formatted(ranks.scores[self.mean_ranks.index], default=".3f")
+        scores = formatted(ranks.own_scores[self.mean_ranks.index], default=".3f")
         scores.insert(0, "data", ranks.scores.index, allow_duplicates=True)
         tables = {
             ranks.measure: scores,
@@ -152,14 +132,6 @@ class Ranking(Displayed):
         return Summary(
             f"Ranking of {n_methods} methods over {counted(n_sets, 'data set')}", facts, tables, [self.verdict]
         )
-
-
-def _escaped(text: object) -> str:
-    return str(text).translate(_LATEX_SPELLINGS)
-
-
-def _latex_row(head: str, cells: list[str]) -> str:
-    return " & ".join([head, *cells]) + r" \\"
 
 
 def ranks_of(ranking: Ranking) -> Ranks:

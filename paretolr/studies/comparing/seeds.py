@@ -11,7 +11,7 @@ def notes_on_too_few_seeds(run_counts: Sequence[int]) -> list[str]:
     """A note if no pair of methods with so many runs could be told apart, even if one won every time."""
     n_tests = math.comb(len(run_counts), 2)
     most, next_most, *_ = sorted(run_counts, reverse=True)
-    if _least_p(most, next_most, n_tests) < SIGNIFICANCE:
+    if least_p(most, next_most, n_tests) < SIGNIFICANCE:
         return []
     needed = _seeds_needed(n_tests)
     note = (
@@ -25,9 +25,9 @@ def notes_on_too_few_seeds(run_counts: Sequence[int]) -> list[str]:
 
 
 def _seeds_needed(n_tests: int) -> int:
-    return next(seeds for seeds in itertools.count(1) if _least_p(seeds, seeds, n_tests) < SIGNIFICANCE)
+    return next(seeds for seeds in itertools.count(1) if least_p(seeds, seeds, n_tests) < SIGNIFICANCE)
 
 
-def _least_p(n_runs: int, n_other_runs: int, n_tests: int) -> float:
+def least_p(n_runs: int, n_other_runs: int, n_tests: int) -> float:
     """Two of all the orders of the runs part the methods wholly. Holm multiplies the least p by `n_tests`."""
     return n_tests * 2 / math.comb(n_runs + n_other_runs, n_runs)
