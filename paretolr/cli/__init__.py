@@ -14,7 +14,7 @@ from paretolr.cli.parser import build_parser, with_missing_by_column
 from paretolr.cli.process import loading, owning_the_process
 
 # The rest are in commands.py.
-_COMMANDS_WITH_OWN_MODULE = ("evaluate", "export", "front", "paper", "predict", "report", "simplify")
+_COMMANDS_WITH_OWN_MODULE = ("compare", "evaluate", "export", "front", "paper", "predict", "report", "simplify")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -21,28 +21,6 @@ from paretolr.studies.validating.validation import cross_validation_of
 _SEARCH_OPTIONS = ("method", "seed", "objectives", "l2", "time_limit", "space", "radius", "sigmas")
 
 
-def compare(options: Options) -> None:
-    out = take_folder(options)
-    data = take_dataset(options)
-    reference = options.pop("reference_point", None)
-    show_dataset(data)
-    comparison = plr.compare(data, reference=reference, out=out, **options)
-    if out:
-        write_table(out / "runs.csv", comparison.to_frame())
-        write_table(out / "tests.csv", comparison.tests())
-        write_table(out / "convergence.csv", comparison.convergence())
-        write_table(out / "medians.csv", comparison.medians().reset_index())
-        write_table(out / "coverage.csv", comparison.coverage().reset_index())
-        write_plot(out / "fronts.png", plr.plot.front, comparison)
-        write_plot(out / "convergence.png", plr.plot.convergence, comparison)
-        write_plot(out / "hypervolume.png", plr.plot.hypervolume, comparison)
-        write_plot(out / "attainment.png", plr.plot.attainment, comparison)
-        if len(comparison.pooled.objectives) > 2:
-            write_panels(out / "pairwise.png", plr.plot.pairwise, comparison)
-    print(comparison)
-    say_where(out)
-
-
 def fit(options: Options) -> None:
     out = take_folder(options)
     data = take_dataset(options)

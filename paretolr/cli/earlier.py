@@ -24,7 +24,7 @@ _FILES = {
     "simplify": "sizes.csv frequencies.csv bands.csv card.csv risks.csv sizes.png front.json front.html model.json",
     "report": "report.html model.json small_model.json cheap_model.json card.json",
     "compare": "runs.csv tests.csv convergence.csv medians.csv coverage.csv fronts.png convergence.png "
-    "hypervolume.png attainment.png pairwise.png",
+    "hypervolume.png attainment.png pairwise.png ranks.csv rank_tests.csv ranks.png ranks.tex",
     "explain": "findings.csv chance.png faults.png",
     "evaluate": f"scores.csv groups.csv groups.png {_CURVES}",
     "predict": "predictions.csv",
@@ -107,7 +107,7 @@ class _Folder:
 
 
 @contextlib.contextmanager
-def keeping_earlier_results(out: str | None, command: str) -> Iterator[None]:
+def keeping_earlier_results(out: str | Path | None, command: str) -> Iterator[None]:
     """Also if the command fails part of the way."""
     if out is None:
         yield

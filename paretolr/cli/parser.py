@@ -7,7 +7,7 @@ from paretolr._errors import InputError
 from paretolr._version import __version__
 from paretolr.cli.messages import FAILED
 
-_METHODS = "trace, umda-sweep, rm-meda, nsga2 or exact; nsga2:20 has a population of 20"
+_METHODS = "trace, umda-sweep, emna-sweep, rm-meda, nsga2 or exact; nsga2:20 has a population of 20"
 
 
 class Parser(argparse.ArgumentParser):
@@ -42,7 +42,7 @@ def build_parser() -> Parser:
 
     _define_report(command("report", "go from a table to a model, and advice on using it"))
     _define_front(command("front", "find the front"))
-    _define_compare(command("compare", "compare methods at equal budget"))
+    _define_compare(command("compare", "compare methods at equal budget, and rank them over data sets"))
     _define_fit(command("fit", "fit one model, with full inference"))
     _define_explain(command("explain", "say whether the front is chance, and which columns cause it"))
     _define_simplify(command("simplify", "find the best model of each size or cost, or a points card"))
@@ -85,19 +85,27 @@ def _define_front(parser: Parser) -> None:
 def _define_compare(parser: Parser) -> None:
     _add_out(parser, "tables, figures and the runs, to resume from")
     parser.add_argument(
-        "--methods", nargs="+", action="extend", metavar="NAME", help=f"of {_METHODS} (default: all but exact)"
+        "--methods",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help=f"of {_METHODS}. Default: trace, umda-sweep, rm-meda, nsga2",
     )
     parser.add_argument("--seeds", type=int, metavar="N", help="runs of each method (default: 10)")
     parser.add_argument("--reference-point", type=float, nargs="+", metavar="X", help="of the hypervolume")
+    add = parser.add_argument_group("ranks over several data sets").add_argument
+    add("--indicator", metavar="NAME", help="hypervolume (default), igd_plus or epsilon")
+    add("--pairwise", metavar="TEST", help="wilcoxon (default), or ranks for few data sets")
+    add("--control", metavar="METHOD", help="which ranks.tex tests the others against (default: the first)")
     _add_objectives(parser)
     _add_search_flags(parser)
     _add_parallel_flags(parser)
-    _add_data_flags(parser)
+    _add_data_flags(parser, nargs="+")
 
 
 def _define_fit(parser: Parser) -> None:
     _add_out(parser, "model.json and coefficients.csv")
-    parser.add_argument("--solver", help="newton (default), dbn, cmt, act, lwwz, umda-logl or umda-auc")
+    parser.add_argument("--solver", help="newton (default), dbn, cmt, act, lwwz, or as in umda-auc and emna-brier")
     parser.add_argument("--start", nargs="+", metavar="X", help="starting coefficients, or empirical-logit")
     parser.add_argument("--tol", type=float, help="the change below which to stop")
     parser.add_argument("--max-iter", type=int, metavar="N", help="the cap on iterations")
@@ -292,8 +300,8 @@ def _add_parallel_flags(parser: Parser) -> None:
     add("--scheduler", dest="client", metavar="ADDRESS", help="a Dask scheduler, such as tcp://host:8786")
 
 
-def _add_data_flags(parser: Parser) -> None:
-    parser.add_argument("data", metavar="DATA", help="a file, or a bundled name such as diabetes or page_blocks")
+def _add_data_flags(parser: Parser, **count: Any) -> None:
+    parser.add_argument("data", metavar="DATA", help="a file, or a bundled name such as diabetes", **count)
     add = parser.add_argument_group("the model").add_argument
     add("--target", metavar="COL", help="the outcome")
     add("--positive", metavar="LABEL", help="the event")

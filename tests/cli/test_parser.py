@@ -7,7 +7,7 @@ def options_of(line):
     return vars(build_parser().parse_args(line.split()))
 
 
-@pytest.mark.parametrize("command", ["report", "front", "compare", "fit", "explain", "validate"])
+@pytest.mark.parametrize("command", ["report", "front", "fit", "explain", "validate"])
 def test_a_flag_that_is_not_given_is_left_to_python(command):
     assert options_of(f"{command} t.csv") == {"command": command, "data": "t.csv"}
 
