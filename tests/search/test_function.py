@@ -2,14 +2,13 @@
 
 import contextlib
 import functools
-import runpy
 
 import numpy as np
+import optuna
 import pytest
-from matplotlib import pyplot
 
 import paretolr as plr
-from tests.helpers import ROOT, plain_scores, warnings_of
+from tests.helpers import plain_scores, warnings_of
 
 
 def random_search(problem, seed, batch=7):
@@ -107,13 +106,14 @@ def test_a_partial_has_its_functions_name(small):
     assert plr.explore(small, functools.partial(random_search, batch=3), max_evals=5).method == "random_search"
 
 
-def test_the_example_ranks_optuna_among_five_methods(monkeypatch, tmp_path, small):
-    compare = plr.compare
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(plr, "load", lambda name: small)
-    monkeypatch.setattr(
-        plr, "compare", lambda data, methods, out, **_: compare(data, methods, 1, max_evals=30, out=out)
-    )
-    names = runpy.run_path(ROOT / "examples/ranking.py")
-    pyplot.close("all")
-    assert names["diabetes"].medians()["evals"]["optuna_nsga2"] == 30
+def test_optuna_is_stopped_by_the_budget(small):
+    def with_optuna(problem, seed):
+        def objective(trial):
+            x = [trial.suggest_float(f"x{j}", problem.xl[j], problem.xu[j]) for j in range(problem.n_var)]
+            return problem.evaluate(x).tolist()
+
+        optuna.create_study(directions=["minimize"] * 2, sampler=optuna.samplers.RandomSampler(seed)).optimize(
+            objective
+        )
+
+    assert plr.explore(small, with_optuna, max_evals=30).n_evals == 30
