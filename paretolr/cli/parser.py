@@ -128,7 +128,7 @@ def _define_explain(parser: Parser) -> None:
 def _define_simplify(parser: Parser) -> None:
     _add_out(parser, "model.json, sizes.csv, sizes.png, the front and the folds")
     parser.add_argument("--points", action="store_true", help="make cards of conditions with whole points")
-    parser.add_argument("--cuts", type=_cuts, action="append", metavar="COL=X,Y", help="a card's only cuts of a column")
+    parser.add_argument("--cuts", type=_cuts, nargs="+", action="extend", metavar="COL=X,Y", help="for a card")
     _add_prices(parser)
     _add_keep(parser, "every model")
     parser.add_argument(

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.special import expit
 
 import paretolr as plr
-from paretolr.simplifying import candidates
+from paretolr.simplifying import candidates, subset_search
 from tests.helpers import clinic, simulated
 from tests.simplifying.test_subset_search import tangled
 
@@ -184,3 +184,12 @@ class TestCards:
         data = plr.Dataset.from_arrays(*simulated(0, 1500, [0.25] + [0.5] * 35 + [0] * 26))
         prices = dict.fromkeys(data.terms[1:], 10) | {"x1": 0}
         assert plr.simplify(data, prices=prices, points=True, max_size=1, folds=None).to_frame()["cost"][0] == 0
+
+
+@pytest.mark.parametrize(("least_gain", "has_trifles"), [(0, True), (0.01, False)])
+def test_after_the_broad_search_trifles_are_not_fitted(monkeypatch, least_gain, has_trifles):
+    effort = subset_search.Effort(most_for_proof=0, n_broad_fits=0, least_gain=least_gain)
+    monkeypatch.setattr("paretolr.simplifying.candidates.BOUNDING", effort)
+    data = plr.Dataset.from_arrays(*simulated(0, 2000, [1, 1, 0, 0]))
+    found = plr.simplify(data, prices={"x1": 1, "x2": 2, "x3": 10, "x4": 20}, folds=None).to_frame()
+    assert (found["cost"].max() > 3) == has_trifles

@@ -71,16 +71,20 @@ def _read(file: File) -> Table:
 
 
 def _rows(table: Table) -> Iterator[tuple[Any, Any]]:
-    """The first of its columns names ours. The prices are in the second, unless another is called so."""
+    """The prices are in the second column, unless another is called so. The first other one names ours."""
     headers = list(table.frame.columns)
-    called_so = [name for name in headers[1:] if name.casefold() in ("price", "cost")]
-    if len(headers) < 2 or (len(headers) > 2 and len(called_so) != 1):
+    called_so = [name for name in headers if name.casefold() in ("price", "cost")]
+    if len(headers) < 2 or len(called_so) > 1 or (len(headers) > 2 and not called_so):
         raise InputError(
             "A table of prices has a row for each predictor, with its name and then its price, under headers such as "
             f"column,price. This one has {listed(headers)}."
         )
     (amounts,) = called_so or headers[1:]
-    return zip(table.labels(headers[0]), table.numbers(amounts), strict=True)
+    headers.remove(amounts)
+    names = table.labels(headers[0])
+    if names.isna().any():
+        raise InputError(f"The price in {table.row_name(int(names.isna().argmax()))} is for no column.")
+    return zip(names, table.numbers(amounts), strict=True)
 
 
 def _columns_of(key: Any, columns: Collection[str]) -> tuple[str, ...]:

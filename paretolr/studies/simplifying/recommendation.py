@@ -7,6 +7,7 @@ from paretolr.studies.simplifying.held_out import AUC, FULL, LOG_LOSS, HeldOutSi
 
 _LITTLE_LOG_LOSS = 0.01  # as a share
 _LITTLE_AUC = 0.005
+_MUCH_AUC = 0.02  # on few rows nothing is clear, and the cheapest model must not win by that
 LOSES_LITTLE = f"whose log loss is within {_LITTLE_LOG_LOSS:.0%}, and whose AUC is within {_LITTLE_AUC}"
 NO_BETTER = "little or no better than one risk for all"
 UNVALIDATED = "Without folds all scores are in-sample, and selection flatters them, the more so the larger the model."
@@ -25,6 +26,13 @@ def is_clearly_worse(held_out: HeldOutSizes, limit: float, other: float | str) -
     log_loss = held_out.change(limit, LOG_LOSS, other)
     little = _LITTLE_LOG_LOSS * held_out.measured(other)[:, LOG_LOSS].mean()
     return (auc.upper < 0 and auc.mean < -_LITTLE_AUC) or (log_loss.lower > 0 and log_loss.mean > little)
+
+
+def will_do(held_out: HeldOutSizes, limit: float, best: float) -> bool:
+    """Whether a cost may be recommended in place of the best."""
+    if held_out.change(limit, AUC, best).mean < -_MUCH_AUC or caution(held_out, limit, "cost"):
+        return False
+    return not is_clearly_worse(held_out, limit, best)
 
 
 def comparison(held_out: HeldOutSizes, limit: float, in_words: str) -> str:

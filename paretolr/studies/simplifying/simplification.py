@@ -47,7 +47,7 @@ class Simplification(Displayed):
 
     @property
     def recommended_cost(self) -> float | None:
-        """The least that is not clearly worse, on held-out rows, than that of least log loss. None without prices."""
+        """The least that is neither clearly nor much worse than that of least log loss. None without prices."""
         return self._sizes.recommended if self._sizes.is_priced else None
 
     @property
@@ -120,6 +120,8 @@ class Simplification(Displayed):
         limits = checked_size_limits(size, at_most, sizes.is_priced)
         if size is not None and not sizes.is_priced:
             check_count("size", size, least=int(sizes.limits[0]))
+        elif size is not None and size > sizes.found.front.scores["size"].max():
+            warn(f"select({size}) limits the size. For a limit on cost, use select(at_most={{'cost': {size}}}).")
         if limits:
             scores = {"size": np.array([sizes.score(limit, "size") for limit in sizes.limits])}
             scores[sizes.limited] = np.array(sizes.limits)

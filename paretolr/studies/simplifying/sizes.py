@@ -19,8 +19,8 @@ from paretolr.studies.simplifying.recommendation import (
     caution,
     comparison,
     doubt,
-    is_clearly_worse,
     recommended_place,
+    will_do,
 )
 
 _SHOWN_COSTS = 14
@@ -71,7 +71,7 @@ class Sizes:
     @functools.cached_property
     def recommended(self) -> float:
         if self.is_priced and self.held_out:
-            return next(limit for limit in self.limits if not is_clearly_worse(self.held_out, limit, self.best))
+            return next((limit for limit in self.limits if will_do(self.held_out, limit, self.best)), self.best)
         log_losses, aucs = np.array([self.mean_scores(limit) for limit in self.limits]).T
         return self.limits[recommended_place(log_losses, aucs)]
 
@@ -95,7 +95,7 @@ class Sizes:
             return (
                 f"The recommended size is {limit}: the smallest {LOSES_LITTLE}, of those at the size of least log loss."
             )
-        rule = "that is not clearly worse than" if self.held_out else f"{LOSES_LITTLE}, of those of"
+        rule = "that is neither clearly nor much worse than" if self.held_out else f"{LOSES_LITTLE}, of those of"
         return (
             f"The recommended model costs {limit:,.10g}, and the full one {self.found.front.mle_scores['cost']:,.10g}. "
             f"It is the cheapest {rule} the best, which costs {self.best:,.10g}."

@@ -67,6 +67,10 @@ class TestRecommending:
         data = plr.Dataset.from_frame(table.assign(y=np.arange(600) % 2), "y")
         assert plr.simplify(data, prices=PRICES, folds=5).verdict.startswith("No model can be recommended")
 
+    def test_a_cost_that_is_given_as_a_size_is_warned_of(self, cheap):
+        with pytest.warns(plr.ParetoWarning, match="limits the size"):
+            cheap.select(70)
+
     def test_without_prices_no_cost_is(self, simplified):
         assert simplified.recommended_cost is None
 

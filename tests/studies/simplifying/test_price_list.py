@@ -125,3 +125,13 @@ class TestCuts:
     def test_a_faulty_one_is_named(self, options, message):
         with pytest.raises(plr.InputError, match=message):
             plr.simplify(plr.load("uis"), **{"points": True} | options)
+
+
+def test_the_prices_may_come_first():
+    data = plr.load("diabetes", formula="age")
+    assert plr.simplify(data, prices=pd.DataFrame({"Price": [3], "of": ["age"]}), folds=None).recommended_cost == 3
+
+
+def test_a_price_without_a_name_is_refused():
+    with pytest.raises(plr.InputError, match="is for no column"):
+        plr.simplify(plr.load("diabetes"), prices=pd.DataFrame({"column": ["age", None], "price": [3, 1]}))

@@ -6,7 +6,7 @@ from paretolr.data.dataset import observations_of
 from paretolr.studies.folds.record import Family, FoldModel
 from paretolr.studies.folds.splits import Splits
 from paretolr.studies.simplifying.held_out import FULL, HeldOutSizes
-from paretolr.studies.simplifying.recommendation import caution, comparison, doubt, recommended_place
+from paretolr.studies.simplifying.recommendation import caution, comparison, doubt, recommended_place, will_do
 
 
 def folds_with(scores):
@@ -90,3 +90,17 @@ def test_a_sizes_row_has_its_mean_scores_and_their_changes():
     row = folds_with([(0.6, 0.7), (0.4, 0.6)]).row(1)
     found = [row[name] for name in ("held_out_log_loss", "held_out_auc", "log_loss_change", "auc_change")]
     assert found == pytest.approx([0.5, 0.65, 0, -0.15])
+
+
+@pytest.mark.parametrize(
+    ("scores", "expected"),
+    [
+        ([(0.4, 0.881), (0.6, 0.681), (0.5, 0.781)], True),
+        ([(0.4, 0.879), (0.6, 0.679), (0.5, 0.779)], False),
+        ([(0.5, 0.79)] * 3, False),
+        ([(0.3, 0.8), (1.1, 0.8), (0.7, 0.8)], False),
+    ],
+    ids=["unclear and modest", "unclear but large", "clear", "no better than a constant"],
+)
+def test_a_cost_will_do_unless_it_is_clearly_or_much_worse(scores, expected):
+    assert will_do(folds_with(scores), 1, FULL) == expected
