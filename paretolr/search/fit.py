@@ -119,7 +119,7 @@ def default_stops(solver: str) -> tuple[float, int]:
 def _checked_solver(solver: Any) -> str:
     if str(solver).startswith(("umda-", "emna-")):
         return str(solver)
-    return check_choice("solver", solver, [*STEPS, "umda-logl", "umda-auc", "emna-logl", "emna-auc"])
+    return check_choice("solver", solver, [*STEPS, "umda-logl", "umda-auc", "emna-logl"])
 
 
 def _start(observations: Observations, sample: Sample, start: Any) -> np.ndarray:

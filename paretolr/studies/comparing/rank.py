@@ -88,7 +88,7 @@ def _named(comparisons: Any) -> dict[str, Comparison]:
         names = [member.pooled.provenance.source for member in members]
     names = distinct_labels(names)
 
-    fingerprints = [member.pooled.provenance.fingerprint for member in members]
+    fingerprints = [member.pooled.mle.provenance.fingerprint for member in members]
     if repeated := [name for name, own in zip(names, fingerprints, strict=True) if fingerprints.count(own) > 1]:
         warn(f"{listed(repeated)} repeat a data set. The tests take each as independent, so their p is too small.")
     return dict(zip(names, members, strict=True))

@@ -107,7 +107,8 @@ class Ranking(Displayed):
         """
         if control is not None:
             check_choice("control method", control, list(self._ranks.scores))
-        return latex_table(self._ranks, self._runs, self.verdict, check_count("digits", digits, 0), control)
+        verdict = self.verdict if control is None or len(self._ranks.scores) > 1 else ""  # it is over data sets
+        return latex_table(self._ranks, self._runs, verdict, check_count("digits", digits, 0), control)
 
     def summary(self) -> Summary:
         """The scores, the mean ranks, the tests and the verdict.

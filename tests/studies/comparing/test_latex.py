@@ -150,3 +150,7 @@ def test_it_compiles_whatever_the_names_hold(comparisons, tmp_path):
     for _ in range(2):  # the second run reads the caption back
         run = subprocess.run(["pdflatex", "-draftmode", "-halt-on-error", "paper"], cwd=tmp_path, capture_output=True)
     assert run.returncode == 0, run.stdout[-1500:]
+
+
+def test_the_table_of_one_data_set_has_no_verdict_over_several(comparisons):
+    assert "Friedman" not in plr.rank([comparisons["set 0"]]).to_latex(control="ours")

@@ -136,3 +136,8 @@ def test_a_figure_says_that_its_rows_are_held_out(held_out, plot):
 
 def test_so_does_a_table(held_out):
     assert "on held-out rows" in plr.rank([held_out]).to_latex()
+
+
+def test_they_are_no_new_data_set_for_a_ranking(runs, held_out):
+    with pytest.warns(plr.ParetoWarning, match="repeat a data set"):
+        plr.rank([runs, held_out])
