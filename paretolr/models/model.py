@@ -25,6 +25,7 @@ from paretolr.models.card import points_table, risks_table
 from paretolr.models.classification import Confusion, Priors, decide
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.from_coefficients import Coefficients, given_record
+from paretolr.models.from_equation import equation_record
 from paretolr.models.inference import FRACTIONAL_WEIGHTS, SELECTED, Inference, normal_quantile
 from paretolr.models.prediction import log_odds, probabilities, spread_of_fills, wald_bounds, with_gaps
 from paretolr.models.record import ModelRecord
@@ -36,7 +37,7 @@ from paretolr.models.writing.sql import Dialect
 
 
 class Model(Inference, Displayed):
-    """A logistic model, from `plr.fit`, `Front.select`, `plr.simplify`, `Model.from_coefficients` or `Model.load`.
+    """A logistic model, from `plr.fit`, `Front.select`, `plr.simplify`, an equation, coefficients or a file.
 
     A table to predict on is a pandas, polars or Arrow table, a Dataset, a file, a mapping for one row or
     several, or an array with the training columns in order. Columns are matched by name. A row with a
@@ -82,6 +83,32 @@ class Model(Inference, Displayed):
         record = given_record(coef, observations)
         mle = maximize_or_penalize(observations, 0)
         return cls(with_caution(record, mle.ascent.end.logl))
+
+    @classmethod
+    def from_equation(cls, equation: str, *, target: str = "y", classes: Sequence[Label] = (0, 1)) -> "Model":
+        """A model from its published equation. No code is run.
+
+        Parameters
+        ----------
+        equation : str
+            The log odds, as a sum of numbers times columns. A term may use a formula's arithmetic, functions and
+            comparisons. `log` is the natural logarithm.
+        target : str, default "y"
+            The outcome's column, in a table on which the model is evaluated or recalibrated.
+        classes : pair of labels, default (0, 1)
+            That column's non-event, and then its event.
+
+        Returns
+        -------
+        Model
+
+        Examples
+        --------
+        >>> old = plr.Model.from_equation("-2.2 + 0.04*age + 0.2*(sex == 'm')", target="died")
+        >>> old.predict_proba({"age": 50, "sex": "m"}).round(3)
+        array([0.5])
+        """
+        return cls(equation_record(equation, target, classes))
 
     @classmethod
     def load(cls, path: File) -> "Model":
