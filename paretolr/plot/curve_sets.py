@@ -36,13 +36,13 @@ class Curves:
 
     @classmethod
     def of(
-        cls, result: Evaluation | Validation, rows: Rows, styles: Styles | None = None, note: Note = True
+        cls, result: Evaluation | Validation, rows: Rows, styles: Styles | None, note: Note, is_of_ranks: bool = False
     ) -> "Curves":
         if isinstance(result, Validation):
             curves = _validated_curves(cross_validation_of(result), rows)
         else:
             expect(result, Evaluation, "plr.evaluate")
-            curves = _evaluated_curves(scored_models_of(result), rows)
+            curves = _evaluated_curves(scored_models_of(result).paired, rows, is_of_ranks)
         if not curves.risks:
             raise InputError("rows is empty, so there is nothing to draw.")
         return dataclasses.replace(curves, which_rows=noted(curves.which_rows, note), styles=styles)
@@ -56,7 +56,7 @@ class Curves:
         return zip(self.risks.values(), looks.values(), strict=True)
 
 
-def baseline_of(result: Evaluation | Validation) -> tuple[str, Risks]:
+def baseline_of(result: Evaluation | Validation, is_of_ranks: bool = False) -> tuple[str, Risks]:
     """The model from which differences are drawn, and its name in a sentence."""
     if isinstance(result, Validation):
         cv = cross_validation_of(result)
@@ -64,7 +64,7 @@ def baseline_of(result: Evaluation | Validation) -> tuple[str, Risks]:
     scored = scored_models_of(result)
     if scored.baseline is None:
         raise InputError("A difference needs a model to differ from. Evaluate a Front, or give evaluate a baseline=.")
-    return "the MLE" if scored.is_baseline_mle else "the baseline", scored.risks("baseline")
+    return scored.baseline.name, scored.risks("baseline", is_of_ranks)
 
 
 def _validated_curves(cv: ValidatedFront, rows: Rows) -> Curves:
@@ -92,16 +92,16 @@ def _validated_curves(cv: ValidatedFront, rows: Rows) -> Curves:
     return Curves(risks, HELD_OUT, normal_quantile(cv.level))
 
 
-def _evaluated_curves(scored: ScoredModels, rows: Rows) -> Curves:
-    """By default a front's ends and knee, or a single model beside its baseline."""
+def _evaluated_curves(scored: ScoredModels, rows: Rows, is_of_ranks: bool) -> Curves:
+    """By default a front's ends and knee, or a single model beside its baseline. Points have only ranks."""
     shown = as_list(rows)
     if rows is None:
         shown = list(scored.landmarks)
-        if len(scored.models) == 1 and scored.baseline is not None:
+        if len(scored.models) == 1 and scored.baseline and (is_of_ranks or not scored.baseline.is_points):
             shown.insert(0, "baseline")
     risks = {}
     for row in shown:
-        own_risks = scored.risks(row)
+        own_risks = scored.risks(row, is_of_ranks)
         label = _LANDMARK_LABELS.get(row, row) if isinstance(row, str) else f"Row {row}"
         risks[label] = own_risks
     return Curves(risks, rows_of(scored), scored.band_quantile(0))

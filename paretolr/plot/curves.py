@@ -53,9 +53,9 @@ def roc(
     -------
     matplotlib Axes
     """
-    curves = Curves.of(evaluation, rows, styles, note)
+    curves = Curves.of(evaluation, rows, styles, note, is_of_ranks=True)
     if difference:
-        return draw_roc_differences(curves, *baseline_of(evaluation), axes(ax))
+        return draw_roc_differences(curves, *baseline_of(evaluation, is_of_ranks=True), axes(ax))
     ax = axes(ax)
     ax.plot([0, 1], [0, 1], ":", color=GREY, marker="")
     for risks, look in curves.lines():

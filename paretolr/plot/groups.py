@@ -31,7 +31,7 @@ def groups(result: Evaluation | Validation, figure: Figure | None = None) -> Fig
     Parameters
     ----------
     result : Evaluation or Validation
-        From `plr.evaluate` of one model, or `plr.validate`, with `groups=` of at most 30.
+        From `plr.evaluate` of one model, or `plr.validate`, with `by=` or `groups=` of at most 30.
     figure : matplotlib Figure, optional
         Where to draw; by default on a new figure.
 

@@ -16,9 +16,9 @@ from paretolr.models.model import Model
 from paretolr.models.prediction import scores_on
 from paretolr.plot.curve_sets import Curves, rows_of
 from paretolr.plot.style import HELD_OUT
+from paretolr.reporting.practice import Practice
 from paretolr.reporting.preparation import Prepared
 from paretolr.reporting.small_models import SmallModel
-from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
 from paretolr.studies.folds.cross_validation import CONSTANT
@@ -67,6 +67,7 @@ class ReportContent:
     small: SmallModel | None = None  # of few columns. It and the card are sought unless the advice is "do not use".
     card: SmallModel | None = None
     cheap: SmallModel | None = None  # if there are prices
+    practice: Practice | None = None  # if there is a baseline, a threshold or subgroups
 
     @property
     def data(self) -> Dataset:
@@ -133,21 +134,17 @@ class ReportContent:
         scored = scored_models_of(self.test)
         assert scored.baseline is not None
         scores = scored.scores(0)
-        mle_logl, mle_auc = scores_on(scored.observations, scored.baseline)
-
-        def estimate(name: str) -> Estimate:
-            return Estimate(*(scores.get(key, np.nan) for key in (name, f"{name}_lower", f"{name}_upper")))
-
+        mle_logl, mle_auc = scores_on(scored.observations, scored.baseline.values)
         return Headline(
             auc=Estimate(scores["auc"], *scored.auc_interval(0)),
-            slope=estimate("slope"),
-            gain=estimate("over_constant"),
+            slope=Estimate.of(scores, "slope"),
+            gain=Estimate.of(scores, "over_constant"),
             ici=scores.get("ici", np.nan),
             mle_auc=mle_auc,
             # Log loss is −logL for each case, so the ratio of two logLs is that of the losses.
             change_in_loss=scores["logl"] / min(mle_logl, -1e-300) - 1,
             n_test_cases=scored.n_cases,
-            observed_to_expected=estimate("observed_to_expected") if scored.observations.is_binary else None,
+            observed_to_expected=Estimate.of(scores, "observed_to_expected") if scored.observations.is_binary else None,
         )
 
     @functools.cached_property
@@ -177,6 +174,9 @@ class ReportContent:
     def curves(self) -> Curves:
         """The held-out risks of the MLE, and of the chosen model if that is another: on the test table if any."""
         risks = {}
+        baseline = self.practice and self.practice.shown.baseline
+        if self.practice and baseline and not baseline.is_points and self.practice.shown.paired is self.practice.shown:
+            risks["In use"] = self.practice.shown.risks("baseline")
         shows_mle = self.has_mle
         shows_chosen = self.chosen != MLE
         if self.test is None or not self.is_tested:
@@ -186,9 +186,8 @@ class ReportContent:
                 risks["Chosen model"] = self.cv.risks(self.chosen)
             return Curves(risks, f"{HELD_OUT}: cross-validation", normal_quantile(self.cv.level))
         scored = scored_models_of(self.test)
-        assert scored.baseline is not None
         if shows_mle:
-            risks["MLE"] = Risks(scored.baseline[0], scored.observations.counts)
+            risks["MLE"] = scored.risks("baseline")
         if shows_chosen:
             risks["Chosen model"] = scored.risks(0)
         return Curves(risks, f"{rows_of(scored)}: the test table", scored.band_quantile(0))

@@ -1,5 +1,6 @@
 """The tests and intervals that the studies report."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,19 @@ class Estimate(NamedTuple):
     mean: float
     lower: float
     upper: float
+
+    @classmethod
+    def of(cls, scores: Mapping[str, float], name: str) -> "Estimate":
+        """The inverse of `as_columns`. What is lacking is NaN."""
+        return cls(*(scores.get(key, np.nan) for key in (name, f"{name}_lower", f"{name}_upper")))
+
+    def shown(self, spec: str) -> str:
+        """As in "0.75 (0.70 to 0.79)"; empty if there is no figure."""
+        if np.isnan(self.mean):
+            return ""
+        if np.isnan(self.lower):
+            return format(self.mean, spec)
+        return f"{self.mean:{spec}} ({self.lower:{spec}} to {self.upper:{spec}})"
 
     def as_columns(self, name: str) -> dict[str, float]:
         return {name: self.mean, f"{name}_lower": self.lower, f"{name}_upper": self.upper}

@@ -1,7 +1,6 @@
 """The chosen model on unseen rows, in detail: centre by centre, its calibration, and its decision curve."""
 
 import functools
-import math
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -13,6 +12,7 @@ from paretolr.plot.style import HELD_OUT, mark_rows
 from paretolr.reporting.content import ReportContent
 from paretolr.reporting.markup import SMALL, Block, Grid, figure, panel, paragraph, table
 from paretolr.reporting.wording import has_grave_leak
+from paretolr.studies.statistics import Estimate
 
 
 def centres_section(content: ReportContent) -> list[Block]:
@@ -23,8 +23,7 @@ def centres_section(content: ReportContent) -> list[Block]:
     shown.columns = ["Centre", "Cases", "Events"]
     panels = []
     for measure, (title, _, _) in MEASURES.items():
-        figures = scores.reindex(columns=[measure, f"{measure}_lower", f"{measure}_upper"])
-        shown[title] = [_with_interval(*row) for row in figures.to_numpy(float)]
+        shown[title] = [Estimate.of(row, measure).shown(".2f") for row in scores.to_dict("records")]
         draw = functools.partial(_draw_centres, scores, measure)
         panels.append(panel(draw, f"{title} in each centre", size=(SMALL[0], height_for(scores))))
     text = (
@@ -37,14 +36,6 @@ def centres_section(content: ReportContent) -> list[Block]:
 
 def _draw_centres(scores: pd.DataFrame, measure: str, ax: Axes) -> None:
     mark_rows(draw_measure(scores, measure, ax), HELD_OUT)
-
-
-def _with_interval(value: float, lower: float, upper: float) -> str:
-    if math.isnan(value):
-        return ""
-    if math.isnan(lower):
-        return f"{value:.2f}"
-    return f"{value:.2f} ({lower:.2f} to {upper:.2f})"
 
 
 def risks_section(content: ReportContent) -> list[Block]:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import expit, ndtr, stdtrit
 
 MOST_CENTRES = 30
+ENOUGH_GROUPS = 5  # fewer say little about how groups differ, and so about the next one
 _LEAST_CENTRE_CASES = 20  # on average; with fewer, a group's own AUC and calibration say nothing
 
 
@@ -18,15 +19,15 @@ class Clusters:
     codes: np.ndarray  # each row's group, numbered from 0; there are at least two
     quantile: float  # the intervals' half-width, in standard errors
 
-    def error(self, influences: np.ndarray) -> float:
+    def error(self, influences: np.ndarray, is_widened: bool = False) -> float:
+        """If it is widened, it gives Student's interval for so many groups."""
         sums = np.bincount(self.codes, influences)
-        return float(np.sqrt(len(sums) * sums.var(ddof=1)))
+        allowance = stdtrit(len(sums) - 1, ndtr(self.quantile)) / self.quantile if is_widened else 1
+        return float(allowance * np.sqrt(len(sums) * sums.var(ddof=1)))
 
     def widened(self, independent_error: float, influences: np.ndarray) -> float:
-        """The error that gives Student's interval for so many groups. Few groups never narrow an interval by luck."""
-        n_groups = self.codes.max() + 1
-        allowance = stdtrit(n_groups - 1, ndtr(self.quantile)) / self.quantile
-        return float(np.maximum(independent_error, allowance * self.error(influences)))
+        """Few groups never narrow an interval by luck."""
+        return float(np.maximum(independent_error, self.error(influences, is_widened=True)))
 
 
 def are_centres(n_groups: int, n_cases: float) -> bool:

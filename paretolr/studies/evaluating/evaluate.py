@@ -15,12 +15,15 @@ from paretolr.fronts.selection import landmarks
 from paretolr.models.inference import FRACTIONAL_WEIGHTS, normal_quantile
 from paretolr.models.model import Model, model_record
 from paretolr.models.prediction import log_odds, scores_on
-from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import Objective, resolve_objective
 from paretolr.objectives.checks import check_objectives
 from paretolr.objectives.sample import are_fractional
+from paretolr.studies.evaluating.baseline import Baseline, checked_baseline, notes_on_unmet_terms
+from paretolr.studies.evaluating.clusters import ENOUGH_GROUPS
+from paretolr.studies.evaluating.decisions import checked_threshold
 from paretolr.studies.evaluating.evaluation import Evaluation
 from paretolr.studies.evaluating.scored_models import ScoredModels
+from paretolr.studies.evaluating.subgroups import checked_subgroups
 
 
 @checks_options
@@ -28,10 +31,12 @@ def evaluate(
     models: Front | Model,
     test: TableLike,
     *,
-    baseline: Model | None = None,
+    baseline: Model | str | None = None,
     level: float = 0.95,
     objectives: Sequence[str | Objective] = (),
     groups: str | ArrayLike | None = None,
+    by: str | Sequence[str] | ArrayLike | None = None,
+    threshold: float | None = None,
 ) -> Evaluation:
     """Score a model, or every model of a front, on a separate test table.
 
@@ -43,8 +48,8 @@ def evaluate(
         What to score.
     test : Dataset, DataFrame or path
         Rows that have the outcome.
-    baseline : Model, optional
-        AUC is tested against this model's; by default the front's MLE.
+    baseline : Model or str, optional
+        The model in use, or a column of its risks or points; by default a front's MLE. Gains over it are paired.
     level : float, default 0.95
         The intervals' confidence.
     objectives : list of str or Objective, optional
@@ -52,6 +57,10 @@ def evaluate(
     groups : str or array-like, optional
         A column's name, or values, such as each row's patient or centre. The intervals then allow for likeness
         within a group, and `Evaluation.by_group` scores each.
+    by : str, list of str or array-like, optional
+        Subgroups to judge one by one, such as the sexes: a column, several for their combinations, or values.
+    threshold : float, optional
+        The risk from which a case is flagged, for the summary, the subgroups and the gain in net benefit.
 
     Returns
     -------
@@ -64,8 +73,8 @@ def evaluate(
     >>> plr.evaluate(model, table[384:]).to_frame()["auc"].round(2).tolist()
     [0.86]
     """
-    if not isinstance(models, Front | Model) or not isinstance(baseline, Model | None):
-        raise InputError("evaluate takes a Front or a Model, and a Model as baseline=.")
+    if not isinstance(models, Front | Model):
+        raise InputError("evaluate takes a Front or a Model.")
     if isinstance(models, Front):
         front = front_record(models)
         records = [front.model(row) for row in range(len(front))]
@@ -83,7 +92,7 @@ def evaluate(
         warn(FRACTIONAL_WEIGHTS)
     if groups is None and (subjects := identified_subjects(observations)):
         warn(subjects.warning(observations, "The intervals take the rows as independent, and are too narrow."))
-    warn(*records[0].advice_against)
+    warn(*records[0].advice_against, *notes_on_unmet_terms(records[0], observations))
 
     extra_objectives = _each_once([*_measurable(front_objectives, observations), *as_list(objectives)])
     check_objectives(observations, extra_objectives)
@@ -92,23 +101,28 @@ def evaluate(
     for objective in extra_objectives:  # one that does not apply fails now, not when a table is asked for
         scores_on(observations, log_odds(records[0], observations.X), [objective])
 
+    other = None
     if baseline is not None:
-        baseline_eta = _baseline_log_odds(model_record(baseline), test, observations)
+        other = checked_baseline(baseline, test, observations)
     elif isinstance(models, Front):
-        baseline_eta = log_odds(front.mle, observations.X)
-    else:
-        baseline_eta = None
+        other = Baseline(log_odds(front.mle, observations.X), "the MLE", is_mle=True)
 
     scored = ScoredModels(
         models=records,
         landmarks=landmark_rows,
         observations=observations,
-        baseline=baseline_eta,
+        baseline=other,
         objectives=extra_objectives,
         groups=None if groups is None else groups_of(observations, groups),
         quantile=normal_quantile(level),
-        is_baseline_mle=baseline is None and isinstance(models, Front),
+        subgroups=None if by is None else checked_subgroups(observations, by),
+        threshold=None if threshold is None else checked_threshold(threshold, observations),
     )
+    if scored.groups is not None and 1 < len(scored.groups.categories) < ENOUGH_GROUPS:
+        warn(
+            f"groups= has only {len(scored.groups.categories)} values. They are taken for a sample of centres or "
+            "patients, which makes every interval wide. For subgroups, such as the sexes, use by=."
+        )
     return Evaluation(scored)
 
 
@@ -131,11 +145,3 @@ def _each_once(objectives: Sequence[str | Objective]) -> tuple[Objective, ...]:
     resolved = [resolve_objective(objective) for objective in objectives]
     objective_by_name = {objective.name: objective for objective in resolved}
     return tuple(objective_by_name.values())
-
-
-def _baseline_log_odds(baseline: ModelRecord, test: TableLike, observations: Observations) -> np.ndarray:
-    """A baseline of the user's has its own terms, so it reads the `test` table for itself."""
-    baseline_observations = observations_for(baseline.schema, test)
-    if not baseline_observations.has_same_cases(observations):
-        raise InputError("The baseline must have the same outcome and be able to score the same rows.")
-    return log_odds(baseline, baseline_observations.X)

@@ -2,8 +2,9 @@
 
 import dataclasses
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
@@ -12,9 +13,18 @@ from paretolr._errors import InputError, check_count, counted
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_list
 from paretolr.studies.evaluating.clusters import MOST_CENTRES
+from paretolr.studies.evaluating.contest import Contest
+from paretolr.studies.evaluating.decisions import at_threshold, checked_threshold, in_words, shown_threshold
 from paretolr.studies.evaluating.failures import failures
 from paretolr.studies.evaluating.overlap import training_cases_in
 from paretolr.studies.evaluating.scored_models import ScoredModels
+from paretolr.studies.evaluating.subgroups import (
+    about_subgroups,
+    by_group,
+    shown_subgroups,
+    subgroup_concerns,
+    threshold_of,
+)
 
 _FORMATS = {
     "logl": ".2f",
@@ -50,7 +60,8 @@ class Evaluation(Displayed):
         Returns
         -------
         DataFrame
-            `auc` has DeLong's interval; `gain` over the baseline has his paired interval, z and p. `slope` and
+            `auc` has DeLong's interval; `gain` over the baseline has his paired interval, z and p, and a baseline of
+            your own gives `log_loss_gain` too. `slope` and
             `intercept` are fitted together by regressing the outcome on the log odds, and `intercept_fixed_slope`
             holds the slope at 1; each has an interval. `ici` is the mean distance to the smooth calibration curve.
             `miscalibration` and `discrimination` are parts of the mean log loss. `over_constant` is the share by
@@ -72,7 +83,7 @@ class Evaluation(Displayed):
         DataFrame
             `fpr` and `tpr`.
         """
-        risks = self._scored.risks(row)
+        risks = self._scored.risks(row, may_be_points=True)
         fpr, tpr = risks.roc()
         return pd.DataFrame({"fpr": fpr, "tpr": tpr})
 
@@ -125,8 +136,52 @@ class Evaluation(Displayed):
         """
         return self._scored.risks(row).decision_curve(thresholds)
 
+    def thresholds(self, thresholds: ArrayLike, row: int | str = 0) -> pd.DataFrame:
+        """What happens if those whose risk reaches a threshold are flagged.
+
+        Parameters
+        ----------
+        thresholds : float or array-like
+            Risks between 0 and 1.
+        row : int or str, default 0
+            The model's row, or its name in the summary, or "baseline".
+
+        Returns
+        -------
+        DataFrame
+            A row for each `threshold`. The share `flagged`, `sensitivity`, `specificity`, `ppv`, `npv`, `net_benefit`
+            and any `net_benefit_gain` over a baseline each have `_lower` and `_upper`. `in_words` is for 1,000 cases.
+        """
+        scored = self._scored.rows_for(row)
+        lines = []
+        for given in np.ravel(thresholds).tolist():
+            threshold = checked_threshold(given, scored.observations)
+            scores = at_threshold(scored, row, threshold)
+            lines.append({"threshold": threshold, **scores, "in_words": in_words(scored, row, threshold)})
+        return pd.DataFrame(lines)
+
+    def against_baseline(self, row: int | str = 0) -> pd.DataFrame:
+        """One model beside the baseline, and the baseline with a new intercept and slope. For two classes.
+
+        Parameters
+        ----------
+        row : int or str, default 0
+            The model's row, or its name in the summary, such as "knee".
+
+        Returns
+        -------
+        DataFrame
+            For each `model`, its `auc`, `log_loss` and at a threshold `net_benefit`; its paired gain in each, with an
+            interval; and whether it is `advised`. Each case is left out of its own recalibration. Points have only AUC.
+        """
+        if self._scored.baseline is None or not self._scored.observations.is_binary:
+            raise InputError("This needs two classes, and a baseline: plr.evaluate(model, test, baseline=...).")
+        contest = Contest(self._scored, row)
+        table = contest.table()
+        return table.assign(advised=table["model"] == contest.winner)
+
     def by_group(self, rows: Sequence[int | str] | None = None) -> pd.DataFrame:
-        """The scores within each of the groups that were given to `evaluate`.
+        """The scores within each subgroup of `by`, or without that within each of the `groups`.
 
         Parameters
         ----------
@@ -137,25 +192,12 @@ class Evaluation(Displayed):
         -------
         DataFrame
             `group`, `row`, `cases`, `events`, and the columns of `to_frame`. A group of one class has no AUC, and
-            none has an objective that reads columns.
+            none has an objective that reads columns. Subgroups also have the measures of `thresholds`, by default at
+            the event rate, and a `finding`: "served badly", "no fault found" or "too small to tell".
         """
-        scored = self._scored
-        if scored.groups is None:
-            raise InputError("Name the groups first: plr.evaluate(model, test, groups=...).")
         if rows is None:
-            rows = sorted(set(scored.landmarks.values()))
-        model_rows = as_list(rows)
-        lines = []
-        for code, group in enumerate(scored.groups.categories):
-            in_group = scored.within(scored.groups.codes == code)
-            sizes = {"cases": in_group.observations.weights.sum()}
-            if in_group.observations.is_binary:
-                sizes["events"] = in_group.observations.counts[1].sum()
-            for row in model_rows:
-                lines.append({"group": group, "row": row, **sizes, **in_group.scores(row)})
-        # A group of one class lacks some scores, so the fullest line sets the order of the columns.
-        fullest_line = max(lines, key=len)
-        return pd.DataFrame(lines, columns=list(fullest_line))
+            rows = sorted(set(self._scored.landmarks.values()))
+        return by_group(self._scored, as_list(rows))
 
     def summary(self) -> Summary:
         """The main scores of the model, or of the front's ends and knee.
@@ -173,11 +215,9 @@ class Evaluation(Displayed):
             "Scores": scores.filter(["model", *_RANKING, *extra]),
             "Calibration": scores.filter(["model", *_CALIBRATION]),
         }
-        if scored.groups is not None and len(scored.groups.categories) <= MOST_CENTRES:
-            by_group = self.by_group().filter(_BY_GROUP)
-            if len(scored.models) == 1:
-                by_group = by_group.drop(columns="row")
-            tables["By group"] = by_group
+        if scored.subgroups or (scored.groups is not None and len(scored.groups.categories) <= MOST_CENTRES):
+            groups = self.by_group().filter(_BY_GROUP)
+            tables["By group"] = groups.drop(columns="row") if len(scored.models) == 1 else groups
         texts = {caption: formatted(table, _FORMATS, ".4f") for caption, table in tables.items()}
 
         notes = []
@@ -187,12 +227,39 @@ class Evaluation(Displayed):
             notes.append("The intervals allow for likeness within each group.")
         if len(scored.models) == 1 and not scored.is_training:
             notes += [concern.message for concern in failures(scored)]
+        if len(scored.models) == 1 and scored.observations.is_binary:
+            if scored.subgroups:
+                del texts["By group"]
+            texts |= practice_tables(scored)
+            notes += _practice_notes(scored)
         title = f"{counted(len(scored.models), 'model')} on {describe_cases(scored)}"
         return Summary(title, {}, texts, notes)
 
     @functools.cached_property
     def _table(self) -> pd.DataFrame:
         return pd.DataFrame([self._scored.scores(row) for row in range(len(self._scored.models))])
+
+
+def practice_tables(scored: ScoredModels) -> dict[str, pd.DataFrame]:
+    """Of one model against the baseline, at the threshold and in the subgroups, as text under their captions."""
+    tables = {}
+    if scored.baseline and not scored.baseline.is_mle:
+        tables[f"Against {scored.baseline.name}"] = Contest(scored).shown()
+    if scored.threshold:
+        tables[f"Flagged from a risk of {scored.threshold:g}"] = shown_threshold(scored)
+    if scored.subgroups:
+        tables[f"By {scored.subgroups.name}, with net benefit at {threshold_of(scored):g}"] = shown_subgroups(scored)
+    return tables
+
+
+def _practice_notes(scored: ScoredModels) -> Iterator[str]:
+    if scored.baseline and not scored.baseline.is_mle:
+        contest = Contest(scored)
+        yield contest.evidence() if scored.is_training else f"{contest.advice()} {contest.evidence()}"
+    if scored.threshold:
+        yield in_words(scored, 0, scored.threshold)
+    if scored.subgroups:
+        yield " ".join([*(concern.message for concern in subgroup_concerns(scored)), about_subgroups(scored)]).strip()
 
 
 def describe_cases(scored: ScoredModels) -> str:
@@ -203,9 +270,9 @@ def describe_cases(scored: ScoredModels) -> str:
     return counted(scored.n_cases, "test case")
 
 
-def shown_by_group(by_group: pd.DataFrame) -> pd.DataFrame:
+def shown_by_group(table: pd.DataFrame) -> pd.DataFrame:
     """The main columns of one model's scores by group, as text."""
-    return formatted(by_group.filter(_BY_GROUP), _FORMATS, ".4f")
+    return formatted(table.filter(_BY_GROUP), _FORMATS, ".4f")
 
 
 def beside_training(evaluation: Evaluation, training: Observations) -> Evaluation:

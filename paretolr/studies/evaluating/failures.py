@@ -17,7 +17,7 @@ from paretolr.studies.evaluating.scored_models import ScoredModels
 from paretolr.studies.statistics import Estimate
 
 _LEAST_EDGE = 0.1  # a model is expected to reach at least this AUC beyond a coin's
-_LEAST_CASES = 10  # of each class. With fewer, an interval is itself a guess.
+LEAST_CASES = 10  # of each class. With fewer, an interval is itself a guess.
 _NOTABLE_FALL = 0.05  # in AUC. New sites differ from the old by less than this for all sorts of harmless reasons.
 _POOR_RATIO = 1.5  # a calibration slope, or odds, that are off by this factor would change decisions
 _POOR_TOTAL = 1.15  # so would a whole table's events that are off by this factor,
@@ -54,7 +54,7 @@ def _about_whole_table(scored: ScoredModels) -> list[Concern]:
 
     auc = Estimate(scores["auc"], *scored.auc_interval(0))
     totals = scored.observations.counts.sum(axis=1)
-    has_few_cases = totals[totals > 0].min() < _LEAST_CASES
+    has_few_cases = totals[totals > 0].min() < LEAST_CASES
     is_too_small = has_few_cases or not auc.lower > 0.5  # also if there is no interval
     ranking = _about_ranking(auc, expected, has_few_cases, is_too_small)
     if ranking is not None and ranking.is_grave:
@@ -96,7 +96,7 @@ def level_for_centres(n_centres: int) -> float:
 
 def poor_centres(scores_by_centre: dict[Any, dict[str, float]], where: str, column: str | None = None) -> list[Concern]:
     """From each centre's scorecard at `level_for_centres`. `where` opens the message, and says whose rows those are."""
-    poor = [centre for centre, scores in scores_by_centre.items() if "slope" in scores and _calibration_faults(scores)]
+    poor = [centre for centre, scores in scores_by_centre.items() if "slope" in scores and calibration_faults(scores)]
     if not poor:
         return []
     noun = "centre" if len(poor) == 1 else "centres"
@@ -118,7 +118,7 @@ def _about_centres(scored: ScoredModels) -> list[Concern]:
     return poor_centres(scores_by_centre, "On the test table")
 
 
-def _calibration_faults(scores: dict[str, float], is_whole_table: bool = False) -> list[str]:
+def calibration_faults(scores: dict[str, float], is_whole_table: bool = False) -> list[str]:
     """What is both large and beyond chance in a scorecard of two classes, in words."""
     faults = []
     # With only one class no shift of the odds fits best, but the events can still be counted.
@@ -152,7 +152,7 @@ def _is_off(scores: dict[str, float], name: str, ideal: float, tolerance: float)
 def _about_calibration(scored: ScoredModels, scores: dict[str, float], is_too_small: bool) -> Concern | None:
     is_grave = scores["over_constant_upper"] < 0
     is_beaten = is_grave or (scores["over_constant"] <= 0 and not is_too_small)
-    faults = _calibration_faults(scores, is_whole_table=True) if scored.observations.is_binary else []
+    faults = calibration_faults(scores, is_whole_table=True) if scored.observations.is_binary else []
     if not (faults or is_beaten):
         return None
     if faults:

@@ -5,6 +5,7 @@ import functools
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,9 +17,15 @@ from paretolr.models.prediction import log_odds, scores_on, was_fitted_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import AUC, BRIER, LOGL, Objective, role_of
 from paretolr.objectives.measures import log_probabilities
+from paretolr.studies.evaluating.baseline import Baseline
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.clusters import Clusters, are_centres, auc_influences, coefficient_influences
 from paretolr.studies.statistics import Estimate, auc_interval, delong, placements
+
+
+class Subgroups(NamedTuple):
+    labels: pd.Categorical  # of each observation
+    name: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,12 +33,14 @@ class ScoredModels:
     models: Sequence[ModelRecord]
     landmarks: dict[str, int]  # the rows that stand for the whole: a front's ends and knee, or the one model
     observations: Observations
-    baseline: np.ndarray | None  # its log odds
+    baseline: Baseline | None
     objectives: tuple[Objective, ...]  # to score beside the usual measures
     groups: pd.Categorical | None
     quantile: float  # the intervals' half-width, in standard errors
     n_training_cases: float = 0.0  # among the observations, where the training rows were at hand to tell
-    is_baseline_mle: bool = False  # whether the baseline is the front's own MLE
+    subgroups: Subgroups | None = None
+    threshold: float | None = None
+    held_out: np.ndarray | None = None  # log odds from a cross-validation, in place of the one model's own
 
     @property
     def n_cases(self) -> float:
@@ -40,6 +49,8 @@ class ScoredModels:
     @functools.cached_property
     def is_training(self) -> bool:
         """Whether these are observations that the models were fitted on."""
+        if self.held_out is not None:
+            return False
         return self.n_training_cases == self.n_cases or was_fitted_on(self.models[0], self.observations)
 
     @property
@@ -52,8 +63,20 @@ class ScoredModels:
             return None
         return Clusters(self.groups.codes, self.quantile)
 
+    @functools.cached_property
+    def paired(self) -> "ScoredModels":
+        """On the rows for which the baseline has a value."""
+        if self.baseline is None or not np.isnan(self.baseline.values).any():
+            return self
+        return self.within(~np.isnan(self.baseline.values[0]))
+
+    def rows_for(self, row: int | str) -> "ScoredModels":
+        return self.paired if row == "baseline" else self
+
     def band_quantile(self, row: int | str) -> float:
         """For a curve's band, which groups widen by as much as they do the error of the overall event rate."""
+        if self.rows_for(row) is not self:
+            return self.paired.band_quantile(row)
         if self.clusters is None or not self.observations.is_binary:
             return self.quantile
         counts = self.observations.counts
@@ -69,44 +92,70 @@ class ScoredModels:
     def auc_interval(self, row: int) -> tuple[float, float]:
         """DeLong's, which needs two classes and some errors of ranking. Otherwise a rougher one."""
         scores = self.scores(row)
-        if scores.get("auc_lower", np.nan) < scores["auc"]:
+        if scores.get("auc_lower", np.nan) < scores["auc"] - 1e-12:
             return scores["auc_lower"], scores["auc_upper"]
         totals = self.observations.counts.sum(axis=1)
         _, lower, upper = auc_interval(scores["auc"], totals[totals > 0], self.quantile)
         return lower, upper
 
-    def log_odds(self, row: int | str) -> np.ndarray:
+    def log_odds(self, row: int | str, may_be_points: bool = False) -> np.ndarray:
         """Of the model in a row, or of one with a name: a landmark, or the baseline."""
         if isinstance(row, str):
-            baseline_names = ["baseline", "mle"] if self.is_baseline_mle else ["baseline"]
-            names = [*self.landmarks, *(baseline_names if self.baseline is not None else ())]
+            names = list(self.landmarks)
+            if self.baseline:
+                names += ["baseline", "mle"] if self.baseline.is_mle else ["baseline"]
             if check_choice("model", row, dict.fromkeys(names)) not in self.landmarks:
                 assert self.baseline is not None
-                return self.baseline
+                if self.baseline.is_points and not may_be_points:
+                    raise InputError(f"{self.baseline.name} holds points and no risks, so it has only a ranking.")
+                return self.baseline.values
             row = self.landmarks[row]
         if not isinstance(row, numbers.Integral) or not -len(self.models) <= row < len(self.models):
             raise InputError(f"Rows run from 0 to {len(self.models) - 1}; got {row}.")
+        if self.held_out is not None:
+            return self.held_out
         return log_odds(self.models[row], self.observations.X)
 
-    def risks(self, row: int | str) -> Risks:
+    def risks(self, row: int | str, may_be_points: bool = False) -> Risks:
         if not self.observations.is_binary:
             raise InputError("ROC, calibration and decision curves need an outcome with two classes.")
-        return Risks(self.log_odds(row)[0], self.observations.counts)
+        own = self.rows_for(row)
+        return Risks(own.log_odds(row, may_be_points)[0], own.observations.counts)
 
     def within(self, kept: np.ndarray) -> "ScoredModels":
         """The same models, tested on the rows that this mask keeps."""
-        observations = self.observations.reweighted(np.where(kept, self.observations.weights, 0.0))
-        baseline = None if self.baseline is None else self.baseline[:, kept]
-        objectives = tuple(own for own in self.objectives if not own.columns)  # the mask may leave a gap one group
         return dataclasses.replace(
-            self, observations=observations, baseline=baseline, objectives=objectives, groups=None
+            self,
+            observations=self.observations.reweighted(np.where(kept, self.observations.weights, 0.0)),
+            baseline=self.baseline and self.baseline._replace(values=self.baseline.values[:, kept]),
+            objectives=tuple(own for own in self.objectives if not own.columns),  # the mask may leave a gap one group
+            groups=None if self.groups is None else self.groups[kept].remove_unused_categories(),
+            subgroups=None,
+            held_out=None if self.held_out is None else self.held_out[:, kept],
         )
+
+    @property
+    def can_rank(self) -> bool:
+        return bool(np.count_nonzero(self.observations.counts.sum(axis=1)) > 1)
+
+    def mean(self, values: np.ndarray, more_error: float = 0.0) -> Estimate:
+        """Of a value for each observation."""
+        shares = self.observations.weights / self.n_cases
+        mean = float(shares @ values)
+        independent_error = np.sqrt(shares @ (values - mean) ** 2 / self.n_cases)
+        return self._interval(mean, np.hypot(self._error(independent_error, shares * (values - mean)), more_error))
+
+    def losses(self, eta: np.ndarray) -> np.ndarray:
+        """Each observation's log loss."""
+        return -(self.observations.counts * log_probabilities(eta)).sum(axis=0) / self.observations.weights
 
     def scores(self, row: int | str) -> dict[str, float]:
         """Every score of one model. What needs two classes is left out if the observations have only one."""
+        if self.rows_for(row) is not self:
+            return self.paired.scores(row) if self.paired.n_cases else {}
         observations = self.observations
         eta = self.log_odds(row)
-        can_rank = np.count_nonzero(observations.counts.sum(axis=1)) > 1
+        can_rank = self.can_rank
 
         usual = [LOGL]
         if can_rank:
@@ -115,13 +164,12 @@ class ScoredModels:
             usual.append(BRIER)
         scores = self._scores_by_name(usual, eta)
 
+        if observations.is_binary and can_rank:
+            _, scores["auc_lower"], scores["auc_upper"] = self.auc_of(eta[0])
+        if self.baseline:
+            scores |= self.paired.gains(row)
         if observations.is_binary:
-            if can_rank:
-                scores |= self._delong(eta[0], scores["auc"])
             scores |= self._scorecard(row)
-        elif can_rank and self.baseline is not None:
-            baseline_auc = scores_on(observations, self.baseline, [AUC])[0]
-            scores["gain"] = scores["auc"] - baseline_auc
 
         if can_rank:
             scores |= self._gain_over_constant(eta).as_columns("over_constant")
@@ -182,37 +230,40 @@ class ScoredModels:
         gain, lower, upper = self._interval(1 - ratio, error)
         return Estimate(gain, lower, min(upper, 1.0))
 
-    def _delong(self, eta: np.ndarray, auc: float) -> dict[str, float]:
-        """DeLong's interval for the AUC, and his paired test of its gain over the baseline's (DeLong et al. 1988)."""
-        counts = self.observations.counts
-        model_placements = placements(eta, counts)
-        _, auc_error = delong(model_placements, counts)
-        auc_error = self._error(auc_error, auc_influences(model_placements, counts))
-        scores = {
-            "auc_lower": np.maximum(auc - self.quantile * auc_error, 0),
-            "auc_upper": np.minimum(auc + self.quantile * auc_error, 1),
-        }
-        if self.baseline is None:
-            return scores
+    def auc_of(self, eta: np.ndarray) -> Estimate:
+        """With DeLong's interval (DeLong et al. 1988)."""
+        auc, lower, upper = self._interval(*self._from_placements(placements(eta, self.observations.counts)))
+        return Estimate(auc, np.maximum(lower, 0), np.minimum(upper, 1))
 
-        differences = model_placements - self._baseline_placements
-        gain, gain_error = delong(differences, counts)
-        gain_error = self._error(gain_error, auc_influences(differences, counts))
-        if gain_error != 0:
-            z = gain / gain_error
-        elif gain == 0:  # the two models rank alike
-            z = 0.0
-        else:  # every case gains the same, which leaves no spread to test the gain against
-            z = np.nan
-        return scores | {
-            "gain": gain,
-            "gain_lower": gain - self.quantile * gain_error,
-            "gain_upper": gain + self.quantile * gain_error,
-            "z": z,
-            "p": 2 * ndtr(-abs(z)),
-        }
+    def _from_placements(self, values: np.ndarray) -> tuple[float, float]:
+        counts = self.observations.counts
+        mean, error = delong(values, counts)
+        return mean, self._error(error, auc_influences(values, counts))
+
+    def gains(self, row: int | str) -> dict[str, float]:
+        """Over a baseline that has no gaps: in AUC with DeLong's paired test, and in log loss."""
+        assert self.baseline is not None
+        eta, baseline = self.log_odds(row), self.baseline.values
+        gains = {}
+        if self.can_rank and self.observations.is_binary:
+            gain, error = self._from_placements(
+                placements(eta[0], self.observations.counts) - self._baseline_placements
+            )
+            if error != 0:
+                z = gain / error
+            elif gain == 0:  # the two models rank alike
+                z = 0.0
+            else:  # every case gains the same, which leaves no spread to test the gain against
+                z = np.nan
+            gains = self._interval(gain, error).as_columns("gain") | {"z": z, "p": 2 * ndtr(-abs(z))}
+        elif self.can_rank:
+            (auc,), (baseline_auc,) = (scores_on(self.observations, own, [AUC]) for own in (eta, baseline))
+            gains["gain"] = auc - baseline_auc
+        if self.n_cases and not (self.baseline.is_points or self.baseline.is_mle):
+            gains |= self.mean(self.losses(baseline) - self.losses(eta)).as_columns("log_loss_gain")
+        return gains
 
     @functools.cached_property
     def _baseline_placements(self) -> np.ndarray:
         assert self.baseline is not None
-        return placements(self.baseline[0], self.observations.counts)
+        return placements(self.baseline.values[0], self.observations.counts)

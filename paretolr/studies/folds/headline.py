@@ -73,34 +73,38 @@ def risk_margins(cv: CrossValidation, name: str) -> np.ndarray:
     return np.minimum(margins, 0.5).repeat(n_cases)
 
 
+def mean_log_odds(cv: CrossValidation, name: str) -> np.ndarray:
+    """Each observation's held-out log odds, as its mean over the repeats; NaN if it was never tested."""
+    sums = np.zeros(len(cv.splits.observations))
+    n_tests = np.zeros(len(sums))
+    for fold, rows in cv.predictions(name).items():
+        is_tested = cv.splits.weights_in(fold)[1] > 0
+        sums[is_tested] += rows.eta[0]
+        n_tests[is_tested] += 1
+    return sums / np.where(n_tests > 0, n_tests, np.nan)
+
+
 def scores_by_group(cv: CrossValidation, name: str, level: float) -> pd.DataFrame:
-    """A row for each group, of risks from models that never saw it. Over the repeats a case has its mean log odds."""
+    """A row for each group, of risks from models that never saw it."""
     groups = cv.splits.groups
     observations = cv.splits.observations
     if groups is None:
         raise InputError("Name the groups first: plr.validate(data, groups=...).")
-    predictions = cv.predictions(name)
-    if not observations.is_binary or not predictions:
+    if not observations.is_binary or not cv.predictions(name):
         raise InputError(
             "Scores by group need an outcome with two classes, and folds that were saved with their models."
         )
-    sums = np.zeros(len(observations))
-    n_tests = np.zeros(len(observations))
-    for fold, rows in predictions.items():
-        is_tested = cv.splits.weights_in(fold)[1] > 0
-        sums[is_tested] += rows.eta[0]
-        n_tests[is_tested] += 1
-
+    eta = mean_log_odds(cv, name)
     quantile = normal_quantile(level)
     counts = observations.counts
     lines = []
     for code, group in enumerate(groups.categories):
-        kept = (groups.codes == code) & (n_tests > 0)
+        kept = (groups.codes == code) & ~np.isnan(eta)
         line = {"group": group, "cases": counts[:, kept].sum(), "events": counts[1, kept].sum()}
         if kept.any():  # a split that lacks a class on one side is skipped
             # The models erred in their own way too, by the luck of the other groups' cases.
             widening = np.sqrt(counts.sum() / counts[:, ~kept].sum())
-            line |= _scores(sums[kept] / n_tests[kept], counts[:, kept], quantile, widening)
+            line |= _scores(eta[kept], counts[:, kept], quantile, widening)
         lines.append(line)
     fullest_line = max(lines, key=len)
     return pd.DataFrame(lines, columns=list(fullest_line))

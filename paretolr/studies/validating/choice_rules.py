@@ -6,6 +6,7 @@ and `refit.py` builds the model that they name.
 
 from paretolr.models.inference import normal_quantile
 from paretolr.objectives.catalogue import LOGL, role_of
+from paretolr.studies.evaluating.clusters import ENOUGH_GROUPS
 from paretolr.studies.folds.headline import gain_over_constant, held_out_auc
 from paretolr.studies.statistics import auc_interval
 from paretolr.studies.validating.rivals import INTERACTING, MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE
@@ -13,7 +14,6 @@ from paretolr.studies.validating.validated_front import ValidatedFront
 
 NEGLIGIBLE_CHANGE = 0.01  # as a share of the MLE's log loss; less is no difference in practice
 _OVERFITTED_SLOPE = 0.8  # below this, risks are at least a quarter more extreme in log odds than they should be
-_ENOUGH_GROUPS = 5  # fewer say little about how groups differ, and so about the next one
 _ONE_STANDARD_ERROR = 0.6827  # as the level of a two-sided interval
 
 SELECTED = "selected"  # a recommendation to use the front's model at `selected_position` as it is
@@ -39,7 +39,7 @@ def selected_position(cv: ValidatedFront) -> float:
 def has_few_groups(cv: ValidatedFront) -> bool:
     """Whether there are too few groups to tell how a gain would hold in others."""
     n_groups = cv.splits.n_groups
-    return n_groups is not None and n_groups < _ENOUGH_GROUPS
+    return n_groups is not None and n_groups < ENOUGH_GROUPS
 
 
 # 2. Can the risks be trusted?

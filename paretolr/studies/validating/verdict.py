@@ -48,7 +48,10 @@ def caveats(cv: ValidatedFront) -> list[str]:
     """What weakens the verdict, or the model that it keeps."""
     notes = []
     if has_few_groups(cv):
-        notes.append(f"There are only {cv.splits.n_groups} groups, too few to tell how a gain would hold in others.")
+        notes.append(
+            f"There are only {cv.splits.n_groups} groups, too few to tell how a gain would hold in others. "
+            "For subgroups, such as the sexes, evaluate and report take by=."
+        )
     # An overfitted MLE needs a caution only where it is kept. With rivals, the tuned ridge takes its place.
     if is_overfitted(cv) and not cv.rivals and not improves(cv):
         is_shrunk_already = cv.l2 > 0 or cv.splits.observations.prior is not None

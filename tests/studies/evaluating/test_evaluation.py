@@ -59,12 +59,6 @@ def test_one_model_has_no_baseline_by_default(evaluation):
     assert "gain" not in evaluation.to_frame()
 
 
-def test_a_baseline_that_cannot_score_the_same_rows_is_refused(model, small_front):
-    gappy = TABLE.assign(b=TABLE["b"].mask(TABLE.index == 7))
-    with pytest.raises(plr.InputError, match="same rows"):
-        plr.evaluate(model, gappy, baseline=small_front.mle)
-
-
 def test_a_baseline_of_another_outcome_is_refused(model):
     table = TABLE.assign(other=Y[::-1])
     baseline = plr.fit(plr.Dataset.from_frame(table, formula="other ~ a"))
@@ -77,8 +71,8 @@ def test_only_a_model_or_a_front_can_be_evaluated(data):
         plr.evaluate(data, TABLE)
 
 
-def test_only_a_model_can_be_the_baseline(model, small_front):
-    with pytest.raises(plr.InputError, match="a Model as baseline"):
+def test_a_front_cannot_be_the_baseline(model, small_front):
+    with pytest.raises(plr.InputError, match="baseline= takes a Model"):
         plr.evaluate(model, TABLE, baseline=small_front)
 
 

@@ -10,6 +10,7 @@ import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.models.model import model_record
 from paretolr.objectives.catalogue import resolve_objective
+from paretolr.studies.evaluating.baseline import Baseline
 from paretolr.studies.evaluating.scored_models import ScoredModels
 
 Y = np.array([0, 0, 1, 0, 1, 0, 1, 1])
@@ -23,7 +24,7 @@ def scored_models(eta, y, baseline=None, objectives=(), quantile=1.0):
         models=[model_record(plr.Model.from_coefficients([0, 1]))],
         landmarks={"model": 0},
         observations=observations_of(plr.Dataset.from_arrays(eta, y)),
-        baseline=None if baseline is None else np.array([baseline], float),
+        baseline=None if baseline is None else Baseline(np.array([baseline], float), is_mle=True),
         objectives=tuple(map(resolve_objective, objectives)),
         groups=None,
         quantile=quantile,
@@ -116,7 +117,9 @@ def three_classes():
     """A model of three classes against a constant risk, and its probabilities."""
     data = plr.Dataset.from_arrays(np.arange(12.0), list("aabacbbcabcc"))
     model = plr.fit(data)
-    scored = ScoredModels([model_record(model)], {}, observations_of(data), np.zeros((2, 12)), (), None, 1.0)
+    scored = ScoredModels(
+        [model_record(model)], {}, observations_of(data), Baseline(np.zeros((2, 12)), is_mle=True), (), None, 1.0
+    )
     return scored, np.asarray(model.predict_proba(data))
 
 

@@ -1,0 +1,108 @@
+"""Reading the model in use: a Model, or a column of its risks or points."""
+
+import dataclasses
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import logit
+
+from paretolr._errors import InputError, counted, listed, silenced, warn
+from paretolr.data.conforming import conformed
+from paretolr.data.new_tables import TableLike, observations_for
+from paretolr.data.observations import Observations
+from paretolr.data.tables.table import Table, find_column
+from paretolr.models.model import Model, model_record
+from paretolr.models.prediction import log_odds, was_fitted_on
+from paretolr.models.record import ModelRecord
+
+_MOSTLY_RISKS = 0.9  # the share of a column's distinct values within 0 and 1, from which the others are mistakes
+
+
+class Baseline(NamedTuple):
+    values: np.ndarray  # log odds or points, as modelled classes × observations; NaN where it has none
+    name: str = "the baseline"  # for a sentence
+    column: str | None = None
+    is_points: bool = False  # which rank the cases, but are no risks
+    is_mle: bool = False  # whether it is a front's own
+
+
+def checked_baseline(given: Any, test: TableLike, observations: Observations) -> Baseline:
+    """With a value for each of the observations of the `test` table, or a warning."""
+    if isinstance(given, Model):
+        baseline = Baseline(_of_model(model_record(given), test, observations))
+    elif isinstance(given, str):
+        baseline = _of_column(find_column(given, observations.table.frame.columns, "baseline column"), observations)
+    else:
+        raise InputError("baseline= takes a Model, or the name of a column of risks or points.")
+    is_known = ~np.isnan(baseline.values[0])
+    if len(np.unique(observations.y[is_known])) < 2:
+        raise InputError(f"The rows for which {baseline.name} has a value do not hold two classes.")
+    if not is_known.all():
+        rows = np.unique(observations.rows[~is_known])
+        warn(
+            f"There is no value of {baseline.name} in {counted(len(rows), 'row')}, the first being "
+            f"{observations.table.row_name(rows[0])}. The comparison with it leaves those out; other scores do not."
+        )
+    return baseline
+
+
+def _of_model(record: ModelRecord, test: TableLike, observations: Observations) -> np.ndarray:
+    """It has its own terms, so it reads the table for itself."""
+    schema = record.schema
+    outcome = observations.schema.outcome
+    if len(schema.outcome.classes) != len(outcome.classes):
+        raise InputError("The baseline must have the same outcome as the model.")
+    if isinstance(test, Table):  # which was read for the other model
+        test = conformed(test, schema)
+    with silenced():
+        try:
+            own = observations_for(schema, test)
+        except InputError:
+            if record.training:
+                raise
+            own = observations_for(dataclasses.replace(schema, outcome=outcome), test)  # it need not name its outcome
+    is_shared = np.isin(observations.rows, own.rows)
+    if not np.array_equal(own.y[np.isin(own.rows, observations.rows)], observations.y[is_shared]):
+        raise InputError("The baseline must have the same outcome as the model.")
+    warn(*schema.surprises(schema.design.columns_of(own.table), own.table), *notes_on_unmet_terms(record, own))
+    if was_fitted_on(record, own):
+        warn("The baseline was fitted on these very rows, which flatters it.")
+    eta = np.full((len(record.blocks), len(observations)), np.nan)
+    eta[:, is_shared] = log_odds(record, own.X)[:, np.isin(own.rows, observations.rows)]
+    return eta
+
+
+def notes_on_unmet_terms(record: ModelRecord, observations: Observations) -> list[str]:
+    """An equation knows no levels, so sex == 'm' would be false in silence where the table says male."""
+    unmet = [name for name, values in zip(observations.terms, observations.X.T, strict=True) if not values.any()]
+    if not unmet or "equation" not in record.provenance.options:
+        return []
+    return [f"The equation's {listed(unmet)} is 0 in every row. Check that the table is coded as it expects."]
+
+
+def _of_column(column: str, observations: Observations) -> Baseline:
+    if not observations.is_binary:
+        raise InputError("A column as the baseline needs an outcome with two classes.")
+    values = observations.table.numbers(column)[observations.rows]
+    distinct = np.unique(values[~np.isnan(values)])
+    inside = distinct[(distinct > 0) & (distinct < 1)]
+    is_outside = (values < 0) | (values > 1)
+    if len(inside) < _MOSTLY_RISKS * len(np.setdiff1d(distinct, [0, 1])) or not len(inside):
+        if len(distinct):
+            warn(
+                f"{column!r} runs from {distinct[0]:g} to {distinct[-1]:g}, so it is taken for points, and compared by "
+                "ranking alone. If it holds percentages, divide it by 100."
+            )
+        return Baseline(values[None], repr(column), column, is_points=True)
+    if is_outside.any():
+        first = int(is_outside.argmax())
+        row = observations.table.row_name(observations.rows[first])
+        raise InputError(
+            f"{column!r} holds risks, but is {values[first]:g} in {row}. "
+            "Correct what lies outside 0 to 1, or make it blank."
+        )
+    # One certain risk that is wrong would make the log loss infinite. It was most likely rounded.
+    margin = min(inside[0], 1 - inside[-1], 0.01) / 2
+    if n_certain := np.isin(values, [0, 1]).sum():
+        warn(f"{column!r} is 0 or 1 in {counted(n_certain, 'row')}. Those risks are taken as {margin:.2g} from that.")
+    return Baseline(logit(values.clip(margin, 1 - margin))[None], repr(column), column)
