@@ -31,6 +31,7 @@ def concerns_of(content: ReportContent) -> tuple[Concern, ...]:
         *find_leaks(observations),
         *_about_constant(content),
         *_about_test_table(content),
+        *(content.practice.concerns() if content.practice else ()),
         *content.prepared.concerns,
         *_about_suspect_codes(content),
         *_about_directions(content),
@@ -189,7 +190,10 @@ def _about_centres(content: ReportContent) -> Iterator[Concern]:
         yield Concern("centres", column, message)
     if has_few_groups(content.cv):
         n_groups = content.cv.splits.n_groups
-        message = f"{n_groups} groups are too few to tell how the model will do in others. Test it in each new one."
+        message = (
+            f"{n_groups} groups are too few to tell how the model will do in others. Test it in each new one. "
+            "If they are subgroups, such as the sexes, name them in by=."
+        )
         yield Concern("centres", column, message)
     if content.by_centre is None:
         return

@@ -5,10 +5,14 @@ from pathlib import Path
 
 from paretolr.reporting.content import ReportContent
 from paretolr.reporting.markup import Block, rendered
-from paretolr.reporting.sections import answer, candidates, data, model, small, trade_off, unseen
+from paretolr.reporting.sections import answer, candidates, data, model, practice, small, trade_off, unseen
 
 # Each section's anchor, title and content. One that has no content is left out.
 _SECTIONS = [
+    ("baseline", "Is it better than the model in use?", practice.baseline_section),
+    ("threshold", "What happens at the threshold?", practice.threshold_section),
+    ("subgroups", "Does it serve each subgroup?", practice.subgroups_section),
+    ("gap", "What would closing the gap cost?", practice.gap_section),
     ("model", "The model in full", model.section),
     ("cost", "What does each cost buy?", small.cost_section),
     ("small", "How small can it be?", small.section),

@@ -15,7 +15,7 @@ from paretolr.data.directions import directed
 from paretolr.data.observations import Observations, groups_of
 from paretolr.data.options import Names
 from paretolr.data.tables.cells import as_list
-from paretolr.data.tables.table import Table
+from paretolr.data.tables.table import Table, find_column
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +27,12 @@ class Prepared:
     concerns: list[Concern]  # which say what was done
 
 
-def prepare(given: Observations, groups: Any, rising: Names = (), falling: Names = ()) -> Prepared:
-    as_asked = _with_all_rows(given, groups)
+def prepare(
+    given: Observations, groups: Any, rising: Names = (), falling: Names = (), baseline: Any = None
+) -> Prepared:
+    if isinstance(baseline, str):  # a model that needs the old score could not replace it
+        baseline = find_column(baseline, given.table.frame.columns, "baseline column")
+    as_asked = _with_all_rows(given, groups, [name for name in (groups, baseline) if isinstance(name, str)])
     if as_list(rising) or as_list(falling):
         as_asked = directed(as_asked, rising, falling)
     observations = as_asked
@@ -52,18 +56,18 @@ def prepare(given: Observations, groups: Any, rising: Names = (), falling: Names
     return Prepared(as_asked, observations, groups, subjects, concerns)
 
 
-def _read_again(observations: Observations, table: Table, drop: str | None = None) -> Observations:
+def _read_again(observations: Observations, table: Table, drop: Names = ()) -> Observations:
     options: dict[str, Any] = observations.options | {"impute": True}
-    if drop is not None:
-        options["drop"] = list(dict.fromkeys([*as_list(options["drop"]), drop]))
+    if drop:
+        options["drop"] = list(dict.fromkeys([*as_list(options["drop"]), *as_list(drop)]))
     with silenced():  # the warnings from reading are in the Dataset's own account
         again = learn_observations(table, **options)
     return again.with_directions(observations.directions)
 
 
-def _with_all_rows(given: Observations, groups: Any) -> Observations:
-    """The table read again: unmended, with its gaps imputed, and without the groups' column as a predictor."""
-    imputed = _read_again(given, given.table, drop=groups if isinstance(groups, str) else None)
+def _with_all_rows(given: Observations, groups: Any, drop: Names) -> Observations:
+    """The table read again: unmended, with its gaps imputed, and without these columns as predictors."""
+    imputed = _read_again(given, given.table, drop)
 
     # Groups may be given for just the rows that the user's Dataset kept. They no longer fit if rows have come back.
     n_table_rows = len(given.table.frame)

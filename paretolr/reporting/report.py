@@ -25,14 +25,22 @@ from paretolr.models.model import Model, model_record
 from paretolr.reporting.concerns import concerns_of
 from paretolr.reporting.content import ReportContent
 from paretolr.reporting.page import page
+from paretolr.reporting.practice import Practice, Questions
 from paretolr.reporting.preparation import Prepared, prepare
 from paretolr.reporting.script import reproducing_script
 from paretolr.reporting.small_models import SmallRequest, model_of, small_models
 from paretolr.reporting.wording import sentences
 from paretolr.search.explore import explore
 from paretolr.search.settings import checked_seed
+from paretolr.studies.evaluating.baseline import checked_baseline
 from paretolr.studies.evaluating.evaluate import evaluate
-from paretolr.studies.evaluating.evaluation import Evaluation, beside_training, scored_models_of, shown_by_group
+from paretolr.studies.evaluating.evaluation import (
+    Evaluation,
+    beside_training,
+    practice_tables,
+    scored_models_of,
+    shown_by_group,
+)
 from paretolr.studies.explaining.explain import explain
 from paretolr.studies.explaining.explanation import Explanation
 from paretolr.studies.running.checkpoints import SharedFolder
@@ -58,6 +66,9 @@ def report(
     falling: str | Sequence[str] = (),
     keep: str | Sequence[str] = (),
     prices: PriceList | None = None,
+    baseline: Model | str | None = None,
+    by: str | Sequence[str] | None = None,
+    threshold: float | None = None,
     n_jobs: int | None = ONE_JOB,
     client: Client | None = None,
     out: PathLike | None = None,
@@ -86,6 +97,13 @@ def report(
         Columns that the small model, the card and the cheap model must use.
     prices : mapping, DataFrame or path, optional
         As in `simplify`. The report then shows what each cost buys, and has a `cheap_model`.
+    baseline : Model or str, optional
+        The model in use, or a column of its risks or points, which is then no predictor unless the formula has it.
+        The advice is to keep it, perhaps recalibrated, unless the new model is clearly better.
+    by : str or list of str, optional
+        The column of subgroups to judge one by one, such as the sexes.
+    threshold : float, optional
+        The risk from which a case is flagged. Subgroups that clearly differ there get a `gap_front`.
     n_jobs, client, out, progress
         As in `validate`, but `out` also takes the runs of other data or options, and keeps the earlier ones.
 
@@ -105,14 +123,17 @@ def report(
     folder = None if out is None else SharedFolder(out)
     runner = Runner(n_jobs, client, folder, progress)  # now, since a bad option must not cost a search
     run_options: dict[str, Any] = {"n_jobs": n_jobs, "client": client, "out": folder, "progress": progress}
-    prepared = prepare(observations_of(data), groups, rising, falling)
+    prepared = prepare(observations_of(data), groups, rising, falling, baseline)
     observations = prepared.observations
     asked = checked_request(observations, False, keep, None, prices)  # now, so that a slip does not cost the studies
     data = Dataset(observations)
     # The studies would each repeat the same warnings. They are gathered, given once, and kept for the page.
     with collected_notes() as notes:
-        if test is not None:
-            observations_for(observations.schema, test)  # a bad test table must not cost a search either
+        questions = Questions(baseline, by, threshold)
+        of_training = questions.checked(observations.table, observations)
+        of_test = {}
+        if test is not None:  # a bad test table must not cost a search either
+            of_test = questions.checked(test, observations_for(observations.schema, test))
         l2 = _penalty_for(observations)
         repeats = _repeats_for(observations.weights.sum())
         validation = validate(
@@ -141,8 +162,12 @@ def report(
         groups_name=groups if isinstance(groups, str) else None,
         has_groups=groups is not None,
         warnings=tuple(dict.fromkeys(notes)),
-        script=reproducing_script(prepared.as_asked, test, groups, asked, seed),
+        script=reproducing_script(prepared.as_asked, test, groups, asked, questions, seed),
     )
+    if any(of_training.values()):
+        practice = Practice.of(content.cv, model, of_training, evaluation if content.is_tested else None, of_test)
+        practice = practice.with_gap(by, data, prepared.groups, {"seed": seed, "l2": l2}, run_options)
+        content = dataclasses.replace(content, practice=practice)
     content = _with_advice(content)
     if advice_on(content.concerns) != "do not use":
         unseen = test if content.is_tested else None
@@ -193,7 +218,10 @@ def _evaluate_on_test(model: Model, mle: Model, test: TableLike, prepared: Prepa
         groups = prepared.groups
     elif subjects := identified_subjects(observations):
         groups = subjects.of_row
-    return beside_training(evaluate(model, test, baseline=mle, groups=groups), prepared.observations)
+    with silenced():
+        baseline = checked_baseline(mle, test, observations)._replace(name="the MLE", is_mle=True)
+    scored = dataclasses.replace(scored_models_of(evaluate(model, test, groups=groups)), baseline=baseline)
+    return beside_training(Evaluation(scored), prepared.observations)
 
 
 def _count_shared_subjects(evaluation: Evaluation, prepared: Prepared) -> int:
@@ -268,6 +296,18 @@ class Report(Displayed):
         return self._content.front
 
     @property
+    def gap_front(self) -> Front | None:
+        """That of fit against the gap between the subgroups. None unless they clearly differ at the threshold."""
+        practice = self._content.practice
+        return practice.gap.front if practice and practice.gap else None
+
+    @property
+    def evaluation(self) -> Evaluation | None:
+        """The held-out risks under `baseline`, `by` and `threshold`: on any true test table. None without those."""
+        practice = self._content.practice
+        return None if practice is None else Evaluation(practice.shown)
+
+    @property
     def explanation(self) -> Explanation | None:
         """None with more than two classes."""
         return self._content.explanation
@@ -304,6 +344,8 @@ class Report(Displayed):
         test = self._content.test
         if test is not None and scored_models_of(test).has_centres:
             tables["The chosen model in each centre of the test table"] = test.summary().tables["By group"]
+        if practice := self._content.practice:
+            tables |= practice_tables(practice.shown)
         title = f"Report on {self.front.provenance.source}"
         facts = {"Advice": self.advice, "Chosen": self._content.chosen}
         others = {"Small model": self._content.small, "Card": self._content.card, "Cheap model": self._content.cheap}

@@ -11,13 +11,17 @@ from paretolr.data.directions import direction_options
 from paretolr.data.observations import Observations
 from paretolr.data.tables.origin import Origin
 from paretolr.data.tables.table import Table
+from paretolr.models.model import Model
+from paretolr.reporting.practice import Questions
 from paretolr.simplifying.candidates import Request
 
 # These options say what a cell means. A model applies its own to a test table.
 _OF_MEANING = ("missing", "default_missing")
 
 
-def reproducing_script(as_asked: Observations, test: Any, groups: Any, asked: Request, seed: int) -> str:
+def reproducing_script(
+    as_asked: Observations, test: Any, groups: Any, asked: Request, questions: Questions, seed: int
+) -> str:
     """It runs as printed if the tables came from files. A variable stands for whatever was given in memory."""
     variables: list[str] = []
     lines = [f"data = {_reading_call(as_asked.table, as_asked.options, variables)}"]
@@ -36,6 +40,13 @@ def reproducing_script(as_asked: Observations, test: Any, groups: Any, asked: Re
         prices = {(columns if len(columns) > 1 else columns[0]): amount for columns, amount in asked.prices}
         lines.append(f"prices = {prices!r}")
         arguments.append("prices=prices")
+    for name, value in questions._asdict().items():
+        if isinstance(value, Model) and value.provenance.method == "given equation":
+            lines.append(f"baseline = plr.Model.from_equation({value.provenance.options['equation']!r})")
+        elif isinstance(value, Model):
+            variables.append(name)
+        if value is not None:
+            arguments.append(f"{name}={name if isinstance(value, Model) else repr(_plain(value))}")
     lines += [f"result = plr.report({', '.join(arguments)}, seed={seed})", "print(result)"]
     if variables:
         lines.insert(0, f"# These came from memory, so define them as before: {', '.join(variables)}.")

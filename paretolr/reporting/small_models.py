@@ -106,7 +106,9 @@ def _small_model(search: Simplification, request: SmallRequest) -> SmallModel:
         model = search.select()
         # It has the report's concerns, but none about a predictor that it does without, and its own on a test table.
         unused = set(request.observations.schema.design.used_columns) - set(model.columns)
-        concerns = [concern for concern in request.concerns if concern.column not in unused]
+        concerns = [
+            concern for concern in request.concerns if concern.column not in unused or concern.kind == "subgroup"
+        ]
         test_auc = None
         if request.test is not None:
             scored = scored_models_of(evaluate(model, request.test))

@@ -30,6 +30,7 @@ def sentences(content: ReportContent) -> list[str]:
     """The advice, its reasons, and then the findings."""
     texts = [about_advice(content), *(reason.message for reason in reasons(content)), *about_performance(content)]
     if not has_grave_leak(content):
+        texts += content.practice.sentences() if content.practice else []
         texts += [about_trade_off(content), about_cause(content)]
     return texts
 
@@ -74,6 +75,8 @@ def about_advice(content: ReportContent) -> str:
     advice = advice_on(content.concerns)
     name = model_name(content)
     if advice == "do not use":
+        if all(concern.kind == "baseline" for concern in content.concerns if concern.is_grave):
+            return f"Do not replace the model in use. The best new one is {name}."
         if all(concern.kind.startswith("test") for concern in content.concerns if concern.is_grave):
             return f"Do not use this model on cases like the test table's. It is {name}."
         return f"Do not use this model. It is {name}."

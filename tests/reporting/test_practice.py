@@ -1,0 +1,126 @@
+"""A report with a baseline, a threshold and subgroups."""
+
+import numpy as np
+import pytest
+from scipy.special import expit
+from sklearn.metrics import log_loss
+
+import paretolr as plr
+from tests.browser import HOSTILE
+from tests.helpers import grouped, hurried
+
+TRUTH = "-1 + a + 0.7*b - 0.5*c"
+
+
+def table_of(seed, rows=800, shift=0.8):
+    table = grouped(seed, rows, shift).drop(columns="site")
+    return table.assign(old=expit(0.5 * table["b"] - 0.5), true=plr.Model.from_equation(TRUTH).predict_proba(table))
+
+
+def reported(table, test=None, formula="a + b + c", **options):
+    with hurried():
+        return plr.report(plr.Dataset.from_frame(table, "y", formula=formula), test, **options)
+
+
+@pytest.fixture(scope="module")
+def better():
+    table = table_of(0).drop(columns="true").replace({"m": HOSTILE})
+    return reported(table, formula=None, baseline="old", by="sex", threshold=0.3)
+
+
+@pytest.fixture(scope="module")
+def kept():
+    return reported(table_of(1, shift=0), baseline=plr.Model.from_equation(TRUTH), by="sex", threshold=0.3)
+
+
+def test_a_clearly_better_model_is_advised(better):
+    assert (better.advice, "The model is clearly better than 'old'." in better.verdict) == ("use", True)
+
+
+def test_the_baseline_is_no_predictor(better):
+    assert "old" not in better.model.columns
+
+
+def test_the_comparison_is_of_held_out_risks(better):
+    ours = better.evaluation.against_baseline()["log_loss"].iloc[-1]
+    table = table_of(0).replace({"m": HOSTILE})
+    in_sample = log_loss(table["y"], better.model.predict_proba(table))
+    assert in_sample + 0.002 < ours == pytest.approx(better.model.held_out["log_loss"], abs=1e-3)
+
+
+def test_the_true_risk_is_kept(kept):
+    assert (kept.advice, kept.concerns()["kind"].tolist()) == ("do not use", ["baseline"])
+
+
+def test_the_verdict_opens_with_that(kept):
+    opening, _, rest = kept.verdict.partition(". ")
+    assert (opening, "Keep the baseline: nothing is clearly better." in rest) == (
+        "Do not replace the model in use",
+        True,
+    )
+
+
+def test_its_script_has_the_equation(kept):
+    assert "baseline=baseline, by=&#x27;sex&#x27;, threshold=0.3" in kept.to_html().partition("from_equation(")[2]
+
+
+def test_subgroups_that_differ_get_the_front_of_their_gap(better):
+    assert better.gap_front.objectives == ("logl", "selection_gap:sex:0.3")
+
+
+def test_subgroups_that_are_alike_get_none(kept):
+    assert kept.gap_front is None
+
+
+@pytest.fixture(scope="module")
+def page(better):
+    return better.to_html()
+
+
+@pytest.mark.parametrize("anchor", ["baseline", "threshold", "subgroups", "gap"])
+def test_the_page_has_each_section(page, anchor):
+    assert f'<section id="{anchor}">' in page
+
+
+def test_a_subgroups_name_stays_text(page):
+    assert HOSTILE not in page
+
+
+@pytest.fixture(scope="module")
+def elsewhere():
+    """In the test table the old score is nearly perfect, and men's outcomes are shuffled."""
+    test = table_of(3)
+    is_male = test["sex"] == "m"
+    test.loc[is_male, "y"] = np.random.default_rng(0).permutation(test.loc[is_male, "y"])
+    return reported(table_of(2, 400), test.assign(old=0.1 + 0.8 * test["y"]), baseline="old", by="sex", threshold=0.3)
+
+
+@pytest.mark.parametrize("kind", ["test baseline", "subgroup", "threshold"])
+def test_a_test_table_raises_its_own_concerns(elsewhere, kind):
+    assert kind in set(elsewhere.concerns()["kind"])
+
+
+def test_to_rank_worse_there_is_grave(elsewhere):
+    with pytest.warns(plr.ParetoWarning, match="Do not use this model.*ranks clearly worse than 'old'"):
+        elsewhere.model.predict_proba(table_of(0, 5))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"baseline": "odl"}, "no baseline column 'odl'"),
+        ({"by": "sx"}, "'sx'"),
+        ({"by": np.arange(800) % 2}, "takes the name of a column"),
+        ({"threshold": 20}, "threshold"),
+        ({"baseline": "old", "test": table_of(1).drop(columns="old")}, "no baseline column 'old'"),
+    ],
+)
+def test_a_slip_is_met_before_any_work(options, message, monkeypatch):
+    monkeypatch.setattr("paretolr.reporting.report.validate", None)
+    with pytest.raises(plr.InputError, match=message):
+        reported(table_of(0), **options)
+
+
+def test_three_classes_are_refused(womenlf):
+    with pytest.raises(plr.InputError, match="two classes"):
+        plr.report(womenlf, by="children")
