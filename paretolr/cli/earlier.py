@@ -22,11 +22,11 @@ _FILES = {
     "validate": "validation.csv folds.csv rivals.csv validation.png calibration.png decision.png groups.csv "
     f"groups.png model.json {_TRADE}",
     "simplify": "sizes.csv frequencies.csv bands.csv card.csv risks.csv sizes.png front.json front.html model.json",
-    "report": "report.html model.json small_model.json cheap_model.json card.json",
+    "report": "report.html model.json small_model.json cheap_model.json card.json gap_front.json",
     "compare": "runs.csv tests.csv convergence.csv medians.csv coverage.csv fronts.png convergence.png "
     "hypervolume.png attainment.png pairwise.png ranks.csv rank_tests.csv ranks.png ranks.tex",
     "explain": "findings.csv chance.png faults.png",
-    "evaluate": f"scores.csv groups.csv groups.png {_CURVES}",
+    "evaluate": f"scores.csv baseline.csv thresholds.csv groups.csv groups.png {_CURVES}",
     "predict": "predictions.csv",
 }
 _MODELS = {"model.json", "front.json"}

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import paretolr as plr
-from paretolr.cli.options import Options, take, take_folder, take_path
+from paretolr.cli.options import Options, read_baseline, take, take_folder, take_path
 from paretolr.cli.output import say_where, write_curves, write_groups, write_table
 from paretolr.cli.predict import take_model
 from paretolr.data.new_tables import table_for
@@ -14,6 +14,7 @@ from paretolr.studies.evaluating.evaluation import scored_models_of
 
 def evaluate(options: Options) -> None:
     out = take_folder(options)
+    read_baseline(options)
     model, description = take_model(options)
     schema = model_record(model).schema
     path = take_path(options)
@@ -28,7 +29,12 @@ def evaluate(options: Options) -> None:
 
 def _write_files(out: Path, evaluation: "plr.Evaluation", is_binary: bool) -> None:
     write_table(out / "scores.csv", evaluation.to_frame())
-    if scored_models_of(evaluation).groups is not None:
+    scored = scored_models_of(evaluation)
+    if scored.baseline and is_binary:
+        write_table(out / "baseline.csv", evaluation.against_baseline())
+    if scored.threshold:
+        write_table(out / "thresholds.csv", evaluation.thresholds(scored.threshold))
+    if scored.groups is not None or scored.subgroups:
         write_groups(out, evaluation, is_binary)
     if is_binary:
         write_curves(out, evaluation)

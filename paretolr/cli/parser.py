@@ -57,6 +57,7 @@ def build_parser() -> Parser:
 def _define_report(parser: Parser) -> None:
     _add_out(parser, "report.html, model.json, the small models and the runs")
     parser.add_argument("--test", metavar="FILE", help="also score the chosen model on this table")
+    _add_practice(parser)
     _add_prices(parser)
     _add_keep(parser, "the small models and the card")
     _add_groups(parser)
@@ -181,6 +182,7 @@ def _define_evaluate(parser: Parser) -> None:
     _add_saved_model(parser)
     parser.add_argument("--groups", metavar="COL", help="each row's patient or centre, which the intervals allow for")
     parser.add_argument("--objectives", nargs="+", action="extend", metavar="NAME", help="more scores, such as a gap")
+    _add_practice(parser)
     _add_level(parser)
     _add_file_flags(parser)
 
@@ -237,6 +239,14 @@ def _cuts(text: str) -> tuple[str, list[float | str]]:
     if not column:
         raise argparse.ArgumentTypeError(f"give a column and its cut-points, as in age=50,65; got {text!r}")
     return column, list(map(_number_or_word, points.split(",")))
+
+
+def _add_practice(parser: Parser) -> None:
+    add = parser.add_argument_group("in practice").add_argument
+    add("--baseline", metavar="COL|FILE", help="the model in use: a column of its risks or points, or a model.json")
+    add("--baseline-equation", metavar="TEXT", help="or its log odds, such as '-4.2 + 0.03*age'")
+    add("--by", nargs="+", action="extend", metavar="COL", help="subgroups to judge one by one, such as sex")
+    add("--threshold", type=float, metavar="RISK", help="from which a case is flagged, such as 0.2")
 
 
 def _add_prices(parser: Parser) -> None:

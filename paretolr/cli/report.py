@@ -6,17 +6,20 @@ import paretolr as plr
 from paretolr._errors import warn
 from paretolr._files import write_file
 from paretolr.cli.messages import respelt
-from paretolr.cli.options import Options, among, drop_groups, take_dataset, take_folder, take_test_table
+from paretolr.cli.options import Options, among, drop_groups, read_baseline, take_dataset, take_folder, take_test_table
 from paretolr.cli.output import say_where, show_dataset
 from paretolr.data.options import FILE_OPTIONS
 from paretolr.reporting.report import Report
 
-_FLAGS_IN_ADVICE = {"drop": "--drop", "groups": "--groups", "missing": "--missing-in"}
+_FLAGS_IN_ADVICE = {"by": "--by", "drop": "--drop", "groups": "--groups", "missing": "--missing-in"}
 
 
 def report(options: Options) -> None:
     out = take_folder(options)
     drop_groups(options)
+    read_baseline(options)
+    if isinstance(options.get("baseline"), str):  # as the report would, and the account that is printed should agree
+        options["drop"] = [*options.get("drop", []), options["baseline"]]
     options["impute"] = True  # the report does so anyway, and the account that is printed first should agree
     file_options = among(options, *FILE_OPTIONS)
     data = take_dataset(options)
@@ -37,7 +40,7 @@ def _contents(result: Report) -> dict[str, bytes]:
     contents = {"report.html": result.to_html().encode()}
     models = {"model.json": result.model, "small_model.json": result.small_model, "card.json": result.card}
     models["cheap_model.json"] = result.cheap_model
-    for name, model in models.items():
+    for name, model in [*models.items(), ("gap_front.json", result.gap_front)]:
         if model is not None:
             file = io.BytesIO()
             model.save(file)
