@@ -145,6 +145,9 @@ class TestSolver:
         table = plr.fit(small, solver).to_frame()
         assert ("se" in table and table["se"].notna().all()) == has_intervals
 
+    def test_a_fit_of_auc_keeps_risks_that_can_be_told_apart(self, diabetes):
+        assert plr.fit(diabetes, "emna-auc").predict_proba(diabetes.to_frame()).max() < 1
+
     def test_an_objective_may_read_a_column(self):
         data = plr.Dataset.from_frame(grouped(0, 200), "y")
         model = plr.fit(data, "emna-calibration_gap:sex", max_iter=40)
