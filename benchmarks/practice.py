@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
-from scipy.special import expit
+from scipy import special
 
 import paretolr as plr
 from benchmarks.common import quiet, show
@@ -28,8 +28,12 @@ def patients(seed, rows, visits=1, shift=0.0):
     ward = rng.integers(5, size=rows)[subject]
     luck = np.where(rng.random(rows) < 0.8, rng.random(rows)[subject], rng.random(rows))
     eta = -1.5 + a + 0.8 * b + 0.4 * c
-    y = luck < expit(eta + shift * (ward == 0))
-    baselines = {"true": expit(eta), "lacks a": expit(-1.25 + 0.85 * (0.8 * b + 0.4 * c)), "shifted": expit(eta + 0.7)}
+    y = luck < special.expit(eta + shift * (ward == 0))
+    baselines = {
+        "true": special.expit(eta),
+        "lacks a": special.expit(-1.25 + 0.85 * (0.8 * b + 0.4 * c)),
+        "shifted": special.expit(eta + 0.7),
+    }
     return pd.DataFrame({"a": a, "b": b, "c": c, "ward": ward, "subject": subject, "y": y.astype(int), **baselines})
 
 

@@ -60,7 +60,9 @@ def net_benefit_of(scored: ScoredModels, flags: np.ndarray, threshold: float) ->
     odds = threshold / (1 - threshold)
     worth = flags * np.where(scored.observations.y == 1, 1, -odds)
     # As in Wilson's interval, few flagged cases must not pass for little spread: one more of each kind might have come.
-    return scored.mean(worth, more_error=np.hypot(1, odds) / scored.n_cases)
+    # Where rows are alike, such a case comes with its likes.
+    n_alike = (scored.band_quantile(0) / scored.quantile) ** 2
+    return scored.mean(worth, more_error=n_alike * np.hypot(1, odds) / scored.n_cases)
 
 
 def _is_flagged(eta: np.ndarray, threshold: float) -> np.ndarray:

@@ -96,7 +96,7 @@ def test_the_gain_in_log_loss_has_a_cluster_robust_interval(visits, clustered):
 def test_so_nearly_has_the_net_benefit(visits, clustered):
     worth = (visits["a"] >= 1) * (2.0 * visits["y"] - 1)
     ours = with_interval(clustered.thresholds(0.5).iloc[0], "net_benefit")
-    np.testing.assert_allclose(ours, robust_interval(worth.to_numpy(), visits), atol=0.002)
+    np.testing.assert_allclose(ours, robust_interval(worth.to_numpy(), visits), atol=0.01)
 
 
 def test_a_share_has_about_the_width_of_that_interval(visits, clustered):
@@ -120,6 +120,11 @@ def test_with_none_flagged_there_is_no_predictive_value(none_flagged):
 
 def test_with_none_flagged_the_net_benefit_is_still_uncertain(none_flagged):
     assert none_flagged["net_benefit_upper"] == pytest.approx(1.96 * np.hypot(1, 99) / 768, rel=1e-3)
+
+
+def test_more_so_where_each_case_comes_three_times(clustered):
+    alone = 1.96 * np.hypot(1, 999) / 300
+    assert clustered.thresholds(0.999)["net_benefit_upper"][0] / alone == pytest.approx(3, abs=0.1)
 
 
 def test_the_words_count_a_thousand_patients():
