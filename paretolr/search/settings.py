@@ -19,7 +19,8 @@ from paretolr.search.trace.trade_off import fit_first
 if TYPE_CHECKING:
     from pymoo.core.algorithm import Algorithm
 
-MethodName = Literal["trace", "umda-sweep", "emna-sweep", "rm-meda", "nsga2", "exact"]
+# A new method goes last, since its place decides its look in figures.
+MethodName = Literal["trace", "umda-sweep", "rm-meda", "nsga2", "exact", "emna-sweep"]
 Method: TypeAlias = Union[MethodName, str, "Algorithm", Callable[[Any, int], object]]  # a str such as "nsga2:20"
 METHODS = get_args(MethodName)
 DEFAULT_EVALS = 20_000  # the usual budget of the pymoo methods
