@@ -42,7 +42,11 @@ def test_options_that_were_taken_as_keywords(release):
 @pytest.mark.parametrize("release", RELEASES)
 def test_commands_and_flags(release):
     for command, flags in RELEASES[release]["commands"].items():
-        assert {flag: TODAY["commands"][command].get(flag) for flag in flags} == flags
+        today = dict(TODAY["commands"][command])
+        if command == "compare":  # it takes more data sets than one, and so still one
+            assert today.pop("data") == ["data", "+"]
+            today["data"] = ["data", None]
+        assert {flag: today.get(flag) for flag in flags} == flags
 
 
 def test_each_kind_of_break_is_seen():

@@ -36,7 +36,12 @@ class Curves:
 
     @classmethod
     def of(
-        cls, result: Evaluation | Validation, rows: Rows, styles: Styles | None, note: Note, is_of_ranks: bool = False
+        cls,
+        result: Evaluation | Validation,
+        rows: Rows,
+        styles: Styles | None = None,
+        note: Note = True,
+        is_of_ranks: bool = False,
     ) -> "Curves":
         if isinstance(result, Validation):
             curves = _validated_curves(cross_validation_of(result), rows)

@@ -76,7 +76,8 @@ TABLES = {
 def reported(name):
     table, options = TABLES[name]()
     data = plr.Dataset.from_frame(table, "died", impute=True, formula=options.pop("formula", None))
-    with hurried(), mock.patch.object(module, "small_models", return_value=(SmallModel(None, None, "Left out."), None)):
+    left_out = {"small": SmallModel(None, None, "Left out.")}
+    with hurried(), mock.patch.object(module, "small_models", return_value=left_out):
         return plr.report(data, **options)
 
 

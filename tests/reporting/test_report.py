@@ -24,13 +24,15 @@ def studies(monkeypatch):
     stand_ins = {name: mock.Mock(name=name) for name in ("validate", "explore", "explain", "evaluate", "small_models")}
     for name, stand_in in stand_ins.items():
         monkeypatch.setattr(module, name, stand_in)
-    stand_ins["small_models"].return_value = (None, None)
+    stand_ins["small_models"].return_value = {"small": None}
+    stand_ins["evaluate"].side_effect = plr.evaluate
     monkeypatch.setattr(module.ReportContent, "chosen", "MLE")
     monkeypatch.setattr(module, "with_fallback", lambda validation: validation)
     monkeypatch.setattr(module, "_with_advice", lambda content: content)
     monkeypatch.setattr(module, "beside_training", lambda evaluation, training: evaluation)
     monkeypatch.setattr(module, "_count_shared_subjects", lambda evaluation, prepared: 0)
     stand_ins["validate"].return_value.recommend.return_value = plr.fit(dataset_of(drop="site"))
+    stand_ins["explore"].return_value.mle = plr.fit(dataset_of(formula="a"))
     content = mock.Mock(wraps=module.ReportContent)
     monkeypatch.setattr(module, "ReportContent", content)
     return SimpleNamespace(**stand_ins, content=content)
@@ -181,9 +183,9 @@ def test_without_a_test_table_nothing_is_evaluated(studies):
 
 def test_the_chosen_model_is_tested_against_the_mle(studies):
     plr.report(dataset_of(), table_of(30))
-    call = studies.evaluate.call_args
     chosen = studies.validate.return_value.recommend.return_value
-    assert (call.args[0], call.kwargs["baseline"]) == (chosen, studies.explore.return_value.mle)
+    expected = plr.evaluate(chosen, table_of(30), baseline=studies.explore.return_value.mle).to_frame()["gain"][0]
+    assert studies.content.call_args.kwargs["test"].to_frame()["gain"][0] == expected != 0
 
 
 @pytest.mark.parametrize(
@@ -301,6 +303,8 @@ def of_three_classes(monkeypatch):
         test=None,
         small=None,
         card=None,
+        cheap=None,
+        practice=None,
     )
     return plr.Report(content)
 

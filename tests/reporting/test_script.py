@@ -11,6 +11,7 @@ import pytest
 import paretolr as plr
 from paretolr.data.dataset import observations_of
 from paretolr.data.new_tables import table_for
+from paretolr.reporting.practice import Questions
 from paretolr.reporting.script import reproducing_script
 from paretolr.simplifying.candidates import Request
 from tests.helpers import raw_table
@@ -29,7 +30,7 @@ def files(tmp_path, monkeypatch):
 
 
 def script_for(data, test=None, groups=None, keep=()):
-    return reproducing_script(observations_of(data), test, groups, Request(False, keep, 10), 3)
+    return reproducing_script(observations_of(data), test, groups, Request(False, keep, 10), Questions(), 3)
 
 
 def given_to_report(script, monkeypatch, **variables):

@@ -56,6 +56,7 @@ def content_of(improves=False, beyond_chance=False, faults=None, subjects=None, 
         "risk_margins": np.linspace(0, 0.1, 101),
         "concerns": (),
         "strongest_measurement": None,
+        "practice": None,
     }
     return SimpleNamespace(**defaults | others)
 

@@ -97,7 +97,8 @@ def test_with_rivals_overfitting_explains_the_choice(by_hand):
 
 def test_cautions_end_the_verdict(by_hand):
     caution = "There are only 4 groups, too few to tell how a gain would hold in others."
-    assert verdict(by_hand(groups=4)).endswith(f"Keep the MLE. {caution}")
+    hint = "For subgroups, such as the sexes, evaluate and report take by=."
+    assert verdict(by_hand(groups=4)).endswith(f"Keep the MLE. {caution} {hint}")
 
 
 def test_an_overfitted_mle_that_is_kept_gets_a_caution(by_hand):
