@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     _open_absent_streams()
     parser = build_parser()
-    options = vars(parser.parse_args(argv))
+    options = vars(parser.parse_args(_with_equation_attached(sys.argv[1:] if argv is None else argv)))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a column's letters
@@ -73,3 +73,13 @@ def _discard_output() -> None:
     """Point standard output at the null device. Otherwise Python would flush it on exit, and fail again."""
     with contextlib.suppress(OSError, ValueError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _with_equation_attached(arguments: Sequence[str]) -> list[str]:
+    """argparse would take -2+0.1*age for a flag."""
+    attached = list(arguments)
+    if "--baseline-equation" in attached[:-1]:
+        place = attached.index("--baseline-equation")
+        if not attached[place + 1].startswith("--"):
+            attached[place : place + 2] = ["=".join(attached[place : place + 2])]
+    return attached

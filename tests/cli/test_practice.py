@@ -20,7 +20,9 @@ def files(scratch):
     plr.Model.from_equation("b").save("old.json")
 
 
-@pytest.mark.parametrize("baseline", ["--baseline old", "--baseline old.json", "--baseline-equation b"])
+@pytest.mark.parametrize(
+    "baseline", ["--baseline old", "--baseline old.json", "--baseline-equation b", "--baseline-equation -0+b"]
+)
 def test_evaluate_takes_the_baseline_in_any_form(run, baseline):
     run(f"evaluate new.json clinic.csv {baseline} --threshold 0.3 --out scored")
     expected = plr.evaluate(MODEL, "clinic.csv", baseline="old", threshold=0.3).against_baseline()
