@@ -36,16 +36,18 @@ def table_for(schema: Schema, source: TableLike, **file_options: Any) -> Table:
 
 
 def observations_for(schema: Schema, source: TableLike) -> Observations:
-    """The observations of a test table. A Dataset brings its own weights; another table may lack their column."""
+    """The observations of a test table. A Dataset brings its own weights and trials; another table may lack weights."""
     table = table_for(schema, source)
     if table.frame.index.name == LINE:  # as in training, a file's blank rows are no cases
         table = without_blank_rows(table)
-    weights = schema.outcome.weights
+    outcome = schema.outcome
     if isinstance(source, Dataset):
-        weights = observations_of(source).schema.outcome.weights
-    elif weights and not table.has(weights):
-        weights = None
-    outcome = dataclasses.replace(schema.outcome, weights=weights)
+        own = observations_of(source).schema.outcome
+        outcome = dataclasses.replace(outcome, weights=own.weights)
+        if own.trials and own.name == outcome.name and outcome.classes in (own.classes, (0, 1)):
+            outcome = dataclasses.replace(outcome, trials=own.trials)
+    elif outcome.weights and not table.has(outcome.weights):
+        outcome = dataclasses.replace(outcome, weights=None)
     return encode_observations(dataclasses.replace(schema, outcome=outcome), table)
 
 
