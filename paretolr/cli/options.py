@@ -37,13 +37,11 @@ def drop_groups(options: Options) -> None:
 
 
 def read_baseline(options: Options) -> None:
-    """An equation or a file becomes a Model. Anything else names a column."""
+    """An equation becomes a Model."""
     if "baseline_equation" in options and "baseline" in options:
         raise InputError("Give either --baseline or --baseline-equation.")
     if "baseline_equation" in options:
         options["baseline"] = plr.Model.from_equation(options.pop("baseline_equation"))
-    elif options.get("baseline", "").endswith(".json"):
-        options["baseline"] = plr.Model.load(options["baseline"])
 
 
 def take_folder(options: Options) -> Path | None:

@@ -27,12 +27,18 @@ def columns_read(observations: Observations, objectives: Sequence[Objective]) ->
     return [name for objective in objectives for name in columns_in(observations.table, objective.columns)]
 
 
+def notes_on_spelling(observations: Observations, columns: Sequence[str]) -> list[str]:
+    """Of columns that make groups. A predictor has had its warning."""
+    notes = []
+    for name in columns:
+        if name not in observations.schema.design.kinds and not observations.table.is_numeric(name):
+            notes += spelling_notes(name, observations.table.labels(name))
+    return notes
+
+
 def check_objectives(observations: Observations, objectives: Sequence[Objective]) -> None:
     """Refuse what would be scored wrongly, and warn of rows and groups that cannot be measured."""
-    notes = []
-    for name in columns_read(observations, objectives):
-        if name not in observations.schema.design.kinds and not observations.table.is_numeric(name):
-            notes += spelling_notes(name, observations.table.labels(name))  # a predictor has had its warning
+    notes = notes_on_spelling(observations, columns_read(observations, objectives))
     for objective in objectives:
         if isinstance(objective.function, Gap) and observations.is_binary:
             notes += objective.function.notes(Cases.of(observations))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from paretolr._errors import InputError, silenced
+from paretolr._files import PathLike
 from paretolr.data.checks.concerns import Concern
 from paretolr.data.dataset import Dataset
 from paretolr.data.new_tables import TableLike
@@ -19,12 +20,12 @@ from paretolr.models.model import Model, model_record
 from paretolr.objectives.catalogue import LOGL, in_prose, selection_gap, sensitivity_gap
 from paretolr.search.explore import explore
 from paretolr.studies.evaluating.baseline import checked_baseline
-from paretolr.studies.evaluating.contest import MODEL, Contest
+from paretolr.studies.evaluating.contest import MODEL, Contest, is_clear_loss
 from paretolr.studies.evaluating.decisions import checked_threshold, in_words, net_benefit_gain
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
 from paretolr.studies.evaluating.scored_models import ScoredModels
 from paretolr.studies.evaluating.subgroups import about_subgroups, checked_subgroups, clear_gap, subgroup_concerns
-from paretolr.studies.folds.headline import mean_log_odds
+from paretolr.studies.folds.headline import held_out_risks
 from paretolr.studies.validating.choice_rules import winner
 from paretolr.studies.validating.validate import validate
 from paretolr.studies.validating.validated_front import ValidatedFront
@@ -34,7 +35,7 @@ from paretolr.studies.validating.validation import Validation
 class Questions(NamedTuple):
     """As the user gave them."""
 
-    baseline: Model | str | None = None
+    baseline: Model | PathLike | None = None
     by: str | Sequence[str] | None = None
     threshold: float | None = None
 
@@ -70,6 +71,7 @@ class Practice:
     def of(
         cls, cv: ValidatedFront, model: Model, asked: dict[str, Any], test: Evaluation | None, of_test: dict[str, Any]
     ) -> "Practice":
+        risks = held_out_risks(cv, winner(cv))
         held_out = ScoredModels(
             models=[model_record(model)],
             landmarks={"model": 0},
@@ -77,12 +79,11 @@ class Practice:
             objectives=(),
             groups=None if cv.splits.has_centres else cv.splits.groups,  # the question is how it does in these centres
             quantile=normal_quantile(cv.level),
-            held_out=mean_log_odds(cv, winner(cv))[None],
+            held_out=risks,
             **asked,
         )
-        assert held_out.held_out is not None
-        if np.isnan(held_out.held_out).any():  # a split that lacks a class is skipped
-            is_tested = ~np.isnan(held_out.held_out[0])
+        is_tested = ~np.isnan(risks.mean)
+        if not is_tested.all():  # a split that lacks a class is skipped
             subgroups = held_out.subgroups and held_out.subgroups._replace(
                 labels=held_out.subgroups.labels[is_tested].remove_unused_categories()
             )
@@ -100,15 +101,31 @@ class Practice:
         return Contest(self.cross_validated) if self.cross_validated.baseline else None
 
     def concerns(self) -> Iterator[Concern]:
-        if (contest := self.contest) and contest.winner != MODEL:
-            yield Concern("baseline", contest.baseline.column, contest.advice(), is_grave=True)
-        elif contest and self.tested and (on_test := Contest(self.tested)).winner != MODEL:
-            is_worse = on_test.auc_gain.upper < 0
-            found = "ranks clearly worse than" if is_worse else "is not shown to be better than"
-            message = f"On the test table the model {found} {contest.baseline.name}. {on_test.evidence()}"
-            yield Concern("test baseline", contest.baseline.column, message, is_grave=is_worse)
+        yield from self._baseline_concerns()
         yield from self._about_threshold()
         yield from subgroup_concerns(self.shown)
+
+    def _baseline_concerns(self) -> Iterator[Concern]:
+        if (contest := self.contest) is None:
+            return
+        name, column = contest.baseline.name, contest.baseline.column
+        wins = contest.winner == MODEL
+        wins_test = self.tested is not None and Contest(self.tested).winner == MODEL
+        if wins_test and not wins:
+            message = (
+                f"The model is clearly better than {name} on the test table, but not by cross-validation. "
+                "Check that the test table is the more like the cases to come."
+            )
+            yield Concern("test baseline", column, message)
+        elif not wins:
+            yield Concern("baseline", column, contest.advice(), is_grave=True)
+        elif self.tested and not wins_test:
+            is_worse = is_clear_loss(Contest(self.tested).auc_gain)
+            found = "ranks clearly worse than" if is_worse else "is not shown to be better than"
+            message = f"On the test table the model {found} {name}, although it wins by cross-validation."
+            yield Concern("test baseline", column, message, is_grave=is_worse)
+        if doubt := contest.doubt():
+            yield Concern("baseline", column, doubt)
 
     def _about_threshold(self) -> Iterator[Concern]:
         scored = self.shown.paired
@@ -126,11 +143,25 @@ class Practice:
                 )
                 yield Concern("threshold", None, message)
 
+    def about_baseline(self) -> list[str]:
+        """The advice, and then the evidence."""
+        contest = self.contest
+        assert contest is not None
+        advice = [concern.message for concern in self._baseline_concerns()]
+        return [*(advice or [contest.advice()]), *self._evidence(contest)]
+
+    def _evidence(self, contest: Contest) -> Iterator[str]:
+        yield contest.evidence("By cross-validation")
+        if self.tested:
+            yield Contest(self.tested).evidence("On the test table")
+
     def sentences(self) -> list[str]:
         """What no concern says."""
         texts = []
         if contest := self.contest:
-            texts.append(f"{contest.advice()} {contest.evidence()}" if contest.winner == MODEL else contest.evidence())
+            if not any(self._baseline_concerns()):
+                texts.append(contest.advice())
+            texts += self._evidence(contest)
         if self.shown.threshold:
             texts.append(in_words(self.shown, 0, self.shown.threshold))
         if self.shown.subgroups:

@@ -16,6 +16,7 @@ from paretolr.data.observations import Observations, groups_of
 from paretolr.data.options import Names
 from paretolr.data.tables.cells import as_list
 from paretolr.data.tables.table import Table, find_column
+from paretolr.studies.evaluating.baseline import is_saved
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +31,10 @@ class Prepared:
 def prepare(
     given: Observations, groups: Any, rising: Names = (), falling: Names = (), baseline: Any = None
 ) -> Prepared:
-    if isinstance(baseline, str):  # a model that needs the old score could not replace it
-        baseline = find_column(baseline, given.table.frame.columns, "baseline column")
-    as_asked = _with_all_rows(given, groups, [name for name in (groups, baseline) if isinstance(name, str)])
+    unused = [groups] if isinstance(groups, str) else []
+    if isinstance(baseline, str) and not is_saved(baseline):  # a model that needs the old score could not replace it
+        unused.append(find_column(baseline, given.table.frame.columns, "baseline column"))
+    as_asked = _with_all_rows(given, groups, unused)
     if as_list(rising) or as_list(falling):
         as_asked = directed(as_asked, rising, falling)
     observations = as_asked

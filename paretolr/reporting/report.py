@@ -66,7 +66,7 @@ def report(
     falling: str | Sequence[str] = (),
     keep: str | Sequence[str] = (),
     prices: PriceList | None = None,
-    baseline: Model | str | None = None,
+    baseline: Model | PathLike | None = None,
     by: str | Sequence[str] | None = None,
     threshold: float | None = None,
     n_jobs: int | None = ONE_JOB,
@@ -97,8 +97,8 @@ def report(
         Columns that the small model, the card and the cheap model must use.
     prices : mapping, DataFrame or path, optional
         As in `simplify`. The report then shows what each cost buys, and has a `cheap_model`.
-    baseline : Model or str, optional
-        The model in use, or a column of its risks or points, which is then no predictor unless the formula has it.
+    baseline : Model, str or path, optional
+        The model in use, as in `evaluate`. A column is then no predictor, unless the formula has it.
         The advice is to keep it, perhaps recalibrated, unless the new model is clearly better.
     by : str or list of str, optional
         The column of subgroups to judge one by one, such as the sexes.
@@ -345,7 +345,8 @@ class Report(Displayed):
         if test is not None and scored_models_of(test).has_centres:
             tables["The chosen model in each centre of the test table"] = test.summary().tables["By group"]
         if practice := self._content.practice:
-            tables |= practice_tables(practice.shown)
+            where = "on the test table" if practice.tested else "by cross-validation"
+            tables |= {f"{caption}, {where}": own for caption, own in practice_tables(practice.shown).items()}
         title = f"Report on {self.front.provenance.source}"
         facts = {"Advice": self.advice, "Chosen": self._content.chosen}
         others = {"Small model": self._content.small, "Card": self._content.card, "Cheap model": self._content.cheap}

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from paretolr._files import PathLike
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.directions import direction_options
 from paretolr.data.observations import Observations
@@ -14,8 +15,9 @@ from paretolr.data.tables.table import Table
 from paretolr.models.model import Model
 from paretolr.reporting.practice import Questions
 from paretolr.simplifying.candidates import Request
+from paretolr.studies.evaluating.baseline import is_saved
 
-# These options say what a cell means. A model applies its own to a test table.
+# These options say what a cell means. A model applies its own to a test table, but only to its own columns.
 _OF_MEANING = ("missing", "default_missing")
 
 
@@ -27,7 +29,7 @@ def reproducing_script(
     lines = [f"data = {_reading_call(as_asked.table, as_asked.options, variables)}"]
     arguments = ["data"]
     if test is not None:
-        arguments.append(f"test={_test_code(test, as_asked, variables)}")
+        arguments.append(f"test={_test_code(test, as_asked, questions, variables)}")
     if isinstance(groups, str):
         arguments.append(f"groups={groups!r}")
     elif groups is not None:
@@ -40,13 +42,11 @@ def reproducing_script(
         prices = {(columns if len(columns) > 1 else columns[0]): amount for columns, amount in asked.prices}
         lines.append(f"prices = {prices!r}")
         arguments.append("prices=prices")
-    for name, value in questions._asdict().items():
-        if isinstance(value, Model) and value.provenance.method == "given equation":
-            lines.append(f"baseline = plr.Model.from_equation({value.provenance.options['equation']!r})")
-        elif isinstance(value, Model):
-            variables.append(name)
+    if questions.baseline is not None:
+        arguments.append(f"baseline={_baseline_code(questions.baseline, variables)}")
+    for name, value in {"by": questions.by, "threshold": questions.threshold}.items():
         if value is not None:
-            arguments.append(f"{name}={name if isinstance(value, Model) else repr(_plain(value))}")
+            arguments.append(f"{name}={_plain(value)!r}")
     lines += [f"result = plr.report({', '.join(arguments)}, seed={seed})", "print(result)"]
     if variables:
         lines.insert(0, f"# These came from memory, so define them as before: {', '.join(variables)}.")
@@ -74,11 +74,23 @@ def _reading_call(table: Table, model_options: dict[str, Any], variables: list[s
     return f"plr.{origin.function}({', '.join(arguments)})"
 
 
-def _test_code(test: Any, training: Observations, variables: list[str]) -> str:
+def _baseline_code(baseline: Model | PathLike, variables: list[str]) -> str:
+    if isinstance(baseline, Model) and baseline.provenance.method == "given equation":
+        return f"plr.Model.from_equation({baseline.provenance.options['equation']!r})"
+    if isinstance(baseline, Model):
+        variables.append("baseline")
+        return "baseline"
+    if is_saved(baseline):
+        return repr(Origin.of("Model.load", baseline, {}).path)
+    return repr(baseline)
+
+
+def _test_code(test: Any, training: Observations, questions: Questions, variables: list[str]) -> str:
     if isinstance(test, str | os.PathLike):
         return repr(Origin.of("Dataset.read", test, {}).path)
     if isinstance(test, Table) and test.origin is not None:  # as the command line reads it
-        if all(name in _OF_MEANING for name in test.origin.options):
+        reads_more = isinstance(questions.baseline, str) or questions.by is not None
+        if all(name in _OF_MEANING and not reads_more for name in test.origin.options):
             return repr(test.origin.path)
         return _reading_call(test, training.options, variables)
     if isinstance(test, Dataset):

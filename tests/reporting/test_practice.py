@@ -1,5 +1,7 @@
 """A report with a baseline, a threshold and subgroups."""
 
+import html
+
 import numpy as np
 import pytest
 from scipy.special import expit
@@ -61,7 +63,7 @@ def test_the_verdict_opens_with_that(kept):
 
 
 def test_its_script_has_the_equation(kept):
-    assert "baseline=baseline, by=&#x27;sex&#x27;, threshold=0.3" in kept.to_html().partition("from_equation(")[2]
+    assert f"baseline=plr.Model.from_equation({TRUTH!r}), by='sex', threshold=0.3" in html.unescape(kept.to_html())
 
 
 def test_subgroups_that_differ_get_the_front_of_their_gap(better):
@@ -103,6 +105,37 @@ def test_a_test_table_raises_its_own_concerns(elsewhere, kind):
 def test_to_rank_worse_there_is_grave(elsewhere):
     with pytest.warns(plr.ParetoWarning, match="Do not use this model.*ranks clearly worse than 'old'"):
         elsewhere.model.predict_proba(table_of(0, 5))
+
+
+def test_the_verdict_says_whose_rows_each_gain_is_from(elsewhere):
+    assert all(f"{where}, the model's gain" in elsewhere.verdict for where in ("By cross-validation", "the test table"))
+
+
+def test_a_model_that_wins_only_on_the_test_table_is_to_be_checked():
+    test = table_of(3)
+    result = reported(table_of(1), test.assign(true=test["old"]), baseline="true")
+    assert (result.advice, "on the test table, but not by cross-validation" in result.verdict) == ("check", True)
+
+
+def test_a_baseline_for_the_other_event_is_to_be_checked():
+    table = table_of(1)
+    result = reported(table.assign(true=1 - table["true"]), baseline="true")
+    assert (result.advice, result.concerns()["kind"].tolist()) == ("check", ["baseline"])
+
+
+def test_categories_that_rank_as_the_baseline_does_lose_nothing_to_it():
+    table = (table_of(0)[["a", "b", "y"]] > 0.5).astype(int)
+    result = reported(table.assign(old=2 * table["a"] + table["b"]), formula="a + b", baseline="old")
+    assert result.evaluation.to_frame()["gain"][0] == pytest.approx(0, abs=0.002)
+
+
+def test_grouped_rows_are_held_out_as_their_cases_are():
+    cases = (table_of(1)[["a", "b", "c", "y"]] > 0).astype(int)
+    table = cases.value_counts().reset_index()
+    with hurried():
+        result = plr.report(plr.Dataset.from_frame(table, "y", weights="count"), threshold=0.3)
+    held_out = -result.evaluation.to_frame()["logl"][0] / len(cases)
+    assert held_out == pytest.approx(result.model.held_out["log_loss"], abs=1e-3)
 
 
 @pytest.mark.parametrize(

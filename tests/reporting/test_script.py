@@ -29,8 +29,8 @@ def files(tmp_path, monkeypatch):
     Path("titled.csv").write_text("Table 1\n" + TABLE.to_csv(index=False, sep="|"))
 
 
-def script_for(data, test=None, groups=None, keep=()):
-    return reproducing_script(observations_of(data), test, groups, Request(False, keep, 10), Questions(), 3)
+def script_for(data, test=None, groups=None, keep=(), **questions):
+    return reproducing_script(observations_of(data), test, groups, Request(False, keep, 10), Questions(**questions), 3)
 
 
 def given_to_report(script, monkeypatch, **variables):
@@ -99,3 +99,17 @@ def test_a_test_dataset_is_read_as_it_was(monkeypatch):
 def test_the_users_home_folder_is_not_named(tmp_path, monkeypatch):
     monkeypatch.setenv("USERPROFILE" if os.name == "nt" else "HOME", str(tmp_path))
     assert "read('~/in/uis.csv'" in script_for(plr.Dataset.read(tmp_path / "in/uis.csv", "drug_free"))
+
+
+@pytest.mark.parametrize("baseline", ["in/old.json", Path("in/old.json")])
+def test_a_saved_baseline_is_named(baseline, monkeypatch):
+    assert given_to_report(script_for(plr.load("uis"), baseline=baseline), monkeypatch).baseline == "in/old.json"
+
+
+@pytest.mark.filterwarnings("ignore::paretolr.ParetoWarning")
+@pytest.mark.parametrize("question", ["baseline", "by"])
+def test_a_test_files_missing_code_reaches_a_column_that_the_model_lacks(question, monkeypatch):
+    data = plr.Dataset.read("in/uis.csv", "drug_free", drop="age", missing=[30])
+    test = table_for(observations_of(data).schema, "in/uis.csv", missing=[30])
+    given = given_to_report(script_for(data, test, **{question: "age"}), monkeypatch)
+    assert np.isnan(observations_of(given.test).table.numbers("age")).sum() == (TABLE["age"] == 30).sum()

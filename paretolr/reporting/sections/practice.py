@@ -34,7 +34,7 @@ def baseline_section(content: ReportContent) -> list[Block]:
     practice = content.practice
     if practice is None or (contest := practice.contest) is None:
         return []
-    blocks: list[Block] = [paragraph(f"{contest.advice()} {contest.evidence()}")]
+    blocks: list[Block] = [paragraph(" ".join(practice.about_baseline()))]
     blocks.append(_table(contest.shown(), "By cross-validation", "baseline"))
     if practice.tested:
         blocks.append(_table(Contest(practice.tested).shown(), "On the test table", "baseline"))

@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import counted
-from paretolr.models.prediction import scores_on
-from paretolr.objectives.catalogue import AUC
 from paretolr.studies.evaluating.baseline import Baseline
 from paretolr.studies.evaluating.clusters import coefficient_influences
 from paretolr.studies.evaluating.decisions import net_benefit_gain
@@ -20,6 +18,13 @@ Winner = Literal["baseline", "baseline, recalibrated", "model"]
 BASELINE: Winner = "baseline"
 RECALIBRATED: Winner = "baseline, recalibrated"
 MODEL: Winner = "model"
+_WILD_LOSS = 0.25  # the share by which a log loss surely exceeds that of a constant risk
+_NOTABLE_LOSS = 0.01  # of AUC or of log loss
+
+
+def is_clear_loss(gain: Estimate) -> bool:
+    """Beyond chance and of some size, since models that are nearly alike can surely differ by a trifle."""
+    return gain.upper < 0 and gain.mean <= -_NOTABLE_LOSS
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,8 +100,7 @@ class Contest:
         threshold = scored.threshold
         rows = []
         for name, eta in self.etas.items():
-            (auc,) = scores_on(scored.observations, eta if name == MODEL else self.baseline.values, [AUC])
-            row = {"model": name, "auc": auc}
+            row = {"model": name, "auc": scored.auc_of(self.row if name == MODEL else BASELINE).mean}
             row |= (self.auc_gain if name == MODEL else Estimate(0.0, 0.0, 0.0)).as_columns("gain")
             if not self.baseline.is_points:
                 row["log_loss"] = scored.mean(scored.losses(eta)).mean
@@ -128,6 +132,8 @@ class Contest:
             return f"The model is clearly better than {name}."
         if self.winner == BASELINE:
             keep = f"Keep {name}: nothing is clearly better."
+            if is_clear_loss(self.auc_gain):
+                keep += " The model ranks clearly worse."
             return keep if self._ranks_above_chance() else f"{keep} But it does not rank clearly better than a coin."
         intercept, slope = self.line
         return (
@@ -136,20 +142,26 @@ class Contest:
         )
 
     def _ranks_above_chance(self) -> bool:
-        return bool(self.scored.auc_of(self.baseline.values[0]).lower > 0.5)
+        return bool(self.scored.auc_of(BASELINE).lower > 0.5)
 
-    def evidence(self) -> str:
+    def evidence(self, where: str = "On these rows") -> str:
         name = self.baseline.name
-        text = f"Against {name}, the model changes the AUC by {self.auc_gain.shown('+z.3f')}"
+        text = f"{where}, the model's gain over {name} is {self.auc_gain.shown('+z.3f')} in AUC"
         if self.baseline.is_points:
             text += (
                 f". {name} holds points that are not risks, so they are compared by ranking alone, more being worse."
             )
         else:
-            saved = self.loss_saved(MODEL, BASELINE)
-            text += f", and the log loss by {Estimate(-saved.mean, -saved.upper, -saved.lower).shown('+z.3f')}."
-        if self.scored.auc_of(self.baseline.values[0]).upper < 0.5:
-            text += f" But {name} ranks clearly worse than a coin, so check that it is for the same event."
+            text += f", and it saves {self.loss_saved(MODEL, BASELINE).shown('+z.3f')} of log loss."
         if n_left_out := self.whole.n_cases - self.scored.n_cases:
             text += f" That leaves out {counted(n_left_out, 'case')} for which {name} has no value."
         return text
+
+    def doubt(self) -> str:
+        """If the baseline is so poor that it is more likely to have been given wrongly than to be in use."""
+        name = self.baseline.name
+        if self.scored.auc_of(BASELINE).upper < 0.5:
+            return f"Check that {name} is for the same event, since it ranks clearly worse than a coin."
+        if not self.baseline.is_points and self.scored.scores(BASELINE)["over_constant_upper"] < -_WILD_LOSS:
+            return f"Check the units and coding of {name}, since it does far worse than one risk for all."
+        return ""

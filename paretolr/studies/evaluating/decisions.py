@@ -89,12 +89,14 @@ def _share(scored: ScoredModels, part: np.ndarray, whole: np.ndarray) -> Estimat
 def shown_threshold(scored: ScoredModels) -> pd.DataFrame:
     """As text: the first model's measures at the threshold, and those of a baseline that has risks."""
     assert scored.threshold is not None
-    rows: dict[str, int | str] = {"Model": 0}
+    sides: dict[str, tuple[ScoredModels, int | str]] = {"Model": (scored, 0)}
     if scored.baseline and not scored.baseline.is_points:
-        rows["Baseline"] = "baseline"
+        if scored.paired is not scored:
+            sides["Model, on the baseline's cases"] = scored.paired, 0
+        sides["Baseline"] = scored.paired, "baseline"
     columns = {"Measure": [*SHARES.values(), "Net benefit"]}
-    for title, row in rows.items():
-        scores = at_threshold(scored.rows_for(row), row, scored.threshold)
+    for title, (own, row) in sides.items():
+        scores = at_threshold(own, row, scored.threshold)
         shares = [Estimate.of(scores, name).shown(".1%") for name in SHARES]
         columns[title] = [*shares, Estimate.of(scores, "net_benefit").shown("z.3f")]
     return pd.DataFrame(columns)
@@ -107,7 +109,8 @@ def in_words(scored: ScoredModels, row: int | str, threshold: float) -> str:
     n_events = round(_PATIENTS * event_rate)
     n_found = round(n_events * np.nan_to_num(scores["sensitivity"]))
     n_false = round((_PATIENTS - n_events) * np.nan_to_num(1 - scores["specificity"]))
+    whose = "baseline" if row == "baseline" else "model"
     return (
-        f"Of {_PATIENTS:,} patients, {n_events} have the event. Flagging from a risk of {100 * threshold:.4g}% picks "
-        f"out {n_found + n_false:,}: {n_found} with the event and {n_false} without. It misses {n_events - n_found}."
+        f"Of {_PATIENTS:,} patients, {n_events} have the event. From a risk of {100 * threshold:.4g}%, the {whose} "
+        f"flags {n_found + n_false:,}: {n_found} with the event and {n_false} without. It misses {n_events - n_found}."
     )

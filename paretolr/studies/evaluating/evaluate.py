@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, checks_options, silenced, warn
+from paretolr._files import PathLike
 from paretolr.data.checks.subjects import identified_subjects
 from paretolr.data.new_tables import TableLike, observations_for
 from paretolr.data.observations import Observations, groups_of
@@ -18,7 +19,7 @@ from paretolr.models.prediction import log_odds, scores_on
 from paretolr.objectives.catalogue import Objective, resolve_objective
 from paretolr.objectives.checks import check_objectives
 from paretolr.objectives.sample import are_fractional
-from paretolr.studies.evaluating.baseline import Baseline, checked_baseline, notes_on_unmet_terms
+from paretolr.studies.evaluating.baseline import Baseline, checked_baseline, notes_on_equation
 from paretolr.studies.evaluating.clusters import ENOUGH_GROUPS
 from paretolr.studies.evaluating.decisions import checked_threshold
 from paretolr.studies.evaluating.evaluation import Evaluation
@@ -31,7 +32,7 @@ def evaluate(
     models: Front | Model,
     test: TableLike,
     *,
-    baseline: Model | str | None = None,
+    baseline: Model | PathLike | None = None,
     level: float = 0.95,
     objectives: Sequence[str | Objective] = (),
     groups: str | ArrayLike | None = None,
@@ -48,8 +49,8 @@ def evaluate(
         What to score.
     test : Dataset, DataFrame or path
         Rows that have the outcome.
-    baseline : Model or str, optional
-        The model in use, or a column of its risks or points; by default a front's MLE. Gains over it are paired.
+    baseline : Model, str or path, optional
+        The model in use, its .json file, or a column of its risks or points. By default a front's MLE.
     level : float, default 0.95
         The intervals' confidence.
     objectives : list of str or Objective, optional
@@ -85,14 +86,19 @@ def evaluate(
         landmark_rows = {"model": 0}
         front_objectives = []
 
-    observations = observations_for(records[0].schema, test)
+    try:
+        observations = observations_for(records[0].schema, test)
+    except InputError as error:
+        if "equation" in records[0].provenance.options and "outcome" in str(error):
+            raise InputError(f"{error} Model.from_equation takes the outcome as target= and classes=.") from None
+        raise
     if np.count_nonzero(observations.counts.sum(axis=1)) < 2:
         raise InputError("The test table has only one class, so it has no AUC.")
     if observations.is_binary and are_fractional(observations.weights):
         warn(FRACTIONAL_WEIGHTS)
     if groups is None and (subjects := identified_subjects(observations)):
         warn(subjects.warning(observations, "The intervals take the rows as independent, and are too narrow."))
-    warn(*records[0].advice_against, *notes_on_unmet_terms(records[0], observations))
+    warn(*records[0].advice_against, *notes_on_equation(records[0], observations))
 
     extra_objectives = _each_once([*_measurable(front_objectives, observations), *as_list(objectives)])
     check_objectives(observations, extra_objectives)

@@ -232,6 +232,8 @@ class Evaluation(Displayed):
                 del texts["By group"]
             texts |= practice_tables(scored)
             notes += _practice_notes(scored)
+        elif scored.observations.is_binary and (scored.threshold or scored.subgroups):
+            notes.append("For the findings in words, evaluate one model, such as front.select('knee').")
         title = f"{counted(len(scored.models), 'model')} on {describe_cases(scored)}"
         return Summary(title, {}, texts, notes)
 
@@ -255,7 +257,8 @@ def practice_tables(scored: ScoredModels) -> dict[str, pd.DataFrame]:
 def _practice_notes(scored: ScoredModels) -> Iterator[str]:
     if scored.baseline and not scored.baseline.is_mle:
         contest = Contest(scored)
-        yield contest.evidence() if scored.is_training else f"{contest.advice()} {contest.evidence()}"
+        advice = "" if scored.is_training else contest.advice()
+        yield f"{advice} {contest.evidence()} {contest.doubt()}".strip()
     if scored.threshold:
         yield in_words(scored, 0, scored.threshold)
     if scored.subgroups:

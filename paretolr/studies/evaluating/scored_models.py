@@ -20,6 +20,7 @@ from paretolr.objectives.measures import log_probabilities
 from paretolr.studies.evaluating.baseline import Baseline
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.evaluating.clusters import Clusters, are_centres, auc_influences, coefficient_influences
+from paretolr.studies.evaluating.held_out_risks import HeldOutRisks
 from paretolr.studies.statistics import Estimate, auc_interval, delong, placements
 
 
@@ -40,7 +41,7 @@ class ScoredModels:
     n_training_cases: float = 0.0  # among the observations, where the training rows were at hand to tell
     subgroups: Subgroups | None = None
     threshold: float | None = None
-    held_out: np.ndarray | None = None  # log odds from a cross-validation, in place of the one model's own
+    held_out: HeldOutRisks | None = None  # in place of the one model's own
 
     @property
     def n_cases(self) -> float:
@@ -113,7 +114,7 @@ class ScoredModels:
         if not isinstance(row, numbers.Integral) or not -len(self.models) <= row < len(self.models):
             raise InputError(f"Rows run from 0 to {len(self.models) - 1}; got {row}.")
         if self.held_out is not None:
-            return self.held_out
+            return self.held_out.mean[None]
         return log_odds(self.models[row], self.observations.X)
 
     def risks(self, row: int | str, may_be_points: bool = False) -> Risks:
@@ -131,7 +132,7 @@ class ScoredModels:
             objectives=tuple(own for own in self.objectives if not own.columns),  # the mask may leave a gap one group
             groups=None if self.groups is None else self.groups[kept].remove_unused_categories(),
             subgroups=None,
-            held_out=None if self.held_out is None else self.held_out[:, kept],
+            held_out=self.held_out and self.held_out.within(kept),
         )
 
     @property
@@ -165,7 +166,9 @@ class ScoredModels:
         scores = self._scores_by_name(usual, eta)
 
         if observations.is_binary and can_rank:
-            _, scores["auc_lower"], scores["auc_upper"] = self.auc_of(eta[0])
+            auc, scores["auc_lower"], scores["auc_upper"] = self.auc_of(row)
+            if self.held_out:
+                scores["auc"] = auc
         if self.baseline:
             scores |= self.paired.gains(row)
         if observations.is_binary:
@@ -230,10 +233,16 @@ class ScoredModels:
         gain, lower, upper = self._interval(1 - ratio, error)
         return Estimate(gain, lower, min(upper, 1.0))
 
-    def auc_of(self, eta: np.ndarray) -> Estimate:
+    def auc_of(self, row: int | str) -> Estimate:
         """With DeLong's interval (DeLong et al. 1988)."""
-        auc, lower, upper = self._interval(*self._from_placements(placements(eta, self.observations.counts)))
+        auc, lower, upper = self._interval(*self._from_placements(self._placements(row)))
         return Estimate(auc, np.maximum(lower, 0), np.minimum(upper, 1))
+
+    def _placements(self, row: int | str) -> np.ndarray:
+        (eta,) = self.log_odds(row, may_be_points=True)
+        if self.held_out is None:
+            return placements(eta, self.observations.counts)
+        return self.held_out.placements(self.observations.counts, eta if row == "baseline" else None)
 
     def _from_placements(self, values: np.ndarray) -> tuple[float, float]:
         counts = self.observations.counts
@@ -246,9 +255,7 @@ class ScoredModels:
         eta, baseline = self.log_odds(row), self.baseline.values
         gains = {}
         if self.can_rank and self.observations.is_binary:
-            gain, error = self._from_placements(
-                placements(eta[0], self.observations.counts) - self._baseline_placements
-            )
+            gain, error = self._from_placements(self._placements(row) - self._baseline_placements)
             if error != 0:
                 z = gain / error
             elif gain == 0:  # the two models rank alike
@@ -265,5 +272,4 @@ class ScoredModels:
 
     @functools.cached_property
     def _baseline_placements(self) -> np.ndarray:
-        assert self.baseline is not None
-        return placements(self.baseline.values[0], self.observations.counts)
+        return self._placements("baseline")

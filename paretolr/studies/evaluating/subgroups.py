@@ -14,8 +14,10 @@ from paretolr._errors import InputError, counted, listed, warn
 from paretolr.data.checks.concerns import Concern
 from paretolr.data.observations import Observations, groups_of
 from paretolr.models.inference import normal_quantile
-from paretolr.objectives.cases import Cases
+from paretolr.objectives.cases import Cases, columns_in
+from paretolr.objectives.checks import notes_on_spelling
 from paretolr.studies.evaluating.clusters import MOST_CENTRES
+from paretolr.studies.evaluating.contest import is_clear_loss
 from paretolr.studies.evaluating.decisions import at_threshold, net_benefit_gain
 from paretolr.studies.evaluating.failures import LEAST_CASES, calibration_faults, level_for_centres
 from paretolr.studies.evaluating.scored_models import ScoredModels, Subgroups
@@ -38,6 +40,7 @@ def checked_subgroups(observations: Observations, by: Any) -> Subgroups:
     ):
         name = " and ".join(map(str, names))
         labels = Cases.of(observations).groups(list(map(str, names)))
+        warn(*notes_on_spelling(observations, columns_in(observations.table, list(map(str, names)))))
     else:
         name = "subgroup"
         labels = groups_of(observations, by)
@@ -120,7 +123,7 @@ def faults(scored: ScoredModels, row: int | str = 0) -> dict[Any, list[str]]:
             part = dataclasses.replace(part, groups=None)
         scores = part.scores(row)
         found[group] = [f"its risks are {fault}" for fault in calibration_faults(scores)]
-        is_worse = scores.get("gain_upper", 0) < 0 or scores.get("log_loss_gain_upper", 0) < 0
+        is_worse = any(is_clear_loss(Estimate.of(scores, gain)) for gain in ("gain", "log_loss_gain"))
         if is_worse and scored.baseline and totals.min() >= LEAST_CASES:
             found[group].append(f"it is clearly worse than {scored.baseline.name}")
         for policy, log_odds in (("all", np.inf), ("none", -np.inf)):
@@ -137,7 +140,7 @@ def subgroup_concerns(scored: ScoredModels) -> list[Concern]:
         if own:
             message = (
                 f"The model serves {group!r}, by {scored.subgroups.name}, badly: {', and '.join(own)}. "
-                "Do not rely on it there until it is recalibrated or refitted for that subgroup."
+                "That allows for the number of subgroups. Do not rely on it there until that is put right."
             )
             concerns.append(Concern("subgroup", scored.subgroups.name, message))
     return concerns

@@ -9,6 +9,7 @@ from paretolr.data.design.distribution import Distribution
 from paretolr.models.inference import normal_quantile
 from paretolr.objectives.catalogue import AUC, LOGL
 from paretolr.studies.evaluating.calibration import Risks
+from paretolr.studies.evaluating.held_out_risks import FoldRisks, HeldOutRisks
 from paretolr.studies.folds.cross_validation import CONSTANT, CrossValidation, Predictions, pooled
 from paretolr.studies.statistics import Estimate, auc_interval, delong, placements
 
@@ -73,15 +74,13 @@ def risk_margins(cv: CrossValidation, name: str) -> np.ndarray:
     return np.minimum(margins, 0.5).repeat(n_cases)
 
 
-def mean_log_odds(cv: CrossValidation, name: str) -> np.ndarray:
-    """Each observation's held-out log odds, as its mean over the repeats; NaN if it was never tested."""
-    sums = np.zeros(len(cv.splits.observations))
-    n_tests = np.zeros(len(sums))
-    for fold, rows in cv.predictions(name).items():
-        is_tested = cv.splits.weights_in(fold)[1] > 0
-        sums[is_tested] += rows.eta[0]
-        n_tests[is_tested] += 1
-    return sums / np.where(n_tests > 0, n_tests, np.nan)
+def held_out_risks(cv: CrossValidation, name: str) -> HeldOutRisks:
+    folds = []
+    for fold, predicted in cv.predictions(name).items():
+        _, weights = cv.splits.weights_in(fold)
+        rows = np.flatnonzero(weights)
+        folds.append(FoldRisks(rows, weights[rows], predicted.eta[0]))
+    return HeldOutRisks(folds, len(cv.splits.observations))
 
 
 def scores_by_group(cv: CrossValidation, name: str, level: float) -> pd.DataFrame:
@@ -94,7 +93,7 @@ def scores_by_group(cv: CrossValidation, name: str, level: float) -> pd.DataFram
         raise InputError(
             "Scores by group need an outcome with two classes, and folds that were saved with their models."
         )
-    eta = mean_log_odds(cv, name)
+    eta = held_out_risks(cv, name).mean
     quantile = normal_quantile(level)
     counts = observations.counts
     lines = []

@@ -39,6 +39,7 @@ def against(baseline, table=TABLE, model=MODEL, **options):
         ("2 + x0", "model", "clearly better than the baseline"),
         ("points", "model", "compared by ranking alone"),
         ("-x0", "model", "ranks clearly worse than a coin"),
+        ("3 + x0", "model", "Check the units and coding of the baseline"),
     ],
 )
 class TestAdvice:
@@ -108,6 +109,11 @@ class TestGaps:
     def test_the_figures_have_the_baseline(self, plot):
         assert "Baseline" in " ".join(plot(against("old", self.table)).get_legend_handles_labels()[1])
 
+    def test_at_the_threshold_the_model_is_also_shown_on_the_same_cases(self):
+        gappy, whole = (against("old", table, threshold=0.3) for table in (self.table, self.table.dropna()))
+        gappy, whole = (scored.summary().tables["Flagged from a risk of 0.3"] for scored in (gappy, whole))
+        assert gappy["Model, on the baseline's cases"].tolist() == whole["Model"].tolist() != gappy["Model"].tolist()
+
     def test_a_subgroup_may_have_no_value_at_all(self):
         scores = against("old", self.table, by=self.table["old"].isna(), threshold=0.3).by_group([0, "baseline"])
         assert scores["log_loss_gain"].isna().tolist() == [False, False, True, True]
@@ -122,6 +128,12 @@ class TestPoints:
         gains = against("points").to_frame().filter(regex="gain$").iloc[0].to_dict()
         auc, old = (roc_auc_score(TABLE["y"], own) for own in (MODEL.predict_proba(TABLE), TABLE["points"]))
         assert gains == {"gain": pytest.approx(auc - old)}
+
+    def test_a_missing_code_among_them_is_a_gap(self):
+        coded, blank = (TABLE.assign(points=TABLE["points"].mask(TABLE.index < 99, value)) for value in (999, np.nan))
+        with pytest.warns(plr.ParetoWarning, match="holds 999, which was taken for a missing code"):
+            scored = against("points", coded)
+        pd.testing.assert_frame_equal(scored.against_baseline(), against("points", blank).against_baseline())
 
     def test_a_rule_of_0_and_1_is_points(self):
         assert "log_loss" not in against("old", TABLE.assign(old=TABLE["old"].round())).against_baseline()
@@ -154,14 +166,47 @@ def test_a_certain_risk_is_moved_inside():
     [
         ("odl", "no baseline column 'odl'"),
         ("blank", "do not hold two classes"),
-        (TABLE["old"], "takes a Model, or the name"),
+        ("words", "with 1 and 0 for yes and no.*or make it blank"),
+        ("absent.json", "absent.json"),
+        (plr.Model.from_equation("log(x0)"), "The baseline cannot score this table"),
+        (TABLE["old"], "takes a Model, a saved one, or the name"),
     ],
 )
 def test_a_baseline_that_cannot_be_read_is_refused(baseline, message):
     with pytest.raises(plr.InputError, match=message):
-        plr.evaluate(MODEL, TABLE.assign(blank=np.nan), baseline=baseline)
+        plr.evaluate(MODEL, TABLE.assign(blank=np.nan, words="yes"), baseline=baseline)
 
 
 def test_a_baseline_that_was_fitted_on_these_rows_is_warned_of():
     with pytest.warns(plr.ParetoWarning, match="fitted on these very rows"):
         plr.evaluate(MODEL, TABLE, baseline=plr.fit(plr.Dataset.from_frame(TABLE, "y", formula="x0")))
+
+
+def test_a_baseline_that_is_only_miscalibrated_is_not_doubted():
+    assert "Check the units" not in " ".join(str(against("1 + x0")).split())
+
+
+@pytest.mark.parametrize(("model", "is_said"), [("x0", True), (f"{TRUTH} + 0.3*x2", False)])
+def test_a_model_that_ranks_clearly_worse_is_called_so(model, is_said):
+    scored = against(TRUTH, table_of(20_000), plr.Model.from_equation(model))
+    is_sure = scored.to_frame()["gain_upper"][0] < 0
+    assert (is_sure, "ranks clearly worse" in " ".join(str(scored).split())) == (True, is_said)
+
+
+def test_an_equation_is_scored_on_grouped_data_as_on_its_cases():
+    cases = TABLE[["x0", "y"]].round()
+    totals = cases.groupby("x0")["y"].agg(y="sum", n="size").reset_index()
+    model = plr.Model.from_equation("x0")
+    scored = plr.evaluate(model, plr.Dataset.from_frame(totals, "y", trials="n"))
+    assert scored.to_frame()["logl"][0] == pytest.approx(-log_loss(cases["y"], expit(cases["x0"]), normalize=False))
+
+
+@pytest.mark.parametrize("table", [TABLE.rename(columns={"y": "died"}), TABLE.replace({"y": {0: "no", 1: "yes"}})])
+def test_an_equation_that_lacks_its_outcome_names_the_options(table):
+    with pytest.raises(plr.InputError, match="target= and classes="):
+        plr.evaluate(MODEL, table)
+
+
+def test_an_equation_warns_of_a_level_in_two_spellings():
+    with pytest.warns(plr.ParetoWarning, match="'M', 'm'"):
+        against("x0 + (sex == 'M')", TABLE.assign(sex=["M", "m", "f", "f"] * 250))

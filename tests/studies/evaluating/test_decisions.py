@@ -130,7 +130,7 @@ def test_more_so_where_each_case_comes_three_times(clustered):
 def test_the_words_count_a_thousand_patients():
     table = pd.DataFrame({"a": [1, -1, -1, 1, 1, -1, -1, -1, -1, -1], "y": [1] * 3 + [0] * 7})
     assert plr.evaluate(plr.Model.from_equation("a"), table).thresholds(0.5)["in_words"][0] == (
-        "Of 1,000 patients, 300 have the event. Flagging from a risk of 50% picks out 300: 100 with the event and 200 "
+        "Of 1,000 patients, 300 have the event. From a risk of 50%, the model flags 300: 100 with the event and 200 "
         "without. It misses 200."
     )
 

@@ -117,3 +117,13 @@ def counted_wards(found, false, n=100):
 )
 def test_subgroups_clearly_differ_by_newcombes_interval_for_two_tests(table, measure):
     assert clear_gap(scored_models_of(plr.evaluate(MODEL, table, by="ward", threshold=0.5))) == measure
+
+
+def test_a_subgroup_in_two_spellings_is_warned_of():
+    with pytest.warns(plr.ParetoWarning, match="'F', 'f'"):
+        plr.evaluate(MODEL, TABLE.assign(sex=TABLE["sex"].mask(TABLE.index < 99, "F")), by="sex")
+
+
+def test_a_fronts_summary_says_how_to_get_the_findings():
+    front = plr.explore(plr.Dataset.from_frame(TABLE, "y", formula="a + b"), effort=0.05)
+    assert "evaluate one model" in str(plr.evaluate(front, grouped(1), by="sex"))
