@@ -19,12 +19,17 @@ GAINS = ["gain", "log_loss_gain"]
 IN_SUBGROUP = ["auc", "slope", "observed_to_expected", "net_benefit"]
 
 
-def patients(seed, rows, visits=1, shift=0.0):
-    """A subject's visits share most of each value, and most of the luck. `shift` raises the log odds of ward 0."""
+def patients(seed, rows, visits=1, shift=0.0, has_flags=False):
+    """A subject's visits share most of each value, and most of the luck. `shift` raises the log odds of ward 0.
+
+    Predictors that are flags give many tied risks.
+    """
     rng = np.random.default_rng(seed)
     subject = np.arange(rows) // visits
     own = rng.normal(size=(rows, 3))
     a, b, c = (own if visits == 1 else 0.9 * rng.normal(size=(rows, 3))[subject] + np.sqrt(0.19) * own).T
+    if has_flags:
+        a, b, c = np.sign([a, b, c])
     ward = rng.integers(5, size=rows)[subject]
     luck = np.where(rng.random(rows) < 0.8, rng.random(rows)[subject], rng.random(rows))
     eta = -1.5 + a + 0.8 * b + 0.4 * c
@@ -62,9 +67,9 @@ def coverage(n_tables=1000):
     show(pd.DataFrame(columns).reset_index(), 3)
 
 
-def advised(seed, baseline, shift):
+def advised(seed, baseline, shift, has_flags):
     quiet()
-    table = patients(seed, 1000, shift=shift)
+    table = patients(seed, 1000, shift=shift, has_flags=has_flags)
     data = plr.Dataset.from_frame(table, "y", formula="a + b + c")
     result = plr.report(data, baseline=baseline, by="ward", threshold=0.2)
     on_test = plr.evaluate(plr.Model.from_equation(MODEL), table, by="ward", threshold=0.2).by_group()
@@ -80,10 +85,11 @@ def advised(seed, baseline, shift):
 
 def advice(n_tables=100):
     rows = []
-    for number, (baseline, shift) in enumerate([("true", 0), ("lacks a", 0), ("shifted", 0), ("true", 1)]):
+    settings = [("true", 0, False), ("lacks a", 0, False), ("shifted", 0, False), ("true", 1, False), ("true", 0, True)]
+    for number, setting in enumerate(settings):
         seeds = range(number * n_tables, (number + 1) * n_tables)
-        found = pd.DataFrame(Parallel(-1)(delayed(advised)(seed, baseline, shift) for seed in seeds))
-        rows.append({"baseline": baseline, "one ward's shift": shift, **found.mean()})
+        found = pd.DataFrame(Parallel(-1)(delayed(advised)(seed, *setting) for seed in seeds))
+        rows.append({**dict(zip(["baseline", "one ward's shift", "flags"], setting, strict=True)), **found.mean()})
     show(rows, 2)
 
 
