@@ -26,7 +26,7 @@ _NET_BENEFIT = (
 def _table(frame: pd.DataFrame, caption: str, name: str) -> str:
     """A narrow cell breaks before its interval, and not within it."""
     return table(
-        frame.replace(r"(?<=\d) to (?=[-+\d])", "\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}", regex=True), caption, name
+        frame.replace(r"(?<=[\d%]) to (?=[-+\d])", "\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}", regex=True), caption, name
     )
 
 
@@ -48,7 +48,7 @@ def threshold_section(content: ReportContent) -> list[Block]:
     if content.practice is None or (threshold := content.practice.shown.threshold) is None:
         return []
     scored = content.practice.shown
-    measures = table(shown_threshold(scored), rows_of(scored), "threshold")
+    measures = _table(shown_threshold(scored), rows_of(scored), "threshold")
     return [paragraph(in_words(scored, 0, threshold)), measures, paragraph(_NET_BENEFIT, "quiet")]
 
 
@@ -82,7 +82,10 @@ def gap_section(content: ReportContent) -> list[Block]:
         return []
     front, validation = content.practice.gap
     name = front_record(front).judged
-    text = f"{content.practice.gap.in_words()} Other coefficients narrow it, at a price. These start from the MLE's."
+    text = (
+        f"{content.practice.gap.in_words()} Other coefficients narrow it, at a price. The models here start from the "
+        "ordinary logistic model, whichever was chosen above."
+    )
     rows = []
     for row in validation.to_frame().to_dict("records"):
         cells = {"Closed in training": f"{row['position']:.0%}", "Gap": f"{row[name]:.3f}"}
