@@ -56,7 +56,7 @@ def draw_card(card, ax):
         lines.append((f"Risk at a total of {total:.0f}", "", f"{risk:.0%}"))
     for place, (words, band, number) in enumerate(lines):
         ax.text(0, place, words, va="center")
-        ax.text(0.3, place, band, va="center")
+        ax.text(0.42, place, band, va="center")
         ax.text(0.95, place, number, va="center", ha="right")
     ax.set(xlim=(0, 1), ylim=(len(lines) - 0.5, -1))
     ax.axis("off")
