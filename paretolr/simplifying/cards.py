@@ -26,6 +26,7 @@ from paretolr.simplifying.conditions import Condition, Conditions, checking_fact
 from paretolr.simplifying.forecast import Additions, Forecast
 from paretolr.simplifying.prices import Costs, landmark_steps
 from paretolr.simplifying.rounding import fitted_points, roundings
+from paretolr.simplifying.shared_gaps import with_stand_ins
 from paretolr.simplifying.subset_fits import SubsetFits
 
 _CHOICES = 6  # of conditions at each size, from each search
@@ -82,7 +83,8 @@ def card_candidates(observations: Observations, request: Request, on_fit: Callab
 
 def _good_buys(mended: Observations, request: Request, on_fit: Callable[[], object]) -> list[list[str]]:
     """The columns of a few models that span the front of cost and fit."""
-    fits = SubsetFits(Sample.of(mended), mended.schema.design, on_fit)
+    _, stand_ins = with_stand_ins(mended)
+    fits = SubsetFits(Sample.of(mended), mended.schema.design, on_fit, stand_ins)
     by_cost, _ = best_subsets(fits, request._replace(is_quick=True, max_size=len(fits.columns)))
     best = [leaders[0] for leaders in by_cost.values()]
     steps = landmark_steps(np.array(list(by_cost)), np.array([fit.value for fit in best]), _BUYS)

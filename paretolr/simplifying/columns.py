@@ -10,16 +10,18 @@ from paretolr.objectives.sample import Sample
 from paretolr.simplifying.candidates import Candidate, Candidates, Request
 from paretolr.simplifying.leaders import NO_BETTER
 from paretolr.simplifying.prices import Costs
+from paretolr.simplifying.shared_gaps import with_stand_ins
 from paretolr.simplifying.subset_fits import Fit, SubsetFits
 from paretolr.simplifying.subset_search import N_LEADERS, Branch, SubsetSearch
 
 
 def column_candidates(observations: Observations, request: Request, on_fit: Callable[[], object]) -> Candidates:
     """The best subsets by logL, less the penalty that mending chose."""
-    fits = SubsetFits(Sample.of(observations), observations.schema.design, on_fit)
+    shared, stand_ins = with_stand_ins(observations)
+    fits = SubsetFits(Sample.of(observations), observations.schema.design, on_fit, stand_ins)
     by_cost, unsearched = best_subsets(fits, request)
     models = [_candidate(observations, fits, fit) for leaders in by_cost.values() for fit in leaders]
-    return Candidates(observations, models, unsearched)
+    return Candidates(shared, models, unsearched)
 
 
 def best_subsets(fits: SubsetFits, request: Request) -> tuple[dict[float, list[Fit]], list[Branch]]:
@@ -59,4 +61,4 @@ def _candidate(observations: Observations, fits: SubsetFits, fit: Fit) -> Candid
         notes = [f"With {counted(size, 'column')} the classes are completely separated, so l2=1 was used."]
         merit = fit.value
     coef = sample.to_user(maximum.theta).reshape(fit.theta.shape)
-    return Candidate(size, fit.terms, coef, merit, tuple(notes))
+    return Candidate(size, fits.as_read(fit), coef, merit, tuple(notes))

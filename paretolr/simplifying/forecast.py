@@ -23,8 +23,8 @@ class Additions:
 
     def __init__(self, fits: SubsetFits) -> None:
         groups: dict[Subset, list[int]] = {}
-        for term, needed in enumerate(fits.needs):
-            if needed:
+        for term, readings in enumerate(fits.readings):
+            for needed in filter(None, readings):
                 groups.setdefault(needed, []).append(term)
         by_width = sorted(groups, key=lambda needed: len(groups[needed]))
         # An entry for each column of each group.
@@ -52,8 +52,10 @@ class Forecast:
         self._weighted = (self._variances[:, :, None] * X.T).reshape(len(risks), -1, len(X)).mT
         self._covariance = np.linalg.inv(np.vstack(X.T @ self._weighted) + _prior(fits, fit.terms))
 
-        goes = [[not columns.isdisjoint(fits.needs[term]) for term in fit.terms] for columns in dropped]
-        is_dropped = np.tile(np.array(goes, dtype=bool), len(risks))  # drops × coefficients
+        goes = np.zeros((len(dropped), sample.X.shape[1]), dtype=bool)
+        for drop, columns in enumerate(dropped):
+            goes[drop, fits.terms_lost(fit.subset, columns)] = True
+        is_dropped = np.tile(goes[:, fit.terms], len(risks))  # drops × coefficients
         are_dropped = is_dropped[:, :, None] & is_dropped[:, None, :]
         # The inverse of the dropped coefficients' covariance, with zeros for those that stay.
         padded = np.where(are_dropped, self._covariance, np.eye(fit.theta.size))

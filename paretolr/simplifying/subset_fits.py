@@ -1,7 +1,7 @@
 """Fits of subsets of the columns."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from paretolr.models.fitting.newton import SHORT_STEP, ascend
 from paretolr.models.fitting.separation import separates_all
 from paretolr.objectives.regression import Bounds
 from paretolr.objectives.sample import Sample
+from paretolr.simplifying.shared_gaps import StandIn
 
 Subset = frozenset[int]  # of the design's used columns, by their places
 
@@ -28,20 +29,42 @@ class Fit(NamedTuple):
 class SubsetFits:
     """Fits each subset once."""
 
-    def __init__(self, sample: Sample, design: Design, on_fit: Callable[[], object]) -> None:
+    def __init__(
+        self, sample: Sample, design: Design, on_fit: Callable[[], object], stand_ins: Sequence[StandIn] = ()
+    ) -> None:
         self.sample = sample
         self.names = design.used_columns
         self.columns: Subset = frozenset(range(len(self.names)))
         self.fitted: dict[Subset, Fit] = {}
         self._on_fit = on_fit
         place_of = {name: place for place, name in enumerate(self.names)}
-        # For each term, the columns that it reads.
-        self.needs = [frozenset(place_of[name] for name in design.columns_in(term)) for term in design.terms]
+        # For each term, the sets of columns from which it can be read, and its place when it is. Most have one.
+        self.readings: list[dict[Subset, int]] = []
+        for place, names in enumerate(map(design.columns_in, design.terms)):
+            self.readings.append({frozenset(place_of[name] for name in names): place})
+        for stand_in in stand_ins:
+            self.readings[stand_in.term][frozenset(place_of[name] for name in stand_in.columns)] = stand_in.place
         self.terms_of: dict[int, list[int]] = {column: [] for column in self.columns}
-        for term, needed in enumerate(self.needs):
-            for column in needed:
+        for term, readings in enumerate(self.readings):
+            for column in frozenset().union(*readings):
                 self.terms_of[column].append(term)
-        self._intercept = [term for term, needed in enumerate(self.needs) if not needed]
+        self._intercept = [term for term, readings in enumerate(self.readings) if not any(readings)]
+
+    def reading(self, term: int, subset: Subset) -> Subset | None:
+        """The columns of the subset from which the term is read. None if it lacks some."""
+        for needed in self.readings[term]:
+            if needed <= subset:
+                return needed
+        return None
+
+    def terms_lost(self, subset: Subset, dropped: Subset) -> list[int]:
+        """Those of the dropped columns that the rest of the subset cannot read."""
+        rest = subset - dropped
+        return [term for column in dropped for term in self.terms_of[column] if not self.reading(term, rest)]
+
+    def as_read(self, fit: Fit) -> np.ndarray:
+        """Its terms' places, with a stand-in for any whose own column it lacks."""
+        return np.array([self.readings[term][self.reading(term, fit.subset) or frozenset()] for term in fit.terms])
 
     def subset_of(self, names: tuple[str, ...]) -> Subset:
         """A fold's training rows may lack some of them."""
@@ -69,7 +92,7 @@ class SubsetFits:
 
     def used(self, fit: Fit) -> Subset:
         """Its columns that have a term. One that is only in a product has none without its partner."""
-        return frozenset().union(*(self.needs[term] for term in fit.terms))
+        return frozenset().union(*(self.reading(term, fit.subset) or () for term in fit.terms))
 
     def separates(self, fit: Fit) -> bool:
         """Whether the subset parts the classes completely, so that it has no maximum."""
@@ -84,7 +107,7 @@ class SubsetFits:
     def _terms(self, subset: Subset) -> np.ndarray:
         terms = set(self._intercept)
         for column in subset:
-            terms.update(term for term in self.terms_of[column] if self.needs[term] <= subset)
+            terms.update(term for term in self.terms_of[column] if self.reading(term, subset))
         return np.array(sorted(terms), dtype=int)
 
     def _sample_of(self, terms: np.ndarray) -> Sample:
