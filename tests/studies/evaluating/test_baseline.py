@@ -210,3 +210,26 @@ def test_an_equation_that_lacks_its_outcome_names_the_options(table):
 def test_an_equation_warns_of_a_level_in_two_spellings():
     with pytest.warns(plr.ParetoWarning, match="'M', 'm'"):
         against("x0 + (sex == 'M')", TABLE.assign(sex=["M", "m", "f", "f"] * 250))
+
+
+def test_an_equations_level_that_the_table_lacks_is_warned_of():
+    with pytest.warns(plr.ParetoWarning, match="is 0 in every row"):
+        against("x0 + (sex == 'm')", TABLE.assign(sex=["man", "woman"] * 500))
+
+
+def test_a_risk_of_1_is_in_range():
+    with pytest.warns(plr.ParetoWarning, match="is 0 or 1 in 1 row"):
+        against("old", TABLE.assign(old=TABLE["old"].mask(TABLE.index == 7, 1)))
+
+
+def test_each_candidate_has_its_net_benefit_and_its_gain_in_that():
+    flags = np.array([TABLE["old"], MODEL.predict_proba(TABLE)]) >= 0.2
+    old, new = flags @ np.where(TABLE["y"], 1, -0.25) / 1000
+    table = against("old", threshold=0.2).against_baseline().iloc[[0, -1]]
+    np.testing.assert_allclose(table[["net_benefit", "net_benefit_gain"]], [[old, 0], [new, new - old]])
+
+
+def test_the_summary_shows_a_gain_with_its_sign_and_none_for_the_baseline():
+    scored = against("old")
+    gain = "{gain:+.3f} ({gain_lower:+.3f} to {gain_upper:+.3f})".format(**scored.to_frame().iloc[0])
+    assert scored.summary().tables["Against 'old'"]["AUC gained"].tolist() == ["", "", gain]

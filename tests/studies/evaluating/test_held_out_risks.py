@@ -48,3 +48,7 @@ def test_without_a_pair_in_any_fold_there_is_no_auc():
 def test_a_rows_mean_is_over_its_cases():
     folds = [FoldRisks(np.array([0]), np.array([cases]), np.array([eta])) for cases, eta in [(3.0, 1.0), (1.0, 5.0)]]
     np.testing.assert_array_equal(HeldOutRisks(folds, 2).mean, [2, np.nan])
+
+
+def test_a_perfect_ranking_has_no_error_in_folds_of_any_size():
+    assert delong(RISKS.placements(COUNTS, 1.0 * Y), COUNTS) == pytest.approx((1, 0))

@@ -127,3 +127,14 @@ def test_a_subgroup_in_two_spellings_is_warned_of():
 def test_a_fronts_summary_says_how_to_get_the_findings():
     front = plr.explore(plr.Dataset.from_frame(TABLE, "y", formula="a + b"), effort=0.05)
     assert "evaluate one model" in str(plr.evaluate(front, grouped(1), by="sex"))
+
+
+def test_a_baseline_of_points_can_be_clearly_better_in_a_subgroup():
+    table = two_wards(900, lambda a, b: a + 2 * b).eval("old = 50 * old")
+    assert plr.evaluate(MODEL, table, by="ward", baseline="old").by_group()["finding"][1] == "served badly"
+
+
+@pytest.mark.parametrize("threshold", [None, 0.3])
+def test_the_summary_shows_sensitivity_only_at_the_users_threshold(threshold):
+    *_, shown = plr.evaluate(MODEL, TABLE, by="sex", threshold=threshold).summary().tables.values()
+    assert ("Sensitivity" in shown) == bool(threshold)
