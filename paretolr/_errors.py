@@ -167,6 +167,8 @@ def check_number(name: str, value: Any, low: float = 0, high: float = math.inf, 
 
 
 def _range_in_words(low: float, high: float, closed: bool) -> str:
+    if (low, high) == (-math.inf, math.inf):
+        return "that is finite"
     if high == math.inf:
         if closed:
             return f"of at least {low:g}"

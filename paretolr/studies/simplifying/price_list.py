@@ -19,7 +19,7 @@ from paretolr.simplifying.prices import Price, Prices
 
 PriceList: TypeAlias = Mapping[Any, float] | pd.Series | pd.DataFrame | File
 
-_JOINERS = re.compile(r"[+;,|]")
+_JOINERS = "+;,|"
 
 
 def checked_prices(given: PriceList, observations: Observations) -> Prices:
@@ -84,17 +84,21 @@ def _rows(table: Table) -> Iterator[tuple[Any, Any]]:
     names = table.labels(headers[0])
     if names.isna().any():
         raise InputError(f"The price in {table.row_name(int(names.isna().argmax()))} is for no column.")
-    return zip(names, table.numbers(amounts), strict=True)
+    try:
+        return zip(names, table.numbers(amounts), strict=True)
+    except InputError as error:  # whose remedies are options for the data
+        cause = str(error).partition(" Correct it")[0]
+        raise InputError(f"In the prices: {cause} A free column's price is 0.") from None
 
 
 def _columns_of(key: Any, columns: Collection[str]) -> tuple[str, ...]:
     """A table has no tuples, so it joins the columns that share a price, as in glucose+insulin."""
     if isinstance(key, tuple | frozenset):
         names = list(key)
-    elif str(key).strip().casefold() in map(str.casefold, columns):
-        names = [key]
     else:
-        names = _JOINERS.split(str(key))
+        # A name may itself hold a joiner, as CD4+ does, so the longest known one is tried first.
+        known = "|".join(map(re.escape, sorted(columns, key=len, reverse=True)))
+        names = re.findall(rf"\s*({known}|[^{_JOINERS}]+?)\s*(?:[{_JOINERS}]|$)", str(key), re.IGNORECASE)
     if not names:
         raise InputError("A price is given for no column at all.")
     return tuple(sorted({find_column(name, columns, "column to price") for name in names}))

@@ -123,10 +123,7 @@ class Simplification(Displayed):
         elif size is not None and size > sizes.found.front.scores["size"].max():
             warn(f"select({size}) limits the size. For a limit on cost, use select(at_most={{'cost': {size}}}).")
         if limits:
-            scores = {"size": np.array([sizes.score(limit, "size") for limit in sizes.limits])}
-            scores[sizes.limited] = np.array(sizes.limits)
-            is_allowed = within_limits(scores, np.ones(len(sizes.limits), dtype=bool), "at_most", limits)
-            limit = sizes.limits[np.flatnonzero(is_allowed)[-1]]
+            limit = _dearest_within(sizes, limits)
         else:
             limit = sizes.recommended
             if sizes.held_out is None:
@@ -182,6 +179,22 @@ def checked_size_limits(size: int | None, at_most: Limits, is_priced: bool) -> d
     if size is not None:
         limits["size"] = min(check_count("size", size), limits.get("size", math.inf))
     return limits
+
+
+def _dearest_within(sizes: Sizes, limits: dict[str, float]) -> float:
+    scores = {"size": np.array([sizes.score(limit, "size") for limit in sizes.limits])}
+    scores[sizes.limited] = np.array(sizes.limits)
+    is_affordable = scores[sizes.limited] <= limits.get("cost", math.inf)
+    advice = ""
+    if sizes.is_priced and (scores["size"][is_affordable] > limits.get("size", math.inf)).any():
+        advice = f"The search was by cost. For the best model within that size too, pass max_size={limits['size']:g}."
+    try:
+        is_allowed = within_limits(scores, np.ones(len(sizes.limits), dtype=bool), "at_most", limits)
+    except InputError as error:
+        raise InputError(f"{error} {advice}".strip()) from None
+    if advice:
+        warn(advice)
+    return sizes.limits[np.flatnonzero(is_allowed)[-1]]
 
 
 def _describe_proof(shortfall: float) -> str:

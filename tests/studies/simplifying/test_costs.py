@@ -7,7 +7,7 @@ from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import StratifiedKFold
 
 import paretolr as plr
-from tests.helpers import simulated
+from tests.helpers import simulated, warnings_of
 
 PRICES = {"scan": 100, "tape": 0.1, "blood": 0.7, "idle": 40}
 
@@ -39,6 +39,11 @@ class TestChoosing:
 
     def test_a_size_is_a_limit_too(self, cheap):
         assert cheap.select(1, at_most={"cost": 50}).columns == ["tape"]
+
+    @pytest.mark.parametrize(("cost", "is_warned"), [(0.7, False), (0.8, True)])
+    def test_a_size_that_rules_out_an_affordable_model_points_to_max_size(self, cheap, cost, is_warned):
+        _, warnings = warnings_of(cheap.select, 1, at_most={"cost": cost})
+        assert any("pass max_size=1" in warning for warning in warnings) == is_warned
 
     def test_without_prices_at_most_limits_the_size(self, simplified):
         assert simplified.select(3, at_most={"size": 2}).columns == simplified.select(2).columns

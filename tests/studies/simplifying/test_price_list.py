@@ -135,3 +135,15 @@ def test_the_prices_may_come_first():
 def test_a_price_without_a_name_is_refused():
     with pytest.raises(plr.InputError, match="is for no column"):
         plr.simplify(plr.load("diabetes"), prices=pd.DataFrame({"column": ["age", None], "price": [3, 1]}))
+
+
+@pytest.mark.parametrize("shared", ["CD4++Na+K", "na+k + CD4+", "CD4+;Na+K"])
+def test_a_shared_price_may_be_for_names_that_hold_a_plus(shared):
+    table = raw_table("diabetes").rename(columns={"glucose": "CD4+", "mass": "Na+K", "age": "CD4"})
+    data = plr.Dataset.from_frame(table[["CD4", "CD4+", "Na+K", "diabetes"]], "diabetes")
+    assert costs(data, {"CD4+": 15, "Na+K": 0.5, "CD4": 0, shared: 2}) == [0, 2.5, 17, 17.5]
+
+
+def test_a_word_among_a_files_prices_is_named(data):
+    with pytest.raises(plr.InputError, match=r"In the prices: .*'free' is not a number. A free column's price is 0"):
+        costs(data, io.StringIO("column,price\nglucose,15\nmass,1\nage,free\n"))
