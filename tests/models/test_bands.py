@@ -144,3 +144,15 @@ class TestPrinted:
         expected = {(str(total), f"{risks[total]:.1%}") for total in map(sum, itertools.product(*choices))}
         _, shown = card.summary().tables.values()
         assert set(map(tuple, shown.to_numpy().reshape(-1, 2))) - {("", "")} == expected
+
+
+def test_a_count_that_is_cut_at_1_is_no_flag():
+    visits = np.arange(800) % 4
+    card = card_of(with_outcome(2.0 * (visits >= 1) - 1, visits=visits), 1, cuts={"visits": [1]})
+    assert card.bands()["band"].tolist() == ["under 1", "1 or over"]
+
+
+def test_none_against_some_is_read_at_0():
+    dose = np.maximum(np.random.default_rng(0).normal(size=800), 0)
+    table = with_outcome(3.0 * (dose > 0) - 1.5, dose=dose)
+    assert_bands_give_risks(card_of(table, 1), table)

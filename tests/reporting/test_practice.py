@@ -70,6 +70,19 @@ def test_subgroups_that_differ_get_the_front_of_their_gap(better):
     assert better.gap_front.objectives == ("logl", "selection_gap:sex:0.3")
 
 
+def test_the_verdict_points_to_that_front(better):
+    assert "The front of that gap shows the price" in better.verdict
+
+
+def test_rows_that_no_fold_tested_are_left_out():
+    """The second site has no events, and makes a fold by itself."""
+    sizes, events = [66, 64, 44, 113, 47], [19, 0, 1, 113, 0]
+    y = np.concatenate([np.arange(size) < count for size, count in zip(sizes, events, strict=True)])
+    table = table_of(0, len(y)).assign(site=np.repeat(list("vwxyz"), sizes), y=y.astype(int))
+    scores = reported(table, groups="site", by="site", baseline="old").evaluation.by_group()
+    assert (scores["group"].tolist(), scores["logl"].notna().all()) == (list("vxyz"), True)
+
+
 def test_subgroups_that_are_alike_get_none(kept):
     assert kept.gap_front is None
 

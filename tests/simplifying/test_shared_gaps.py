@@ -75,3 +75,10 @@ def test_the_full_model_has_the_term_once(cheap):
 
 def test_the_explorer_takes_that_front(cheap):
     assert "missing(cheap)" in plr.plot.explorer(cheap.front, DATA).to_html()
+
+
+def test_a_column_with_other_gaps_stands_in_for_none():
+    table = TABLE.assign(cheap=TABLE["age"].mask(TABLE.index < 200) ** 2)
+    cheap = plr.simplify(plr.Dataset.from_frame(table, "y", impute=True), prices=PRICES, folds=None)
+    alone = plr.fit(plr.Dataset.from_frame(table, "y", formula="cheap", impute=True))
+    assert cheap.select(at_most={"cost": 1}).logl == pytest.approx(alone.logl)

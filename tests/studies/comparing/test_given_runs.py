@@ -94,3 +94,7 @@ def test_a_term_called_seed_takes_backticks():
 def test_a_faulty_table_is_refused(data, table, message):
     with pytest.raises(plr.InputError, match=message):
         frame(data, table)
+
+
+def test_seeds_that_are_not_all_numbers_still_part_the_runs(data):
+    assert len(frame(data, runs(seed=[7, "7b", 3]))) == 3
