@@ -1,6 +1,7 @@
 """A report's model in practice: against the model in use, at a threshold, and in each subgroup."""
 
 import dataclasses
+import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -95,10 +96,14 @@ class Practice:
         """On the rows of the headline figures."""
         return self.tested or self.cross_validated
 
-    @property
+    @functools.cached_property
     def contest(self) -> Contest | None:
         """That which decides. A test table plays no part in the choice."""
         return Contest(self.cross_validated) if self.cross_validated.baseline else None
+
+    @functools.cached_property
+    def test_contest(self) -> Contest | None:
+        return Contest(self.tested) if self.tested and self.tested.baseline else None
 
     def concerns(self) -> Iterator[Concern]:
         yield from self._baseline_concerns()
@@ -110,7 +115,8 @@ class Practice:
             return
         name, column = contest.baseline.name, contest.baseline.column
         wins = contest.winner == MODEL
-        wins_test = self.tested is not None and Contest(self.tested).winner == MODEL
+        on_test = self.test_contest
+        wins_test = on_test is not None and on_test.winner == MODEL
         if wins_test and not wins:
             message = (
                 f"The model is clearly better than {name} on the test table, but not by cross-validation. "
@@ -119,8 +125,8 @@ class Practice:
             yield Concern("test baseline", column, message)
         elif not wins:
             yield Concern("baseline", column, contest.advice(), is_grave=True)
-        elif self.tested and not wins_test:
-            is_worse = is_clear_loss(Contest(self.tested).auc_gain)
+        elif on_test and not wins_test:
+            is_worse = is_clear_loss(on_test.auc_gain)
             found = "ranks clearly worse than" if is_worse else "is not shown to be better than"
             message = f"On the test table the model {found} {name}, although it wins by cross-validation."
             yield Concern("test baseline", column, message, is_grave=is_worse)
@@ -152,8 +158,8 @@ class Practice:
 
     def _evidence(self, contest: Contest) -> Iterator[str]:
         yield contest.evidence("By cross-validation")
-        if self.tested:
-            yield Contest(self.tested).evidence("On the test table")
+        if self.test_contest:
+            yield self.test_contest.evidence("On the test table")
 
     def sentences(self) -> list[str]:
         """What no concern says."""

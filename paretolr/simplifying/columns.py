@@ -17,10 +17,11 @@ from paretolr.simplifying.subset_search import N_LEADERS, Branch, SubsetSearch
 
 def column_candidates(observations: Observations, request: Request, on_fit: Callable[[], object]) -> Candidates:
     """The best subsets by logL, less the penalty that mending chose."""
-    shared, stand_ins = with_stand_ins(observations)
+    design, stand_ins = with_stand_ins(observations)
     fits = SubsetFits(Sample.of(observations), observations.schema.design, on_fit, stand_ins)
     by_cost, unsearched = best_subsets(fits, request)
     models = [_candidate(observations, fits, fit) for leaders in by_cost.values() for fit in leaders]
+    shared = observations.with_design(design) if stand_ins else observations
     return Candidates(shared, models, unsearched)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from paretolr.data.design.design import Factor, Term, distinct_terms
+from paretolr.data.design.design import Design, Factor, Term, distinct_terms
 from paretolr.data.observations import Observations
 
 
@@ -19,8 +19,8 @@ class StandIn(NamedTuple):
     columns: set[str]  # which it reads
 
 
-def with_stand_ins(observations: Observations) -> tuple[Observations, list[StandIn]]:
-    """With a term for the gaps of each of the other columns."""
+def with_stand_ins(observations: Observations) -> tuple[Design, list[StandIn]]:
+    """Their design, with a term for the gaps of each of the other columns."""
     design = observations.schema.design
     factors = list(design.factors)
     terms = list(design.terms)
@@ -36,7 +36,7 @@ def with_stand_ins(observations: Observations) -> tuple[Observations, list[Stand
                 terms.append(Term(f"missing({name})", ((len(factors), 0),)))
                 factors.append(Factor(name, marks_gaps=True))
     if not stand_ins:
-        return observations, []
+        return design, []
     wider = dataclasses.replace(design, factors=tuple(factors), terms=distinct_terms(terms))
     found = [StandIn(shared, place, wider.columns_in(terms[place])) for shared, place in stand_ins]
-    return observations.with_design(wider), found
+    return wider, found

@@ -12,7 +12,6 @@ from paretolr.plot.groups import MEASURES, draw_measure, height_for
 from paretolr.plot.style import mark_rows
 from paretolr.reporting.content import ReportContent
 from paretolr.reporting.markup import SMALL, Block, Grid, code, figure, panel, paragraph, table
-from paretolr.studies.evaluating.contest import Contest
 from paretolr.studies.evaluating.decisions import in_words, shown_threshold
 from paretolr.studies.evaluating.subgroups import about_subgroups, by_group, shown_subgroups, threshold_of
 from paretolr.studies.statistics import Estimate
@@ -36,8 +35,8 @@ def baseline_section(content: ReportContent) -> list[Block]:
         return []
     blocks: list[Block] = [paragraph(" ".join(practice.about_baseline()))]
     blocks.append(_table(contest.shown(), "By cross-validation", "baseline"))
-    if practice.tested:
-        blocks.append(_table(Contest(practice.tested).shown(), "On the test table", "baseline"))
+    if practice.test_contest:
+        blocks.append(_table(practice.test_contest.shown(), "On the test table", "baseline"))
     note = "The baseline is the model in use. Gains are over it, on the same cases."
     if not contest.baseline.is_points:
         note += " To recalibrate it is to give its log odds a new intercept and slope, which keeps its ranking."

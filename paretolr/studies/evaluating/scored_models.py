@@ -239,10 +239,11 @@ class ScoredModels:
         return Estimate(auc, np.maximum(lower, 0), np.minimum(upper, 1))
 
     def _placements(self, row: int | str) -> np.ndarray:
-        (eta,) = self.log_odds(row, may_be_points=True)
-        if self.held_out is None:
-            return placements(eta, self.observations.counts)
-        return self.held_out.placements(self.observations.counts, eta if row == "baseline" else None)
+        if row == "baseline":
+            return self._baseline_placements
+        if self.held_out:
+            return self.held_out.placements(self.observations.counts)
+        return placements(self.log_odds(row)[0], self.observations.counts)
 
     def _from_placements(self, values: np.ndarray) -> tuple[float, float]:
         counts = self.observations.counts
@@ -272,4 +273,7 @@ class ScoredModels:
 
     @functools.cached_property
     def _baseline_placements(self) -> np.ndarray:
-        return self._placements("baseline")
+        assert self.baseline is not None
+        if self.held_out:
+            return self.held_out.placements(self.observations.counts, self.baseline.values[0])
+        return placements(self.baseline.values[0], self.observations.counts)
