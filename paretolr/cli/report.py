@@ -10,7 +10,7 @@ from paretolr.cli.options import Options, among, drop_groups, read_baseline, tak
 from paretolr.cli.output import say_where, show_dataset
 from paretolr.data.options import FILE_OPTIONS
 from paretolr.reporting.report import Report
-from paretolr.studies.evaluating.baseline import is_saved
+from paretolr.studies.evaluating.baseline import is_column
 
 _FLAGS_IN_ADVICE = {"by": "--by", "drop": "--drop", "groups": "--groups", "missing": "--missing-in"}
 
@@ -20,7 +20,7 @@ def report(options: Options) -> None:
     drop_groups(options)
     read_baseline(options)
     baseline = options.get("baseline")
-    if isinstance(baseline, str) and not is_saved(baseline):  # as the report would, so that the printed account agrees
+    if is_column(baseline):  # as the report would, so that the printed account agrees
         options["drop"] = [*options.get("drop", []), baseline]
     options["impute"] = True  # the report does so anyway, and the account that is printed first should agree
     file_options = among(options, *FILE_OPTIONS)

@@ -16,7 +16,7 @@ from paretolr.data.observations import Observations, groups_of
 from paretolr.data.options import Names
 from paretolr.data.tables.cells import as_list
 from paretolr.data.tables.table import Table, find_column
-from paretolr.studies.evaluating.baseline import is_saved
+from paretolr.studies.evaluating.baseline import is_column
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ def prepare(
     given: Observations, groups: Any, rising: Names = (), falling: Names = (), baseline: Any = None
 ) -> Prepared:
     unused = [groups] if isinstance(groups, str) else []
-    if isinstance(baseline, str) and not is_saved(baseline):  # a model that needs the old score could not replace it
+    if is_column(baseline):  # a model that needs the old score could not replace it
         unused.append(find_column(baseline, given.table.frame.columns, "baseline column"))
     as_asked = _with_all_rows(given, groups, unused)
     if as_list(rising) or as_list(falling):

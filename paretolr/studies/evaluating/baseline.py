@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,10 @@ class Baseline(NamedTuple):
 def is_saved(given: Any) -> bool:
     """Whether it names a model's file, and no column."""
     return isinstance(given, os.PathLike) or (isinstance(given, str) and given.lower().endswith(".json"))
+
+
+def is_column(given: Any) -> TypeGuard[str]:
+    return isinstance(given, str) and not is_saved(given)
 
 
 def checked_baseline(given: Any, test: TableLike, observations: Observations) -> Baseline:

@@ -38,9 +38,10 @@ def checked_subgroups(observations: Observations, by: Any) -> Subgroups:
         and names
         and len(names) not in (len(observations), len(observations.table.frame))
     ):
-        name = " and ".join(map(str, names))
-        labels = Cases.of(observations).groups(list(map(str, names)))
-        warn(*notes_on_spelling(observations, columns_in(observations.table, list(map(str, names)))))
+        columns = list(map(str, names))
+        name = " and ".join(columns)
+        labels = Cases.of(observations).groups(columns)
+        warn(*notes_on_spelling(observations, columns_in(observations.table, columns)))
     else:
         name = "subgroup"
         labels = groups_of(observations, by)
