@@ -3,6 +3,7 @@
 `python -m benchmarks.costs` runs all its parts, or those named: exact, speed, unproven, held_out, recommended.
 """
 
+import dataclasses
 import itertools
 import json
 import os
@@ -125,7 +126,9 @@ def beside_longer_search(name, table, n_fits):
     quiet()
     prices = random_prices(table, 0)
     found = front_of(table, prices).to_frame()
-    with mock.patch.object(candidates, "BOUNDING", candidates.BOUNDING._replace(least_gain=0, n_bounding_fits=n_fits)):
+    with mock.patch.object(
+        candidates, "BOUNDING", dataclasses.replace(candidates.BOUNDING, least_gain=0, n_bounding_fits=n_fits)
+    ):
         longer = front_of(table, prices).to_frame()
     beside = found.iloc[found["cost"].searchsorted(longer["cost"], side="right") - 1]
     behind = longer["train_logl"].to_numpy() - beside["train_logl"].to_numpy()

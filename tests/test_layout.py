@@ -52,7 +52,6 @@ def foreign_private_names(source):
     names = {node.attr for node in attributes if ast.unparse(node.value) not in ("self", "sys", "os")} - own
     names |= {name.rpartition(".")[2] for name in imports(source)}
     names -= {"_lbllist"}  # pandas' own, for want of a public way
-    names -= {"_replace"}  # public in a NamedTuple, where the underscore only keeps it apart from the fields
     return sorted(name for name in names if name.startswith("_") and not name.endswith("_"))
 
 

@@ -24,7 +24,7 @@ from paretolr.studies.evaluating.baseline import checked_baseline
 from paretolr.studies.evaluating.contest import MODEL, Contest, is_clear_loss
 from paretolr.studies.evaluating.decisions import checked_threshold, in_words, net_benefit_gain
 from paretolr.studies.evaluating.evaluation import Evaluation, scored_models_of
-from paretolr.studies.evaluating.scored_models import ScoredModels
+from paretolr.studies.evaluating.scored_models import ScoredModels, Subgroups
 from paretolr.studies.evaluating.subgroups import about_subgroups, checked_subgroups, clear_gap, subgroup_concerns
 from paretolr.studies.folds.headline import held_out_risks
 from paretolr.studies.validating.choice_rules import winner
@@ -85,9 +85,9 @@ class Practice:
         )
         is_tested = ~np.isnan(risks.mean)
         if not is_tested.all():  # a split that lacks a class is skipped
-            subgroups = held_out.subgroups and held_out.subgroups._replace(
-                labels=held_out.subgroups.labels[is_tested].remove_unused_categories()
-            )
+            subgroups = held_out.subgroups
+            if subgroups:
+                subgroups = Subgroups(subgroups.labels[is_tested].remove_unused_categories(), subgroups.name)
             held_out = dataclasses.replace(held_out.within(is_tested), subgroups=subgroups)
         return cls(held_out, None if test is None else dataclasses.replace(scored_models_of(test), **of_test))
 

@@ -219,7 +219,8 @@ def _evaluate_on_test(model: Model, mle: Model, test: TableLike, prepared: Prepa
     elif subjects := identified_subjects(observations):
         groups = subjects.of_row
     with silenced():
-        baseline = checked_baseline(mle, test, observations)._replace(name="the MLE", is_mle=True)
+        baseline = checked_baseline(mle, test, observations)
+    baseline = dataclasses.replace(baseline, name="the MLE", is_mle=True)
     scored = dataclasses.replace(scored_models_of(evaluate(model, test, groups=groups)), baseline=baseline)
     return beside_training(Evaluation(scored), prepared.observations)
 

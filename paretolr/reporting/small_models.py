@@ -85,9 +85,11 @@ def small_models(request: SmallRequest, groups: Any, seed: int, runner: Runner) 
         try:
             checked = checked_request(observations, kind == "card", request.keep, max(_MOST_SIZE, len(request.keep)))
             if kind == "cheap":
-                checked = checked._replace(prices=request.prices, max_size=max(_MOST_CHEAP, checked.max_size))
+                checked = dataclasses.replace(
+                    checked, prices=request.prices, max_size=max(_MOST_CHEAP, checked.max_size)
+                )
             # A proof that a subset is the best can take thousands of fits, and so far longer than all the rest.
-            quick = checked._replace(is_quick=True)
+            quick = dataclasses.replace(checked, is_quick=True)
             found[kind] = quick, search_all_rows(observations, quick, runner)
         except NoSmallModelError as error:  # the report stands without it
             results[kind] = SmallModel(None, None, str(error))

@@ -1,5 +1,6 @@
 """What a search for small models is asked for, and what it returns."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from paretolr.simplifying.subset_search import BOUNDING, PRICED, QUICK, THOROUGH
 Cuts = tuple[tuple[str, tuple[float, ...]], ...]  # columns, each with its rising cut-points
 
 
-class Request(NamedTuple):
+@dataclass(frozen=True)
+class Request:
     points: bool  # whether to make cards, whose size counts conditions, or to choose columns
     keep: tuple[str, ...]
     max_size: int

@@ -85,7 +85,7 @@ def _good_buys(mended: Observations, request: Request, on_fit: Callable[[], obje
     """The columns of a few models that span the front of cost and fit."""
     _, stand_ins = with_stand_ins(mended)
     fits = SubsetFits(Sample.of(mended), mended.schema.design, on_fit, stand_ins)
-    by_cost, _ = best_subsets(fits, request._replace(is_quick=True, max_size=len(fits.columns)))
+    by_cost, _ = best_subsets(fits, dataclasses.replace(request, is_quick=True, max_size=len(fits.columns)))
     best = [leaders[0] for leaders in by_cost.values()]
     steps = landmark_steps(np.array(list(by_cost)), np.array([fit.value for fit in best]), _BUYS)
     return [[fits.names[column] for column in best[step].subset] for step in steps]

@@ -66,7 +66,8 @@ class Forecast:
     def guess(self, drop: int) -> Fit:
         """A start for the fit without that set of columns."""
         change = self._covariance @ self._pulls[drop]
-        return self._fit._replace(theta=self._fit.theta - change.reshape(self._fit.theta.shape))
+        subset, terms, theta, value = self._fit
+        return Fit(subset, terms, theta - change.reshape(theta.shape), value)
 
     def gains(self, additions: Additions) -> np.ndarray:
         """Drops × columns: what adding the column then gains. For those of the subset it is 0."""

@@ -1,9 +1,11 @@
 """Finding the best subset at each cost: by exchanges, and then by branch and bound."""
 
+import dataclasses
 import heapq
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +21,8 @@ _TRIED_ALONE = 50  # the most promising columns
 _MOST_TO_BOUND = 100  # columns. A bound needs fits of nearly all of them.
 
 
-class Effort(NamedTuple):
+@dataclass(frozen=True)
+class Effort:
     most_for_proof: int  # columns to choose among. At worst, each more doubles the work.
     n_broad_fits: int  # until so many are made, all leaders are followed up; after that, only the best
     least_gain: float = 0.0  # after that too, the share of the logL that a move must promise
@@ -27,8 +30,9 @@ class Effort(NamedTuple):
 
 
 THOROUGH = Effort(most_for_proof=15, n_broad_fits=600)
-PRICED = THOROUGH._replace(n_broad_fits=300, least_gain=4e-5)  # or hundreds of costs would each buy a trifle
-BOUNDING = PRICED._replace(n_bounding_fits=300)
+# Without a least gain, hundreds of costs would each buy a trifle.
+PRICED = dataclasses.replace(THOROUGH, n_broad_fits=300, least_gain=4e-5)
+BOUNDING = dataclasses.replace(PRICED, n_bounding_fits=300)
 QUICK = Effort(most_for_proof=8, n_broad_fits=100)
 
 
@@ -161,7 +165,7 @@ class SubsetSearch:
         largest = branch.fixed.union(optional)
         self._offer(largest, near)
         fit = self._fits.fitted[largest]
-        if not optional or not self._is_open(branch._replace(bound=fit.value)):
+        if not optional or not self._is_open(Branch(branch.cost, fit.value, branch.fixed, branch.largest)):
             return
 
         # A part drops one column and fixes all that matter more. So the largest parts lack the most, and are the

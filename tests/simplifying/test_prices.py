@@ -1,5 +1,6 @@
 """The best subset at each cost, against brute force with statsmodels."""
 
+import dataclasses
 import itertools
 
 import numpy as np
@@ -46,7 +47,7 @@ def assert_best(cheap, best):
 @pytest.fixture
 def without_proof(monkeypatch):
     def allowing(n_fits):
-        effort = candidates.BOUNDING._replace(most_for_proof=0, n_bounding_fits=n_fits)
+        effort = dataclasses.replace(candidates.BOUNDING, most_for_proof=0, n_bounding_fits=n_fits)
         monkeypatch.setattr(candidates, "BOUNDING", effort)
 
     return allowing

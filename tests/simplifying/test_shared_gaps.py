@@ -1,5 +1,6 @@
 """Columns that are blank together, where the blank itself tells of the outcome."""
 
+import dataclasses
 import io
 import itertools
 
@@ -44,7 +45,7 @@ def best():
 
 @pytest.mark.parametrize("most_for_proof", [15, 0])
 def test_the_best_at_each_cost_is_that_of_brute_force(best, most_for_proof, monkeypatch):
-    effort = candidates.BOUNDING._replace(most_for_proof=most_for_proof, n_bounding_fits=0)
+    effort = dataclasses.replace(candidates.BOUNDING, most_for_proof=most_for_proof, n_bounding_fits=0)
     monkeypatch.setattr(candidates, "BOUNDING", effort)
     cheap = plr.simplify(DATA, prices=PRICES, folds=None)
     assert [cheap.select(at_most={"cost": limit}).logl for limit in best.index] == pytest.approx(

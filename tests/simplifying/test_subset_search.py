@@ -1,5 +1,6 @@
 """The best subset of each size, against brute force with statsmodels."""
 
+import dataclasses
 import itertools
 
 import numpy as np
@@ -56,7 +57,9 @@ def test_each_size_has_the_best_subset_that_holds_the_kept_columns(seed):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_exchanges_alone_find_the_best_subsets_too(seed, monkeypatch):
-    monkeypatch.setattr("paretolr.simplifying.candidates.THOROUGH", subset_search.THOROUGH._replace(most_for_proof=0))
+    monkeypatch.setattr(
+        "paretolr.simplifying.candidates.THOROUGH", dataclasses.replace(subset_search.THOROUGH, most_for_proof=0)
+    )
     monkeypatch.setattr(subset_search, "_TRIED_ALONE", 1)
     table = tangled(seed, columns=8)
     assert by_size(table)["train_logl"].tolist() == pytest.approx(brute_force(table, range(1, 9)), abs=1e-6)

@@ -2,7 +2,8 @@
 
 import dataclasses
 import os
-from typing import Any, NamedTuple, TypeGuard
+from dataclasses import dataclass
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,8 @@ from paretolr.models.record import ModelRecord
 _MOSTLY_RISKS = 0.9  # the share of a column's distinct values within 0 and 1, from which the others are mistakes
 
 
-class Baseline(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Baseline:
     values: np.ndarray  # log odds or points, as modelled classes × observations; NaN where it has none
     name: str = "the baseline"  # for a sentence
     column: str | None = None

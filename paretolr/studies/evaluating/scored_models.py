@@ -128,7 +128,7 @@ class ScoredModels:
         return dataclasses.replace(
             self,
             observations=self.observations.reweighted(np.where(kept, self.observations.weights, 0.0)),
-            baseline=self.baseline and self.baseline._replace(values=self.baseline.values[:, kept]),
+            baseline=self.baseline and dataclasses.replace(self.baseline, values=self.baseline.values[:, kept]),
             objectives=tuple(own for own in self.objectives if not own.columns),  # the mask may leave a gap one group
             groups=None if self.groups is None else self.groups[kept].remove_unused_categories(),
             subgroups=None,

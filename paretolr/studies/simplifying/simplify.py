@@ -1,5 +1,6 @@
 """simplify: how small, or how cheap, can the model be?"""
 
+import dataclasses
 import functools
 from collections.abc import Sequence
 
@@ -108,7 +109,7 @@ def simplify(
 
 
 def search_all_rows(observations: Observations, request: Request, runner: Runner) -> SizeFront:
-    request = request._replace(wants_bounds=True)  # the folds need none
+    request = dataclasses.replace(request, wants_bounds=True)  # the folds need none
     with progress_bar("simplify", None, " fits", runner.progress) as bar:
         return _checked_front(size_front(observations, request, bar.update), request)
 
