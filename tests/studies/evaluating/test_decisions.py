@@ -96,7 +96,9 @@ def test_the_gain_in_log_loss_has_a_cluster_robust_interval(visits, clustered):
 def test_so_nearly_has_the_net_benefit(visits, clustered):
     worth = (visits["a"] >= 1) * (2.0 * visits["y"] - 1)
     ours = with_interval(clustered.thresholds(0.5).iloc[0], "net_benefit")
-    np.testing.assert_allclose(ours, robust_interval(worth.to_numpy(), visits), atol=0.01)
+    mean, _, upper = robust_interval(worth.to_numpy(), visits)
+    half_width = np.hypot(upper - mean, 1.96 * 3 * np.sqrt(2) / 300)  # with one more subject of each kind
+    np.testing.assert_allclose(ours, [mean, mean - half_width, mean + half_width], atol=0.002)
 
 
 def test_a_share_has_about_the_width_of_that_interval(visits, clustered):
