@@ -5,7 +5,7 @@ from paretolr.data.tables.cells import label
 from paretolr.models.writing.tree import ARITHMETIC, FUNCTIONS, Node, Spelling, bare, spelt
 
 
-def number_text(value: float) -> str:
+def _number_text(value: float) -> str:
     """With every digit that it has, and no more."""
     value = float(value)
     return label(value) if abs(value) < 1e15 else repr(value)
@@ -14,7 +14,8 @@ def number_text(value: float) -> str:
 _SPELLING: Spelling = {
     **ARITHMETIC,
     **{name: lambda value, name=name: f"{name}({bare(value)})" for name in (*FUNCTIONS, "arcsinh")},
-    "number": number_text,
+    "number": _number_text,
+    "text": repr,
     "nothing": "nan",
     "column": quoted,
     "gap": lambda name: f"({quoted(name)} is missing)",
@@ -25,6 +26,9 @@ _SPELLING: Spelling = {
     "where": lambda *args: f"where({', '.join(map(bare, args))})",
     "and": lambda *parts: f"({' and '.join(parts)})",
     "or": lambda *parts: f"({' or '.join(parts)})",
+    "any": lambda *parts: f"({' or '.join(map(bare, parts))})",
+    "within": "({1} <= {0} < {2})",
+    "between": "({1} <= {0} <= {2})",
     "not": "(not {0})",
     "shared": "{0}",
 }

@@ -5,7 +5,9 @@ import itertools
 import math
 from dataclasses import dataclass
 
-from paretolr.models.record import ModelRecord
+import numpy as np
+
+from paretolr.data.design.design import Design
 from paretolr.models.writing.terms import parts_of
 from paretolr.models.writing.transforms import as_arithmetic
 from paretolr.models.writing.tree import NOTHING, Node
@@ -30,10 +32,9 @@ class Summand:
         return list(dict.fromkeys(name for part in self.parts for name in _columns_in(part)))
 
 
-def summands_of(record: ModelRecord) -> list[Summand]:
-    design = record.schema.design
+def summands_of(design: Design, coef: np.ndarray) -> list[Summand]:
     coefficients: dict[tuple[Node, ...], float] = {}  # a spline's terms share their pieces, and add up in each
-    for term, coefficient in zip(design.terms, record.coef.tolist(), strict=True):
+    for term, coefficient in zip(design.terms, coef.tolist(), strict=True):
         for choice in itertools.product(*map(_addends, parts_of(design, term))):
             parts = tuple(_spelt_out(part) for _, own in choice for part in own)
             coefficients[parts] = coefficients.get(parts, 0) + coefficient * math.prod(factor for factor, _ in choice)
