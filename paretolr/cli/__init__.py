@@ -21,7 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     _open_absent_streams()
     parser = build_parser()
-    options = vars(parser.parse_args(_with_equation_attached(sys.argv[1:] if argv is None else argv)))
+    arguments = _with_equation_attached(sys.argv[1:] if argv is None else argv)
+    options = vars(parser.parse_args(arguments))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a console's code page may lack a column's letters
@@ -29,6 +30,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         options = with_missing_by_column(options)
         name = options.pop("command")
+        if name == "report":  # whose page repeats the command
+            options["arguments"] = arguments
         if argv is None:
             with loading():
                 command = _load_command(name)

@@ -1,7 +1,9 @@
 """ReportContent: all that a report found."""
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
 from paretolr.models.prediction import scores_on
 from paretolr.plot.curve_sets import Curves, rows_of
+from paretolr.plot.looks import COLOURS
 from paretolr.plot.style import HELD_OUT
 from paretolr.reporting.practice import Practice
 from paretolr.reporting.preparation import Prepared
@@ -35,6 +38,12 @@ from paretolr.studies.validating.rivals import MLE
 from paretolr.studies.validating.validated_front import ValidatedFront
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 
+_CURVE_STYLES = {
+    "Chosen model": {"color": COLOURS[0], "linestyle": "-", "linewidth": 2, "zorder": 3},
+    "Ordinary model": {"color": COLOURS[1], "linestyle": "--"},
+    "In use": {"color": COLOURS[2], "linestyle": "-."},
+}
+
 
 @dataclass(frozen=True)
 class Headline:
@@ -48,6 +57,13 @@ class Headline:
     change_in_loss: float  # from the MLE's, as a share of that
     n_test_cases: float | None = None  # None if the scores are cross-validated
     observed_to_expected: Estimate | None = None  # of a test table's events. By cross-validation it is always about 1.
+
+
+class Command(NamedTuple):
+    """That which asked for a report."""
+
+    line: str
+    respelt: Callable[[str], str]  # gives a message with flags in place of Python's options
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +84,7 @@ class ReportContent:
     card: SmallModel | None = None
     cheap: SmallModel | None = None  # if there are prices
     practice: Practice | None = None  # if there is a baseline, a threshold or subgroups
+    command: Command | None = None
 
     @property
     def data(self) -> Dataset:
@@ -172,22 +189,16 @@ class ReportContent:
 
     @functools.cached_property
     def curves(self) -> Curves:
-        """The held-out risks of the MLE, and of the chosen model if that is another: on the test table if any."""
+        """The held-out risks of the chosen model, and of those that it is judged against: on any test table."""
         risks = {}
         baseline = self.practice and self.practice.shown.baseline
         if self.practice and baseline and not baseline.is_points and self.practice.shown.paired is self.practice.shown:
             risks["In use"] = self.practice.shown.risks("baseline")
-        shows_mle = self.has_mle
-        shows_chosen = self.chosen != MLE
-        if self.test is None or not self.is_tested:
-            if shows_mle:
-                risks["MLE"] = self.cv.risks(MLE)
-            if shows_chosen:
-                risks["Chosen model"] = self.cv.risks(self.chosen)
-            return Curves(risks, f"{HELD_OUT}: cross-validation", normal_quantile(self.cv.level))
-        scored = scored_models_of(self.test)
-        if shows_mle:
-            risks["MLE"] = scored.risks("baseline")
-        if shows_chosen:
-            risks["Chosen model"] = scored.risks(0)
-        return Curves(risks, f"{rows_of(scored)}: the test table", scored.band_quantile(0))
+        tested = scored_models_of(self.test) if self.test is not None and self.is_tested else None
+        if self.has_mle and self.chosen != MLE:
+            risks["Ordinary model"] = tested.risks("baseline") if tested else self.cv.risks(MLE)
+        risks["Chosen model"] = tested.risks(0) if tested else self.cv.risks(self.chosen)
+        styles = {name: _CURVE_STYLES[name] for name in risks}
+        if tested:
+            return Curves(risks, f"{rows_of(tested)}: the test table", tested.band_quantile(0), styles)
+        return Curves(risks, f"{HELD_OUT}: cross-validation", normal_quantile(self.cv.level), styles)

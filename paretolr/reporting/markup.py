@@ -12,11 +12,25 @@ from matplotlib.axes import Axes
 from paretolr._display import html_table
 from paretolr.plot.saving import new_figure
 from paretolr.plot.settings import default_settings
+from paretolr.plot.style import capitalized
 from paretolr.reporting.svg import as_svg
 from paretolr.studies.running.cores import on_lent_cores
 
 WIDE = (5.0, 3.9)
 SMALL = (3.5, 2.7)
+_HEADINGS = {
+    "auc": "AUC",
+    "auc_lower": "95% interval from",
+    "auc_upper": "to",
+    "brier": "Brier score",
+    "gain": "AUC gained on the ordinary model",
+    "ici": "ICI",
+    "logl": "Log-likelihood",
+    "logl_gain": "Log-likelihood gained",
+    "observed_to_expected": "Observed / predicted",
+    "over_constant": "Log loss saved",
+    "p": "p",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +70,14 @@ def subheading(text: str) -> str:
 
 
 def table(frame: pd.DataFrame, caption: str = "", name: str = "") -> str:
-    return framed_table(html_table(frame), caption, name)
+    return framed_table(html_table(frame.rename(columns=_heading)), caption, name)
+
+
+def _heading(name: str) -> str:
+    """Of a frame's column, for a reader."""
+    if name in _HEADINGS:
+        return _HEADINGS[name]
+    return capitalized(name.replace("_", " "))
 
 
 def framed_table(table_html: str, caption: str = "", name: str = "") -> str:
@@ -82,6 +103,10 @@ def tiles(entries: Iterable[tuple[str, str, str]]) -> str:
 
 def code(text: str) -> str:
     return f"<pre>{escape(text)}</pre>"
+
+
+def command(text: str) -> str:
+    return f"<code>{escape(text)}</code>"
 
 
 def figure(draw: Callable[[Axes], object], caption: str, size: tuple[float, float] = WIDE) -> Drawing:

@@ -149,25 +149,19 @@ class Practice:
                 )
                 yield Concern("threshold", None, message)
 
-    def about_baseline(self) -> list[str]:
-        """The advice, and then the evidence."""
-        contest = self.contest
-        assert contest is not None
-        advice = [concern.message for concern in self._baseline_concerns()]
-        return [*(advice or [contest.advice()]), *self._evidence(contest)]
-
-    def _evidence(self, contest: Contest) -> Iterator[str]:
-        yield contest.evidence("By cross-validation")
+    def against_baseline(self) -> list[str]:
+        """The advice, unless a concern gives it, and then the evidence."""
+        if self.contest is None:
+            return []
+        texts = [] if any(self._baseline_concerns()) else [self.contest.advice()]
+        texts.append(self.contest.evidence("By cross-validation"))
         if self.test_contest:
-            yield self.test_contest.evidence("On the test table")
+            texts.append(self.test_contest.evidence("On the test table"))
+        return texts
 
     def sentences(self) -> list[str]:
         """What no concern says."""
-        texts = []
-        if contest := self.contest:
-            if not any(self._baseline_concerns()):
-                texts.append(contest.advice())
-            texts += self._evidence(contest)
+        texts = self.against_baseline()
         if self.shown.threshold:
             texts.append(in_words(self.shown, 0, self.shown.threshold))
         if self.shown.subgroups:

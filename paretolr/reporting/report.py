@@ -23,7 +23,7 @@ from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import Model, model_record
 from paretolr.reporting.concerns import concerns_of
-from paretolr.reporting.content import ReportContent
+from paretolr.reporting.content import Command, ReportContent
 from paretolr.reporting.page import page
 from paretolr.reporting.practice import Practice, Questions
 from paretolr.reporting.preparation import Prepared, prepare
@@ -365,8 +365,7 @@ class Report(Displayed):
         -------
         str
         """
-        with silenced():  # the warnings were given when the report was made, and are on the page
-            return page(self._content)
+        return page_of(self)
 
     def save(self, path: File) -> Path:
         """Write the page as a single file.
@@ -381,3 +380,9 @@ class Report(Displayed):
         Path
         """
         return write_file(path, self.to_html())
+
+
+def page_of(result: Report, command: Command | None = None) -> str:
+    """It speaks of flags, and not of Python's options, if a command asked for it."""
+    with silenced():  # the warnings were given when the report was made, and are on the page
+        return page(dataclasses.replace(result._content, command=command))

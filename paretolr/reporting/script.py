@@ -10,7 +10,7 @@ from paretolr._files import PathLike
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.directions import direction_options
 from paretolr.data.observations import Observations
-from paretolr.data.tables.origin import Origin
+from paretolr.data.tables.origin import Origin, shown_path
 from paretolr.data.tables.table import Table
 from paretolr.models.model import Model
 from paretolr.reporting.practice import Questions
@@ -81,13 +81,13 @@ def _baseline_code(baseline: Model | PathLike, variables: list[str]) -> str:
         variables.append("baseline")
         return "baseline"
     if is_saved(baseline):
-        return repr(Origin.of("Model.load", baseline, {}).path)
+        return repr(shown_path(baseline))
     return repr(baseline)
 
 
 def _test_code(test: Any, training: Observations, questions: Questions, variables: list[str]) -> str:
     if isinstance(test, str | os.PathLike):
-        return repr(Origin.of("Dataset.read", test, {}).path)
+        return repr(shown_path(test))
     if isinstance(test, Table) and test.origin is not None:  # as the command line reads it
         reads_more = isinstance(questions.baseline, str) or questions.by is not None
         if all(name in _OF_MEANING and not reads_more for name in test.origin.options):

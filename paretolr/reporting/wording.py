@@ -20,6 +20,7 @@ _MODEL_NAMES = {
     INTERACTING: "the mended model with interactions, in which some columns' effects depend on others",
     RECALIBRATED: "the best-ranking model, with its risks recalibrated",
 }
+_WITHOUT_BENDS = "the mended model, in which no column needed a curve"
 _MOST_NAMES = 4  # a longer list does not read as a sentence
 _CAUSE_SHARE = 0.25  # of the front must go when a column is mended, for that column to be called a cause
 _MAIN_CAUSE_SHARE = 0.5
@@ -60,7 +61,18 @@ def model_name(content: ReportContent) -> str:
     if content.chosen == RIDGE:
         l2 = model_record(content.model).provenance.options["l2"]
         return f"{_MODEL_NAMES[RIDGE]} (a ridge penalty of l2 = {l2:g})"
+    # The folds choose a way of mending. On all the rows, that may find no curve, or no pair.
+    if content.chosen == INTERACTING and model_record(content.model).schema.design.pairs:
+        return _MODEL_NAMES[INTERACTING]
+    if content.chosen in (MENDED, INTERACTING):
+        return _MODEL_NAMES[MENDED] if has_bends(content) else _WITHOUT_BENDS
     return _MODEL_NAMES[content.chosen]
+
+
+def has_bends(content: ReportContent) -> bool:
+    """Whether mending gave any column a line that changes its slope."""
+    treatments = model_record(content.model).schema.design.mending or {}
+    return any("bends at" in treatment.account for treatment in treatments.values())
 
 
 def baseline_name(content: ReportContent) -> str:

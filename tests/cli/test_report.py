@@ -150,4 +150,5 @@ def test_the_pages_code_runs_as_printed_and_gives_the_same_report(history):
 
 
 def without_code(page):
-    return re.sub("<pre>.*</pre>", "", page, flags=re.DOTALL)
+    """And without the remedies, which name flags in one page and Python's options in the other."""
+    return re.sub('<section id="reproduce">.*|--by|by=|--groups|groups=', "", page, flags=re.DOTALL)

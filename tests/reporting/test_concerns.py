@@ -15,7 +15,7 @@ from paretolr.data.dataset import observations_of
 from paretolr.reporting import report as module
 from paretolr.reporting.concerns import _about_directions
 from paretolr.reporting.preparation import prepare
-from paretolr.reporting.sections.answer import opening
+from paretolr.reporting.sections.answer import scores_section
 from paretolr.reporting.small_models import SmallModel
 from tests.helpers import ROOT, hurried, simulated, warnings_of
 
@@ -165,7 +165,7 @@ def test_risks_that_are_too_low_are_in_the_headline():
 
 
 def test_and_on_a_tile():
-    assert "Events over predicted" in "".join(map(str, opening(reported("sicker")._content)))
+    assert "Events over predicted" in "".join(map(str, scores_section(reported("sicker")._content)))
 
 
 def test_rileys_count_takes_the_chosen_models_own_terms():

@@ -58,8 +58,8 @@ def test_the_training_table_is_no_test(content_of, training_table):
 
 
 @pytest.mark.parametrize("has_test", [False, True])
-@pytest.mark.parametrize(("chosen", "labels"), [(MLE, ["MLE"]), (RIDGE, ["MLE", "Chosen model"])])
-def test_the_chosen_model_has_a_curve_unless_it_is_the_mle(content_of, unseen_table, has_test, chosen, labels):
+@pytest.mark.parametrize(("chosen", "labels"), [(MLE, ["Chosen model"]), (RIDGE, ["Ordinary model", "Chosen model"])])
+def test_the_mle_has_a_curve_of_its_own_unless_it_is_chosen(content_of, unseen_table, has_test, chosen, labels):
     assert list(content_of(chosen, unseen_table if has_test else None).curves.risks) == labels
 
 

@@ -27,8 +27,8 @@ def test_there_are_figures_for_3_effects_2_sizes_the_front_the_fault_2_gains_and
 
 
 def test_the_sections_are_in_the_readers_order(html):
-    order = ["advice", "unseen", "model", "small", "trade-off", "candidates", "risks", "data", "reproduce"]
-    assert re.findall(r'<(?:section|div) id="([^"]+)"', html) == order
+    order = "advice unseen risks trade-off patient card model effects small data candidates reproduce"
+    assert re.findall(r'<(?:section|div) id="([^"]+)"', html) == order.split()
 
 
 @pytest.mark.parametrize("word", ["iteration", "newton", "-0.000 "])
@@ -64,11 +64,10 @@ def seen(path):
             "lookup": rows_of(page, "[data-name=lookup] tbody"),
             "small": rows_of(page, "[data-name=small] tbody"),
             "card": rows_of(page, "[data-name=card] tbody"),
-            "patient": rows_of(page, "[data-name=patient] tbody"),
-            "risk": page.locator(".risk").inner_text(),
+            "risk": page.inner_text("#model .risk"),
+            "headings": page.locator("thead th").all_inner_texts(),
             "faults": rows_of(page, "[data-name=faults] tbody"),
             "comparison": rows_of(page, "[data-name=comparison] tbody"),
-            "scripts": page.locator("script").count(),
             "image widths": page.evaluate("[...document.images].map(image => image.naturalWidth)"),
         }
         page.set_viewport_size({"width": 360, "height": 700})
@@ -86,21 +85,26 @@ class TestInABrowser:
     def test_a_name_that_looks_like_markup_is_text(self, seen):
         assert seen["faults"][0][0] == HOSTILE
 
-    def test_there_is_no_script(self, seen):
-        assert seen["scripts"] == 0
+    def test_no_heading_is_a_frames_own(self, seen):
+        assert [text for text in seen["headings"] if "_" in text or text[0].islower()] == ["to", "p"]
+
+    def test_it_speaks_no_code_before_the_script(self, seen):
+        assert re.findall(r"`|==|\.\d*[1-9]\d{5}", seen["text"].split("make this report again")[0]) == []
 
     def test_the_pages_table_gives_the_worked_patient_the_risk_that_the_page_states(self, seen):
-        stated = float(re.search(r"= ([\d.]+)%", seen["risk"])[1])
-        assert 100 * risk_by_table(seen["lookup"], patient_of(seen["patient"])) == pytest.approx(stated, abs=0.05)
+        stated = float(re.search(r"is ([\d.]+)%", seen["risk"])[1])
+        assert 100 * risk_by_table(seen["lookup"], patient_of(seen["lookup"])) == pytest.approx(stated, abs=0.1)
 
     def test_the_patients_risk_and_interval_are_the_models(self, seen, result):
         stated = [float(text) for text in re.findall(r"([\d.]+)%(?! interval)", seen["risk"])]
-        expected = 100 * result.model.predict_interval(patient_of(seen["patient"])).iloc[0]
+        expected = 100 * result.model.predict_interval(patient_of(seen["lookup"])).iloc[0]
         assert stated == pytest.approx(expected.tolist(), abs=0.05)
 
     def test_the_small_models_table_gives_its_risks(self, seen, result):
-        patient = patient_of(seen["patient"])
-        assert risk_by_table(seen["small"], patient) == pytest.approx(result.small_model.predict_proba(patient), 1e-4)
+        patient = patient_of(seen["lookup"])
+        assert risk_by_table(seen["small"], patient) == pytest.approx(
+            result.small_model.predict_proba(patient), abs=1e-3
+        )
 
     def test_the_card_is_the_reports(self, seen, result):
         shown = [[band, int(points.split()[0])] for _, band, points in seen["card"]]

@@ -10,7 +10,6 @@ import statsmodels.formula.api as smf
 from matplotlib.figure import Figure
 
 import paretolr as plr
-from paretolr._errors import silenced
 from paretolr.data.dataset import observations_of
 from paretolr.data.directions import directed
 from paretolr.plot.saving import new_figure
@@ -18,13 +17,11 @@ from paretolr.reporting.markup import Grid
 from paretolr.reporting.sections import data as data_section
 from paretolr.reporting.sections import model as model_section
 from paretolr.reporting.sections import small, trade_off
-from paretolr.reporting.sections.lookup import lookup_blocks
-from paretolr.reporting.sections.odds_ratios import odds_ratios_table
-from paretolr.reporting.sections.worked_case import worked_case
+from paretolr.reporting.sections.odds_ratios import odds_ratios_table, ratios_by_class
 from paretolr.reporting.small_models import SmallRequest, small_models
 from paretolr.studies.running.runner import Runner
 from tests.helpers import raw_table, simulated
-from tests.pages import cells_of, patient_of, risk_by_table
+from tests.pages import cells_of
 
 
 def text_of(blocks):
@@ -33,74 +30,6 @@ def text_of(blocks):
 
 def descriptions(blocks):
     return [drawing.description for block in blocks if isinstance(block, Grid) for drawing in block.drawings]
-
-
-# The worked patient
-
-
-def interacting():
-    X, _ = simulated(0, 1500, (0, 0))
-    y = np.random.default_rng(1).random(1500) < 1 / (1 + np.exp(-2 * X[:, 0] * X[:, 1] - X[:, 0]))
-    return plr.mend(plr.Dataset.from_arrays(X, y), interactions=True)
-
-
-DATASETS = {
-    "plain": lambda: plr.load("uis", impute=True),
-    "bent, with codes": lambda: plr.mend(plr.load("diabetes")),
-    "reshaped": lambda: plr.mend(plr.load("diabetes"), curves=False),
-    "mended products": interacting,
-    "a formula": lambda: plr.load("uis", formula="log(age) + beck * site + C(prior_treatments > 2)"),
-    "recalibrated": lambda: plr.load("diabetes", formula="glucose + age"),
-}
-
-
-@pytest.fixture(scope="module", params=DATASETS)
-def worked(request):
-    with silenced():
-        data = DATASETS[request.param]()
-        model = plr.fit(data)
-        if request.param == "recalibrated":
-            model = model.recalibrate(data, "monotone")
-        blocks = [*lookup_blocks(model, "lookup", ""), *worked_case(model, observations_of(data))]
-    steps = cells_of(blocks, "patient")
-    (risk,) = model.predict_proba(patient_of(steps))
-    return SimpleNamespace(blocks=blocks, steps=steps, lookup=cells_of(blocks, "lookup"), risk=risk)
-
-
-def test_the_printed_table_gives_the_models_risk(worked):
-    assert risk_by_table(worked.lookup, patient_of(worked.steps)) == pytest.approx(worked.risk, rel=1e-4)
-
-
-def test_the_stated_risk_is_the_models(worked):
-    assert f") = {100 * worked.risk:#.3g}%" in text_of(worked.blocks)
-
-
-def test_the_amounts_add_up_to_the_total(worked):
-    *amounts, total = (float(step[-1]) for step in worked.steps)
-    assert sum(amounts) == pytest.approx(total, abs=1e-3)
-
-
-def test_the_intercepts_amount_is_the_tables(worked):
-    assert float(worked.steps[0][-1]) == pytest.approx(float(worked.lookup[0][1]), abs=1e-4)
-
-
-def test_each_working_gives_its_amount(worked):
-    workings = {step[2]: float(step[3]) for step in worked.steps if len(step) == 4 and step[2]}
-    assert [eval(text.replace("×", "*")) for text in workings] == pytest.approx(list(workings.values()), abs=1e-4)
-
-
-def test_the_patient_is_no_row_of_the_table(diabetes):
-    patient = patient_of(cells_of(worked_case(plr.fit(diabetes), observations_of(diabetes)), "patient"))
-    assert (raw_table("diabetes")[list(patient)] == pd.Series(patient)).sum(axis=1).max() < 4
-
-
-def test_the_patient_has_none_of_the_zeros_that_half_a_column_holds(diabetes):
-    data = plr.load("diabetes", formula="age + insulin")
-    assert patient_of(cells_of(worked_case(plr.fit(data), observations_of(data)), "patient"))["insulin"] > 0
-
-
-def test_with_three_classes_the_patient_has_a_risk_and_an_interval_for_each(womenlf):
-    assert text_of(worked_case(plr.fit(womenlf), observations_of(womenlf))).count("95% interval") == 3
 
 
 # Effects
@@ -129,10 +58,9 @@ def test_a_column_with_a_square_has_no_p_value_and_no_ratio_for_each_unit():
 
 
 def model_blocks(data, monkeypatch):
-    monkeypatch.setattr(model_section, "model_name", lambda content: "a model")
     monkeypatch.setattr(model_section, "sentences", lambda content: [])
     prepared = SimpleNamespace(observations=observations_of(data))
-    return model_section.section(SimpleNamespace(model=plr.fit(data), concerns=(), prepared=prepared))
+    return model_section.effects_section(SimpleNamespace(model=plr.fit(data), prepared=prepared))
 
 
 def test_columns_of_two_values_share_a_panel(monkeypatch):
@@ -149,9 +77,22 @@ def test_effects_that_have_no_room_are_counted(monkeypatch):
     assert (len(descriptions(blocks)), "also the 3 not drawn" in text_of(blocks)) == (12, True)
 
 
-def test_a_spline_is_shown_by_its_pieces_and_not_by_its_basis(monkeypatch):
-    text = text_of(model_blocks(plr.load("uis", formula="bs(age, df=4) + beck"), monkeypatch))
-    assert ("power(age - 20, 3)" in text, "bs(" in text) == (True, False)
+@pytest.mark.parametrize(("scale", "units", "comparison"), [(1, 1, "per unit"), (1000, 1000, "per 1,000 units")])
+def test_a_ratio_too_near_1_to_read_is_given_for_more_units(scale, units, comparison):
+    model = plr.fit(plr.Dataset.from_frame(raw_table("uis").eval(f"age = age * {scale}"), formula="drug_free ~ age"))
+    ratio = np.exp(units * model.coef["age"])
+    assert odds_ratios_table(model).iloc[0, 1:3].tolist() == [comparison, f"{ratio:.4g}"]
+
+
+def test_no_ratio_is_for_more_than_a_tenth_of_a_columns_range():
+    assert odds_ratios_table(plr.fit(plr.load("uis", formula="beck + age")))["Comparison"][0] == "per unit"
+
+
+def test_with_three_classes_the_ratios_are_those_of_statsmodels(womenlf):
+    table = raw_table("womenlf").assign(y=lambda t: t["partic"].map({"parttime": 0, "fulltime": 1, "not.work": 2}))
+    theirs = np.exp(smf.mnlogit("y ~ hincome + children", table).fit(disp=False).params.loc["children[T.present]", 0])
+    shown = ratios_by_class(plr.fit(womenlf))
+    assert shown.iloc[1, :3].tolist() == ["fulltime", "children is present", f"{theirs:.4g}"]
 
 
 @pytest.fixture(scope="module")
@@ -187,7 +128,8 @@ def long_names():
 def with_long_names(long_names):
     """The figures of the effects and of the sizes, laid out."""
     found = small_models(SmallRequest(observations_of(long_names), (), (), None), None, 0, Runner())
-    blocks = small.section(SimpleNamespace(**found))
+    content = SimpleNamespace(**found, prepared=SimpleNamespace(observations=observations_of(long_names)))
+    blocks = small.section(content) + small.card_section(content)
     with pytest.MonkeyPatch.context() as monkeypatch:
         blocks += model_blocks(plr.load("uis", formula="age * site"), monkeypatch)
         blocks += model_blocks(long_names, monkeypatch)
@@ -219,11 +161,11 @@ def test_long_names_of_effects_are_wrapped_and_not_cut(with_long_names):
 # The trade-off
 
 
-def test_where_there_is_no_trade_off_one_sentence_and_one_figure_say_so():
-    validation = SimpleNamespace(improves=False, gain=-1e-5, interval=(-0.01, 0.01))
-    content = SimpleNamespace(validation=validation, explanation=None, concerns=(), has_mle=True)
-    sentence, grid = trade_off.section(content)
-    assert ("by +0.000 (" in sentence, len(grid.drawings)) == (True, 1)
+@pytest.mark.parametrize(("improves", "n_figures"), [(False, [0, 1]), (True, [1, 0])])
+def test_the_front_is_in_the_appendix_unless_its_gain_survives(improves, n_figures):
+    validation = SimpleNamespace(improves=improves, gain=0.02, interval=(0.01, 0.03))
+    content = SimpleNamespace(validation=validation, explanation=None, diagnosis=None, concerns=(), has_mle=True)
+    assert [len(descriptions(part(content))) for part in (trade_off.section, trade_off.appendix)] == n_figures
 
 
 # The data

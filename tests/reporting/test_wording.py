@@ -17,7 +17,7 @@ from paretolr.reporting.wording import (
     sentences,
 )
 from paretolr.studies.statistics import Estimate
-from paretolr.studies.validating.rivals import MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE
+from paretolr.studies.validating.rivals import INTERACTING, MENDED, MLE, RECALIBRATED, RESHAPED, RIDGE
 
 MILD = Concern("twins", "b", "Twins.")
 LEAK = Concern("leak", "a", "A leak.", is_grave=True)
@@ -47,7 +47,7 @@ def content_of(improves=False, beyond_chance=False, faults=None, subjects=None, 
         "explanation": explanation,
         "diagnosis": diagnosis,
         "chosen": MLE,
-        "model": SimpleNamespace(provenance=SimpleNamespace(options={"l2": 30.5})),
+        "model": model_of(),
         "prepared": SimpleNamespace(subjects=subjects),
         "cv": SimpleNamespace(is_passed_over=bool(why_no_mle), mle_diverges=why_no_mle == "diverges"),
         "has_mle": why_no_mle != "absent",
@@ -59,6 +59,11 @@ def content_of(improves=False, beyond_chance=False, faults=None, subjects=None, 
         "practice": None,
     }
     return SimpleNamespace(**defaults | others)
+
+
+def model_of(account="bends at 30", pairs=()):
+    design = SimpleNamespace(mending={"a": SimpleNamespace(account=account)}, pairs=pairs)
+    return SimpleNamespace(provenance=SimpleNamespace(options={"l2": 30.5}), schema=SimpleNamespace(design=design))
 
 
 def headline_of(gain=(0.12, 0.08, 0.16), slope=(0.95, 0.8, 1.1), change=-0.1, n_test_cases=None):
@@ -265,3 +270,16 @@ def test_they_count_as_one_beside_the_other_concerns(monkeypatch):
 
 def test_zeros_in_one_column_keep_their_own_message():
     assert sentences(content_with_zeros("ac"))[1:3] == ["In a.", "In c."]
+
+
+@pytest.mark.parametrize(
+    ("chosen", "model", "words"),
+    [
+        (MENDED, model_of("bends at 30"), "which bends"),
+        (MENDED, model_of("kept straight"), "no column needed a curve"),
+        (INTERACTING, model_of(pairs=[("a", "b")]), "with interactions"),
+        (INTERACTING, model_of("bends at 30"), "which bends"),
+    ],
+)
+def test_a_mended_model_is_named_for_what_it_has(chosen, model, words):
+    assert words in about_advice(content_of(chosen=chosen, model=model))

@@ -10,6 +10,7 @@ from paretolr._errors import counted
 from paretolr.data.design.design import Columns, Design, Factor, Fill, Term, distinct_names
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.design.explained_gaps import explain_gaps
+from paretolr.data.tables.cells import short_label
 
 _CLEAR_P = 0.001  # strict, since every column with gaps is tested
 _ENOUGH_OF_EACH_CLASS = 5  # cases among the gaps, to estimate an indicator's coefficient
@@ -97,7 +98,7 @@ def describe_fills(design: Design) -> str:
     """The fills that training used, as in "age: 61 for 3 cases; sex: F for 1 case"."""
     descriptions = []
     for name, fill in design.fills.items():
-        value = fill.value if isinstance(fill.value, str) else f"{fill.value:.6g}"
+        value = fill.value if isinstance(fill.value, str) else short_label(fill.value)
         if rule := fill.not_applicable:
             read_as = f"0, and any other gap as {value}" if rule.means_zero else value
             descriptions.append(

@@ -137,6 +137,12 @@ def label(value: Any) -> str:
     return clean(str(value))
 
 
+def short_label(value: float) -> str:
+    """To four digits, or all of those before the point."""
+    digits = max(4, len(f"{abs(value):.0f}"))
+    return label(float(f"{value:.{digits}g}"))
+
+
 def truth_of(text: str) -> bool | None:
     """What a word such as TRUE, t or yes says. None for any other text."""
     return _TRUTHS.get(text.lower())

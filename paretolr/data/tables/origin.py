@@ -25,10 +25,10 @@ class Origin:
             is_default = value is None or (name in _DEFAULTS and value == _DEFAULTS[name])
             if not is_default:
                 given[name] = value
-        return cls(function, None if file is None else _shown_path(file), given)
+        return cls(function, None if file is None else shown_path(file), given)
 
 
-def _shown_path(file: File) -> str:
+def shown_path(file: File) -> str:
     """As it was given, but without the name of the user's home folder, since a report is passed on."""
     path = Path(shown_name(file))
     home = Path(os.path.expanduser("~"))

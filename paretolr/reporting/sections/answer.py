@@ -1,19 +1,21 @@
 """The opening: the advice, the concerns, and how the model does on unseen rows."""
 
+from html import escape
+
 import numpy as np
 
 from paretolr._errors import counted
 from paretolr.data.checks.concerns import advice_on
 from paretolr.reporting.content import Headline, ReportContent
 from paretolr.reporting.markup import Block, items, paragraph, tiles
-from paretolr.reporting.wording import about_advice, about_performance, has_grave_leak, reasons
+from paretolr.reporting.wording import about_advice, about_performance, about_trade_off, has_grave_leak, reasons
 from paretolr.studies.statistics import Estimate
 
 _GLOSSARY = (
     "AUC is the chance that a case with the event gets a higher risk than one without: 0.5 is a coin, 1 is perfect. "
     "Log loss and log-likelihood measure how accurate the risks themselves are. A constant risk gives everyone the "
-    "overall event rate. The ordinary model, or MLE, is the usual logistic regression. To mend it is to let a "
-    "column's effect bend or level off where the data support that, and to shrink every effect a little. "
+    "overall event rate. The ordinary model, or MLE, is the usual logistic regression. To mend it is to give each "
+    "column's effect the shape that the data support, and to shrink every effect a little. "
     "Intervals and margins are at 95%."
 )
 
@@ -22,17 +24,22 @@ def opening(content: ReportContent) -> list[Block]:
     observations = content.prepared.observations
     cases = counted(observations.weights.sum(), "case")
     predictors = counted(len(observations.schema.design.used_columns), "predictor")
-    blocks: list[Block] = [paragraph(f"From {observations.table.source}: {cases}, {predictors}.", "quiet")]
-
+    advice = paragraph(about_advice(content))
+    if content.practice and content.practice.contest and not has_grave_leak(content):
+        advice += paragraph(" ".join(content.practice.against_baseline()), "against")
+    advice += items([(reason.message, "grave" if reason.is_grave else "") for reason in reasons(content)])
     kind = advice_on(content.concerns).replace(" ", "-")
-    listed_reasons = items([(reason.message, "grave" if reason.is_grave else "") for reason in reasons(content)])
-    blocks.append(f'<div id="advice" class="{kind}">{paragraph(about_advice(content))}{listed_reasons}</div>')
+    source = paragraph(f"From {observations.table.source}: {cases}, {predictors}.", "quiet")
+    return [f'<div id="advice" class="{kind}">{advice}</div>', source]
 
-    blocks.append('<section id="unseen"><h2>How does it do on unseen rows?</h2>')
+
+def scores_section(content: ReportContent) -> list[Block]:
+    blocks: list[Block] = [*map(paragraph, about_performance(content))]
     if not has_grave_leak(content):  # whose figures must not catch the eye
-        blocks.append(_headline_tiles(content.headline))
-    blocks += map(paragraph, about_performance(content))
-    return [*blocks, paragraph(_GLOSSARY, "quiet"), "</section>"]
+        blocks.insert(0, _headline_tiles(content.headline))
+        if not content.validation.improves:  # otherwise it has a section
+            blocks.append(f'<p>{escape(about_trade_off(content))} <a href="#front">See the appendix.</a></p>')
+    return [*blocks, paragraph(_GLOSSARY, "quiet")]
 
 
 def _headline_tiles(headline: Headline) -> str:

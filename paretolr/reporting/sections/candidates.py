@@ -10,9 +10,8 @@ from paretolr.data.checks.concerns import advice_on
 from paretolr.plot.looks import COLOURS
 from paretolr.plot.style import HELD_OUT, capitalized, finish, label_ticks, mark_choice, mark_rows
 from paretolr.reporting.content import ReportContent
-from paretolr.reporting.markup import WIDE, Block, Grid, figure, paragraph, subheading, table
-from paretolr.reporting.sections.trade_off import fault_blocks
-from paretolr.reporting.wording import baseline_name, has_grave_leak, has_trade_off
+from paretolr.reporting.markup import WIDE, Block, Grid, figure, paragraph, table
+from paretolr.reporting.wording import baseline_name, has_grave_leak
 from paretolr.studies.evaluating.evaluation import describe_cases, scored_models_of
 from paretolr.studies.folds.cross_validation import CONSTANT
 from paretolr.studies.validating.rivals import MLE, RIDGE
@@ -31,7 +30,7 @@ _GLOSSARY = (
     "recalibrated end is that with its risks refitted. A lower log loss is better. The slope is that of calibration: "
     "below 1, it means that risks are too extreme. ICI is the mean distance between predicted and observed risk."
 )
-_SCORE_TITLES = {"auc": "AUC", "log_loss": "Log loss", "slope": "Slope", "ici": "ICI"}
+_SCORES = ["auc", "log_loss", "slope", "ici"]
 _NO_CANDIDATES = ["AUC end", CONSTANT]  # they are in the table, and far off the others' scale
 
 
@@ -49,8 +48,6 @@ def section(content: ReportContent) -> list[Block]:
         for caption, frame in content.test.summary().tables.items():
             scores = frame.drop(columns="model", errors="ignore")
             blocks.append(table(scores, f"The chosen model on the test table's {cases}: {caption.lower()}", "test"))
-    if not (has_trade_off(content) or has_grave_leak(content)):  # a trade-off's section has its causes
-        blocks += [subheading("Does a straight line suit each column?"), *fault_blocks(content)]
     return blocks
 
 
@@ -71,8 +68,8 @@ def _comparison_table(content: ReportContent) -> pd.DataFrame:
             gains.append("")  # gains are over this one
         else:
             gains.append(f"{row['gain']:+z.4f} ({row['gain_lower']:+z.4f} to {row['gain_upper']:+z.4f})")
-    scores = content.comparison[list(_SCORE_TITLES)].dropna(axis=1, how="all")
-    shown = formatted(scores, {"slope": "z.2f"}, ".4f").rename(columns=_SCORE_TITLES)
+    scores = content.comparison[_SCORES].dropna(axis=1, how="all")
+    shown = formatted(scores, {"slope": "z.2f"}, ".4f")
     shown.insert(1, "Gain in AUC (95% interval)", gains)
     shown.insert(0, "Model", labels)
     return shown

@@ -1,5 +1,6 @@
 """The account of the data, with each predictor's distribution, and how to make the report again."""
 
+import shlex
 from html import escape
 
 import numpy as np
@@ -8,9 +9,10 @@ import pandas as pd
 from paretolr._errors import counted
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.observations import Observations
-from paretolr.data.tables.cells import label
+from paretolr.data.tables.cells import label, short_label
+from paretolr.fronts.front import front_record
 from paretolr.reporting.content import ReportContent
-from paretolr.reporting.markup import Block, code, facts, framed_table, paragraph
+from paretolr.reporting.markup import Block, code, command, facts, framed_table, paragraph
 
 _MOST_LEVELS = 20  # of a category, the commonest. The others are counted together.
 _FEW_VALUES = 5  # a number with no more is listed value by value
@@ -30,7 +32,18 @@ def reproduction_section(content: ReportContent) -> list[Block]:
     provenance = content.front.provenance
     versions = ", ".join(f"{name} {version}" for name, version in provenance.versions.items())
     fingerprint = f"{provenance.fingerprint} (of the terms and outcomes as they were fitted, not of the file)"
-    return [code(content.script), facts({"Versions": versions, "Fingerprint": fingerprint})]
+    blocks: list[Block] = [code(content.script)]
+    if content.command:
+        in_python = f"<details><summary>The same in Python</summary>{code(content.script)}</details>"
+        blocks = [command(content.command.line), in_python]
+    if content.practice and content.practice.gap:
+        front = front_record(content.practice.gap.front)
+        limit = f"{front.mle_scores[front.judged] / 2:.2g}"
+        choice = f"model = result.gap_front.select(at_most={{{front.judged!r}: {limit}}})"
+        if content.command:
+            choice = f"paretolr export gap_front.json --at-most {shlex.quote(f'{front.judged}={limit}')} --to sql"
+        blocks += [paragraph("This takes the best model with half the gap between the subgroups:"), command(choice)]
+    return [*blocks, facts({"Versions": versions, "Fingerprint": fingerprint})]
 
 
 def _predictors_table(observations: Observations) -> str:
@@ -65,7 +78,7 @@ def _about_numbers(known: Distribution) -> tuple[str, np.ndarray]:
         return _about_levels(pd.Series(known.weights, known.values))
     # Where a share falls exactly between two values, their mean is taken, as for the usual median.
     shares = np.array([0, 0.25, 0.5, 0.75, 1])
-    least, first, median, third, most = map(_number, (known.quantile(shares) + known.quantile(shares + 1e-9)) / 2)
+    least, first, median, third, most = map(short_label, (known.quantile(shares) + known.quantile(shares + 1e-9)) / 2)
     text = f"median {median}; quartiles {first} and {third}; from {least} to {most}"
     low, high = known.quantile([(1 - _SHOWN_SHARE) / 2, (1 + _SHOWN_SHARE) / 2])
     if low == high:
@@ -77,12 +90,6 @@ def _about_numbers(known: Distribution) -> tuple[str, np.ndarray]:
         width = np.ceil((high - low + 1) / _BARS)
     places = np.minimum((values - low) // width, _BARS - 1).astype(int)
     return text, np.bincount(places, known.weights)
-
-
-def _number(value: float) -> str:
-    """To four digits, or all of those before the point."""
-    digits = max(4, len(f"{abs(value):.0f}"))
-    return label(float(f"{value:.{digits}g}"))
 
 
 def _share(share: float) -> str:

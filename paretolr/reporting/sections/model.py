@@ -1,4 +1,4 @@
-"""The model in full: its lookup table, its effects, and a case worked through."""
+"""The model in full: its lookup table with a case worked through, and its effects."""
 
 import functools
 
@@ -6,17 +6,17 @@ from paretolr._errors import InputError, counted
 from paretolr.data.checks.concerns import advice_on
 from paretolr.data.dataset import mending_table
 from paretolr.data.directions import describe_directions
+from paretolr.data.tables.cells import label
 from paretolr.models.effects import effects_in_pairs
 from paretolr.models.inference import why_no_inference
 from paretolr.models.model import Model, model_record
 from paretolr.models.record import ModelRecord
 from paretolr.plot.column_panels import draw_pair, effects_by_size
 from paretolr.reporting.content import ReportContent
-from paretolr.reporting.markup import SMALL, Block, Grid, facts, panel, paragraph, subheading, table
+from paretolr.reporting.markup import SMALL, Block, Grid, facts, panel, paragraph, table
 from paretolr.reporting.sections.effect_panels import effect_panels
-from paretolr.reporting.sections.lookup import HOW_TO_READ, lookup_blocks
-from paretolr.reporting.sections.odds_ratios import odds_ratios_table
-from paretolr.reporting.sections.worked_case import worked_case
+from paretolr.reporting.sections.lookup import lookup_blocks
+from paretolr.reporting.sections.odds_ratios import odds_ratios_table, ratios_by_class
 from paretolr.reporting.wording import model_name, sentences
 
 _MOST_PAIRS = 6  # panels
@@ -26,21 +26,24 @@ _FACTS = ("Penalty", "Recalibration", "Typical case", "LR test")  # of those in 
 
 
 def section(content: ReportContent) -> list[Block]:
-    model = content.model
-    summary = model.summary()
+    record = model_record(content.model)
+    training = content.prepared.observations
     text = f"This is {model_name(content)}, fitted on all the training rows."
-    directions = content.prepared.observations.directions
-    if directions:
-        text += f" As was asked, {describe_directions(directions)}."
+    if training.directions:
+        text += f" As was asked, {describe_directions(training.directions)}."
     if advice_on(content.concerns) == "do not use":
         text += " It is shown so that you can see what went wrong, and is not for use."
-    blocks: list[Block] = [paragraph(text)]
+    return [paragraph(text), *lookup_blocks(record, training, "lookup")]
+
+
+def effects_section(content: ReportContent) -> list[Block]:
+    model = content.model
+    summary = model.summary()
     if len(model.classes) == 2:
-        blocks += [subheading("Any risk by hand"), *lookup_blocks(model, "lookup", HOW_TO_READ)]
-        blocks += _effect_blocks(model, directions)
-    else:  # each class has a model of its own, which only the coefficients give
-        blocks += [table(frame, caption, "coefficients") for caption, frame in summary.tables.items()]
-    blocks += worked_case(model, content.prepared.observations)
+        blocks = _effect_blocks(model, content.prepared.observations.directions)
+    else:
+        reference = label(model.classes[model_record(model).schema.outcome.reference])
+        blocks = [table(ratios_by_class(model), f"Odds ratios against {reference}", "ratios")]
     blocks.append(facts({name: summary.facts[name] for name in _FACTS if name in summary.facts}))
     said = [" ".join(sentences(content))]
     if not model.is_mle:
@@ -52,12 +55,12 @@ def section(content: ReportContent) -> list[Block]:
 
 def _effect_blocks(model: Model, directions: dict[str, int]) -> list[Block]:
     record = model_record(model)
-    blocks: list[Block] = [subheading("Its effects")]
+    blocks: list[Block] = []
     try:
         effects = effects_by_size(model)
         pairs = effects_in_pairs(record)
     except InputError as error:  # a formula's term may not be defined for a typical case
-        return [*blocks, paragraph(f"They cannot be drawn. {error}")]
+        return [paragraph(f"The effects cannot be drawn. {error}")]
     panels, n_left_out = effect_panels(effects)
     for pair in pairs[:_MOST_PAIRS]:
         description = f"The effect of {pair[0].column} beside another"
@@ -84,7 +87,7 @@ def _mending_blocks(record: ModelRecord) -> list[Block]:
     for accounts in mending_table(record.schema.design).values():
         is_plain = accounts["treatment"].isin(["kept straight", "left as it was"])
         if not is_plain.all():
-            blocks.append(table(accounts[~is_plain].rename(columns=str.title), "What mending did", "mending"))
+            blocks.append(table(accounts[~is_plain], "What mending did", "mending"))
         if is_plain.any():
             columns = counted(is_plain.sum(), "column")
             blocks.append(paragraph(f"Mending kept the shape of {columns}, and shrank every effect.", "quiet"))

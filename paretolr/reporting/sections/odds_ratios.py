@@ -5,13 +5,18 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from paretolr._errors import InputError
+from paretolr.data.design.design import Design, Term
 from paretolr.data.tables.cells import label
 from paretolr.models.effects import grid_and_typical_value
 from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model, model_record
 from paretolr.models.odds_ratios import stated_odds_ratios
+from paretolr.models.writing.terms import parts_of
+from paretolr.models.writing.words import in_words
 
 _HEADINGS = ["Column", "Comparison", "Odds ratio", "95% interval", "p"]
+_LEGIBLE = 0.01
 
 
 def odds_ratios_table(model: Model, directed: Collection[str] = ()) -> pd.DataFrame:
@@ -34,7 +39,9 @@ def odds_ratios_table(model: Model, directed: Collection[str] = ()) -> pd.DataFr
         change = f"{_value_text(end)} vs {_value_text(start)}"
         grid, _ = grid_and_typical_value(design, column)
         if name == column and len(grid) > 2 and is_alone and np.isclose(step, 1):
-            change = "per unit"
+            units = _units_for(ratio["odds_ratio"], np.ptp(grid))
+            change = "per unit" if units == 1 else f"per {units:,} units"
+            ratio = ratio[["odds_ratio", "lower", "upper"]] ** units
         if end == "missing" and not isinstance(start, str):
             change = "missing vs a typical value"
         interval = "" if np.isnan(ratio["lower"]) else f"{ratio['lower']:.4g} to {ratio['upper']:.4g}"
@@ -46,6 +53,41 @@ def odds_ratios_table(model: Model, directed: Collection[str] = ()) -> pd.DataFr
     rows.sort(key=lambda row: columns.index(row[0]))  # a column's missing values have a term at the end
     shown = pd.DataFrame(rows, columns=_HEADINGS)
     return shown.loc[:, (shown != "").any()]
+
+
+def _units_for(odds_ratio: float, span: float) -> int:
+    """A power of ten, if the ratio for one unit is too near 1 to be read and the column spans ten such steps."""
+    units = 1
+    while abs(odds_ratio**units - 1) < _LEGIBLE and 100 * units <= span:
+        units *= 10
+    return units
+
+
+def ratios_by_class(model: Model) -> pd.DataFrame:
+    """With more than two classes: for each term, that of a unit or of a level."""
+    design = model_record(model).schema.design
+    terms = {term.name: term for term in design.terms if term.parts}
+    rows = []
+    for (outcome, name), row in model.to_frame().iterrows():
+        if name not in terms:
+            continue
+        cells = {"Outcome": label(outcome), "Term": _term_text(design, terms[name])}
+        cells["Odds ratio"] = f"{row['odds_ratio']:.4g}"
+        if "or_lower" in row:
+            cells["95% interval"] = f"{row['or_lower']:.4g} to {row['or_upper']:.4g}"
+        if "p" in row:
+            cells["p"] = f"{row['p']:.2g}"
+        rows.append(cells)
+    return pd.DataFrame(rows)
+
+
+def _term_text(design: Design, term: Term) -> str:
+    if any(design.factors[k].states for k, _ in term.parts):  # one of a spline's terms has no plainer name
+        return term.name
+    try:
+        return " × ".join(map(in_words, parts_of(design, term)))
+    except InputError:
+        return term.name
 
 
 def _value_text(value: float | str) -> str:

@@ -2,19 +2,22 @@
 
 import functools
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from paretolr._display import formatted
 from paretolr.fronts.front import front_record
 from paretolr.plot import fronts
 from paretolr.plot.curve_sets import rows_of
 from paretolr.plot.groups import MEASURES, draw_measure, height_for
 from paretolr.plot.style import mark_rows
 from paretolr.reporting.content import ReportContent
-from paretolr.reporting.markup import SMALL, Block, Grid, code, figure, panel, paragraph, table
+from paretolr.reporting.markup import SMALL, Block, Grid, figure, panel, paragraph, table
 from paretolr.studies.evaluating.decisions import in_words, shown_threshold
 from paretolr.studies.evaluating.subgroups import about_subgroups, by_group, shown_subgroups, threshold_of
 from paretolr.studies.statistics import Estimate
+from paretolr.studies.validating.validation import Validation
 
 _NET_BENEFIT = (
     "Net benefit is the share of all patients who are rightly flagged, less the share wrongly flagged at the odds of "
@@ -33,8 +36,7 @@ def baseline_section(content: ReportContent) -> list[Block]:
     practice = content.practice
     if practice is None or (contest := practice.contest) is None:
         return []
-    blocks: list[Block] = [paragraph(" ".join(practice.about_baseline()))]
-    blocks.append(_table(contest.shown(), "By cross-validation", "baseline"))
+    blocks: list[Block] = [_table(contest.shown(), "By cross-validation", "baseline")]
     if practice.test_contest:
         blocks.append(_table(practice.test_contest.shown(), "On the test table", "baseline"))
     note = "The baseline is the model in use. Gains are over it, on the same cases."
@@ -94,6 +96,15 @@ def gap_section(content: ReportContent) -> list[Block]:
         functools.partial(fronts.front, {"The front": front}), "The front: the most accurate model for each gap."
     )
     held_out = table(pd.DataFrame(rows), "Models along it, on unseen rows", "gap")
-    limit = front_record(front).mle_scores[name] / 2
-    choice = f"model = result.gap_front.select(at_most={{{name!r}: {limit:.2g}}})  # half the gap"
-    return [paragraph(text), Grid([drawing]), held_out, code(choice)]
+    by_group = table(
+        _halving_table(validation), "Each subgroup on unseen rows, before and after halving the gap", "trade"
+    )
+    note = "The appendix says how to take one of these models."
+    return [paragraph(text), Grid([drawing]), held_out, by_group, paragraph(note, "quiet")]
+
+
+def _halving_table(validation: Validation) -> pd.DataFrame:
+    """Closing one gap may open another, or cost a subgroup its benefit."""
+    trade = validation.trade(0.5).drop(columns=["cases", "events"])
+    trade["model"] = np.where(trade["model"] == "MLE", "before", "after")
+    return formatted(trade, {"net_benefit": "z.3f"}, ".1%")

@@ -18,35 +18,40 @@ _LEGEND_HEIGHT = 0.6  # inches
 
 
 def section(content: ReportContent) -> list[Block]:
-    small, card = content.small, content.card
+    small = content.small
     if small is None:
         assert advice_on(content.concerns) == "do not use"
-        return [paragraph("No small model or card is offered, since the chosen model should not be used.")]
-    full = "the ordinary model of all the columns" if card is None else "the mended model of all the columns"
-    blocks: list[Block] = [
-        paragraph(
-            "The best model of each size was found afresh from part of the rows, and scored on the rest. "
-            f"Each is measured against the full model, which here is {full}. The rows were parted otherwise than for "
-            "the chosen model, so even the same model would score a little differently."
-        )
-    ]
-    if small.search is not None and (keep := small.search.front.provenance.options["keep"]):
-        blocks.append(
-            paragraph(f"As was asked, every model uses {listed(keep, len(keep))}, however little that helps.")
-        )
-    drawings = []
+        return [paragraph("No small model or card is offered, nor a form, since the chosen model should not be used.")]
+    blocks: list[Block] = [paragraph(_verdict(small))]
     if small.search is not None:
-        drawings.append(_sizes_figure(small.search, "Few columns: each row names those that enter (+) or leave (−)."))
-    if card is not None and card.search is not None:
-        drawings.append(_sizes_figure(card.search, "Cards: each row names the column of the condition that enters."))
-    blocks += [Grid(drawings), subheading("The small model"), paragraph(_verdict(small))]
+        blocks += [Grid([_sizes_figure(small.search, "Each row names the columns that enter (+) or leave (−).")])]
+    blocks.append(_about_search(content, small))
     if small.model is not None:
-        blocks += _small_model_blocks(small.model, "small")
-    if card is not None:
-        blocks += [subheading("The points card"), paragraph(_verdict(card))]
-        if card.model is not None:
-            blocks += _card_blocks(card.model)
+        blocks += [subheading("The small model"), *_small_model_blocks(content, small.model, "small")]
     return blocks
+
+
+def card_section(content: ReportContent) -> list[Block]:
+    card = content.card
+    if card is None:
+        return []
+    blocks = [] if card.model is None else _card_blocks(card.model)
+    blocks.append(paragraph(_verdict(card)))
+    if card.search is not None:
+        blocks.append(Grid([_sizes_figure(card.search, "Each row names the column of the condition that enters.")]))
+    return [*blocks, _about_search(content, card)]
+
+
+def _about_search(content: ReportContent, small: SmallModel) -> str:
+    full = "ordinary" if content.card is None else "mended"
+    text = (
+        "The best of each size was found afresh from part of the rows, and scored on the rest. Each is measured "
+        f"against the full model, which here is the {full} model of all the columns. The rows were parted otherwise "
+        "than for the chosen model, so even the same model would score a little differently."
+    )
+    if small.search is not None and (keep := small.search.front.provenance.options["keep"]):
+        text += f" As was asked, every model uses {listed(keep, len(keep))}, however little that helps."
+    return paragraph(text, "quiet")
 
 
 def cost_section(content: ReportContent) -> list[Block]:
@@ -61,7 +66,7 @@ def cost_section(content: ReportContent) -> list[Block]:
         )
         blocks.append(Grid([_sizes_figure(cheap.search, caption)]))
     if cheap.model is not None:
-        blocks += [subheading("The cheap model"), *_small_model_blocks(cheap.model, "cheap")]
+        blocks += [subheading("The cheap model"), *_small_model_blocks(content, cheap.model, "cheap")]
     return blocks
 
 
@@ -90,12 +95,9 @@ def _verdict(small: SmallModel) -> str:
     return " ".join(sentences)
 
 
-def _small_model_blocks(model: Model, name: str) -> list[Block]:
+def _small_model_blocks(content: ReportContent, model: Model, name: str) -> list[Block]:
     note = "Its columns were selected by the outcome, so it has no intervals."
-    if len(model.classes) > 2:
-        tables = [table(frame, caption, name) for caption, frame in model.summary().tables.items()]
-        return [*tables, paragraph(note, "quiet")]
-    return lookup_blocks(model, name, f"Its table is read like the first one. {note}")
+    return lookup_blocks(model_record(model), content.prepared.observations, name, note)
 
 
 def _card_blocks(card: Model) -> list[Block]:

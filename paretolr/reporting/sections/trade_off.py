@@ -10,27 +10,30 @@ from paretolr.mending.pairs import Pair
 from paretolr.plot import fronts
 from paretolr.plot.column_panels import draw_fault
 from paretolr.reporting.content import ReportContent
-from paretolr.reporting.markup import SMALL, Block, Grid, figure, panel, paragraph, table
-from paretolr.reporting.wording import about_cause, about_trade_off, has_grave_leak, has_trade_off
+from paretolr.reporting.markup import SMALL, Block, Grid, figure, panel, paragraph, subheading, table
+from paretolr.reporting.wording import about_cause, about_trade_off, has_bends, has_grave_leak, has_trade_off
 from paretolr.studies.explaining.explanation import Diagnosis, diagnosis_of
 
 _MOST_FAULTS = 6  # panels. The table still has every column.
-_FINDING_TITLES = {
-    "column": "Column",
-    "finding": "Finding",
-    "logl_gain": "Log-likelihood gained",
-    "front_removed": "Front removed",
-}
+_FINDINGS = ["column", "finding", "logl_gain", "front_removed"]
 
 
 def section(content: ReportContent) -> list[Block]:
-    if has_grave_leak(content):  # nothing is left to trade
+    """Only if better ranking holds on unseen rows. Otherwise the front changes nothing, and goes to the appendix."""
+    if has_grave_leak(content) or not content.validation.improves:
         return []
+    return [paragraph(about_trade_off(content)), *_front_and_faults(content)]
+
+
+def appendix(content: ReportContent) -> list[Block]:
+    if has_grave_leak(content) or content.validation.improves:  # a leak leaves nothing to trade
+        return []
+    return _front_and_faults(content)
+
+
+def _front_and_faults(content: ReportContent) -> list[Block]:
     drawing = figure(functools.partial(_draw_front, content), _caption(content))
-    blocks: list[Block] = [paragraph(about_trade_off(content)), Grid([drawing])]
-    if has_trade_off(content):
-        blocks += fault_blocks(content)
-    return blocks
+    return [Grid([drawing]), subheading("Does a straight line suit each column?"), *_fault_blocks(content)]
 
 
 def _caption(content: ReportContent) -> str:
@@ -59,18 +62,20 @@ def _draw_front(content: ReportContent, ax: Axes) -> None:
         fronts.front(content.explanation, ax)
 
 
-def fault_blocks(content: ReportContent) -> list[Block]:
+def _fault_blocks(content: ReportContent) -> list[Block]:
     """What is said of the columns at fault, a table of them, and a panel for each of the strongest."""
     blocks: list[Block] = [paragraph(about_cause(content))]
     if content.explanation is None:
         return blocks
     diagnosis = diagnosis_of(content.explanation)
     if not diagnosis.findings:
-        return [*blocks, paragraph("A mended model may still bend one, since that takes less evidence.", "quiet")]
-    faults = content.explanation.to_frame()[list(_FINDING_TITLES)].iloc[len(diagnosis.grave_leaks) :]
-    shown = formatted(faults, {"logl_gain": "z.1f", "front_removed": "z.0%"}).rename(columns=_FINDING_TITLES)
+        if has_bends(content):
+            blocks.append(paragraph("The mended model still bends, since that takes less evidence.", "quiet"))
+        return blocks
+    faults = content.explanation.to_frame()[_FINDINGS].iloc[len(diagnosis.grave_leaks) :]
+    shown = formatted(faults, {"logl_gain": "z.1f", "front_removed": "z.0%"})
     if not has_trade_off(content):
-        shown = shown.drop(columns=_FINDING_TITLES["front_removed"])
+        shown = shown.drop(columns="front_removed")
     panels = []
     for finding in diagnosis.findings[:_MOST_FAULTS]:
         draw = functools.partial(_draw_fault_with_legend, diagnosis, finding)
