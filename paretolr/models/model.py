@@ -16,6 +16,7 @@ from paretolr.data.checks.concerns import Advice, advice_on, concerns_table
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.new_tables import TableLike, observations_for, table_for
 from paretolr.data.options import DecimalMark, Label, Markers
+from paretolr.data.tables.cells import as_numbers
 from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.table import find_column
 from paretolr.models.bands import bands_table
@@ -484,10 +485,11 @@ class Model(Inference, Displayed):
             trials = cells.numbers(find_column(trials, cells.frame.columns, "trials column"))
         elif isinstance(trials, pd.Series):
             trials = in_row_order(trials, cells.frame, "trials")
-        fits_the_rows = np.ndim(trials) == 0 or np.shape(trials) == (len(risks),)
-        if not fits_the_rows or (np.asarray(trials) < 0).any():
-            raise InputError(f"trials must be one non-negative number, or one for each of {len(risks):,} rows.")
-        return (risks.T * np.asarray(trials, dtype=float)).T
+        problem = f"trials must be one non-negative number, or one for each of {len(risks):,} rows."
+        amounts = as_numbers(trials, problem, ndmin=0)
+        if trials is None or amounts.shape not in ((), (len(risks),)) or (amounts < 0).any():
+            raise InputError(problem)
+        return (risks.T * amounts).T
 
     def predict(
         self,
@@ -562,8 +564,14 @@ class Model(Inference, Displayed):
         float, Series or ndarray
             For one row each, a number, or one for each of more than two classes. Otherwise a row for each.
         """
-        ratio = self.predict_proba(pattern) / self.predict_proba(baseline)
-        if len(ratio) > 1:
+        above = self.predict_proba(pattern)
+        below = self.predict_proba(baseline)
+        if len(above) != len(below) and 1 not in (len(above), len(below)):
+            raise InputError(
+                f"pattern and baseline need as many rows as each other, or one; got {len(above):,} and {len(below):,}."
+            )
+        ratio = above / below
+        if len(ratio) != 1:
             return ratio
         if self._is_binary:
             return float(ratio[0])

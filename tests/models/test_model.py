@@ -139,7 +139,7 @@ def test_several_classes_share_the_trials():
     np.testing.assert_allclose(SEVERAL.expected_counts(DOSES, [3, 8]), [[1, 1, 1], [2, 5, 1]])
 
 
-@pytest.mark.parametrize("trials", [-1, [1, -0.5], [1, 2, 3]])
+@pytest.mark.parametrize("trials", [-1, [1, -0.5], [1, 2, 3], ["a", "b"], [[1], [1, 2]], None])
 def test_bad_trials_are_refused(trials):
     with pytest.raises(plr.InputError, match="one for each of 2 rows"):
         BINARY.expected_counts(DOSES, trials)
@@ -152,6 +152,15 @@ def test_published_risk_ratio():
 
 def test_several_rows_give_a_risk_ratio_each():
     np.testing.assert_allclose(BINARY.risk_ratio([1, -1], [0]), [1.5, 0.5])
+
+
+def test_a_risk_ratio_refuses_rows_that_do_not_pair():
+    with pytest.raises(plr.InputError, match="got 3 and 2"):
+        BINARY.risk_ratio([0, 1, 2], [0, 1])
+
+
+def test_no_rows_give_no_risk_ratios():
+    assert BINARY.risk_ratio(np.empty((0, 1)), [0]).shape == (0,)
 
 
 def test_several_classes_give_a_risk_ratio_each():
