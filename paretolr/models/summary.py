@@ -142,7 +142,7 @@ def _coefficient_table(model: Inference, record: ModelRecord, level: float) -> t
     """The caption, and the table as text."""
     table = model.to_frame(level)
     if model.is_mle:
-        caption = f"Coefficients, and odds ratios with {level:.0%} intervals"
+        caption = f"Coefficients, and odds ratios with {100 * level:g}% intervals"
         table = table.drop(columns=["lower", "upper"])
     elif record.has_curve:
         caption = "Coefficients of the score"
@@ -153,7 +153,7 @@ def _coefficient_table(model: Inference, record: ModelRecord, level: float) -> t
         if record.is_selected:
             table = table.drop(columns=["or_lower", "or_upper"])
         else:
-            caption += f", with {level:.0%} intervals"
+            caption += f", with {100 * level:g}% intervals"
     return caption, formatted(table.reset_index(), _COLUMN_FORMATS)
 
 

@@ -117,3 +117,10 @@ def test_a_curve_is_tabulated_after_coefficients_that_have_no_odds_ratios():
 
 def test_a_line_has_no_table_of_its_own():
     assert list(plr.fit(DATA).recalibrate(DATA, "slope").summary().tables) == ["Coefficients"]
+
+
+@pytest.mark.parametrize(("level", "shown"), [(0.9, "90%"), (0.975, "97.5%"), (0.999, "99.9%")])
+@pytest.mark.parametrize("prepare", [lambda data: data, plr.mend], ids=["plain", "mended"])
+def test_the_caption_gives_the_level_unrounded(prepare, level, shown):
+    caption, *_ = plr.fit(prepare(DATA)).summary(level).tables
+    assert caption.endswith(f"with {shown} intervals")
