@@ -72,6 +72,8 @@ def threshold_of(scored: ScoredModels) -> float:
 
 
 def by_group(scored: ScoredModels, rows: list[int | str]) -> pd.DataFrame:
+    if not rows:
+        raise InputError("rows must name at least one model.")
     is_judged = scored.subgroups is not None and scored.observations.is_binary
     found = {row: faults(scored, row) for row in rows} if is_judged else {}
     lines = []

@@ -138,3 +138,8 @@ def test_a_baseline_of_points_can_be_clearly_better_in_a_subgroup():
 def test_the_summary_shows_sensitivity_only_at_the_users_threshold(threshold):
     *_, shown = plr.evaluate(MODEL, TABLE, by="sex", threshold=threshold).summary().tables.values()
     assert ("Sensitivity" in shown) == bool(threshold)
+
+
+def test_scores_by_group_need_a_model():
+    with pytest.raises(plr.InputError, match="rows must name at least one model"):
+        plr.evaluate(MODEL, TABLE, by="sex").by_group([])
