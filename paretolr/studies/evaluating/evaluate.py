@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from paretolr._errors import InputError, checks_options, silenced, warn
 from paretolr._files import PathLike
 from paretolr.data.checks.subjects import identified_subjects
-from paretolr.data.new_tables import TableLike, observations_for
+from paretolr.data.new_tables import TableLike, observations_for, table_for
 from paretolr.data.observations import Observations, groups_of
+from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import as_list
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.selection import landmarks
@@ -89,7 +90,7 @@ def evaluate(
     try:
         observations = observations_for(records[0].schema, test)
     except InputError as error:
-        if "equation" in records[0].provenance.options and "outcome" in str(error):
+        if "equation" in records[0].provenance.options and _can_predict(records[0].schema, test):
             raise InputError(f"{error} Model.from_equation takes the outcome as target= and classes=.") from None
         raise
     if np.count_nonzero(observations.counts.sum(axis=1)) < 2:
@@ -130,6 +131,16 @@ def evaluate(
             "patients, which makes every interval wide. For subgroups, such as the sexes, use by=."
         )
     return Evaluation(scored)
+
+
+def _can_predict(schema: Schema, test: TableLike) -> bool:
+    """If so, and the table still cannot be scored, its outcome is at fault."""
+    try:
+        with silenced():
+            _, complete, _ = schema.predictors(table_for(schema, test))
+    except InputError:
+        return False
+    return bool(complete.any())
 
 
 def _measurable(objectives: Sequence[Objective], observations: Observations) -> list[Objective]:

@@ -207,6 +207,15 @@ def test_an_equation_that_lacks_its_outcome_names_the_options(table):
         plr.evaluate(MODEL, table)
 
 
+@pytest.mark.parametrize(
+    "table", [TABLE.rename(columns={"x0": "outcome_score"}), TABLE.assign(x0="outcome"), TABLE.assign(x0=np.nan)]
+)
+def test_an_equations_faulty_predictor_is_not_blamed_on_its_outcome(table):
+    with pytest.raises(plr.InputError, match="x0") as refusal:
+        plr.evaluate(MODEL, table)
+    assert "target=" not in str(refusal.value)
+
+
 def test_an_equation_warns_of_a_level_in_two_spellings():
     with pytest.warns(plr.ParetoWarning, match="'M', 'm'"):
         against("x0 + (sex == 'M')", TABLE.assign(sex=["M", "m", "f", "f"] * 250))
