@@ -25,10 +25,6 @@ class Clusters:
         allowance = stdtrit(len(sums) - 1, ndtr(self.quantile)) / self.quantile if is_widened else 1
         return float(allowance * np.sqrt(len(sums) * sums.var(ddof=1)))
 
-    def widened(self, independent_error: float, influences: np.ndarray) -> float:
-        """Few groups never narrow an interval by luck."""
-        return float(np.maximum(independent_error, self.error(influences, is_widened=True)))
-
 
 def are_centres(n_groups: int, n_cases: float) -> bool:
     """Whether the groups are few and large enough to be scored one by one, as patients are not."""

@@ -42,7 +42,7 @@ def at_threshold(scored: ScoredModels, row: int | str, threshold: float) -> dict
     scores: dict[str, float] = {}
     for name, (part, whole) in zip(SHARES, parts_and_wholes, strict=True):
         scores |= _share(scored, part, whole).as_columns(name)
-    scores |= net_benefit_of(scored, is_flagged, threshold).as_columns("net_benefit")
+    scores |= _net_benefit(scored, is_flagged, threshold).as_columns("net_benefit")
     if scored.baseline and not scored.baseline.is_points and row != "baseline" and scored.paired.n_cases:
         paired = scored.paired
         gain = net_benefit_gain(paired, paired.log_odds(row)[0], paired.log_odds("baseline")[0], threshold)
@@ -53,10 +53,10 @@ def at_threshold(scored: ScoredModels, row: int | str, threshold: float) -> dict
 def net_benefit_gain(scored: ScoredModels, eta: np.ndarray, other: np.ndarray, threshold: float) -> Estimate:
     """Of some log odds over others. Only the cases on which the two disagree count."""
     disagreement = _is_flagged(eta, threshold).astype(int) - _is_flagged(other, threshold)
-    return net_benefit_of(scored, disagreement, threshold)
+    return _net_benefit(scored, disagreement, threshold)
 
 
-def net_benefit_of(scored: ScoredModels, flags: np.ndarray, threshold: float) -> Estimate:
+def _net_benefit(scored: ScoredModels, flags: np.ndarray, threshold: float) -> Estimate:
     odds = threshold / (1 - threshold)
     worth = flags * np.where(scored.observations.y == 1, 1, -odds)
     # As in Wilson's interval, few flagged cases must not pass for little spread: one more of each kind might have come.

@@ -75,17 +75,17 @@ def evaluate(
     >>> plr.evaluate(model, table[384:]).to_frame()["auc"].round(2).tolist()
     [0.86]
     """
-    if not isinstance(models, Front | Model):
-        raise InputError("evaluate takes a Front or a Model.")
     if isinstance(models, Front):
         front = front_record(models)
         records = [front.model(row) for row in range(len(front))]
         landmark_rows = landmarks(front)
         front_objectives = front.extra_objectives
-    else:
+    elif isinstance(models, Model):
         records = [model_record(models)]
         landmark_rows = {"model": 0}
         front_objectives = []
+    else:
+        raise InputError("evaluate takes a Front or a Model.")
 
     try:
         observations = observations_for(records[0].schema, test)

@@ -61,12 +61,11 @@ class Evaluation(Displayed):
         -------
         DataFrame
             `auc` has DeLong's interval; `gain` over the baseline has his paired interval, z and p, and a baseline of
-            your own gives `log_loss_gain` too. `slope` and
-            `intercept` are fitted together by regressing the outcome on the log odds, and `intercept_fixed_slope`
-            holds the slope at 1; each has an interval. `ici` is the mean distance to the smooth calibration curve.
-            `miscalibration` and `discrimination` are parts of the mean log loss. `over_constant` is the share by
-            which the log loss is below a constant risk's. With more than two classes there are only logl, auc,
-            brier, gain and over_constant.
+            your own gives `log_loss_gain` too. `slope` and `intercept` are fitted together by regressing the outcome on
+            the log odds, and `intercept_fixed_slope` holds the slope at 1; each has an interval. `ici` is the mean
+            distance to the smooth calibration curve. `miscalibration` and `discrimination` are parts of the mean log
+            loss. `over_constant` is the share by which the log loss is below a constant risk's. With more than two
+            classes there are only logl, auc, brier, gain and over_constant.
         """
         return self._table.copy()
 
@@ -83,8 +82,7 @@ class Evaluation(Displayed):
         DataFrame
             `fpr` and `tpr`.
         """
-        risks = self._scored.risks(row, may_be_points=True)
-        fpr, tpr = risks.roc()
+        fpr, tpr = self._scored.risks(row, may_be_points=True).roc()
         return pd.DataFrame({"fpr": fpr, "tpr": tpr})
 
     def reliability(self, row: int | str = 0, groups: int = 10) -> pd.DataFrame:
@@ -215,7 +213,10 @@ class Evaluation(Displayed):
             "Scores": scores.filter(["model", *_RANKING, *extra]),
             "Calibration": scores.filter(["model", *_CALIBRATION]),
         }
-        if scored.subgroups or (scored.groups is not None and len(scored.groups.categories) <= MOST_CENTRES):
+        is_judged = len(scored.models) == 1 and scored.observations.is_binary
+        has_few_groups = scored.groups is not None and len(scored.groups.categories) <= MOST_CENTRES
+        has_findings = is_judged and scored.subgroups  # which have a fuller table of their own
+        if (scored.subgroups or has_few_groups) and not has_findings:
             groups = self.by_group().filter(_BY_GROUP)
             tables["By group"] = groups.drop(columns="row") if len(scored.models) == 1 else groups
         texts = {caption: formatted(table, _FORMATS, ".4f") for caption, table in tables.items()}
@@ -227,9 +228,7 @@ class Evaluation(Displayed):
             notes.append("The intervals allow for likeness within each group.")
         if len(scored.models) == 1 and not scored.is_training:
             notes += [concern.message for concern in failures(scored)]
-        if len(scored.models) == 1 and scored.observations.is_binary:
-            if scored.subgroups:
-                del texts["By group"]
+        if is_judged:
             texts |= practice_tables(scored)
             notes += _practice_notes(scored)
         elif scored.observations.is_binary and (scored.threshold or scored.subgroups):

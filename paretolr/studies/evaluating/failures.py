@@ -10,7 +10,6 @@ from paretolr._errors import listed
 from paretolr.data.checks.concerns import Concern
 from paretolr.data.design.ranges import far_values
 from paretolr.models.calibrating.recalibration import MISCALIBRATED
-from paretolr.models.inference import normal_quantile
 from paretolr.models.prediction import scores_on
 from paretolr.objectives.catalogue import LOGL
 from paretolr.studies.evaluating.scored_models import ScoredModels
@@ -29,7 +28,7 @@ _FALSE_ALARM = 0.01  # the chance, for each measure of calibration, of blaming a
 
 def failures(scored: ScoredModels) -> list[Concern]:
     """Of the first model. Its AUC is expected to be that of its validation, or else that of its training."""
-    concerns = _about_whole_table(scored)
+    concerns = _about_whole_table(scored.in_these_centres())
     if not concerns:
         return _about_centres(scored)
     # A code or another unit is the commonest cause, and the easiest to put right.
@@ -42,8 +41,6 @@ def failures(scored: ScoredModels) -> list[Concern]:
 
 
 def _about_whole_table(scored: ScoredModels) -> list[Concern]:
-    if scored.has_centres:  # the question is how it does in these centres, not in others like them
-        scored = dataclasses.replace(scored, groups=None)
     scores = scored.scores(0)
     model = scored.models[0]
     expected = 0.5
@@ -110,23 +107,23 @@ def poor_centres(scores_by_centre: dict[Any, dict[str, float]], where: str, colu
 def _about_centres(scored: ScoredModels) -> list[Concern]:
     if scored.groups is None or not (scored.has_centres and scored.observations.is_binary):
         return []
-    centres = scored.groups.categories
-    strict = dataclasses.replace(scored, quantile=normal_quantile(level_for_centres(len(centres))))
-    scores_by_centre = {}
-    for code, centre in enumerate(centres):
-        scores_by_centre[centre] = strict.within(scored.groups.codes == code).scores(0)
+    strict = scored.at_level(level_for_centres(len(scored.groups.categories)))
+    scores_by_centre = {centre: part.scores(0) for centre, part in strict.parts(scored.groups)}
     return poor_centres(scores_by_centre, "On the test table")
 
 
 def calibration_faults(scores: dict[str, float], is_whole_table: bool = False) -> list[str]:
     """What is both large and beyond chance in a scorecard of two classes, in words."""
+    total = Estimate.of(scores, "observed_to_expected")
+    shift = Estimate.of(scores, "intercept_fixed_slope")
+    slope = Estimate.of(scores, "slope")
     faults = []
     # With only one class no shift of the odds fits best, but the events can still be counted.
-    if math.isnan(scores["intercept_fixed_slope"]):
-        is_shifted = _is_off(scores, "observed_to_expected", 1, 0)
+    if math.isnan(shift.mean):
+        is_shifted = _rules_out(total, 1)
     else:
-        is_shifted = _is_off(scores, "intercept_fixed_slope", 0, math.log(_POOR_RATIO))
-    ratio, lower, upper = (scores[f"observed_to_expected{end}"] for end in ("", "_lower", "_upper"))
+        is_shifted = _rules_out(shift, 0) and abs(shift.mean) >= math.log(_POOR_RATIO)
+    ratio, lower, upper = total
     if is_whole_table:  # centres differ by this much for harmless reasons, and their errors cancel
         is_shifted |= ratio >= _POOR_TOTAL and lower > _SURE_TOTAL
         is_shifted |= ratio <= 1 / _POOR_TOTAL and upper < 1 / _SURE_TOTAL
@@ -135,18 +132,15 @@ def calibration_faults(scores: dict[str, float], is_whole_table: bool = False) -
         faults.append(
             f"too {direction} (observed events are {ratio:.2f} times the predicted, from {lower:.2f} to {upper:.2f})"
         )
-    is_extreme = scores["slope"] <= 1 / _POOR_RATIO and scores["slope_upper"] < 1
-    is_timid = scores["slope"] >= _POOR_RATIO and scores["slope_lower"] > 1
-    if is_extreme or is_timid:
-        faults.append(
-            f"too {'extreme' if is_extreme else 'much alike'} (the calibration slope is {scores['slope']:.2f})"
-        )
+    if slope.mean <= 1 / _POOR_RATIO and slope.upper < 1:
+        faults.append(f"too extreme (the calibration slope is {slope.mean:.2f})")
+    if slope.mean >= _POOR_RATIO and slope.lower > 1:
+        faults.append(f"too much alike (the calibration slope is {slope.mean:.2f})")
     return faults
 
 
-def _is_off(scores: dict[str, float], name: str, ideal: float, tolerance: float) -> bool:
-    is_beyond_chance = scores[f"{name}_lower"] > ideal or scores[f"{name}_upper"] < ideal
-    return is_beyond_chance and abs(scores[name] - ideal) >= tolerance
+def _rules_out(estimate: Estimate, value: float) -> bool:
+    return estimate.lower > value or estimate.upper < value
 
 
 def _about_calibration(scored: ScoredModels, scores: dict[str, float], is_too_small: bool) -> Concern | None:
@@ -156,9 +150,8 @@ def _about_calibration(scored: ScoredModels, scores: dict[str, float], is_too_sm
     if not (faults or is_beaten):
         return None
     if faults:
-        ends = np.array([scores["intercept_fixed_slope_lower"], scores["intercept_fixed_slope_upper"]])
-        is_grave |= bool((ends > math.log(_UNUSABLE_RATIO)).all() or (ends < -math.log(_UNUSABLE_RATIO)).all())
-        is_grave |= is_beaten
+        shift = Estimate.of(scores, "intercept_fixed_slope")
+        is_grave |= is_beaten or shift.lower > math.log(_UNUSABLE_RATIO) or shift.upper < -math.log(_UNUSABLE_RATIO)
     if is_beaten:
         faults.append("no better than a constant risk")
     message = f"On the test table the model's risks are {' and '.join(faults)}. {_about_recalibrating(scored, scores)}"

@@ -3,9 +3,9 @@
 import dataclasses
 import functools
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from scipy.special import expit, ndtr
 
 from paretolr._errors import InputError, check_choice
 from paretolr.data.observations import Observations
+from paretolr.models.inference import normal_quantile
 from paretolr.models.prediction import log_odds, scores_on, was_fitted_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import AUC, BRIER, LOGL, Objective, role_of
@@ -135,7 +136,18 @@ class ScoredModels:
             held_out=self.held_out and self.held_out.within(kept),
         )
 
-    @property
+    def parts(self, labels: pd.Categorical) -> Iterator[tuple[Any, "ScoredModels"]]:
+        for code, label in enumerate(labels.categories):
+            yield label, self.within(labels.codes == code)
+
+    def at_level(self, level: float) -> "ScoredModels":
+        return dataclasses.replace(self, quantile=normal_quantile(level))
+
+    def in_these_centres(self) -> "ScoredModels":
+        """With intervals for how the models do in any centres of this table, not in others like them."""
+        return dataclasses.replace(self, groups=None) if self.has_centres else self
+
+    @functools.cached_property
     def can_rank(self) -> bool:
         return bool(np.count_nonzero(self.observations.counts.sum(axis=1)) > 1)
 
@@ -156,16 +168,15 @@ class ScoredModels:
             return self.paired.scores(row) if self.paired.n_cases else {}
         observations = self.observations
         eta = self.log_odds(row)
-        can_rank = self.can_rank
 
         usual = [LOGL]
-        if can_rank:
+        if self.can_rank:
             usual.append(AUC)
         if not observations.is_binary:  # with two classes, the scorecard has it
             usual.append(BRIER)
         scores = self._scores_by_name(usual, eta)
 
-        if observations.is_binary and can_rank:
+        if observations.is_binary and self.can_rank:
             auc, scores["auc_lower"], scores["auc_upper"] = self.auc_of(row)
             if self.held_out:
                 scores["auc"] = auc
@@ -173,13 +184,9 @@ class ScoredModels:
             scores |= self.paired.gains(row)
         if observations.is_binary:
             scores |= self._scorecard(row)
-
-        if can_rank:
+        if self.can_rank:
             scores |= self._gain_over_constant(eta).as_columns("over_constant")
-
-        extra = list(self.objectives)
-        if not can_rank:
-            extra = [objective for objective in extra if role_of(objective.name) != "ranking"]
+        extra = [objective for objective in self.objectives if self.can_rank or role_of(objective.name) != "ranking"]
         return scores | self._scores_by_name(extra, eta)
 
     def _scores_by_name(self, objectives: Sequence[Objective], eta: np.ndarray) -> dict[str, float]:
@@ -187,9 +194,10 @@ class ScoredModels:
         return {objective.name: score for objective, score in zip(objectives, scores, strict=True)}
 
     def _error(self, independent_error: float, influences: np.ndarray) -> float:
+        """Few groups never narrow an interval by luck."""
         if self.clusters is None:
             return independent_error
-        return self.clusters.widened(independent_error, influences)
+        return float(np.maximum(independent_error, self.clusters.error(influences, is_widened=True)))
 
     def _scorecard(self, row: int | str) -> dict[str, float]:
         (eta,) = self.log_odds(row)

@@ -1,9 +1,7 @@
 """How a model serves each subgroup, such as women and men. Unlike groups, subgroups change no other interval."""
 
-import dataclasses
 import itertools
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,7 +11,6 @@ from scipy.special import expit
 from paretolr._errors import InputError, counted, listed, warn
 from paretolr.data.checks.concerns import Concern
 from paretolr.data.observations import Observations, groups_of
-from paretolr.models.inference import normal_quantile
 from paretolr.objectives.cases import Cases, columns_in
 from paretolr.objectives.checks import notes_on_spelling
 from paretolr.studies.evaluating.clusters import MOST_CENTRES
@@ -24,20 +21,14 @@ from paretolr.studies.evaluating.scored_models import ScoredModels, Subgroups
 from paretolr.studies.statistics import Estimate
 
 BLANK = "(blank)"  # as a subgroup
-TOO_SMALL = "too small to tell"
-SERVED_BADLY = "served badly"
-NO_FAULT = "no fault found"
 _DIFFERENCE_LEVEL = 0.05  # the chance of finding a gap where all subgroups are alike
 
 
 def checked_subgroups(observations: Observations, by: Any) -> Subgroups:
     """From a column's name, a list of names, or a value for each row."""
     names = [by] if isinstance(by, str) else by
-    if (
-        isinstance(names, list | tuple)
-        and names
-        and len(names) not in (len(observations), len(observations.table.frame))
-    ):
+    lengths_of_values = (0, len(observations), len(observations.table.frame))
+    if isinstance(names, list | tuple) and len(names) not in lengths_of_values:
         columns = list(map(str, names))
         name = " and ".join(columns)
         labels = Cases.of(observations).groups(columns)
@@ -57,27 +48,22 @@ def checked_subgroups(observations: Observations, by: Any) -> Subgroups:
     return Subgroups(labels, name)
 
 
-def parts_of(scored: ScoredModels) -> Iterator[tuple[Any, ScoredModels]]:
-    """Each subgroup, or without any each group."""
-    labels = scored.groups if scored.subgroups is None else scored.subgroups.labels
-    if labels is None:
-        raise InputError("Name the groups first: plr.evaluate(model, test, by=...), or groups= for centres.")
-    for code, label in enumerate(labels.categories):
-        yield label, scored.within(labels.codes == code)
-
-
 def threshold_of(scored: ScoredModels) -> float:
     """Without one, the event rate, at which treating all and treating none are equally good."""
     return scored.threshold or min(float(f"{scored.observations.counts[1].sum() / scored.n_cases:.3g}"), 0.999)
 
 
 def by_group(scored: ScoredModels, rows: list[int | str]) -> pd.DataFrame:
+    """Of each subgroup, or without any of each group."""
+    labels = scored.groups if scored.subgroups is None else scored.subgroups.labels
+    if labels is None:
+        raise InputError("Name the groups first: plr.evaluate(model, test, by=...), or groups= for centres.")
     if not rows:
         raise InputError("rows must name at least one model.")
     is_judged = scored.subgroups is not None and scored.observations.is_binary
     found = {row: faults(scored, row) for row in rows} if is_judged else {}
     lines = []
-    for group, part in parts_of(scored):
+    for group, part in scored.parts(labels):
         sizes = {"cases": part.n_cases}
         if part.observations.is_binary:
             sizes["events"] = part.observations.counts[1].sum()
@@ -87,12 +73,16 @@ def by_group(scored: ScoredModels, rows: list[int | str]) -> pd.DataFrame:
                 threshold = threshold_of(scored)
                 line |= {"threshold": threshold} | at_threshold(part.rows_for(row), row, threshold)
             if is_judged:
-                line["finding"] = (
-                    TOO_SMALL if group not in found[row] else SERVED_BADLY if found[row][group] else NO_FAULT
-                )
+                line["finding"] = _finding(found[row].get(group))
             lines.append(line)
     # A group of one class lacks some scores, so the fullest line sets the order of the columns.
     return pd.DataFrame(lines, columns=list(dict.fromkeys([*max(lines, key=len), *itertools.chain(*lines)])))
+
+
+def _finding(own_faults: list[str] | None) -> str:
+    if own_faults is None:
+        return "too small to tell"
+    return "served badly" if own_faults else "no fault found"
 
 
 def shown_subgroups(scored: ScoredModels) -> pd.DataFrame:
@@ -112,18 +102,16 @@ def shown_subgroups(scored: ScoredModels) -> pd.DataFrame:
 def faults(scored: ScoredModels, row: int | str = 0) -> dict[Any, list[str]]:
     """For each subgroup that is large enough to tell, what is both large and beyond chance, in words."""
     assert scored.subgroups is not None
-    level = level_for_centres(len(scored.subgroups.labels.categories))
-    strict = dataclasses.replace(scored, quantile=normal_quantile(level))
+    labels = scored.subgroups.labels
+    strict = scored.at_level(level_for_centres(len(labels.categories)))
     found = {}
-    for group, whole in parts_of(strict):
-        part = whole.rows_for(row)
+    for group, whole in strict.parts(labels):
+        part = whole.rows_for(row).in_these_centres()
         (eta,) = part.log_odds(row)
         totals = part.observations.counts.sum(axis=1)
         # No events where many were predicted is a finding too.
         if max(totals.min(), (expit([-eta, eta]) @ part.observations.weights).min()) < LEAST_CASES:
             continue
-        if part.has_centres:  # the question is how it does in these centres
-            part = dataclasses.replace(part, groups=None)
         scores = part.scores(row)
         found[group] = [f"its risks are {fault}" for fault in calibration_faults(scores)]
         is_worse = any(is_clear_loss(Estimate.of(scores, gain)) for gain in ("gain", "log_loss_gain"))
@@ -163,12 +151,12 @@ def about_subgroups(scored: ScoredModels) -> str:
 
 def clear_gap(scored: ScoredModels) -> str | None:
     """The share in which two subgroups clearly differ at the threshold: "sensitivity" if so, or else "flagged"."""
-    assert scored.threshold is not None
+    assert scored.threshold is not None and scored.subgroups is not None
     judged = [group for group in faults(scored) if group != BLANK]
     measures = ("sensitivity", "flagged")
     n_tests = len(measures) * max(math.comb(len(judged), 2), 1)
-    strict = dataclasses.replace(scored, quantile=normal_quantile(1 - _DIFFERENCE_LEVEL / n_tests))
-    scores = [at_threshold(part, 0, scored.threshold) for group, part in parts_of(strict) if group in judged]
+    parts = scored.at_level(1 - _DIFFERENCE_LEVEL / n_tests).parts(scored.subgroups.labels)
+    scores = [at_threshold(part, 0, scored.threshold) for group, part in parts if group in judged]
     for measure in measures:
         for high, low in itertools.permutations([Estimate.of(own, measure) for own in scores], 2):
             if high.mean - low.mean > math.hypot(high.mean - high.lower, low.upper - low.mean):  # Newcombe 1998
