@@ -36,7 +36,11 @@ def _compare(data: "plr.Dataset", options: Options, out: Path | None) -> "plr.Co
     show_dataset(data)
     comparison = plr.compare(data, reference=reference, out=out, **options)
     if out:
-        _write_tables(out, _tables(comparison))
+        write_table(out / "runs.csv", comparison.to_frame())
+        write_table(out / "tests.csv", comparison.tests())
+        write_table(out / "convergence.csv", comparison.convergence())
+        write_table(out / "medians.csv", comparison.medians().reset_index())
+        write_table(out / "coverage.csv", comparison.coverage().reset_index())
         write_plot(out / "fronts.png", plr.plot.front, comparison)
         write_plot(out / "convergence.png", plr.plot.convergence, comparison)
         write_plot(out / "hypervolume.png", plr.plot.hypervolume, comparison)
@@ -70,8 +74,9 @@ def _compare_on_each(sources: list[str], options: Options, ranking: Options, out
     if out:
         runs = pd.concat({name: comparison.to_frame() for name, comparison in comparisons.items()}, names=["data"])
         scores = pd.concat([ranks.to_frame(), ranks.mean_ranks.to_frame("mean rank").T])
-        tables = {"runs": runs.reset_index("data"), "ranks": scores.reset_index(names="data")}
-        _write_tables(out, tables | {"rank_tests": ranks.tests()})
+        write_table(out / "runs.csv", runs.reset_index("data"))
+        write_table(out / "ranks.csv", scores.reset_index(names="data"))
+        write_table(out / "rank_tests.csv", ranks.tests())
         write_plot(out / "ranks.png", plr.plot.critical_difference, ranks)
         write_file(out / "ranks.tex", ranks.to_latex(control=control or runs["method"].iloc[0]))
     print(ranks)
@@ -98,18 +103,3 @@ def _names(sources: list[str]) -> list[str]:
     if alike := [source for source, name in zip(sources, names, strict=True) if names.count(name) > 1]:
         raise InputError(f"Each data set needs a name of its own, and {listed(alike)} have the same.")
     return names
-
-
-def _tables(comparison: "plr.Comparison") -> dict[str, pd.DataFrame]:
-    return {
-        "runs": comparison.to_frame(),
-        "tests": comparison.tests(),
-        "convergence": comparison.convergence(),
-        "medians": comparison.medians().reset_index(),
-        "coverage": comparison.coverage().reset_index(),
-    }
-
-
-def _write_tables(out: Path, tables: dict[str, pd.DataFrame]) -> None:
-    for name, table in tables.items():
-        write_table(out / f"{name}.csv", table)

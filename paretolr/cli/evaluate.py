@@ -3,9 +3,8 @@
 from pathlib import Path
 
 import paretolr as plr
-from paretolr.cli.options import Options, read_baseline, take, take_folder, take_path
+from paretolr.cli.options import Options, read_baseline, take, take_folder, take_model, take_path
 from paretolr.cli.output import say_where, write_curves, write_groups, write_table
-from paretolr.cli.predict import take_model
 from paretolr.data.new_tables import table_for
 from paretolr.data.options import FILE_OPTIONS
 from paretolr.models.model import model_record

@@ -4,9 +4,8 @@ from typing import Any
 
 from paretolr._errors import InputError, check_choice
 from paretolr._files import csv_text, write_file
-from paretolr.cli.options import Options, take_folder
+from paretolr.cli.options import Options, take_folder, take_model
 from paretolr.cli.output import print_file, say_where
-from paretolr.cli.predict import take_model
 
 _FILES = {"sql": "model.sql", "python": "model.py", "r": "model.R", "lookup": "lookup.csv"}
 

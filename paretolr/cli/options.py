@@ -9,11 +9,14 @@ from typing import Any
 import paretolr as plr
 from paretolr._errors import InputError, listed
 from paretolr._files import prepare_folder
+from paretolr._records import load_record
 from paretolr.data.bundled import DATASETS, bundled_path
 from paretolr.data.dataset import observations_of
 from paretolr.data.new_tables import table_for
 from paretolr.data.options import FILE_OPTIONS, MODEL_OPTIONS
 from paretolr.data.tables.table import Table
+from paretolr.fronts.record import FrontRecord
+from paretolr.models.record import ModelRecord
 
 Options = dict[str, Any]
 
@@ -105,3 +108,19 @@ def take_choice(options: Options) -> Options:
         is_row_number = rule.removeprefix("-").isdecimal()
         choice["rule"] = int(rule) if is_row_number else rule
     return choice
+
+
+def take_model(options: Options) -> tuple["plr.Model", str]:
+    """The saved model, or the one chosen from a saved front; and what to call it."""
+    choice = take_choice(options)
+    record: Any = load_record(options.pop("model"), {"model": ModelRecord, "front": FrontRecord})
+    if isinstance(record, ModelRecord):
+        if choice:
+            raise InputError(
+                "--select, --max-loss, --at-most and --at-least choose from a front, but this file holds one model."
+            )
+        return plr.Model(record), record.provenance.method
+    model = plr.Front(record).select(**choice)
+    if choice:
+        return model, model.provenance.method
+    return model, f"{model.provenance.method}, its knee; --select picks another"

@@ -25,8 +25,6 @@ def paper(options: Options) -> None:
         for name, table in results.tables.items():
             write_table(out / f"{name}.csv", table)
         save_figures(lambda: {out / f"{name}.png": figure for name, figure in figures.all_figures(results).items()})
-    shown = {}
-    for name, table in results.tables.items():
-        shown[_CAPTIONS[name]] = formatted(table, _FORMATS, ".4f")
+    shown = {_CAPTIONS[name]: formatted(table, _FORMATS, ".4f") for name, table in results.tables.items()}
     print(Summary("The experiments of Robles et al. 2008", {}, shown))
     say_where(out)

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,8 +9,7 @@ import pandas as pd
 import paretolr as plr
 from paretolr._errors import InputError, warn
 from paretolr._files import csv_text
-from paretolr._records import load_record
-from paretolr.cli.options import Options, take, take_choice, take_folder, take_path
+from paretolr.cli.options import Options, take, take_folder, take_model, take_path
 from paretolr.cli.output import print_file, say_where, write_table
 from paretolr.data.conforming import conformed
 from paretolr.data.design.design import distinct_names
@@ -19,9 +17,7 @@ from paretolr.data.new_tables import raw_table
 from paretolr.data.options import FILE_OPTIONS
 from paretolr.data.tables.cells import parse_number
 from paretolr.data.tables.table import Table, find_column
-from paretolr.fronts.record import FrontRecord
 from paretolr.models.model import model_record
-from paretolr.models.record import ModelRecord
 
 
 def predict(options: Options) -> None:
@@ -52,22 +48,6 @@ def predict(options: Options) -> None:
         except InputError as error:
             warn(f"No confusion matrix: {error}")
     say_where(out)
-
-
-def take_model(options: Options) -> tuple["plr.Model", str]:
-    """The saved model, or the one chosen from a saved front; and what to call it."""
-    choice = take_choice(options)
-    record: Any = load_record(options.pop("model"), {"model": ModelRecord, "front": FrontRecord})
-    if isinstance(record, ModelRecord):
-        if choice:
-            raise InputError(
-                "--select, --max-loss, --at-most and --at-least choose from a front, but this file holds one model."
-            )
-        return plr.Model(record), record.provenance.method
-    model = plr.Front(record).select(**choice)
-    if choice:
-        return model, model.provenance.method
-    return model, f"{model.provenance.method}, its knee; --select picks another"
 
 
 def _take_classification_rule(options: Options, n_classes: int) -> Options:
@@ -107,13 +87,9 @@ def _expected_counts(model: "plr.Model", table: Table, trials: str) -> dict[str,
 
 def _named_columns(model: "plr.Model", measures: list[str], values: np.ndarray) -> dict[str, np.ndarray]:
     """With two classes the measures are the event's. With more they repeat for each, as "probability: a"."""
-    if len(model.classes) == 2:
-        names = measures
-    else:
-        names = []
-        for label in model.classes:
-            for measure in measures:
-                names.append(f"{measure}: {label}")
+    names = measures
+    if len(model.classes) > 2:
+        names = [f"{measure}: {label}" for label in model.classes for measure in measures]
     return dict(zip(names, np.atleast_2d(values.T), strict=True))
 
 
@@ -122,7 +98,4 @@ def _copied_columns(table: Table, wanted: Sequence[str], taken_names: list[str])
     cells = table.labelled()
     columns = [find_column(name, table.frame.columns) for name in wanted]
     new_names = distinct_names([*taken_names, *columns])[len(taken_names) :]
-    copies = {}
-    for new_name, column in zip(new_names, columns, strict=True):
-        copies[new_name] = cells[column].to_numpy()
-    return copies
+    return {new_name: cells[column].to_numpy() for new_name, column in zip(new_names, columns, strict=True)}
