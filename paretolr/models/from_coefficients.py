@@ -30,8 +30,7 @@ def given_record(
     """With `observations`, the model takes their terms and classes, and is scored on them."""
     names, values = _names_and_values(coef)
     if observations is None:
-        n_terms = values.shape[1]
-        schema = _numeric_schema(names, n_terms, classes)
+        schema = _numeric_schema(names, values.shape[1], classes)
     else:
         schema = observations.schema
     if names is not None:
@@ -67,8 +66,7 @@ def _names_and_values(coef: Any) -> tuple[list[str] | None, np.ndarray]:
 def _numeric_schema(names: list[str] | None, n_terms: int, classes: Sequence[Label]) -> Schema:
     """The schema in which every term but the intercept is a numeric column. Unnamed columns are x1, x2, ..."""
     if names is None:
-        columns = [f"x{k}" for k in range(1, n_terms)]
-        return Schema(numeric_design(columns, intercept=True), Outcome.of(classes))
+        names = ["Intercept", *(f"x{k}" for k in range(1, n_terms))]
     if any("[T." in name for name in names):
         raise InputError("Terms such as 'sex[T.M]' need their Dataset's coding. Pass it as data=.")
     columns = [name for name in names if name != "Intercept"]
