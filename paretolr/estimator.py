@@ -144,8 +144,7 @@ class ParetoLogisticRegression(ClassifierMixin, BaseEstimator):
         check_is_fitted(self)
         matrix = _dense(validate_data(self, X, accept_sparse="csr", dtype=np.float64, reset=False))
         record = model_record(self.model_)
-        if record.caution:
-            warn(record.caution)
+        warn(*record.warnings)
         design = record.schema.design
         columns = dict(zip(design.kinds, matrix.T, strict=True))
         warn(*far_values(design, columns, lambda row: f"row {row + 1}"))
