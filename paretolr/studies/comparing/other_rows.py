@@ -18,7 +18,6 @@ from paretolr.objectives.checks import check_objectives
 from paretolr.objectives.sample import Sample
 
 _MARGIN = 0.1  # of the range, as for any reference point
-_ON_ANY_ROWS = ("size", "cost")
 
 
 def on_other_rows(
@@ -30,19 +29,21 @@ def on_other_rows(
         raise InputError("The test table lacks one of the classes, so it has no AUC.")
     if was_fitted_on(pooled.mle, observations):
         warn("These are the rows on which the models were found, so the scores are not held out.")
-    objectives = _objectives(pooled, own)
+    on_any_rows = ("size", "cost") if pooled.is_of_sizes else ()  # on another front, those are a user's own objectives
+    names = [name for name in pooled.scores if name not in (*on_any_rows, PENALIZED_LOGL.name)]
+    objectives = _objectives(names, [*pooled.extra_objectives, *own])
     check_objectives(observations, objectives)
 
     sample = Sample.of(observations)
     mle = dataclasses.replace(pooled.mle, training=Training.of(sample, sample.from_user(pooled.mle.coef)))
-    mle_scores = {name: score for name, score in pooled.mle_scores.items() if name in _ON_ANY_ROWS}
+    mle_scores = {name: score for name, score in pooled.mle_scores.items() if name in on_any_rows}
     mle_scores |= scores_on_rows(observations, mle.coef[None], objectives).iloc[0].to_dict()
     rows = counted(len(observations), "row")
     note = f"The scores are of {rows} of {observations.table.source}, on which this front's models were then chosen."
 
     def rescored(front: Front) -> Front:
         record = front_record(front)
-        scores = {name: values for name, values in record.scores.items() if name in _ON_ANY_ROWS}
+        scores = {name: values for name, values in record.scores.items() if name in on_any_rows}
         scores |= {name: own.to_numpy() for name, own in scores_on_rows(observations, record.coef, objectives).items()}
         options = record.provenance.options | {"scored_on": rows}
         whole = dataclasses.replace(
@@ -69,10 +70,9 @@ def beyond_every_run(fronts: Mapping[str, Sequence[Front]]) -> np.ndarray:
     return (fitness.min(axis=0) - _MARGIN * np.where(ranges > 0, ranges, 1)) * records[0].signs
 
 
-def _objectives(front: FrontRecord, own: Sequence[str | Objective]) -> tuple[Objective, ...]:
-    """Those of its scores that depend on the rows. A front holds only the name of a user's own."""
-    known = {objective.name: objective for objective in (*front.extra_objectives, *map(resolve_objective, own))}
-    names = [name for name in front.scores if name not in (*_ON_ANY_ROWS, PENALIZED_LOGL.name)]
+def _objectives(names: Sequence[str], given: Sequence[str | Objective]) -> tuple[Objective, ...]:
+    """The objectives of these names. A front holds only the name of a user's own, so that must be among those given."""
+    known = {objective.name: objective for objective in map(resolve_objective, given)}
     if lacking := [name for name in names if name not in (*known, "logl", "auc", "brier")]:
         raise InputError(f"These fronts do not hold the code of {listed(lacking)}. Pass it in objectives=.")
     return reported([known.get(name) or resolve_objective(name) for name in names])

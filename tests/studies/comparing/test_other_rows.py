@@ -96,6 +96,13 @@ def test_other_objectives_are_scored_again_and_a_penalty_is_not(data):
     np.testing.assert_allclose(front.values[0], expected)
 
 
+@pytest.mark.parametrize("name", ["size", "cost"])
+def test_a_users_objective_is_scored_again_whatever_its_name(data, name):
+    objective = plr.Objective(name, SPREAD.function, maximize=True)
+    front = compared(data, objectives=["logl", objective]).evaluate(TEST).pooled
+    np.testing.assert_allclose(front.values[:, 1], (risks_of(front) ** 2).mean(axis=1))
+
+
 def test_sizes_stay(data):
     sizes = plr.Comparison.from_fronts({"sizes": plr.simplify(data, folds=None).front}).evaluate(TEST)
     assert sizes.pooled.values[:, 0].min() == 1
