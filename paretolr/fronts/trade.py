@@ -26,12 +26,13 @@ MOST_SHOWN = 30  # groups
 def grouping(recipes: Sequence[Recipe], class_counts: np.ndarray) -> Gap:
     """The columns and the threshold of the last objectives that have any. Without a threshold, the event rate."""
     columns: tuple[str, ...] = ()
-    threshold = float(f"{class_counts[1] / class_counts.sum():.3g}")
+    event_rate = float(f"{class_counts[1] / class_counts.sum():.3g}")
+    threshold = min(event_rate, 0.999)  # it may have been rounded to 1
     for recipe in recipes:
         columns = recipe.columns or columns
         if recipe.kind and recipe.made().role == "decision":
             (threshold,) = recipe.settings
-    return Gap(columns, min(threshold, 0.999))
+    return Gap(columns, threshold)
 
 
 def grouping_of(front: FrontRecord) -> Gap:

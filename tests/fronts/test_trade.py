@@ -88,6 +88,10 @@ class TestTable:
         table = plr.explore(DATA, objectives=["logl", objective], max_evals=50).trade(DATA)
         assert table.attrs == {"by": "sex", "threshold": round(TABLE["y"].mean(), 3), "rows": "Training"}
 
+    def test_an_objectives_own_threshold_serves_however_high(self):
+        front = plr.explore(DATA, objectives=["logl", "selection_gap:sex:0.9995"], max_evals=50)
+        assert front.trade(DATA).attrs["threshold"] == 0.9995
+
     def test_a_costly_trade_is_not_told_to_recalibrate(self, front):
         with pytest.warns(plr.ParetoWarning, match="recalibrating may undo"):
             front.select(-1)
