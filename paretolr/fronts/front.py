@@ -448,9 +448,8 @@ def merge(*fronts: Points, maximize: Directions = None) -> Front | np.ndarray:
     ----------
     *fronts : Front, table or array-like
         Fronts of one Dataset, or points × objectives. Labelled objectives are matched by label.
-    maximize : bool, or sequence or mapping of bool, optional
-        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
-        A column named for a built-in objective has that objective's direction by default.
+    maximize
+        As in `hypervolume`.
 
     Returns
     -------

@@ -50,11 +50,8 @@ def nondominated(points: Points, *, maximize: Directions = None) -> np.ndarray:
 
     Parameters
     ----------
-    points : Front, table or array-like
-        Points × objectives. Labelled objectives are matched by label.
-    maximize : bool, or sequence or mapping of bool, optional
-        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
-        A column named for a built-in objective has that objective's direction by default.
+    points, maximize
+        As in `hypervolume`.
 
     Returns
     -------
@@ -84,11 +81,8 @@ def coverage(front: Points, other: Points, *, maximize: Directions = None) -> fl
 
     Parameters
     ----------
-    front, other : Front, table or array-like
-        Points × objectives. Labelled objectives are matched by label.
-    maximize : bool, or sequence or mapping of bool, optional
-        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
-        A column named for a built-in objective has that objective's direction by default.
+    front, other, maximize
+        As in `hypervolume`.
 
     Returns
     -------
@@ -129,11 +123,8 @@ def reference_point(*fronts: Points, maximize: Directions = None, margin: float 
 
     Parameters
     ----------
-    *fronts : Front, table or array-like
-        Points × objectives. Labelled objectives are matched by label.
-    maximize : bool, or sequence or mapping of bool, optional
-        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
-        A column named for a built-in objective has that objective's direction by default.
+    *fronts, maximize
+        As in `hypervolume`.
     margin : float, default 0.1
         As a share of each objective's range.
 
@@ -193,13 +184,8 @@ def hypervolume_contributions(
 
     Parameters
     ----------
-    front : Front, table or array-like
-        Points × objectives. Labelled objectives are matched by label.
-    reference : array-like, Series or mapping, optional
-        By default the front's own `reference_point`. To compare fronts, give them the same one.
-    maximize : bool, or sequence or mapping of bool, optional
-        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
-        A column named for a built-in objective has that objective's direction by default.
+    front, reference, maximize
+        As in `hypervolume`.
 
     Returns
     -------
@@ -237,11 +223,8 @@ def igd_plus(front: Points, target: Points, *, maximize: Directions = None) -> f
 
     Parameters
     ----------
-    front, target : Front, table or array-like
-        Points × objectives. Labelled objectives are matched by label.
-    maximize : bool, or sequence or mapping of bool, optional
-        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
-        A column named for a built-in objective has that objective's direction by default.
+    front, target, maximize
+        As in `hypervolume`.
 
     Returns
     -------
@@ -260,11 +243,8 @@ def epsilon(front: Points, target: Points, *, maximize: Directions = None) -> fl
 
     Parameters
     ----------
-    front, target : Front, table or array-like
-        Points × objectives. Labelled objectives are matched by label.
-    maximize : bool, or sequence or mapping of bool, optional
-        For arrays: True (the default), False (as for pymoo's F), or a flag for each objective.
-        A column named for a built-in objective has that objective's direction by default.
+    front, target, maximize
+        As in `hypervolume`.
 
     Returns
     -------

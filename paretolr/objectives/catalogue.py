@@ -238,10 +238,8 @@ def sensitivity_gap(column: Names, threshold: float) -> Objective:
 
     Parameters
     ----------
-    column : str or list of str
-        Any column of the table, be it a predictor or dropped. A list means their combinations.
-    threshold : float
-        The risk from which a case is flagged.
+    column, threshold
+        As in `selection_gap`.
 
     Returns
     -------
@@ -256,8 +254,8 @@ def calibration_gap(column: Names) -> Objective:
 
     Parameters
     ----------
-    column : str or list of str
-        Any column of the table, be it a predictor or dropped. A list means their combinations.
+    column
+        As in `selection_gap`.
 
     Returns
     -------

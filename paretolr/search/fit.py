@@ -47,9 +47,8 @@ def fit(
     solver : str, default "newton"
         Newton–Raphson, or its modification "dbn", "cmt", "act" or "lwwz". Or "umda-" or "emna-" and then the name of
         any objective, as in "umda-auc", "emna-brier" or "emna-partial_auc:0.2".
-    l2 : float or "tuned", default 0
-        Subtracts l2/2 times the squared slopes of the standardised terms from logL. "tuned" takes the value
-        that maximises the marginal likelihood.
+    l2
+        As in `explore`.
     start : mapping, array-like or "empirical-logit", optional
         Coefficients, by name or in order; by default zeros. The prior of UMDA and EMNA is centred there.
     tol : float, optional

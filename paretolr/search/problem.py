@@ -124,12 +124,8 @@ class LogisticProblem(NamedProblem):
     ----------
     data : Dataset
         The training data.
-    objectives, l2
+    objectives, l2, space, radius
         As in `plr.explore`.
-    space : {"whitened", "raw"}, default "whitened"
-        The pymoo methods' variables: uncorrelated and in standard errors from the MLE, or the coefficients.
-    radius : float, optional
-        Of their box, in standard errors. By default 2, and as far as a pilot search finds that the front reaches.
     max_loss : float, optional
         Makes one constraint, G ≤ 0: the loss of logL from the MLE's, less this.
 

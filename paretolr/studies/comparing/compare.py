@@ -79,9 +79,7 @@ def compare(
         A Dask cluster to run on, or its scheduler's address.
     out : str or path, optional
         A folder that keeps each finished run, so that the same call resumes. Added methods and seeds run alone.
-    progress : bool, optional
-        Force the progress bar on or off. By default it shows on a terminal or in Jupyter, after two seconds.
-    objectives, l2, space, radius, sigmas, start, max_loss
+    progress, objectives, l2, space, radius, sigmas, start, max_loss
         As in `explore`. Every run has the same `start`, and the summary says so.
     history : True or "all", default True
         Every run keeps its front at stages. "all" also keeps each run's `visited`, as in `explore`.
