@@ -17,6 +17,7 @@ from paretolr.objectives.catalogue import resolve_objective
 
 Directions: TypeAlias = bool | Sequence[bool] | Mapping[str, bool] | pd.Series | None
 
+_MARGIN = 0.1
 # By the number of objectives, the points whose hypervolume takes about ten seconds.
 _QUICK_POINTS: dict[int, float] = {4: 150_000, 5: 25_000, 6: 1500, 7: 500, 8: 200, 9: 110, 10: 70, 12: 45, 15: 30}
 
@@ -63,16 +64,12 @@ def nondominated(points: Points, *, maximize: Directions = None) -> np.ndarray:
     [True, True, False]
     """
     (fitness,), _ = as_fitness([points], maximize)
-    mask = np.zeros(len(fitness), dtype=bool)
-    if len(fitness):
-        distinct, first = np.unique(fitness, axis=0, return_index=True)
-        mask[first] = moocore.is_nondominated(distinct, maximise=True)
-    return mask
+    return moocore.is_nondominated(fitness, maximise=True)
 
 
 def front_rows(fitness: np.ndarray) -> np.ndarray:
-    """The places of the non-dominated rows, best first on the first objective. Larger is better."""
-    rows = np.flatnonzero(nondominated(fitness, maximize=True))
+    """The places of the non-dominated rows, best first on the first objective. Of equal rows, the first counts."""
+    rows = np.flatnonzero(moocore.is_nondominated(fitness, maximise=True))
     return rows[np.argsort(-fitness[rows, 0], kind="stable")]
 
 
@@ -118,7 +115,7 @@ def _dominates(fitness: np.ndarray, other_fitness: np.ndarray) -> np.ndarray:
     return is_no_worse & is_better
 
 
-def reference_point(*fronts: Points, maximize: Directions = None, margin: float = 0.1) -> np.ndarray:
+def reference_point(*fronts: Points, maximize: Directions = None, margin: float = _MARGIN) -> np.ndarray:
     """A point `margin` of the range beyond the nadir of the pooled non-dominated set, so that the ends count.
 
     Parameters
@@ -142,10 +139,14 @@ def reference_point(*fronts: Points, maximize: Directions = None, margin: float 
     if not any(len(points) for points in fitness):
         raise InputError("A reference point needs at least one point to lie beyond.")
     pooled = moocore.filter_dominated(np.concatenate(fitness), maximise=True)
-    nadir = pooled.min(axis=0)
-    ranges = np.ptp(pooled, axis=0)
+    return beyond_worst(pooled, margin) * signs
+
+
+def beyond_worst(fitness: np.ndarray, margin: float = _MARGIN) -> np.ndarray:
+    """A point below the least value of each objective, by this share of its range."""
+    ranges = np.ptp(fitness, axis=0)
     ranges[ranges == 0] = 1  # so that even a single point has some volume
-    return (nadir - margin * ranges) * signs
+    return fitness.min(axis=0) - margin * ranges
 
 
 def hypervolume(front: Points, reference: Point | None = None, *, maximize: Directions = None) -> float:

@@ -7,10 +7,10 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal
 
-import moocore
 import numpy as np
 
 from paretolr._runtime import compiled
+from paretolr.fronts.indicators import front_rows
 from paretolr.fronts.record import Snapshot
 from paretolr.objectives.catalogue import AUC, LOGL, PENALIZED_LOGL, Objective
 from paretolr.objectives.sample import Sample
@@ -207,12 +207,11 @@ def _fitness_of_mle(scorer: Scorer, theta: np.ndarray) -> np.ndarray:
 
 
 def _nondominated(fitness: np.ndarray) -> np.ndarray:
-    """The places of the non-dominated rows, best first on the first objective. Of equal rows, the first counts."""
+    """As `front_rows`. With two objectives it takes a tenth of the time, since a large archive is already in order."""
     if fitness.shape[1] == 2:
         # NumPy sorts, since numba takes two seconds to compile a sort.
         return _nondominated_in_two(fitness, np.argsort(-fitness[:, 0], kind="stable"))
-    kept = np.flatnonzero(moocore.is_nondominated(fitness, maximise=True))
-    return kept[np.argsort(-fitness[kept, 0], kind="stable")]
+    return front_rows(fitness)
 
 
 @compiled

@@ -9,15 +9,13 @@ from paretolr._errors import InputError, counted, listed, warn
 from paretolr.data.new_tables import TableLike, observations_for
 from paretolr.fronts.from_coefficients import scores_on_rows
 from paretolr.fronts.front import Front, front_record
-from paretolr.fronts.indicators import front_rows
+from paretolr.fronts.indicators import beyond_worst, front_rows
 from paretolr.fronts.record import FrontRecord
 from paretolr.models.prediction import was_fitted_on
 from paretolr.models.record import Training
 from paretolr.objectives.catalogue import PENALIZED_LOGL, Objective, reported, resolve_objective
 from paretolr.objectives.checks import check_objectives
 from paretolr.objectives.sample import Sample
-
-_MARGIN = 0.1  # of the range, as for any reference point
 
 
 def on_other_rows(
@@ -66,8 +64,7 @@ def beyond_every_run(fronts: Mapping[str, Sequence[Front]]) -> np.ndarray:
     """A reference point. On new rows a few lucky models make the pooled front, and few runs would reach its nadir."""
     records = [front_record(front) for runs in fronts.values() for front in runs]
     fitness = np.concatenate([record.values * record.signs for record in records])
-    ranges = np.ptp(fitness, axis=0)
-    return (fitness.min(axis=0) - _MARGIN * np.where(ranges > 0, ranges, 1)) * records[0].signs
+    return beyond_worst(fitness) * records[0].signs
 
 
 def _objectives(names: Sequence[str], given: Sequence[str | Objective]) -> tuple[Objective, ...]:
