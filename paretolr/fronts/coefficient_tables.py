@@ -17,7 +17,7 @@ from paretolr.data.tables.cells import as_numbers, label
 from paretolr.data.tables.frames import as_frame
 from paretolr.fronts.indicators import nondominated
 from paretolr.models.term_names import INTERCEPT_SPELLINGS, REFERENCE_HINT, as_our_names
-from paretolr.objectives.catalogue import PENALIZED_LOGL, resolve_objective, role_of
+from paretolr.objectives.catalogue import PENALIZED_LOGL, measure_of, role_of
 
 
 class GivenModels(NamedTuple):
@@ -57,9 +57,7 @@ def as_table(source: Any) -> pd.DataFrame | None:
     """None for what has no names. A Series or a mapping of numbers is one model."""
     if isinstance(source, pd.Series | dict):
         source = pd.DataFrame({name: np.atleast_1d(values) for name, values in source.items()})
-    elif isinstance(source, list | tuple) and source and isinstance(source[0], pd.Series | dict):
-        source = pd.DataFrame(list(source))
-    frame = source if isinstance(source, pd.DataFrame) else as_frame(source)
+    frame = as_frame(source)
     if frame is None or not any(isinstance(name, str | tuple) for name in frame.columns):  # pandas numbers the nameless
         return None
     return frame
@@ -128,10 +126,8 @@ def _column_of(term: str, names: Sequence[str]) -> str | None:
 
 
 def _is_score(name: str) -> bool:
-    try:
-        return name == PENALIZED_LOGL.name or resolve_objective(name).name == name
-    except InputError:
-        return False
+    measure = measure_of(name)
+    return measure is not None and measure.name == name
 
 
 def objectives_of_export(scores: pd.DataFrame) -> list[str] | None:

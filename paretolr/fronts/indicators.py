@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from paretolr._errors import InputError, warn
 from paretolr.fronts.labels import Names, aligned, is_front, one_point
-from paretolr.objectives.catalogue import resolve_objective
+from paretolr.objectives.catalogue import measure_of
 
 Directions: TypeAlias = bool | Sequence[bool] | Mapping[str, bool] | pd.Series | None
 
@@ -326,12 +326,10 @@ def _directions(fronts: Sequence[Any], objectives: Names, maximize: Directions) 
 
 def _is_maximized(name: str) -> bool:
     """A built-in objective has its own direction, and any other is maximised."""
-    try:
-        return resolve_objective(name.casefold()).maximize
-    except InputError:
-        if name in ("size", "cost"):
-            warn(f"A larger {name} is taken to be better. If it is not, pass the Front itself, or give maximize=.")
-        return True
+    if name in ("size", "cost"):
+        warn(f"A larger {name} is taken to be better. If it is not, pass the Front itself, or give maximize=.")
+    measure = measure_of(name.casefold())
+    return measure is None or measure.maximize
 
 
 def _count_objectives(arrays: list[np.ndarray]) -> int:

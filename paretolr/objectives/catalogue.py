@@ -373,14 +373,14 @@ def judged_objective(names: Sequence[str]) -> int:
     """Which objective a front's gain is in: the last gap, else the last that is no fit, else the last but logL."""
 
     def precedence(k: int) -> tuple[bool, bool, bool, int]:
-        is_gap = bool(getattr(_record_of(names[k]), "columns", ()))
+        is_gap = bool(getattr(measure_of(names[k]), "columns", ()))
         return is_gap, role_of(names[k]) != "fit", not names[k].endswith("logl"), k
 
     return max(range(len(names)), key=precedence)
 
 
 def role_of(name: str) -> str | None:
-    measure = _record_of(name)
+    measure = measure_of(name)
     return None if measure is None else measure.role
 
 
@@ -388,7 +388,7 @@ def title_of(name: str) -> str:
     """A built-in objective's title. A user's own keeps its name, even if that is "sensitivity" or "auc:women"."""
     if name in ("size", "cost"):
         return name.capitalize()
-    measure = _record_of(name)
+    measure = measure_of(name)
     return measure.title if measure is not None and measure.name == name else name
 
 
@@ -400,7 +400,7 @@ def in_prose(name: str) -> str:
     return title[0].lower() + title[1:]
 
 
-def _record_of(name: str) -> Measure | None:
+def measure_of(name: str) -> Measure | None:
     """None if the name is not that of a built-in objective."""
     if name == PENALIZED_LOGL.name:
         return PENALIZED_LOGL
