@@ -161,7 +161,7 @@ def search(mle: Maximum, settings: Settings, seed: int, bar: Any = None, interru
         max_loss=settings.max_loss,
     )
     if settings.start is not None:
-        run.start_from(sample.from_user(settings.start.coef), fitness_of(settings.start.scores, objectives))
+        run.start_from(settings.start.thetas, fitness_of(settings.start.scores, objectives))
     if settings.method == "exact" and settings.radius is not None:
         run.notes.append("exact finds the whole front, so radius= does not bind it.")
 
@@ -183,8 +183,6 @@ def _prepared(mle: Maximum, settings: Settings) -> Callable[[Run], None]:
         return exact
     from paretolr.search import function, general  # pymoo is slow to import
 
-    start = settings.start
-    start_thetas = None if start is None else mle.sample.from_user(start.coef)
     space = Space.around(
         mle.sample,
         mle.theta,
@@ -192,7 +190,7 @@ def _prepared(mle: Maximum, settings: Settings) -> Callable[[Run], None]:
         settings.radius,
         objectives=settings.objectives,
         max_loss=settings.max_loss,
-        start=start_thetas,
+        start=None if settings.start is None else settings.start.thetas,
     )
     if settings.is_function:
         return functools.partial(function.call, space=space, observations=mle.observations, settings=settings)

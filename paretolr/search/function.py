@@ -8,7 +8,6 @@ from paretolr._errors import InputError
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import as_numbers
 from paretolr.search.description import describe
-from paretolr.search.general import start_variables
 from paretolr.search.problem import NamedProblem
 from paretolr.search.run import Run
 from paretolr.search.settings import Settings
@@ -21,7 +20,7 @@ class RunProblem(NamedProblem):
 
     def __init__(self, run: Run, space: Space, observations: Observations, start: Start | None) -> None:
         super().__init__(space, run.scorer, observations, run.evaluate, run.limit)
-        self.start = None if start is None else start_variables(run, space, start, np.arange(len(start.coef)))
+        self.start = None if start is None else space.variables_in_box(start.thetas)
         self.max_evals = run.max_evals
         self.n_outside = 0  # of the points evaluated, those beyond the box
         self._run = run

@@ -40,11 +40,11 @@ def evolve(run: Run, space: Space, settings: Settings) -> None:
     if isinstance(algorithm, UMDASweep):
         algorithm.sigmas = algorithm.sigmas or settings.sigmas
         if start is not None:
-            algorithm.mean = start_variables(run, space, start, np.arange(len(start.coef)))
+            algorithm.mean = space.variables_in_box(start.thetas)
             start = None
     first = None  # variables that take the place of some of the first generation's, for a population of any size
     if start is not None:
-        first = functools.partial(_best_of_start, run, space, start)
+        first = functools.partial(_best_of_start, space, start)
     elif settings.follows_pilot and space.paths:
         first = functools.partial(_along_pilot, space)
     n_objectives = len(run.scorer.objectives)
@@ -105,8 +105,8 @@ def _next_generation(run: Run, algorithm: Any, first: Callable[[int], np.ndarray
     algorithm.tell(infills=infills)
 
 
-def _best_of_start(run: Run, space: Space, start: Start, size: int) -> np.ndarray:
-    return start_variables(run, space, start, start.best(size))
+def _best_of_start(space: Space, start: Start, size: int) -> np.ndarray:
+    return space.variables_in_box(start.thetas[start.best(size)])
 
 
 def _along_pilot(space: Space, size: int) -> np.ndarray:
@@ -115,13 +115,7 @@ def _along_pilot(space: Space, size: int) -> np.ndarray:
     for path in space.paths:
         n_models = min(len(path), size // (2 * len(space.paths)))
         thetas.append(path[np.linspace(len(path) - 1, 0, n_models).astype(int)])
-    return np.clip(space.variables(np.vstack(thetas)), *space.bounds)
-
-
-def start_variables(run: Run, space: Space, start: Start, rows: np.ndarray) -> np.ndarray:
-    """These of the start's models as variables, brought within the box."""
-    variables = space.variables(run.sample.from_user(start.coef[rows]))
-    return np.clip(variables, *space.bounds)
+    return space.variables_in_box(np.vstack(thetas))
 
 
 def _own_algorithm(method: Any) -> Any:

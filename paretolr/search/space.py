@@ -78,9 +78,7 @@ class Space:
             unit = np.linalg.norm(sample.to_user(whitened_axes), axis=0)  # the coefficients' standard errors
             moves_in_units = sample.to_user(moves) / unit
         radii = np.abs(moves_in_units).max(axis=0, initial=radius)
-        return cls(
-            origin=mle_theta, axes=axes, centre=centre, unit=unit, radius=radii, paths=paths, signs=sample.bounds
-        )
+        return cls(mle_theta, axes, centre, unit, radii, paths, sample.bounds)
 
     @property
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
@@ -95,6 +93,9 @@ class Space:
     def variables(self, thetas: np.ndarray) -> np.ndarray:
         """The inverse of `thetas`."""
         return self.centre + (thetas - self.origin) @ self._inverse_axes
+
+    def variables_in_box(self, thetas: np.ndarray) -> np.ndarray:
+        return np.clip(self.variables(thetas), *self.bounds)
 
     def confined(self, thetas: np.ndarray) -> np.ndarray:
         """The models, with any variable that lies beyond the box moved to its face."""

@@ -35,6 +35,7 @@ class Start:
     """Models that were found earlier, with their scores on this problem. The best on the first objective is first."""
 
     coef: np.ndarray
+    thetas: np.ndarray
     scores: pd.DataFrame  # logL, AUC and any other objective
     fitness: np.ndarray
     source: str  # in words, such as "a trace front"
@@ -82,7 +83,7 @@ def checked_start(models: Models, mle: Maximum, objectives: Sequence[Objective],
             raise InputError(f"No model of start is within max_loss={max_loss:g} of the MLE's logL.")
         if len(rows) < len(coef):
             warn(f"start has {counted(len(coef) - len(rows), 'model')} beyond max_loss, which the search leaves out.")
-    return Start(coef[rows], scores.iloc[rows], fitness[rows], source)
+    return Start(coef[rows], mle.sample.from_user(coef[rows]), scores.iloc[rows], fitness[rows], source)
 
 
 def coefficients_of(models: Models, observations: Observations, objectives: Sequence[Objective]) -> np.ndarray:
