@@ -89,14 +89,6 @@ class Settings:
             follows_pilot = True
             notes.append(f"trace is for {_TRACEABLE}, so {method} ran, from the models of a pilot search.")
 
-        effort = check_number("effort", effort)
-        if max_evals is not None:
-            max_evals = check_count("max_evals", max_evals)
-        if time_limit is not None:
-            time_limit = check_number("time_limit", time_limit)
-        space = check_choice("space", space, SPACES)
-        if radius is not None:
-            radius = check_number("radius", radius)
         if isinstance(history, str):
             check_choice("history", history, ["all"])
         else:
@@ -105,11 +97,11 @@ class Settings:
             method=method,
             objectives=resolved,
             l2=l2,
-            effort=effort,
-            max_evals=max_evals,
-            time_limit=time_limit,
-            space=space,
-            radius=radius,
+            effort=check_number("effort", effort),
+            max_evals=None if max_evals is None else check_count("max_evals", max_evals),
+            time_limit=None if time_limit is None else check_number("time_limit", time_limit),
+            space=check_choice("space", space, SPACES),
+            radius=None if radius is None else check_number("radius", radius),
             sigmas=checked_sigmas(sigmas),
             history=history,
             max_loss=checked_max_loss(max_loss),

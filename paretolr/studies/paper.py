@@ -46,8 +46,8 @@ class Results:
 def redo(runner: Runner, sets: Sequence[str] = PAPER_SETS, repeats: int = 5, seeds: int = 5, seed: int = 0) -> Results:
     """Tables 1 to 3, and the comparisons of fronts behind Figure 6."""
     names = [check_choice("data set", name, _REDOABLE_SETS) for name in sets]
-    first_seed = check_count("seed", seed, 0)
-    front_seeds = range(first_seed, first_seed + check_count("seeds", seeds))
+    seed = check_count("seed", seed, 0)
+    front_seeds = range(seed, seed + check_count("seeds", seeds))
     tables = {"table1": table1(names), "table2": table2(names, repeats, seed, runner), "table3": table3(seed)}
     comparisons: dict[str, dict[str, Comparison]] = {}
     for space in SPACES:

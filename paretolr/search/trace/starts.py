@@ -19,7 +19,7 @@ class RunnersUp:
     short, so it is worth setting out from there again.
     """
 
-    def __init__(self, run: Run, least_loss: float = tuning.RUNNER_UP_LOSS) -> None:
+    def __init__(self, run: Run, least_loss: float) -> None:
         self._run = run
         self._least_loss = least_loss  # of fit, as a multiple of the far end's
         self.thetas = run.thetas[:0]
