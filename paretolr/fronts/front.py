@@ -1,16 +1,15 @@
 """Front: the models that no other beats on every objective."""
 
-import dataclasses
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, overload
+from typing import overload
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from paretolr._display import Displayed, Summary, formatted
-from paretolr._errors import InputError, check_count, counted, warn
+from paretolr._display import Displayed, Summary
+from paretolr._errors import InputError, check_count, warn
 from paretolr._files import File, csv_text, shown_name, write_file
 from paretolr._records import load_record, save_record
 from paretolr.data.dataset import Dataset, observations_of
@@ -19,8 +18,10 @@ from paretolr.data.new_tables import TableLike
 from paretolr.data.options import Names
 from paretolr.fronts.from_coefficients import scored_models
 from paretolr.fronts.indicators import Directions, Point, Points, as_fitness, fitness_and_corner, front_rows
-from paretolr.fronts.record import FrontRecord, describe_size
-from paretolr.fronts.selection import Limits, default_rule, landmarks, locate
+from paretolr.fronts.merging import concatenated
+from paretolr.fronts.record import FrontRecord
+from paretolr.fronts.selection import Limits, default_rule, locate
+from paretolr.fronts.summary import summary_of
 from paretolr.fronts.thinning import best_subset
 from paretolr.fronts.trade import trade_on
 from paretolr.fronts.visited import visited_table
@@ -28,8 +29,6 @@ from paretolr.models.fitting.ridge import L2
 from paretolr.models.model import Model, model_record
 from paretolr.models.provenance import Provenance
 from paretolr.objectives.catalogue import Objective
-
-SCORE_FORMATS = {"logl": ".4f", "penalized_logl": ".4f", "auc": ".6f"}
 
 
 class Front(Displayed):
@@ -365,71 +364,7 @@ class Front(Displayed):
         Summary
             Prints as text, and shows as a table in Jupyter.
         """
-        record = self._record
-        title = f"Front of {' against '.join(self.objectives)}: {counted(len(self), 'model')}"
-        table = formatted(_landmark_table(record), SCORE_FORMATS, ".6g")
-        return Summary(title, _facts(record), {"Landmarks": table}, record.notes)
-
-
-def _facts(record: FrontRecord) -> dict[str, str]:
-    if record.is_of_sizes:
-        return _size_facts(record)
-    search = [record.provenance.method]
-    if record.provenance.seed is not None:
-        search.append(f"seed {record.provenance.seed}")
-    search.append(f"{record.n_evals:,} evaluations, {record.seconds:.2f} s")
-    facts = {"Outcome": str(record.mle.schema.outcome), "Search": ", ".join(search)}
-    options = record.provenance.options
-    if settings := _settings_in_words(options.get("algorithm", {})):
-        facts["Settings"] = settings
-    if "start" in options:
-        facts["Start"] = start_in_words(options["start"])
-    if "max_loss" in options:
-        facts["Limit"] = f"logL within {options['max_loss']:g} of the MLE's"
-
-    judged = record.judged
-    best_score = record.scores[judged][locate(record, judged)]
-    change = best_score - record.mle_scores[judged]
-    label = "AUC gain" if judged == "auc" else f"Change in {judged}"
-    facts[label] = f"{change:+.6f} over the MLE, in-sample; validate says if it survives"
-    if record.stopped_by is not None:
-        facts["Cut short"] = f"by {record.stopped_by}"
-    return facts
-
-
-def _settings_in_words(algorithm: dict[str, Any]) -> str:
-    """The numbers among an algorithm's settings. Its operators are left to the provenance."""
-    settings = []
-    for name, value in algorithm.items():
-        if type(value) in (int, float):
-            settings.append(f"{name}={value:g}")
-        elif name == "sigmas" and isinstance(value, list):
-            settings.append(f"sigmas=[{', '.join(format(sigma, '.3g') for sigma in value)}]")
-    return ", ".join(settings)
-
-
-def start_in_words(start: dict[str, Any]) -> str:
-    return f"{counted(start['models'], 'model')} of {start['source']}, at no cost to the budget"
-
-
-def _size_facts(record: FrontRecord) -> dict[str, str]:
-    full = record.mle_scores
-    return {
-        "Outcome": str(record.mle.schema.outcome),
-        "Size": f"counts {record.provenance.options['selected']}; all scores are in-sample",
-        "Full model": f"{describe_size(full, 'column')}, logL {full['logl']:.4f}, AUC {full['auc']:.6f}",
-    }
-
-
-def _landmark_table(record: FrontRecord) -> pd.DataFrame:
-    row_by_rule = landmarks(record)
-    rows = list(row_by_rule.values())
-    table = pd.DataFrame({"select": list(row_by_rule), "row": rows})
-    for name, scores in record.scores.items():
-        table[name] = scores[rows]
-    if record.is_of_sizes:
-        table["columns"] = [", ".join(record.columns(row)) for row in rows]
-    return table
+        return summary_of(self._record)
 
 
 def front_record(front: Front) -> FrontRecord:
@@ -469,43 +404,4 @@ def merge(*fronts: Points, maximize: Directions = None) -> Front | np.ndarray:
     records = [front._record for front in fronts if isinstance(front, Front)]
     if len(records) < len(fronts):
         return pooled[rows] * signs
-    return Front(_concatenated(records).taking(rows))
-
-
-def _concatenated(records: list[FrontRecord]) -> FrontRecord:
-    """All the fronts' models in one record, as if one search had found them at the cost of all."""
-    problems = {(record.provenance.fingerprint, record.provenance.options.get("l2")) for record in records}
-    if len(problems) > 1:
-        raise InputError("Only fronts of the same data and l2 can be merged. To pool the points, pass .values.")
-    first = records[0]
-    if any(record.provenance.options.get("prices") != first.provenance.options.get("prices") for record in records):
-        raise InputError("These fronts have different prices, so cannot be merged. To pool the points, pass .values.")
-    if any(record.mle.schema.directions != first.mle.schema.directions for record in records):
-        raise InputError("These fronts differ in rising= or falling=. To pool the points, pass .values.")
-    if any(record.mle.schema.names != first.mle.schema.names for record in records):
-        raise InputError(
-            "These fronts have different conditions, so cannot be merged. To pool the points, pass .values."
-        )
-    methods = dict.fromkeys(record.provenance.method for record in records)  # each once, in order
-    # No one search's seed or options describe the result. The MLE's options, which hold the penalty, still do.
-    options = {} if first.is_of_sizes else dict(first.mle.provenance.options)
-    for name, value in first.provenance.options.items():
-        if name in ("selected", "prices", "scored_on"):
-            options[name] = value
-    provenance = dataclasses.replace(first.provenance, method=" + ".join(methods), seed=None, options=options)
-    scores = {}
-    for name in first.scores:
-        scores[name] = np.concatenate([record.scores[name] for record in records])
-    stops = [record.stopped_by for record in records if record.stopped_by]
-    return dataclasses.replace(
-        first,
-        provenance=provenance,
-        scores=scores,
-        coef=np.concatenate([record.coef for record in records]),
-        n_evals=sum(record.n_evals for record in records),
-        seconds=sum(record.seconds for record in records),
-        stopped_by=stops[0] if stops else None,
-        history=(),
-        visited=None,
-        pieces=None,
-    )
+    return Front(concatenated(records).taking(rows))

@@ -5,7 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from paretolr._errors import counted, listed
-from paretolr.fronts.front import Front, start_in_words
+from paretolr.fronts.front import Front
+from paretolr.fronts.summary import limit_in_words, start_in_words
 
 
 def describe_terms(fronts: Mapping[str, Sequence[Front]]) -> dict[str, str]:
@@ -27,7 +28,7 @@ def describe_terms(fronts: Mapping[str, Sequence[Front]]) -> dict[str, str]:
         has_trace = any(run.method == "trace" for runs in fronts.values() for run in runs)
         if has_trace and not radius:
             facts["Space"] += "; trace is not held to the others' box, unless radius= is given"
-    if limits := _by_method(fronts, _limit_in_words):
+    if limits := _by_method(fronts, limit_in_words):
         facts["Limit"] = limits
     if starts := _by_method(fronts, _start_in_words):
         facts["Warm start"] = starts
@@ -48,12 +49,6 @@ def _by_method(fronts: Mapping[str, Sequence[Front]], in_words: Callable[[Mappin
         (text,) = labels_by_text
         return f"{text}, in every run" if text else ""
     return "; ".join(f"{listed(labels)}: {text or 'none'}" for text, labels in labels_by_text.items())
-
-
-def _limit_in_words(options: Mapping[str, Any]) -> str:
-    if "max_loss" not in options:
-        return ""
-    return f"logL within {options['max_loss']:g} of the MLE's"
 
 
 def _start_in_words(options: Mapping[str, Any]) -> str:
