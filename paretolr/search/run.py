@@ -207,7 +207,7 @@ def _fitness_of_mle(scorer: Scorer, theta: np.ndarray) -> np.ndarray:
 
 
 def _nondominated(fitness: np.ndarray) -> np.ndarray:
-    """As `front_rows`. With two objectives it takes a tenth of the time, since a large archive is already in order."""
+    """As `front_rows`. With two objectives it is several times as quick, since the archive is already in order."""
     if fitness.shape[1] == 2:
         # NumPy sorts, since numba takes two seconds to compile a sort.
         return _nondominated_in_two(fitness, np.argsort(-fitness[:, 0], kind="stable"))
