@@ -56,6 +56,7 @@ def test_a_problem_scores_on_one_blas_thread(diabetes):
         return 0.0
 
     problem = plr.LogisticProblem(diabetes, objectives=["logl", plr.Objective("watch", watch, maximize=True)], radius=1)
+    seen.clear()  # making the problem tries the function on made-up risks, which scores no model
     with threadpool_limits(2):
         problem.evaluate(np.zeros(problem.n_var))
     assert set(seen) == {1}
