@@ -209,22 +209,25 @@ class Table:
             return spaced.tolist()
         return column.dropna().iloc[:cells].tolist()
 
-    def numbers(self, name: str) -> np.ndarray:
-        """The column as floats, with NaN for missing cells. Every fold asks again, so the array is shared."""
+    def numbers(self, name: str, remedy: str | None = None) -> np.ndarray:
+        """The column as floats, with NaN for missing cells. Every fold asks again, so the array is shared.
+
+        `remedy` tells the user what to do about a cell that is no number, where the column is no predictor.
+        """
         if ("floats", name) not in self._cache:
-            values = self._read_numbers(name).view()
+            values = self._read_numbers(name, remedy).view()
             values.flags.writeable = False
             self._cache["floats", name] = values
         return self._cache["floats", name]
 
-    def _read_numbers(self, name: str) -> np.ndarray:
+    def _read_numbers(self, name: str, remedy: str | None) -> np.ndarray:
         column = self._column(name)
         if pd.api.types.is_complex_dtype(column):
             raise InputError(f"Column {name!r} holds complex numbers.")
         if pd.api.types.is_numeric_dtype(column):
             values = column.to_numpy(float, na_value=np.nan)
         else:
-            values = self._spelt_numbers(name)
+            values = self._spelt_numbers(name, remedy)
 
         missing_values = self.missing_values(name)
         if missing_values.has_numbers:
@@ -243,7 +246,7 @@ class Table:
             raise InputError(f"Column {name!r} holds an infinite value in {self.row_name(int(infinite.argmax()))}.")
         return values
 
-    def _spelt_numbers(self, name: str) -> np.ndarray:
+    def _spelt_numbers(self, name: str, remedy: str | None) -> np.ndarray:
         """The numbers in a column of text or of mixed cells. Each distinct cell is parsed once."""
         with _refusing_containers(name):
             places, cells = pd.factorize(self.frame[name])
@@ -262,9 +265,7 @@ class Table:
             if value is None:
                 value = parse_number(with_plain_sign(text), mark)
             if value is None:
-                remedy = "Correct it, declare it with missing=, or name the column in categorical= or drop=."
-                if _is_limit(text):
-                    remedy += " With missing= and impute=True, such cases can have an effect of their own."
+                remedy = remedy or _remedy_for_predictor(text)
                 raise InputError(f"{self._first_cell(name, places == place)}: {text!r} is not a number. {remedy}")
             if decimal is None and "," in text:
                 raise InputError(
@@ -285,6 +286,13 @@ def _refusing_containers(name: str) -> Iterator[None]:
         yield
     except TypeError:
         raise InputError(f"Column {name!r} holds lists or other containers, not single values.") from None
+
+
+def _remedy_for_predictor(text: str) -> str:
+    remedy = "Correct it, declare it with missing=, or name the column in categorical= or drop=."
+    if _is_limit(text):
+        remedy += " With missing= and impute=True, such cases can have an effect of their own."
+    return remedy
 
 
 def _is_limit(text: str) -> bool:

@@ -113,11 +113,11 @@ def notes_on_equation(record: ModelRecord, observations: Observations) -> list[s
 def _of_column(column: str, observations: Observations) -> Baseline:
     if not observations.is_binary:
         raise InputError("A column as the baseline needs an outcome with two classes.")
+    remedy = "Correct it, declare it with missing=, or make it blank."
     try:
-        values = observations.table.numbers(column)[observations.rows]
+        values = observations.table.numbers(column, remedy)[observations.rows]
     except InputError as error:
-        cause = str(error).replace(", or name the column in categorical= or drop=", ", or make it blank")
-        raise InputError(f"The baseline must hold risks or points, with 1 and 0 for yes and no. {cause}") from None
+        raise InputError(f"The baseline must hold risks or points, with 1 and 0 for yes and no. {error}") from None
     distinct = np.unique(values[~np.isnan(values)])
     inside = distinct[(distinct > 0) & (distinct < 1)]
     is_outside = (values < 0) | (values > 1)

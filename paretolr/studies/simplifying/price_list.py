@@ -85,10 +85,9 @@ def _rows(table: Table) -> Iterator[tuple[Any, Any]]:
     if names.isna().any():
         raise InputError(f"The price in {table.row_name(int(names.isna().argmax()))} is for no column.")
     try:
-        return zip(names, table.numbers(amounts), strict=True)
-    except InputError as error:  # whose remedies are options for the data
-        cause = str(error).partition(" Correct it")[0]
-        raise InputError(f"In the prices: {cause} A free column's price is 0.") from None
+        return zip(names, table.numbers(amounts, remedy="A free column's price is 0."), strict=True)
+    except InputError as error:
+        raise InputError(f"In the prices: {error}") from None
 
 
 def _columns_of(key: Any, columns: Collection[str]) -> tuple[str, ...]:

@@ -61,6 +61,11 @@ def test_a_cell_that_is_no_number_is_located(cells, message):
         table_of(cells).numbers("x")
 
 
+def test_a_caller_may_give_its_own_remedy_for_such_a_cell():
+    with pytest.raises(plr.InputError, match=r"'<2' is not a number\. Round it\.$"):
+        table_of(["1", "<2"]).numbers("x", remedy="Round it.")
+
+
 @pytest.mark.parametrize("read", [Table.numbers, Table.labels])
 def test_containers_are_refused(read):
     with pytest.raises(plr.InputError, match="'x' holds lists or other containers"):

@@ -177,6 +177,11 @@ def test_a_baseline_that_cannot_be_read_is_refused(baseline, message):
         plr.evaluate(MODEL, TABLE.assign(blank=np.nan, words="yes"), baseline=baseline)
 
 
+def test_a_baseline_below_a_limit_gets_no_advice_that_is_for_predictors():
+    with pytest.raises(plr.InputError, match=r"'<0\.01' is not a number\. Correct it, .* or make it blank\.$"):
+        against("old", TABLE.assign(old="<0.01"))
+
+
 def test_a_baseline_that_was_fitted_on_these_rows_is_warned_of():
     with pytest.warns(plr.ParetoWarning, match="fitted on these very rows"):
         plr.evaluate(MODEL, TABLE, baseline=plr.fit(plr.Dataset.from_frame(TABLE, "y", formula="x0")))
