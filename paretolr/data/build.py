@@ -21,7 +21,7 @@ from paretolr.data.options import ModelOptions
 from paretolr.data.outcome import Outcome
 from paretolr.data.outcome_classes import learn_classes
 from paretolr.data.readers.header import check_width
-from paretolr.data.schema import Schema
+from paretolr.data.schema import EVERY_COLUMN, Schema
 from paretolr.data.tables.cells import USUAL_MARKERS, as_list, label
 from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.limits import MAX_TERMS, check_size
@@ -247,13 +247,10 @@ def _learn_outcome(usable: UsableRows, outcome: Outcome, positive: Any, referenc
 
 def _learn_schema(table: Table, design: Design, outcome: Outcome, columns: Columns) -> Schema:
     """The design and the outcome, with the conventions of this table's cells that a new table must follow too."""
-    declared_codes = {}
+    own_columns = [*design.kinds, *outcome.column_names]
     missing_ranges = {}
     labels = {}
-    for name in (*design.kinds, *outcome.column_names):
-        codes = tuple(marker for marker in table.markers(name) if marker not in USUAL_MARKERS)
-        if codes:
-            declared_codes[name] = codes
+    for name in own_columns:
         if name in table.missing_ranges:
             missing_ranges[name] = table.missing_ranges[name]
         if name in table.value_labels:
@@ -265,7 +262,19 @@ def _learn_schema(table: Table, design: Design, outcome: Outcome, columns: Colum
     gaps = gap_shares(columns) if design.fills else {}
     tidied = {name: own for name, kind in design.kinds.items() if (own := tidied_cells(table, name, kind))}
     confusable = confusable_names(table, design.kinds)
-    return Schema(design, outcome, declared_codes, percent, missing_ranges, labels, gaps, tidied, confusable)
+    codes = _declared_codes(table, own_columns)
+    return Schema(design, outcome, codes, percent, missing_ranges, labels, gaps, tidied, confusable)
+
+
+def _declared_codes(table: Table, own_columns: list[str]) -> dict[str, tuple[str, ...]]:
+    """Of the other columns too, since a test table's baseline or subgroups may be among them."""
+    folded = {name.casefold() for name in own_columns}  # a new table's names are matched whatever their case
+    others = [name for name in table.column_markers if name.casefold() not in folded]
+    codes = {}
+    for name in (*own_columns, *others, EVERY_COLUMN):
+        if declared := tuple(marker for marker in table.markers(name) if marker not in USUAL_MARKERS):
+            codes[name] = declared
+    return codes
 
 
 def _without_spare_indicators(observations: Observations) -> Observations:

@@ -48,7 +48,11 @@ def observations_for(schema: Schema, source: TableLike) -> Observations:
             outcome = dataclasses.replace(outcome, trials=own.trials)
     elif outcome.weights and not table.has(outcome.weights):
         outcome = dataclasses.replace(outcome, weights=None)
-    return encode_observations(dataclasses.replace(schema, outcome=outcome), table)
+    observations = encode_observations(dataclasses.replace(schema, outcome=outcome), table)
+    if not schema.general_codes:
+        return observations
+    # A baseline or the subgroups may come from any other column.
+    return dataclasses.replace(observations, table=dataclasses.replace(table, training_markers=schema.general_codes))
 
 
 def raw_table(schema: Schema, source: Any, text: Iterable[str] = (), **file_options: Any) -> Table:

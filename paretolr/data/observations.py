@@ -223,6 +223,8 @@ def groups_of(observations: Observations, groups: str | ArrayLike) -> pd.Categor
     """Each observation's group, from a column's name, or from a value for each row of the table or each observation."""
     table = observations.table
     if isinstance(groups, str):
+        if table.training_markers:  # a new patient may well be number 999
+            table = dataclasses.replace(table, training_markers=())
         labels = table.labels(find_column(groups, table.frame.columns, "groups column"))[observations.rows]
     elif np.shape(groups) == (len(table.frame),):
         labels = pd.Categorical(in_row_order(groups, table.frame, "groups")[observations.rows])

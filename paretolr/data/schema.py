@@ -17,6 +17,8 @@ from paretolr.data.tables.limits import check_size
 from paretolr.data.tables.missing_values import Ranges
 from paretolr.data.tables.table import LINE, Table
 
+EVERY_COLUMN = " "  # in `Schema.missing`, the key of the codes that were declared for all. No column has this name.
+
 
 @dataclass(frozen=True)
 class Schema:
@@ -33,6 +35,11 @@ class Schema:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(unpickled_schema(state))
+
+    @property
+    def general_codes(self) -> tuple[str, ...]:
+        """Those that were declared missing for every column, even one that the training table lacked."""
+        return self.missing.get(EVERY_COLUMN, ())
 
     @property
     def index(self) -> pd.Index:

@@ -156,10 +156,10 @@ def test_grouped_rows_keep_their_predictors_though_there_are_as_many_observation
     assert learned(frame, trials="n").X[:, 1].tolist() == [10, 10, 30]
 
 
-def test_the_schema_remembers_the_declared_codes_of_the_columns_that_it_reads():
+def test_the_schema_remembers_the_declared_codes_of_each_column():
     table = Table(FRAME.assign(w=1, n=2)).with_column_markers({"a": -99, "c": -99, "y": 9, "w": 0, "n": 99})
     schema = learn_observations(table, "y", formula="a + b", weights="w", trials="n").schema
-    assert schema.missing == {"a": ("-99",), "y": ("9",), "w": ("0",), "n": ("99",)}
+    assert schema.missing == {"a": ("-99",), "c": ("-99",), "y": ("9",), "w": ("0",), "n": ("99",)}
 
 
 def test_the_schema_remembers_which_numbers_were_percentages():

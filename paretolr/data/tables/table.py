@@ -57,19 +57,20 @@ class Table:
     guesses: tuple[str, ...] = ()  # guesses of the reader that deserve a warning
     given_names: tuple[str, ...] = ()  # the columns' names before they were cleaned, if they are known
     rare_markers: tuple[str, ...] = ()  # such as #WERT! or .a, which the reader has already made gaps of
+    training_markers: tuple[str, ...] = ()  # a model's codes for every column, in a table on which it is tested
     origin: Origin | None = None  # only a table that the user gave has one
     _cache: dict[tuple[str, str], Any] = field(default_factory=dict, init=False, repr=False)
 
     def missing_values(self, name: str) -> MissingValues:
         if name not in self.column_markers and name not in self.missing_ranges and name not in self.value_labels:
             return self._missing_everywhere
-        markers = (*self.missing, *self.column_markers.get(name, ()))
+        markers = (*self._missing_everywhere.markers, *self.column_markers.get(name, ()))
         declared = MissingValues(markers, self.missing_ranges.get(name, ()))
         return declared.with_labels(self.value_labels.get(name, {}))
 
     @functools.cached_property
     def _missing_everywhere(self) -> MissingValues:
-        return MissingValues(_without_repeats(self.missing))
+        return MissingValues(_without_repeats([*self.missing, *self.training_markers]))
 
     def markers(self, name: str) -> tuple[str, ...]:
         """The texts that mean a missing value in this column."""

@@ -15,7 +15,7 @@ from paretolr.data.checks.suspect_columns import spelling_notes
 from paretolr.data.conforming import conformed
 from paretolr.data.new_tables import TableLike, observations_for
 from paretolr.data.observations import Observations
-from paretolr.data.outcome import Outcome
+from paretolr.data.schema import Schema
 from paretolr.data.tables.table import Table, find_column
 from paretolr.models.model import Model, model_record
 from paretolr.models.prediction import log_odds, was_fitted_on
@@ -67,12 +67,11 @@ def checked_baseline(given: Any, test: TableLike, observations: Observations) ->
 def _of_model(record: ModelRecord, test: TableLike, observations: Observations) -> np.ndarray:
     """It has its own terms, so it reads the table for itself."""
     schema = record.schema
-    outcome = observations.schema.outcome
-    if len(schema.outcome.classes) != len(outcome.classes):
+    if len(schema.outcome.classes) != len(observations.schema.outcome.classes):
         raise InputError("The baseline must have the same outcome as the model.")
     if isinstance(test, Table):  # which was read for the other model
         test = conformed(test, schema)
-    own = _read_by(record, test, outcome)
+    own = _read_by(record, test, observations.schema)
     is_shared = np.isin(observations.rows, own.rows)
     if not np.array_equal(own.y[np.isin(own.rows, observations.rows)], observations.y[is_shared]):
         raise InputError("The baseline must have the same outcome as the model.")
@@ -84,10 +83,12 @@ def _of_model(record: ModelRecord, test: TableLike, observations: Observations) 
     return eta
 
 
-def _read_by(record: ModelRecord, test: TableLike, outcome: Outcome) -> Observations:
+def _read_by(record: ModelRecord, test: TableLike, rival: Schema) -> Observations:
     schemas = [record.schema]
-    if not record.training:  # it need not name its outcome
-        schemas.append(dataclasses.replace(record.schema, outcome=outcome))
+    if not record.training:  # it has no missing codes of its own, and need not name its outcome
+        codes = dict.fromkeys(record.schema.design.kinds, rival.general_codes) | rival.missing | record.schema.missing
+        coded = dataclasses.replace(record.schema, missing=codes)
+        schemas = [coded, dataclasses.replace(coded, outcome=rival.outcome)]
     for schema in schemas:
         try:
             with silenced():
