@@ -17,7 +17,7 @@ from paretolr.data.design.imputation import gap_shares
 from paretolr.data.design.parsing import split_formula
 from paretolr.data.directions import directed
 from paretolr.data.observations import Observations
-from paretolr.data.options import ModelOptions
+from paretolr.data.options import MODEL_OPTIONS
 from paretolr.data.outcome import Outcome
 from paretolr.data.outcome_classes import learn_classes
 from paretolr.data.readers.header import check_width
@@ -29,51 +29,45 @@ from paretolr.data.tables.origin import Origin
 from paretolr.data.tables.table import Table, find_column
 from paretolr.data.tables.tidying import confusable_names, tidied_cells
 
+_DEFAULTS: dict[str, Any] = dict.fromkeys(MODEL_OPTIONS) | {"intercept": True, "impute": False}
 
-def learn_observations(
-    table: Table,
-    target: Any = None,
-    *,
-    positive: Any = None,
-    reference: Any = None,
-    formula: str | None = None,
-    weights: Any = None,
-    trials: Any = None,
-    drop: Any = None,
-    categorical: Any = None,
-    intercept: bool = True,
-    impute: bool = False,
-    rising: Any = None,
-    falling: Any = None,
-) -> Observations:
-    """Choose and type the columns, drop incomplete rows, and learn the classes and the design."""
+
+def learn_observations(table: Table, target: Any = None, **given: Any) -> Observations:
+    """Choose and type the columns, drop incomplete rows, and learn the classes and the design.
+
+    The options are those of `ModelOptions`.
+    """
+    options = _DEFAULTS | given
     _check_table(table)
 
     # 1. Find the columns of the outcome, the weights and the trials.
     formula_target = right_side = None
-    if formula is not None:
-        formula_target, right_side = split_formula(formula)
+    if options["formula"] is not None:
+        formula_target, right_side = split_formula(options["formula"])
     target = _outcome_column(table, target, formula_target)
-    table, weights = _with_column(table, weights, "weights")
-    table, trials = _with_column(table, trials, "trials")
+    table, weights = _with_column(table, options["weights"], "weights")
+    table, trials = _with_column(table, options["trials"], "trials")
+    positive, reference = options["positive"], options["reference"]
     if trials and (positive is not None or reference is not None):
         raise InputError("With trials= the outcome counts events, so positive= and reference= do not apply.")
     outcome = Outcome(target, ("non-event", "event"), trials=trials, weights=weights)
 
     # 2. Choose the predictors, and read each as numbers or as categories.
     causes = Causes()
-    category_names = _columns_named(table, categorical, causes)
-    dropped = dict.fromkeys(_columns_named(table, drop, causes), "on request")
+    category_names = _columns_named(table, options["categorical"], causes)
+    dropped = dict.fromkeys(_columns_named(table, options["drop"], causes), "on request")
     causes.refuse()
-    check_width(table.frame.columns, most_columns(formula, drop))
+    check_width(table.frame.columns, most_columns(options["formula"], options["drop"]))
     model, rejected = choose_predictors(table, right_side, category_names, reserved={*outcome.column_names, *dropped})
-    model = dataclasses.replace(model, intercept=model.intercept and intercept, impute=bool(impute))
+    model = dataclasses.replace(
+        model, intercept=model.intercept and options["intercept"], impute=bool(options["impute"])
+    )
     _check_model(table, model, target)
     kinds = _column_kinds(table, model, category_names)
     predictors = _checked_predictors(table, kinds, outcome, positive, reference)
 
     # 3. Drop the incomplete rows, and learn the outcome's classes from the others.
-    usable = UsableRows.of(table, {} if impute else predictors, outcome)
+    usable = UsableRows.of(table, {} if model.impute else predictors, outcome)
     outcome, outcome_notes = _learn_outcome(usable, outcome, positive, reference)
     rows, y, row_weights = usable.encoded(outcome)
     if y.min() == y.max():
@@ -100,23 +94,9 @@ def learn_observations(
         warn(f"Left out {describe_left_out(left_out)}.")
     warn(*notes)
 
-    # The report prints these in this order. Weights and trials are by now names of the table's columns.
-    options = ModelOptions(
-        target=target,
-        positive=positive,
-        reference=reference,
-        formula=formula,
-        weights=weights,
-        trials=trials,
-        drop=drop,
-        categorical=categorical,
-        intercept=intercept,
-        impute=impute,
-        rising=rising,
-        falling=falling,
-    )
+    options |= {"target": target, "weights": weights, "trials": trials}  # by now names of the table's columns
     observations = dataclasses.replace(
-        observations, options=dict(options), left_out=dropped | left_out, notes=(*table.notes, *notes)
+        observations, options=options, left_out=dropped | left_out, notes=(*table.notes, *notes)
     )
     return directed(observations)
 

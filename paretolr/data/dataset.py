@@ -15,7 +15,7 @@ from paretolr.data.design.design import Design, distinct_names
 from paretolr.data.design.imputation import describe_fills
 from paretolr.data.directions import describe_directions
 from paretolr.data.observations import Observations
-from paretolr.data.options import DecimalMark, FileOptions, Label, Markers, Names
+from paretolr.data.options import FILE_OPTIONS, MODEL_OPTIONS, DecimalMark, Label, Markers, Names
 from paretolr.data.readers.files import open_table
 from paretolr.data.tables.cells import as_list, label
 from paretolr.data.tables.frames import Frame, as_array, as_frame, in_row_order, plain_frame
@@ -132,36 +132,11 @@ class Dataset(Displayed):
         >>> plr.Dataset.read("study.csv", formula="drug_free ~ age + site").terms
         ['Intercept', 'age', 'site[T.B]']
         """
-        file_options = FileOptions(
-            sep=sep,
-            decimal=decimal,
-            encoding=encoding,
-            header=header,
-            skip_rows=skip_rows,
-            skip_footer=skip_footer,
-            sheet=sheet,
-            missing=missing,
-            default_missing=default_missing,
-        )
+        file_options = _passed_on(locals(), FILE_OPTIONS)
         text_columns = [label(name) for name in as_list(categorical)]
         table = open_table(path, text_columns, None, most_columns(formula, drop), **file_options)
-        table = dataclasses.replace(table, origin=Origin.of("Dataset.read", path, dict(file_options)))
-        observations = learn_observations(
-            table,
-            target,
-            positive=positive,
-            reference=reference,
-            formula=formula,
-            weights=weights,
-            trials=trials,
-            drop=drop,
-            categorical=categorical,
-            intercept=intercept,
-            impute=impute,
-            rising=rising,
-            falling=falling,
-        )
-        return cls(observations)
+        table = dataclasses.replace(table, origin=Origin.of("Dataset.read", path, file_options))
+        return cls(learn_observations(table, **_passed_on(locals(), MODEL_OPTIONS)))
 
     @classmethod
     @checks_options
@@ -211,22 +186,7 @@ class Dataset(Displayed):
             raise InputError(f"from_frame needs a pandas, polars or Arrow table; got {type(frame).__name__}.")
         table = _table("Dataset.from_frame", _private_copy(frame, pandas_frame), missing, default_missing, decimal)
         table = dataclasses.replace(table, given_names=tuple(map(str, pandas_frame.columns)))
-        observations = learn_observations(
-            table,
-            target,
-            positive=positive,
-            reference=reference,
-            formula=formula,
-            weights=weights,
-            trials=trials,
-            drop=drop,
-            categorical=categorical,
-            intercept=intercept,
-            impute=impute,
-            rising=rising,
-            falling=falling,
-        )
-        return cls(observations)
+        return cls(learn_observations(table, **_passed_on(locals(), MODEL_OPTIONS)))
 
     @classmethod
     @checks_options
@@ -279,22 +239,7 @@ class Dataset(Displayed):
         """
         frame, target = _with_outcome(_predictor_frame(X, names), y)
         table = _table("Dataset.from_arrays", frame, missing, default_missing, decimal, names)
-        observations = learn_observations(
-            table,
-            target,
-            positive=positive,
-            reference=reference,
-            formula=formula,
-            weights=weights,
-            trials=trials,
-            drop=drop,
-            categorical=categorical,
-            intercept=intercept,
-            impute=impute,
-            rising=rising,
-            falling=falling,
-        )
-        return cls(observations)
+        return cls(learn_observations(table, **_passed_on(locals(), MODEL_OPTIONS)))
 
     @property
     def X(self) -> np.ndarray:
@@ -400,6 +345,11 @@ def observations_of(data: Dataset) -> Observations:
             "Make one with plr.load, Dataset.read, Dataset.from_frame or Dataset.from_arrays."
         )
     return data._observations
+
+
+def _passed_on(arguments: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    """These of a constructor's arguments. Each lists them for the user's sake, and all pass them on unchanged."""
+    return {name: arguments[name] for name in names}
 
 
 def _outcome_facts(observations: Observations) -> dict[str, str]:

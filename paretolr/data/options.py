@@ -11,7 +11,7 @@ Markers: TypeAlias = Label | Sequence[Label] | Mapping[str, Label | Sequence[Lab
 DecimalMark = Literal[".", ","]
 
 
-class ModelOptions(TypedDict, total=False):
+class ModelOptions(TypedDict, total=False):  # in the order in which a report prints them
     target: str | None
     positive: Label | None
     reference: Label | None

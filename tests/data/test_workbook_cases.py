@@ -96,7 +96,9 @@ def ods_column(*cells):
 
 
 def lines(content, file_format, header=True, skip_footer=0):
-    return read_sheet(content, file_format, None, header, 0, skip_footer, TO_PREDICT_ON).frame.index.tolist()
+    return read_sheet(
+        content, file_format, {"header": header, "skip_footer": skip_footer}, TO_PREDICT_ON
+    ).frame.index.tolist()
 
 
 @pytest.mark.parametrize(
@@ -198,9 +200,7 @@ def test_a_formula_that_gives_an_empty_text_is_a_gap(content):
 
 @pytest.mark.parametrize("file_format", ["xls", "ods"])
 def test_libreoffices_errors_and_empty_results_are_gaps(file_format):
-    table = read_sheet(
-        (CASES / f"libreoffice.{file_format}").read_bytes(), file_format, None, None, 0, 0, TO_PREDICT_ON
-    )
+    table = read_sheet((CASES / f"libreoffice.{file_format}").read_bytes(), file_format, {}, TO_PREDICT_ON)
     columns = [table.numbers(name) for name in ("e", "empty", "z")]
     np.testing.assert_array_equal(columns, [[np.nan, np.nan, 3, np.nan], [np.nan] * 4, [0, 0, 0, np.nan]])
 
@@ -465,7 +465,7 @@ def test_a_vast_merged_cell_fills_only_the_rows_that_exist():
 def test_every_row_that_pandas_writes_is_there(file_format, engine, x, header):
     file = io.BytesIO()
     pd.DataFrame({"x": x, "y": x}).to_excel(file, engine=engine, index=False)
-    table = read_sheet(file.getvalue(), file_format, None, header, 0, 0, TO_PREDICT_ON)
+    table = read_sheet(file.getvalue(), file_format, {"header": header}, TO_PREDICT_ON)
     np.testing.assert_array_equal(table.numbers("x"), x)
 
 

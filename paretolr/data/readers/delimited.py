@@ -5,6 +5,7 @@ import itertools
 import re
 from collections.abc import Collection, Sequence
 
+from paretolr.data.options import FileOptions
 from paretolr.data.readers.dialect import (
     SEARCHED_BYTES,
     checked_separator,
@@ -31,35 +32,28 @@ _Columns = dict[str, tuple[str, ...]]  # the first cells of each column, by its 
 
 def read_delimited(
     raw: bytes,
-    *,
-    sep: str | None,
-    decimal: str | None,
-    encoding: str | None,
-    header: bool | None,
-    skip_rows: int,
-    skip_footer: int,
+    options: FileOptions,
     missing: Collection[str],
     text: Collection[str],
     expected: Expected | None,
     most_columns: float,
 ) -> Table:
-    """The options are those of `open_table`, and `missing` holds every marker of a missing value."""
-    raw, notes = as_utf8(raw, encoding)
-    if skip_footer:
+    """The arguments are those of `open_table`, and `missing` holds every marker of a missing value."""
+    raw, notes = as_utf8(raw, options.get("encoding"))
+    if skip_footer := options.get("skip_footer"):
         raw = raw.rstrip(b"\n").rsplit(b"\n", skip_footer)[0]
 
+    skip_rows = options.get("skip_rows", 0)
     declared = declared_separator(raw)
     if declared:
         skip_rows = max(skip_rows, 1)
-    if sep:
-        sep = checked_separator(sep)
-    elif declared:
-        sep = checked_separator(declared)
+    if stated := options.get("sep") or declared:
+        sep = checked_separator(stated)
     else:
         sep = guess_separator(raw, skip_rows, expected)
 
     rows = first_rows(raw, sep, skip_rows)
-    heading = find_header(rows, header, expected)
+    heading = find_header(rows, options.get("header"), expected)
     check_width(heading.names, most_columns)
     guesses = list(heading.guesses)
     if expected is not None and (len(heading.names) == 1 or sep == " "):
@@ -71,6 +65,7 @@ def read_delimited(
     columns = _as_columns(heading.names, body)
     text_columns = _matching_names(heading.names, text)
 
+    decimal: str | None = options.get("decimal")
     if not decimal:
         # Cells such as "1,3" may be ticked boxes, and so prove nothing about the decimal mark.
         list_columns = _columns_of_lists(columns)

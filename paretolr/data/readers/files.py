@@ -3,14 +3,15 @@
 import dataclasses
 import math
 import os
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import pandas as pd
 
 from paretolr._errors import InputError, check_choice, check_count
 from paretolr._files import File, is_file, read_file, shown_name
+from paretolr.data.options import FileOptions
 from paretolr.data.readers.delimited import read_delimited
 from paretolr.data.readers.detection import unpacked
 from paretolr.data.readers.expected import Expected
@@ -22,30 +23,33 @@ from paretolr.data.readers.stata_spss_sas import read_sas, read_spss, read_spss_
 from paretolr.data.tables.limits import check_file_size
 from paretolr.data.tables.table import Table, missing_markers
 
+# The readers of the formats whose columns state their own names and types. Each takes the bytes and an encoding.
+_TYPED_FORMATS: dict[str, Callable[[bytes, str | None], Table]] = {
+    "Parquet": read_parquet,
+    "Feather": read_feather,
+    "Stata": read_stata,
+    "SPSS": read_spss,
+    "SPSS portable": read_spss_portable,
+    "SAS": read_sas,
+    "SAS transport": read_sas,
+}
+
 
 def open_table(
     path: File,
     text: Collection[str] = (),
     expected: Expected | None = None,
     most_columns: float = math.inf,
-    *,
-    sep: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    header: bool | None = None,
-    skip_rows: int = 0,
-    skip_footer: int = 0,
-    sheet: str | int | None = None,
-    missing: Any = None,
-    default_missing: bool = True,
+    **options: Unpack[FileOptions],
 ) -> Table:
     """Read a file's cells. Columns named in `text` keep their spelling even if it looks like a number.
 
     A table to predict on comes with what its model has `expected`. It is read with fewer guesses, and loses no row.
     """
-    markers = missing_markers(missing, default_missing)
-    skip_rows = check_count("skip_rows", skip_rows, 0)
-    skip_footer = check_count("skip_footer", skip_footer, 0)
+    markers = missing_markers(options.get("missing"), options.get("default_missing", True))
+    options["skip_rows"] = check_count("skip_rows", options.get("skip_rows", 0), 0)
+    options["skip_footer"] = check_count("skip_footer", options.get("skip_footer", 0), 0)
+    decimal, header = options.get("decimal"), options.get("header")
     if decimal is not None:
         check_choice("decimal mark", decimal, ".,")
     if not (header is None or isinstance(header, bool)):
@@ -55,26 +59,18 @@ def open_table(
         content = _read_content(path)
         if isinstance(content, str):  # a file opened as text has already been decoded
             content = content.encode(errors="replace")
-            encoding = "utf-8"
+            options["encoding"] = "utf-8"
         content, file_format = unpacked(content)
         if file_format == "text":
-            table = read_delimited(
-                content,
-                sep=sep,
-                decimal=decimal,
-                encoding=encoding,
-                header=header,
-                skip_rows=skip_rows,
-                skip_footer=skip_footer,
-                missing=markers,
-                text=text,
-                expected=expected,
-                most_columns=most_columns,
-            )
+            table = read_delimited(content, options, markers, text, expected, most_columns)
         elif file_format in WORKBOOK_FORMATS:
-            table = read_sheet(content, file_format, sheet, header, skip_rows, skip_footer, expected)
+            table = read_sheet(content, file_format, options, expected)
+        elif file_format in _TYPED_FORMATS:
+            table = _TYPED_FORMATS[file_format](content, options.get("encoding"))
         else:
-            table = _read_typed(content, file_format, encoding)
+            raise InputError(
+                f"Its format is {file_format}, which paretolr does not read. Save the table as CSV, or use from_frame."
+            )
     except InputError as error:
         raise InputError(f"Cannot read {shown_name(path)!r}. {error}") from None
 
@@ -86,7 +82,7 @@ def open_table(
         missing=markers,
     )
     table = rows_to_train_on(table) if expected is None else rows_to_predict_on(table)
-    return table.with_column_markers(missing)
+    return table.with_column_markers(options.get("missing"))
 
 
 def _read_content(file: File) -> bytes | str:
@@ -102,32 +98,7 @@ def _read_content(file: File) -> bytes | str:
         raise InputError(f"{error.strerror or error}.") from None
 
 
-def _read_typed(raw: bytes, file_format: str, encoding: str | None) -> Table:
-    """A format whose columns state their own names and types."""
-    match file_format:
-        case "Parquet":
-            return read_parquet(raw, encoding)
-        case "Feather":
-            return read_feather(raw, encoding)
-        case "Stata":
-            return read_stata(raw, encoding)
-        case "SPSS":
-            return read_spss(raw, encoding)
-        case "SPSS portable":
-            return read_spss_portable(raw, encoding)
-        case "SAS" | "SAS transport":
-            return read_sas(raw, encoding)
-    raise InputError(
-        f"Its format is {file_format}, which paretolr does not read. Save the table as CSV, or use from_frame."
-    )
-
-
 def _without_blank_columns(frame: pd.DataFrame) -> pd.DataFrame:
     """Drop the empty columns that have no name."""
-    blank_columns = []
-    for name in frame:
-        if is_unnamed(name) and frame[name].isna().all():
-            blank_columns.append(name)
-    if blank_columns:
-        return frame.drop(columns=blank_columns)
-    return frame
+    blank_columns = [name for name in frame if is_unnamed(name) and frame[name].isna().all()]
+    return frame.drop(columns=blank_columns) if blank_columns else frame

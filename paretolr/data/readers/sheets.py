@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, check_choice, counted, listed
+from paretolr.data.options import FileOptions
 from paretolr.data.readers.expected import Expected
 from paretolr.data.readers.grid import Grid, as_grid, places
 from paretolr.data.readers.header import SAMPLE_ROWS, Header, Row, find_header
@@ -39,18 +40,11 @@ _FAULTS = {
 }
 
 
-def read_sheet(
-    raw: bytes,
-    file_format: str,
-    sheet: str | int | None,
-    header: bool | None,
-    skip_rows: int,
-    skip_footer: int,
-    expected: Expected | None = None,
-) -> Table:
+def read_sheet(raw: bytes, file_format: str, options: FileOptions, expected: Expected | None = None) -> Table:
+    header, skip_rows = options.get("header"), options.get("skip_rows", 0)
     open_workbook, library = WORKBOOK_FORMATS[file_format]
     with explaining_errors(file_format, library):
-        content, notes = _choose_sheet(open_workbook(raw), sheet)
+        content, notes = _choose_sheet(open_workbook(raw), options.get("sheet"))
         grid = as_grid(content)
 
     heading = find_header(_rows_of_text(grid, skip_rows), header, expected)
@@ -59,7 +53,7 @@ def read_sheet(
     first_line = heading.last_line + 1
     if header is False and not heading.notes:  # no title was skipped, so the first cases may be rows of gaps
         first_line = skip_rows + 1
-    body = range(first_line, _last_body_line(grid, skip_footer) + 1)
+    body = range(first_line, _last_body_line(grid, options.get("skip_footer", 0)) + 1)
 
     if _spread_merged_cells(grid, content.merged_cells, heading.last_line):
         notes.append("Each row of a merged cell has that cell's value.")
