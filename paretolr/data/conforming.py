@@ -9,6 +9,7 @@ import pandas as pd
 
 from paretolr._errors import listed
 from paretolr._older_releases import garbled_spellings
+from paretolr.data.design.design import Design
 from paretolr.data.outcome import class_key
 from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import is_number, label, mark_within, parse_number, truth_of
@@ -19,7 +20,10 @@ T = TypeVar("T")
 
 
 def conformed(table: Table, schema: Schema) -> Table:
-    """What the model remembers applies to those columns that this table has."""
+    """What the model remembers applies to those columns that this table has.
+
+    Below, `column` is the table's spelling of a column, and `name` the model's.
+    """
     table = table.with_column_markers(dict(_present(schema.missing, table)))
     missing_ranges = dict(table.missing_ranges)
     for column, ranges in _present(schema.missing_ranges, table):
@@ -28,15 +32,17 @@ def conformed(table: Table, schema: Schema) -> Table:
     table = dataclasses.replace(table, missing_ranges=missing_ranges, percent=percent)
     table = _with_decimal_mark(table, schema)
 
-    for name in schema.design.used_columns:
-        if table.has(name):
-            table = _translated(table, schema, name)
-            table = _as_an_older_release_spelt(table, schema, name)
-            table = _as_the_formula_spells(table, schema, name)
-            table = _with_truths_as_numbers(table, schema, name)
+    for name in filter(table.has, schema.design.used_columns):
+        column = find_column(name, table.frame.columns)
+        table = _translated(table, column, schema, name)
+        if schema.design.kinds[name] == "number":
+            table = _with_truths_as_numbers(table, column, schema.design, name)
+        else:
+            table = _as_an_older_release_spelt(table, column, schema.design, name)
+            table = _as_the_formula_spells(table, column, schema.design, name)
     outcome = schema.outcome
     if table.has(outcome.name) and not outcome.trials:
-        table = _translated(table, schema, outcome.name)
+        table = _translated(table, find_column(outcome.name, table.frame.columns), schema, outcome.name)
     return table
 
 
@@ -60,9 +66,8 @@ def _with_decimal_mark(table: Table, schema: Schema) -> Table:
     return table
 
 
-def _translated(table: Table, schema: Schema, name: str) -> Table:
+def _translated(table: Table, column: str, schema: Schema, name: str) -> Table:
     """The table with this column in the model's words, where one of the two has labels and the other has codes."""
-    column = find_column(name, table.frame.columns)
     model_labels = schema.labels.get(name, {})
     if column in table.unreadable or not (model_labels or column in table.value_labels):
         return table
@@ -92,31 +97,25 @@ def _translated(table: Table, schema: Schema, name: str) -> Table:
     elif len(indirect) == len(levels) and indirect != direct:
         guess = f"Column {column!r} holds {listed(levels)}, which could be codes or labels; they were taken as labels."
         table = dataclasses.replace(table, guesses=(*table.guesses, guess))
-    return _with_column(table, column, _renamed(table.labels(column), names))
+    return _with_levels_renamed(table, column, names)
 
 
-def _as_an_older_release_spelt(table: Table, schema: Schema, name: str) -> Table:
+def _as_an_older_release_spelt(table: Table, column: str, design: Design, name: str) -> Table:
     """Such a model knows the levels of some Stata files only in garbled form."""
-    column = find_column(name, table.frame.columns)
-    if table.frame.index.name != POSITION or schema.design.kinds[name] == "number":
+    if table.frame.index.name != POSITION:
         return table
-    known = schema.design.levels_of(name)
+    known = design.levels_of(name)
     names = {}
     for level in set(table.labels(column).categories) - known:
         for spelling in garbled_spellings(level) & known:
             names[level] = spelling
-    if not names:
-        return table
-    return _with_column(table, column, _renamed(table.labels(column), names))
+    return _with_levels_renamed(table, column, names) if names else table
 
 
-def _as_the_formula_spells(table: Table, schema: Schema, name: str) -> Table:
+def _as_the_formula_spells(table: Table, column: str, design: Design, name: str) -> Table:
     """A term such as I(smoker == 'yes') compares texts, and would take another spelling for another level."""
-    design = schema.design
-    column = find_column(name, table.frame.columns)
-    if design.kinds[name] == "number" or column in table.unreadable:
-        return table
-    if not any(factor.is_expression and name in factor.columns for factor in design.factors):
+    is_compared = any(factor.is_expression and name in factor.columns for factor in design.factors)
+    if not is_compared or column in table.unreadable:
         return table
     known = design.levels_of(name)
     present = set(table.labels(column).categories)
@@ -124,22 +123,18 @@ def _as_the_formula_spells(table: Table, schema: Schema, name: str) -> Table:
     for level in known - present:  # beside the level itself, another spelling may be another level
         for spelling in present.intersection(spellings_of(level, known)):
             names[spelling] = level
-    if not names:
-        return table
-    return _with_column(table, column, _renamed(table.labels(column), names))
+    return _with_levels_renamed(table, column, names) if names else table
 
 
-def _with_truths_as_numbers(table: Table, schema: Schema, name: str) -> Table:
+def _with_truths_as_numbers(table: Table, column: str, design: Design, name: str) -> Table:
     """What was true and false in training, or 1 and 0, may come as t and f, or as yes and no."""
-    column = find_column(name, table.frame.columns)
     cells = table.frame[column]
-    if not schema.design.is_flag(name) or pd.api.types.is_numeric_dtype(cells) or column in table.unreadable:
+    if not design.is_flag(name) or pd.api.types.is_numeric_dtype(cells) or column in table.unreadable:
         return table
     words = {text for text in table.labels(column).categories if truth_of(text) is not None}
     if {word.lower() for word in words} == {"f"}:  # which may well be female
-        table = dataclasses.replace(
-            table, guesses=(*table.guesses, f"In {column!r}, {min(words)!r} was read as false.")
-        )
+        guess = f"In {column!r}, {min(words)!r} was read as false."
+        table = dataclasses.replace(table, guesses=(*table.guesses, guess))
     return _with_codes(table, column, {word: float(bool(truth_of(word))) for word in words})
 
 
@@ -152,12 +147,13 @@ def _known_names(texts: Collection[str], schema: Schema, name: str) -> dict[str,
     return {text: classes[class_key(text)] for text in texts if class_key(text) in classes}
 
 
-def _renamed(levels: pd.Categorical, names: Mapping[str, str]) -> pd.Categorical:
+def _with_levels_renamed(table: Table, column: str, names: Mapping[str, str]) -> Table:
     """Several levels may get one name, which pandas' own renaming refuses."""
+    levels = table.labels(column)
     new_names = np.array([names.get(level, level) for level in levels.categories], dtype=object)
     new_codes, distinct = pd.factorize(new_names)
     codes = np.append(new_codes, -1)[levels.codes]  # the code -1 of a gap picks the last entry
-    return pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object))
+    return _with_column(table, column, pd.Categorical.from_codes(codes, pd.Index(distinct, dtype=object)))
 
 
 def _with_codes(table: Table, column: str, code_of: Mapping[str, float | None]) -> Table:
