@@ -54,11 +54,9 @@ def collected_notes() -> Iterator[list[str]]:
         yield notes
 
 
-@contextlib.contextmanager
-def silenced() -> Iterator[None]:
+def silenced() -> contextlib.AbstractContextManager[None]:
     """Drop the messages of `warn`."""
-    with collected_notes():
-        yield
+    return notes_sent_to(lambda message: None)
 
 
 def warn(*messages: str) -> None:

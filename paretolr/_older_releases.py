@@ -27,10 +27,8 @@ def _model_to_version_2(model: Document) -> None:
 
 
 def _to_version_2(kind: str, document: Document) -> None:
-    if kind == "model":
-        _model_to_version_2(document)
-    elif kind == "front":
-        _model_to_version_2(document["mle"])
+    if kind in ("model", "front"):
+        _model_to_version_2(document.get("mle", document))
     elif kind == "fold":
         document["models"] = None
 
@@ -57,10 +55,8 @@ def _model_to_version_3(model: Document) -> None:
 
 
 def _to_version_3(kind: str, document: Document) -> None:
-    if kind == "model":
-        _model_to_version_3(document)
-    elif kind == "front":
-        _model_to_version_3(document["mle"])
+    if kind in ("model", "front"):
+        _model_to_version_3(document.get("mle", document))
     elif kind == "fold" and document["models"]:
         _design_to_version_3(document["models"]["design"])
     elif kind == "rivals":

@@ -96,10 +96,7 @@ def encode(value: Any) -> Any:
     if value is None or type(value) in (float, str, int, bool):  # as nearly all are
         return value
     if dataclasses.is_dataclass(value):
-        entries = {}
-        for field in dataclasses.fields(value):
-            entries[field.name] = encode(getattr(value, field.name))
-        return entries
+        return {field.name: encode(getattr(value, field.name)) for field in dataclasses.fields(value)}
     if isinstance(value, np.ndarray):
         return np.where(np.isfinite(value), value.astype(object), None).tolist()  # type: ignore[call-overload]
     if isinstance(value, dict):
@@ -142,9 +139,7 @@ def _decode_dataclass(record_class: Any, entries: dict[str, Any], place: str) ->
     hints = _field_hints(record_class)
     for name in hints:
         require(name in entries, f"{place}.{name} is missing")
-    fields = {}
-    for name, hint in hints.items():
-        fields[name] = decode(hint, entries[name], f"{place}.{name}")
+    fields = {name: decode(hint, entries[name], f"{place}.{name}") for name, hint in hints.items()}
     return record_class(**fields)
 
 
@@ -153,10 +148,7 @@ def _decode_tuple(hints: tuple[Any, ...], items: list[Any], place: str) -> tuple
         hints = (hints[0],) * len(items)
     if len(items) != len(hints):
         raise _wrong_kind(place)
-    decoded = []
-    for hint, item in zip(hints, items, strict=True):
-        decoded.append(decode(hint, item, place))
-    return tuple(decoded)
+    return tuple(decode(hint, item, place) for hint, item in zip(hints, items, strict=True))
 
 
 def _decode_array(items: list[Any], place: str) -> np.ndarray:

@@ -11,7 +11,7 @@ from paretolr._errors import Causes, InputError, listed, warn
 from paretolr.data.checks.dropped_rows import UsableRows, check_no_total
 from paretolr.data.checks.rejected_columns import check_numbers, choose_predictors
 from paretolr.data.checks.suspect_columns import suspect_column_notes
-from paretolr.data.design.design import Columns, Design, distinct_names, typed_columns
+from paretolr.data.design.design import Columns, Design, distinct_names, take_rows, typed_columns
 from paretolr.data.design.formula import Formula, learn_design
 from paretolr.data.design.imputation import gap_shares
 from paretolr.data.design.parsing import split_formula
@@ -74,7 +74,7 @@ def learn_observations(table: Table, target: Any = None, **given: Any) -> Observ
         raise InputError(f"The outcome {target!r} has only one class: no trial is an event, or all are.")
 
     # 4. Learn the design from those rows, and build its matrix.
-    columns = _at_rows(predictors, rows, len(table.frame))
+    columns = take_rows(predictors, rows)
     design = learn_design(model, kinds, columns, y, row_weights)
     schema = _learn_schema(table, design, outcome, columns)
     X = design.matrix(columns, table, rows)
@@ -108,7 +108,7 @@ def encode_observations(schema: Schema, table: Table) -> Observations:
     predictors = design.columns_of(table)
     usable = UsableRows.of(table, {} if design.fills else predictors, schema.outcome)
     rows, y, weights = usable.encoded(schema.outcome)
-    X = design.matrix(_at_rows(predictors, rows, len(table.frame)), table, rows)
+    X = design.matrix(take_rows(predictors, rows), table, rows)
     warn(*usable.notes(schema.outcome, in_training=False), *schema.surprises(predictors, table))
     return Observations(schema, X, y, weights, rows, table)
 
@@ -263,10 +263,3 @@ def _without_spare_indicators(observations: Observations) -> Observations:
     spare = {f"missing({name})" for name, fill in fills.items() if fill.not_applicable}
     left_out = {name: reason for name, reason in observations.left_out.items() if name not in spare}
     return dataclasses.replace(observations, left_out=left_out)
-
-
-def _at_rows(columns: Columns, rows: np.ndarray, n_table_rows: int) -> Columns:
-    """The columns at these rows, which repeat in grouped data. If each row comes once, nothing is copied."""
-    if len(rows) == n_table_rows and (rows[1:] > rows[:-1]).all():
-        return columns
-    return {name: column[rows] for name, column in columns.items()}

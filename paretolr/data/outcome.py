@@ -30,10 +30,8 @@ class Outcome:
 
     def __post_init__(self) -> None:
         require(len(set(self.classes)) == len(self.classes) >= 2, "the outcome needs two or more distinct classes")
-        if len(self.classes) == 2:
-            require(self.reference == 0, "the reference is no class")
-        else:
-            require(0 <= self.reference < len(self.classes), "the reference is no class")
+        n_choices = 1 if len(self.classes) == 2 else len(self.classes)  # of two, it is the first
+        require(0 <= self.reference < n_choices, "the reference is no class")
 
     @classmethod
     def of(cls, classes: Iterable[Any]) -> "Outcome":
@@ -46,12 +44,7 @@ class Outcome:
     @property
     def column_names(self) -> list[str]:
         """The outcome's column, and those of its weights and trials if it has any."""
-        names = [self.name]
-        if self.weights:
-            names.append(self.weights)
-        if self.trials:
-            names.append(self.trials)
-        return names
+        return [self.name, *filter(None, (self.weights, self.trials))]
 
     @property
     def order(self) -> np.ndarray:
@@ -164,13 +157,7 @@ def read_classes(table: Table, name: str) -> tuple[np.ndarray, list[Label]]:
 def _numeric_classes(table: Table, name: str) -> tuple[np.ndarray, list[Label]]:
     places, numbers = table.distinct_numbers(name)
     whole_type = bool if pd.api.types.is_bool_dtype(table.frame[name]) else int
-    labels: list[Label] = []
-    for number in numbers.tolist():
-        if number.is_integer():
-            labels.append(whole_type(number))
-        else:
-            labels.append(number)
-    return places, labels
+    return places, [whole_type(number) if number.is_integer() else number for number in numbers.tolist()]
 
 
 def _text_classes(table: Table, name: str) -> tuple[np.ndarray, list[Label]]:

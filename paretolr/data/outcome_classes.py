@@ -111,10 +111,7 @@ def _find_class(table: Table, name: str, classes: list[Label], wanted: Any, opti
 def _unknown_class_notes(name: str, classes: list[Label]) -> list[str]:
     """A note if a class seems to stand for an outcome that is not known."""
     numbers = list(map(_spelt_number, classes))
-    suspects = []
-    for value, number in zip(classes, numbers, strict=True):
-        if is_non_answer(str(value)) or _is_missing_code(number, numbers):
-            suspects.append(value)
+    suspects = [value for value in classes if is_non_answer(str(value)) or _is_missing_code(value, numbers)]
     if not suspects:
         return []
     return [
@@ -122,14 +119,13 @@ def _unknown_class_notes(name: str, classes: list[Label]) -> list[str]:
     ]
 
 
-def _is_missing_code(number: float | None, class_numbers: list[float | None]) -> bool:
+def _is_missing_code(value: Label, class_numbers: list[float | None]) -> bool:
     """A code such as 9 or −99, but neither one of only two classes nor the end of a run such as 7, 8, 9."""
+    number = _spelt_number(value)
     if number is None or len(class_numbers) == 2 or not looks_like_a_code(number):
         return False
-    for other in class_numbers:
-        if other is not None and not looks_like_a_code(other) and abs(other - number) <= 1:
-            return False
-    return True
+    ordinary = [other for other in class_numbers if other is not None and not looks_like_a_code(other)]
+    return not any(abs(other - number) <= 1 for other in ordinary)
 
 
 def _spelt_number(value: Label) -> float | None:

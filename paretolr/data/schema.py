@@ -60,7 +60,8 @@ class Schema:
         check_size(len(table.frame), len(self.design.terms))
         columns = self.design.columns_of(table)
         complete, gaps = complete_rows({} if self.design.fills else columns, len(table.frame))
-        X = self.design.matrix(take_rows(columns, complete), table, np.flatnonzero(complete))
+        rows = np.flatnonzero(complete)
+        X = self.design.matrix(take_rows(columns, rows), table, rows)
         notes = []
         if gaps:
             notes.append(f"No prediction for {counted((~complete).sum(), 'row')} with missing values ({gaps}).")

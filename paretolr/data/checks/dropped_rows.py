@@ -50,9 +50,7 @@ class UsableRows:
                 f"No row is complete. Missing values by column: {gaps}. A column that is mostly gaps is best left out."
             )
         mask = complete
-        for name in (outcome.weights, outcome.trials):
-            if not name:
-                continue
+        for name in filter(None, (outcome.weights, outcome.trials)):
             mask = mask & (outcome_columns[name] > 0)
             if not mask.any():
                 raise InputError(f"All values of {name!r} are zero, so no case is left.")
@@ -71,10 +69,7 @@ class UsableRows:
         if not self.gaps:
             return []
         rows_of_class = _rows_of_each_class(self.table, outcome)
-        lost = {}
-        for name, rows in rows_of_class.items():
-            if rows.any() and not (rows & self.complete).any():
-                lost[name] = rows
+        lost = {name: rows for name, rows in rows_of_class.items() if rows.any() and not rows[self.complete].any()}
         if not lost:
             return []
         causes = self._columns_lacking(np.any(list(lost.values()), axis=0), outcome)
@@ -114,9 +109,7 @@ class UsableRows:
                 missing_in_all.append(name)
             elif is_missing.any():
                 missing_in_some.append(name)
-        if missing_in_all:
-            return missing_in_all
-        return missing_in_some
+        return missing_in_all or missing_in_some
 
 
 def _rows_of_each_class(table: Table, outcome: Outcome) -> dict[str, np.ndarray]:

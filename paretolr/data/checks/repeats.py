@@ -50,7 +50,8 @@ def by_measurements(observations: Observations, codes: dict[str, np.ndarray]) ->
     if len(codes) < 2:
         return None
     chances = {name: _agreeing_pairs(column) / _all_pairs(column) for name, column in codes.items()}
-    seeds = _without_twins(observations, sorted(codes, key=lambda name: chances[name])[:_SEED_COLUMNS])
+    most_varied_first = sorted(codes, key=lambda name: chances[name])
+    seeds = _without_twins(observations, most_varied_first[:_SEED_COLUMNS])
     if len(seeds) < 2:
         return None
 
@@ -68,7 +69,7 @@ def by_measurements(observations: Observations, codes: dict[str, np.ndarray]) ->
     chosen = list(max(itertools.combinations(seeds, 2), key=surprise_of_pair))
     subjects = combined(codes[chosen[0]], codes[chosen[1]])
     chance = chances[chosen[0]] * chances[chosen[1]]
-    for name in sorted(codes, key=lambda name: chances[name]):
+    for name in most_varied_first:
         if name in chosen:
             continue
         finer = combined(subjects, codes[name])
@@ -110,7 +111,14 @@ def by_runs(observations: Observations, codes: dict[str, np.ndarray]) -> Groupin
 
 
 def could_be_subjects(subjects: np.ndarray) -> bool:
-    return _are_many_and_small(subjects) and _are_of_like_size(subjects)
+    """Whether the sets of rows are many, small and of like size."""
+    sizes = np.bincount(subjects)
+    # One large set of equal rows, such as those that are 0 throughout, is no subject.
+    repeated = sizes[(sizes > 1) & (sizes <= MOST_ROWS_EACH)]
+    if len(repeated) < _LEAST_UNNAMED_SUBJECTS or repeated.sum() < _LEAST_REPEATED_SHARE * len(subjects):
+        return False
+    # Rows that coincide by chance form a few large sets, at the commonest values, and many small ones.
+    return bool(np.average(sizes, weights=sizes) <= _MOST_UNEVEN * sizes.mean())
 
 
 def _without_twins(observations: Observations, names: list[str]) -> list[str]:
@@ -138,19 +146,6 @@ def _all_pairs(codes: np.ndarray) -> float:
 def _agreeing_pairs(codes: np.ndarray) -> float:
     sizes = np.bincount(codes)
     return float(sizes @ (sizes - 1) / 2)
-
-
-def _are_many_and_small(subjects: np.ndarray) -> bool:
-    """One large set of equal rows, such as those that are 0 throughout, is no subject."""
-    sizes = np.bincount(subjects)
-    repeated = sizes[(sizes > 1) & (sizes <= MOST_ROWS_EACH)]
-    return len(repeated) >= _LEAST_UNNAMED_SUBJECTS and repeated.sum() >= _LEAST_REPEATED_SHARE * len(subjects)
-
-
-def _are_of_like_size(subjects: np.ndarray) -> bool:
-    """Rows that coincide by chance form a few large sets, at the commonest values, and many small ones."""
-    sizes = np.bincount(subjects)
-    return bool(np.average(sizes, weights=sizes) <= _MOST_UNEVEN * sizes.mean())
 
 
 def is_unrelated(first: np.ndarray, second: np.ndarray) -> bool:

@@ -54,13 +54,9 @@ class Subjects:
         if n_parted <= _PARTED_SHARE * n_repeats:
             return False
         # Centres may each number their patients from 1. Rows that share only a number have nothing else in common.
-        columns = [
-            observations.y,
-            *(codes for name, codes in coded_columns(observations).items() if name != self.identifier),
-        ]
-        return any(is_fixed_within(subjects, column) for column in columns) or have_like_outcomes(
-            observations, subjects
-        )
+        others = [codes for name, codes in coded_columns(observations).items() if name != self.identifier]
+        has_fixed_column = any(is_fixed_within(subjects, column) for column in (observations.y, *others))
+        return has_fixed_column or have_like_outcomes(observations, subjects)
 
     def warning(self, observations: Observations, harm: str) -> str:
         """For a study that takes the rows as independent."""

@@ -10,7 +10,7 @@ import pandas as pd
 
 from paretolr._errors import listed
 from paretolr.data.design.design import Columns
-from paretolr.data.tables.cells import label, looks_like_a_code
+from paretolr.data.tables.cells import DASHES, label, looks_like_a_code
 from paretolr.data.tables.table import Table
 
 # Names that can only mean weights: Freq, _FREQ_, fweight, wgts, sampling_weight, case.wt.
@@ -73,7 +73,7 @@ def _dash_for_zero(table: Table, name: str, column: np.ndarray) -> str | None:
     cells = table.frame[name]
     if pd.api.types.is_numeric_dtype(cells):
         return None
-    dashes = {"-", "--", "–", "—"}.intersection(map(label, cells.unique())).difference(table.markers(name))
+    dashes = DASHES.intersection(map(label, cells.unique())).difference(table.markers(name))
     values = column[~np.isnan(column)]
     if not (dashes and len(values)) or (values == 0).any() or values.min() > _NEAR_ZERO * np.median(np.abs(values)):
         return None

@@ -398,8 +398,9 @@ def complete_rows(columns: Columns, n_rows: int) -> tuple[np.ndarray, str]:
     return complete, ", ".join(gaps)
 
 
-def take_rows(columns: Columns, kept: np.ndarray) -> Columns:
-    """The columns at the rows of this mask. If that is all of them, nothing is copied."""
-    if kept.all():
+def take_rows(columns: Columns, rows: np.ndarray) -> Columns:
+    """The columns at these rows, which repeat in grouped data. If each row comes once, nothing is copied."""
+    is_rising = (rows[1:] > rows[:-1]).all()
+    if is_rising and all(len(column) == len(rows) for column in columns.values()):
         return columns
-    return {name: column[kept] for name, column in columns.items()}
+    return {name: column[rows] for name, column in columns.items()}

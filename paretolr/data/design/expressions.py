@@ -69,13 +69,7 @@ def quoted(column: str) -> str:
 
 def swap_backticks(text: str, swap: Callable[[str], str]) -> str:
     """Replace each `name`. A backtick inside quotes, or a quote inside backticks, is only a character."""
-
-    def replacement(match: re.Match[str]) -> str:
-        if match[1] is None:
-            return match[0]
-        return swap(match[1])
-
-    return _BACKTICKED_OR_QUOTED.sub(replacement, text)
+    return _BACKTICKED_OR_QUOTED.sub(lambda match: match[0] if match[1] is None else swap(match[1]), text)
 
 
 class Expression:

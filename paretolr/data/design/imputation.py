@@ -126,12 +126,8 @@ def unforeseen_gaps(design: Design, columns: Columns) -> list[str]:
 
 def gap_shares(columns: Columns) -> dict[str, float]:
     """The share of gaps in each column that has any."""
-    shares = {}
-    for name, column in columns.items():
-        share = float(pd.isna(column).mean())
-        if share:
-            shares[name] = share
-    return shares
+    shares = {name: float(pd.isna(column).mean()) for name, column in columns.items()}
+    return {name: share for name, share in shares.items() if share}
 
 
 def excess_gaps(training_shares: dict[str, float], columns: Columns) -> list[str]:

@@ -49,13 +49,7 @@ def transformed(name: str, values: np.ndarray, args: list[Any], options: dict[An
 
 def _with_integer_keys(mapping: dict[str, Any]) -> dict[Any, Any]:
     """JSON turns keys into text, but `poly` looks its coefficients up by degree."""
-    restored: dict[Any, Any] = {}
-    for key, value in mapping.items():
-        if key.isdigit():
-            restored[int(key)] = value
-        else:
-            restored[key] = value
-    return restored
+    return {int(key) if key.isdigit() else key: value for key, value in mapping.items()}
 
 
 def _call_formulaic(

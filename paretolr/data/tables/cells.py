@@ -35,22 +35,9 @@ SPREADSHEET_ERRORS = (*" ".join(_ERRORS_BY_LANGUAGE.values()).split(), *_LIBREOF
 _LETTERED_GAPS = tuple(f".{letter}" for letter in string.ascii_letters + "_")  # Stata's and SAS's
 MISSING = USUAL_GAPS + SPREADSHEET_ERRORS + _LETTERED_GAPS
 USUAL_MARKERS = frozenset(MISSING)  # the same, for looking up
+DASHES = frozenset(("-", "--", "–", "—"))
 # These can be real levels of a text column, but among numbers they can only be gaps.
-MISSING_AMONG_NUMBERS = {
-    "none",
-    "na",
-    "n/a",
-    "nan",
-    "null",
-    "missing",
-    "-nan",
-    "1.#qnan",
-    "-1.#ind",
-    "-",
-    "--",
-    "–",
-    "—",
-}
+MISSING_AMONG_NUMBERS = {"none", "na", "n/a", "nan", "null", "missing", "-nan", "1.#qnan", "-1.#ind", *DASHES}
 _NON_ANSWER = re.compile(
     r"""
     .* \b (
@@ -204,13 +191,9 @@ def are_lists(texts: Iterable[str]) -> bool:
 @functools.lru_cache(maxsize=64)
 def numbers_among(markers: tuple[str, ...]) -> frozenset[float]:
     """The markers of missing values that are numbers."""
-    numbers = set()
-    for marker in markers:
-        number = parse_number(marker, ".")
-        if number is None or not marker[-1].isdigit():  # "true", "inf" and "5%" match only as they are spelt
-            continue
-        numbers.add(number)
-    return frozenset(numbers)
+    # "true", "inf" and "5%" match only as they are spelt.
+    numbers = [parse_number(marker, ".") for marker in markers if marker[-1:].isdigit()]
+    return frozenset(number for number in numbers if number is not None)
 
 
 def parse_number(text: str, decimal: str) -> float | None:

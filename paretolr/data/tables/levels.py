@@ -1,7 +1,7 @@
 """Finding a level that another program has spelt in its own way."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 
 import numpy as np
 
@@ -13,19 +13,14 @@ _MIDNIGHT = " 00:00:00"  # what a date gains when a file stores it as a time
 _LINE_BREAK = re.compile(r"\r*\n|\r")  # each reader of a file has its own way with one inside a cell
 
 
-def matched_levels(texts: Iterable[str], levels: Collection[str]) -> dict[str, str]:
+def matched_levels(texts: Collection[str], levels: Collection[str]) -> dict[str, str]:
     """The level that each text means, if one does: that of the same spelling, or else the only one of its value.
 
     So "1.0", "1,0" and "TRUE" are the level "1"; but beside a level "01", they are none. "TRUE" is also "yes" or "t",
     which DuckDB and R read so. A 1 is never taken for yes, since many a table has 1 for no and 2 for yes.
     """
-    matched = {}
-    others = []
-    for text in texts:
-        if text in levels:
-            matched[text] = text
-        else:
-            others.append(text)
+    matched = {text: text for text in texts if text in levels}
+    others = [text for text in texts if text not in levels]
     if not others:
         return matched
 
