@@ -7,7 +7,6 @@ from collections.abc import Collection, Sequence
 
 from paretolr.data.options import FileOptions
 from paretolr.data.readers.dialect import (
-    SEARCHED_BYTES,
     checked_separator,
     declared_separator,
     first_rows,
@@ -16,7 +15,7 @@ from paretolr.data.readers.dialect import (
 )
 from paretolr.data.readers.expected import Expected
 from paretolr.data.readers.header import Header, Row, check_width, find_header
-from paretolr.data.readers.text_encoding import as_utf8
+from paretolr.data.readers.text_encoding import SEARCHED_BYTES, as_utf8
 from paretolr.data.readers.text_rows import Layout, read_rows
 from paretolr.data.tables.cells import are_lists, is_number, mark_within
 from paretolr.data.tables.table import Table
@@ -68,7 +67,7 @@ def read_delimited(
     decimal: str | None = options.get("decimal")
     if not decimal:
         # Cells such as "1,3" may be ticked boxes, and so prove nothing about the decimal mark.
-        list_columns = _columns_of_lists(columns)
+        list_columns = [name for name, cells in columns.items() if "," in "".join(cells) and are_lists(cells)]
         ignored_columns = list(map(heading.names.index, list_columns))
         decimal = guess_decimal_mark(body, sep, ignored_columns, _likelier_mark(columns, sep, expected))
         for name in list_columns:
@@ -164,14 +163,6 @@ def _matching_names(names: list[str], wanted: Collection[str]) -> list[str]:
     """The names that are among those wanted, whatever their case."""
     folded = {name.casefold() for name in wanted}
     return [name for name in names if name.casefold() in folded]
-
-
-def _columns_of_lists(columns: _Columns) -> list[str]:
-    names = []
-    for name, cells in columns.items():
-        if "," in "".join(cells) and are_lists(cells):  # the first test only saves time
-            names.append(name)
-    return names
 
 
 def _category_columns(columns: _Columns, missing: Collection[str]) -> list[str]:

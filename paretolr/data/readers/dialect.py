@@ -10,9 +10,8 @@ from collections.abc import Collection, Iterator, Sequence
 from paretolr._errors import InputError
 from paretolr.data.readers.expected import Expected
 from paretolr.data.readers.header import SAMPLE_ROWS, Row
+from paretolr.data.readers.text_encoding import SEARCHED_BYTES
 from paretolr.data.tables.cells import clean, decimal_mark, parse_number
-
-SEARCHED_BYTES = 1_000_000  # a quick search for a character looks no further into a file
 
 _SEPARATORS = "\t;,| "  # in order of preference. A space stands for any run of spaces and tabs.
 _SEPARATOR_NAMES = {"\\t": "\t", "tab": "\t", "space": " ", r"\s+": " "}
@@ -39,10 +38,8 @@ def split_rows(raw: bytes, sep: str, skip_rows: int) -> Iterator[tuple[int, list
 
 def first_rows(raw: bytes, sep: str, skip_rows: int) -> list[Row]:
     """The rows from which the layout is judged, with the padding of their cells removed."""
-    rows = []
-    for line, cells in itertools.islice(split_rows(raw, sep, skip_rows), SAMPLE_ROWS):
-        rows.append(Row(line, list(map(clean, cells))))
-    return rows
+    rows = itertools.islice(split_rows(raw, sep, skip_rows), SAMPLE_ROWS)
+    return [Row(line, list(map(clean, cells))) for line, cells in rows]
 
 
 def declared_separator(raw: bytes) -> str | None:

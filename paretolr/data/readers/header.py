@@ -50,10 +50,8 @@ def find_header(rows: Sequence[Row], header: bool | None, expected: Expected | N
     `header` is True if the first row of the table holds names, False if it holds a case, None to check.
     """
     if expected is not None and header is False:
-        cases = _from_first_case(rows)
-        if cases[0] == rows[0]:
-            return _made_up_header(cases[0], notes=())
-        return _made_up_header(cases[0], (_skipped_above(cases[0].line),))
+        first_case = _first_case(rows)
+        return _made_up_header(first_case, _skipped_above(first_case, rows))
     rows = _filled_rows(rows)
     grid = [row.cells for row in rows]
     start = _expected_header(grid, expected)
@@ -62,9 +60,7 @@ def find_header(rows: Sequence[Row], header: bool | None, expected: Expected | N
         start = _start_of_table(grid)
     line, cells = rows[start]
     body = grid[start + 1 :]
-    notes: tuple[str, ...] = ()
-    if start > 0:
-        notes = (_skipped_above(line),)
+    notes = _skipped_above(rows[start], rows)
 
     if header is False:
         return _made_up_header(rows[start], notes)
@@ -88,8 +84,8 @@ def find_header(rows: Sequence[Row], header: bool | None, expected: Expected | N
     return Header(_column_names(cells, line), line, notes, guesses)
 
 
-def _skipped_above(line: int) -> str:
-    return f"Skipped the text above line {line}."
+def _skipped_above(first: Row, rows: Sequence[Row]) -> tuple[str, ...]:
+    return () if first == rows[0] else (f"Skipped the text above line {first.line}.",)
 
 
 def _filled_rows(rows: Sequence[Row]) -> list[Row]:
@@ -117,8 +113,8 @@ def _expected_header(grid: list[list[str]], expected: Expected | None) -> int | 
     return max(ranks, key=lambda place: ranks[place], default=None)
 
 
-def _from_first_case(rows: Sequence[Row]) -> Sequence[Row]:
-    """Without titles, in a file that has no header. A row whose few cells are like those below it is no title."""
+def _first_case(rows: Sequence[Row]) -> Row:
+    """Below any titles, in a file that has no header. A row whose few cells are like those below it is no title."""
     filled = _filled_rows(rows)
     start = rows.index(filled[_start_of_table([row.cells for row in filled])])
     below = [row.cells for row in rows[start:] if len(row.cells) == len(rows[start].cells)]
@@ -128,7 +124,7 @@ def _from_first_case(rows: Sequence[Row]) -> Sequence[Row]:
         if len(above) != len(columns) or not all(map(_fits_column, above, columns)):
             break
         start -= 1
-    return rows[start:]
+    return rows[start]
 
 
 def _fits_column(cell: str, column: Sequence[str]) -> bool:

@@ -103,10 +103,7 @@ def _ungrouped(parent: Element, tag: str) -> Iterator[Element]:
 
 
 def _count(element: Element, attribute: str) -> int:
-    count = element.get(attribute)
-    if count is None:
-        return 1
-    return max(int(count), 1)
+    return max(int(element.get(attribute, 1)), 1)
 
 
 def _is_out_of_sight(element: Element) -> bool:

@@ -8,10 +8,8 @@ from paretolr.data.readers.library_errors import explaining_errors
 from paretolr.data.readers.stored_text import with_bytes_decoded
 from paretolr.data.tables.arrow_columns import arrow_frame
 from paretolr.data.tables.frames import plain_frame
-from paretolr.data.tables.limits import check_cells, check_file_size
+from paretolr.data.tables.limits import CELL_BYTES, check_cells, check_file_size
 from paretolr.data.tables.table import Table
-
-_CELL_BYTES = 8  # the least that a value in a list takes in memory
 
 
 def read_parquet(raw: bytes, encoding: str | None = None) -> Table:
@@ -30,7 +28,7 @@ def _unpacked_bytes(metadata: Any) -> int:
     n_bytes = 0
     for group in map(metadata.row_group, range(metadata.num_row_groups)):
         for chunk in map(group.column, range(group.num_columns)):
-            n_bytes += max(chunk.total_uncompressed_size, chunk.num_values * _CELL_BYTES)
+            n_bytes += max(chunk.total_uncompressed_size, chunk.num_values * CELL_BYTES)
     return n_bytes
 
 

@@ -44,10 +44,8 @@ class _BytewiseStataReader(StataReader):
         # pandas fails on a repeated label or a far date if it converts them itself.
         frame = self.read(convert_categoricals=False, convert_dates=False)
         label_sets = self.value_labels()
-        value_labels = {}
-        for column, set_name in zip(frame.columns, self._lbllist, strict=True):
-            if set_name in label_sets:
-                value_labels[column] = label_sets[set_name]
+        set_names = zip(frame.columns, self._lbllist, strict=True)
+        value_labels = {column: label_sets.get(set_name, {}) for column, set_name in set_names}
         formats = dict(zip(frame.columns, self._fmtlist, strict=True))
         return _as_table(frame, formats, value_labels, {}, stata_dates)
 

@@ -17,7 +17,7 @@ _DOS_END_OF_FILE = b"\x1a"
 
 # How much of the start of a file each guess looks at. The guesses need no more, and a large file stays quick.
 _UTF16_BYTES = 400
-_SEARCHED_BYTES = 1_000_000
+SEARCHED_BYTES = 1_000_000  # by any quick search for a character
 _CODE_PAGE_BYTES = 100_000
 
 _MIN_UTF16_ZEROS = 0.25  # as a share of the bytes. ASCII letters in UTF-16 give a half, and other encodings none.
@@ -69,7 +69,7 @@ def _is_utf8(raw: bytes) -> bool:
     try:
         raw.decode()
     except UnicodeDecodeError as error:
-        text = raw[:_SEARCHED_BYTES].decode(errors="replace")
+        text = raw[:SEARCHED_BYTES].decode(errors="replace")
         beyond_ascii = re.sub(r"[\x00-\x7f]+", "", text)
         n_stray = beyond_ascii.count("\N{REPLACEMENT CHARACTER}")
         if n_stray < _MAX_STRAY_SHARE * len(beyond_ascii):
@@ -83,7 +83,7 @@ def _guess_code_page(raw: bytes) -> str:
     from charset_normalizer import from_bytes
 
     # A few accented letters fit many code pages, so take the Western one unless something rules it out.
-    if not _NOT_WESTERN.search(raw[:_SEARCHED_BYTES]):
+    if not _NOT_WESTERN.search(raw[:SEARCHED_BYTES]):
         return "cp1252"
     # The detector judges by the frequencies of letters, so show it the words without the numbers around them.
     words = b" ".join(_CELL_BEYOND_ASCII.findall(raw[:_CODE_PAGE_BYTES]))

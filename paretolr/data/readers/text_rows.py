@@ -15,8 +15,9 @@ import numpy as np
 import pandas as pd
 
 from paretolr._errors import InputError, counted
-from paretolr.data.readers.dialect import SEARCHED_BYTES, split_rows
+from paretolr.data.readers.dialect import split_rows
 from paretolr.data.readers.header import Header
+from paretolr.data.readers.text_encoding import SEARCHED_BYTES
 from paretolr.data.tables.cells import in_order, is_number
 from paretolr.data.tables.limits import MAX_TERMS, check_size
 from paretolr.data.tables.table import LINE

@@ -14,20 +14,14 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from paretolr.data.readers.containers import plain_name
-from paretolr.data.readers.workbooks import (
-    BadDate,
-    MergedCell,
-    NumberKind,
-    Sheet,
-    Unknown,
-    excel_value,
-    number_kind,
-)
+from paretolr.data.readers.workbooks import BadDate, MergedCell, NumberKind, Sheet, Unknown, excel_value, number_kind
 from paretolr.data.tables.limits import check_cells
 
 _TRUE = ("1", "true")
 _ASIAN_DATE_FORMATS = (*range(27, 37), *range(50, 59), *range(71, 82))  # built in, but not known to openpyxl
 _MAX_DIGITS = 100  # a longer number is no identifier, and as an integer it might not fit a float
+
+_Formula = tuple[int, int, bool]  # its line and column, and whether it stores 0
 
 
 class Xlsx:
@@ -73,7 +67,7 @@ class Xlsx:
         from openpyxl.utils import range_boundaries
 
         sheet = Sheet()
-        formulas = _Formulas()
+        formulas: list[_Formula] = []
         line = 0
         row_tag, column_tag, merged_tag = (self._namespace + tag for tag in ("row", "col", "mergeCell"))
         for _, element in ElementTree.iterparse(self._open(self._paths[name])):
@@ -88,10 +82,10 @@ class Xlsx:
                 if left and top:  # a range of whole rows or columns has no first cell
                     sheet.merged_cells.append(MergedCell(top, bottom, left))
         if self._awaits_calculation:
-            formulas.mark_placeholders(sheet)
+            _mark_placeholders(sheet, formulas)
         return sheet
 
-    def _read_row(self, row: Element, line: int, sheet: Sheet, formulas: "_Formulas") -> None:
+    def _read_row(self, row: Element, line: int, sheet: Sheet, formulas: list[_Formula]) -> None:
         from openpyxl.utils import column_index_from_string
 
         if _is_set(row, "hidden"):
@@ -109,7 +103,7 @@ class Xlsx:
                 if value is None:
                     sheet.columns[column][line] = Unknown.UNCALCULATED
                     continue
-                formulas.add(line, column, is_zero=cell.findtext(self._namespace + "v") == "0")
+                formulas.append((line, column, cell.findtext(self._namespace + "v") == "0"))
                 if value == "":
                     continue
             if value is None and cell_type == "inlineStr":  # openpyxl writes an empty text as its type alone
@@ -195,26 +189,15 @@ class Xlsx:
         return self._archive.open(self._members.get(plain_name(path), path))
 
 
-class _Formulas:
+def _mark_placeholders(sheet: Sheet, formulas: list[_Formula]) -> None:
     """XlsxWriter stores 0 for each formula, and flags the workbook to be calculated when it is opened.
 
     Its user may supply the values instead, so the zeros count only in a column whose formulas have no other value.
     """
-
-    def __init__(self) -> None:
-        self._zeros: list[tuple[int, int]] = []
-        self._calculated_columns: set[int] = set()
-
-    def add(self, line: int, column: int, is_zero: bool) -> None:
-        if is_zero:
-            self._zeros.append((line, column))
-        else:
-            self._calculated_columns.add(column)
-
-    def mark_placeholders(self, sheet: Sheet) -> None:
-        for line, column in self._zeros:
-            if column not in self._calculated_columns:
-                sheet.columns[column][line] = Unknown.UNCALCULATED
+    calculated_columns = {column for _, column, is_zero in formulas if not is_zero}
+    for line, column, _ in formulas:
+        if column not in calculated_columns:
+            sheet.columns[column][line] = Unknown.UNCALCULATED
 
 
 def _is_set(element: Element | None, flag: str) -> bool:

@@ -9,7 +9,7 @@ MAX_FILE_BYTES = 4_000_000_000
 MAX_CLASSES = 20
 MAX_SHEET_COLUMNS = 18_278  # column ZZZ, beyond which no spreadsheet program goes
 
-_CELL_BYTES = 8
+CELL_BYTES = 8  # the least that a value takes in memory, also in a list
 
 
 def check_size(rows: int, terms: int) -> None:
@@ -22,8 +22,8 @@ def check_cells(rows: int, columns: int) -> None:
     if rows > MAX_ROWS:
         raise InputError(f"The table has {rows:,} rows; the limit is {MAX_ROWS:,}. Use a sample or weights.")
     if rows * columns > MAX_CELLS:
-        needed_gb = rows * columns * _CELL_BYTES / 1e9
-        limit_gb = MAX_CELLS * _CELL_BYTES / 1e9
+        needed_gb = rows * columns * CELL_BYTES / 1e9
+        limit_gb = MAX_CELLS * CELL_BYTES / 1e9
         raise InputError(
             f"{rows:,} rows by {columns:,} columns need {needed_gb:.1f} GB for one copy; "
             f"the limit is {limit_gb:.0f} GB. Use fewer rows or columns."
