@@ -9,8 +9,8 @@ import numpy as np
 
 from paretolr._errors import Causes, InputError, listed, warn
 from paretolr.data.checks.dropped_rows import UsableRows, check_no_total
-from paretolr.data.checks.rejected_columns import check_numbers, choose_predictors
-from paretolr.data.checks.suspect_columns import suspect_column_notes
+from paretolr.data.checks.rejected_columns import choose_predictors
+from paretolr.data.checks.suspect_columns import check_numbers, suspect_column_notes
 from paretolr.data.design.design import Columns, Design, distinct_names, take_rows, typed_columns
 from paretolr.data.design.formula import Formula, learn_design
 from paretolr.data.design.imputation import gap_shares

@@ -8,20 +8,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary
-from paretolr._errors import InputError, check_choice, checks_options, counted
+from paretolr._errors import InputError, checks_options, counted
 from paretolr._files import File
 from paretolr.data.build import describe_left_out, learn_observations, most_columns
-from paretolr.data.design.design import Design, distinct_names
+from paretolr.data.design.design import Design
 from paretolr.data.design.imputation import describe_fills
 from paretolr.data.directions import describe_directions
+from paretolr.data.in_memory import as_table, predictor_frame, private_copy, with_outcome
 from paretolr.data.observations import Observations
 from paretolr.data.options import FILE_OPTIONS, MODEL_OPTIONS, DecimalMark, Label, Markers, Names
 from paretolr.data.readers.files import open_table
 from paretolr.data.tables.cells import as_list, label
-from paretolr.data.tables.frames import Frame, as_array, as_frame, in_row_order, plain_frame
-from paretolr.data.tables.limits import check_size
+from paretolr.data.tables.frames import Frame, as_frame
 from paretolr.data.tables.origin import Origin
-from paretolr.data.tables.table import POSITION, Table, missing_markers
 
 _MAX_LISTED_COLUMNS = 60  # of each kind, in a summary
 
@@ -184,7 +183,7 @@ class Dataset(Displayed):
         pandas_frame = as_frame(frame)
         if pandas_frame is None:
             raise InputError(f"from_frame needs a pandas, polars or Arrow table; got {type(frame).__name__}.")
-        table = _table("Dataset.from_frame", _private_copy(frame, pandas_frame), missing, default_missing, decimal)
+        table = as_table("Dataset.from_frame", private_copy(frame, pandas_frame), missing, default_missing, decimal)
         table = dataclasses.replace(table, given_names=tuple(map(str, pandas_frame.columns)))
         return cls(learn_observations(table, **_passed_on(locals(), MODEL_OPTIONS)))
 
@@ -237,8 +236,8 @@ class Dataset(Displayed):
         >>> plr.Dataset.from_arrays([[1, 5], [2, 3], [3, 8], [4, 1]], [0, 1, 0, 1]).terms
         ['Intercept', 'x1', 'x2']
         """
-        frame, target = _with_outcome(_predictor_frame(X, names), y)
-        table = _table("Dataset.from_arrays", frame, missing, default_missing, decimal, names)
+        frame, target = with_outcome(predictor_frame(X, names), y)
+        table = as_table("Dataset.from_arrays", frame, missing, default_missing, decimal, names)
         return cls(learn_observations(table, **_passed_on(locals(), MODEL_OPTIONS)))
 
     @property
@@ -372,58 +371,3 @@ def _columns_of_kind(design: Design, kind: str) -> str:
     if len(names) > _MAX_LISTED_COLUMNS:
         text += f" and {len(names) - _MAX_LISTED_COLUMNS} more"
     return text
-
-
-def _predictor_frame(X: Any, names: Names | None) -> pd.DataFrame:
-    """A copy of X as a frame, with its columns named."""
-    frame = X.to_frame("x1") if isinstance(X, pd.Series) else as_frame(X)
-    if frame is None:
-        array = as_array(X, "X")
-        if array.ndim not in (1, 2):
-            raise InputError(f"X must have rows and columns; got shape {array.shape}.")
-        if array.ndim == 1:
-            array = array[:, None]
-        check_size(*array.shape)
-        frame = pd.DataFrame(array, columns=[f"x{k + 1}" for k in range(array.shape[1])], copy=False)
-    if names is not None:
-        if len(as_list(names)) != frame.shape[1]:
-            raise InputError(f"names has {len(as_list(names))} entries, but X has {frame.shape[1]} columns.")
-        frame = frame.set_axis(as_list(names), axis=1)
-    return _private_copy(X, frame)
-
-
-def _with_outcome(frame: pd.DataFrame, y: ArrayLike) -> tuple[pd.DataFrame, str]:
-    """Add y as a column to our copy of the predictors. Returns the frame, and the name that the column got."""
-    if frame.index.name == POSITION and isinstance(y, pd.Series) and len(y) == len(frame):
-        frame.index = y.index  # X had no index, so a Series of weights is matched to that of y
-    name = getattr(y, "name", None)
-    if name in (None, ""):
-        name = "y"
-    target = distinct_names([*frame.columns, label(name)])[-1]
-    frame[target] = in_row_order(y, frame, "y")
-    return plain_frame(frame), target
-
-
-def _private_copy(source: Any, frame: pd.DataFrame) -> pd.DataFrame:
-    """A copy of the frame that was made from the user's `source`, so that neither can change the other."""
-    check_size(*frame.shape)
-    copy = plain_frame(frame).copy()
-    if isinstance(source, pd.DataFrame | pd.Series):
-        return copy
-    return copy.rename_axis(POSITION)  # the index is ours, so no Series may be matched to it
-
-
-def _table(
-    function: str,
-    frame: pd.DataFrame,
-    missing: Markers | None,
-    default_missing: bool,
-    decimal: DecimalMark | None,
-    names: Names | None = None,
-) -> Table:
-    if decimal:
-        check_choice("decimal mark", decimal, ".,")
-    options = {"names": names, "missing": missing, "default_missing": default_missing, "decimal": decimal}
-    origin = Origin.of(function, None, options)
-    table = Table(frame, decimal=decimal, missing=missing_markers(missing, default_missing), origin=origin)
-    return table.with_column_markers(missing)

@@ -11,7 +11,7 @@ import pytest
 
 import paretolr as plr
 from paretolr.data.build import most_columns
-from paretolr.data.readers import detection, text_rows
+from paretolr.data.readers import compression, text_rows
 from paretolr.data.tables import limits
 from paretolr.data.tables.cells import in_order
 from tests.helpers import ROOT, warnings_of
@@ -199,10 +199,10 @@ def test_a_formula_may_choose_among_any_number_of_columns():
     assert most_columns("y ~ `x.1` + np.log(b) + I(.5 * c)", None) == np.inf
 
 
-@pytest.mark.parametrize("limit", [(limits, "MAX_FILE_BYTES", 50e6), (detection, "MAX_ROWS", 1e7)])
+@pytest.mark.parametrize("limit", [(limits, "MAX_FILE_BYTES", 50e6), (compression, "MAX_ROWS", 1e7)])
 def test_what_unpacks_past_a_limit_is_never_held(monkeypatch, limit):
     monkeypatch.setattr(*limit)
-    monkeypatch.setattr(detection, "_MEASURED_BYTES", 2e6)
+    monkeypatch.setattr(compression, "_MEASURED_BYTES", 2e6)
     packed = io.BytesIO(gzip.compress(b"1,0\n" * 15_000_000, 1))
     tracemalloc.start()
     with pytest.raises(plr.InputError, match="more than the limit"):

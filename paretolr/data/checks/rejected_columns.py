@@ -17,7 +17,7 @@ from paretolr.data.design.design import Factor
 from paretolr.data.design.formula import Formula
 from paretolr.data.design.parsing import parse_formula
 from paretolr.data.readers.header import is_unnamed
-from paretolr.data.tables.cells import are_lists, is_non_answer, label, parse_number
+from paretolr.data.tables.cells import label
 from paretolr.data.tables.table import Table, find_column
 
 _MONTH = (
@@ -183,51 +183,3 @@ def _category_rejection_reason(column: pd.Categorical) -> str | None:
     if n_levels > _MAX_LEVELS or is_sparse or never_repeats:
         return f"an identifier or free text, with {n_levels:,} distinct values"
     return None
-
-
-def check_numbers(table: Table, name: str) -> None:
-    """Refuse a column whose cells read as numbers but may well mean something else."""
-    _check_no_labelled_non_answer(table, name)
-    if pd.api.types.is_numeric_dtype(table.frame[name]):
-        return
-    texts = [text for text in map(label, table.sample_cells(name)) if text[:1].isdigit()]
-    if table.decimal != "," and are_lists(texts):
-        example = next(text for text in texts if "," in text)
-        raise InputError(
-            f"Column {name!r} holds cells such as {example!r}, which may list "
-            "codes. If they do, name it in categorical=; if they are decimals, pass decimal=','."
-        )
-    _check_one_percent_scale(name, texts)
-
-
-def _check_no_labelled_non_answer(table: Table, name: str) -> None:
-    """A code with a label such as "Refused" would be fitted as a quantity."""
-    for code, text in table.value_labels.get(name, {}).items():
-        if not is_non_answer(text):
-            continue
-        has_code = table.numbers(name) == code
-        if has_code.any():
-            row = table.row_name(int(has_code.argmax()))
-            raise InputError(
-                f"Column {name!r}, {row}: {text!r} is not a number, though its code is "
-                f"{label(code)}. Declare either with missing=, or name the column in categorical=."
-            )
-
-
-def _check_one_percent_scale(name: str, texts: list[str]) -> None:
-    """The cell "26%" is read as 26, so a cell of 0.26 beside it would count for a hundredth as much."""
-    percentages = []
-    bare_numbers = []
-    for text in texts:
-        number = parse_number(text, ".") or 0
-        if text.endswith("%"):
-            percentages.append(number)
-        else:
-            bare_numbers.append(number)
-    if not (percentages and bare_numbers):
-        return
-    # Beside percentages that are typically 2% or less, a bare 0.5 may well mean 0.5%.
-    if 0 < max(bare_numbers) <= 1 and np.median(percentages) > 2:
-        raise InputError(
-            f"Column {name!r} mixes {max(percentages):g}% with fractions such as {max(bare_numbers):g}. Use one scale."
-        )

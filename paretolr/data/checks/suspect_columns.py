@@ -1,4 +1,4 @@
-"""Columns that are read as they stand, though they may well be mistakes. Each gets a note."""
+"""Columns that can be read as they stand, but may well be mistakes. The worst are refused, and others get a note."""
 
 import re
 import unicodedata
@@ -8,9 +8,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from paretolr._errors import listed
+from paretolr._errors import InputError, listed
 from paretolr.data.design.design import Columns
-from paretolr.data.tables.cells import DASHES, label, looks_like_a_code
+from paretolr.data.tables.cells import DASHES, are_lists, is_non_answer, label, looks_like_a_code, parse_number
 from paretolr.data.tables.table import Table
 
 # Names that can only mean weights: Freq, _FREQ_, fweight, wgts, sampling_weight, case.wt.
@@ -30,6 +30,54 @@ _MAX_SERIAL_SPREAD = 1.5  # the range of shuffled serial numbers, as a multiple 
 _MAX_COUNT_TABLE_ROWS = 5000
 _MAX_COUNT_TABLE_PREDICTORS = 6  # waived for a column that is named like a count
 _MAX_COMBINATIONS_PER_ROW = 3  # beside a column so named, most combinations may be empty and unlisted
+
+
+def check_numbers(table: Table, name: str) -> None:
+    """Refuse a column whose cells read as numbers but may well mean something else."""
+    _check_no_labelled_non_answer(table, name)
+    if pd.api.types.is_numeric_dtype(table.frame[name]):
+        return
+    texts = [text for text in map(label, table.sample_cells(name)) if text[:1].isdigit()]
+    if table.decimal != "," and are_lists(texts):
+        example = next(text for text in texts if "," in text)
+        raise InputError(
+            f"Column {name!r} holds cells such as {example!r}, which may list "
+            "codes. If they do, name it in categorical=; if they are decimals, pass decimal=','."
+        )
+    _check_one_percent_scale(name, texts)
+
+
+def _check_no_labelled_non_answer(table: Table, name: str) -> None:
+    """A code with a label such as "Refused" would be fitted as a quantity."""
+    for code, text in table.value_labels.get(name, {}).items():
+        if not is_non_answer(text):
+            continue
+        has_code = table.numbers(name) == code
+        if has_code.any():
+            row = table.row_name(int(has_code.argmax()))
+            raise InputError(
+                f"Column {name!r}, {row}: {text!r} is not a number, though its code is "
+                f"{label(code)}. Declare either with missing=, or name the column in categorical=."
+            )
+
+
+def _check_one_percent_scale(name: str, texts: list[str]) -> None:
+    """The cell "26%" is read as 26, so a cell of 0.26 beside it would count for a hundredth as much."""
+    percentages = []
+    bare_numbers = []
+    for text in texts:
+        number = parse_number(text, ".") or 0
+        if text.endswith("%"):
+            percentages.append(number)
+        else:
+            bare_numbers.append(number)
+    if not (percentages and bare_numbers):
+        return
+    # Beside percentages that are typically 2% or less, a bare 0.5 may well mean 0.5%.
+    if 0 < max(bare_numbers) <= 1 and np.median(percentages) > 2:
+        raise InputError(
+            f"Column {name!r} mixes {max(percentages):g}% with fractions such as {max(bare_numbers):g}. Use one scale."
+        )
 
 
 def spelling_notes(name: str, column: pd.Categorical) -> list[str]:

@@ -1,6 +1,7 @@
 """From a file of any supported format to a Table.
 
-`files.open_table` is the way in. `detection` and `containers` tell it the format, and it calls one of four readers:
+`files.open_table` is the way in. `compression` unpacks the file, and `detection` and `containers` tell its format.
+One of four readers then takes it:
 
 - `delimited` for text, helped by `text_encoding`, `dialect` and `text_rows`
 - `sheets` for spreadsheets, whose cells come from `xlsx`, `xls` or `ods` in the terms of `workbooks`, by way of `grid`

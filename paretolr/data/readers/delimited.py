@@ -67,6 +67,7 @@ def read_delimited(
     decimal: str | None = options.get("decimal")
     if not decimal:
         # Cells such as "1,3" may be ticked boxes, and so prove nothing about the decimal mark.
+        # Looking for a comma first only saves time.
         list_columns = [name for name, cells in columns.items() if "," in "".join(cells) and are_lists(cells)]
         ignored_columns = list(map(heading.names.index, list_columns))
         decimal = guess_decimal_mark(body, sep, ignored_columns, _likelier_mark(columns, sep, expected))

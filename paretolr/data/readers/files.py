@@ -12,8 +12,8 @@ import pandas as pd
 from paretolr._errors import InputError, check_choice, check_count
 from paretolr._files import File, is_file, read_file, shown_name
 from paretolr.data.options import FileOptions
+from paretolr.data.readers.compression import unpacked
 from paretolr.data.readers.delimited import read_delimited
-from paretolr.data.readers.detection import unpacked
 from paretolr.data.readers.expected import Expected
 from paretolr.data.readers.header import is_unnamed
 from paretolr.data.readers.parquet_feather import read_feather, read_parquet

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import paretolr as plr
-from paretolr.data.checks.rejected_columns import check_numbers, choose_predictors, rejection_reason
+from paretolr.data.checks.rejected_columns import choose_predictors, rejection_reason
 from paretolr.data.tables.table import Table
 
 
@@ -187,50 +187,3 @@ def test_the_default_model_has_an_intercept():
 def test_a_formula_is_refused_a_column_that_it_cannot_use(right_side, message):
     with pytest.raises(plr.InputError, match=message):
         choose_predictors(TABLE, right_side, [], reserved={"y"})
-
-
-def refusal(values, **conventions):
-    """Why a column is not read as numbers; None if it is."""
-    try:
-        check_numbers(Table(pd.DataFrame({"x": values}), **conventions), "x")
-    except plr.InputError as error:
-        return str(error)
-    return None
-
-
-def test_a_code_labelled_as_a_non_answer_is_no_number():
-    message = refusal([1, 2, 9, 9], value_labels={"x": {9: "Refused"}})
-    assert message.startswith("Column 'x', row 3 (index 2): 'Refused' is not a number, though its code is 9.")
-
-
-@pytest.mark.parametrize("labels", [{9: "Worst pain"}, {99: "Refused"}])
-def test_other_labels_and_unused_codes_leave_a_number(labels):
-    assert refusal([1, 2, 9], value_labels={"x": labels}) is None
-
-
-TICKED_BOXES = ["1", "2", "3", "1,2", "1,3"]
-
-
-def test_cells_that_list_codes_are_no_decimals():
-    assert "cells such as '1,2', which may list codes" in refusal(TICKED_BOXES)
-
-
-def test_a_declared_decimal_comma_settles_it():
-    assert refusal(TICKED_BOXES, decimal=",") is None
-
-
-@pytest.mark.parametrize(
-    ("cells", "message"),
-    [
-        (["26%", "40%", "0.2", "0.3"], "mixes 40% with fractions such as 0.3"),
-        (["26%", "0", "1"], "mixes 26% with fractions such as 1"),
-        (["2.1%", "0.5"], "mixes 2.1% with fractions such as 0.5"),
-    ],
-)
-def test_fractions_beside_percentages_are_refused(cells, message):
-    assert message in refusal(cells)
-
-
-@pytest.mark.parametrize("cells", [["26%", "40%"], ["0.2", "0.3"], ["26%", "0"], ["26%", "0.2", "1.5"], ["2%", "0.5"]])
-def test_bare_numbers_that_may_be_percentages_are_accepted(cells):
-    assert refusal(cells) is None

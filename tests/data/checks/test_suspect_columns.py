@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from paretolr.data.checks.suspect_columns import suspect_column_notes
+import paretolr as plr
+from paretolr.data.checks.suspect_columns import check_numbers, suspect_column_notes
 from paretolr.data.tables.table import Table
 
 
@@ -139,3 +140,50 @@ def test_labelled_codes_clear_of_the_scale_are_named():
 )
 def test_a_code_must_lie_more_than_a_step_beyond_the_other_values(values, code, n_notes):
     assert len(notes_on({"x": values}, labels={"x": {code: "Other"}})) == n_notes
+
+
+def refusal(values, **conventions):
+    """Why a column is not read as numbers; None if it is."""
+    try:
+        check_numbers(Table(pd.DataFrame({"x": values}), **conventions), "x")
+    except plr.InputError as error:
+        return str(error)
+    return None
+
+
+def test_a_code_labelled_as_a_non_answer_is_no_number():
+    message = refusal([1, 2, 9, 9], value_labels={"x": {9: "Refused"}})
+    assert message.startswith("Column 'x', row 3 (index 2): 'Refused' is not a number, though its code is 9.")
+
+
+@pytest.mark.parametrize("labels", [{9: "Worst pain"}, {99: "Refused"}])
+def test_other_labels_and_unused_codes_leave_a_number(labels):
+    assert refusal([1, 2, 9], value_labels={"x": labels}) is None
+
+
+TICKED_BOXES = ["1", "2", "3", "1,2", "1,3"]
+
+
+def test_cells_that_list_codes_are_no_decimals():
+    assert "cells such as '1,2', which may list codes" in refusal(TICKED_BOXES)
+
+
+def test_a_declared_decimal_comma_settles_it():
+    assert refusal(TICKED_BOXES, decimal=",") is None
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (["26%", "40%", "0.2", "0.3"], "mixes 40% with fractions such as 0.3"),
+        (["26%", "0", "1"], "mixes 26% with fractions such as 1"),
+        (["2.1%", "0.5"], "mixes 2.1% with fractions such as 0.5"),
+    ],
+)
+def test_fractions_beside_percentages_are_refused(cells, message):
+    assert message in refusal(cells)
+
+
+@pytest.mark.parametrize("cells", [["26%", "40%"], ["0.2", "0.3"], ["26%", "0"], ["26%", "0.2", "1.5"], ["2%", "0.5"]])
+def test_bare_numbers_that_may_be_percentages_are_accepted(cells):
+    assert refusal(cells) is None

@@ -5,7 +5,8 @@ import io
 import pytest
 
 import paretolr as plr
-from paretolr.data.readers.detection import format_of, unpacked
+from paretolr.data.readers.compression import unpacked
+from paretolr.data.readers.detection import format_of
 
 CSV = b"x,y\n1,0\n2,1\n"
 

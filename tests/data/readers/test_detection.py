@@ -11,7 +11,8 @@ import pyreadstat
 import pytest
 
 import paretolr as plr
-from paretolr.data.readers.detection import format_of, unpacked
+from paretolr.data.readers.compression import unpacked
+from paretolr.data.readers.detection import format_of
 from paretolr.data.tables import limits
 
 SUFFIXES = ["xls", "ods", "feather", "xpt", "xpt8", "zsav", "stata114", "my.dta.csv", "bz2", "xz", "zip"]
