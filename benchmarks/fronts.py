@@ -2,6 +2,8 @@
 
 Each rival gets the seconds that a default trace took on that table, and then goes on to three times as long. It runs
 with each of three population sizes, and the best of them counts. trace is not held to the rivals' box.
+
+Shares are of the best-known hypervolumes, which `python -m benchmarks.best_known` raises or rebuilds.
 """
 
 import argparse
