@@ -1,4 +1,4 @@
-"""The Python blocks and paretolr commands in the README and the manual run as written, with short searches."""
+"""The examples in the README and the manual run as written, with short searches, and their links lead somewhere."""
 
 import re
 import shlex
@@ -12,10 +12,11 @@ from tests.helpers import ROOT, hurried, raw_table
 from tests.surface import public_objects, surface
 
 BLOCK = re.compile(r"```(python|sh)\n(.*?)```", re.DOTALL)
-PAGES = [page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```" in page.read_text("utf-8")]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES_WITH_CODE = [page for page in PAGES if "```" in page.read_text("utf-8")]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES_WITH_CODE, ids=lambda page: page.name)
 @hurried()
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -35,9 +36,38 @@ def test_examples(page, tmp_path, monkeypatch):
     pyplot.close("all")
 
 
+def prose(page):
+    return BLOCK.sub("", page.read_text("utf-8"))
+
+
+def anchors(page):
+    """Those that GitHub makes of the headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def leads_somewhere(link, page):
+    path, _, anchor = link.partition("#")
+    target = page.parent / path if path else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file_and_a_heading(page):
+    links = re.findall(r"\]\((?!https://)([^)]+)\)", prose(page))
+    assert [link for link in links if not leads_somewhere(link, page)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_source_file_that_a_page_names_exists(page):
+    sources = [path for folder in ("paretolr", "benchmarks", "tests") for path in (ROOT / folder).rglob("*.py")]
+    named = re.findall(r"`([\w/]+\.py)`", prose(page))
+    assert [name for name in named if not any(path.match(name) for path in sources)] == []
+
+
 def words_in_code(page):
     """Whole names and flags, so that --seeds does not pass for --seed."""
-    spans = re.findall(r"`([^`\n]+)`", BLOCK.sub("", (ROOT / page).read_text("utf-8")))
+    spans = re.findall(r"`([^`\n]+)`", prose(ROOT / page))
     return set(re.findall(r"[\w-]+", " ".join(spans)))
 
 
