@@ -17,7 +17,7 @@ from paretolr.models.inference import normal_quantile
 from paretolr.models.model import Model
 from paretolr.models.prediction import scores_on
 from paretolr.plot.curve_sets import Curves, rows_of
-from paretolr.plot.looks import COLOURS
+from paretolr.plot.looks import COLOURS, Styles
 from paretolr.plot.style import HELD_OUT
 from paretolr.reporting.practice import Practice
 from paretolr.reporting.preparation import Prepared
@@ -38,7 +38,7 @@ from paretolr.studies.validating.rivals import MLE
 from paretolr.studies.validating.validated_front import ValidatedFront
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 
-_CURVE_STYLES = {
+_CURVE_STYLES: Styles = {
     "Chosen model": {"color": COLOURS[0], "linestyle": "-", "linewidth": 2, "zorder": 3},
     "Ordinary model": {"color": COLOURS[1], "linestyle": "--"},
     "In use": {"color": COLOURS[2], "linestyle": "-."},

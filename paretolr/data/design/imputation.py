@@ -1,6 +1,7 @@
 """Missing predictors: whether their rows differ from the rest, and the rule that fills them in."""
 
 import dataclasses
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,6 @@ from paretolr._errors import counted
 from paretolr.data.design.design import Columns, Design, Factor, Fill, Term, distinct_names
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.design.explained_gaps import explain_gaps
-from paretolr.data.tables.cells import short_label
 
 _CLEAR_P = 0.001  # strict, since every column with gaps is tested
 _ENOUGH_OF_EACH_CLASS = 5  # cases among the gaps, to estimate an indicator's coefficient
@@ -94,11 +94,11 @@ def _earn_an_indicator(gap_totals: np.ndarray, class_totals: np.ndarray) -> bool
     return differ_clearly(gap_totals, other_totals)
 
 
-def describe_fills(design: Design) -> str:
+def describe_fills(design: Design, spelt: Callable[[float], str] = "{:.6g}".format) -> str:
     """The fills that training used, as in "age: 61 for 3 cases; sex: F for 1 case"."""
     descriptions = []
     for name, fill in design.fills.items():
-        value = fill.value if isinstance(fill.value, str) else short_label(fill.value)
+        value = fill.value if isinstance(fill.value, str) else spelt(fill.value)
         if rule := fill.not_applicable:
             read_as = f"0, and any other gap as {value}" if rule.means_zero else value
             descriptions.append(

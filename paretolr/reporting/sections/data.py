@@ -8,6 +8,7 @@ import pandas as pd
 
 from paretolr._errors import counted
 from paretolr.data.design.distribution import Distribution
+from paretolr.data.design.imputation import describe_fills
 from paretolr.data.observations import Observations
 from paretolr.data.tables.cells import label, short_label
 from paretolr.fronts.front import front_record
@@ -23,6 +24,8 @@ _SHOWN_SHARE = 0.99  # of the cases lie within the bars. The rest join the first
 def section(content: ReportContent) -> list[Block]:
     summary = content.data.summary()
     account = {name: fact for name, fact in summary.facts.items() if name not in ("Numbers", "Categories")}
+    if "Imputed" in account:
+        account["Imputed"] = describe_fills(content.prepared.observations.schema.design, short_label)
     blocks: list[Block] = [facts(account), _predictors_table(content.prepared.observations)]
     blocks += [paragraph(note, "quiet") for note in dict.fromkeys([*summary.notes, *content.warnings])]
     return blocks
