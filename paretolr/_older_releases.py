@@ -66,7 +66,7 @@ def _to_version_3(kind: str, document: Document) -> None:
 
 def _to_version_4(kind: str, document: Document) -> None:
     if kind in ("model", "front"):
-        document.get("mle", document)["schema"].update(tidied={}, confusable=[], directions={})
+        document.get("mle", document)["schema"].update(tidied={}, confusable=[], directions={}, general_codes=[])
     if kind == "front":
         document.update(visited=None, pieces=None, recipes=[])
         for name in document["objectives"]:
@@ -116,7 +116,7 @@ RENAMED_KINDS = {"rivals": "fold", "sizes": "fold", "solvers": "fold"}  # by ver
 def unpickled_schema(state: Document) -> Document:
     """A Schema's fields, with any that its release lacked. scikit-learn's users pickle the estimator, which has one."""
     newer: Document = {name: {} for name in ("missing_ranges", "labels", "gaps", "tidied", "directions")}
-    return newer | {"confusable": ()} | state
+    return newer | {"confusable": (), "general_codes": ()} | state
 
 
 def garbled_spellings(text: str) -> set[str]:

@@ -21,7 +21,7 @@ from paretolr.data.options import MODEL_OPTIONS
 from paretolr.data.outcome import Outcome
 from paretolr.data.outcome_classes import learn_classes
 from paretolr.data.readers.header import check_width
-from paretolr.data.schema import EVERY_COLUMN, Schema
+from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import USUAL_MARKERS, as_list, label
 from paretolr.data.tables.frames import in_row_order
 from paretolr.data.tables.limits import MAX_TERMS, check_size
@@ -243,7 +243,8 @@ def _learn_schema(table: Table, design: Design, outcome: Outcome, columns: Colum
     tidied = {name: own for name, kind in design.kinds.items() if (own := tidied_cells(table, name, kind))}
     confusable = confusable_names(table, design.kinds)
     codes = _declared_codes(table, own_columns)
-    return Schema(design, outcome, codes, percent, missing_ranges, labels, gaps, tidied, confusable)
+    general_codes = tuple(marker for marker in table.missing_everywhere.markers if marker not in USUAL_MARKERS)
+    return Schema(design, outcome, codes, percent, missing_ranges, labels, gaps, tidied, confusable, {}, general_codes)
 
 
 def _declared_codes(table: Table, own_columns: list[str]) -> dict[str, tuple[str, ...]]:
@@ -251,7 +252,7 @@ def _declared_codes(table: Table, own_columns: list[str]) -> dict[str, tuple[str
     folded = {name.casefold() for name in own_columns}  # a new table's names are matched whatever their case
     others = [name for name in table.column_markers if name.casefold() not in folded]
     codes = {}
-    for name in (*own_columns, *others, EVERY_COLUMN):
+    for name in (*own_columns, *others):
         if declared := tuple(marker for marker in table.markers(name) if marker not in USUAL_MARKERS):
             codes[name] = declared
     return codes

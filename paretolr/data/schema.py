@@ -17,8 +17,6 @@ from paretolr.data.tables.limits import check_size
 from paretolr.data.tables.missing_values import Ranges
 from paretolr.data.tables.table import LINE, Table
 
-EVERY_COLUMN = " "  # in `Schema.missing`, the key of the codes that were declared for all. No column has this name.
-
 
 @dataclass(frozen=True)
 class Schema:
@@ -32,14 +30,10 @@ class Schema:
     tidied: dict[str, dict[str, str]] = field(default_factory=dict)  # by column, as `tidied_cells` gives it
     confusable: tuple[str, ...] = ()  # columns that a database may not find by these names
     directions: dict[str, int] = field(default_factory=dict)  # 1 for a column whose effect may only rise, −1 only fall
+    general_codes: tuple[str, ...] = ()  # declared missing for every column, even one that the training table lacked
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(unpickled_schema(state))
-
-    @property
-    def general_codes(self) -> tuple[str, ...]:
-        """Those that were declared missing for every column, even one that the training table lacked."""
-        return self.missing.get(EVERY_COLUMN, ())
 
     @property
     def index(self) -> pd.Index:

@@ -63,13 +63,13 @@ class Table:
 
     def missing_values(self, name: str) -> MissingValues:
         if name not in self.column_markers and name not in self.missing_ranges and name not in self.value_labels:
-            return self._missing_everywhere
-        markers = (*self._missing_everywhere.markers, *self.column_markers.get(name, ()))
+            return self.missing_everywhere
+        markers = (*self.missing_everywhere.markers, *self.column_markers.get(name, ()))
         declared = MissingValues(markers, self.missing_ranges.get(name, ()))
         return declared.with_labels(self.value_labels.get(name, {}))
 
     @functools.cached_property
-    def _missing_everywhere(self) -> MissingValues:
+    def missing_everywhere(self) -> MissingValues:
         return MissingValues(_without_repeats([*self.missing, *self.training_markers]))
 
     def markers(self, name: str) -> tuple[str, ...]:
