@@ -219,7 +219,7 @@ class Observations:
         return dataclasses.replace(self, table=dataclasses.replace(self.table, frame=frame))
 
 
-def groups_of(observations: Observations, groups: str | ArrayLike) -> pd.Categorical:
+def groups_of(observations: Observations, groups: str | ArrayLike, option: str = "groups") -> pd.Categorical:
     """Each observation's group, from a column's name, or from a value for each row of the table or each observation."""
     table = observations.table
     if isinstance(groups, str):
@@ -227,11 +227,13 @@ def groups_of(observations: Observations, groups: str | ArrayLike) -> pd.Categor
             table = dataclasses.replace(table, training_markers=())
         labels = table.labels(find_column(groups, table.frame.columns, "groups column"))[observations.rows]
     elif np.shape(groups) == (len(table.frame),):
-        labels = pd.Categorical(in_row_order(groups, table.frame, "groups")[observations.rows])
+        labels = pd.Categorical(in_row_order(groups, table.frame, option)[observations.rows])
     elif np.shape(groups) == (len(observations),):
         labels = pd.Categorical(np.asarray(groups))
     else:
-        raise InputError(f"groups needs a column's name, or a value for each of the table's {len(table.frame):,} rows.")
+        raise InputError(
+            f"{option} needs a column's name, or a value for each of the table's {len(table.frame):,} rows."
+        )
     if labels.codes.min() < 0:
         raise InputError(f"The group is missing in {table.row_name(observations.rows[labels.codes.argmin()])}.")
     return labels.remove_unused_categories()

@@ -36,6 +36,8 @@ class Outcome:
     @classmethod
     def of(cls, classes: Iterable[Any]) -> "Outcome":
         """An outcome called y with these classes; of three or more, the last is the reference."""
+        if not np.iterable(classes):
+            raise InputError(f"classes takes the outcome's labels, such as [0, 1]; got {classes!r}.")
         labels = tuple(map(_as_label, classes))
         if len(labels) > 2:
             return cls("y", labels, reference=len(labels) - 1)

@@ -108,3 +108,8 @@ def test_a_level_that_the_table_lacks_is_warned_of(model):
 def test_three_classes_are_refused():
     with pytest.raises(plr.InputError, match="two classes"):
         plr.Model.from_equation("a", classes="xyz")
+
+
+def test_a_count_is_no_list_of_classes():
+    with pytest.raises(plr.InputError, match="classes takes the outcome's labels"):
+        plr.Model.from_equation("1 + x", classes=3)

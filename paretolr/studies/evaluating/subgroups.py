@@ -35,7 +35,7 @@ def checked_subgroups(observations: Observations, by: Any) -> Subgroups:
         warn(*notes_on_spelling(observations, columns_in(observations.table, columns)))
     else:
         name = "subgroup"
-        labels = groups_of(observations, by)
+        labels = groups_of(observations, by, "by")
     if n_blank := len(np.unique(observations.rows[labels.isna()])):
         warn(f"{name!r} is blank in {counted(n_blank, 'row')}. Those make the subgroup {BLANK}.")
         labels = labels.set_categories(list(dict.fromkeys([*labels.categories, BLANK]))).fillna(BLANK)

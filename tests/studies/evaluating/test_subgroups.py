@@ -143,3 +143,8 @@ def test_the_summary_shows_sensitivity_only_at_the_users_threshold(threshold):
 def test_scores_by_group_need_a_model():
     with pytest.raises(plr.InputError, match="rows must name at least one model"):
         plr.evaluate(MODEL, TABLE, by="sex").by_group([])
+
+
+def test_too_few_values_are_blamed_on_by(diabetes):
+    with pytest.raises(plr.InputError, match=r"^by needs a column's name"):
+        plr.evaluate(plr.fit(diabetes), diabetes, by=np.arange(3))
