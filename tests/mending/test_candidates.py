@@ -1,4 +1,4 @@
-"""The rules in the table of docs/mending.md, each from both sides."""
+"""The rules in mending/candidates.py, each from both sides."""
 
 import numpy as np
 import pytest
