@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import paretolr as plr
-from paretolr._errors import check_count
+from paretolr._errors import check_count, counted
 from paretolr.cli.options import Options, drop_groups, take_choice, take_dataset, take_folder
 from paretolr.cli.output import say_where, show_dataset, write_table
 from paretolr.studies.simplifying.simplification import checked_size_limits
@@ -51,7 +51,13 @@ def _write_results(out: Path, small: "plr.Simplification", model: "plr.Model", h
     if is_card:
         write_table(out / "bands.csv", model.bands())
         write_table(out / "card.csv", model.card())
-        write_table(out / "risks.csv", model.risk_by_total())
+        # The folder holds cards of every size, and a total means another risk on each.
+        size = len(model.card())
+        write_table(out / "risks.csv", model.risk_by_total().assign(size=size))
+        print(
+            f"\nmodel.json, bands.csv, card.csv and risks.csv are of this card of {counted(size, 'condition')} alone. "
+            "front.html has the other cards, each with its own risks."
+        )
 
 
 def _write_figures(out: Path, small: "plr.Simplification", model: "plr.Model", data: "plr.Dataset") -> None:

@@ -26,6 +26,15 @@ def test_the_card_is_that_of_the_size_asked_for(printed, diabetes):
     pd.testing.assert_frame_equal(pd.read_csv("out/card.csv"), expected)
 
 
+def test_the_risks_are_the_saved_cards_and_give_its_size(printed):
+    expected = plr.Model.load("out/model.json").risk_by_total().assign(size=2)
+    pd.testing.assert_frame_equal(pd.read_csv("out/risks.csv"), expected)
+
+
+def test_it_says_which_card_the_files_are_of(printed):
+    assert "risks.csv are of this card of 2 conditions alone" in printed
+
+
 def test_the_saved_card_predicts_from_its_own_columns(printed, run):
     pd.read_csv("table.csv")[["age", "glucose"]].to_csv("two.csv", index=False)
     assert run("predict out/model.json two.csv").table()["probability"].nunique() <= 4
