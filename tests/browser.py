@@ -9,18 +9,19 @@ import pytest
 HOSTILE = "<script>alert(1)</script>"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+PHONE = {"viewport": {"width": 360, "height": 700}, "has_touch": True, "is_mobile": True}
 
 needs_chromium = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="Chromium is not installed")
 
 
 @contextlib.contextmanager
-def opened(path):
-    """The page. On leaving, it must have had no error, dialog or request."""
+def opened(path, **device):
+    """The page, on a device such as PHONE. On leaving, it must have had no error, dialog or request."""
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
-        page = browser.new_context(offline=True).new_page()
+        page = browser.new_context(offline=True, **device).new_page()
         problems = []
 
         def note_error(message):

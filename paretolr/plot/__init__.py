@@ -4,11 +4,11 @@ from paretolr.plot.attainments import attainment, attainment_difference
 from paretolr.plot.column_panels import effects, faults
 from paretolr.plot.comparisons import convergence, hypervolume
 from paretolr.plot.curves import calibration, decision, reliability, roc
-from paretolr.plot.fronts import coefficients, front
+from paretolr.plot.fronts import front
 from paretolr.plot.groups import groups
 from paretolr.plot.interactive import Explorer, explorer
 from paretolr.plot.objective_pairs import pairwise
-from paretolr.plot.pareto_sets import pareto_set
+from paretolr.plot.pareto_sets import coefficients, pareto_set
 from paretolr.plot.ranks import critical_difference
 from paretolr.plot.sizes import sizes
 from paretolr.plot.solvers import evolution

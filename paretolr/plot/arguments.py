@@ -80,6 +80,16 @@ def is_mended(front: Front) -> bool:
     return front_record(front).mle.schema.design.mending is not None
 
 
+def mle_name(front: Front) -> str:
+    if front_record(front).is_of_sizes:
+        return "Full model, mended" if is_mended(front) else "Full model"
+    if is_mended(front):
+        return "Mended fit"
+    if front.provenance.options.get("l2"):
+        return "Penalised MLE"
+    return "MLE"
+
+
 def shared_objectives(fronts: Iterable[Front]) -> tuple[str, ...]:
     """The scores to draw. Fronts under different penalties have only the plain logL in common."""
     first, *others = fronts

@@ -13,16 +13,19 @@ from paretolr.data.observations import Observations
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import fitness_and_corner
 from paretolr.fronts.record import FrontRecord
-from paretolr.fronts.selection import landmarks, rows_at
+from paretolr.fronts.selection import rows_at
 from paretolr.fronts.thinning import best_subset
 from paretolr.fronts.trade import can_show, grouping_of, trade_table
-from paretolr.models.bands import bands_table, shown_bands
+from paretolr.models.bands import bands_table, possible_totals
+from paretolr.models.card import gap_rule, risks_table
 from paretolr.models.model import Model
 from paretolr.models.prediction import log_odds, was_fitted_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.cases import Cases
-from paretolr.plot.arguments import is_mended, row_of
-from paretolr.plot.fronts import is_slope
+from paretolr.objectives.catalogue import in_prose
+from paretolr.plot.arguments import mle_name, row_of
+from paretolr.plot.explorer_files import model_files
+from paretolr.plot.pareto_sets import term_scales
 from paretolr.studies.evaluating.calibration import Risks
 from paretolr.studies.validating.validation import Validation, cross_validation_of
 
@@ -35,52 +38,47 @@ _NOTABLE_MOVE = 0.05  # in a case's risk; the page says how many move by more th
 
 
 def front_content(front: Front, data: Any, validation: Validation | None, chosen: Model | int | None) -> dict[str, Any]:
-    """One front's models and its MLE. The keys are those that page/explorer.js reads."""
+    """One front's models and its MLE. The keys are those that the scripts in page/ read."""
     record = front_record(front)
-    opening_row, standing = _opening(front, validation, chosen)
-    rows = _shown_rows(front, opening_row)
+    roles = _roles(front, validation, chosen)
+    opening_role, standing = _opening(validation, chosen)
+    fitness, corner = fitness_and_corner(front, None, None)
+    rows = sorted({*best_subset(fitness, _MOST_MODELS, corner), *roles.values()} - {None})
 
     # The MLE comes first in both lists.
-    models = [record.mle]
-    entries = [_model_entry(record.mle, record.mle_scores)]
-    for row in rows:
-        model = record.model(row)
-        scores = {name: values[row] for name, values in record.scores.items()}
-        models.append(model)
-        entries.append(_model_entry(model, scores))
-
-    which_rows = None
-    is_sampled = False
-    observations = _observations_for_curves(record, data, validation)
-    if observations is not None:
-        which_rows = "training" if was_fitted_on(record.mle, observations) else "test"
-        X, counts = _sample_by_class(observations)
-        is_sampled = len(X) < len(observations)
-        mle_risks = expit(X @ record.mle.coef)
-        for entry, model in zip(entries, models, strict=True):
-            eta = X @ model.coef
-            entry["risks"] = _risks_entry(Risks(eta, counts))
-            entry["moves"] = _moves_entry(np.abs(expit(eta) - mle_risks), counts.sum(axis=0))
-    groups = None
-    if observations is not None and record.reads_columns:
-        groups = _add_groups(entries, models, record, observations)
-    for entry, row in zip(entries[1:], rows, strict=True):
-        entry["row"] = row
-        if record.is_of_sizes:
-            entry |= _small_model_entry(record.alone(record.model(row)))
-
-    return {
-        **_terms_content(front),
+    models = [record.mle, *map(record.model, rows)]
+    entries = [_model_entry(record, model, row, roles) for model, row in zip(models, [None, *rows], strict=True)]
+    shared_file, changes = model_files(record, models)
+    for entry, own in zip(entries, changes, strict=True):
+        entry["file"] = own
+    content = {
+        **_terms_content(record),
+        "base": mle_name(front),
         "size": len(front),
         "validated": validation is not None,
-        "sampled": is_sampled,
-        "rows": which_rows,
-        "groups": groups,
-        "opening": int(np.searchsorted(rows, opening_row)),
+        "sampled": False,
+        "rows": None,
+        "opening": roles[opening_role],
         "standing": standing,
+        "file": shared_file,
         "mle": entries[0],
         "models": entries[1:],
     }
+    observations = _observations_for_curves(record, data, validation)
+    if observations is None:
+        return content
+
+    X, counts = _sample_by_class(observations)
+    content["rows"] = "training" if was_fitted_on(record.mle, observations) else "test"
+    content["sampled"] = len(X) < len(observations)
+    mle_risks = expit(X @ record.mle.coef)
+    for entry, model in zip(entries, models, strict=True):
+        eta = X @ model.coef
+        entry["risks"] = _risks_entry(Risks(eta, counts))
+        entry["moves"] = _moves_entry(np.abs(expit(eta) - mle_risks), counts.sum(axis=0))
+    if record.reads_columns:
+        content["groups"] = _add_groups(entries, models, record, observations)
+    return content
 
 
 def _add_groups(
@@ -104,22 +102,13 @@ def _add_groups(
     return first.attrs | {"facts": facts, "hidden": n_hidden}
 
 
-def _terms_content(front: Front) -> dict[str, Any]:
-    """What the models' coefficients are set beside, and how they are put in order."""
-    record = front_record(front)
-    names = record.mle.schema.names
-    if record.is_of_sizes:
-        return {"terms": names, "units": np.zeros(len(names)), "separated": [], "base": "Full model"}
-    solution = record.mle.solution
-    assert solution is not None
-    # The page ranks coefficients by their change for one standard deviation of the term. An intercept has none.
-    deviations = np.resize(solution.scale, len(names))
-    return {
-        "terms": names,
-        "units": np.where(is_slope(record.mle), deviations, 0.0),
-        "separated": solution.diverging,
-        "base": "Mended fit" if is_mended(front) else "MLE",
-    }
+def _terms_content(front: FrontRecord) -> dict[str, Any]:
+    """The page ranks coefficients by their change for one standard deviation of the term. An intercept has none."""
+    names = front.mle.schema.names
+    if front.is_of_sizes:
+        return {"terms": names, "units": np.zeros(len(names)), "separated": []}
+    deviations, is_slope, diverges = term_scales(front.mle)
+    return {"terms": names, "units": deviations * is_slope, "separated": np.array(names)[diverges].tolist()}
 
 
 def held_out_content(validation: Validation) -> dict[str, Any]:
@@ -134,30 +123,38 @@ def held_out_content(validation: Validation) -> dict[str, Any]:
     return {"verdict": validation.verdict, "rows": rows}
 
 
-def _opening(front: Front, validation: Validation | None, chosen: Model | int | None) -> tuple[int, str]:
-    """The row on which the page opens, and what that model is."""
+def _roles(front: Front, validation: Validation | None, chosen: Model | int | None) -> dict[str, int | None]:
+    """The row of each model that the page names and marks. An MLE that is off the front has None."""
+    record = front_record(front)
+    roles = {"mle": row_of(front.mle, front)}
+    is_like_mle = np.isclose(record.coef, record.mle.coef, rtol=1e-4, atol=0).all(axis=1)
+    if record.is_of_sizes and is_like_mle.any():  # the subset of all the columns, which was fitted apart
+        roles["mle"] = int(is_like_mle.argmax())
     if chosen is not None:
         row = row_of(chosen, front)
-        if row is None:
-            row = front.locate("mle")
+        roles["chosen"] = roles["mle"] if row is None else row
+    if validation is not None and validation.improves:
+        (roles["validated"],) = rows_at(record, [validation.position])
+    roles["knee"] = front.locate("knee")
+    for name, is_maximized in zip(record.objectives, record.maximize, strict=True):
+        row = front.locate(name)
+        if row != roles["mle"] or not name.endswith("logl"):  # "best fit" would be the MLE's second name
+            roles[f"{'best' if is_maximized else 'least'} {in_prose(name)}"] = row
+    return roles
+
+
+def _opening(validation: Validation | None, chosen: Model | int | None) -> tuple[str, str]:
+    """The role of the model on which the page opens, and what the page says of it."""
+    if chosen is not None:
         has_held_out_scores = isinstance(chosen, Model) and chosen.held_out is not None
         if validation is None and not has_held_out_scores:
-            return row, "The chosen model. It is unvalidated."
-        return row, "The chosen model."
+            return "chosen", "The chosen model. It is unvalidated."
+        return "chosen", "The chosen model."
     if validation is None:
-        return front.locate("knee"), "An unvalidated knee: it was chosen on the training rows."
+        return "knee", "An unvalidated knee: it was chosen on the training rows."
     if validation.improves:
-        (row,) = rows_at(front_record(front), [validation.position])
-        return row, "The model whose gain survives validation."
-    return front.locate("mle"), "The best-fitting model. The gain of the others is not shown to survive."
-
-
-def _shown_rows(front: Front, opening_row: int) -> np.ndarray:
-    """In rising order: the models that hold most hypervolume, the ends, the knee, and the one to open on."""
-    fitness, corner = fitness_and_corner(front, None, None)
-    thinned = best_subset(fitness, _MOST_MODELS, corner)
-    landmark_rows = landmarks(front_record(front)).values()
-    return np.union1d(thinned, [opening_row, *landmark_rows])
+        return "validated", "The model whose gain survives validation."
+    return "mle", "The gain of the other models is not shown to survive."
 
 
 def _observations_for_curves(front: FrontRecord, data: Any, validation: Validation | None) -> Observations | None:
@@ -187,15 +184,29 @@ def _sample_by_class(observations: Observations) -> tuple[np.ndarray, np.ndarray
     return observations.X[rows], counts
 
 
-def _model_entry(model: ModelRecord, scores: Mapping[str, float]) -> dict[str, Any]:
-    return {"coef": model.coef, "scores": scores, "caution": model.caution}
-
-
-def _small_model_entry(model: ModelRecord) -> dict[str, Any]:
-    entry: dict[str, Any] = {"columns": model.schema.design.used_columns}
+def _model_entry(
+    front: FrontRecord, model: ModelRecord, row: int | None, roles: Mapping[str, int | None]
+) -> dict[str, Any]:
+    scores = front.mle_scores if row is None else {name: values[row] for name, values in front.scores.items()}
+    entry: dict[str, Any] = {"row": row, "coef": model.coef, "scores": scores, "caution": model.caution}
+    entry["roles"] = [role for role, own in roles.items() if own == row]
+    if front.is_of_sizes:
+        model = front.alone(model)
+        entry["columns"] = model.schema.design.used_columns
     if model.is_card:
-        entry["card"] = shown_bands(bands_table(model)).to_numpy().tolist()
+        entry["card"] = _card_entry(model)
     return entry
+
+
+def _card_entry(card: ModelRecord) -> dict[str, Any]:
+    bands = bands_table(card)
+    risks = risks_table(card)
+    return {
+        "bands": bands.to_dict("records"),
+        "risks": risks[risks["total"].isin(possible_totals(bands))].to_dict("records"),
+        "gaps": gap_rule(card),
+        "fills": bool(card.schema.design.fills),
+    }
 
 
 def _risks_entry(risks: Risks) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Fronts, and their coefficients."""
+"""Fronts in the space of their objectives."""
 
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,12 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from paretolr._errors import InputError, check_choice
-from paretolr.data.tables.cells import as_list
+from paretolr._errors import InputError
 from paretolr.fronts.front import Front, front_record
 from paretolr.fronts.indicators import Directions
 from paretolr.models.model import Model
-from paretolr.models.record import ModelRecord
 from paretolr.objectives.catalogue import title_of
 from paretolr.objectives.scorer import score_one
 from paretolr.plot.arguments import (
@@ -21,11 +19,12 @@ from paretolr.plot.arguments import (
     expect,
     is_mended,
     labelled_fronts,
+    mle_name,
     row_of,
     scored_rows,
     shared_objectives,
 )
-from paretolr.plot.looks import COLOURS, DASHES, UNMARKED, Styles, colour, looks_of
+from paretolr.plot.looks import UNMARKED, Styles, looks_of
 from paretolr.plot.points import PointSets, are_all_fronts, draw_edges
 from paretolr.plot.settings import public_plot
 from paretolr.plot.style import (
@@ -47,7 +46,6 @@ from paretolr.plot.style import (
 )
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation, diagnosis_of
 
-_MOST_MARKED_MODELS = 9  # on a longer path of coefficients, markers would only clutter
 _BESIDE_MAIN_FRONT = {"color": "0.25", "linestyle": ":", "label": "Front at the chance fronts' budget"}
 
 
@@ -157,14 +155,6 @@ def _mle_point(front: Front, objectives: Sequence[str]) -> tuple[float, float]:
     return scores[objectives[0]], scores[objectives[1]]
 
 
-def mle_name(front: Front) -> str:
-    if is_mended(front):
-        return "Mended fit"
-    if front.provenance.options.get("l2"):
-        return "Penalised MLE"
-    return "MLE"
-
-
 def _draw_lines(ax: Axes, fronts: Mapping[str, Front], objectives: tuple[str, ...], looks: dict[str, Look]) -> None:
     for label, front in fronts.items():
         points = _points(front, objectives)
@@ -224,7 +214,7 @@ def _finish_sizes(ax: Axes, fronts: Sequence[Front], note: Note) -> Axes:
     """A full model is a line. As a point it could lie at a size of thousands."""
     for front, dashes in zip(_one_for_each_data(fronts), itertools.cycle(["--", ":"])):
         logl = front_record(front).mle_scores["logl"]
-        label = "Full model, mended" if is_mended(front) else "Full model"
+        label = mle_name(front)
         ax.axhline(logl, color="black", linestyle=dashes, linewidth=line_width(1), label=label)
     mark_rows(ax, noted(TRAINING, note))
     if fronts[0].objectives[0] == "cost":
@@ -276,66 +266,3 @@ def _draw_chance(ax: Axes, diagnosis: Diagnosis, front_width: float, look: Look)
     )
     draw_line(ax, mle_logl + logl_changes, mle_auc + auc_gains, look, drawstyle="steps-post")
     return mle_logl, mle_auc
-
-
-@public_plot
-def coefficients(
-    front: Front, ax: Axes | None = None, *, terms: Sequence[str] | None = None, note: Note = True
-) -> Axes:
-    """How far each coefficient moves from the MLE's along the front, for one standard deviation of its term.
-
-    Parameters
-    ----------
-    front : Front
-        From `plr.explore`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
-    terms : list of str, optional
-        Those to name; by default the eight that move most. Terms that diverge are shown only on request.
-    note : bool or str, default True
-        As in `front`.
-
-    Returns
-    -------
-    matplotlib Axes
-    """
-    expect(front, Front, "plr.explore")
-    record = front_record(front)
-    if record.is_of_sizes:
-        raise InputError("The models of this front have different terms. plr.plot.sizes shows which columns enter.")
-    ax = axes(ax)
-    mle = record.mle
-    assert mle.solution is not None
-    names = mle.schema.names
-    order = np.argsort(front.values[:, 1])
-    x = front.values[order, 1]
-    # Models × coefficients. With more than two classes, the terms and their scales repeat for each class.
-    moves = (record.coef[order] - mle.coef) * np.resize(mle.solution.scale, len(names))
-
-    slopes = np.flatnonzero(is_slope(mle))
-    if terms is None:
-        diverges = np.isin(names, mle.solution.diverging)
-        slopes = slopes[~diverges[slopes]]  # their values are arbitrary
-        largest_moves = np.abs(moves[:, slopes]).max(axis=0)
-        by_move = slopes[np.argsort(-largest_moves)]
-        named = list(by_move[: len(COLOURS)])
-    else:
-        named = [names.index(check_choice("term", term, names)) for term in as_list(terms)]
-    unnamed = [slope for slope in slopes if slope not in named]
-
-    marker = "o" if len(front) <= _MOST_MARKED_MODELS else ""
-    for k, slope in enumerate(named):
-        dashes = DASHES[(k + k // len(DASHES)) % len(DASHES)]  # so that a short cycle of colours pairs with them anew
-        ax.plot(x, moves[:, slope], color=colour(k), linestyle=dashes, marker=marker, label=literal(names[slope]))
-    if unnamed:
-        lines = ax.plot(x, moves[:, unnamed], color=GREY, linewidth=line_width(0.6), alpha=0.5, marker=marker, zorder=1)
-        lines[0].set_label(f"{len(unnamed)} more")
-    mark_rows(ax, noted(TRAINING, note))
-    legend = "outside" if named else None
-    return finish(ax, title_of(front.objectives[1]), "Change from the MLE (log odds per SD)", legend)
-
-
-def is_slope(model: ModelRecord) -> np.ndarray:
-    """For each coefficient, whether it is a slope. An intercept is the term that has no parts."""
-    by_term = [bool(term.parts) for term in model.schema.design.terms]
-    return np.tile(by_term, len(model.schema.outcome.modelled))

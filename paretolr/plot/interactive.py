@@ -47,15 +47,11 @@ class Explorer:
         """
         # With "<" escaped, no column's name can close the script element that holds the content.
         content = json.dumps(encode(self._content), separators=(",", ":")).replace("<", r"\u003c")
-        fillings = {
-            "style": (_PAGE / "explorer.css").read_text("utf-8"),
-            "script": (_PAGE / "explorer.js").read_text("utf-8"),
-            "plotly": _packed_plotly(),
-            "content": content,
-        }
+        fillings = {path.name: path.read_text("utf-8") for path in _PAGE.iterdir() if path.suffix in (".js", ".css")}
+        fillings |= {"plotly": _packed_plotly(), "content": content}
         template = (_PAGE / "explorer.html").read_text("utf-8")
-        # Slots such as @style@ are filled in one pass, so a filling is never taken for a slot.
-        return re.sub(r"@(\w+)@", lambda slot: fillings[slot[1]], template)
+        # Slots such as @explorer.css@ are filled in one pass, so a filling is never taken for a slot.
+        return re.sub(r"@([\w.]+)@", lambda slot: fillings[slot[1]], template)
 
     def save(self, path: File) -> Path:
         """Write the page as a single file.
@@ -75,9 +71,9 @@ class Explorer:
         return "<Explorer: shown in a running, trusted notebook; .save('front.html') writes it as a file>"
 
     def _repr_html_(self) -> str:
-        frame = 'title="paretolr explorer" sandbox="allow-scripts" style="width:100%;height:860px;border:0"'
+        frame = 'title="paretolr explorer" sandbox="allow-scripts allow-downloads"'
         on_load = html.escape((_PAGE / "frame_loaded.js").read_text("utf-8"))
-        frame += f' class="paretolr-explorer" onload="{on_load}"'
+        frame += f' class="paretolr-explorer" style="width:100%;height:860px;border:0" onload="{on_load}"'
         return f'<div><iframe {frame} srcdoc="{html.escape(self.to_html())}"></iframe></div>'
 
 
@@ -88,7 +84,7 @@ def explorer(
     validation: Validation | None = None,
     chosen: Model | int | None = None,
 ) -> Explorer:
-    """A page on which to point at a model of a front, and see it beside the MLE.
+    """A page on which to point at a model of a front, see it beside the MLE, and save it.
 
     Parameters
     ----------
@@ -114,12 +110,11 @@ def explorer(
     validations = _validations_by_label(labelled, validation)
     front_styles = own_looks(labelled)
     front_entries = []
-    for place, (label, front) in enumerate(labelled.items()):
+    for label, front in labelled.items():
         chosen_here = chosen if front is first else None
         entry = front_content(front, data, validations.get(label), chosen_here)
         entry["label"] = label
         entry["colour"] = front_styles[label]["color"]
-        entry["python"] = _python_expression(fronts, place, label)
         front_entries.append(entry)
     title = f"{first.provenance.source}: {front_record(first).mle.schema.outcome}"
     if isinstance(fronts, Comparison):
@@ -151,17 +146,6 @@ def _validations_by_label(fronts: dict[str, Front], validation: Validation | Non
         first = next(iter(fronts.values()))
         check_front(cv, front_record(first))  # raises, with the reason
     return by_label
-
-
-def _python_expression(fronts: Fronts, place: int, label: str) -> str:
-    """How the user would reach this front in Python, for the line of code that the page offers."""
-    if isinstance(fronts, Front):
-        return "front"
-    if isinstance(fronts, list | tuple):
-        return f"fronts[{place}]"
-    if isinstance(fronts, Comparison):
-        return f"comparison.median_fronts()[{label!r}]"
-    return f"fronts[{label!r}]"
 
 
 @functools.cache

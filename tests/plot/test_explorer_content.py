@@ -38,7 +38,7 @@ def last_eta(made_up, small):
     [
         (None, None, 1, "An unvalidated knee: it was chosen on the training rows."),
         (SURVIVES, None, 2, "The model whose gain survives validation."),
-        (FAILS, None, 0, "The best-fitting model. The gain of the others is not shown to survive."),
+        (FAILS, None, None, "The gain of the other models is not shown to survive."),
         (None, 3, 3, "The chosen model. It is unvalidated."),
         (SURVIVES, 0, 0, "The chosen model."),
     ],
@@ -48,8 +48,24 @@ def test_the_model_that_the_page_opens_on(made_up, small, validation, chosen, ro
     assert (content["opening"], content["standing"]) == (row, standing)
 
 
-def test_a_chosen_mle_that_is_off_the_front_opens_the_best_fitting_model(made_up):
-    assert front_content(made_up, None, None, made_up.mle)["opening"] == 0
+def test_a_chosen_mle_that_is_off_the_front_is_itself_the_chosen_model(made_up):
+    content = front_content(made_up, None, None, made_up.mle)
+    assert (content["opening"], content["mle"]["roles"]) == (None, ["mle", "chosen"])
+
+
+def test_the_chosen_and_the_validated_model_are_both_named(made_up, small):
+    roles = [model["roles"] for model in front_content(made_up, small, SURVIVES, 3)["models"]]
+    assert roles == [["best log-likelihood"], ["knee"], ["validated"], ["chosen", "best AUC"]]
+
+
+def test_an_mle_on_the_front_has_no_second_name(small_front):
+    content = front_content(small_front, None, None, None)
+    assert (content["mle"]["roles"], content["models"][0]["roles"]) == ([], ["mle"])
+
+
+def test_the_subset_of_all_columns_is_the_full_model(small):
+    content = front_content(plr.simplify(small, folds=None).front, None, None, None)
+    assert (content["mle"]["roles"], content["models"][-1]["roles"][0]) == ([], "mle")
 
 
 def test_each_model_has_its_row_and_scores(content):
@@ -151,7 +167,7 @@ def test_a_long_front_is_thinned_to_about_250_models(long_front):
 
 def test_thinning_keeps_the_ends_and_the_chosen_model(long_front):
     content = front_content(long_front, None, None, 200)
-    assert [content["models"][place]["row"] for place in (0, content["opening"], -1)] == [0, 200, 399]
+    assert {0, 200, 399} <= {model["row"] for model in content["models"]}
 
 
 def table_of(n_non_events):

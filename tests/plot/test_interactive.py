@@ -36,19 +36,6 @@ def test_a_label_comes_through_as_it_is(small_front, label):
     assert of_each_front(plr.plot.explorer({label: small_front}), "label") == [label]
 
 
-@pytest.mark.parametrize(
-    ("hold", "expression"),
-    [
-        (lambda front: front, "front"),
-        (lambda front: [front], "fronts[0]"),
-        (lambda front: {"mine": front}, "fronts['mine']"),
-        (lambda front: plr.Comparison({"mine": [front]}), "comparison.median_fronts()['mine']"),
-    ],
-)
-def test_the_page_says_how_to_reach_a_front_in_python(small_front, hold, expression):
-    assert of_each_front(plr.plot.explorer(hold(small_front)), "python") == [expression]
-
-
 def test_the_chosen_model_is_of_the_first_front_alone(small_front, mended_front):
     standings = of_each_front(plr.plot.explorer([small_front, mended_front], chosen=0), "standing")
     assert [standing.startswith("The chosen model") for standing in standings] == [True, False]
@@ -71,5 +58,6 @@ def test_what_is_no_validation_is_refused(small_front):
 
 def test_a_notebook_shows_the_whole_page_in_a_sandbox(small_front):
     explorer = plr.plot.explorer(small_front)
-    framed = re.fullmatch(r'<div><iframe [^>]*sandbox="allow-scripts"[^>]* srcdoc="([^"]*)">.*', explorer._repr_html_())
+    frame = r'<div><iframe [^>]*sandbox="allow-scripts allow-downloads"[^>]* srcdoc="([^"]*)">.*'
+    framed = re.fullmatch(frame, explorer._repr_html_())
     assert html.unescape(framed[1]) == explorer.to_html()

@@ -7,14 +7,9 @@ from playwright.sync_api import expect
 import paretolr as plr
 from tests.browser import HOSTILE, needs_chromium, opened, rows_of
 from tests.helpers import raw_table
+from tests.plot.pointing import pixel_of
 
 pytestmark = needs_chromium
-
-PIXEL_OF = """([x, y]) => {
-    const plot = document.getElementById("front"), box = plot.getBoundingClientRect();
-    const {xaxis, yaxis} = plot._fullLayout;
-    return [box.left + xaxis._offset + xaxis.l2p(x), box.top + yaxis._offset + yaxis.l2p(y)];
-}"""
 
 
 def coefficients_in(page, column):
@@ -44,9 +39,9 @@ def seen(data, six_models, validation, tmp_path_factory):
     seen = {}
     with opened(path) as page:
         page.wait_for_selector("body[data-ready]")
-        page.mouse.click(*page.evaluate(PIXEL_OF, six_models.values[5].tolist()))
+        page.mouse.click(*pixel_of(page, six_models.values[5]))
         page.mouse.move(1, 1)
-        expect(page.locator("#python")).to_have_text("model = fronts['trace'].select(5)")
+        expect(page.locator("#chosen")).to_have_text("trace, row 5")
         seen["mle"] = coefficients_in(page, 1)
         seen["clicked"] = coefficients_in(page, 2)
         seen["scores of the mle"] = {row[0]: row[1] for row in rows_of(page, "#scores")}
@@ -122,7 +117,7 @@ def seen_with_test_table(separated, tmp_path_factory):
         seen["rows"] = page.inner_text("#curve-rows")
         seen["last term"] = rows_of(page, "#coefficients")[-1][0]
 
-        page.mouse.move(*page.evaluate(PIXEL_OF, separated.values[5].tolist()))
+        page.mouse.move(*pixel_of(page, separated.values[5]))
         expect(page.locator("#chosen")).to_have_text("trace, row 5")
         seen["scores"] = {row[0]: row[2] for row in rows_of(page, "#scores")}
 
@@ -163,5 +158,5 @@ def test_the_groups_table_follows_the_model(tmp_path):
     ]
     with opened(plr.plot.explorer(front, data).save(tmp_path / "front.html")) as page:
         page.wait_for_selector("body[data-ready]")
-        page.keyboard.press("End")
+        page.keyboard.press("Home")
         assert [HOSTILE, "400", *moves[:2], f"{mle.event_rate:.3f}", *moves[2:]] in rows_of(page, "#group-measures")
