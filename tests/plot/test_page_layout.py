@@ -56,6 +56,7 @@ def on_phone(path, front, data):
     seen = {}
     with opened(path, **PHONE) as page:
         wait(page)
+        seen["hint"] = page.inner_text("header")
         plot = page.locator("#front").bounding_box()
         seen["below the plot"] = page.locator("#chosen").bounding_box()["y"] - plot["y"] - plot["height"]
         page.touchscreen.tap(*pixel_of(page, front.values[0]))
@@ -73,7 +74,11 @@ def on_phone(path, front, data):
     return seen
 
 
-def test_a_tap_on_the_star_chooses_the_mle(on_phone, front):
+def test_a_phone_is_told_to_tap_and_not_to_hover(on_phone):
+    assert ("Tap" in on_phone["hint"], "Hover" in on_phone["hint"]) == (True, False)
+
+
+def test_a_tap_on_the_star_chooses_the_mle(on_phone):
     assert on_phone["tapped"][1] == f"{LONG}, row 0"
 
 

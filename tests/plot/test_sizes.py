@@ -72,9 +72,13 @@ def seen(cards, clinic_table, tmp_path_factory):
 
 @needs_chromium
 class TestInTheExplorer:
-    def test_a_card_is_shown_as_one(self, seen, cards):
-        shown = [[band, int(points.split()[0])] for _, band, points in seen["card"]]
-        assert shown == cards.select(5).bands()[["band", "points"]].to_numpy().tolist()
+    def test_a_card_is_shown_with_its_bands_and_one_to_tick_for_each_gap(self, seen, cards):
+        expected = []
+        for _, bands in cards.select(5).bands().groupby("column", sort=False):
+            expected += bands[["band", "points"]].to_numpy().tolist()
+            if "missing" not in set(bands["band"]):
+                expected.append(["missing", 0])
+        assert [[band.strip(), int(points)] for _, band, points in seen["card"]] == expected
 
     def test_a_point_shows_its_columns(self, seen):
         assert seen["columns"] == "It uses dose, idle."
