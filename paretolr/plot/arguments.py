@@ -23,22 +23,14 @@ def labelled_fronts(fronts: Any) -> dict[str, Front]:
     if isinstance(fronts, Comparison):
         return fronts.median_fronts()
     if isinstance(fronts, Mapping):
-        members = _checked(list(fronts.values()))
-        labels = [str(label) for label in fronts]
-    elif isinstance(fronts, list | tuple):
-        members = _checked(list(fronts))
-        labels = _default_labels(members)
+        members = list(fronts.values())
     else:
-        members = _checked([fronts])
-        labels = _default_labels(members)
-    return dict(zip(distinct_labels(labels), members, strict=True))
-
-
-def _checked(members: list[Any]) -> list[Front]:
+        members = list(fronts) if isinstance(fronts, list | tuple) else [fronts]
     are_fronts = all(isinstance(member, Front) for member in members)
     if not are_fronts or len(set(map(_unpenalized_objectives, members))) != 1:
         raise InputError("Expected a Front, a list or mapping of Fronts with the same objectives, or a Comparison.")
-    return members
+    labels = list(map(str, fronts)) if isinstance(fronts, Mapping) else _default_labels(members)
+    return dict(zip(distinct_labels(labels), members, strict=True))
 
 
 def _default_labels(fronts: list[Front]) -> list[str]:
@@ -48,12 +40,10 @@ def _default_labels(fronts: list[Front]) -> list[str]:
     for front in fronts:
         if front.provenance.options.get("selected") == "conditions":
             labels.append("cards")
-        elif not differ_in_mending:
-            labels.append(front.method)
-        elif is_mended(front):
-            labels.append("mended")
+        elif differ_in_mending:
+            labels.append("mended" if is_mended(front) else "plain")
         else:
-            labels.append("plain")
+            labels.append(front.method)
     return labels
 
 
@@ -100,10 +90,7 @@ def shared_objectives(fronts: Iterable[Front]) -> tuple[str, ...]:
 
 
 def _unpenalized_objectives(front: Front) -> tuple[str, ...]:
-    names = list(front.objectives)
-    if "penalized_logl" in names:
-        names[names.index("penalized_logl")] = "logl"
-    return tuple(names)
+    return tuple("logl" if name == "penalized_logl" else name for name in front.objectives)
 
 
 def expect(value: Any, kind: type, source: str) -> None:

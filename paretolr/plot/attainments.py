@@ -43,13 +43,11 @@ def attainment(
     ----------
     comparison : Comparison
         From `plr.compare`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
     percentile : float, default 50
         The share of the runs that must attain a point.
     band : pair of float or None, default (25, 75)
         Two more percentiles, between whose edges to shade. (0, 100) reaches from the best run to the worst.
-    styles, note
+    ax, styles, note
         As in `front`.
 
     Returns
@@ -64,32 +62,28 @@ def attainment(
     pooled = comparison.pooled
     looks = looks_of(comparison.fronts, styles)
     ax = axes(ax)
-    surfaces = []
-    edges_of_bands = []
+    surfaces = {}
+    edges_of_bands = {}
     for method, look in looks.items():
         runs = comparison.fronts[method]
-        surface = attainment_surface(runs, percentile)
-        surfaces.append((surface, look))
-        staircase(ax, surface, pooled.maximize[0], look)
+        surfaces[method] = attainment_surface(runs, percentile)
+        staircase(ax, surfaces[method], pooled.maximize[0], look)
         if band is not None:
-            edges_of_bands.append(([attainment_surface(runs, own) for own in band], look["color"]))
+            edges_of_bands[method] = [attainment_surface(runs, own) for own in band]
+            ax.update_datalim(np.vstack(edges_of_bands[method]))
 
     caption = f"{scored_rows(pooled)}; attained by {percentile:g}% of {count_runs(comparison)}"
     if band is not None:
         caption += f", shaded from {band[0]:g}% to {band[1]:g}%"
-        ax.update_datalim(np.vstack([edge for edges, _ in edges_of_bands for edge in edges]))
     caption += not_shown(map(title_of, pooled.objectives[2:]))
     finish_front(ax, pooled, pooled.objectives[:2], "below", noted(caption, note))
     _fix_view(ax)
-    corner = _worst_corner(ax, pooled.maximize)
-    for surface, look in surfaces:  # the last step goes on to the edge
-        x, y = _steps(surface, corner, pooled.maximize[0])[-2:].T
-        draw_line(ax, x, y, look | {"marker": "", "label": None})
-    for (outer, inner), shade in edges_of_bands:
-        outline = np.vstack(
-            [_steps(outer, corner, pooled.maximize[0]), _steps(inner, corner, pooled.maximize[0])[::-1]]
-        )
-        ax.fill(*outline.T, color=shade, alpha=0.2, linewidth=0)
+    for method, surface in surfaces.items():  # the last step goes on to the edge
+        x, y = _steps(ax, surface, pooled.maximize)[-2:].T
+        draw_line(ax, x, y, looks[method] | {"marker": "", "label": None})
+    for method, edges in edges_of_bands.items():
+        outer, inner = (_steps(ax, edge, pooled.maximize) for edge in edges)
+        ax.fill(*np.vstack([outer, inner[::-1]]).T, color=looks[method]["color"], alpha=0.2, linewidth=0)
     return ax
 
 
@@ -99,16 +93,12 @@ def _fix_view(ax: Axes) -> None:
     ax.set_autoscale_on(False)
 
 
-def _worst_corner(ax: Axes, maximize: tuple[bool, ...]) -> tuple[float, float]:
-    """The corner of the view that is worst on both objectives."""
-    x_limits, y_limits = sorted(ax.get_xlim()), sorted(ax.get_ylim())
-    return x_limits[0 if maximize[0] else 1], y_limits[0 if maximize[1] else 1]
-
-
-def _steps(points: np.ndarray, corner: tuple[float, float], maximize_x: bool) -> np.ndarray:
-    """The vertices of a staircase, from the best x to the worst, and out to the corner's two sides."""
-    x, y = points[np.argsort(-points[:, 0] if maximize_x else points[:, 0])].T
-    return np.column_stack([np.append(np.repeat(x, 2), corner[0]), np.append(corner[1], np.repeat(y, 2))])
+def _steps(ax: Axes, points: np.ndarray, maximize: tuple[bool, ...]) -> np.ndarray:
+    """The vertices of a staircase, from the best x to the worst, and out to the view's two worse sides."""
+    worst_x = min(ax.get_xlim()) if maximize[0] else max(ax.get_xlim())
+    worst_y = min(ax.get_ylim()) if maximize[1] else max(ax.get_ylim())
+    x, y = points[np.argsort(-points[:, 0] if maximize[0] else points[:, 0])].T
+    return np.column_stack([np.append(np.repeat(x, 2), worst_x), np.append(worst_y, np.repeat(y, 2))])
 
 
 @public_plot
@@ -129,9 +119,7 @@ def attainment_difference(
         From `plr.compare`. Of more objectives, the first two are shown.
     method, other : str
         Their labels.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
-    styles, note
+    ax, styles, note
         As in `front`.
 
     Returns

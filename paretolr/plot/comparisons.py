@@ -36,11 +36,9 @@ def convergence(
     ----------
     comparison : Comparison
         From `plr.compare`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
     x : {"evals", "seconds"}, default "evals"
         The cost on the horizontal axis.
-    styles, note
+    ax, styles, note
         As in `front`.
 
     Returns
@@ -107,9 +105,7 @@ def hypervolume(
     ----------
     comparison : Comparison
         From `plr.compare`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
-    styles, note
+    ax, styles, note
         As in `front`.
 
     Returns

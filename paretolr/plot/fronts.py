@@ -1,7 +1,7 @@
 """Fronts in the space of their objectives."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ from paretolr.plot.arguments import (
     shared_objectives,
 )
 from paretolr.plot.looks import UNMARKED, Styles, looks_of
-from paretolr.plot.points import PointSets, are_all_fronts, draw_edges
+from paretolr.plot.points import PointSets, are_all_fronts, draw_edges, points_of
 from paretolr.plot.settings import public_plot
 from paretolr.plot.style import (
     GREY,
@@ -95,16 +95,18 @@ def front(
         if chosen is not None or chance is not None:
             raise InputError("chosen= and chance= need Fronts. Front.from_coefficients makes one of any models.")
         sets = PointSets.of(fronts, maximize)
-        return _draw_point_sets(sets, ax, front_looks(sets.points, styles, mark_all), note)
+        looks = front_looks(sets.points, styles, mark_all)
+        return _draw_point_sets(sets, axes(ax), looks, note)
     labelled = labelled_fronts(fronts)
     looks = front_looks(labelled, styles, mark_all)
     ax = axes(ax)
     first = next(iter(labelled.values()))
     objectives = shared_objectives(labelled.values())
+    points = {label: points_of(front_record(own).scores, objectives) for label, own in labelled.items()}
     if len(objectives) == 2:
-        _draw_lines(ax, labelled, objectives, looks)
+        for label, own in labelled.items():
+            _draw_front(ax, points[label], own, objectives, looks[label])
     else:
-        points = {label: _points(own, objectives) for label, own in labelled.items()}
         _draw_first_two(ax, PointSets(points, list(map(title_of, objectives)), np.array(first.maximize), first), looks)
     legend = "best"
     if chance is not None:
@@ -112,7 +114,9 @@ def front(
         _draw_chance(ax, diagnosis_of(chance), float(np.ptp(tested.logl)), _BESIDE_MAIN_FRONT)
         legend = "below"
     if chosen is not None:
-        _mark_chosen(ax, first, objectives, chosen)
+        row = row_of(chosen, first)
+        x, y = _mle_point(first, objectives) if row is None else next(iter(points.values()))[row, :2]
+        mark_choice(ax, x, y, "Chosen model")
     if front_record(first).is_of_sizes:
         return _finish_sizes(ax, list(labelled.values()), note)
     _mark_other_mles(ax, list(labelled.values()), objectives)
@@ -132,8 +136,7 @@ def front_looks(labels: Iterable[str], styles: Styles | None, mark_all: bool) ->
     return looks
 
 
-def _draw_point_sets(sets: PointSets, given_ax: Axes | None, looks: dict[str, Look], note: Note) -> Axes:
-    ax = axes(given_ax)
+def _draw_point_sets(sets: PointSets, ax: Axes, looks: dict[str, Look], note: Note) -> Axes:
     _draw_first_two(ax, sets, looks)
     hidden = not_shown(sets.titles[2 if len(sets.points) > 1 else 3 :])
     if sets.front is None:
@@ -144,26 +147,16 @@ def _draw_point_sets(sets: PointSets, given_ax: Axes | None, looks: dict[str, Lo
     )
 
 
-def _points(front: Front, objectives: Sequence[str]) -> np.ndarray:
-    """Models × these objectives."""
-    scores = front_record(front).scores
-    return np.column_stack([scores[name] for name in objectives])
-
-
 def _mle_point(front: Front, objectives: Sequence[str]) -> tuple[float, float]:
     scores = front_record(front).mle_scores
     return scores[objectives[0]], scores[objectives[1]]
 
 
-def _draw_lines(ax: Axes, fronts: Mapping[str, Front], objectives: tuple[str, ...], looks: dict[str, Look]) -> None:
-    for label, front in fronts.items():
-        points = _points(front, objectives)
-        if front.objectives == objectives:
-            staircase(ax, points, front.maximize[0], looks[label])
-        else:
-            # Scored without its penalty, a front may hold dominated models, so it is no staircase.
-            x, y = points.T
-            draw_line(ax, x, y, looks[label], markevery=marker_spacing(len(x)))
+def _draw_front(ax: Axes, points: np.ndarray, front: Front, objectives: tuple[str, ...], look: Look) -> None:
+    if front.objectives == objectives:
+        staircase(ax, points, front.maximize[0], look)
+    else:  # scored without its penalty, a front may hold dominated models, so it is no staircase
+        draw_line(ax, points[:, 0], points[:, 1], look, markevery=marker_spacing(len(points)))
 
 
 def _draw_first_two(ax: Axes, sets: PointSets, looks: dict[str, Look]) -> None:
@@ -179,15 +172,6 @@ def _draw_first_two(ax: Axes, sets: PointSets, looks: dict[str, Look]) -> None:
     bar.ax.ticklabel_format(useOffset=False, style="plain")
 
 
-def _mark_chosen(ax: Axes, front: Front, objectives: Sequence[str], chosen: Model | int) -> None:
-    row = row_of(chosen, front)
-    if row is None:
-        x, y = _mle_point(front, objectives)
-    else:
-        x, y = _points(front, objectives)[row, :2]
-    mark_choice(ax, x, y, "Chosen model")
-
-
 def _one_for_each_data(fronts: Sequence[Front]) -> list[Front]:
     """Where mending only shrinks, the terms and so the fingerprint can stay as they were."""
     by_data = {(front.provenance.fingerprint, is_mended(front)): front for front in fronts}
@@ -196,8 +180,7 @@ def _one_for_each_data(fronts: Sequence[Front]) -> list[Front]:
 
 def _mark_other_mles(ax: Axes, fronts: Sequence[Front], objectives: Sequence[str]) -> None:
     """A white star for each data set other than the first front's, such as its mended form."""
-    _, *others = _one_for_each_data(fronts)
-    for other in others:
+    for other in _one_for_each_data(fronts)[1:]:
         x, y = _mle_point(other, objectives)
         ax.plot(x, y, "*", color="white", markersize=13, markeredgecolor="black", label=mle_name(other), zorder=5)
 
@@ -214,8 +197,7 @@ def _finish_sizes(ax: Axes, fronts: Sequence[Front], note: Note) -> Axes:
     """A full model is a line. As a point it could lie at a size of thousands."""
     for front, dashes in zip(_one_for_each_data(fronts), itertools.cycle(["--", ":"])):
         logl = front_record(front).mle_scores["logl"]
-        label = mle_name(front)
-        ax.axhline(logl, color="black", linestyle=dashes, linewidth=line_width(1), label=label)
+        ax.axhline(logl, color="black", linestyle=dashes, linewidth=line_width(1), label=mle_name(front))
     mark_rows(ax, noted(TRAINING, note))
     if fronts[0].objectives[0] == "cost":
         return finish(ax, title_of("cost"), title_of("logl"), "below")

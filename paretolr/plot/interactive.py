@@ -107,15 +107,13 @@ def explorer(
     if not isinstance(validation, Validation | None):
         raise InputError(f"validation must come from plr.validate; got {type(validation).__name__}.")
     objectives = shared_objectives(labelled.values())
-    validations = _validations_by_label(labelled, validation)
+    validated = [] if validation is None else _validated_labels(labelled, validation)
     front_styles = own_looks(labelled)
     front_entries = []
     for label, front in labelled.items():
         chosen_here = chosen if front is first else None
-        entry = front_content(front, data, validations.get(label), chosen_here)
-        entry["label"] = label
-        entry["colour"] = front_styles[label]["color"]
-        front_entries.append(entry)
+        entry = front_content(front, data, validation if label in validated else None, chosen_here)
+        front_entries.append(entry | {"label": label, "colour": front_styles[label]["color"]})
     title = f"{first.provenance.source}: {front_record(first).mle.schema.outcome}"
     if isinstance(fronts, Comparison):
         title += "; each method's median run"
@@ -133,19 +131,13 @@ def explorer(
     return Explorer(content)
 
 
-def _validations_by_label(fronts: dict[str, Front], validation: Validation | None) -> dict[str, Validation]:
-    """The validation, under the label of each front that it speaks for. It must speak for at least one."""
-    if validation is None:
-        return {}
+def _validated_labels(fronts: dict[str, Front], validation: Validation) -> list[str]:
+    """Those of the fronts that it speaks for. It must speak for at least one."""
     cv = cross_validation_of(validation)
-    by_label = {}
-    for label, front in fronts.items():
-        if speaks_for(cv, front_record(front)):
-            by_label[label] = validation
-    if not by_label:
-        first = next(iter(fronts.values()))
-        check_front(cv, front_record(first))  # raises, with the reason
-    return by_label
+    labels = [label for label, front in fronts.items() if speaks_for(cv, front_record(front))]
+    if not labels:
+        check_front(cv, front_record(next(iter(fronts.values()))))  # raises, with the reason
+    return labels
 
 
 @functools.cache

@@ -33,9 +33,7 @@ def pairwise(
         Of a Comparison, each method's median run is shown.
     figure : matplotlib Figure, optional
         Where to draw; by default on a new figure.
-    maximize : bool or list of bool, optional
-        For arrays, whether larger is better, as in the indicators.
-    styles, mark_all, note
+    maximize, styles, mark_all, note
         As in `front`.
 
     Returns

@@ -23,9 +23,8 @@ _CLOSE_UP_DEPTH = 0.02  # of AUC below the MLE's
 
 def all_figures(results: Results) -> dict[str, Figure]:
     diabetes = load("diabetes")
-    visited: dict[str, np.ndarray] = {}
-    for solver in ("umda-logl", "umda-auc"):
-        visited[solver] = solver_run(observations_of(diabetes), solver, results.seed).visited
+    observations = observations_of(diabetes)
+    visited = {solver: solver_run(observations, solver, results.seed).visited for solver in ("umda-logl", "umda-auc")}
     return {
         "figure3": evolution_figure(fit(diabetes, "umda-logl", seed=results.seed)),
         "figure4": evolution_figure(fit(diabetes, "umda-auc", seed=results.seed)),

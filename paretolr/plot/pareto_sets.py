@@ -50,11 +50,9 @@ def pareto_set(
     ----------
     fronts : Front, list or mapping of Fronts, or Comparison
         With the same terms. Of a Comparison, each method's median run is shown.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
     terms : pair of str, optional
         By default the two slopes that move most along the fronts, for one standard deviation of their terms.
-    styles, note
+    ax, styles, note
         As in `front`.
 
     Returns
@@ -120,11 +118,9 @@ def coefficients(
     ----------
     front : Front
         From `plr.explore`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
     terms : list of str, optional
         Those to name; by default the eight that move most. Terms that diverge are shown only on request.
-    note : bool or str, default True
+    ax, note
         As in `front`.
 
     Returns

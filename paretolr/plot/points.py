@@ -1,6 +1,6 @@
 """Fronts that may be bare arrays of scores."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -72,6 +72,11 @@ def _is_table(member: Any) -> bool:
     if isinstance(member, list | tuple):
         return any(isinstance(row, list | tuple | np.ndarray) for row in member)
     return isinstance(member, Front | Mapping) or len(getattr(member, "shape", ())) == 2
+
+
+def points_of(scores: Mapping[str, Any], objectives: Sequence[str]) -> np.ndarray:
+    """Models × these objectives. One model's scores give one row."""
+    return np.column_stack([scores[name] for name in objectives])
 
 
 def draw_edges(ax: Axes, sets: PointSets, pair: list[int], looks: dict[str, Look]) -> None:

@@ -29,9 +29,7 @@ def critical_difference(
     ----------
     ranking : Ranking
         From `plr.rank`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
-    styles, note
+    ax, styles, note
         As in `front`. Here the note is the result of Friedman's test, beside the axis's title.
 
     Returns

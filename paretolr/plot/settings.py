@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, ParamSpec, TypeVar
 
-import matplotlib
+from matplotlib import rcParams, rcParamsDefault
 from matplotlib.text import Text
 
 from paretolr.plot.style import keep_title_above_note
@@ -19,25 +19,20 @@ T = TypeVar("T")
 DRAWING_LOCK = threading.RLock()
 
 _NOT_OF_LOOKS = ("backend", "backend_fallback", "interactive")
-_DEFAULTS: dict[Any, Any] = {
-    name: matplotlib.rcParamsDefault[name] for name in matplotlib.rcParamsDefault if name not in _NOT_OF_LOOKS
-}
+_DEFAULTS: dict[Any, Any] = {name: rcParamsDefault[name] for name in rcParamsDefault if name not in _NOT_OF_LOOKS}
 
 
 @contextlib.contextmanager
 def default_settings() -> Iterator[None]:
     """Put aside just what the user changed. `rc_context` would also undo what other threads set in the meantime."""
     with DRAWING_LOCK:
-        users_settings = {}
-        for name, default in _DEFAULTS.items():
-            if matplotlib.rcParams[name] != default:
-                users_settings[name] = matplotlib.rcParams[name]
+        users_settings = {name: rcParams[name] for name, default in _DEFAULTS.items() if rcParams[name] != default}
         try:
             for name in users_settings:
-                matplotlib.rcParams[name] = _DEFAULTS[name]
+                rcParams[name] = _DEFAULTS[name]
             yield
         finally:
-            matplotlib.rcParams.update(users_settings)
+            rcParams.update(users_settings)
 
 
 def public_plot(plot: Callable[P, T]) -> Callable[P, T]:
@@ -49,7 +44,7 @@ def public_plot(plot: Callable[P, T]) -> Callable[P, T]:
             drawn: Any = plot(*arguments, **options)
             for ax in drawn.figure.axes:
                 keep_title_above_note(ax)
-            if matplotlib.rcParams["text.usetex"] and not shutil.which("latex"):
+            if rcParams["text.usetex"] and not shutil.which("latex"):
                 for text in drawn.figure.findobj(Text):
                     text.set_usetex(False)
         return drawn

@@ -22,7 +22,7 @@ from paretolr.plot.style import (
     noted,
     wrapped,
 )
-from paretolr.studies.simplifying.held_out import AUC, FULL, LOG_LOSS, HeldOutSizes
+from paretolr.studies.simplifying.held_out import AUC, FULL, LOG_LOSS
 from paretolr.studies.simplifying.simplification import Simplification, sizes_of
 from paretolr.studies.simplifying.sizes import Sizes
 
@@ -42,11 +42,9 @@ def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc"
     ----------
     small : Simplification
         From `plr.simplify`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
     measure : {"auc", "log_loss"}, default "auc"
         The score.
-    note : bool or str, default True
+    ax, note
         As in `front`.
 
     Returns
@@ -57,17 +55,21 @@ def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc"
     title, place = _MEASURES[check_choice("measure", measure, _MEASURES)]
     found = sizes_of(small)
     ax = axes(ax, figure_size(small))
-    scores = np.array([found.mean_scores(limit) for limit in found.shown])
-    full_score = found.mean_scores(FULL)
+    scores = [found.mean_scores(limit)[place] for limit in found.shown]
+    full_score = found.mean_scores(FULL)[place]
     places = np.arange(len(scores))
 
-    ax.axvline(full_score[place], color="black", linestyle="--", linewidth=line_width(1), label="Full model")
-    ax.plot(scores[:, place], places, "o-", color=colour(0), linewidth=line_width(0.8), markersize=5)
+    ax.axvline(full_score, color="black", linestyle="--", linewidth=line_width(1), label="Full model")
+    ax.plot(scores, places, "o-", color=colour(0), linewidth=line_width(0.8), markersize=5)
     if found.held_out:
-        _draw_intervals(ax, found.held_out, found.shown, place)
+        changes = [found.held_out.change(limit, place) for limit in found.shown]
+        lower = [full_score + change.lower for change in changes]
+        upper = [full_score + change.upper for change in changes]
+        label = f"{found.held_out.level:.0%} interval"
+        ax.hlines(places, lower, upper, color=colour(0), linewidth=line_width(2.5), alpha=0.35, label=label)
     if found.is_recommendable:
         row = found.shown.index(found.recommended)
-        mark_choice(ax, scores[row, place], row, "Recommended")
+        mark_choice(ax, scores[row], row, "Recommended")
 
     ax.set_ylim(len(places) - 0.4, -0.6)
     label_ticks(ax.yaxis, places, _labels(found), fontsize="small")
@@ -81,15 +83,6 @@ def figure_size(small: Simplification) -> tuple[float, float]:
     # Two neighbours share the room between them.
     between = max((n_lines[1:] + n_lines[:-1]) / 2, default=1)
     return SIZE[0], max(SIZE[1], 1.6 + _LINE_HEIGHT * (between + 0.25) * len(n_lines))
-
-
-def _draw_intervals(ax: Axes, held_out: HeldOutSizes, limits: list[float], measure: int) -> None:
-    full_score = held_out.measured(FULL)[:, measure].mean()
-    changes = [held_out.change(limit, measure) for limit in limits]
-    lower = [full_score + change.lower for change in changes]
-    upper = [full_score + change.upper for change in changes]
-    label = f"{held_out.level:.0%} interval"
-    ax.hlines(range(len(changes)), lower, upper, color=colour(0), linewidth=line_width(2.5), alpha=0.35, label=label)
 
 
 def _labels(found: Sizes) -> list[str]:

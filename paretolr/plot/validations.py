@@ -21,9 +21,7 @@ def validation(check: Validation, ax: Axes | None = None, *, note: Note = True) 
     ----------
     check : Validation
         From `plr.validate`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
-    note : bool or str, default True
+    ax, note
         As in `front`.
 
     Returns

@@ -19,6 +19,7 @@ from paretolr.fronts.record import FrontRecord
 from paretolr.plot.arguments import Fronts, describe_runs, labelled_fronts, shared_objectives
 from paretolr.plot.fronts import finish_front
 from paretolr.plot.looks import COLOURS, DASHES, Styles, looks_of
+from paretolr.plot.points import points_of
 from paretolr.plot.settings import public_plot
 from paretolr.plot.style import Look, Note, draw_line, figure_legend, noted, sized_figure, staircase
 
@@ -61,12 +62,12 @@ def generations(
     figure = sized_figure(figure, 10, 4.6)
     panels = figure.subplots(1, 2)
 
-    if len(labelled) == 1:
-        _draw_evolution(figure, panels, front_record(first), pair)
     edges = []
     for label, front in labelled.items():
         record = front_record(front)
-        edges.append(_edge(np.column_stack([record.scores[name] for name in pair]), record))
+        if len(labelled) == 1:
+            _draw_evolution(figure, panels, record, points[label])
+        edges.append(_edge(points_of(record.scores, pair), record))
         for ax in panels:
             if len(labelled) > 1:
                 _draw_cloud(ax, points[label], looks[label])
@@ -74,7 +75,7 @@ def generations(
     for ax, title in zip(panels, ("All models scored", "Close-up of the front"), strict=True):
         finish_front(ax, first, pair, legend="", caption="")
         ax.set_title(title, fontsize="medium")
-    mle = [front_record(first).mle_scores[name] for name in pair]
+    mle = points_of(front_record(first).mle_scores, pair)
     _close_in(panels[1], np.vstack([*edges, mle]), first.maximize)
     figure_legend(figure, panels[1], noted(describe_runs(fronts), note))
     return figure
@@ -91,7 +92,7 @@ def _visited_points(front: Front, pair: Sequence[str]) -> np.ndarray:
     visited = front_record(front).visited
     if visited is None:
         raise InputError(f'This front by {front.method} lacks the models visited. Use explore(..., history="all").')
-    return np.column_stack([visited.scores[name] for name in pair])
+    return points_of(visited.scores, pair)
 
 
 def _edge(points: np.ndarray, record: FrontRecord) -> np.ndarray:
@@ -100,11 +101,10 @@ def _edge(points: np.ndarray, record: FrontRecord) -> np.ndarray:
     return points[nondominated(points, maximize=record.maximize[:2])]
 
 
-def _draw_evolution(figure: Figure, panels: Sequence[Axes], record: FrontRecord, pair: Sequence[str]) -> None:
+def _draw_evolution(figure: Figure, panels: Sequence[Axes], record: FrontRecord, points: np.ndarray) -> None:
     """One run's models, shaded by σ or by generation, and its earlier fronts."""
     visited = record.visited
     assert visited is not None
-    points = np.column_stack([visited.scores[name] for name in pair])
     is_scored = visited.generation > 0
     if not is_scored.any():  # an MLE with an AUC of 1 is the whole front
         return
