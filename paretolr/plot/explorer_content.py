@@ -43,7 +43,8 @@ def front_content(front: Front, data: Any, validation: Validation | None, chosen
     roles = _roles(front, validation, chosen)
     opening_role, standing = _opening(validation, chosen)
     fitness, corner = fitness_and_corner(front, None, None)
-    rows = sorted({*best_subset(fitness, _MOST_MODELS, corner), *roles.values()} - {None})
+    named_rows = [row for row in roles.values() if row is not None]
+    rows = sorted({*best_subset(fitness, _MOST_MODELS, corner), *named_rows})
 
     # The MLE comes first in both lists.
     models = [record.mle, *map(record.model, rows)]
