@@ -51,9 +51,8 @@ def _write_results(out: Path, small: "plr.Simplification", model: "plr.Model", h
     if is_card:
         write_table(out / "bands.csv", model.bands())
         write_table(out / "card.csv", model.card())
-        # The folder holds cards of every size, and a total means another risk on each.
-        size = len(model.card())
-        write_table(out / "risks.csv", model.risk_by_total().assign(size=size))
+        write_table(out / "risks.csv", model.risk_by_total())
+        size = len(model.card())  # the folder holds cards of every size, and a total means another risk on each
         print(
             f"\nmodel.json, bands.csv, card.csv and risks.csv are of this card of {counted(size, 'condition')} alone. "
             "front.html has the other cards, each with its own risks."

@@ -26,8 +26,8 @@ def test_the_card_is_that_of_the_size_asked_for(printed, diabetes):
     pd.testing.assert_frame_equal(pd.read_csv("out/card.csv"), expected)
 
 
-def test_the_risks_are_the_saved_cards_and_give_its_size(printed):
-    expected = plr.Model.load("out/model.json").risk_by_total().assign(size=2)
+def test_the_risks_are_the_saved_cards(printed):
+    expected = plr.Model.load("out/model.json").risk_by_total()
     pd.testing.assert_frame_equal(pd.read_csv("out/risks.csv"), expected)
 
 
