@@ -103,9 +103,9 @@ class Causes:
             raise InputError("\n".join(messages))
 
 
-def listed(names: Iterable[Any], most: int = 12) -> str:
+def listed(names: Iterable[Any], most: int = 12, spelt: Callable[[Any], str] = repr) -> str:
     """The names in quotes, as in "'a', 'b' and 3 more"."""
-    quoted = list(map(repr, names))
+    quoted = list(map(spelt, names))
     text = ", ".join(quoted[:most])
     if len(quoted) > most:
         text += f" and {len(quoted) - most} more"

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from paretolr._display import Displayed, Summary
-from paretolr._errors import InputError, checks_options, counted
+from paretolr._errors import InputError, checks_options, counted, listed
 from paretolr._files import File
 from paretolr.data.build import describe_left_out, learn_observations, most_columns
 from paretolr.data.design.design import Design
@@ -367,7 +367,4 @@ def _outcome_facts(observations: Observations) -> dict[str, str]:
 
 def _columns_of_kind(design: Design, kind: str) -> str:
     names = [name for name in design.used_columns if design.kinds[name] == kind]
-    text = ", ".join(names[:_MAX_LISTED_COLUMNS])
-    if len(names) > _MAX_LISTED_COLUMNS:
-        text += f" and {len(names) - _MAX_LISTED_COLUMNS} more"
-    return text
+    return listed(names, _MAX_LISTED_COLUMNS, str)

@@ -40,13 +40,11 @@ def roc(
     ----------
     evaluation : Evaluation
         From `plr.evaluate`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
     rows : list of int or str, optional
         The models to show: row numbers, or names such as "mle", "knee" and "auc". By default those three.
     difference : bool, default False
         Draw each model's sensitivity less that of the MLE, or of the `baseline`, at each false positive rate.
-    styles, note
+    ax, styles, note
         As in `front`.
 
     Returns
@@ -81,15 +79,11 @@ def reliability(
 
     Parameters
     ----------
-    evaluation : Evaluation
-        From `plr.evaluate`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
-    rows : list of int or str, optional
-        The models to show: row numbers, or names such as "mle", "knee" and "auc". By default those three.
+    evaluation, rows
+        As in `roc`.
     groups : int, default 10
         The number of equally large groups of risk.
-    styles, note
+    ax, styles, note
         As in `front`.
 
     Returns
@@ -127,14 +121,12 @@ def calibration(
     ----------
     result : Evaluation or Validation
         From `plr.evaluate` or `plr.validate`.
-    ax : matplotlib Axes, optional
-        Where to draw; by default on a new figure.
     rows : list, optional
         The rows of an Evaluation, or the positions of a Validation; or names, such as "mle" and "auc". By default
         the MLE and the main others.
     difference : bool, default False
         Draw each model's observed risk less that of the MLE, or of the `baseline`, at each predicted risk.
-    styles, note
+    ax, styles, note
         As in `front`.
 
     Returns
@@ -160,9 +152,9 @@ def decision(
 
     Parameters
     ----------
-    result, ax, rows
+    result, rows
         As in `calibration`.
-    styles, note
+    ax, styles, note
         As in `front`.
 
     Returns

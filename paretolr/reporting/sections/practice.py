@@ -4,16 +4,14 @@ import functools
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
 from paretolr._display import formatted
 from paretolr.fronts.front import front_record
 from paretolr.plot import fronts
 from paretolr.plot.curve_sets import rows_of
-from paretolr.plot.groups import MEASURES, draw_measure, height_for
-from paretolr.plot.style import mark_rows
 from paretolr.reporting.content import ReportContent
-from paretolr.reporting.markup import SMALL, Block, Grid, figure, panel, paragraph, table
+from paretolr.reporting.markup import Block, Grid, figure, paragraph, table
+from paretolr.reporting.sections.unseen import group_panels
 from paretolr.studies.evaluating.decisions import in_words, shown_threshold
 from paretolr.studies.evaluating.subgroups import about_subgroups, by_group, shown_subgroups, threshold_of
 from paretolr.studies.statistics import Estimate
@@ -57,11 +55,6 @@ def subgroups_section(content: ReportContent) -> list[Block]:
     if content.practice is None or (subgroups := content.practice.shown.subgroups) is None:
         return []
     scored = content.practice.shown
-    scores = by_group(scored, [0])
-    panels = []
-    for measure, (title, _, _) in MEASURES.items():
-        draw = functools.partial(_draw_subgroups, scores, measure, rows_of(scored))
-        panels.append(panel(draw, f"{title} in each subgroup", size=(SMALL[0], height_for(scores))))
     findings = [concern.message for concern in content.concerns if concern.kind == "subgroup"]
     caption = f"By {subgroups.name}, with the net benefit at a threshold of {100 * threshold_of(scored):.4g}%"
     note = "Observed over predicted events, and the calibration slope, are both ideally 1."
@@ -70,12 +63,8 @@ def subgroups_section(content: ReportContent) -> list[Block]:
         text,
         _table(shown_subgroups(scored), caption, "subgroups"),
         paragraph(note, "quiet"),
-        Grid(panels, "small"),
+        group_panels(by_group(scored, [0]), "subgroup", rows_of(scored)),
     ]
-
-
-def _draw_subgroups(scores: pd.DataFrame, measure: str, which_rows: str, ax: Axes) -> None:
-    mark_rows(draw_measure(scores, measure, ax), which_rows)
 
 
 def gap_section(content: ReportContent) -> list[Block]:

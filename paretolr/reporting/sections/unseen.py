@@ -21,21 +21,27 @@ def centres_section(content: ReportContent) -> list[Block]:
         return []
     shown = formatted(scores[["group", "cases", "events"]], default=",.10g")
     shown.columns = ["Centre", "Cases", "Events"]
-    panels = []
     for measure, (title, _, _) in MEASURES.items():
         shown[title] = [Estimate.of(row, measure).shown(".2f") for row in scores.to_dict("records")]
-        draw = functools.partial(_draw_centres, scores, measure)
-        panels.append(panel(draw, f"{title} in each centre", size=(SMALL[0], height_for(scores))))
     text = (
         "By cross-validation, each centre's cases were scored by a model that had seen none of them. Observed over "
         "predicted events, and the calibration slope, are both ideally 1. A centre without both outcomes has no AUC "
         "or slope."
     )
-    return [paragraph(text), table(shown, name="centres"), Grid(panels, "small")]
+    return [paragraph(text), table(shown, name="centres"), group_panels(scores, "centre", HELD_OUT)]
 
 
-def _draw_centres(scores: pd.DataFrame, measure: str, ax: Axes) -> None:
-    mark_rows(draw_measure(scores, measure, ax), HELD_OUT)
+def group_panels(scores: pd.DataFrame, noun: str, which_rows: str) -> Grid:
+    """One for each measure, with a line for each centre or subgroup."""
+    panels = []
+    for measure, (title, _, _) in MEASURES.items():
+        draw = functools.partial(_draw_groups, scores, measure, which_rows)
+        panels.append(panel(draw, f"{title} in each {noun}", size=(SMALL[0], height_for(scores))))
+    return Grid(panels, "small")
+
+
+def _draw_groups(scores: pd.DataFrame, measure: str, which_rows: str, ax: Axes) -> None:
+    mark_rows(draw_measure(scores, measure, ax), which_rows)
 
 
 def risks_section(content: ReportContent) -> list[Block]:
