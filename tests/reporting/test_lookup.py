@@ -138,6 +138,11 @@ def test_with_three_classes_the_patient_has_a_risk_and_an_interval_for_each(wome
     assert " ".join(blocks_of(plr.fit(womenlf), womenlf)).count("95% interval") == 3
 
 
+def test_with_three_classes_each_table_names_its_outcome(womenlf):
+    captions = re.findall('"caption">The total for ([^<]+)', " ".join(blocks_of(plr.fit(womenlf), womenlf)))
+    assert captions == ["fulltime", "not.work"]
+
+
 def test_a_spline_is_shown_by_its_pieces_and_not_by_its_basis():
     _, data, model = fitted("a spline")
     assert "((value − 20) to the power 3)" in " ".join(blocks_of(model, data))
@@ -178,6 +183,22 @@ def show(tmp_path_factory):
         yield show
 
 
+@pytest.fixture(scope="module")
+def mended():
+    _, data, model = fitted("bent, with codes")
+    return model, data
+
+
+def test_a_box_gives_the_training_range_without_its_code(mended):
+    assert "Seen from 44 to 199" in "".join(form_blocks(*mended))
+
+
+@pytest.mark.parametrize(("least", "keypad"), [(0, "decimal"), (-1, "text")])
+def test_a_column_with_negative_values_gets_a_keypad_with_a_minus(least, keypad):
+    data = plr.Dataset.from_arrays(least + np.arange(60) % 5, np.arange(60) % 7 < 3)
+    assert f'inputmode="{keypad}"' in "".join(form_blocks(plr.fit(data), data))
+
+
 @needs_chromium
 class TestTheForm:
     @pytest.mark.parametrize("kind", KINDS | ONLY_FOR_THE_FORM)
@@ -199,11 +220,6 @@ class TestTheForm:
         data = plr.Dataset.from_frame(table, formula=f"y ~ x + I(x == {code})", impute=True)
         model, rows = plr.fit(data), pd.DataFrame({"x": [0.7]})
         assert risks_by_form(show(model, data), rows)[:, 0] == pytest.approx(model.predict_proba(rows), rel=1e-6)
-
-    @pytest.fixture(scope="class")
-    def mended(self):
-        _, data, model = fitted("bent, with codes")
-        return model, data
 
     @pytest.fixture
     def page(self, show, mended):

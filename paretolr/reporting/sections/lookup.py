@@ -104,6 +104,7 @@ def _curve_body(record: ModelRecord, total: float) -> str:
     if not (rows and record.recalibration):
         return ""
     html = _heading("Log odds, from the total's value", "")
+    # A stretch's slope multiplies most just below its upper knot.
     below_knots = multiplied(rows, {TOTAL: np.nextafter(record.recalibration.scores, -np.inf)})
     for row, times, amount in zip(rows, below_knots, _amounts(rows, {TOTAL: total}), strict=True):
         html += _line(row, times, amount, "curve")
