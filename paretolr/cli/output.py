@@ -9,12 +9,13 @@ import pandas as pd
 
 import paretolr as plr
 from paretolr._files import csv_text, write_file
+from paretolr.cli.messages import respelt
 from paretolr.studies.evaluating.clusters import MOST_CENTRES
 
 
 def show_dataset(data: "plr.Dataset") -> None:
     """At once, so that the user can see how the table was read while the work goes on."""
-    print(data, end="\n\n", flush=True)
+    print(respelt(str(data), {}), end="\n\n", flush=True)
 
 
 def say_where(out: Path | None) -> None:

@@ -11,6 +11,7 @@ from paretolr._display import Displayed, Summary
 from paretolr._errors import InputError, checks_options, counted, listed
 from paretolr._files import File
 from paretolr.data.build import describe_left_out, learn_observations, most_columns
+from paretolr.data.checks.missing_codes import notes_on_codes
 from paretolr.data.design.design import Design
 from paretolr.data.design.imputation import describe_fills
 from paretolr.data.directions import describe_directions
@@ -297,7 +298,7 @@ class Dataset(Displayed):
         return observations.table_in_use().labelled(categories).reset_index(drop=True)
 
     def summary(self) -> Summary:
-        """An account of what was read: rows, event, columns, and what was left out.
+        """An account of what was read: rows, event, columns, what was left out, and any likely missing code.
 
         Returns
         -------
@@ -321,7 +322,10 @@ class Dataset(Displayed):
         facts = {heading: fact for heading, fact in facts.items() if fact}
         kind = "Dataset" if design.mending is None else "Mended dataset"
         title = f"{kind} {observations.table.source}: {counted(len(self.terms), 'term')}"
-        return Summary(title, facts, mending_table(design), observations.notes)
+        notes = list(observations.notes)
+        if design.mending is None:  # mending deals with codes, and gives its own account
+            notes += notes_on_codes(observations)
+        return Summary(title, facts, mending_table(design), notes)
 
 
 def mending_table(design: Design) -> dict[str, pd.DataFrame]:

@@ -136,13 +136,27 @@ def plain_codes(observations: Observations) -> dict[str, list[float]]:
 def code_concerns(observations: Observations, codes: dict[str, list[float]]) -> list[Concern]:
     """For a model that takes these codes as gaps."""
     concerns = []
-    for name, column in observations.columns(codes).items():
-        n_rows = len(np.unique(observations.rows[np.isin(column, codes[name])]))
-        spelt = [label(as_typed(code)) for code in codes[name]]
+    for name, (found, option) in _in_words(observations, codes).items():
         message = (
-            f"{name!r} holds {' or '.join(spelt)} in {counted(n_rows, 'row')}, far from its other values. That was "
-            f"taken for a missing code, and the model imputes it. If that is right, declare it with "
-            f"missing={{{name!r}: [{', '.join(spelt)}]}}; if not, correct those cells."
+            f"{found} That was taken for a missing code, and the model imputes it. "
+            f"If that is right, declare it with {option}; if not, correct those cells."
         )
         concerns.append(Concern("missing code", name, message))
     return concerns
+
+
+def notes_on_codes(observations: Observations) -> list[str]:
+    """Of the sure codes that nobody has declared."""
+    described = _in_words(observations, plain_codes(observations)).values()
+    return [f"{found} If that means unknown, declare it with {option}." for found, option in described]
+
+
+def _in_words(observations: Observations, codes: dict[str, list[float]]) -> dict[str, tuple[str, str]]:
+    """For each column, what was found, and the option that declares it."""
+    words = {}
+    for name, column in observations.columns(codes).items():
+        n_rows = len(np.unique(observations.rows[np.isin(column, codes[name])]))
+        spelt = [label(as_typed(code)) for code in codes[name]]
+        found = f"{name!r} holds {' or '.join(spelt)} in {counted(n_rows, 'row')}, far from its other values."
+        words[name] = found, f"missing={{{name!r}: [{', '.join(spelt)}]}}"
+    return words

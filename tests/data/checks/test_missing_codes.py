@@ -5,7 +5,7 @@ import pytest
 import paretolr as plr
 from paretolr.data.checks.missing_codes import code_concerns, plain_codes, sure_codes
 from paretolr.data.dataset import observations_of
-from tests.helpers import ROOT
+from tests.helpers import ROOT, clinic
 
 AGES = np.arange(18.0, 81)
 SCALE = np.tile([1.0, 2, 3, 4, 5], 10)
@@ -87,3 +87,12 @@ def test_the_concern_counts_the_rows_and_gives_the_option():
 )
 def test_in_a_directed_column_a_code_must_be_no_possible_dose(values, code, expected):
     assert sure_codes(np.append(np.tile(values, 3), [code] * 3), is_directed=True) == expected
+
+
+@pytest.mark.parametrize(
+    ("options", "is_mended", "n_notes"), [({}, False, 1), ({"missing": [999]}, False, 0), ({}, True, 0)]
+)
+def test_a_datasets_account_names_a_code_that_it_reads_as_a_number(options, is_mended, n_notes):
+    data = plr.Dataset.from_frame(clinic(0), "y", impute=True, **options)
+    notes = (plr.mend(data) if is_mended else data).summary().notes
+    assert sum(note.endswith("declare it with missing={'age': [999]}.") for note in notes) == n_notes
