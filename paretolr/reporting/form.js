@@ -76,10 +76,12 @@ function risksOf(patient) {
 }
 
 // NaN for a blank, and null for what is no number. 1,250 could be either of two, so it is refused.
-function numberIn(typed) {
+// So is 1.250, where the training table wrote its thousands so.
+function numberIn(typed, hasThousandsDots) {
   const text = typed.trim().replace("−", "-");
   if (text === "") return NaN;
-  if (/^[-+]?[1-9]\d{0,2},\d{3}$/.test(text)) return null;
+  const mayBeThousands = /^[-+]?[1-9]\d{0,2}[.,]\d{3}$/.test(text);
+  if (mayBeThousands && (hasThousandsDots || text.includes(","))) return null;
   if (!/^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(text)) return null;
   return Number(text.replace(",", "."));
 }
@@ -100,7 +102,7 @@ const fields = [...form.querySelectorAll("[data-field]")].map((box) => ({
 }));
 
 function read(field) {
-  if (field.isNumber) return numberIn(field.control.value);
+  if (field.isNumber) return numberIn(field.control.value, field.hasThousandsDots);
   return field.control.value === "" ? NaN : field.control.value;
 }
 

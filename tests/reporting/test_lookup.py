@@ -282,3 +282,12 @@ class TestTheForm:
         data = plr.Dataset.from_frame(table.assign(y=y), "y", impute=True)
         model = plr.fit(data)
         assert risks_by_form(show(model, data), table[:9])[:, 0] == pytest.approx(model.predict_proba(table[:9]))
+
+    @pytest.mark.parametrize(("cell", "is_refused"), [("{:,}", True), ("{}", False)])
+    def test_a_dot_is_refused_where_the_training_table_parted_thousands_by_it(self, show, cell, is_refused):
+        amounts = [f"{cell.format(37 * k).replace(',', '.')},5" for k in range(80)]
+        table = pd.DataFrame({"amount": amounts, "y": np.arange(80) % 3 == 0})
+        data = plr.Dataset.from_frame(table, "y", decimal=",", impute=True)
+        page = show(plr.fit(data), data)
+        page.get_by_label("amount").fill("1.553")
+        assert page.inner_text("output").startswith("No risk yet") == is_refused

@@ -143,3 +143,7 @@ def test_every_table_fits_the_paper(page, width):
     page.emulate_media(media="print")
     page.set_viewport_size({"width": width, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") == width
+
+
+def test_it_says_that_the_gaps_models_read_the_subgroup(page):
+    assert "They take 'sex' as a predictor." in page.inner_text("#gap")

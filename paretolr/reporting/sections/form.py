@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from paretolr.data.checks.concerns import advice_on
-from paretolr.data.design.design import Design
+from paretolr.data.schema import Schema
 from paretolr.data.tables.cells import label, short_label
 from paretolr.data.tables.precision import as_typed
 from paretolr.models.model import model_record
@@ -33,7 +33,7 @@ def section(content: ReportContent) -> list[Block]:
     example = made_up_case(design, training)
     fields = ""
     for number, (name, column) in enumerate(training.columns(design.used_columns).items()):
-        fields += _field(f"field-{number}", name, column, design, example.get(name, ""))
+        fields += _field(f"field-{number}", name, column, record.schema, example.get(name, ""))
     threshold = content.practice.shown.threshold if content.practice else None
     settings = {"reference": label(outcome.classes[outcome.reference]), "threshold": threshold}
     return [
@@ -44,8 +44,9 @@ def section(content: ReportContent) -> list[Block]:
     ]
 
 
-def _field(anchor: str, name: str, column: Any, design: Design, example: float | str) -> str:
+def _field(anchor: str, name: str, column: Any, schema: Schema, example: float | str) -> str:
     """A list to choose from, for a category or a number with two values. Otherwise a box, with the training range."""
+    design = schema.design
     values = np.unique(np.asarray(column)[~pd.isna(column)]).tolist()
     settings = {"column": name, "isNumber": design.kinds[name] == "number", "example": label(example)}
     if design.level_factor(name) or not settings["isNumber"] or len(values) <= 2:
@@ -56,6 +57,7 @@ def _field(anchor: str, name: str, column: Any, design: Design, example: float |
         codes = design.mending[name].marked if design.mending and name in design.mending else ()
         ordinary = [as_typed(value) for value in values if value not in codes]
         settings |= {"low": ordinary[0], "high": ordinary[-1], "codes": codes}
+        settings["hasThousandsDots"] = "." in schema.tidied.get(name, {})
         keypad = "decimal" if values[0] >= 0 else "text"  # a phone's keypad for decimals may lack the minus
         control = f'<input id="{anchor}" inputmode="{keypad}">'
         hint = f"Seen from {short_label(ordinary[0])} to {short_label(ordinary[-1])}"

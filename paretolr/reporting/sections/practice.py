@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from paretolr._display import formatted
+from paretolr._errors import listed
 from paretolr.fronts.front import front_record
+from paretolr.fronts.trade import grouping_of
 from paretolr.plot import fronts
 from paretolr.plot.curve_sets import rows_of
 from paretolr.reporting.content import ReportContent
@@ -76,6 +78,8 @@ def gap_section(content: ReportContent) -> list[Block]:
         f"{content.practice.gap.in_words()} Other coefficients narrow it, at a price. The models here start from the "
         "ordinary logistic model, whichever was chosen above."
     )
+    if own := [column for column in grouping_of(front_record(front)).columns if column in front.mle.columns]:
+        text += f" They take {listed(own)} as a predictor. Where that is not allowed, leave it out with drop=."
     rows = []
     for row in validation.to_frame().to_dict("records"):
         cells = {"Closed in training": f"{row['position']:.0%}", "Gap": f"{row[name]:.3f}"}
