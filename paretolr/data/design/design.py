@@ -45,6 +45,10 @@ class Factor:
         """Equal for equal factors. A factor itself cannot be a dict's key, since its states are learned later."""
         return self.name, self.is_expression, self.levels, tuple(self.states.items()), self.marks_gaps
 
+    def makes_category_of(self, column: str) -> bool:
+        """As C(stage) does."""
+        return self.name.startswith((f"C({quoted(column)})", f"C({quoted(column)},", f"C(`{column}`"))
+
     def value(self, columns: Columns, extrapolate: bool = False, weights: np.ndarray | None = None) -> Any:
         """Its value on complete columns. With the rows' `weights`, its transforms learn from them."""
         if not self.is_expression:
@@ -228,9 +232,8 @@ class Design:
 
     def level_factor(self, column: str) -> Factor | None:
         """That which reads the column as a category. Another, such as I(site == 'A'), has levels of its own."""
-        as_category = (f"C({quoted(column)})", f"C({quoted(column)},", f"C(`{column}`")
         for factor in self.factors:
-            if factor.levels and (factor.name == column or factor.name.startswith(as_category)):
+            if factor.levels and (factor.name == column or factor.makes_category_of(column)):
                 return factor
         return None
 

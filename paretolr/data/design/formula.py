@@ -59,11 +59,13 @@ def learn_design(
     formula: Formula, kinds: dict[str, str], columns: Columns, y: np.ndarray, weights: np.ndarray
 ) -> Design:
     """All that is learned from the observations' columns: fills, levels, transforms' states, and ranges."""
-    fills = learn_fills(columns, weights) if formula.impute else {}
+    given = list(itertools.chain.from_iterable(formula.products))
+    as_levels = {name for factor in given for name in factor.columns if factor.makes_category_of(name)}
+    fills = learn_fills(columns, weights, as_levels) if formula.impute else {}
     filled_columns = filled(columns, fills)
 
     learned: dict[_FactorKey, _LearnedFactor] = {}
-    for factor in itertools.chain.from_iterable(formula.products):
+    for factor in given:
         if _key(factor) not in learned:
             learned_factor, width = _learn_factor(factor, filled_columns, weights)
             learned[_key(factor)] = _LearnedFactor(learned_factor, len(learned), width)

@@ -1,7 +1,7 @@
 """Missing predictors: whether their rows differ from the rest, and the rule that fills them in."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 import pandas as pd
@@ -31,13 +31,15 @@ def differ_clearly(some: np.ndarray, others: np.ndarray, p: float = _CLEAR_P) ->
     return bool(p_value < p)
 
 
-def learn_fills(columns: Columns, weights: np.ndarray) -> dict[str, Fill]:
-    """Each number's median, and each category's commonest level."""
+def learn_fills(columns: Columns, weights: np.ndarray, as_levels: Collection[str] = ()) -> dict[str, Fill]:
+    """Each number's median, and each category's commonest level. `as_levels` names numbers that are read as levels."""
     explanations = explain_gaps(columns, weights)
     fills = {}
     for name, column in columns.items():
         is_present = ~pd.isna(column)
         value = _typical_value(column[is_present], weights[is_present])
+        if name in as_levels and isinstance(column, np.ndarray) and is_present.any():
+            value = float(column[column <= value].max())  # halfway between two levels is no level
         fills[name] = Fill(value, float(weights[~is_present].sum()), explanations.get(name))
     return fills
 

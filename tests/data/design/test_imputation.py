@@ -263,3 +263,10 @@ def test_a_column_that_a_new_site_left_blank_is_named(prepare):
 
 def test_the_usual_gaps_get_no_warning():
     assert warnings_of(plr.fit(imputed(GAPPY)).predict_proba, GAPPY[:100])[1] == []
+
+
+@pytest.mark.parametrize(("formula", "fill"), [("C(stage)", 2), ("stage", 2.5)])
+def test_a_number_that_is_read_as_levels_is_filled_with_one_of_them(formula, fill):
+    table = pd.DataFrame({"stage": [1, 2, 3, 4, None] * 12, "y": [0, 1, 1] * 20})
+    model = plr.fit(plr.Dataset.from_frame(table, "y", formula=formula, impute=True), l2=1)
+    assert f"stage: {fill} for 12 cases" in model.summary().facts["Imputed"]
