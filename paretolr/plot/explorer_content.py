@@ -1,5 +1,6 @@
 """What the explorer's page shows of a front, as plain data from which no case can be read off."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from scipy.special import expit
 
 from paretolr._errors import InputError
+from paretolr.data.checks.leaks import find_leaks
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.new_tables import observations_for
 from paretolr.data.observations import Observations
@@ -18,7 +20,7 @@ from paretolr.fronts.thinning import best_subset
 from paretolr.fronts.trade import can_show, grouping_of, trade_table
 from paretolr.models.bands import bands_table, possible_totals
 from paretolr.models.card import gap_rule, risks_table
-from paretolr.models.model import Model
+from paretolr.models.model import Model, model_record
 from paretolr.models.prediction import log_odds, was_fitted_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.cases import Cases
@@ -49,6 +51,10 @@ def front_content(front: Front, data: Any, validation: Validation | None, chosen
     # The MLE comes first in both lists.
     models = [record.mle, *map(record.model, rows)]
     entries = [_model_entry(record, model, row, roles) for model, row in zip(models, [None, *rows], strict=True)]
+    observations = _observations_for_curves(record, data, validation)
+    is_training = observations is not None and was_fitted_on(record.mle, observations)
+    if observations is not None and data is not None and is_training:  # a validation's rows are without their cells
+        models = _noting_leaks(entries, models, record, observations)
     shared_file, changes = model_files(record, models)
     for entry, own in zip(entries, changes, strict=True):
         entry["file"] = own
@@ -65,12 +71,11 @@ def front_content(front: Front, data: Any, validation: Validation | None, chosen
         "mle": entries[0],
         "models": entries[1:],
     }
-    observations = _observations_for_curves(record, data, validation)
     if observations is None:
         return content
 
     X, counts = _sample_by_class(observations)
-    content["rows"] = "training" if was_fitted_on(record.mle, observations) else "test"
+    content["rows"] = "training" if is_training else "test"
     content["sampled"] = len(X) < len(observations)
     mle_risks = expit(X @ record.mle.coef)
     for entry, model in zip(entries, models, strict=True):
@@ -80,6 +85,20 @@ def front_content(front: Front, data: Any, validation: Validation | None, chosen
     if record.reads_columns:
         content["groups"] = _add_groups(entries, models, record, observations)
     return content
+
+
+def _noting_leaks(
+    entries: list[dict[str, Any]], models: list[ModelRecord], front: FrontRecord, observations: Observations
+) -> list[ModelRecord]:
+    """Whoever has only the page must learn that a model reads a column which gives the outcome away."""
+    leaks = list(find_leaks(observations))
+    noted = []
+    for entry, model in zip(entries, models, strict=True):
+        messages = [leak.message for leak in leaks if leak.column in front.alone(model).schema.design.used_columns]
+        if messages:
+            entry["caution"] = " ".join(filter(None, [*messages, model.caution]))
+        noted.append(dataclasses.replace(model, notes=(*model.notes, *messages)))
+    return noted
 
 
 def _add_groups(
@@ -147,8 +166,10 @@ def _roles(front: Front, validation: Validation | None, chosen: Model | int | No
 def _opening(validation: Validation | None, chosen: Model | int | None) -> tuple[str, str]:
     """The role of the model on which the page opens, and what the page says of it."""
     if chosen is not None:
-        has_held_out_scores = isinstance(chosen, Model) and chosen.held_out is not None
-        if validation is None and not has_held_out_scores:
+        record = model_record(chosen) if isinstance(chosen, Model) else None
+        if record and record.held_out and record.is_selected:  # the page's own scores are only those of training
+            return "chosen", f"The chosen model. {record.held_out.verdict}".strip()
+        if validation is None and not (record and record.held_out):
             return "chosen", "The chosen model. It is unvalidated."
         return "chosen", "The chosen model."
     if validation is None:

@@ -202,3 +202,26 @@ def test_a_held_out_curve_starts_where_the_validations_does(small_validation):
 def test_three_classes_have_no_held_out_curves(womenlf):
     validation = plr.validate(womenlf, folds=2, repeats=1, max_evals=100)
     assert "risks" not in held_out_content(validation)["rows"][0]
+
+
+@pytest.fixture(scope="module")
+def with_leak():
+    rng = np.random.default_rng(0)
+    y = rng.random(300) < 0.4
+    data = plr.Dataset.from_frame(
+        pd.DataFrame({"morgue": y ^ (np.arange(300) < 2), "x": rng.normal(size=300), "y": y}), "y"
+    )
+    small = plr.simplify(data, folds=3)
+    return front_content(small.front, data, None, small.select())
+
+
+def test_a_model_that_reads_a_leak_has_a_caution(with_leak):
+    assert "'morgue'" in with_leak["models"][0]["caution"]
+
+
+def test_its_file_keeps_that(with_leak):
+    assert "leave it out with drop='morgue'" in with_leak["file"]["notes"]
+
+
+def test_a_chosen_small_model_has_its_held_out_scores(with_leak):
+    assert "held-out AUC" in with_leak["standing"]

@@ -55,7 +55,8 @@ function termRows(front, model) {
   const odds = element("odds").checked;
   const scale = odds ? Math.exp : (value) => value;
   const wanted = isPrinting() ? "" : element("filter").value.toLowerCase();
-  const change = (j) => model.coef[j] - front.mle.coef[j];
+  const isSame = (j) => Math.abs(model.coef[j] / front.mle.coef[j] - 1) < 1e-9; // but for rounding
+  const change = (j) => (isSame(j) ? 0 : model.coef[j] - front.mle.coef[j]);
   const isSeparated = (j) => front.separated.includes(front.terms[j]);
   const size = (j) => (isSeparated(j) ? -1 : Math.abs(change(j)) * front.units[j]);
   return [...front.terms.keys()]
@@ -92,9 +93,8 @@ function describeMoves(front, { median, most, notable }) {
 }
 
 function remarksOn(front) {
-  const inSample = content.sizes ? "plr.plot.sizes shows the held-out scores" : "plr.validate says whether a gain survives";
   return [
-    front.validated ? content.validation.verdict : `The front is in-sample: ${inSample}.`,
+    front.validated ? content.validation.verdict : "The front is in-sample: only cross-validation says whether a gain survives.",
     front.models.length < front.size ? `${front.models.length} of the front's ${front.size} models are shown.` : "",
     front.separated.length ? `${front.separated.length} separated terms, whose values are arbitrary, are listed last.` : "",
     front.sampled ? "The curves use a random sample of the rows." : "",
