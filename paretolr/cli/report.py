@@ -22,7 +22,7 @@ from paretolr.studies.evaluating.baseline import is_column
 
 def report(options: Options) -> None:
     flags = build_parser().commands["report"].flags() | {"missing": "--missing-in"}
-    command = Command(_line(options.pop("arguments"), options["data"]), functools.partial(respelt, flags=flags))
+    command = Command(_line(options.pop("arguments"), options["data"]), functools.partial(_respelt, flags))
     out = take_folder(options)
     drop_groups(options)
     read_baseline(options)
@@ -42,6 +42,12 @@ def report(options: Options) -> None:
             write_file(out / name, content)
     print(command.respelt(str(result)))
     say_where(out)
+
+
+def _respelt(flags: dict[str, str], text: str) -> str:
+    """A report tunes its own penalty, so that has no flag."""
+    text = text.replace("penalty of l2 = ", "penalty of ").replace("l2= keeps", "A penalty keeps")
+    return respelt(text, flags)
 
 
 def _line(arguments: list[str], data: str) -> str:

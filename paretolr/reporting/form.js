@@ -101,14 +101,22 @@ const fields = [...form.querySelectorAll("[data-field]")].map((box) => ({
   flag: box.querySelector(".flag"),
 }));
 
-function read(field) {
-  if (field.isNumber) return numberIn(field.control.value, field.hasThousandsDots);
-  return field.control.value === "" ? NaN : field.control.value;
+function read({ control, isNumber, hasThousandsDots, wholePercent }) {
+  const typed = control.value;
+  if (!isNumber) return typed === "" ? NaN : typed;
+  if (wholePercent && typed.trim().endsWith("%")) {
+    const number = numberIn(typed.trim().slice(0, -1));
+    return number === null ? null : (number * wholePercent) / 100;
+  }
+  return numberIn(typed, hasThousandsDots);
 }
 
-function isOutside(field, value) {
-  if (field.low === undefined || field.codes.some((code) => OPERATIONS.eq(value, code))) return false;
-  return OPERATIONS.lt(value, field.low) || OPERATIONS.gt(value, field.high);
+// Why a number may be a mistake, or nothing.
+function doubtAbout({ codes, low, high, usual }, value) {
+  if (codes.some((code) => OPERATIONS.eq(value, code))) return "Read as a code, and not as a measurement";
+  if (OPERATIONS.lt(value, low) || OPERATIONS.gt(value, high)) return "Outside the training range, so the risk may be far off";
+  if (value < usual[0] || value > usual[1]) return "Far from nearly all training values, so check the unit";
+  return "";
 }
 
 function mark(field, problem) {
@@ -152,12 +160,16 @@ function update() {
 
   const { gaps } = follow(tables[0].rules, patient);
   const missing = fields.filter((field) => gaps.has(field.column));
-  const outside = fields.filter((field) => !gaps.has(field.column) && isOutside(field, patient.get(field.column)));
-  outside.forEach((field) => mark(field, "Outside the training range. Check the unit."));
+  const doubted = new Map();
+  for (const field of fields.filter((field) => field.usual && !gaps.has(field.column))) {
+    const doubt = doubtAbout(field, patient.get(field.column));
+    mark(field, doubt);
+    if (doubt) doubted.set(doubt, [...(doubted.get(doubt) ?? []), field]);
+  }
   const risks = risksOf(patient);
   if (risks) sayRisks(risks);
   else say("span", "The model gives no risk for these values.", "flag");
-  if (outside.length) say("span", `Outside the training range, so the risk may be far off: ${named(outside)}.`, "flag");
+  for (const [doubt, own] of doubted) say("span", `${doubt}: ${named(own)}.`, "flag");
   if (missing.length) say("span", `Taken as missing, and filled in by the table's rule: ${named(missing)}.`);
 }
 

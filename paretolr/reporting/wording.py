@@ -20,7 +20,7 @@ _MODEL_NAMES = {
     INTERACTING: "the mended model with interactions, in which some columns' effects depend on others",
     RECALIBRATED: "the best-ranking model, with its risks recalibrated",
 }
-_WITHOUT_BENDS = "the mended model, in which no column needed a curve"
+_WITHOUT_BENDS = "the mended model, whose effects are straight lines that level off at their ends"
 _MOST_NAMES = 4  # a longer list does not read as a sentence
 _CAUSE_SHARE = 0.25  # of the front must go when a column is mended, for that column to be called a cause
 _MAIN_CAUSE_SHARE = 0.5

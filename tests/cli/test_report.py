@@ -152,3 +152,7 @@ def test_the_pages_code_runs_as_printed_and_gives_the_same_report(history):
 def without_code(page):
     """And without the remedies, which name flags in one page and Python's options in the other."""
     return re.sub('<section id="reproduce">.*|--by|by=|--groups|groups=', "", page, flags=re.DOTALL)
+
+
+def test_the_page_names_no_option_for_a_penalty(history):
+    assert re.search(r"a ridge penalty of \d", history["noise"]["files"]["report.html"].decode())

@@ -241,9 +241,9 @@ class TestTheForm:
         page.get_by_label("glucose").fill("5.5")
         assert page.locator("[aria-invalid=true]").evaluate("box => box.labels[0].textContent") == "glucose"
 
-    def test_a_code_that_the_model_knows_is_not_flagged(self, page):
+    def test_a_code_is_called_one_and_not_out_of_range(self, page):
         page.get_by_label("glucose").fill("0")
-        assert "Outside" not in page.inner_text("form")
+        assert page.locator("output .flag").all_inner_texts() == ["Read as a code, and not as a measurement: glucose."]
 
     def test_it_names_what_it_filled_in(self, page):
         page.get_by_label("insulin").fill("")
@@ -291,3 +291,23 @@ class TestTheForm:
         page = show(plr.fit(data), data)
         page.get_by_label("amount").fill("1.553")
         assert page.inner_text("output").startswith("No risk yet") == is_refused
+
+    @pytest.mark.parametrize(("typed", "is_flagged"), [("2.4", False), ("2.6", True), ("88", True)])
+    def test_strays_in_training_do_not_hide_another_unit(self, show, typed, is_flagged):
+        table = pd.DataFrame({"creatinine": [*np.linspace(0.5, 1.5, 597), 80, 90, 100], "y": np.arange(600) % 3 == 0})
+        data = plr.Dataset.from_frame(table, "y", impute=True)
+        page = show(plr.fit(data), data)
+        page.get_by_label("creatinine").fill(typed)
+        assert ("check the unit: creatinine" in page.inner_text("output")) == is_flagged
+
+    def test_none_of_what_does_not_apply_is_within_the_range(self, show):
+        _, data, model = fitted("not applicable")
+        page = show(model, data)
+        page.get_by_label("packs").fill("0")
+        assert page.locator("output .flag").count() == 0
+
+    def test_a_percentage_may_be_typed_as_the_table_wrote_it(self, show):
+        table = pd.DataFrame({"ef": [f"{20 + k % 50}%" for k in range(90)], "y": np.arange(90) % 4 == 0})
+        data = plr.Dataset.from_frame(table, "y", impute=True)
+        model, rows = plr.fit(data), table[["ef"]][:5]
+        assert risks_by_form(show(model, data), rows)[:, 0] == pytest.approx(model.predict_proba(rows))

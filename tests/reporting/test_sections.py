@@ -197,3 +197,9 @@ def test_evenly_spread_whole_numbers_have_even_bars():
     data = plr.Dataset.from_arrays(np.arange(150) % 30, np.arange(150) % 7 == 0)
     bars, _ = predictors(data)["x1"]
     assert re.findall(r"v-([\d.]+)", bars) == ["20.0"] * 15
+
+
+def test_a_vast_odds_ratio_has_no_exponent():
+    table = pd.DataFrame({"rare": np.arange(90) < 5, "y": (np.arange(90) < 5) | (np.arange(90) % 3 == 0)})
+    shown = odds_ratios_table(plr.fit(plr.Dataset.from_frame(table, "y")))
+    assert shown.iloc[0, 2:4].tolist() == ["over 10,000", "under 0.0001 to over 10,000"]

@@ -276,7 +276,7 @@ def test_zeros_in_one_column_keep_their_own_message():
     ("chosen", "model", "words"),
     [
         (MENDED, model_of("bends at 30"), "which bends"),
-        (MENDED, model_of("kept straight"), "no column needed a curve"),
+        (MENDED, model_of("kept straight"), "are straight lines"),
         (INTERACTING, model_of(pairs=[("a", "b")]), "with interactions"),
         (INTERACTING, model_of("bends at 30"), "which bends"),
     ],

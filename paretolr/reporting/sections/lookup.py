@@ -21,7 +21,8 @@ from paretolr.reporting.sections.worked_case import Case, about_risk, made_up_ca
 
 _HOW_TO_READ = (
     "Start with a total of 0 and go down the table. Wherever the condition on the left holds, add what is beside it. "
-    "A level that has no row cannot be scored. The last column does this for a made-up patient. "
+    "Where none holds, add nothing; but a level that the model never saw cannot be scored. "
+    "The last column does this for a made-up patient. "
     "The figures are rounded, so a last digit may differ."
 )
 _HEAD = "<thead><tr><th>When</th><th>Add</th><th>This patient</th></tr></thead>"

@@ -22,7 +22,7 @@ from paretolr.reporting.wording import model_name, sentences
 _MOST_PAIRS = 6  # panels
 _PAIR_SIZE = (SMALL[0], SMALL[1] + 0.4)  # with room for a legend
 _NO_P_VALUES = "There are no p-values: they hold only for an ordinary fit, without shrinking or constraints."
-_FACTS = ("Penalty", "Recalibration", "Typical case", "LR test")  # of those in the model's summary
+_FACTS = ("Recalibration", "Typical case", "LR test")  # of those in the model's summary
 
 
 def section(content: ReportContent) -> list[Block]:

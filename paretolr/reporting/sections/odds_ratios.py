@@ -17,6 +17,7 @@ from paretolr.models.writing.words import in_words
 
 _HEADINGS = ["Column", "Comparison", "Odds ratio", "95% interval", "p"]
 _LEGIBLE = 0.01
+_VAST = 10_000
 
 
 def odds_ratios_table(model: Model, directed: Collection[str] = ()) -> pd.DataFrame:
@@ -44,11 +45,11 @@ def odds_ratios_table(model: Model, directed: Collection[str] = ()) -> pd.DataFr
             ratio = ratio[["odds_ratio", "lower", "upper"]] ** units
         if end == "missing" and not isinstance(start, str):
             change = "missing vs a typical value"
-        interval = "" if np.isnan(ratio["lower"]) else f"{ratio['lower']:.4g} to {ratio['upper']:.4g}"
+        interval = "" if np.isnan(ratio["lower"]) else f"{_ratio_text(ratio['lower'])} to {_ratio_text(ratio['upper'])}"
         p_value = f"{p_values[name]:.2g}" if name in p_values and is_alone else ""
         if column in directed and model.coef[name] == 0:  # an interval would pass for a finding
             interval = "held flat"
-        rows.append((column, change, f"{ratio['odds_ratio']:.4g}", interval, p_value))
+        rows.append((column, change, _ratio_text(ratio["odds_ratio"]), interval, p_value))
     columns = list(design.kinds)
     rows.sort(key=lambda row: columns.index(row[0]))  # a column's missing values have a term at the end
     shown = pd.DataFrame(rows, columns=_HEADINGS)
@@ -72,9 +73,9 @@ def ratios_by_class(model: Model) -> pd.DataFrame:
         if name not in terms:
             continue
         cells = {"Outcome": label(outcome), "Term": _term_text(design, terms[name])}
-        cells["Odds ratio"] = f"{row['odds_ratio']:.4g}"
+        cells["Odds ratio"] = _ratio_text(row["odds_ratio"])
         if "or_lower" in row:
-            cells["95% interval"] = f"{row['or_lower']:.4g} to {row['or_upper']:.4g}"
+            cells["95% interval"] = f"{_ratio_text(row['or_lower'])} to {_ratio_text(row['or_upper'])}"
         if "p" in row:
             cells["p"] = f"{row['p']:.2g}"
         rows.append(cells)
@@ -88,6 +89,15 @@ def _term_text(design: Design, term: Term) -> str:
         return " × ".join(map(in_words, parts_of(design, term)))
     except InputError:
         return term.name
+
+
+def _ratio_text(ratio: float) -> str:
+    """Never with an exponent."""
+    if ratio + 0.5 >= _VAST:
+        return f"over {_VAST:,}"
+    if ratio < 1 / _VAST:
+        return f"under {1 / _VAST:g}"
+    return f"{ratio:.4g}"
 
 
 def _value_text(value: float | str) -> str:
