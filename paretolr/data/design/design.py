@@ -190,8 +190,16 @@ class Design:
     @property
     def used_columns(self) -> list[str]:
         """The columns that some term needs, in the table's order."""
-        used = set().union(*map(self.columns_in, self.terms))
-        return [name for name in self.kinds if name in used]
+        return [name for name in self.kinds if name in self.terms_reading]
+
+    @functools.cached_property
+    def terms_reading(self) -> dict[str, list[int]]:
+        """For each column that some term needs, the places of those terms."""
+        places: dict[str, list[int]] = {}
+        for j, term in enumerate(self.terms):
+            for name in self.columns_in(term):
+                places.setdefault(name, []).append(j)
+        return places
 
     @property
     def used_factors(self) -> list[int]:
@@ -288,12 +296,14 @@ class Design:
                     row = int(encoded[k].argmin())
                     raise InputError(f"The term {factor.name!r} is nan in {table.row_name(rows[row])}.")
         causes.refuse()
-        for column, term in zip(X.T, self.terms, strict=True):
-            column[:] = self._term_values(term, encoded)
-            if not _is_within_limits(column):
-                row = int(np.argmin(np.abs(column) < MAX_VALUE))
-                remedy = " Correct it, or rescale the column." if np.isfinite(column[row]) else ""
-                causes.add(f"The term {term.name!r} is {column[row]} in {table.row_name(rows[row])}.{remedy}")
+        with np.errstate(all="ignore"):  # the row of a value that is not finite is named below
+            for column, term in zip(X.T, self.terms, strict=True):
+                column[:] = self._term_values(term, encoded)
+            is_clear = np.einsum("ij,ij->j", X, X) < _MAX_SQUARE  # this one pass clears nearly every term
+        for j in np.flatnonzero(~is_clear):
+            for row in np.flatnonzero(~(np.abs(X[:, j]) < MAX_VALUE))[:1]:
+                remedy = " Correct it, or rescale the column." if np.isfinite(X[row, j]) else ""
+                causes.add(f"The term {self.terms[j].name!r} is {X[row, j]} in {table.row_name(rows[row])}.{remedy}")
         causes.refuse()
         return X
 
@@ -318,21 +328,11 @@ class Design:
                 parts.append(encoded[k][:, j])
             else:
                 raise InputError(f"The term {term.name!r} names a column that its factor does not have.")
-        with np.errstate(all="ignore"):  # the caller names the row of a value that is not finite
-            return functools.reduce(np.multiply, parts)
+        return functools.reduce(np.multiply, parts)
 
 
 def _among(by_column: dict[str, T], names: set[str]) -> dict[str, T]:
     return {name: value for name, value in by_column.items() if name in names}
-
-
-def _is_within_limits(column: np.ndarray) -> bool:
-    """Whether no value is NaN, infinite or vast."""
-    with np.errstate(all="ignore"):
-        sum_of_squares = np.einsum("i,i", column, column)
-    if sum_of_squares < _MAX_SQUARE:  # this one pass clears nearly every column
-        return True
-    return bool(-MAX_VALUE < column.min() <= column.max() < MAX_VALUE)
 
 
 def numeric_design(columns: Sequence[str], intercept: bool) -> Design:

@@ -1,6 +1,6 @@
 """A column's values with their weights, and the smooth curves that can be drawn over their ranks."""
 
-import copy
+import functools
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,12 +19,15 @@ class Distribution:
     def __len__(self) -> int:
         return len(self.values)
 
+    @functools.cached_property
+    def _cumulative(self) -> np.ndarray:
+        return self.weights.cumsum()
+
     def quantile(self, shares: ArrayLike) -> np.ndarray:
         """For each share, the least value with that share of the weight at or below it (NumPy's "inverted_cdf")."""
-        cumulative = np.cumsum(self.weights)
+        cumulative = self._cumulative
         needed = np.multiply(shares, cumulative[-1] * (1 - _SUM_ROUNDING))
-        places = np.searchsorted(cumulative, needed)
-        return self.values[np.minimum(places, len(self) - 1)]
+        return self.values[cumulative[:-1].searchsorted(needed)]
 
     @property
     def median(self) -> float:
@@ -34,11 +37,11 @@ class Distribution:
     @property
     def mid_ranks(self) -> np.ndarray:
         """For each value, the share of the weight below it and half of its own, so that ties share one rank."""
-        return (np.cumsum(self.weights) - self.weights / 2) / self.weights.sum()
+        return (self._cumulative - self.weights / 2) / self.weights.sum()
 
     def taking(self, kept: np.ndarray | slice) -> "Distribution":
         """With the values of this mask or slice, which are in order already."""
-        part = copy.copy(self)
+        part = object.__new__(Distribution)
         part.values, part.weights = self.values[kept], self.weights[kept]
         return part
 
