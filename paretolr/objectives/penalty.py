@@ -1,6 +1,7 @@
 """What a fit subtracts from logL."""
 
 import dataclasses
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -54,7 +55,7 @@ class Penalty:
             return direction**2 @ self.weights
         return (direction * self.gradient(direction)).sum(axis=-1)
 
-    @property
+    @functools.cached_property
     def information(self) -> np.ndarray:
         """The matrix of second derivatives."""
         if self.prior is None:
