@@ -47,6 +47,7 @@ class Whitening:
         self._n_intercepts = n_intercepts
         self._origin = trade_off.origin
         self._signs = np.zeros(0) if sample.bounds is None else sample.bounds.signs[n_intercepts:]
+        self._bounded = np.flatnonzero(self._signs)
         X = sample.X[:, n_intercepts:]
         # With more than two classes, these are the slopes of the first class that is modelled.
         slopes = (theta - self._origin)[n_intercepts : sample.X.shape[1]]
@@ -106,9 +107,9 @@ class Whitening:
 
     def hold_within_bounds(self, directions: np.ndarray) -> None:
         """In place, move each direction the shortest way to the allowed side of each bounded slope in turn."""
-        if not self._signs.any():
+        if not len(self._bounded):
             return
-        for j in np.flatnonzero(self._signs):
+        for j in self._bounded:
             normal = self._signs[j] * self.axes[:, j]
             # A little too far out, so that the slope is then clipped to exactly zero.
             shortfalls = np.maximum(-directions @ normal, 0) * (1 - _OUTSIDE)
