@@ -77,14 +77,14 @@ def changes_between(
     """In a typical case's log odds, as one column goes from `start` to each end; and their standard errors."""
     design = record.schema.design
     # Terms without the column cancel, unless a curve follows. Leaving them out keeps a wide model quick.
-    moving = [j for j, term in enumerate(design.terms) if record.has_curve or name in design.columns_in(term)]
+    moving = list(range(len(design.terms))) if record.has_curve else design.terms_reading.get(name, [])
     part = design.keeping(moving)
     case = {column: typical_value(design, column) for column in part.used_columns}
     table = Table(pd.DataFrame({**case, **(others or {}), name: [start, *ends]}), missing=())
     columns = part.columns_of(table)
     X = np.zeros((len(ends) + 1, len(design.terms)))
     X[:, moving] = part.matrix(columns, table, np.arange(len(X)), extrapolate=True)
-    (eta,) = log_odds(record, X)
+    (eta,) = log_odds(record, X, moving)
     errors = np.full(len(ends), np.nan)
     if record.solution and record.has_intervals:
         from_coef = (X[1:] - X[0]) / record.solution.scale @ record.solution.covariance_root

@@ -29,9 +29,9 @@ def linear_predictors(X: np.ndarray, coef: np.ndarray) -> np.ndarray:
     return eta
 
 
-def log_odds(record: ModelRecord, X: np.ndarray) -> np.ndarray:
-    """Of each modelled class against the reference: classes × rows."""
-    eta = linear_predictors(X, record.blocks)
+def log_odds(record: ModelRecord, X: np.ndarray, terms: list[int] | slice = slice(None)) -> np.ndarray:
+    """Of each modelled class against the reference: classes × rows. All but these `terms` are taken to be zero."""
+    eta = linear_predictors(X[:, terms], record.blocks[:, terms])
     if record.recalibration:
         return record.recalibration(eta)
     return eta

@@ -1,6 +1,7 @@
 """A model's terms with their coefficients, and the patterns in them that make a short table."""
 
 import dataclasses
+import functools
 import itertools
 import math
 from dataclasses import dataclass
@@ -27,7 +28,7 @@ class Summand:
     def parts(self) -> list[Node]:
         return [*self.conditions, *self.numbers]
 
-    @property
+    @functools.cached_property
     def columns(self) -> list[str]:
         return list(dict.fromkeys(name for part in self.parts for name in _columns_in(part)))
 
@@ -79,7 +80,8 @@ def stretch_of(tree: Node) -> tuple[float, float] | None:
 def with_replacements_apart(name: str, summands: list[Summand]) -> tuple[list[Replacement], list[Summand]]:
     """If all that computes with a column first replaces some of its values: those replacements, and the rest."""
     column = Node("column", (name,))
-    trees = (inner for summand in summands for part in summand.numbers for inner in part.walk())
+    reading_it = [summand for summand in summands if name in summand.columns]
+    trees = (inner for summand in reading_it for part in summand.numbers for inner in part.walk())
     cleaned = next((tree for tree in trees if _replacements(tree, column)), None)
     if cleaned is None:
         return [], summands
