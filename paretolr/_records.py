@@ -30,9 +30,13 @@ class NewerFormatError(InputError):
     """The file is not damaged, but is from a later release."""
 
 
-def save_record(path: File, kind: str, record: Any, **stamps: str) -> Path:
-    """Write the record. `stamps` are further entries, which `load_record` ignores."""
-    document = {"format": _FORMAT_PREFIX + kind, "version": VERSION, **stamps, **encode(record)}
+def save_record(path: File, kind: str, record: Any) -> Path:
+    return save_encoded(path, kind, encode(record))
+
+
+def save_encoded(path: File, kind: str, content: dict[str, Any], **stamps: str) -> Path:
+    """Write what `encode` made of a record. `stamps` are further entries, which `load_record` ignores."""
+    document = {"format": _FORMAT_PREFIX + kind, "version": VERSION, **stamps, **content}
     return write_file(path, json.dumps(document, allow_nan=False) + "\n")
 
 

@@ -9,7 +9,7 @@ import pytest
 
 import paretolr as plr
 from paretolr import _records
-from paretolr._records import VERSION, decode, encode, load_record, require, save_record
+from paretolr._records import VERSION, decode, encode, load_record, require, save_encoded, save_record
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,11 @@ def load(document):
 
 
 def test_a_saved_record_is_loaded_as_it_was(tmp_path):
-    assert load_record(save_record(tmp_path / "file", "line", LINE, study="abc"), KINDS) == LINE
+    assert load_record(save_encoded(tmp_path / "file", "line", encode(LINE), study="abc"), KINDS) == LINE
 
 
 def test_a_file_states_its_kind_version_and_stamps(tmp_path):
-    path = save_record(tmp_path / "file", "point", Point(1.0, "a"), study="abc")
+    path = save_encoded(tmp_path / "file", "point", encode(Point(1.0, "a")), study="abc")
     assert json.loads(path.read_text()) == POINT | {"study": "abc"}
 
 

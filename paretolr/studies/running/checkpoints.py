@@ -27,7 +27,7 @@ from paretolr._older_releases import (
     predates_checksums,
     predates_stamps,
 )
-from paretolr._records import NewerFormatError, encode, load_record, save_record
+from paretolr._records import NewerFormatError, encode, load_record, save_encoded, save_record
 from paretolr.studies.running.identity import Identity, differences
 
 T = TypeVar("T")
@@ -104,9 +104,8 @@ class Checkpoints:
     def save(self, name: str, record: Any) -> None:
         """Store a finished run, unless another study has taken the folder over meanwhile."""
         stamp = self._checked_stamp()
-        save_record(
-            self._path_of(name), _format_name(type(record)), record, study=stamp, checksum=_checksum(encode(record))
-        )
+        content = encode(record)
+        save_encoded(self._path_of(name), _format_name(type(record)), content, study=stamp, checksum=_checksum(content))
 
     def _path_of(self, name: str) -> Path:
         return self._folder / f"run-{name}.json"
