@@ -12,7 +12,6 @@ from paretolr.models.fitting.newton import ascend
 from paretolr.models.fitting.ridge import tuned_ridge
 from paretolr.models.provenance import Provenance
 from paretolr.models.record import FULL, ModelRecord, Training
-from paretolr.objectives.regression import unpenalized
 from paretolr.objectives.sample import Sample
 
 
@@ -28,21 +27,9 @@ def full_model(observations: Observations, shared: Schema) -> ModelRecord:
         sample, theta = fit.sample, fit.theta
     except SeparationError:
         sample = Sample.of(refilled)
-        theta, l2 = _ridge_model(sample)
+        l2 = tuned_ridge(sample)
+        theta = ascend(sample.unbounded().with_ridge(l2)).end.theta
         options = {"l2": l2, "tuned": True}
     blocks = sample.to_user(theta).reshape(-1, len(observations.terms))
     padded = np.pad(blocks, [(0, 0), (0, len(shared.design.terms) - len(observations.terms))])
     return ModelRecord(shared, padded.ravel(), Provenance.of(observations, FULL, options), Training.of(sample, theta))
-
-
-def _ridge_model(sample: Sample) -> tuple[np.ndarray, float]:
-    """A ridge's slopes lie in the span of the rows. Turned to that span, a wide table has no more terms than rows."""
-    n_free = int(sample.intercept)
-    _, _, directions = np.linalg.svd(sample.X[:, n_free:], full_matrices=False)
-    rotation = np.zeros((n_free + len(directions), sample.X.shape[1]))
-    rotation[:n_free, :n_free] = 1
-    rotation[n_free:, n_free:] = directions
-    turned = unpenalized(sample.X @ rotation.T, sample.counts, sample.intercept)
-    l2 = tuned_ridge(turned)
-    theta = ascend(turned.with_ridge(l2)).end.theta.reshape(-1, len(rotation)) @ rotation
-    return theta.ravel(), l2

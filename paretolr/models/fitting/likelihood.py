@@ -11,6 +11,7 @@ from paretolr.objectives import measures
 from paretolr.objectives.regression import Regression
 
 _GRAM_ROWS = 2048  # a block of so many rows stays in the processor's cache
+_LARGE = 150  # coefficients
 
 AnyRegression = TypeVar("AnyRegression", bound=Regression)
 
@@ -48,24 +49,25 @@ class Point(Generic[AnyRegression]):
             matrix = gram(self.regression.X, self.variances)
         else:
             matrix = _multinomial_information(self.regression, self._p)
-        return matrix + self.regression.penalty.information
+        matrix += self.regression.penalty.information
+        return matrix
 
     @functools.cached_property
     def covariance(self) -> np.ndarray:
-        return np.linalg.inv(self.information)
+        return inverse(self.information)
 
 
 def _binary_likelihood(regression: Regression, eta: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
     """logL, each row's observed less expected events, and each row's p(1 − p)."""
-    non_events, events = regression.counts
     # All is written in terms of each row's less likely class, whose odds are at most 1: nothing overflows or cancels.
-    odds = np.exp(-np.abs(eta))
+    distance = np.abs(eta)
+    odds = np.exp(-distance)
     p_likely = 1 / (1 + odds)
     p_unlikely = odds * p_likely
     event_is_likely = eta > 0
-    unlikely_cases = np.where(event_is_likely, non_events, events)
+    unlikely_cases = np.where(event_is_likely, regression.counts[0], regression.counts[1])
     # Every case loses log(1 + odds), and a case of the less likely class loses |eta| more.
-    logl = float(-(np.log1p(odds) @ regression.weights + np.abs(eta) @ unlikely_cases))
+    logl = float(-(np.log1p(odds) @ regression.weights + distance @ unlikely_cases))
     shortfall = regression.weights * p_unlikely - unlikely_cases
     residuals = np.where(event_is_likely, shortfall, -shortfall)
     return logl, residuals, p_unlikely * p_likely
@@ -87,12 +89,11 @@ def _multinomial_information(regression: Regression, probabilities: np.ndarray) 
 
 def gram(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Xᵀ diag(weights) X, in blocks of rows so that no copy of X is made."""
-    total = np.zeros((X.shape[1], X.shape[1]))
-    root = np.sqrt(weights)
-    for start in range(0, len(X), _GRAM_ROWS):
+    block = X.T[:, :_GRAM_ROWS] * np.sqrt(weights[:_GRAM_ROWS])
+    total = block @ block.T
+    for start in range(_GRAM_ROWS, len(X), _GRAM_ROWS):
         rows = slice(start, start + _GRAM_ROWS)
-        block = X.T[:, rows] * root[rows]
-        total += block @ block.T
+        total += gram(X[rows], weights[rows])
     return total
 
 
@@ -103,6 +104,16 @@ def solve(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:
     if failed and np.isfinite(matrix).all() and np.isfinite(vector).all():
         return np.linalg.lstsq(matrix, vector, rcond=1e-15)[0]
     return solution
+
+
+def inverse(matrix: np.ndarray) -> np.ndarray:
+    """Of a symmetric matrix. If it is large and positive definite, Cholesky's method takes a third of the time."""
+    if len(matrix) > _LARGE:
+        root, failed = lapack.dpotrf(matrix)
+        if not failed:
+            inverse_root, _ = lapack.dtrtri(root)
+            return inverse_root @ inverse_root.T
+    return np.linalg.inv(matrix)
 
 
 def null_logl(regression: Regression) -> float:

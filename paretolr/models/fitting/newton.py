@@ -4,6 +4,7 @@ Each step maps a point to the next theta. The formulas are written with the grad
 I = −H, so a Newton step is θ + I⁻¹G.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, NamedTuple
@@ -203,4 +204,4 @@ def empirical_logit_start(regression: Regression) -> np.ndarray:
 
 
 def _length(vector: np.ndarray) -> float:
-    return float(np.sqrt(vector @ vector))
+    return math.sqrt(vector @ vector)

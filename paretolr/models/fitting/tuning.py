@@ -5,6 +5,7 @@ point all but maximises Laplace's approximation to the marginal likelihood, and 
 """
 
 import dataclasses
+import functools
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -38,7 +39,7 @@ class Prior:
     def variance(self, pool: Pool) -> float:
         return self.tuned.get(pool, pool.usual_variance)
 
-    @property
+    @functools.cached_property
     def variances(self) -> np.ndarray:
         return np.array([self.variance(pool) for pool in self.pools])
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from paretolr.models.fitting.likelihood import Point, gram, null_logl, solve
+from paretolr.models.fitting.likelihood import Point, gram, inverse, null_logl, solve
 
 X = sm.add_constant(np.random.default_rng(0).normal(size=(30, 2)))
 
@@ -106,3 +106,10 @@ def test_solve_drops_a_direction_only_if_rounding_hides_it(size, expected):
 def test_least_squares_is_not_tried_if_any_entry_has_overflowed(matrix, vector, monkeypatch):
     monkeypatch.setattr(np.linalg, "lstsq", None)
     assert solve(np.array(matrix, dtype=float), np.array(vector, dtype=float)).shape == (2,)
+
+
+@pytest.mark.parametrize("shift", [1, -50], ids=["positive definite", "indefinite"])
+def test_a_large_matrix_times_its_inverse_is_the_identity(shift):
+    root = np.random.default_rng(0).normal(size=(200, 200))
+    matrix = root @ root.T + shift * np.eye(200)
+    np.testing.assert_allclose(matrix @ inverse(matrix), np.eye(200), atol=1e-8)

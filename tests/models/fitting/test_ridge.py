@@ -9,6 +9,7 @@ from sklearn.model_selection import KFold
 import paretolr as plr
 from paretolr.cli import main
 from paretolr.data.dataset import observations_of
+from paretolr.models.fitting import ridge
 from paretolr.models.fitting.newton import ascend
 from paretolr.models.fitting.ridge import checked_l2, penalized_sample
 from tests.helpers import simulated
@@ -146,3 +147,13 @@ def test_each_fold_tunes_its_own(validation):
 
 def test_the_model_that_a_validation_selects_says_that_it_was_tuned(validation):
     assert validation.select(plr.explore(DATA, l2="tuned", effort=0.01)).provenance.options["tuned"]
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+def test_a_wide_table_gets_the_ridge_that_all_its_terms_would_choose(monkeypatch, intercept):
+    X, y = simulated(1, 60, np.ones(80))
+    X += 0.5 * y[:, None] * (np.arange(80) < 10)
+    sample = penalized_sample(observations_of(plr.Dataset.from_arrays(X, y, intercept=intercept)), 0)
+    turned = ridge.tuned_ridge(sample)
+    monkeypatch.setattr(ridge, "_within_span_of_rows", lambda regression: regression)
+    assert 0.01 < turned == ridge.tuned_ridge(sample) < 600
