@@ -87,9 +87,8 @@ class Drafts:
     def _bent(self) -> tuple[Posterior, dict[str, tuple[Line, Verdict]]]:
         """The fit with each column's line, before any product. Whoever goes on from it takes a copy."""
         straight = {term: own[0].straight for term, own in self._options.items()}
-        blocks = blocks_of(self._observations)
+        blocks = blocks_of(self._observations, {term: line.block for term, line in straight.items()})
         for column in self._columns:
-            blocks[column.term] = straight[column.term].block
             if codes := column.readings[0]:
                 blocks |= _mark_blocks(column, codes)
         posterior = Posterior(self._observations, blocks)
@@ -148,9 +147,11 @@ def _spike_with_evidence(line: Line, posterior: Posterior) -> SpecialValues | No
 
 def _draft_of_shapes(observations: Observations, columns: list[Column], interactions: bool) -> Draft:
     shapes = dict(zip(columns, choose_shapes(observations, columns), strict=True))
-    blocks = blocks_of(observations)
-    for column, shape in shapes.items():
-        blocks[column.term] = term_block(column.term, column.terms(shape)[0], observations)
+
+    def block_of(column: Column) -> Block:
+        return term_block(column.term, column.terms(shapes[column])[0], observations)
+
+    blocks = blocks_of(observations, {column.term: block_of(column) for column in columns})
 
     # Special values first get effects of their own, shrunk as those of a broken line are. Those say how to read them.
     marked = {column: shape.special for column, shape in shapes.items() if shape.special and shape.is_marked}
@@ -162,7 +163,7 @@ def _draft_of_shapes(observations: Observations, columns: list[Column], interact
         with_marks.tune()
         for column in marked:
             shapes[column] = _with_stand_ins(column, shapes[column], with_marks)
-            blocks[column.term] = term_block(column.term, column.terms(shapes[column])[0], observations)
+            blocks[column.term] = block_of(column)
     posterior = Posterior(observations, blocks)
     posterior.tune()
     products = []

@@ -8,10 +8,13 @@ import numpy as np
 from paretolr._runtime import compiled
 from paretolr.data.observations import Observations
 from paretolr.mending.posterior import VARIANCE_FLOOR
-from paretolr.models.fitting.likelihood import gram
+from paretolr.mending.projection import Projection
+from paretolr.models.fitting.likelihood import gram, inverse
 from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.kernels import exp_minus_abs
 from paretolr.objectives.regression import unpenalized
+
+_BATCH_CELLS = 50_000  # options × cases that are projected together
 
 
 class PartialFit:
@@ -33,25 +36,20 @@ class PartialFit:
         The other terms follow as they would to first order, and their joint scale is refitted. That makes each a
         fit of a few coefficients, however many the model has.
         """
-        at = self._at
-        is_own = np.array([owner == term for owner in self._owners])
-        others = self._X[~is_own]
-        penalty = at.regression.penalty[~is_own]
-        variance = self.variances
-        inverse = np.linalg.inv(self._information[~is_own][:, ~is_own] + penalty.information)
-
-        def unexplained(terms: np.ndarray) -> np.ndarray:
-            return terms - ((terms * variance) @ others.T @ inverse) @ others
-
-        rest = at.eta - unexplained(at.theta[None, is_own] @ self._X[is_own])
-        kept = np.vstack([rest, np.ones((int(self._intercept), len(variance)))])
-        kept_ridges = [float(penalty.curvature(at.theta[~is_own])), 0.0][: len(kept)]
+        theta = self._at.theta
+        own = self._place_of(term)
+        (own_part,) = self._unexplained(theta[None, own] @ self._X[own], own)
+        kept = np.vstack([self._at.eta - own_part, np.ones((int(self._intercept), len(own_part)))])
+        rest_ridge = self._at.regression.penalty.curvature(theta) - self._ridge * theta[own] @ theta[own]
+        kept_ridges = [max(rest_ridge, 0.0), 0.0][: len(kept)]
         values = []
-        for option in options:
-            theta = np.eye(len(kept) + len(option))[0]
-            ridges = np.append(kept_ridges, np.full(len(option), self._ridge))
-            terms = np.vstack([kept, unexplained(self._standardised(option))])
-            values.append(_small_fit(terms, self.counts, ridges, theta))
+        options = iter(options)
+        while batch := list(itertools.islice(options, 1 + _BATCH_CELLS // len(own_part))):
+            unexplained = self._unexplained(self._standardised(np.concatenate(batch)), own)
+            for option in batch:
+                terms, unexplained = np.concatenate([kept, unexplained[: len(option)]]), unexplained[len(option) :]
+                ridges = np.array(kept_ridges + [self._ridge] * len(option))
+                values.append(_small_fit(terms, self.counts, ridges))
         return np.subtract(values, values[0])
 
     def swap(self, term: str | None, new: np.ndarray) -> None:
@@ -60,6 +58,16 @@ class PartialFit:
         self._X = np.vstack([self._X[kept], self._standardised(new)])
         self._owners = [*itertools.compress(self._owners, kept), *[term or ""] * len(new)]
         self._refit(start)
+
+    def _place_of(self, term: str | None) -> slice:
+        """Its terms lie together."""
+        if term not in self._owners:
+            return slice(0)
+        first = self._owners.index(term)
+        return slice(first, first + self._owners.count(term))
+
+    def _unexplained(self, terms: np.ndarray, without: slice) -> np.ndarray:
+        return terms - self._projection.fitted(terms * self.variances, without)
 
     def _standardised(self, terms: np.ndarray) -> np.ndarray:
         centred = terms - (terms @ self._shares)[:, None] * self._intercept
@@ -71,13 +79,16 @@ class PartialFit:
         self._at = ascend(regression.with_ridge(self._ridge), start=start, tol=1e-2).end
         self.residuals = self._at.residuals
         self.variances = self._at.variances + VARIANCE_FLOOR * regression.weights
-        self._information = gram(regression.X, self.variances)
+        information = gram(regression.X, self.variances) + self._at.regression.penalty.information
+        self._projection = Projection(regression.X, inverse(information))
 
 
 @compiled
-def _small_fit(terms: np.ndarray, counts: np.ndarray, ridges: np.ndarray, theta: np.ndarray) -> float:
-    """Newton's method on a few coefficients, in place and compiled, as it runs for every shape. Returns the value."""
+def _small_fit(terms: np.ndarray, counts: np.ndarray, ridges: np.ndarray) -> float:
+    """The best value, by Newton's method from the first term alone. It is compiled, as it runs for every shape."""
     size, rows = terms.shape
+    theta = np.zeros(size)
+    theta[0] = 1
     eta = np.empty(rows)
     residual = np.empty(rows)
     variance = np.empty(rows)

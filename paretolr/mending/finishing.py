@@ -63,8 +63,9 @@ def _prior(observations: Observations, draft: Draft, places: dict[str, list[int]
         prior[np.ix_(own, own)] = np.linalg.inv(draft.posterior.covariance(block)) * np.outer(units, units)
 
     reshaped = {new.column.term: new for new in draft.columns}
+    old_names = observations.terms
     for group in term_groups(observations):
-        names = [observations.terms[j] for j in group]
+        names = [old_names[j] for j in group]
         if names[0] not in reshaped:
             add(names[0], [places[name][0] for name in names])
     for name, new in reshaped.items():

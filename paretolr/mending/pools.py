@@ -1,5 +1,7 @@
 """Which effects of a mended model are taken to be of one size, and so are shrunk alike."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from paretolr.data.observations import Observations
@@ -14,10 +16,12 @@ PRODUCTS = Pool("products", usual_variance=0.1, seen=2.0)
 
 def spread_of(term: np.ndarray, observations: Observations) -> float:
     """A term's standard deviation; without an intercept, its root mean square."""
+    weights = observations.weights
+    total = weights.sum()
     if observations.schema.design.has_intercept:
-        term = term - np.average(term, weights=observations.weights)
+        term = term - (term * weights).sum() / total
     largest = np.abs(term).max() or 1.0  # the squares themselves could overflow
-    return float(largest * np.sqrt(np.average((term / largest) ** 2, weights=observations.weights))) or 1.0
+    return float(largest * np.sqrt(((term / largest) ** 2 * weights).sum() / total)) or 1.0
 
 
 def mark_block(name: str, is_marked: np.ndarray) -> Block:
@@ -51,11 +55,15 @@ def term_groups(observations: Observations) -> list[list[int]]:
     return list(groups.values())
 
 
-def blocks_of(observations: Observations) -> dict[str, Block]:
-    """For every term but the intercept. Each block has the name of its first term."""
+def blocks_of(observations: Observations, given: Mapping[str, Block] | None = None) -> dict[str, Block]:
+    """For every term but the intercept, with any that are given in their place. Each has the name of its first term."""
+    term_names = observations.terms
     blocks = {}
     for places in term_groups(observations):
-        name = observations.terms[places[0]]
+        name = term_names[places[0]]
+        if given and name in given:
+            blocks[name] = given[name]
+            continue
         terms = np.ascontiguousarray(observations.X.T[places])
         if len(places) > 1:
             blocks[name] = _category_block(name, terms)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paretolr.data.observations import Observations
+from paretolr.mending.projection import Projection
 from paretolr.models.fitting.likelihood import gram, solve
 from paretolr.models.fitting.newton import ascend
 from paretolr.models.fitting.tuning import Pool, Prior, tune
@@ -94,15 +95,10 @@ class Posterior:
         """For these terms, added to the model or in place of a block."""
         both = np.vstack([self.centred(terms), self._contribution(instead_of)])
         weighted = both * self.weights
-        cross = weighted @ self._regression.X
-        inverse = self._fit.previous.covariance
-        explained = cross @ inverse @ cross.T
-        if instead_of is not None:
-            # The inverse without the block's own effects is a Schur complement of the whole inverse.
-            own = self._places[instead_of]
-            through_own = cross @ inverse[:, own]
-            explained -= through_own @ np.linalg.solve(inverse[own, own], through_own.T)
-        information = weighted @ both.T - explained
+        if self._projection is None:
+            self._projection = Projection(self._regression.X, self._fit.previous.covariance)
+        own = self._places.get(instead_of, slice(0))
+        information = weighted @ both.T - self._projection.information(weighted, own)
         # The last row is what the block contributes now, which the terms get to fit again.
         return Quadratic(both[:-1] @ self.residuals + information[:-1, -1], information[:-1, :-1])
 
@@ -133,7 +129,7 @@ class Posterior:
         regression = unpenalized(X.T, self._counts, self._has_intercept)
         self._regression = dataclasses.replace(regression, variance_floor=VARIANCE_FLOOR)
         pools: list[Pool] = []
-        self._places = {}
+        self._places: dict[str | None, slice] = {}
         for name, block in self.blocks.items():
             first = len(intercept) + len(pools)
             self._places[name] = slice(first, first + len(block.pools))
@@ -145,3 +141,4 @@ class Posterior:
         self._fit = ascend(self.prior.added_to(self._regression), start=start, least_gain=_LEAST_GAIN)
         self.weights = self._fit.previous.variances
         self.residuals = self._fit.end.residuals
+        self._projection: Projection | None = None  # made when it is first needed

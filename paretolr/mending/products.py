@@ -59,7 +59,8 @@ def choose_products(
     """They are added to the fit. `observations` are unmended, and `readings` say how their numbers are read now."""
     # A product could undo a column's direction.
     places = {name: own[0] for name, own in lone_terms(observations).items() if name not in observations.directions}
-    by_strength = sorted(places, key=lambda name: -posterior.strength(observations.terms[places[name]]))
+    terms = observations.terms
+    by_strength = sorted(places, key=lambda name: -posterior.strength(terms[places[name]]))
     strongest = {name: place for name, place in places.items() if name in by_strength[:_MOST_COLUMNS]}
     if len(strongest) < 2:
         return []
@@ -71,16 +72,16 @@ def choose_products(
     chosen: list[Product] = []
     while len(chosen) < _MOST_PRODUCTS and is_open.any():
         pairs = shortlist(values, is_open, posterior.residuals, posterior.weights)
-        terms = values[pairs[:, 0]] * values[pairs[:, 1]]
-        spreads = np.array([spread_of(term, observations) for term in terms])
-        evidence = posterior.quadratic(terms / spreads[:, None]).log_evidence_of_each(PRODUCTS.usual_variance)
+        products = values[pairs[:, 0]] * values[pairs[:, 1]]
+        spreads = np.array([spread_of(product, observations) for product in products])
+        evidence = posterior.quadratic(products / spreads[:, None]).log_evidence_of_each(PRODUCTS.usual_variance)
         best = int(evidence.argmax())
         if evidence[best] <= price:
             break
         j, k = pairs[best]
         is_open[j, k] = False
         chosen.append(Product(pieces[j], pieces[k]))
-        posterior.put({chosen[-1].term.name: Block(terms[[best]], np.array([[1 / spreads[best]]]), [PRODUCTS])})
+        posterior.put({chosen[-1].term.name: Block(products[[best]], np.array([[1 / spreads[best]]]), [PRODUCTS])})
     if chosen:
         posterior.tune()
     return chosen

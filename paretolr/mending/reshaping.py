@@ -58,7 +58,7 @@ def choose_shapes(observations: Observations, columns: Sequence[Column]) -> list
     """The strongest column first, each given the shapes so far. Far values are only capped, so that no risk jumps."""
     fit = PartialFit(observations, _RIDGE)
     chosen = {}
-    for column in sorted(columns, key=lambda column: -_strength(column, observations)):
+    for column in sorted(columns, key=lambda column: -_strength(column, fit.counts)):
         shapes = [shape for shape in column.shapes if not (shape.special and shape.special.kind == "far")]
         gains = fit.logl_gains(column.term, map(column.terms, shapes))
         best = int(np.argmax(gains - [price(column, shape) for shape in shapes]))
@@ -68,10 +68,10 @@ def choose_shapes(observations: Observations, columns: Sequence[Column]) -> list
     return [chosen[column] for column in columns]
 
 
-def _strength(column: Column, observations: Observations) -> float:
+def _strength(column: Column, counts: np.ndarray) -> float:
     """How far the column's own AUC is from a coin's."""
-    places = np.searchsorted(np.unique(column.values), column.values)
-    non_events, events = (np.bincount(places, weights) for weights in observations.counts)
+    _, places = np.unique(column.values, return_inverse=True)
+    non_events, events = (np.bincount(places, weights) for weights in counts)
     return abs(tallied_auc(non_events, events) - 0.5)
 
 
