@@ -174,10 +174,12 @@ def _divided(cells: _Cells, holds: np.ndarray) -> _Cells:
     return _Cells(np.column_stack([cells.X[whole], value]), (np.cumsum(is_filled) - 1)[halves])
 
 
-def _best_first(gains: np.ndarray) -> list[int]:
-    """The places of the moves that are possible."""
-    order = np.argsort(-gains, kind="stable")
-    return order[np.isfinite(gains[order])].tolist()
+def _best_first(gains: np.ndarray) -> Iterator[int]:
+    """The places of the moves that are possible. Few are ever asked for, so they are not sorted."""
+    left = np.where(np.isfinite(gains), gains, -np.inf)
+    while left[best := int(left.argmax())] > -np.inf:
+        yield best
+        left[best] = -np.inf
 
 
 def _in_order(choices: list[Choice]) -> list[Choice]:
