@@ -11,6 +11,7 @@ from paretolr.cli.messages import Messenger
 
 _MOST_CORES = 8  # by default. A machine with more is probably shared, and a study has only some tens of jobs.
 _MOST_MEMORY = 2.5e9  # bytes, by default, for all the workers together
+_OBJECTS_BETWEEN_SEARCHES = 20_000  # for garbage. At Python's usual number, those take a twentieth of a study's time.
 
 
 @contextlib.contextmanager
@@ -23,6 +24,7 @@ def loading() -> Iterator[None]:
         yield
     finally:
         gc.freeze()  # and they are spared the later searches too
+        gc.set_threshold(_OBJECTS_BETWEEN_SEARCHES)
         gc.enable()
 
 
