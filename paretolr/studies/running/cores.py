@@ -7,25 +7,31 @@ and on Linux it may fork them: a fork starts at once, with the libraries loaded 
 import contextlib
 import contextvars
 import math
+import multiprocessing
 import re
 import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
+from paretolr._progress import progress_bar
 from paretolr.studies.running.jobs import Finished, Jobs, call
+
+T = TypeVar("T")
 
 _CAN_FORK = sys.platform == "linux"  # Windows cannot, and the system libraries of macOS do not survive it
 # The seconds of work for which workers are worth starting. A new process must first load every library.
 _WORTH_A_FORK = 0.3
 _WORTH_A_PROCESS = 12.0
 _USUAL_MEMORY = 1e9  # bytes, where the system does not say
+_REDRAW_SECONDS = 1.0  # of a progress bar, while another process is waited for
 
 
 class Loan(NamedTuple):
     n_cores: int
     memory: float = math.inf  # in bytes, for all the workers together
+    until_whole: Any = None  # an Event. Until it is set, another process has half of the loan.
 
 
 _NO_LOAN = Loan(1)
@@ -60,9 +66,40 @@ def on_lent_cores(task: Callable[..., Any], shared: Any, jobs: Jobs) -> Finished
             return
 
 
+@contextlib.contextmanager
+def beside(task: Callable[[], T], label: str, progress: bool | None) -> Iterator[Callable[[], T]]:
+    """A function to call once for the task's result. If there is a core to spare, the task starts now, in a fork."""
+    if not _CAN_FORK or _affordable_workers(_loan.get()) < 2:
+        yield task
+        return
+    from paretolr.studies.running.local import answer_from, in_a_fork
+
+    one_is_idle = multiprocessing.get_context("fork").Event()
+
+    def work() -> T:
+        try:
+            return task()
+        finally:
+            one_is_idle.set()
+
+    def result() -> T:
+        one_is_idle.set()
+        with progress_bar(label, 1, "run", progress) as bar:
+            bar.miniters = 0  # so that it shows the time passing
+            while not pipe.poll(_REDRAW_SECONDS):
+                bar.update(0)
+        return answer_from(pipe)
+
+    with lending(_loan.get()._replace(until_whole=one_is_idle)), in_a_fork(work) as pipe:
+        yield result
+
+
 def _affordable_workers(loan: Loan) -> int:
     """Each is taken to need as much memory as this process has needed so far."""
-    return int(min(loan.n_cores, loan.memory / _peak_memory()))
+    n_workers = int(min(loan.n_cores, loan.memory / _peak_memory()))
+    if loan.until_whole and not loan.until_whole.is_set():
+        return n_workers // 2
+    return n_workers
 
 
 def _peak_memory() -> float:

@@ -1,26 +1,30 @@
 """Jobs on this machine's cores: in joblib's processes, or in forks of this one."""
 
 import contextlib
+import ctypes
 import functools
+import io
 import multiprocessing
 import os
 import pickle
 import signal
-import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ProcessPoolExecutor, as_completed
+from multiprocessing.connection import Connection
 from typing import Any
 
 from joblib import Parallel, delayed
 from joblib.externals.loky.process_executor import ShutdownExecutorError, TerminatedWorkerError
 from joblib.parallel import LokyBackend, SequentialBackend, get_active_backend
 
+from paretolr._errors import InputError, collected_notes, warn
 from paretolr._runtime import one_thread
 from paretolr.studies.running.jobs import Finished, Jobs, WorkersError, call_in_worker
 
 _WATCH_SECONDS = 0.5  # how often a worker looks for its parent
+_PR_SET_PDEATHSIG = 1  # by which Linux signals a process when its parent ends
 _KILLED = "A worker was killed, perhaps for want of memory: a lower n_jobs= needs less."
 
 # A process has one pool of workers, and a study that fails kills them all. So studies in threads take turns at it.
@@ -73,8 +77,6 @@ def _cancel(finished: Finished) -> None:
 
 def on_forks(n_workers: int, task: Callable[..., Any], shared: Any, jobs: Jobs) -> Finished:
     """For a process that is a command's own. The forks inherit their jobs, so only names and results are pickled."""
-    for stream in (sys.stdout, sys.stderr):
-        stream.flush()  # or each fork would write what is waiting there
     work = functools.partial(_call_by_name, task, shared, jobs)
     pool = ProcessPoolExecutor(n_workers, multiprocessing.get_context("fork"), _start_fork, (os.getpid(), work))
     try:
@@ -107,6 +109,46 @@ def _work_in_fork(name: str) -> Any:
 
 def _call_by_name(task: Callable[..., Any], shared: Any, jobs: Jobs, name: str) -> Any:
     return call_in_worker(task, shared, name, jobs[name])
+
+
+@contextlib.contextmanager
+def in_a_fork(task: Callable[[], Any]) -> Iterator[Connection]:
+    """A pipe that brings the task's result or error, and its notes. No thread starts, so both sides may fork again."""
+    context = multiprocessing.get_context("fork")
+    ours, theirs = context.Pipe(duplex=False)
+    fork = context.Process(target=_answer, args=(task, theirs))
+    with ours:
+        with theirs:
+            fork.start()
+        try:
+            yield ours
+        finally:
+            fork.kill()
+            fork.join()
+
+
+def _answer(task: Callable[[], Any], pipe: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    # Its progress bars would be drawn over the parent's.
+    with contextlib.redirect_stderr(io.StringIO()), collected_notes() as notes:
+        try:
+            outcome = task()
+        except Exception as error:
+            outcome = error
+    pipe.send((outcome, notes))
+
+
+def answer_from(pipe: Connection) -> Any:
+    """As if the task of `in_a_fork` had been called here."""
+    try:
+        outcome, notes = pipe.recv()
+    except (EOFError, OSError):
+        raise InputError(_KILLED) from None
+    warn(*notes)
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
 
 
 def _end_with(parent: int) -> None:

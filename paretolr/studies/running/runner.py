@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, Union
 
@@ -11,7 +11,7 @@ from paretolr._files import PathLike
 from paretolr._progress import progress_bar
 from paretolr.studies.running.checkpoints import KeptRuns
 from paretolr.studies.running.cluster import on_dask
-from paretolr.studies.running.cores import on_lent_cores
+from paretolr.studies.running.cores import beside, on_lent_cores
 from paretolr.studies.running.identity import Identity
 from paretolr.studies.running.jobs import Finished, Jobs, WorkersError
 
@@ -51,21 +51,42 @@ class Runner:
 
         `identity` is all that the results depend on, and `kind` is the class of record that the task returns.
         """
+        return list(self.in_order(study, identity, task, kind, shared, jobs))
+
+    def in_order(
+        self, study: str, identity: Identity, task: Callable[..., T], kind: type[T], shared: Any, jobs: Jobs
+    ) -> Generator[T, None, None]:
+        """As `map`, one result at a time. Closing it cancels the jobs that remain."""
         results = KeptRuns(self.out, study, identity, jobs, kind)
         pending = {name: arguments for name, arguments in jobs.items() if name not in results.by_name}
-        self.run(study, task, shared, pending, results.keep)
-        return [results.by_name[name] for name in jobs]
+        with contextlib.closing(self._finished(study, task, shared, pending)) as finished:
+            for name in jobs:
+                while name not in results.by_name:
+                    results.keep(*next(finished))
+                yield results.by_name[name]
+            next(finished, None)  # so that it ends, and its workers are not cancelled
 
     def run(self, label: str, task: Callable[..., T], shared: Any, jobs: Jobs, keep: Callable[[str, T], None]) -> None:
         """Hand each job's name and result to `keep`, as it finishes."""
-        # Closing the generator cancels the remaining jobs if this loop is interrupted.
+        with contextlib.closing(self._finished(label, task, shared, jobs)) as finished:
+            for name, result in finished:
+                keep(name, result)
+
+    def beside(self, label: str, task: Callable[[], T]) -> contextlib.AbstractContextManager[Callable[[], T]]:
+        """A block in which to do other work, and to call for the task's result."""
+        if self.client is not None:  # whose threads would not survive a fork
+            return contextlib.nullcontext(task)
+        return beside(task, label, self.progress)
+
+    def _finished(self, label: str, task: Callable[..., Any], shared: Any, jobs: Jobs) -> Finished:
+        # Closing the generator cancels the remaining jobs.
         with (
             progress_bar(label, len(jobs), "run", self.progress) as bar,
             contextlib.closing(self._execute(task, shared, jobs)) as finished,
         ):
             try:
-                for name, result in finished:
-                    keep(name, result)
+                for name_and_result in finished:
+                    yield name_and_result
                     bar.update()
             except WorkersError as error:
                 raise InputError(f"{error} {self._how_to_resume()}") from None

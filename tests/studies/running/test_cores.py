@@ -146,3 +146,48 @@ def test_a_command_has_no_other_thread_when_it_forks():
     command = [sys.executable, "-c", script, "validate", "uis", "--folds", "3", "--repeats", "1", "--n-jobs", "2"]
     lines = subprocess.check_output(command, encoding="utf-8").splitlines()
     assert {line for line in lines if line.startswith("threads")} == {"threads 1"}
+
+
+def printed_beside(task, body):
+    """With four cores lent, and `result` giving that of the task."""
+    return printed_by(
+        "from paretolr._errors import InputError, collected_notes, warn\n"
+        "from paretolr.studies.running import cores\n"
+        "def share(): return cores._affordable_workers(cores._loan.get())\n"
+        "parent, outcome = os.getpid(), None\n"
+        "with cores.lending(cores.Loan(4)), collected_notes() as notes:\n"
+        f"  with cores.beside(lambda: {task}, '', False) as result:\n"
+        f"    try: outcome = {body}\n"
+        "    except Exception as error: outcome = str(error).partition(':')[0]\n"
+        "print(outcome, notes, multiprocessing.active_children())"
+    )
+
+
+@needs_forks
+@pytest.mark.parametrize(
+    ("task", "body", "expected"),
+    [
+        ("warn('note') or os.getppid() == parent", "result()", "True ['note'] []"),
+        ("1 / 0", "result()", "division by zero [] []"),
+        ("os._exit(1)", "result()", "A worker was killed, perhaps for want of memory [] []"),
+        ("time.sleep(999)", "share()", "2 [] []"),
+        ("0", "result() + share()", "4 [] []"),
+        ("next(n for n in iter(share, 0) if n > 2)", "result()", "4 [] []"),
+    ],
+    ids=["result and notes", "error", "killed", "half the cores each", "all once it is done", "all once it is awaited"],
+)
+def test_a_task_beside_a_command_gives_its_outcome_and_is_gone(task, body, expected):
+    assert printed_beside(task, body) == expected
+
+
+def test_without_a_loan_a_task_beside_runs_here():
+    with cores.beside(os.getpid, "", False) as result:
+        assert result() == os.getpid()
+
+
+@needs_forks
+def test_a_report_on_two_cores_has_the_page_that_it_has_on_one(tmp_path):
+    for n_jobs in "12":
+        command = [sys.executable, "-m", "paretolr", "report", "uis", "--n-jobs", n_jobs, "--out", tmp_path / n_jobs]
+        subprocess.run(command, capture_output=True, check=True)
+    assert (tmp_path / "1/report.html").read_bytes() == (tmp_path / "2/report.html").read_bytes()

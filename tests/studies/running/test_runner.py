@@ -63,6 +63,14 @@ def products(runner, numbers, calls):
     return [record.scores[0] for record in records]
 
 
+def test_jobs_whose_results_are_not_asked_for_are_not_run():
+    calls = []
+    results = Runner().in_order("few", {}, lambda _, k: calls.append(k), ScoresRecord, None, {"a": (1,), "b": (2,)})
+    next(results)
+    results.close()
+    assert calls == [1]
+
+
 def test_results_come_in_the_order_of_the_jobs_whichever_were_resumed(tmp_path):
     products(Runner(out=tmp_path), [2], [])
     assert products(Runner(out=tmp_path), [3, 2, 1], []) == [30, 20, 10]
