@@ -118,6 +118,7 @@ def hurried():
         mock.patch.object(explain, "search_budget", return_value=200),
         mock.patch.object(validate, "_FOLD_EVALS", 200),
         mock.patch.object(report, "_MOST_REPEATS", 1),
+        mock.patch.object(report, "explained", functools.partial(explain.explained, draws=19)),
         mock.patch.object(report, "explain", functools.partial(plr.explain, draws=19)),
     ):
         yield

@@ -244,7 +244,7 @@ def _draw_chance(ax: Axes, diagnosis: Diagnosis, front_width: float, look: Look)
         color=GREY,
         alpha=0.3,
         linewidth=0,
-        label="Chance: 95% of true models' fronts",
+        label=f"Chance: {len(diagnosis.draws) if diagnosis.is_curtailed else '95% of'} true models' fronts",
     )
     draw_line(ax, mle_logl + logl_changes, mle_auc + auc_gains, look, drawstyle="steps-post")
     return mle_logl, mle_auc

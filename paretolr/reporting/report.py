@@ -1,6 +1,7 @@
 """report, and its result."""
 
 import dataclasses
+import functools
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -41,7 +42,7 @@ from paretolr.studies.evaluating.evaluation import (
     scored_models_of,
     shown_by_group,
 )
-from paretolr.studies.explaining.explain import explain
+from paretolr.studies.explaining.explain import explain, explained
 from paretolr.studies.explaining.explanation import Explanation
 from paretolr.studies.running.checkpoints import SharedFolder
 from paretolr.studies.running.runner import ONE_JOB, Client, Runner
@@ -140,11 +141,9 @@ def report(
             data, seed=seed, repeats=repeats, groups=prepared.groups, rivals=True, l2=l2, **run_options
         )
         validation = with_fallback(validation)
-        front = explore(data, seed=seed, l2=l2, progress=progress)
-        explanation = None
-        if observations.is_binary:
-            with silenced():  # the front has given its notes on the fit, and the others are among the concerns
-                explanation = explain(data, seed, **run_options)
+        with runner.beside("explore", lambda: explore(data, seed=seed, l2=l2, progress=progress)) as explored:
+            _ = validation.verdict  # its scores take as long as the search, and need nothing from it
+            front = explored()
         model = validation.recommend(front)
         evaluation = None
         n_shared_subjects = 0
@@ -154,7 +153,7 @@ def report(
     content = ReportContent(
         prepared=prepared,
         front=front,
-        explanation=explanation,
+        explanation=None,
         validation=validation,
         model=model,
         test=evaluation,
@@ -168,23 +167,35 @@ def report(
         practice = Practice.of(content.cv, model, of_training, evaluation if content.is_tested else None, of_test)
         practice = practice.with_gap(by, data, prepared.groups, {"seed": seed, "l2": l2}, run_options)
         content = dataclasses.replace(content, practice=practice)
-    content = _with_advice(content)
-    if advice_on(content.concerns) != "do not use":
-        unseen = test if content.is_tested else None
-        has_interactions = content.chosen == INTERACTING
-        request = SmallRequest(observations, asked.keep, content.concerns, unseen, has_interactions, asked.prices)
-        found = small_models(request, prepared.groups, seed, runner)
-        content = dataclasses.replace(content, small=found["small"], card=found.get("card"), cheap=found.get("cheap"))
+    with runner.beside("explain", lambda: _explanation(observations, seed, runner)) as explanation:
+        content = _with_concerns(content)
+        if advice_on(content.concerns) != "do not use":
+            unseen = test if content.is_tested else None
+            has_interactions = content.chosen == INTERACTING
+            request = SmallRequest(observations, asked.keep, content.concerns, unseen, has_interactions, asked.prices)
+            found = small_models(request, prepared.groups, seed, runner)
+            content = dataclasses.replace(content, **found)
+        content = _with_advice(dataclasses.replace(content, explanation=explanation()))
     warn(*model_record(content.model).advice_against, *content.warnings)
     return Report(content)
 
 
-def _with_advice(content: ReportContent) -> ReportContent:
-    """With its concerns. The model carries them, the headline's intervals, and the report's own verdict."""
+def _explanation(observations: Observations, seed: int, runner: Runner) -> Explanation | None:
+    if not observations.is_binary:
+        return None
+    with silenced():  # the front has given its notes on the fit, and the others are among the concerns
+        return explained(observations, seed, runner, may_curtail=True)
+
+
+def _with_concerns(content: ReportContent) -> ReportContent:
     concerns = concerns_of(content)
     messages = {concern.message for concern in concerns}
     other_warnings = tuple(note for note in content.warnings if note not in messages)
-    content = dataclasses.replace(content, concerns=concerns, warnings=other_warnings)
+    return dataclasses.replace(content, concerns=concerns, warnings=other_warnings)
+
+
+def _with_advice(content: ReportContent) -> ReportContent:
+    """The model carries the concerns, the headline's intervals, and the report's own verdict."""
     record = model_record(content.model)
     assert record.held_out is not None
     figures = content.cross_validated
@@ -192,7 +203,8 @@ def _with_advice(content: ReportContent) -> ReportContent:
     scores |= figures.gain.as_columns("over_constant")
     measured = {name: float(value) for name, value in scores.items() if np.isfinite(value)}
     held_out = dataclasses.replace(record.held_out, verdict=" ".join(sentences(content)), scores=measured)
-    return dataclasses.replace(content, model=Model(dataclasses.replace(record, concerns=concerns, held_out=held_out)))
+    record = dataclasses.replace(record, concerns=content.concerns, held_out=held_out)
+    return dataclasses.replace(content, model=Model(record))
 
 
 def _penalty_for(observations: Observations) -> L2:
@@ -308,10 +320,14 @@ class Report(Displayed):
         practice = self._content.practice
         return None if practice is None else Evaluation(practice.shown)
 
-    @property
+    @functools.cached_property
     def explanation(self) -> Explanation | None:
-        """None with more than two classes."""
-        return self._content.explanation
+        """As from `plr.explain`; None with more than two classes. Any draws that the page did without are made now."""
+        diagnosis = self._content.diagnosis
+        if diagnosis is None or not diagnosis.is_curtailed:
+            return self._content.explanation
+        with silenced():
+            return explain(self._content.data, self.front.provenance.seed)
 
     @property
     def validation(self) -> Validation:

@@ -21,13 +21,15 @@ from tests.helpers import simulated, warnings_of
 @pytest.fixture
 def studies(monkeypatch):
     """Also `content`, which notes what the Report is made of."""
-    stand_ins = {name: mock.Mock(name=name) for name in ("validate", "explore", "explain", "evaluate", "small_models")}
+    names = ("validate", "explore", "explained", "explain", "evaluate", "small_models")
+    stand_ins = {name: mock.Mock(name=name) for name in names}
     for name, stand_in in stand_ins.items():
         monkeypatch.setattr(module, name, stand_in)
     stand_ins["small_models"].return_value = {"small": None}
     stand_ins["evaluate"].side_effect = plr.evaluate
     monkeypatch.setattr(module.ReportContent, "chosen", "MLE")
     monkeypatch.setattr(module, "with_fallback", lambda validation: validation)
+    monkeypatch.setattr(module, "_with_concerns", lambda content: content)
     monkeypatch.setattr(module, "_with_advice", lambda content: content)
     monkeypatch.setattr(module, "beside_training", lambda evaluation, training: evaluation)
     monkeypatch.setattr(module, "_count_shared_subjects", lambda evaluation, prepared: 0)
@@ -90,14 +92,13 @@ def test_the_rivals_are_validated(studies):
 def test_every_study_gets_the_seed(studies, options, seed):
     plr.report(dataset_of(), **options)
     seeds = [studies.validate.call_args.kwargs["seed"], studies.explore.call_args.kwargs["seed"]]
-    assert [*seeds, studies.explain.call_args.args[1]] == [seed, seed, seed]
+    assert [*seeds, studies.explained.call_args.args[1]] == [seed, seed, seed]
 
 
-@pytest.mark.parametrize("study", ["validate", "explain"])
-def test_the_parallel_studies_get_the_options_for_running(studies, tmp_path, study):
+def test_the_parallel_studies_get_the_options_for_running(studies, tmp_path):
     plr.report(dataset_of(), out=tmp_path, progress=False)
-    passed = getattr(studies, study).call_args.kwargs
-    assert (passed["n_jobs"], passed["out"].path, passed["progress"]) == (1, tmp_path, False)
+    passed = [studies.validate.call_args.kwargs, vars(studies.explained.call_args.args[2])]
+    assert [(own["n_jobs"], own["out"].path, own["progress"]) for own in passed] == [(1, tmp_path, False)] * 2
 
 
 def test_the_model_is_the_one_that_the_validation_recommends_from_the_front(studies):

@@ -14,6 +14,7 @@ from paretolr.objectives.sample import Sample, are_fractional
 from paretolr.search.run import Run, Stop
 from paretolr.search.trace import trace, trace_budget
 
+SIGNIFICANCE = 0.05
 # Each set of outcomes, the observed one too, gets a usual search's budget divided by this.
 _BUDGET_DIVISOR = 25
 _LEAST_EVALS = 400
@@ -40,6 +41,11 @@ class HeightsRecord:
         n_affordable = np.searchsorted(model_losses, losses, "right")
         gains = np.append(0, self.changes[:, 1])  # where no model is affordable, nothing is gained
         return gains[n_affordable]
+
+
+def p_value(n_as_tall: int, n_draws: int) -> float:
+    """A Monte Carlo test counts the observed front among the draws, so that p is never zero."""
+    return (1 + n_as_tall) / (1 + n_draws)
 
 
 def search_budget(sample: Sample) -> int:

@@ -1,5 +1,8 @@
 """explain: is the trade-off more than chance, and which columns cause it?"""
 
+import contextlib
+import itertools
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +22,12 @@ from paretolr.mending.pairs import Pair
 from paretolr.models.fitting.maximum import maximize_or_penalize
 from paretolr.objectives.sample import Sample
 from paretolr.search.settings import checked_seed
-from paretolr.studies.explaining.chance import HeightsRecord, heights, redrawn, search_budget
+from paretolr.studies.explaining.chance import SIGNIFICANCE, HeightsRecord, heights, p_value, redrawn, search_budget
 from paretolr.studies.explaining.explanation import Diagnosis, Explanation
 from paretolr.studies.running.identity import fitting_identity
 from paretolr.studies.running.runner import ONE_JOB, Client, Runner
+
+_DRAWS = 39
 
 
 @checks_options
@@ -30,7 +35,7 @@ def explain(
     data: Dataset,
     seed: int | None = 0,
     *,
-    draws: int = 39,
+    draws: int = _DRAWS,
     n_jobs: int | None = ONE_JOB,
     client: Client | None = None,
     out: PathLike | None = None,
@@ -64,8 +69,13 @@ def explain(
     observations = observations_of(data)
     check_two_classes(observations, "explain")
     draws = check_count("draws", draws, 19)
-    seed = checked_seed(seed)
-    runner = Runner(n_jobs, client, out, progress)
+    return explained(observations, checked_seed(seed), Runner(n_jobs, client, out, progress), draws)
+
+
+def explained(
+    observations: Observations, seed: int, runner: Runner, draws: int = _DRAWS, may_curtail: bool = False
+) -> Explanation:
+    """With `may_curtail`, the draws end once all of them together could no longer put the front beyond chance."""
     leaks = find_leaks(observations)
     twins = find_twins(observations)
     with one_thread():
@@ -85,17 +95,35 @@ def explain(
     # A mended front takes the observed one's seed, so that the two differ by the mending alone.
     observed_seed, *draw_seeds = np.random.SeedSequence([seed, 2]).generate_state(draws + 1).tolist()
     jobs = {"observed": _Job(observed_seed)}
-    for number, draw_seed in enumerate(draw_seeds, 1):
-        jobs[f"draw-{number}"] = _Job(draw_seed, redraw=True)
     for number, finding in enumerate(findings):
         jobs[f"mended-{number}"] = _Job(observed_seed, mending=finding)
+    for number, draw_seed in enumerate(draw_seeds, 1):
+        jobs[f"draw-{number}"] = _Job(draw_seed, redraw=True)
 
     identity = {"data": observations.fingerprint, "seed": seed, "findings": [finding.term for finding in findings]}
     identity |= fitting_identity(observations)
     to_mend = observations.schema.design.kinds if findings else ()
     shared = (observations.carrying(to_mend).for_workers(), mle.sample, mle.theta)
-    observed, *others = runner.map("explain", identity, _search_front, HeightsRecord, shared, jobs)
-    return Explanation(Diagnosis(mle, observed, others[:draws], findings, others[draws:], leaks, twins))
+    with contextlib.closing(runner.in_order("explain", identity, _search_front, HeightsRecord, shared, jobs)) as fronts:
+        observed, *mended = itertools.islice(fronts, 1 + len(findings))
+        drawn = _until_settled(fronts, observed, draws) if may_curtail else list(fronts)
+    return Explanation(Diagnosis(mle, observed, drawn, findings, mended, leaks, twins, len(drawn) < draws))
+
+
+def _until_settled(fronts: Iterable[HeightsRecord], observed: HeightsRecord, n_draws: int) -> list[HeightsRecord]:
+    """The first draws, up to that which rules out a significant p-value (Besag and Clifford 1991).
+
+    The count of fronts as tall can only grow, so the p-value of all the draws is at least that of the count so far.
+    The p-value of the fewer draws is higher still, so both give the same answer. It is valid too, but rough.
+    """
+    drawn = []
+    n_as_tall = 0
+    for front in fronts:
+        drawn.append(front)
+        n_as_tall += front.height >= observed.height
+        if p_value(n_as_tall, n_draws) > SIGNIFICANCE:
+            break
+    return drawn
 
 
 class _Job(NamedTuple):

@@ -17,9 +17,8 @@ from paretolr.data.checks.twins import Twins
 from paretolr.mending.findings import Finding, suspect_values
 from paretolr.mending.pairs import Pair
 from paretolr.models.fitting.maximum import Maximum, maximize_or_penalize
-from paretolr.studies.explaining.chance import HeightsRecord
+from paretolr.studies.explaining.chance import SIGNIFICANCE, HeightsRecord, p_value
 
-_SIGNIFICANCE = 0.05
 _BAND_QUANTILE = 0.95
 _COLUMNS = ["column", "finding", "remedy", "rows", "logl_gain", "front_removed", "term"]
 
@@ -35,6 +34,7 @@ class Diagnosis:
     mended: Sequence[HeightsRecord]  # the front once each finding alone is mended
     leaks: Sequence[Concern] = ()
     twins: Sequence[Twins] = ()
+    is_curtailed: bool = False  # whether the draws ended early, once they had shown the front to be within chance
 
     @property
     def grave_leaks(self) -> list[Concern]:
@@ -56,9 +56,15 @@ class Diagnosis:
                 suspects.pop(finding.column, None)
         return suspects
 
+    @property
+    def n_as_tall(self) -> int:
+        return sum(draw.height >= self.observed.height for draw in self.draws)
+
     def band(self, losses: np.ndarray) -> np.ndarray:
         """The gain in AUC that chance stays under, at each loss of logL."""
         gains = [draw.gain_within(losses) for draw in self.draws]
+        if self.is_curtailed:  # too few for a quantile
+            return np.max(gains, axis=0)
         return np.quantile(gains, _BAND_QUANTILE, axis=0, method="higher")
 
     def front_removed(self, mended: HeightsRecord) -> float:
@@ -94,15 +100,12 @@ class Explanation(Displayed):
     @property
     def p_value(self) -> float:
         """The chance of so tall a front if the logistic model were true."""
-        diagnosis = self._diagnosis
-        n_as_tall = sum(draw.height >= diagnosis.observed.height for draw in diagnosis.draws)
-        # A Monte Carlo test counts the observed front among the draws, so that p is never zero.
-        return (1 + n_as_tall) / (1 + len(diagnosis.draws))
+        return p_value(self._diagnosis.n_as_tall, len(self._diagnosis.draws))
 
     @property
     def beyond_chance(self) -> bool:
         """Whether `p_value` is at most 0.05."""
-        return self.p_value <= _SIGNIFICANCE
+        return self.p_value <= SIGNIFICANCE
 
     @property
     def verdict(self) -> str:
