@@ -86,9 +86,14 @@ def sure_codes(values: np.ndarray, is_directed: bool = False) -> list[float]:
 
 def _proposals(known: Distribution) -> list[list[_End]]:
     """At the low end and at the high one, the most values first. Two values are always left."""
-    sizes = range(min(_MOST_CODES, len(known) - 2), 0, -1)
-    low = [_End(known.taking(slice(size)), known.taking(slice(size, None))) for size in sizes]
-    high = [_End(known.taking(slice(-size, None)), known.taking(slice(-size))) for size in sizes]
+
+    def sizes(outermost: int) -> range:
+        """Several values are proposed together only if each looks like a code."""
+        may_be_several = len(known) > 3 and looks_like_a_code(known.values[outermost])
+        return range(min(_MOST_CODES if may_be_several else 1, len(known) - 2), 0, -1)
+
+    low = [_End(known.taking(slice(size)), known.taking(slice(size, None))) for size in sizes(0)]
+    high = [_End(known.taking(slice(-size, None)), known.taking(slice(-size))) for size in sizes(-1)]
     return [list(filter(_is_worth_proposing, ends)) for ends in (low, high)]
 
 

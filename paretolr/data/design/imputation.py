@@ -93,7 +93,7 @@ def _earn_an_indicator(gap_totals: np.ndarray, class_totals: np.ndarray) -> bool
     if gap_totals.min() >= _ENOUGH_OF_EACH_CLASS:
         return True
     other_totals = np.maximum(class_totals - gap_totals, 0)  # rounding can leave a difference just below 0
-    return differ_clearly(gap_totals, other_totals)
+    return bool(gap_totals.any()) and differ_clearly(gap_totals, other_totals)
 
 
 def describe_fills(design: Design, spelt: Callable[[float], str] = "{:.6g}".format) -> str:
