@@ -1,3 +1,3 @@
-from paretolr.cli import main
+from paretolr.cli import run
 
-raise SystemExit(main())
+run()

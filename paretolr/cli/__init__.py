@@ -5,16 +5,21 @@ import importlib
 import os
 import sys
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from paretolr._errors import InputError, notes_sent_to
 from paretolr.cli.earlier import keeping_earlier_results
 from paretolr.cli.messages import BROKEN_PIPE, FAILED, INTERRUPTED, SUCCEEDED, Messenger
 from paretolr.cli.parser import build_parser, with_missing_by_column
-from paretolr.cli.process import loading, owning_the_process
+from paretolr.cli.process import exit_after, loading, owning_the_process
 
 # The rest are in commands.py.
 _COMMANDS_WITH_OWN_MODULE = ("compare", "evaluate", "export", "front", "paper", "predict", "report", "simplify")
+
+
+def run() -> NoReturn:
+    """The program itself, which ends the process."""
+    exit_after(main)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

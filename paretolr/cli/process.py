@@ -1,17 +1,35 @@
 """What a command may do because the whole process is its own, as it is not when Python code calls `main`."""
 
+import atexit
 import contextlib
 import gc
 import os
+import sys
 import warnings
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NoReturn
 
 from paretolr.cli.messages import Messenger
 
 _MOST_CORES = 8  # by default. A machine with more is probably shared, and a study has only some tens of jobs.
 _MOST_MEMORY = 2.5e9  # bytes, by default, for all the workers together
 _OBJECTS_BETWEEN_SEARCHES = 20_000  # for garbage. At Python's usual number, those take a twentieth of a study's time.
+
+
+def exit_after(command: Callable[[], int]) -> NoReturn:
+    """With its status. Python would then take a quarter of a second to unload the libraries, which is spared."""
+    status = None
+
+    @atexit.register  # before any library's own function, and so it is called after them all
+    def leave() -> None:
+        if status is not None:
+            for stream in (sys.stdout, sys.stderr):
+                with contextlib.suppress(OSError, ValueError):
+                    stream.flush()
+            os._exit(status)
+
+    status = command()
+    sys.exit(status)
 
 
 @contextlib.contextmanager

@@ -41,3 +41,13 @@ def test_only_the_first_run_says_that_it_is_compiling_and_only_once(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     errors = [subprocess.run(command, capture_output=True, text=True, env=environment).stderr for _ in range(2)]
     assert errors == [f"paretolr: note: {COMPILING}\n", ""]
+
+
+@pytest.mark.parametrize(("ending", "status"), [("3", 3), ("1 / 0", 1), ("sys.exit(2)", 2)])
+def test_the_program_ends_with_its_status_its_output_and_the_libraries_own_tidying(ending, status):
+    script = (
+        "import atexit, sys; from paretolr.cli.process import exit_after\n"
+        f"exit_after(lambda: atexit.register(print, 'tidied', end='') and {ending})"
+    )
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (status, "tidied")
