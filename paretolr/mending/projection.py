@@ -23,7 +23,7 @@ class Projection:
         """The part of each new term that is explained."""
         cross = weighted @ self._basis
         to_own = self._to_terms[:, without]
-        lost = cross @ to_own @ np.linalg.solve(self._covariance[without, without], to_own.T)
+        lost = np.linalg.solve(self._covariance[without, without], (cross @ to_own).T).T @ to_own.T
         return (cross @ self._core - lost) @ self._basis.T
 
     def information(self, weighted: np.ndarray, without: slice) -> np.ndarray:

@@ -173,7 +173,7 @@ def _cut_condition(name: str, cut: float, typical: float, known: Distribution, c
     side = 1 if typical < cut else -1
     column = quoted(name)
     said = spelt(float(f"{cut:.15g}"))
-    is_flag = known.values.tolist() == [0, 1]
+    is_flag = len(known) == 2 and known.values.tolist() == [0, 1]
     # Even "is 1" and "is 0" are cuts, so that a value which training lacked is scored in its order.
     if is_flag and side < 0:
         wording, test = f"{name} is 0", f"{column} < 1"
