@@ -78,7 +78,7 @@ def changes_between(
     design = record.schema.design
     # Terms without the column cancel, unless a curve follows. Leaving them out keeps a wide model quick.
     moving = list(range(len(design.terms))) if record.has_curve else design.terms_reading.get(name, [])
-    part = design.keeping(moving)
+    part = design.narrowed(moving)
     case = {column: typical_value(design, column) for column in part.used_columns}
     table = Table(pd.DataFrame({**case, **(others or {}), name: [start, *ends]}), missing=())
     columns = part.columns_of(table)
