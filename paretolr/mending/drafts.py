@@ -45,6 +45,10 @@ class Draft:
     columns: list[Reshaped]
     products: list[Product]
 
+    @functools.cached_property
+    def has_bends(self) -> bool:
+        return any(new.line and new.line.wiggles is not None for new in self.columns)
+
 
 class Drafts:
     """The drafts of one table. What they have in common is worked out once."""

@@ -18,8 +18,8 @@ from paretolr.objectives.regression import Bounds
 from paretolr.objectives.sample import Sample
 
 
-def finished(observations: Observations, draft: Draft, with_misses: bool = True) -> Observations:
-    """Only intervals need the misses."""
+def finished(observations: Observations, draft: Draft, with_account: bool = True) -> Observations:
+    """A model that is only scored needs no account of what was done to each column."""
     replacements = {new.column.term: [*new.terms, *new.marks] for new in draft.columns}
     fills = _codes_as_fills(observations, draft)
     refilled = observations.with_fills(fills)
@@ -32,8 +32,9 @@ def finished(observations: Observations, draft: Draft, with_misses: bool = True)
         signs[own] = new.signs
     is_kept = ~_are_flat(mended, signs)
     treatments = {}
-    for new, own in zip(draft.columns, own_places, strict=True):
-        treatments[new.column.name] = _treatment(new, is_kept[own], draft, with_misses, fills.get(new.column.name))
+    if with_account:
+        for new, own in zip(draft.columns, own_places, strict=True):
+            treatments[new.column.name] = _treatment(new, is_kept[own], draft, fills.get(new.column.name))
     mended = with_treatments(mended, treatments)
     return mended.keeping_terms(set(itertools.compress(mended.terms, is_kept)))
 
@@ -88,7 +89,7 @@ def _are_flat(mended: Observations, signs: np.ndarray) -> np.ndarray:
     return is_flat
 
 
-def _treatment(new: Reshaped, is_kept: np.ndarray, draft: Draft, with_miss: bool, fill: Fill | None) -> Treatment:
+def _treatment(new: Reshaped, is_kept: np.ndarray, draft: Draft, fill: Fill | None) -> Treatment:
     steps = list(new.steps)
     if fill:
         steps.append(f"a gap is read as {spelt(float(fill.value))}")
@@ -97,9 +98,7 @@ def _treatment(new: Reshaped, is_kept: np.ndarray, draft: Draft, with_miss: bool
         steps.append("flat")
     elif new.line and new.verdict:
         stretches = np.column_stack([new.line.knots[:-1], new.line.knots[1:]])[is_kept]
-        if with_miss:
-            any_bends = any(other.line and other.line.wiggles is not None for other in draft.columns)
-            miss = miss_of(new.verdict, stretches, draft.posterior.weights, any_bends)
+        miss = miss_of(new.verdict, stretches, draft.posterior.weights, draft.has_bends)
         low, *bends, high = map(spelt, np.unique(stretches))
         if bends:
             steps.append(f"bends at {', '.join(bends)}")

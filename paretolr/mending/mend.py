@@ -153,12 +153,12 @@ class Mend:
 
 
 def mended_in_each_way(observations: Observations, steps: Sequence[Mend]) -> list[Observations]:
-    """For scoring a fold: the terms and priors that each step gives, without what only intervals need.
+    """For scoring a fold: the terms and priors that each step gives, without the account of each column.
 
     The steps share their work.
     """
     drafts = Drafts(observations)
-    finish = functools.cache(functools.partial(finished, observations, with_misses=False))
+    finish = functools.cache(functools.partial(finished, observations, with_account=False))
     results = []
     for step in steps:
         mended = finish(step.draft(drafts))
