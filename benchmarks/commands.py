@@ -1,6 +1,7 @@
 """Whole commands, beside those of an earlier release, which is taken from this clone's history."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -27,13 +28,21 @@ COMMANDS = {
     "validate diabetes --rivals": "validation.csv",
     "report diabetes": "model.json",
     "report wide.csv --target y": "model.json",
+    "report widest.csv --target y": "model.json",
 }
+FEWER_TURNS = {"report widest.csv --target y": 1}  # the release takes minutes
 
 
 def write_wide_table(path):
     """2,000 rows by 60 columns, of which 20 matter. Ten are log-normal, and act by their logarithms."""
     X, y = logistic_data(0, 2000, np.append(np.resize([0.5, -0.3, 0.2], 20), np.zeros(40)))
     X[:, 15:25] = np.exp(X[:, 15:25])
+    pd.DataFrame(X.round(4)).add_prefix("x").assign(y=y).to_csv(path, index=False)
+
+
+def write_widest_table(path):
+    """200 rows by 400 columns, of which five matter."""
+    X, y = logistic_data(0, 200, np.append([1.0, -1.0, 0.8, -0.8, 0.6], np.zeros(395)))
     pd.DataFrame(X.round(4)).add_prefix("x").assign(y=y).to_csv(path, index=False)
 
 
@@ -54,8 +63,16 @@ def run(package, arguments, folder, is_first):
     environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | {name: str(path) for name, path in settings.items()}
     command = [sys.executable, "-m", "paretolr", *arguments, "--out", out]
     started = time.perf_counter()
-    subprocess.run(command, env=environment, cwd=folder, check=True, capture_output=True)
-    return time.perf_counter() - started
+    done = subprocess.run(command, env=environment, cwd=folder, check=True, capture_output=True)
+    seconds = time.perf_counter() - started
+    (out / "printed.txt").write_bytes(done.stdout)
+    return seconds
+
+
+def advice_in(out):
+    """A report's advice and the candidate that it chose."""
+    printed = (out / "printed.txt").read_text("utf-8")
+    return [re.search(rf"^ +{fact} +(.+)", printed, re.MULTILINE)[1] for fact in ("Advice", "Chosen")]
 
 
 def answer_in(out, table, has_folds):
@@ -74,10 +91,13 @@ def beside_release(name, table, release, folder):
     """The two take turns, since a machine's speed drifts."""
     is_first = name.startswith("first ")
     arguments = name.removeprefix("first ").split()
-    seconds = np.array([[run(tree, arguments, folder, is_first) for tree in (release, ROOT)] for _ in range(TURNS)])
+    turns = range(FEWER_TURNS.get(name, TURNS))
+    seconds = np.array([[run(tree, arguments, folder, is_first) for tree in (release, ROOT)] for _ in turns])
     has_folds = arguments[0] in ("simplify", "validate", "report")  # which the two deal differently
     answers = [answer_in(folder / f"out-{tree.name}", table, has_folds) for tree in (ROOT, release)]
     np.testing.assert_allclose(*answers, rtol=0.03 if has_folds else 1e-6)
+    if arguments[0] == "report":
+        np.testing.assert_equal(*(advice_in(folder / f"out-{tree.name}") for tree in (ROOT, release)))
     ratios = seconds[:, 1] / seconds[:, 0]
     theirs, ours = np.median(seconds, axis=0)
     spread = {"median ratio": np.median(ratios), "least": ratios.min(), "most": ratios.max()}
@@ -90,6 +110,7 @@ if __name__ == "__main__":
         folder = Path(name)
         release = cloned_release(folder)
         write_wide_table(folder / "wide.csv")
+        write_widest_table(folder / "widest.csv")
         for tree in (release, ROOT):  # this fills the caches
             run(tree, ["report", "diabetes"], folder, is_first=False)
             run(tree, ["front", "diabetes"], folder, is_first=False)
