@@ -11,7 +11,7 @@ from typing import Any
 
 from paretolr._errors import InputError
 from paretolr._version import __version__
-from paretolr.studies.running.jobs import Finished, Jobs, WorkersError, call_in_worker, first_line
+from paretolr.studies.running.jobs import Finished, Jobs, WorkersError, call_in_worker
 
 _CONNECT_SECONDS = 10  # how long a Dask scheduler has to answer
 
@@ -35,7 +35,7 @@ def on_dask(client: Any, task: Callable[..., Any], shared: Any, jobs: Jobs) -> F
                     raise WorkersError(outcome)
                 yield outcome
         except (CancelledError, OSError, distributed.KilledWorker) as error:
-            raise WorkersError(f"The Dask cluster failed ({first_line(error)}).") from None
+            raise WorkersError(f"The Dask cluster failed ({_first_line(error)}).") from None
 
 
 @contextlib.contextmanager
@@ -89,7 +89,7 @@ def _pickled(value: Any) -> bytes:
         return cloudpickle.dumps(value)
     except Exception as error:  # an object's own code decides what is raised
         raise WorkersError(
-            f"A job could not be sent to the cluster ({first_line(error)}). "
+            f"A job could not be sent to the cluster ({_first_line(error)}). "
             "Your own objective or algorithm must be one that can be pickled."
         ) from None
 
@@ -129,6 +129,10 @@ def _job_runner(version: str) -> Callable[..., Any]:
         return job(shared)
 
     return run_job
+
+
+def _first_line(error: BaseException) -> str:
+    return str(error).strip().partition("\n")[0] or type(error).__name__
 
 
 def _cancel(client: Any, futures: list[Any]) -> None:

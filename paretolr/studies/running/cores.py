@@ -1,7 +1,8 @@
 """The machine's cores, which a command lends to its studies where that pays.
 
 A library call takes one process unless it is given `n_jobs`. A command has the process to itself, so it may take more,
-and on Linux it may fork them: a fork starts at once, with the libraries loaded and the data in place.
+and on Linux it may fork them: a fork starts at once, with the libraries loaded and the data in place. A fork may also
+do one task beside the command, and the two then share the cores.
 """
 
 import contextlib
@@ -69,7 +70,8 @@ def on_lent_cores(task: Callable[..., Any], shared: Any, jobs: Jobs) -> Finished
 @contextlib.contextmanager
 def beside(task: Callable[[], T], label: str, progress: bool | None) -> Iterator[Callable[[], T]]:
     """A function to call once for the task's result. If there is a core to spare, the task starts now, in a fork."""
-    if not _CAN_FORK or _affordable_workers(_loan.get()) < 2:
+    loan = _loan.get()
+    if not _CAN_FORK or _affordable_workers(loan) < 2:
         yield task
         return
     from paretolr.studies.running.local import answer_from, in_a_fork
@@ -90,7 +92,7 @@ def beside(task: Callable[[], T], label: str, progress: bool | None) -> Iterator
                 bar.update(0)
         return answer_from(pipe)
 
-    with lending(_loan.get()._replace(until_whole=one_is_idle)), in_a_fork(work) as pipe:
+    with lending(Loan(loan.n_cores, loan.memory, one_is_idle)), in_a_fork(work) as pipe:
         yield result
 
 

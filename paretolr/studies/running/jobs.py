@@ -23,7 +23,3 @@ def call(task: Callable[..., T], shared: Any, name: str, arguments: tuple[Any, .
 def call_in_worker(task: Callable[..., T], shared: Any, name: str, arguments: tuple[Any, ...]) -> tuple[str, T]:
     with as_worker():
         return call(task, shared, name, arguments)
-
-
-def first_line(error: BaseException) -> str:
-    return str(error).strip().partition("\n")[0] or type(error).__name__

@@ -2,7 +2,6 @@
 
 import contextlib
 import ctypes
-import functools
 import io
 import multiprocessing
 import os
@@ -77,8 +76,7 @@ def _cancel(finished: Finished) -> None:
 
 def on_forks(n_workers: int, task: Callable[..., Any], shared: Any, jobs: Jobs) -> Finished:
     """For a process that is a command's own. The forks inherit their jobs, so only names and results are pickled."""
-    work = functools.partial(_call_by_name, task, shared, jobs)
-    pool = ProcessPoolExecutor(n_workers, multiprocessing.get_context("fork"), _start_fork, (os.getpid(), work))
+    pool = ProcessPoolExecutor(n_workers, multiprocessing.get_context("fork"), _start_fork, (task, shared, jobs))
     try:
         with one_thread():  # which the forks inherit
             for future in as_completed([pool.submit(_work_in_fork, name) for name in jobs]):
@@ -93,21 +91,21 @@ def on_forks(n_workers: int, task: Callable[..., Any], shared: Any, jobs: Jobs) 
         pool.shutdown()
 
 
-_work_of_fork: Callable[[str], Any]  # set in each fork as it starts
+_inherited: tuple[Any, ...]  # set in each fork as it starts
 
 
-def _start_fork(parent: int, work: Callable[[str], Any]) -> None:
-    global _work_of_fork
-    _work_of_fork = work
+def _start_fork(*inherited: Any) -> None:
+    global _inherited
+    _inherited = inherited
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and the parent answers it
-    _end_with(parent)
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    parent = multiprocessing.parent_process()
+    if parent and parent.pid != os.getppid():  # it has ended already
+        os._exit(1)
 
 
 def _work_in_fork(name: str) -> Any:
-    return _work_of_fork(name)
-
-
-def _call_by_name(task: Callable[..., Any], shared: Any, jobs: Jobs, name: str) -> Any:
+    task, shared, jobs = _inherited
     return call_in_worker(task, shared, name, jobs[name])
 
 
@@ -128,8 +126,7 @@ def in_a_fork(task: Callable[[], Any]) -> Iterator[Connection]:
 
 
 def _answer(task: Callable[[], Any], pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    _start_fork()
     # Its progress bars would be drawn over the parent's.
     with contextlib.redirect_stderr(io.StringIO()), collected_notes() as notes:
         try:
@@ -152,7 +149,7 @@ def answer_from(pipe: Connection) -> Any:
 
 
 def _end_with(parent: int) -> None:
-    """In a worker: end when the process that started it has ended, however that happened."""
+    """In a worker of joblib's: end when the process that started it has ended, however that happened."""
 
     def watch() -> None:
         while os.getppid() == parent:

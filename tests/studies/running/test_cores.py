@@ -191,3 +191,19 @@ def test_a_report_on_two_cores_has_the_page_that_it_has_on_one(tmp_path):
         command = [sys.executable, "-m", "paretolr", "report", "uis", "--n-jobs", n_jobs, "--out", tmp_path / n_jobs]
         subprocess.run(command, capture_output=True, check=True)
     assert (tmp_path / "1/report.html").read_bytes() == (tmp_path / "2/report.html").read_bytes()
+
+
+@needs_forks
+def test_a_task_beside_and_its_own_forks_end_with_a_killed_command():
+    script = (
+        "import os, time\n"
+        "from paretolr.studies.running import cores, local\n"
+        "def job(_): os.write(1, b'begun\\n'), time.sleep(999)\n"
+        "def task(): list(local.on_forks(2, job, None, dict(a=(), b=())))\n"
+        "with cores.lending(cores.Loan(2)), cores.beside(task, '', False) as result: result()"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
+        begun = [process.stdout.readline() for _ in range(2)]
+        process.kill()
+        rest, _ = process.communicate(timeout=60)  # which ends when no process holds the pipe
+    assert (begun, rest) == ([b"begun\n"] * 2, b"")
