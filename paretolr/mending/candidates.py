@@ -25,11 +25,9 @@ def apart_from(known: Distribution, special: SpecialValues | None) -> Distributi
     """The column's values once the special ones are converted or set aside."""
     if special is None:
         return known
-    return (
-        Distribution(special.mended(known.values), known.weights)
-        if special.kind == "unit"
-        else known.taking(~special.rows(known.values))
-    )
+    if special.kind == "unit":
+        return Distribution(special.mended(known.values), known.weights)
+    return known.taking(~special.rows(known.values))
 
 
 def rounded(value: float, within: float = 0.0) -> float:

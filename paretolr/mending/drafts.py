@@ -16,7 +16,7 @@ from paretolr.mending.lines import Line, Options, Verdict
 from paretolr.mending.pools import blocks_of, mark_block, term_block
 from paretolr.mending.posterior import Block, Posterior
 from paretolr.mending.products import Product, choose_products
-from paretolr.mending.reshaping import choose_shapes, steps_of
+from paretolr.mending.reshaping import choose_shapes, shape_term, steps_of
 from paretolr.mending.rewriting import NewTerm, about_special, expression_term, mark_terms
 from paretolr.mending.shapes import Shape, SpecialValues, spelt
 
@@ -57,11 +57,10 @@ class Drafts:
         self._observations = observations
         self._columns = free_columns(observations)
 
-    def of_shapes(self, interactions: bool) -> Draft:
-        return _draft_of_shapes(self._observations, self._columns, interactions)
-
-    def of_lines(self, interactions: bool) -> Draft:
-        """If no product is found, it is the very draft that there is without interactions."""
+    def of(self, curves: bool, interactions: bool) -> Draft:
+        """With curves, if no product is found, it is the very draft that there is without interactions."""
+        if not curves:
+            return _draft_of_shapes(self._observations, self._columns, interactions)
         if not interactions:
             return self._of_lines_alone
         posterior, chosen = self._bent
@@ -193,8 +192,7 @@ def _with_stand_ins(column: Column, shape: Shape, posterior: Posterior) -> Shape
 
 
 def _reshaped_shape(column: Column, shape: Shape) -> Reshaped:
-    name = column.term if shape.is_plain else shape.expression(brief=True)
-    terms = [expression_term(shape.expression(), name)]
+    terms = [shape_term(column, shape)]
     marked = shape.special.codes if shape.special else ()
     steps = steps_of(column, shape, is_marked=False)
     return Reshaped(column, shape.special, terms, np.ones(1), column.direction, [], marked, steps)

@@ -11,9 +11,9 @@ from paretolr.data.design.distribution import rank_cosines, rank_knots
 from paretolr.data.observations import Observations
 from paretolr.mending.columns import Column, free_columns
 from paretolr.mending.evidence import PartialFit
-from paretolr.mending.findings import Finding
+from paretolr.mending.findings import Choice, Finding
 from paretolr.mending.pairs import Pair, PairSearch
-from paretolr.mending.reshaping import Choice, price
+from paretolr.mending.reshaping import price
 
 _FALSE_BLAME = 0.05  # the chance of blaming any column when the logistic model is true
 _SHARES = {"scale": 0.6, "special": 0.2, "curve": 0.2}  # of that chance; faults of scale are the hardest to see

@@ -2,21 +2,32 @@
 
 import dataclasses
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from paretolr._errors import counted
+from paretolr.data.design.design import Factor
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.design.expressions import quoted
 from paretolr.data.design.imputation import weighted_median
 from paretolr.data.observations import Observations
 from paretolr.mending.candidates import apart_from, rounded, special_values
 from paretolr.mending.columns import Column, free_columns, is_ceiling, is_likely_missing
-from paretolr.mending.reshaping import Choice, reshaped
-from paretolr.mending.shapes import SCALE_NAMES, SpecialValues, spelt
+from paretolr.mending.reshaping import shape_term, steps_of
+from paretolr.mending.rewriting import NewTerm, mark_terms, rewritten, treatment_of, with_treatments
+from paretolr.mending.shapes import SCALE_NAMES, Shape, SpecialValues, spelt
 
 _GROUPS = 10
+
+
+class Choice(NamedTuple):
+    """A remedy for one column. Any special values get indicators."""
+
+    column: Column
+    shape: Shape
+    curve_df: int = 0  # the terms of a smooth curve on top
 
 
 @dataclass(frozen=True)
@@ -31,14 +42,10 @@ class Finding:
     @property
     def rows(self) -> np.ndarray:
         """The table's rows that are concerned: those with special or capped values, or else all that have a value."""
-        column, shape = self.choice.column, self.choice.shape
-        if shape.special:
-            return column.special_rows(shape.special)
-        return (
-            column.special_rows(SpecialValues("far", (), shape.low, shape.high))
-            if shape.is_capped
-            else np.unique(column.rows[column.weights > 0])
-        )
+        column, shape, _ = self.choice
+        if shape.special or shape.is_capped:
+            return column.special_rows(shape.special or SpecialValues("far", (), shape.low, shape.high))
+        return np.unique(column.rows[column.weights > 0])
 
     @property
     def text(self) -> str:
@@ -69,16 +76,30 @@ class Finding:
 
     @property
     def remedy(self) -> str:
-        special = self.choice.shape.special
-        if not (special and is_likely_missing(self.choice.column, special)):
+        column, shape, curve_df = self.choice
+        special = shape.special
+        if not (special and is_likely_missing(column, special)):
             return self.term
         codes = ", ".join(map(spelt, special.codes))
         option = f"missing={{{self.column!r}: {codes if len(special.codes) == 1 else f'[{codes}]'}}}, impute=True"
-        rest = dataclasses.replace(self.choice, shape=dataclasses.replace(self.choice.shape, special=None))
+        rest = Choice(column, dataclasses.replace(shape, special=None), curve_df)
         return option if rest.shape.is_plain and not rest.curve_df else f"{option}, and {Finding(rest, 0).term}"
 
     def applied_to(self, observations: Observations) -> Observations:
-        return reshaped(observations, self.choice)
+        """The cases under a design with its remedy."""
+        column, shape, curve_df = self.choice
+        terms = [shape_term(column, shape)]
+        if shape.special and shape.is_marked:
+            terms += mark_terms(column, shape.special)
+        steps = steps_of(column, shape, is_marked=shape.is_marked)
+        if curve_df:
+            curve = Factor(f"curve({shape.cleaned_expression()}, {curve_df})", True)
+            curve.value({column.name: column.values}, weights=column.ordinary_weights(shape))
+            terms += [NewTerm(f"curve({quoted(column.name)})[{k + 1}]", [(curve, k)]) for k in range(curve_df)]
+            steps.append("given a smooth curve")
+        treatment = treatment_of(column, shape.special, steps, shape.special.codes if shape.special else ())
+        mended, _ = rewritten(observations, {column.term: terms})
+        return with_treatments(mended, {column.name: treatment})
 
     def profile(self, observations: Observations, plain: np.ndarray, mended: np.ndarray) -> pd.DataFrame:
         """The event rate and two models' mean risks in groups along the column. Special values stand apart."""

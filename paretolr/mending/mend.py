@@ -14,7 +14,7 @@ from paretolr.data.checks.missing_codes import sure_codes
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.directions import directed, lone_numbers
 from paretolr.data.observations import Observations
-from paretolr.mending.drafts import Draft, Drafts
+from paretolr.mending.drafts import Drafts
 from paretolr.mending.finishing import finished
 from paretolr.mending.shapes import spelt
 from paretolr.models.fitting.newton import ascend
@@ -144,12 +144,7 @@ class Mend:
     interactions: bool = False
 
     def __call__(self, observations: Observations) -> Observations:
-        return finished(observations, self.draft(Drafts(observations)))
-
-    def draft(self, drafts: Drafts) -> Draft:
-        if self.curves:
-            return drafts.of_lines(self.interactions)
-        return drafts.of_shapes(self.interactions)
+        return finished(observations, Drafts(observations).of(self.curves, self.interactions))
 
 
 def mended_in_each_way(observations: Observations, steps: Sequence[Mend]) -> list[Observations]:
@@ -161,6 +156,6 @@ def mended_in_each_way(observations: Observations, steps: Sequence[Mend]) -> lis
     finish = functools.cache(functools.partial(finished, observations, with_account=False))
     results = []
     for step in steps:
-        mended = finish(step.draft(drafts))
+        mended = finish(drafts.of(step.curves, step.interactions))
         results.append(dataclasses.replace(mended, steps=(*observations.steps, step)))
     return results

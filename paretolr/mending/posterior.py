@@ -54,6 +54,7 @@ class Posterior:
         self._shares = observations.weights / observations.weights.sum()
         self._has_intercept = observations.schema.design.has_intercept
         self.prior = Prior([])
+        self._projection: Projection | None = None  # of the present fit, once it is needed
         self._bases = {name: self._basis(block) for name, block in blocks.items()}
         self._refit(np.zeros(int(self._has_intercept)), {name: np.zeros(len(self._bases[name])) for name in blocks})
 
@@ -97,7 +98,7 @@ class Posterior:
         weighted = both * self.weights
         if self._projection is None:
             self._projection = Projection(self._regression.X, self._fit.previous.covariance)
-        own = self._places.get(instead_of, slice(0))
+        own = slice(0) if instead_of is None else self._places[instead_of]
         information = weighted @ both.T - self._projection.information(weighted, own)
         # The last row is what the block contributes now, which the terms get to fit again.
         return Quadratic(both[:-1] @ self.residuals + information[:-1, -1], information[:-1, :-1])
@@ -129,7 +130,7 @@ class Posterior:
         regression = unpenalized(X.T, self._counts, self._has_intercept)
         self._regression = dataclasses.replace(regression, variance_floor=VARIANCE_FLOOR)
         pools: list[Pool] = []
-        self._places: dict[str | None, slice] = {}
+        self._places = {}
         for name, block in self.blocks.items():
             first = len(intercept) + len(pools)
             self._places[name] = slice(first, first + len(block.pools))
@@ -141,4 +142,4 @@ class Posterior:
         self._fit = ascend(self.prior.added_to(self._regression), start=start, least_gain=_LEAST_GAIN)
         self.weights = self._fit.previous.variances
         self.residuals = self._fit.end.residuals
-        self._projection: Projection | None = None  # made when it is first needed
+        self._projection = None

@@ -1,14 +1,11 @@
-"""Choosing one shape for each column, such as a log or a cap, and writing such a choice into a design."""
+"""Choosing one shape for each column, such as a log or a cap."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from paretolr.data.design.design import Factor
 from paretolr.data.design.distribution import kurtosis, tallied_auc
-from paretolr.data.design.expressions import quoted
 from paretolr.data.observations import Observations
 from paretolr.mending.candidates import apart_from
 from paretolr.mending.columns import Column
@@ -17,10 +14,6 @@ from paretolr.mending.rewriting import (
     NewTerm,
     about_special,
     expression_term,
-    mark_terms,
-    rewritten,
-    treatment_of,
-    with_treatments,
 )
 from paretolr.mending.shapes import SCALE_NAMES, Shape, spelt
 
@@ -31,15 +24,6 @@ _SPECIAL_PRICES = {"code": 2.5, "spike": 3.0, "far": 4.0, "unit": 4.0}
 _PLAIN_CODE_PRICE = -2.0  # a 999 far from the rest is no measurement, even where a cap would fit as well
 _TAIL_PRICE = 1.5  # for each unit of log kurtosis: a term with long tails stakes much on few rows
 _RIDGE = 1.0  # while shapes are compared: slight, but it gives separated and wide tables a maximum
-
-
-@dataclass(frozen=True)
-class Choice:
-    """A remedy for one column. Any special values get indicators."""
-
-    column: Column
-    shape: Shape
-    curve_df: int = 0  # the terms of a smooth curve on top
 
 
 def price(column: Column, shape: Shape) -> float:
@@ -75,22 +59,8 @@ def _strength(column: Column, counts: np.ndarray) -> float:
     return abs(tallied_auc(non_events, events) - 0.5)
 
 
-def reshaped(observations: Observations, choice: Choice) -> Observations:
-    """The cases under a design with this choice."""
-    column, shape = choice.column, choice.shape
-    name = column.term if shape.is_plain else shape.expression(brief=True)
-    terms = [expression_term(shape.expression(), name)]
-    if shape.special and shape.is_marked:
-        terms += mark_terms(column, shape.special)
-    steps = steps_of(column, shape, is_marked=shape.is_marked)
-    if choice.curve_df:
-        curve = Factor(f"curve({shape.cleaned_expression()}, {choice.curve_df})", True)
-        curve.value({column.name: column.values}, weights=column.ordinary_weights(shape))
-        terms += [NewTerm(f"curve({quoted(column.name)})[{k + 1}]", [(curve, k)]) for k in range(choice.curve_df)]
-        steps.append("given a smooth curve")
-    treatment = treatment_of(column, shape.special, steps, shape.special.codes if shape.special else ())
-    mended, _ = rewritten(observations, {column.term: terms})
-    return with_treatments(mended, {column.name: treatment})
+def shape_term(column: Column, shape: Shape) -> NewTerm:
+    return expression_term(shape.expression(), column.term if shape.is_plain else shape.expression(brief=True))
 
 
 def steps_of(column: Column, shape: Shape, is_marked: bool) -> list[str]:

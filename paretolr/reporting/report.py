@@ -174,7 +174,9 @@ def report(
             has_interactions = content.chosen == INTERACTING
             request = SmallRequest(observations, asked.keep, content.concerns, unseen, has_interactions, asked.prices)
             found = small_models(request, prepared.groups, seed, runner)
-            content = dataclasses.replace(content, **found)
+            content = dataclasses.replace(
+                content, small=found["small"], card=found.get("card"), cheap=found.get("cheap")
+            )
         content = _with_advice(dataclasses.replace(content, explanation=explanation()))
     warn(*model_record(content.model).advice_against, *content.warnings)
     return Report(content)

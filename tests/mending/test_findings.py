@@ -3,8 +3,7 @@ import pandas as pd
 import pytest
 
 from paretolr.mending.columns import free_columns
-from paretolr.mending.findings import Finding, suspect_values
-from paretolr.mending.reshaping import Choice
+from paretolr.mending.findings import Choice, Finding, suspect_values
 from paretolr.mending.shapes import Shape, SpecialValues
 
 AGES = np.arange(40.0, 81)

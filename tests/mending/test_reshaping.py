@@ -4,7 +4,8 @@ from scipy.stats import kurtosis
 
 import paretolr as plr
 from paretolr.mending.columns import free_columns
-from paretolr.mending.reshaping import Choice, choose_shapes, price, reshaped, steps_of
+from paretolr.mending.findings import Choice, Finding
+from paretolr.mending.reshaping import choose_shapes, price, steps_of
 from paretolr.mending.shapes import Shape, SpecialValues
 
 TWO_POINTS = [1, 3] * 10  # their kurtosis is 1, the least there is, so their tails cost nothing
@@ -13,6 +14,10 @@ SKEWED = np.exp(np.random.default_rng(0).normal(size=400))
 CODE = SpecialValues("code", (999.0,), stand_in=60)
 READ = SpecialValues("code", (999.0,), stand_ins=(70,))
 UNIT = SpecialValues("unit", high=100, factor=10)
+
+
+def reshaped(observations, choice):
+    return Finding(choice, 0).applied_to(observations)
 
 
 def test_long_tails_cost_one_and_a_half_times_the_log_of_the_kurtosis(column_of):

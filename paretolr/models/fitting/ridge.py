@@ -60,5 +60,5 @@ def _within_span_of_rows(regression: Regression) -> Regression:
     n_rows, n_terms = regression.X.shape
     if n_terms - n_free <= n_rows or regression.penalty:
         return regression
-    turned = np.linalg.qr(regression.X[:, n_free:].T, mode="r").T
-    return unpenalized(np.hstack([regression.X[:, :n_free], turned]), regression.counts, regression.intercept)
+    triangle: Any = np.linalg.qr(regression.X[:, n_free:].T, mode="r")
+    return unpenalized(np.hstack([regression.X[:, :n_free], triangle.T]), regression.counts, regression.intercept)

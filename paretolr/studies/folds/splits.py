@@ -52,12 +52,11 @@ class Splits:
         out: PathLike | None = None,
     ) -> "Splits":
         """Repeated stratified folds, or those of the splitter `cv`. A study in `out` keeps the folds it began with."""
-        by_terms = False
-        if begun := folds_of_older_releases(out):
-            with silenced():
-                older = cls.dealt(observations, folds, repeats, seed, groups, splitter, by_terms=True)
-            by_terms = older.digest in begun
-        return cls.dealt(observations, folds, repeats, seed, groups, splitter, by_terms)
+        deal = functools.partial(cls.dealt, observations, folds, repeats, seed, groups, splitter)
+        begun = folds_of_older_releases(out)
+        with silenced():
+            by_terms = bool(begun) and deal(by_terms=True).digest in begun
+        return deal(by_terms=by_terms)
 
     @classmethod
     def dealt(
