@@ -48,7 +48,11 @@ def _caption(content: ReportContent) -> str:
     if explanation is not None:
         height = "taller" if explanation.beyond_chance else "no taller"
         text += " Even a correct model has a front, by chance: the grey band."
-        text += f" This one is {height} than that (p = {explanation.p_value:.2g})."
+        diagnosis = diagnosis_of(explanation)
+        evidence = f"p = {explanation.p_value:.2g}"
+        if diagnosis.is_curtailed:  # the p-value of so few draws is rough
+            evidence = f"{diagnosis.n_as_tall} of the first {len(diagnosis.draws)} simulated fronts were as tall"
+        text += f" This one is {height} than that ({evidence})."
         if content.prepared.subjects is not None:
             text += " That test takes the rows as independent, which a subject's rows are not, so it finds too much."
     return text
