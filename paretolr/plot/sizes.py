@@ -65,7 +65,7 @@ def sizes(small: Simplification, ax: Axes | None = None, *, measure: str = "auc"
         changes = [found.held_out.change(limit, place) for limit in found.shown]
         lower = [full_score + change.lower for change in changes]
         upper = [full_score + change.upper for change in changes]
-        label = f"{found.held_out.level:.0%} interval"
+        label = f"{100 * found.held_out.level:g}% interval"
         ax.hlines(places, lower, upper, color=colour(0), linewidth=line_width(2.5), alpha=0.35, label=label)
     if found.is_recommendable:
         row = found.shown.index(found.recommended)

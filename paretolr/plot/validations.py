@@ -37,7 +37,7 @@ def validation(check: Validation, ax: Axes | None = None, *, note: Note = True) 
     train_logl_gain = table["train_logl"] - table["train_logl"].iloc[0]
     ax.plot(train_logl_gain, table["train_gain"], "o--", color=colour(1), markersize=4, label="Training front")
     ax.plot(table["logl_gain"], table["gain"], "s-", color=colour(0), markersize=4, label="Held-out front")
-    judged_label = f"Position {cv.position:g}, with {cv.level:.0%} intervals"
+    judged_label = f"Position {cv.position:g}, with {100 * cv.level:g}% intervals"
     _draw_gains(ax, table.loc[cv.position], colour(0), "s", judged_label)
     # The first two colours and markers are the fronts'.
     for place, (name, row) in enumerate(cv.by_rival.iterrows(), start=2):

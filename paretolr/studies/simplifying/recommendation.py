@@ -42,7 +42,7 @@ def comparison(held_out: HeldOutSizes, limit: float, in_words: str) -> str:
     full_log_loss, full_auc = held_out.measured(FULL).mean(axis=0)
     sentences = [
         f"With {in_words} the held-out AUC is {full_auc + auc.mean:.3f}, against the full model's "
-        f"{full_auc:.3f}: a change of {_signed(auc.mean)} ({held_out.level:.0%} interval {_signed(auc.lower)} to "
+        f"{full_auc:.3f}: a change of {_signed(auc.mean)} ({100 * held_out.level:g}% interval {_signed(auc.lower)} to "
         f"{_signed(auc.upper)}). The log loss is {full_log_loss + log_loss.mean:.3f}, against {full_log_loss:.3f}."
     ]
     if is_clearly_worse(held_out, limit, FULL):

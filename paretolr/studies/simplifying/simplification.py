@@ -160,9 +160,8 @@ class Simplification(Displayed):
         caption = "On the training rows"
         if sizes.held_out:
             facts["Held out"] = f"{sizes.held_out.splits.scheme}; all is chosen again in each fold"
-            caption = (
-                f"Held out, with the AUC's change from the full model's and its {sizes.held_out.level:.0%} interval"
-            )
+            percent = 100 * sizes.held_out.level
+            caption = f"Held out, with the AUC's change from the full model's and its {percent:g}% interval"
             shown = {"log loss": table["held_out_log_loss"], "AUC": table["held_out_auc"]}
             shown |= {name: table[f"auc_change{end}"] for name, end in _CHANGE_COLUMNS.items()}
         shown = {name: table[name] for name in ("cost", "size") if name in table} | shown

@@ -73,7 +73,7 @@ def _about_gain(cv: ValidatedFront) -> str:
     verb = "changes" if cv.judged.maximize else "lowers"
     return (
         f"The gain {_finding(row)}: on held-out rows {_judged_model(cv)} {verb} {_title(cv.judged.name)} "
-        f"by {row['gain']:+.4f} ({cv.level:.0%} interval {row['gain_lower']:+.4f} to {row['gain_upper']:+.4f}), "
+        f"by {row['gain']:+.4f} ({100 * cv.level:g}% interval {row['gain_lower']:+.4f} to {row['gain_upper']:+.4f}), "
         f"against {row['train_gain']:+.4f} in training."
     )
 
