@@ -39,11 +39,16 @@ def model_summary(model: Inference, record: ModelRecord, level: float) -> Summar
     if record.recalibration and record.has_curve:
         tables["From score to risk; log odds run straight between these"] = _curve_table(record.recalibration)
     tables |= mending_table(record.schema.design)
+    facts, notes = facts_and_notes(model, record)
+    return Summary(f"Logistic model of {record.schema.outcome}", facts, tables, notes)
 
+
+def facts_and_notes(model: Inference, record: ModelRecord) -> tuple[dict[str, str], list[str]]:
+    """A summary without its tables, which for many columns take long."""
     facts = _facts(record)
     if model.is_mle:
         facts |= _likelihood_facts(model)
-    return Summary(f"Logistic model of {record.schema.outcome}", facts, tables, _notes(record, model.is_mle))
+    return facts, _notes(record, model.is_mle)
 
 
 def _card_summary(record: ModelRecord) -> Summary:

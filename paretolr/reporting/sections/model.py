@@ -11,6 +11,7 @@ from paretolr.models.effects import effects_in_pairs
 from paretolr.models.inference import why_no_inference
 from paretolr.models.model import Model, model_record
 from paretolr.models.record import ModelRecord
+from paretolr.models.summary import facts_and_notes
 from paretolr.plot.column_panels import draw_pair, effects_by_size
 from paretolr.reporting.content import ReportContent
 from paretolr.reporting.markup import SMALL, Block, Grid, facts, panel, paragraph, table
@@ -38,18 +39,18 @@ def section(content: ReportContent) -> list[Block]:
 
 def effects_section(content: ReportContent) -> list[Block]:
     model = content.model
-    summary = model.summary()
+    all_facts, notes = facts_and_notes(model, model_record(model))
     if len(model.classes) == 2:
         blocks = _effect_blocks(model, content.prepared.observations.directions)
     else:
         reference = label(model.classes[model_record(model).schema.outcome.reference])
         blocks = [table(ratios_by_class(model), f"Odds ratios against {reference}", "ratios")]
-    blocks.append(facts({name: summary.facts[name] for name in _FACTS if name in summary.facts}))
+    blocks.append(facts({name: all_facts[name] for name in _FACTS if name in all_facts}))
     said = [" ".join(sentences(content))]
     if not model.is_mle:
         said.append(why_no_inference(model_record(model)))
         blocks.append(paragraph(_NO_P_VALUES, "quiet"))
-    blocks += [paragraph(note, "quiet") for note in summary.notes if note not in said]
+    blocks += [paragraph(note, "quiet") for note in notes if note not in said]
     return blocks
 
 
