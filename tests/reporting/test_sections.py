@@ -20,7 +20,7 @@ from paretolr.reporting.sections import small, trade_off
 from paretolr.reporting.sections.odds_ratios import odds_ratios_table, ratios_by_class
 from paretolr.reporting.small_models import SmallRequest, small_models
 from paretolr.studies.running.runner import Runner
-from tests.helpers import raw_table, simulated
+from tests.helpers import hurried, raw_table, simulated
 from tests.pages import cells_of
 
 
@@ -203,3 +203,9 @@ def test_a_vast_odds_ratio_has_no_exponent():
     table = pd.DataFrame({"rare": np.arange(90) < 5, "y": (np.arange(90) < 5) | (np.arange(90) % 3 == 0)})
     shown = odds_ratios_table(plr.fit(plr.Dataset.from_frame(table, "y")))
     assert shown.iloc[0, 2:4].tolist() == ["over 10,000", "under 0.0001 to over 10,000"]
+
+
+def test_draws_that_ended_early_are_counted_and_give_no_p_value():
+    with hurried():
+        page = plr.report(plr.Dataset.from_arrays(*simulated(0, 300, (1, -1, 0.5)))).to_html()
+    assert re.search(r"no taller than that \(\d of the first \d+ simulated fronts were as tall\)", page)

@@ -333,3 +333,7 @@ def test_stored_rivals_depend_on_the_data_and_the_folds_alone(two_classes, tmp_p
     plr.validate(two_classes, folds=2, repeats=1, max_evals=1, rivals=True, out=tmp_path)
     identity = json.loads((tmp_path / "runs/rivals/study.json").read_text())["identity"]
     assert list(identity) == ["data", "folds", "fitting", "learned from"]
+
+
+def test_the_verdict_gives_its_level_in_full(diabetes):
+    assert "(97.5% interval" in plr.validate(diabetes, repeats=1, folds=3, max_evals=200, level=0.975).verdict
