@@ -112,8 +112,7 @@ function read({ control, isNumber, hasThousandsDots, wholePercent }) {
 }
 
 // Why a number may be a mistake, or nothing.
-function doubtAbout({ codes, low, high, usual }, value) {
-  if (codes.some((code) => OPERATIONS.eq(value, code))) return "Read as a code, and not as a measurement";
+function doubtAbout({ low, high, usual }, value) {
   if (OPERATIONS.lt(value, low) || OPERATIONS.gt(value, high)) return "Outside the training range, so the risk may be far off";
   if (value < usual[0] || value > usual[1]) return "Far from nearly all training values, so check the unit";
   return "";
@@ -160,8 +159,10 @@ function update() {
 
   const { gaps } = follow(tables[0].rules, patient);
   const missing = fields.filter((field) => gaps.has(field.column));
+  const boxes = fields.filter((field) => field.usual && !gaps.has(field.column));
+  const coded = boxes.filter((field) => field.codes.some((code) => OPERATIONS.eq(patient.get(field.column), code)));
   const doubted = new Map();
-  for (const field of fields.filter((field) => field.usual && !gaps.has(field.column))) {
+  for (const field of boxes.filter((field) => !coded.includes(field))) {
     const doubt = doubtAbout(field, patient.get(field.column));
     mark(field, doubt);
     if (doubt) doubted.set(doubt, [...(doubted.get(doubt) ?? []), field]);
@@ -170,6 +171,7 @@ function update() {
   if (risks) sayRisks(risks);
   else say("span", "The model gives no risk for these values.", "flag");
   for (const [doubt, own] of doubted) say("span", `${doubt}: ${named(own)}.`, "flag");
+  if (coded.length) say("span", `Taken as a special value, with an effect of its own: ${named(coded)}.`);
   if (missing.length) say("span", `Taken as missing, and filled in by the table's rule: ${named(missing)}.`);
 }
 

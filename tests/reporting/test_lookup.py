@@ -243,7 +243,9 @@ class TestTheForm:
 
     def test_a_code_is_called_one_and_not_out_of_range(self, page):
         page.get_by_label("glucose").fill("0")
-        assert page.locator("output .flag").all_inner_texts() == ["Read as a code, and not as a measurement: glucose."]
+        assert page.locator("output span").all_inner_texts()[1:] == [
+            "Taken as a special value, with an effect of its own: glucose."
+        ]
 
     def test_it_names_what_it_filled_in(self, page):
         page.get_by_label("insulin").fill("")
