@@ -209,3 +209,7 @@ def test_draws_that_ended_early_are_counted_and_give_no_p_value():
     with hurried():
         page = plr.report(plr.Dataset.from_arrays(*simulated(0, 300, (1, -1, 0.5)))).to_html()
     assert re.search(r"no taller than that \(\d of the first \d+ simulated fronts were as tall\)", page)
+
+
+def test_a_tiny_p_value_is_printed_as_journals_do():
+    assert odds_ratios_table(plr.fit(plr.load("diabetes", formula="glucose")))["p"][0] == "<0.001"

@@ -46,7 +46,7 @@ def odds_ratios_table(model: Model, directed: Collection[str] = ()) -> pd.DataFr
         if end == "missing" and not isinstance(start, str):
             change = "missing vs a typical value"
         interval = "" if np.isnan(ratio["lower"]) else f"{_ratio_text(ratio['lower'])} to {_ratio_text(ratio['upper'])}"
-        p_value = f"{p_values[name]:.2g}" if name in p_values and is_alone else ""
+        p_value = _p_text(p_values[name]) if name in p_values and is_alone else ""
         if column in directed and model.coef[name] == 0:  # an interval would pass for a finding
             interval = "held flat"
         rows.append((column, change, _ratio_text(ratio["odds_ratio"]), interval, p_value))
@@ -77,7 +77,7 @@ def ratios_by_class(model: Model) -> pd.DataFrame:
         if "or_lower" in row:
             cells["95% interval"] = f"{_ratio_text(row['or_lower'])} to {_ratio_text(row['or_upper'])}"
         if "p" in row:
-            cells["p"] = f"{row['p']:.2g}"
+            cells["p"] = _p_text(row["p"])
         rows.append(cells)
     return pd.DataFrame(rows)
 
@@ -89,6 +89,10 @@ def _term_text(design: Design, term: Term) -> str:
         return " × ".join(map(in_words, parts_of(design, term)))
     except InputError:
         return term.name
+
+
+def _p_text(p: float) -> str:
+    return "<0.001" if p < 0.001 else f"{p:.2g}"
 
 
 def _ratio_text(ratio: float) -> str:
