@@ -12,7 +12,7 @@ import pandas as pd
 from paretolr.data.design.design import Design, Factor
 from paretolr.data.design.expressions import parsed
 from paretolr.data.tables.cells import label
-from paretolr.models.card import ABOVE_ZERO, one_of, points_table
+from paretolr.models.card import ABOVE_ZERO, one_of, points_table, risks_table
 from paretolr.models.record import ModelRecord
 
 _MOST_NAMED = 5  # levels. The largest band is "any other" if it has more.
@@ -113,11 +113,13 @@ def shown_bands(bands: pd.DataFrame) -> pd.DataFrame:
     return bands.assign(column=bands["column"].mask(bands["column"].duplicated(), ""), points=points)
 
 
-def possible_totals(bands: pd.DataFrame) -> set[int]:
+def possible_risks(record: ModelRecord, bands: pd.DataFrame) -> pd.DataFrame:
+    """The risk of each total that one band from each column can add up to."""
     totals = {0}
     for _, points in bands.groupby("column")["points"]:
         totals = {total + own for total in totals for own in {0, *points}}
-    return totals
+    risks = risks_table(record)
+    return risks[risks["total"].isin(totals)]
 
 
 def _value_between(low: float, high: float) -> float:

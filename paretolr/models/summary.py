@@ -12,8 +12,8 @@ from paretolr.data.dataset import mending_table
 from paretolr.data.design.imputation import describe_fills
 from paretolr.data.directions import describe_directions
 from paretolr.data.tables.cells import label
-from paretolr.models.bands import bands_table, possible_totals, shown_bands
-from paretolr.models.card import gap_rule, risks_table
+from paretolr.models.bands import bands_table, possible_risks, shown_bands
+from paretolr.models.card import gap_rule
 from paretolr.models.effects import typical_value
 from paretolr.models.inference import FRACTIONAL_WEIGHTS, Inference, why_no_inference
 from paretolr.models.record import HeldOut, ModelRecord, Recalibration
@@ -53,8 +53,7 @@ def facts_and_notes(model: Inference, record: ModelRecord) -> tuple[dict[str, st
 
 def _card_summary(record: ModelRecord) -> Summary:
     bands = bands_table(record)
-    risks = risks_table(record)
-    risks = risks[risks["total"].isin(possible_totals(bands))]
+    risks = possible_risks(record, bands)
     tables = {
         "For each column, take the points of the one band that fits": shown_bands(bands),
         "Add them up, and read off the risk": _folded(risks.assign(risk=risks["risk"].map(_percentage))),

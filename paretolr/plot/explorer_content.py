@@ -18,8 +18,8 @@ from paretolr.fronts.record import FrontRecord
 from paretolr.fronts.selection import rows_at
 from paretolr.fronts.thinning import best_subset
 from paretolr.fronts.trade import can_show, grouping_of, trade_table
-from paretolr.models.bands import bands_table, possible_totals
-from paretolr.models.card import gap_rule, risks_table
+from paretolr.models.bands import bands_table, possible_risks
+from paretolr.models.card import gap_rule
 from paretolr.models.model import Model, model_record
 from paretolr.models.prediction import log_odds, was_fitted_on
 from paretolr.models.record import ModelRecord
@@ -222,10 +222,9 @@ def _model_entry(
 
 def _card_entry(card: ModelRecord) -> dict[str, Any]:
     bands = bands_table(card)
-    risks = risks_table(card)
     return {
         "bands": bands.to_dict("records"),
-        "risks": risks[risks["total"].isin(possible_totals(bands))].to_dict("records"),
+        "risks": possible_risks(card, bands).to_dict("records"),
         "gaps": gap_rule(card),
         "fills": bool(card.schema.design.fills),
     }
