@@ -9,6 +9,7 @@ import numpy as np
 
 from paretolr.data.design.expressions import quoted
 from paretolr.data.observations import Observations
+from paretolr.data.tables.cells import exact_label
 from paretolr.mending.bending import choose_lines
 from paretolr.mending.candidates import apart_from, plain
 from paretolr.mending.columns import Column, free_columns
@@ -18,7 +19,7 @@ from paretolr.mending.posterior import Block, Posterior
 from paretolr.mending.products import Product, choose_products
 from paretolr.mending.reshaping import choose_shapes, shape_term, steps_of
 from paretolr.mending.rewriting import NewTerm, about_special, expression_term, mark_terms
-from paretolr.mending.shapes import Shape, SpecialValues, spelt
+from paretolr.mending.shapes import Shape, SpecialValues
 
 _SPIKE_PRICE = 3.0  # the log Bayes factor that a value needs to stand apart from the line through it
 _STAND_INS = 41  # the quantiles among which a code finds the value of nearest risk
@@ -117,7 +118,7 @@ def _reshaped_line(line: Line, verdict: Verdict, posterior: Posterior) -> Reshap
     cleaned = line.special.expression(name) if line.special else name
     terms = []
     for low, high in zip(line.knots[:-1], line.knots[1:], strict=True):
-        bounds = f"{spelt(low)}, {spelt(high)}"
+        bounds = f"{exact_label(low)}, {exact_label(high)}"
         term_name = column.term if line.wiggles is None else f"clip({name}, {bounds})"
         terms.append(expression_term(f"clip({cleaned}, {bounds})", term_name))
 

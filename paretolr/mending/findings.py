@@ -13,11 +13,12 @@ from paretolr.data.design.distribution import Distribution
 from paretolr.data.design.expressions import quoted
 from paretolr.data.design.imputation import weighted_median
 from paretolr.data.observations import Observations
+from paretolr.data.tables.cells import exact_label
 from paretolr.mending.candidates import apart_from, rounded, special_values
 from paretolr.mending.columns import Column, free_columns, is_ceiling, is_likely_missing
 from paretolr.mending.reshaping import shape_term, steps_of
 from paretolr.mending.rewriting import NewTerm, mark_terms, rewritten, treatment_of, with_treatments
-from paretolr.mending.shapes import SCALE_NAMES, Shape, SpecialValues, spelt
+from paretolr.mending.shapes import SCALE_NAMES, Shape, SpecialValues
 
 _GROUPS = 10
 
@@ -57,7 +58,7 @@ class Finding:
         if shape.is_capped:
             ends = [("below", shape.low), ("above", shape.high)]
             known = apart_from(column.known, shape.special).values
-            cut = [f"{side} {spelt(end)}" for side, end in ends if known[0] < end < known[-1]]
+            cut = [f"{side} {exact_label(end)}" for side, end in ends if known[0] < end < known[-1]]
             parts.append(f"the risk stops changing {' and '.join(cut)}")
         if self.choice.curve_df:
             parts.append(f"{subject} along a curve, not a straight line")
@@ -80,7 +81,7 @@ class Finding:
         special = shape.special
         if not (special and is_likely_missing(column, special)):
             return self.term
-        codes = ", ".join(map(spelt, special.codes))
+        codes = ", ".join(map(exact_label, special.codes))
         option = f"missing={{{self.column!r}: {codes if len(special.codes) == 1 else f'[{codes}]'}}}, impute=True"
         rest = Choice(column, dataclasses.replace(shape, special=None), curve_df)
         return option if rest.shape.is_plain and not rest.curve_df else f"{option}, and {Finding(rest, 0).term}"
@@ -127,7 +128,9 @@ def _about_special(column: Column, special: SpecialValues) -> str:
     verb = "holds" if count == 1 else "hold"
     held = f"{counted(count, 'row')} {verb} {special.in_words()}"
     if special.kind == "unit":
-        size = f"{spelt(special.factor)} times" if special.factor >= 1 else f"1/{spelt(rounded(1 / special.factor))} of"
+        size = f"{exact_label(special.factor)} times"
+        if special.factor < 1:
+            size = f"1/{exact_label(rounded(1 / special.factor))} of"
         return f"{held}, about {size} the rest; probably another unit"
     if not is_likely_missing(column, special):
         if is_ceiling(column, special):

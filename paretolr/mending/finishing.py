@@ -7,12 +7,12 @@ import numpy as np
 
 from paretolr.data.design.design import Fill, Treatment
 from paretolr.data.observations import Observations
+from paretolr.data.tables.cells import exact_label
 from paretolr.mending.columns import is_likely_missing
 from paretolr.mending.drafts import Draft, Reshaped
 from paretolr.mending.misses import miss_of
 from paretolr.mending.pools import term_groups
 from paretolr.mending.rewriting import rewritten, treatment_of, with_treatments
-from paretolr.mending.shapes import spelt
 from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.regression import Bounds
 from paretolr.objectives.sample import Sample
@@ -92,14 +92,14 @@ def _are_flat(mended: Observations, signs: np.ndarray) -> np.ndarray:
 def _treatment(new: Reshaped, is_kept: np.ndarray, draft: Draft, fill: Fill | None) -> Treatment:
     steps = list(new.steps)
     if fill:
-        steps.append(f"a gap is read as {spelt(float(fill.value))}")
+        steps.append(f"a gap is read as {exact_label(float(fill.value))}")
     miss = None
     if not is_kept.any():
         steps.append("flat")
     elif new.line and new.verdict:
         stretches = np.column_stack([new.line.knots[:-1], new.line.knots[1:]])[is_kept]
         miss = miss_of(new.verdict, stretches, draft.posterior.weights, draft.has_bends)
-        low, *bends, high = map(spelt, np.unique(stretches))
+        low, *bends, high = map(exact_label, np.unique(stretches))
         if bends:
             steps.append(f"bends at {', '.join(bends)}")
         if new.line.wiggles is not None:

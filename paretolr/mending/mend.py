@@ -14,9 +14,9 @@ from paretolr.data.checks.missing_codes import sure_codes
 from paretolr.data.dataset import Dataset, observations_of
 from paretolr.data.directions import directed, lone_numbers
 from paretolr.data.observations import Observations
+from paretolr.data.tables.cells import exact_label
 from paretolr.mending.drafts import Drafts
 from paretolr.mending.finishing import finished
-from paretolr.mending.shapes import spelt
 from paretolr.models.fitting.newton import ascend
 from paretolr.objectives.sample import Sample
 
@@ -113,7 +113,7 @@ def _notes_on_codes(name: str, values: np.ndarray) -> list[str]:
     free = sure_codes(values, is_directed=True)
     notes = []
     for code in sure_codes(values):
-        found = f"{name!r} holds {spelt(code)}, far from its other values."
+        found = f"{name!r} holds {exact_label(code)}, far from its other values."
         if code in free:
             notes.append(f"{found} That was taken for a missing code, whose risk need not follow the direction.")
         else:

@@ -10,13 +10,14 @@ from paretolr.data.design.design import Factor, filled
 from paretolr.data.design.expressions import quoted
 from paretolr.data.directions import lone_terms
 from paretolr.data.observations import Observations
+from paretolr.data.tables.cells import exact_label
 from paretolr.mending.candidates import apart_from
 from paretolr.mending.columns import Column
 from paretolr.mending.knots import round_quantiles
 from paretolr.mending.pools import PRODUCTS, spread_of
 from paretolr.mending.posterior import Block, Posterior
 from paretolr.mending.rewriting import NewTerm
-from paretolr.mending.shapes import SpecialValues, spelt
+from paretolr.mending.shapes import SpecialValues
 
 _MOST_COLUMNS = 20  # the strongest; a pair of weak columns seldom has a product worth its term
 _MOST_PRODUCTS = 6
@@ -144,10 +145,10 @@ def _stretch(
     column: str, values: np.ndarray, special: SpecialValues | None, low: float, high: float, zero: float
 ) -> Piece:
     def written(subject: str) -> str:
-        held = f"clip({subject}, {spelt(low)}, {spelt(high)})"
+        held = f"clip({subject}, {exact_label(low)}, {exact_label(high)})"
         if zero == 0:
             return held
-        return f"I({held} {'-' if zero > 0 else '+'} {spelt(abs(zero))})"
+        return f"I({held} {'-' if zero > 0 else '+'} {exact_label(abs(zero))})"
 
     name = quoted(column)
     factor = Factor(written(special.expression(name) if special else name), True)

@@ -7,6 +7,7 @@ import numpy as np
 
 from paretolr.data.design.distribution import kurtosis, tallied_auc
 from paretolr.data.observations import Observations
+from paretolr.data.tables.cells import exact_label
 from paretolr.mending.candidates import apart_from
 from paretolr.mending.columns import Column
 from paretolr.mending.evidence import PartialFit
@@ -15,7 +16,7 @@ from paretolr.mending.rewriting import (
     about_special,
     expression_term,
 )
-from paretolr.mending.shapes import SCALE_NAMES, Shape, spelt
+from paretolr.mending.shapes import SCALE_NAMES, Shape
 
 # What a shape must gain in logL to be worth its place.
 _SCALE_PRICE = 1.5
@@ -69,7 +70,7 @@ def steps_of(column: Column, shape: Shape, is_marked: bool) -> list[str]:
     if shape.special:
         steps.append(about_special(column, shape.special, is_marked))
     if shape.is_capped:
-        steps.append(f"held between {spelt(shape.low)} and {spelt(shape.high)}")
+        steps.append(f"held between {exact_label(shape.low)} and {exact_label(shape.high)}")
     if shape.scale != "linear":
         steps.append(f"put on {SCALE_NAMES[shape.scale]}")
     return steps

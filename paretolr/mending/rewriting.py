@@ -10,9 +10,10 @@ from paretolr.data.design.design import Factor, Term, Treatment, distinct_terms
 from paretolr.data.design.expressions import quoted
 from paretolr.data.design.ranges import learn_ranges
 from paretolr.data.observations import Observations
+from paretolr.data.tables.cells import exact_label
 from paretolr.mending.candidates import apart_from
 from paretolr.mending.columns import Column
-from paretolr.mending.shapes import SpecialValues, spelt
+from paretolr.mending.shapes import SpecialValues
 
 _SHOWN = (0.005, 0.5, 0.995)  # the quantiles over which an effect is drawn
 
@@ -34,7 +35,7 @@ def about_special(column: Column, special: SpecialValues, is_marked: bool) -> st
     if is_marked:
         fate = "get an effect of their own" if len(special.codes) < 2 else "get an effect for each code"
     elif special.kind == "unit":
-        fate = f"are divided by {spelt(special.factor)}"
+        fate = f"are divided by {exact_label(special.factor)}"
     else:
         values = " or ".join(f"{value:.6g}" for value in special.stand_ins)
         fate = f"are read as {values}, the value of nearest risk"

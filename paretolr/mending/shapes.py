@@ -9,16 +9,11 @@ from typing import Literal
 import numpy as np
 
 from paretolr.data.design.expressions import quoted
-from paretolr.data.tables.cells import label
+from paretolr.data.tables.cells import exact_label
 
 Scale = Literal["linear", "log", "sqrt", "asinh"]
 _SCALES: dict[str, Callable[[np.ndarray], np.ndarray]] = {"log": np.log, "sqrt": np.sqrt, "asinh": np.arcsinh}
 SCALE_NAMES = {"log": "a log scale", "sqrt": "a square-root scale", "asinh": "a signed log scale"}
-
-
-def spelt(number: float) -> str:
-    """With every digit that it has, and no more."""
-    return label(float(number)) if abs(number) < 1e15 else repr(float(number))
 
 
 @dataclass(frozen=True)
@@ -42,7 +37,7 @@ class SpecialValues:
 
     def conditions(self, name: str) -> list[str]:
         """One for each of `marks`."""
-        return [f"{name} == {spelt(code)}" for code in self.codes] or [self.condition(name)]
+        return [f"{name} == {exact_label(code)}" for code in self.codes] or [self.condition(name)]
 
     def mended(self, x: np.ndarray) -> np.ndarray:
         if self.stand_ins:
@@ -50,25 +45,29 @@ class SpecialValues:
         return np.where(self.rows(x), x / self.factor if self.kind == "unit" else self.stand_in, x)
 
     def condition(self, name: str) -> str:
-        tests = [f"{name} == {spelt(code)}" for code in self.codes]
+        tests = [f"{name} == {exact_label(code)}" for code in self.codes]
         tests += [
-            f"{name} {sign} {spelt(end)}" for sign, end in (("<", self.low), (">", self.high)) if math.isfinite(end)
+            f"{name} {sign} {exact_label(end)}"
+            for sign, end in (("<", self.low), (">", self.high))
+            if math.isfinite(end)
         ]
         return tests[0] if len(tests) == 1 else " | ".join(f"({test})" for test in tests)
 
     def in_words(self) -> str:
         ends = [
-            f"{side} {spelt(end)}" for side, end in (("below", self.low), ("above", self.high)) if math.isfinite(end)
+            f"{side} {exact_label(end)}"
+            for side, end in (("below", self.low), ("above", self.high))
+            if math.isfinite(end)
         ]
-        return " or ".join(map(spelt, self.codes)) or f"values {' or '.join(ends)}"
+        return " or ".join(map(exact_label, self.codes)) or f"values {' or '.join(ends)}"
 
     def expression(self, name: str) -> str:
         if len(set(self.stand_ins)) > 1:
             text = name
             for condition, stand_in in reversed(list(zip(self.conditions(name), self.stand_ins, strict=True))):
-                text = f"where({condition}, {spelt(stand_in)}, {text})"
+                text = f"where({condition}, {exact_label(stand_in)}, {text})"
             return text
-        other = f"{name} / {spelt(self.factor)}" if self.kind == "unit" else spelt(self.stand_in)
+        other = f"{name} / {exact_label(self.factor)}" if self.kind == "unit" else exact_label(self.stand_in)
         return f"where({self.condition(name)}, {other}, {name})"
 
 
@@ -109,9 +108,9 @@ class Shape:
         """The formula term. A `brief` one leaves out bounds that no training value passes."""
         text = self.cleaned_expression()
         if self.is_capped or not brief:
-            text = f"clip({text}, {spelt(self.low)}, {spelt(self.high)})"
+            text = f"clip({text}, {exact_label(self.low)}, {exact_label(self.high)})"
         if self.scale == "asinh":
-            return f"arcsinh({text} / {spelt(self.offset)})"
+            return f"arcsinh({text} / {exact_label(self.offset)})"
         if self.offset:
-            text += f" {'+' if self.offset > 0 else '-'} {spelt(abs(self.offset))}"
+            text += f" {'+' if self.offset > 0 else '-'} {exact_label(abs(self.offset))}"
         return text if self.scale == "linear" else f"{self.scale}({text})"

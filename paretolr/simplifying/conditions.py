@@ -18,9 +18,9 @@ from paretolr.data.design.design import Design, Factor, filled
 from paretolr.data.design.distribution import Distribution
 from paretolr.data.design.expressions import quoted
 from paretolr.data.observations import Observations
+from paretolr.data.tables.cells import exact_label
 from paretolr.data.tables.precision import LAST_DIGIT
 from paretolr.mending.knots import roundest
-from paretolr.mending.shapes import spelt
 from paretolr.models.card import ABOVE_ZERO, one_of
 
 # A cut is the roundest number between two neighbours of these quantiles: near each twentieth, and in either tail.
@@ -140,12 +140,12 @@ def _by_numbers(
     places = np.searchsorted(cuts, np.where(is_code, typical, values), side="right")
     binnings = [_Binning(places, len(cuts) + 1, bins_of)]
     for value in marked:
-        wording = f"{name} is {spelt(value)}"
+        wording = f"{name} is {exact_label(value)}"
         if value == fill:
             if value not in codes:  # it is the typical value
                 continue
             wording += " or missing"
-        factor = _factor([f"{quoted(name)} == {spelt(value)}"])
+        factor = _factor([f"{quoted(name)} == {exact_label(value)}"])
         binnings.append(_yes_or_no(values == value, Condition(name, wording, factor)))
     return binnings
 
@@ -172,7 +172,7 @@ def _cut_condition(name: str, cut: float, typical: float, known: Distribution, c
     """The side of the cut on which the typical value is not. A code is no measurement, and lies on neither."""
     side = 1 if typical < cut else -1
     column = quoted(name)
-    said = spelt(float(f"{cut:.15g}"))
+    said = exact_label(float(f"{cut:.15g}"))
     is_flag = len(known) == 2 and known.values.tolist() == [0, 1]
     # Even "is 1" and "is 0" are cuts, so that a value which training lacked is scored in its order.
     if is_flag and side < 0:
@@ -184,10 +184,10 @@ def _cut_condition(name: str, cut: float, typical: float, known: Distribution, c
     elif cut == ABOVE_ZERO:
         wording, test = f"{name} above 0", f"{column} > 0"
     elif side > 0:
-        wording, test = f"{name} {said} or over", f"{column} >= {spelt(cut)}"
+        wording, test = f"{name} {said} or over", f"{column} >= {exact_label(cut)}"
     else:
-        wording, test = f"{name} under {said}", f"{column} < {spelt(cut)}"
-    excepted = [spelt(code) for code in codes if (code >= cut) == (side > 0)]
+        wording, test = f"{name} under {said}", f"{column} < {exact_label(cut)}"
+    excepted = [exact_label(code) for code in codes if (code >= cut) == (side > 0)]
     if excepted:
         wording += f", but not {' or '.join(excepted)}"
     return Condition(name, wording, _factor([test, *(f"{column} != {code}" for code in excepted)]), side)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import paretolr as plr
-from paretolr.mending.shapes import Shape, SpecialValues, quoted, spelt
+from paretolr.mending.shapes import Shape, SpecialValues, quoted
 
 X = np.array([-9.0, 1, 2, 4, 8, 50, 999])
 CODES = SpecialValues("code", (-9.0, 999.0), stand_in=3.0)
@@ -68,8 +68,3 @@ def test_special_values_in_words(special, words):
 )
 def test_a_name_is_quoted_where_a_formula_needs_it(name, spelling):
     assert quoted(name) == spelling
-
-
-@pytest.mark.parametrize(("number", "text"), [(3.0, "3"), (0.25, "0.25"), (-1e22, "-1e+22")])
-def test_a_number_is_spelt_with_the_digits_that_it_has(number, text):
-    assert spelt(number) == text

@@ -124,6 +124,12 @@ def label(value: Any) -> str:
     return clean(str(value))
 
 
+def exact_label(value: float) -> str:
+    """With every digit that it has, and no more."""
+    value = float(value)
+    return label(value) if abs(value) < 1e15 else repr(value)
+
+
 def short_label(value: float) -> str:
     """To four digits, or all of those before the point."""
     digits = max(4, len(f"{abs(value):.0f}"))

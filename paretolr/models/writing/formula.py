@@ -1,20 +1,13 @@
 """A tree as a reader would write it, much as in a formula."""
 
 from paretolr.data.design.expressions import quoted
-from paretolr.data.tables.cells import label
+from paretolr.data.tables.cells import exact_label
 from paretolr.models.writing.tree import ARITHMETIC, FUNCTIONS, Node, Spelling, bare, spelt
-
-
-def _number_text(value: float) -> str:
-    """With every digit that it has, and no more."""
-    value = float(value)
-    return label(value) if abs(value) < 1e15 else repr(value)
-
 
 _SPELLING: Spelling = {
     **ARITHMETIC,
     **{name: lambda value, name=name: f"{name}({bare(value)})" for name in (*FUNCTIONS, "arcsinh")},
-    "number": _number_text,
+    "number": exact_label,
     "text": repr,
     "nothing": "nan",
     "column": quoted,

@@ -11,6 +11,7 @@ from paretolr.data.tables.cells import (
     as_list,
     clean,
     decimal_mark,
+    exact_label,
     factorized,
     in_order,
     is_non_answer,
@@ -186,3 +187,8 @@ def test_an_option_takes_one_value_or_several(value, items):
 def test_a_category_that_first_occurs_far_down_is_kept():
     column = pd.Categorical(["a"] * 5000 + ["c"], categories=["a", "b", "c"])
     assert list(factorized(column)[1]) == ["a", "c"]
+
+
+@pytest.mark.parametrize(("number", "text"), [(3.0, "3"), (0.25, "0.25"), (-1e22, "-1e+22")])
+def test_a_number_is_spelt_with_the_digits_that_it_has(number, text):
+    assert exact_label(number) == text
