@@ -16,7 +16,7 @@ from paretolr.models.prediction import log_odds, was_fitted_on
 from paretolr.models.record import ModelRecord
 from paretolr.objectives.cases import Cases
 from paretolr.objectives.catalogue import Recipe
-from paretolr.objectives.gaps import Gap, cutoff_of
+from paretolr.objectives.gaps import Gap, cutoff_of, default_threshold
 from paretolr.objectives.own import checked_columns
 
 ALL = "(all)"  # as a group
@@ -26,8 +26,7 @@ MOST_SHOWN = 30  # groups
 def grouping(recipes: Sequence[Recipe], class_counts: np.ndarray) -> Gap:
     """The columns and the threshold of the last objectives that have any. Without a threshold, the event rate."""
     columns: tuple[str, ...] = ()
-    event_rate = float(f"{class_counts[1] / class_counts.sum():.3g}")
-    threshold = min(event_rate, 0.999)  # it may have been rounded to 1
+    threshold = default_threshold(class_counts[1] / class_counts.sum())
     for recipe in recipes:
         columns = recipe.columns or columns
         if recipe.kind and recipe.made().role == "decision":

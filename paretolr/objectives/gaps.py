@@ -98,6 +98,12 @@ class Groups:
 
 
 @functools.cache
+def default_threshold(event_rate: float) -> float:
+    """The event rate, at which treating all and treating none are equally good, to three digits."""
+    rounded = float(f"{event_rate:.3g}")
+    return min(rounded, 0.999)  # it may have been rounded to 1
+
+
 def cutoff_of(threshold: float) -> float:
     """The least log odds whose risk, as it is computed, reaches the threshold. That is the logit but for rounding."""
     low, high = logit(threshold) - 1, logit(threshold) + 1

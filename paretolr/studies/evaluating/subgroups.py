@@ -13,6 +13,7 @@ from paretolr.data.checks.concerns import Concern
 from paretolr.data.observations import Observations, groups_of
 from paretolr.objectives.cases import Cases, columns_in
 from paretolr.objectives.checks import notes_on_spelling
+from paretolr.objectives.gaps import default_threshold
 from paretolr.studies.evaluating.clusters import MOST_CENTRES
 from paretolr.studies.evaluating.contest import is_clear_loss
 from paretolr.studies.evaluating.decisions import at_threshold, net_benefit_gain
@@ -49,8 +50,7 @@ def checked_subgroups(observations: Observations, by: Any) -> Subgroups:
 
 
 def threshold_of(scored: ScoredModels) -> float:
-    """Without one, the event rate, at which treating all and treating none are equally good."""
-    return scored.threshold or min(float(f"{scored.observations.counts[1].sum() / scored.n_cases:.3g}"), 0.999)
+    return scored.threshold or default_threshold(scored.observations.counts[1].sum() / scored.n_cases)
 
 
 def by_group(scored: ScoredModels, rows: list[int | str]) -> pd.DataFrame:
