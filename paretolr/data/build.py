@@ -243,7 +243,7 @@ def _learn_schema(table: Table, design: Design, outcome: Outcome, columns: Colum
     tidied = {name: own for name, kind in design.kinds.items() if (own := tidied_cells(table, name, kind))}
     confusable = confusable_names(table, design.kinds)
     codes = _declared_codes(table, own_columns)
-    general_codes = tuple(marker for marker in table.missing_everywhere.markers if marker not in USUAL_MARKERS)
+    general_codes = _unusual(table.missing_everywhere.markers)
     return Schema(design, outcome, codes, percent, missing_ranges, labels, gaps, tidied, confusable, {}, general_codes)
 
 
@@ -253,9 +253,13 @@ def _declared_codes(table: Table, own_columns: list[str]) -> dict[str, tuple[str
     others = [name for name in table.column_markers if name.casefold() not in folded]
     codes = {}
     for name in (*own_columns, *others):
-        if declared := tuple(marker for marker in table.markers(name) if marker not in USUAL_MARKERS):
+        if declared := _unusual(table.markers(name)):
             codes[name] = declared
     return codes
+
+
+def _unusual(markers: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(marker for marker in markers if marker not in USUAL_MARKERS)
 
 
 def _without_spare_indicators(observations: Observations) -> Observations:
