@@ -301,7 +301,9 @@ class Design:
                 column[:] = self._term_values(term, encoded)
             is_clear = np.einsum("ij,ij->j", X, X) < _MAX_SQUARE  # this one pass clears nearly every term
         for j in np.flatnonzero(~is_clear):
-            for row in np.flatnonzero(~(np.abs(X[:, j]) < MAX_VALUE))[:1]:
+            is_within_limits = np.abs(X[:, j]) < MAX_VALUE
+            if not is_within_limits.all():
+                row = int(is_within_limits.argmin())
                 remedy = " Correct it, or rescale the column." if np.isfinite(X[row, j]) else ""
                 causes.add(f"The term {self.terms[j].name!r} is {X[row, j]} in {table.row_name(rows[row])}.{remedy}")
         causes.refuse()

@@ -89,12 +89,16 @@ def _multinomial_information(regression: Regression, probabilities: np.ndarray) 
 
 def gram(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Xᵀ diag(weights) X, in blocks of rows so that no copy of X is made."""
-    block = X.T[:, :_GRAM_ROWS] * np.sqrt(weights[:_GRAM_ROWS])
-    total = block @ block.T
+    total = _block_gram(X[:_GRAM_ROWS], weights[:_GRAM_ROWS])
     for start in range(_GRAM_ROWS, len(X), _GRAM_ROWS):
         rows = slice(start, start + _GRAM_ROWS)
-        total += gram(X[rows], weights[rows])
+        total += _block_gram(X[rows], weights[rows])
     return total
+
+
+def _block_gram(X: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    scaled = X.T * np.sqrt(weights)
+    return scaled @ scaled.T
 
 
 def solve(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray:
