@@ -17,7 +17,7 @@ from paretolr.reporting.practice import Questions
 from paretolr.simplifying.candidates import Request
 from paretolr.studies.evaluating.baseline import is_saved
 
-# These options say what a cell means. A model applies its own to a test table, but only to its own columns.
+# These options say what a cell means. A model applies its own to a test table, but not all of them to other columns.
 _OF_MEANING = ("missing", "default_missing")
 
 

@@ -89,9 +89,9 @@ def gap_section(content: ReportContent) -> list[Block]:
         functools.partial(fronts.front, {"The front": front}), "The front: the most accurate model for each gap."
     )
     held_out = table(pd.DataFrame(rows), "Models along it, on unseen rows", "gap")
-    by_group = table(_halving_table(validation), "Each subgroup on unseen rows, before and after closing 50%", "trade")
+    halving = table(_halving_table(validation), "Each subgroup on unseen rows, before and after closing 50%", "trade")
     note = "The appendix says how to take one of these models."
-    return [paragraph(text), Grid([drawing]), held_out, by_group, paragraph(note, "quiet")]
+    return [paragraph(text), Grid([drawing]), held_out, halving, paragraph(note, "quiet")]
 
 
 def _halving_table(validation: Validation) -> pd.DataFrame:
