@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from paretolr.studies.validating.rivals import MENDED
 from tests.browser import HOSTILE, needs_chromium, opened, rows_of
 from tests.pages import patient_of, risk_by_table
 
@@ -119,6 +120,13 @@ class TestInABrowser:
 
     def test_only_the_chosen_model_is_marked(self, seen):
         assert [row[0] for row in seen["comparison"] if "chosen" in row[0]] == ["Mended, no curves (chosen)"]
+
+    def test_a_model_without_curves_is_not_said_to_bend(self, result, tmp_path, monkeypatch):
+        # The folds may choose to mend with curves, though all the rows then support none.
+        monkeypatch.setattr("paretolr.reporting.content.winner", lambda cv: MENDED)
+        with opened(result.save(tmp_path / "report.html")) as page:
+            text = page.locator("body").inner_text()
+        assert set(re.findall(r"which bends|still bends|are straight lines", text)) == {"are straight lines"}
 
     def test_only_the_mle_has_no_gain(self, seen):
         assert [row[0] for row in seen["comparison"] if not row[2]] == ["MLE"]
